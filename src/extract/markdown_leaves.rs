@@ -1,0 +1,117 @@
+//! Asks pulldown-cmark where code, comments and headings are, and maps them back to lines.
+
+use std::ops::Range;
+
+use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
+
+use super::MAX_NESTING;
+use crate::source::{Line, Sources};
+
+pub struct Leaf<'a> {
+    pub kind: Kind,
+    /// Indices of the lines that it covers.
+    pub span: Range<usize>,
+    /// The byte of its first line at which it starts.
+    pub offset: usize,
+    /// Its text, without the marks of the lists and quotes around it.
+    pub content: Vec<Line<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Fence,
+    Indented,
+    Html,
+    Heading,
+    TooDeep,
+}
+
+struct Page<'l, 'a> {
+    lines: &'l [Line<'a>],
+    text: String,
+    starts: Vec<usize>,
+}
+
+/// CommonMark reads a fence right under `<details>` as HTML; MkDocs and MDX show it as code.
+/// Hiding the tag from the parser finds such fences.
+fn tag_to_hide(text: &str) -> Option<usize> {
+    let tag = text.trim_start_matches([' ', '\t', '>']).strip_prefix('<')?;
+    let holds_raw_text =
+        ["!--", "pre>", "pre ", "script", "style", "textarea"].iter().any(|name| tag.starts_with(name));
+    (!holds_raw_text).then(|| text.len() - tag.len() - 1)
+}
+
+impl<'l, 'a> Page<'l, 'a> {
+    fn new(lines: &'l [Line<'a>]) -> Self {
+        let mut text = String::new();
+        let mut starts = Vec::with_capacity(lines.len());
+        for line in lines {
+            starts.push(text.len());
+            match tag_to_hide(line.text) {
+                Some(at) => text.extend([&line.text[..at], "x", &line.text[at + 1..]]),
+                None => text.push_str(line.text),
+            }
+            text.push('\n');
+        }
+        Self { lines, text, starts }
+    }
+
+    fn index_of(&self, offset: usize) -> usize {
+        self.starts.partition_point(|start| *start <= offset).saturating_sub(1)
+    }
+
+    fn leaf(&self, kind: Kind, range: &Range<usize>) -> Leaf<'a> {
+        let first = self.index_of(range.start);
+        // A block's range may run on into the next line's indentation.
+        let length = self.text[range.clone()].trim_end_matches([' ', '\t']).len();
+        let span = first..self.index_of(range.start + length.max(1) - 1) + 1;
+        Leaf { kind, span, offset: range.start - self.starts[first], content: Vec::new() }
+    }
+
+    fn lines_in(&self, range: &Range<usize>) -> impl Iterator<Item = Line<'a>> {
+        (self.index_of(range.start)..=self.index_of(range.end - 1))
+            .map(|index| self.lines[index].skip(range.start.saturating_sub(self.starts[index])))
+    }
+}
+
+pub fn leaves<'a>(lines: &[Line<'a>], sources: &'a Sources<'a>) -> Vec<Leaf<'a>> {
+    let page = Page::new(lines);
+    let mut leaves = Vec::new();
+    let mut open: Option<Leaf<'a>> = None;
+    let mut depth = 0;
+    // What is left of a tab that a container's indentation used only in part.
+    let mut padding = 0;
+    for (event, range) in Parser::new_ext(&page.text, Options::ENABLE_FOOTNOTES).into_offset_iter() {
+        match event {
+            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) => open = Some(page.leaf(Kind::Fence, &range)),
+            Event::Start(Tag::CodeBlock(CodeBlockKind::Indented)) => open = Some(page.leaf(Kind::Indented, &range)),
+            Event::Start(Tag::HtmlBlock) => open = Some(page.leaf(Kind::Html, &range)),
+            Event::End(TagEnd::CodeBlock | TagEnd::HtmlBlock) => leaves.extend(open.take()),
+            Event::Start(Tag::Heading { .. }) => leaves.push(page.leaf(Kind::Heading, &range)),
+            Event::Start(Tag::BlockQuote(_) | Tag::Item) => {
+                depth += 1;
+                if depth == MAX_NESTING + 1 {
+                    leaves.push(page.leaf(Kind::TooDeep, &range));
+                }
+            }
+            Event::End(TagEnd::BlockQuote(_) | TagEnd::Item) => depth -= 1,
+            Event::Text(text) | Event::Html(text) => match &mut open {
+                Some(_) if range.is_empty() => padding = text.len(),
+                Some(leaf) => {
+                    for line in page.lines_in(&range) {
+                        leaf.content.push(match std::mem::take(&mut padding) {
+                            0 => line,
+                            spaces => line.with_indent(sources.keep(" ".repeat(spaces) + line.text), spaces),
+                        });
+                    }
+                }
+                None => {}
+            },
+            Event::InlineHtml(html) if html.starts_with("<!--") && html.contains("docheck") => {
+                leaves.push(Leaf { content: page.lines_in(&range).collect(), ..page.leaf(Kind::Html, &range) });
+            }
+            _ => {}
+        }
+    }
+    leaves
+}

@@ -1,0 +1,77 @@
+//! Comparison flags, and the `+FLAG` / `-FLAG` words that change them.
+
+use crate::error::suggestion;
+
+bitflags::bitflags! {
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+    pub struct Flags: u32 {
+        const DONT_ACCEPT_TRUE_FOR_1 = 1;
+        const DONT_ACCEPT_BLANKLINE = 1 << 1;
+        const NORMALIZE_WHITESPACE = 1 << 2;
+        const ELLIPSIS = 1 << 3;
+        const SKIP = 1 << 4;
+        const IGNORE_EXCEPTION_DETAIL = 1 << 5;
+        const REPORT_UDIFF = 1 << 6;
+        const REPORT_CDIFF = 1 << 7;
+        const REPORT_NDIFF = 1 << 8;
+        const REPORT_ONLY_FIRST_FAILURE = 1 << 9;
+        const FAIL_FAST = 1 << 10;
+        const NUMBER = 1 << 11;
+        const ALLOW_UNICODE = 1 << 12;
+        const ALLOW_BYTES = 1 << 13;
+        const FLOAT_CMP = 1 << 14;
+        const IGNORE_OUTPUT = 1 << 15;
+        const IGNORE_OUTPUT_3 = 1 << 15;
+        const IGNORE_WANT = 1 << 15;
+        const IGNORE_WARNINGS = 1 << 16;
+        const SHOW_WARNINGS = 1 << 17;
+        const REMOTE_DATA = 1 << 18;
+        const FIX = 1 << 19;
+        const IGNORE_WHITESPACE = 1 << 20;
+        const NORMALIZE_REPR = 1 << 21;
+        const ASYNC = 1 << 22;
+        const KEEP_TRAILING_WHITESPACE = 1 << 23;
+        const SKIPBLOCK = 1 << 24;
+        const STDERR = 1 << 25;
+        const FD = 1 << 26;
+        const IGNORE_STDOUT = 1 << 27;
+        const NORMALIZE_QUOTES = 1 << 28;
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct FlagChange {
+    on: Flags,
+    off: Flags,
+}
+
+impl FlagChange {
+    pub fn on(flags: Flags) -> Self {
+        Self { on: flags, off: Flags::empty() }
+    }
+
+    /// Reads `+NAME`, `-NAME` or `NAME`.
+    pub fn parse_word(word: &str) -> Result<Self, String> {
+        let name = word.strip_prefix(['+', '-']).unwrap_or(word);
+        let flag = Flags::from_name(name).ok_or_else(|| {
+            let known = <Flags as bitflags::Flags>::FLAGS.iter().map(|flag| flag.name());
+            format!("unknown flag `{name}`{}", suggestion(name, known))
+        })?;
+        Ok(if word.starts_with('-') { Self { on: Flags::empty(), off: flag } } else { Self::on(flag) })
+    }
+
+    /// Reads words separated by commas or blanks.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        text.replace(',', " ")
+            .split_whitespace()
+            .try_fold(Self::default(), |change, word| Ok(change.then(Self::parse_word(word)?)))
+    }
+
+    pub fn then(self, later: Self) -> Self {
+        Self { on: (self.on - later.off) | later.on, off: (self.off - later.on) | later.off }
+    }
+
+    pub fn apply(self, flags: Flags) -> Flags {
+        (flags - self.off) | self.on
+    }
+}
