@@ -1,0 +1,255 @@
+//! From a document to the groups of examples that will run. Markers are interpreted here, once for all formats.
+
+mod builder;
+mod classify;
+mod example;
+mod examples;
+mod foreign;
+mod groups;
+pub mod inline;
+mod markers;
+mod prompts;
+mod select;
+mod shell;
+mod xdoctest;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub use example::{Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, Slot, Style};
+
+use crate::extract::docstring::{Docstring, PythonFile};
+use crate::extract::{Block, Form, Format, Item, Scanner};
+use crate::paths;
+use crate::settings::preset::Grammar;
+use crate::settings::rules::Rules;
+use crate::source::{FileVersion, Line, Problem, Sources};
+use builder::Builder;
+use markers::Marks;
+
+/// The unit of isolation and of scheduling.
+#[derive(Debug, Clone)]
+pub struct Document {
+    pub path: PathBuf,
+    pub format: Format,
+    /// For docstrings: how the file is imported.
+    pub module: Option<Module>,
+    /// The user named it, so it is imported even if its text shows no example.
+    pub is_named: bool,
+    /// From `PATH:LINE`.
+    pub lines: Vec<u32>,
+    /// From `-k`.
+    pub filter: Option<Arc<str>>,
+    /// Under the Sphinx extension: the docstrings that autodoc put on the page.
+    pub autodoc: Option<Vec<Autodoc>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Module {
+    pub name: String,
+    /// The folder that must be on `sys.path`; `None` if the interpreter finds the module itself.
+    pub import_root: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+pub struct Autodoc {
+    /// Where the autodoc directive stands.
+    pub directive_path: PathBuf,
+    pub directive_line: u32,
+    /// With its module's name.
+    pub title: String,
+    /// The file that holds the docstring, if it has one.
+    pub path: Option<PathBuf>,
+    #[serde(flatten)]
+    pub docstring: Docstring,
+}
+
+/// What only Python can tell. A document is planned again once this is known.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Facts {
+    pub docstrings: Option<Vec<Docstring>>,
+    /// The value of each `:skipif:` expression, or why it has none.
+    pub answers: BTreeMap<String, Result<bool, String>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Plan {
+    pub groups: Vec<Group>,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<String>,
+    pub serial: bool,
+    /// The `:skipif:` expressions.
+    pub questions: Vec<String>,
+    /// The module must be imported to learn its docstrings.
+    pub needs_import: bool,
+    pub files: Vec<FileVersion>,
+    pub included_whole: Vec<PathBuf>,
+}
+
+impl Document {
+    pub fn new(path: PathBuf, format: Format) -> Self {
+        Self { path, format, module: None, is_named: false, lines: Vec::new(), filter: None, autodoc: None }
+    }
+}
+
+impl Plan {
+    pub fn examples(&self) -> impl Iterator<Item = &Example> {
+        self.groups.iter().flat_map(|group| &group.examples)
+    }
+}
+
+pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
+    plan_from(&Sources::default(), document, rules, facts)
+}
+
+/// Plans the document as `sources` gives it, which may be a draft.
+pub fn plan_from<'a>(sources: &'a Sources<'a>, document: &Document, rules: &'a Rules, facts: &Facts) -> Plan {
+    let has_text = document.module.is_none() || paths::extension(&document.path) == "py";
+    let text = match has_text.then(|| sources.read(&document.path, rules.context.charset)).transpose() {
+        Ok(text) => text.unwrap_or(""),
+        Err(problem) => return Plan { problems: vec![problem], ..Plan::default() },
+    };
+    let mut reader = Reader { scanner: Scanner::new(sources, &rules.context), sources, rules };
+    let mut may_assign_prompts = false;
+    let scopes = match &document.module {
+        Some(module) => {
+            let file = PythonFile::new(sources, &document.path, text);
+            may_assign_prompts = file.may_assign_prompts(text);
+            reader.docstrings(module, &file, facts)
+        }
+        None => vec![reader.page(document, text)],
+    };
+    let mut builder = Builder::new(rules, facts, sources);
+    scopes.iter().for_each(|scope| builder.read_document_marks(&scope.items));
+    for Scope { name, marks, items } in scopes {
+        builder.add_scope(&name, marks, items);
+    }
+    let mut plan = builder.plan;
+    plan.serial |= rules.serial;
+    plan.problems.append(&mut reader.scanner.problems);
+    plan.problems.sort();
+    plan.problems.dedup();
+    plan.questions.sort();
+    plan.questions.dedup();
+    plan.included_whole = reader.scanner.included_whole;
+    plan.files = sources.versions();
+    plan.select(document);
+    let may_hide_examples = may_assign_prompts || document.is_named || !has_text;
+    plan.needs_import = document.module.is_some()
+        && !rules.compile_only
+        && (may_hide_examples || plan.examples().any(|example| !example.is_skipped()));
+    plan
+}
+
+/// A page, a docstring, or one of xdoctest's sections.
+struct Scope<'a> {
+    name: String,
+    marks: Marks,
+    items: Vec<Item<'a>>,
+}
+
+struct Reader<'a> {
+    scanner: Scanner<'a>,
+    sources: &'a Sources<'a>,
+    rules: &'a Rules,
+}
+
+impl<'a> Reader<'a> {
+    fn items(&mut self, format: Format, lines: Vec<Line<'a>>) -> Vec<Item<'a>> {
+        self.scanner.scan(format, lines);
+        std::mem::take(&mut self.scanner.items)
+    }
+
+    fn page(&mut self, document: &Document, text: &'a str) -> Scope<'a> {
+        let lines = self.sources.lines(&document.path, text);
+        let mut items = match lines.first() {
+            // xdoctest's strings may hold blank lines, at which a text's blocks would end.
+            Some(first) if document.format == Format::Text && self.rules.preset.grammar == Grammar::Xdoctest => {
+                vec![Item::Block(Block::new(*first, Form::Text, lines))]
+            }
+            _ => self.items(document.format, lines),
+        };
+        if let Some(autodoc) = &document.autodoc {
+            items = self.with_autodoc(items, autodoc);
+        }
+        Scope { name: String::new(), marks: Marks::default(), items }
+    }
+
+    /// Puts each docstring where its directive stands, or else at the page's end.
+    fn with_autodoc(&mut self, page: Vec<Item<'a>>, autodoc: &[Autodoc]) -> Vec<Item<'a>> {
+        let mut files = BTreeMap::new();
+        let mut waiting: Vec<_> = autodoc.iter().collect();
+        let mut items = Vec::new();
+        for item in page.into_iter().map(Some).chain([None]) {
+            let directive = match item {
+                Some(Item::Autodoc(line)) => Some(line),
+                None => None,
+                Some(other) => {
+                    items.push(other);
+                    continue;
+                }
+            };
+            let stands_here = |entry: &mut &Autodoc| {
+                directive.is_none_or(|line| {
+                    line.number == entry.directive_line && paths::real(line.path) == paths::real(&entry.directive_path)
+                })
+            };
+            for entry in waiting.extract_if(.., stands_here) {
+                let path = entry.path.as_ref().unwrap_or(&entry.directive_path);
+                let file = files.entry(path).or_insert_with(|| {
+                    let text = entry.path.as_ref().and_then(|path| self.sources.read(path, Default::default()).ok());
+                    PythonFile::new(self.sources, path, text.unwrap_or(""))
+                });
+                let mut lines = file.locate(&entry.docstring);
+                lines.iter_mut().filter(|_| entry.path.is_none()).for_each(|line| line.number = entry.directive_line);
+                items.push(Item::Heading(entry.title.clone()));
+                items.extend(
+                    self.items(Format::Python, lines).into_iter().filter(|item| !matches!(item, Item::Heading(_))),
+                );
+            }
+        }
+        items
+    }
+
+    fn docstrings(&mut self, module: &Module, file: &PythonFile<'a>, facts: &Facts) -> Vec<Scope<'a>> {
+        let found: Vec<_> = match &facts.docstrings {
+            Some(docstrings) => {
+                docstrings.iter().map(|found| (found.name.clone(), file.locate(found), found.skip.as_deref())).collect()
+            }
+            None => file.written().into_iter().map(|(name, lines)| (name, lines, None)).collect(),
+        };
+        let mut scopes = Vec::new();
+        for (name, lines, skip) in found {
+            let name = if name.is_empty() { module.name.clone() } else { format!("{}.{name}", module.name) };
+            let marks = skip.map(Marks::skipping).unwrap_or_default();
+            match self.rules.preset.grammar {
+                Grammar::Doctest => scopes.push(Scope { name, marks, items: self.items(Format::Python, lines) }),
+                Grammar::Xdoctest => scopes.extend(xdoctest_scopes(&name, &marks, &lines)),
+            }
+        }
+        scopes
+    }
+}
+
+fn xdoctest_scopes<'a>(name: &str, marks: &Marks, lines: &[Line<'a>]) -> Vec<Scope<'a>> {
+    let mut scopes: Vec<Scope<'a>> = Vec::new();
+    let mut current: Option<usize> = None;
+    for section in xdoctest::sections(lines) {
+        let Some(first) = xdoctest::parse(section.lines).into_iter().next() else { continue };
+        let block = Item::Block(Block::new(first.prompt, Form::Text, section.lines.to_vec()));
+        if let Some(index) = current.filter(|_| !section.is_separate && section.skip.is_none()) {
+            scopes[index].items.push(block);
+            continue;
+        }
+        let mut marks = marks.clone();
+        let skip = section.skip.or(xdoctest::is_disabled(&first).then_some("disabled by its first line"));
+        skip.inspect(|reason| marks.add(&Marks::skipping(reason)));
+        current = section.skip.map_or(Some(scopes.len()), |_| current);
+        let name = if scopes.is_empty() { name.to_owned() } else { format!("{name}:{}", scopes.len()) };
+        scopes.push(Scope { name, marks, items: vec![block] });
+    }
+    scopes
+}

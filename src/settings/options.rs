@@ -1,0 +1,237 @@
+//! Every setting, as one source gives it. The same type is the command line and a settings table.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+
+use super::values::{Encoding, FlagWords, Seconds, Shard, one_or_many};
+
+const CHOOSING: &str = "Choosing";
+const RUNNING: &str = "Running";
+pub const MODES: &str = "Modes";
+const REPORTING: &str = "Reporting";
+
+#[derive(Debug, Clone, Default, Args, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Options {
+    /// Files and folders to check; PATH:LINE picks one block [default: the project root]
+    #[arg(value_name = "PATH")]
+    #[serde(deserialize_with = "one_or_many")]
+    pub paths: Vec<PathBuf>,
+
+    /// Also read matching files in folders, as plain text
+    #[arg(long, value_name = "GLOB", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub include: Vec<String>,
+
+    /// Leave matching files and folders out of the walk
+    #[arg(long, value_name = "GLOB", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub exclude: Vec<String>,
+
+    /// Only examples whose path, heading, group or Python name holds TEXT
+    #[arg(short = 'k', long, value_name = "TEXT", help_heading = CHOOSING)]
+    pub filter: Option<String>,
+
+    /// Also check the docstrings of .py files in folders
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
+    pub docstrings: Option<bool>,
+
+    /// Check the docstrings of an importable module or package
+    #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub module: Vec<String>,
+
+    /// Run `$ ` transcripts, even without the `run` marker
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
+    pub shell: Option<bool>,
+
+    /// What to do with plain Python blocks [default: run]
+    #[arg(long, value_name = "ACTION", help_heading = CHOOSING)]
+    pub code_blocks: Option<CodeBlocks>,
+
+    /// Pick the examples, flags and namespace that another tool would
+    #[arg(long, value_name = "TOOL", help_heading = CHOOSING)]
+    pub compat: Option<Tool>,
+
+    /// Check only the I-th of N shares of the documents
+    #[arg(long, value_name = "I/N", help_heading = CHOOSING)]
+    pub shard: Option<Shard>,
+
+    /// Exit 0 instead of 5 when there is nothing to check
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
+    pub allow_empty: Option<bool>,
+
+    /// The encoding of documents without a byte-order mark [default: utf-8]
+    #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
+    pub encoding: Option<Encoding>,
+
+    /// Documents to run at a time [default: the number of processors]
+    #[arg(short, long, value_name = "N", help_heading = RUNNING)]
+    pub jobs: Option<std::num::NonZeroUsize>,
+
+    /// Time allowed for each example [default: 60]
+    #[arg(long, value_name = "SECONDS", help_heading = RUNNING)]
+    pub timeout: Option<Seconds>,
+
+    /// Stop at the first failure
+    #[arg(short = 'x', long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub fail_fast: Option<bool>,
+
+    /// The interpreter [default: $VIRTUAL_ENV, .venv, the one beside docheck, python3]
+    #[arg(long, value_name = "PATH", help_heading = RUNNING)]
+    pub python: Option<PathBuf>,
+
+    /// Pass an option to the interpreter, as in --python-arg=-Werror
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true, help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub python_arg: Vec<String>,
+
+    /// Add a folder to sys.path
+    #[arg(long, value_name = "DIR", help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub python_path: Vec<PathBuf>,
+
+    /// Run CODE at the start of every group
+    #[arg(long, value_name = "CODE", help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub setup: Vec<String>,
+
+    /// Import MODULE before every document
+    #[arg(long, value_name = "MODULE", help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub preload: Vec<String>,
+
+    /// The examples' working directory [default: root]
+    #[arg(long, value_name = "WHERE", help_heading = RUNNING)]
+    pub workdir: Option<Workdir>,
+
+    /// A process for each document, or one reused by each worker [default: document]
+    #[arg(long, value_name = "UNIT", help_heading = RUNNING)]
+    pub isolation: Option<Isolation>,
+
+    /// How processes start [default: fork on Linux, else spawn]
+    #[arg(long, value_name = "HOW", help_heading = RUNNING)]
+    pub start: Option<Start>,
+
+    /// Turn a comparison flag on, or with -FLAG off
+    #[arg(short = 'o', long, value_name = "FLAG", allow_hyphen_values = true, help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub flags: Vec<FlagWords>,
+
+    /// Skip documents that passed and whose inputs are unchanged
+    #[arg(long, num_args = 0, default_missing_value = "true", overrides_with = "no_cache", help_heading = MODES)]
+    pub cache: Option<bool>,
+
+    /// Run everything, whatever the settings say
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
+    pub no_cache: Option<bool>,
+
+    /// The file of known failures [default: docheck-baseline.toml, if it exists]
+    #[arg(long, value_name = "FILE", help_heading = MODES)]
+    pub baseline: Option<PathBuf>,
+
+    /// The terminal report's style [default: human]
+    #[arg(long, value_name = "STYLE", help_heading = REPORTING)]
+    pub format: Option<Style>,
+
+    /// Write a JUnit XML report
+    #[arg(long, value_name = "FILE", help_heading = REPORTING)]
+    pub junit: Option<PathBuf>,
+
+    /// Leave out of the JUnit report what Jenkins' junit-10.xsd rejects
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
+    pub junit_strict: Option<bool>,
+
+    /// Write a JSON report
+    #[arg(long, value_name = "FILE", help_heading = REPORTING)]
+    pub json: Option<PathBuf>,
+
+    /// Write a self-contained HTML report
+    #[arg(long, value_name = "FILE", help_heading = REPORTING)]
+    pub html: Option<PathBuf>,
+
+    /// Write a timestamped transcript of every example
+    #[arg(long, value_name = "FILE", help_heading = REPORTING)]
+    pub log: Option<PathBuf>,
+
+    /// Show the examples' output as they run
+    #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
+    pub show_output: Option<bool>,
+
+    /// Print only what is wrong
+    #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
+    pub quiet: Option<bool>,
+
+    /// List every example, with the reason for each skip
+    #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
+    pub verbose: Option<bool>,
+
+    /// List the N slowest examples
+    #[arg(long, value_name = "N", help_heading = REPORTING)]
+    pub durations: Option<usize>,
+
+    /// When to use colour [default: auto]
+    #[arg(long, value_name = "WHEN", help_heading = REPORTING)]
+    pub color: Option<Color>,
+
+    #[arg(skip)]
+    pub fail_build: Option<bool>,
+
+    #[arg(skip)]
+    pub serial: Option<bool>,
+
+    #[arg(skip)]
+    #[serde(rename = "override")]
+    pub overrides: Vec<Options>,
+}
+
+/// The keys that may differ between the documents of one run.
+pub const OVERRIDE_KEYS: [&str; 11] = [
+    "paths",
+    "flags",
+    "setup",
+    "code-blocks",
+    "compat",
+    "shell",
+    "encoding",
+    "timeout",
+    "workdir",
+    "python-path",
+    "serial",
+];
+
+impl Options {
+    /// The keys that this source sets, with their values.
+    pub fn given(&self) -> impl Iterator<Item = (String, serde_json::Value)> + use<> {
+        let table = match serde_json::to_value(self) {
+            Ok(serde_json::Value::Object(table)) => table,
+            _ => serde_json::Map::new(),
+        };
+        table.into_iter().filter(|(_, value)| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty()))
+    }
+
+    /// Drops what would let an untrusted tree choose a program to run or a file to write.
+    pub fn distrust(&mut self) {
+        (self.python, self.cache) = (None, None);
+        (self.junit, self.json, self.html, self.log) = (None, None, None, None);
+        self.python_arg.clear();
+    }
+}
+
+macro_rules! choice {
+    ($name:ident: $($variant:ident),+) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+        #[serde(rename_all = "lowercase")]
+        pub enum $name { $($variant),+ }
+    };
+}
+
+choice!(CodeBlocks: Run, Compile, Skip);
+choice!(Tool: Doctest, Pytest, Sphinx, Xdoctest);
+choice!(Workdir: Root, Document, Temp);
+choice!(Isolation: Document, Worker);
+choice!(Start: Fork, Spawn);
+choice!(Style: Human, Short, Github);
+choice!(Color: Auto, Always, Never);

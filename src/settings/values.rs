@@ -1,0 +1,105 @@
+//! Values that are checked as they are read, so that an error has its line or its option.
+
+use std::marker::PhantomData;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
+use serde::de::{self, Deserializer};
+use serde::{Deserialize, Serialize};
+
+use crate::flags::FlagChange;
+use crate::source::decode::Charset;
+
+/// A setting kept as it was written, beside what it means.
+macro_rules! parsed_text {
+    ($name:ident, $meaning:ty, $parse:expr) => {
+        #[derive(Debug, Clone, Serialize, Deserialize)]
+        #[serde(try_from = "String", into = "String")]
+        pub struct $name {
+            text: String,
+            pub value: $meaning,
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+            fn from_str(text: &str) -> Result<Self, String> {
+                Ok(Self { value: $parse(text)?, text: text.to_owned() })
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = String;
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+
+        impl From<$name> for String {
+            fn from(setting: $name) -> String {
+                setting.text
+            }
+        }
+    };
+}
+
+parsed_text!(FlagWords, FlagChange, FlagChange::parse);
+parsed_text!(Encoding, Charset, Charset::named);
+parsed_text!(Shard, (usize, usize), parse_shard);
+
+fn parse_shard(text: &str) -> Result<(usize, usize), String> {
+    text.split_once('/')
+        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)))
+        .filter(|(index, count)| (1..=*count).contains(index))
+        .ok_or_else(|| "a shard is I/N with I from 1 to N, such as 1/4".to_owned())
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Seconds(f64);
+
+const NOT_SECONDS: &str = "a time-out is a number of seconds above 0";
+
+impl Seconds {
+    pub fn duration(self) -> Duration {
+        const YEAR: f64 = 365.0 * 86_400.0;
+        Duration::from_secs_f64(self.0.min(YEAR))
+    }
+}
+
+impl TryFrom<f64> for Seconds {
+    type Error = &'static str;
+    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
+        if seconds > 0.0 { Ok(Self(seconds)) } else { Err(NOT_SECONDS) }
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = &'static str;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse::<f64>().map_err(|_| NOT_SECONDS)?.try_into()
+    }
+}
+
+/// Lets a list of one be written as a plain string.
+pub fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+    struct Visitor<T>(PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Visitor<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            out.write_str("a string or a list of strings")
+        }
+
+        fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<T>, E> {
+            T::deserialize(StrDeserializer::new(text)).map(|one| vec![one])
+        }
+
+        fn visit_seq<A: de::SeqAccess<'de>>(self, items: A) -> Result<Vec<T>, A::Error> {
+            Vec::deserialize(SeqAccessDeserializer::new(items))
+        }
+    }
+
+    input.deserialize_any(Visitor(PhantomData))
+}
