@@ -1,0 +1,76 @@
+//! What became of an example.
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::Place;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Passed,
+    Compiled,
+    Failed,
+    Error,
+    #[default]
+    Skipped,
+    Known,
+    Pending,
+}
+
+impl Status {
+    pub fn is_wrong(self) -> bool {
+        matches!(self, Self::Failed | Self::Error)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Compiled => "compiled",
+            Self::Failed => "failed",
+            Self::Error => "error",
+            Self::Skipped => "skipped",
+            Self::Known => "known",
+            Self::Pending => "pending",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Verdict {
+    pub status: Status,
+    /// One line: what went wrong, or why the example did not run.
+    pub message: String,
+    /// The output that is compared, or would be if the docs stated any.
+    pub actual: String,
+    /// Standard output that is not compared.
+    pub other_output: String,
+    pub stderr: String,
+    pub failure: Option<Box<Failure>>,
+    pub seconds: f64,
+    /// Seconds since the Unix epoch; 0 if it did not run.
+    pub started: f64,
+    pub cached: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Failure {
+    /// The example's own statement that failed.
+    pub at: Option<Place>,
+    /// The expected and the actual text, where those differ.
+    pub diff: Option<(String, String)>,
+    /// A traceback, or the stack of a hang or crash.
+    pub traceback: String,
+    pub hint: Option<String>,
+    /// What `--update` may write as the expected output.
+    pub replacement: Option<String>,
+    /// The class of the exception that nobody expected.
+    pub raised: Option<String>,
+    /// The earlier failure that this one only follows from.
+    pub follows: Option<Place>,
+}
+
+impl Verdict {
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), ..Self::default() }
+    }
+}
