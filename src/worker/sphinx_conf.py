@@ -1,0 +1,58 @@
+"""Evaluates a conf.py as Sphinx would, without Sphinx."""
+
+from __future__ import annotations
+
+import builtins
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .wire import Message
+
+
+class _Tags(set):  # type: ignore[type-arg]
+    has = set.__contains__
+    remove = set.discard
+
+
+def _flag_names(flags: int | None) -> list[str] | None:
+    if flags is None:
+        return None
+    import doctest
+
+    return [name for name, bit in doctest.OPTIONFLAGS_BY_NAME.items() if flags & bit]
+
+
+def _suffixes(conf: dict[str, Any]) -> list[str]:
+    named = conf.get("source_suffix", ".rst")
+    parses_markdown = any(
+        name.startswith(("myst", "recommonmark", "m2r", "sphinx_mdinclude")) for name in conf.get("extensions", ())
+    )
+    return [*([named] if isinstance(named, str) else named), *([".md"] if parses_markdown else [])]
+
+
+def evaluate(file: str) -> Message:
+    root, folder = os.getcwd(), os.path.dirname(file)
+    os.chdir(folder)
+    before = list(sys.path)
+    conf: dict[str, Any] = {"__builtins__": builtins, "__file__": file, "tags": _Tags()}
+    with open(file, "rb") as source:
+        code = compile(source.read(), file, "exec", dont_inherit=True)
+    exec(code, conf)
+    # A relative doctest_path starts wherever sphinx-build is run: in the root, or beside conf.py.
+    path = [os.path.join(start, entry) for entry in conf.get("doctest_path", ()) for start in (root, folder)]
+    return {
+        "global_setup": conf.get("doctest_global_setup", ""),
+        "global_cleanup": conf.get("doctest_global_cleanup", ""),
+        "path": [os.path.abspath(entry) for entry in [*path, *sys.path] if entry not in before],
+        "default_flags": _flag_names(conf.get("doctest_default_flags")),
+        "test_doctest_blocks": conf.get("doctest_test_doctest_blocks", "default") or "",
+        "fail_fast": bool(conf.get("doctest_fail_fast")),
+        "exclude_patterns": [*conf.get("exclude_patterns", ()), *conf.get("templates_path", ())],
+        "include_patterns": conf.get("include_patterns"),
+        "source_suffixes": _suffixes(conf),
+        "options": conf.get("docheck_options", {}),
+    }
