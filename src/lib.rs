@@ -1,0 +1,24 @@
+//! docheck runs the Python examples in documentation.
+//!
+//! This library exists for the two binaries, the tests and the fuzz targets. It is no public API.
+
+mod baseline;
+mod cache;
+mod check;
+pub mod compare;
+mod discover;
+mod error;
+pub mod extract;
+pub mod flags;
+pub mod front;
+mod inputs;
+mod outcome;
+mod paths;
+pub mod plan;
+mod platform;
+mod report;
+mod run;
+pub mod settings;
+pub mod source;
+mod surroundings;
+mod update;

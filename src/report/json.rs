@@ -1,0 +1,97 @@
+//! The JSON report. Fields may be added, never changed.
+
+use serde::Serialize;
+
+use super::diagnostic;
+use crate::compare::verdict::Status;
+use crate::outcome::{Outcome, Report, Summary};
+use crate::paths;
+use crate::plan::Kind;
+
+#[derive(Serialize)]
+struct Json<'r> {
+    version: u32,
+    interrupted: bool,
+    summary: Summary,
+    examples: Vec<Example<'r>>,
+    problems: Vec<Problem<'r>>,
+    warnings: Vec<&'r String>,
+}
+
+#[derive(Serialize)]
+struct Example<'r> {
+    path: String,
+    line: u32,
+    column: u32,
+    kind: Kind,
+    status: Status,
+    at: u32,
+    /// Only where includes put the failing statement in another file than the first line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at_path: Option<String>,
+    group: &'r str,
+    title: &'r str,
+    message: &'r str,
+    source: &'r str,
+    expected: Option<&'r str>,
+    actual: &'r str,
+    uncompared: &'r str,
+    stderr: &'r str,
+    traceback: Option<String>,
+    hint: Option<&'r str>,
+    cached: bool,
+    seconds: f64,
+}
+
+#[derive(Serialize)]
+struct Problem<'r> {
+    path: String,
+    line: u32,
+    message: &'r str,
+}
+
+fn example(outcome: &Outcome) -> Example<'_> {
+    let (Outcome { example, verdict, group }, at) = (outcome, outcome.at());
+    Example {
+        path: paths::shown(&example.place.path),
+        line: example.place.line,
+        column: example.place.column,
+        kind: example.kind,
+        status: verdict.status,
+        at: at.line,
+        at_path: (at.path != example.place.path).then(|| paths::shown(&at.path)),
+        group,
+        title: &example.block.title,
+        message: &verdict.message,
+        source: &example.source,
+        expected: example.expected.as_ref().map(|expected| &*expected.text),
+        actual: &verdict.actual,
+        uncompared: &verdict.other_output,
+        stderr: &verdict.stderr,
+        traceback: outcome
+            .failure()
+            .map(|failure| diagnostic::shortened(&failure.traceback))
+            .filter(|text| !text.is_empty()),
+        hint: outcome.failure().and_then(|failure| failure.hint.as_deref()),
+        cached: verdict.cached,
+        seconds: verdict.seconds,
+    }
+}
+
+pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
+    let problems = report.problems().into_iter().map(|problem| Problem {
+        path: paths::shown(&problem.place.path),
+        line: problem.place.line,
+        message: &problem.message,
+    });
+    let mut json = serde_json::to_vec(&Json {
+        version: 1,
+        interrupted: report.signal.is_some(),
+        summary: report.summary(),
+        examples: report.outcomes(Outcome::is_listed).into_iter().map(|(_, outcome)| example(outcome)).collect(),
+        problems: problems.collect(),
+        warnings: report.all_warnings().collect(),
+    })?;
+    json.push(b'\n');
+    Ok(json)
+}

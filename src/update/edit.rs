@@ -1,0 +1,188 @@
+//! Writes new expected output into a file's lines, in the clothing of the lines around it.
+
+use std::collections::HashMap;
+
+use crate::extract::fence::Fence;
+use crate::extract::python_outline::{Literal, Outline};
+use crate::plan::inline::printed_lines;
+use crate::plan::{Example, Slot, Style};
+use crate::source::split_lines;
+
+/// Lines of a file, counted from 1, and what replaces them.
+#[derive(Debug, Clone)]
+pub struct Change {
+    pub first_line: u32,
+    pub count: u32,
+    pub lines: Vec<String>,
+}
+
+pub struct Page<'t> {
+    /// Each line with its ending.
+    lines: Vec<(&'t str, &'t str)>,
+    /// For a Python file.
+    outline: Option<Outline>,
+}
+
+fn byte_of(text: &str, column: usize) -> usize {
+    text.char_indices().nth(column).map_or(text.len(), |(byte, _)| byte)
+}
+
+/// Text as it must be written inside `literal` to keep its value.
+fn escaped(text: &str, literal: &Literal) -> String {
+    if literal.is_raw {
+        return text.to_owned();
+    }
+    let quotes: String = literal.quote.chars().flat_map(|quote| ['\\', quote]).collect();
+    text.replace('\\', "\\\\").replace(&literal.quote, &quotes)
+}
+
+impl<'t> Page<'t> {
+    pub fn new(text: &'t str, is_python: bool) -> Self {
+        let lines: Vec<_> = split_lines(text).collect();
+        let outline =
+            is_python.then(|| Outline::of(&lines.iter().flat_map(|(line, _)| [line, "\n"]).collect::<String>()));
+        Self { lines, outline }
+    }
+
+    fn line(&self, number: u32) -> Option<&'t str> {
+        Some(self.lines.get(number.checked_sub(1)? as usize)?.0)
+    }
+
+    fn literal_at(&self, line: u32) -> Option<&Literal> {
+        let literals = &self.outline.as_ref()?.literals;
+        literals.get(literals.partition_point(|literal| literal.last_line < line))
+    }
+
+    /// `None` if the example's expected output has no place of its own in this file.
+    pub fn changes(&self, example: &Example, replacement: &str) -> Option<Vec<Change>> {
+        let expected = example.expected.as_ref()?;
+        if expected.style == Style::Printed {
+            return self.printed(example, replacement);
+        }
+        let slot = expected.slot.as_ref()?;
+        let mut changes = self.grown_fence(slot, replacement).unwrap_or_default();
+        changes.push(self.rewritten(slot, &expected.text, replacement)?);
+        Some(changes)
+    }
+
+    /// Only where each `#>` has one printed line to take.
+    fn printed(&self, example: &Example, replacement: &str) -> Option<Vec<Change>> {
+        let old = printed_lines(&example.source);
+        (old.len() == replacement.lines().count()).then_some(())?;
+        let changes = old.into_iter().zip(replacement.lines()).map(|((index, old), new)| {
+            let first_line = example.place_of(index).line;
+            let (code, _) = self.line(first_line)?.rsplit_once(format!("#> {old}").trim_end())?;
+            let new = self.literal_at(first_line).map_or_else(|| new.to_owned(), |literal| escaped(new, literal));
+            Some(Change { first_line, count: 1, lines: vec![format!("{code}#> {new}").trim_end().to_owned()] })
+        });
+        changes.collect()
+    }
+
+    /// What stands before the text on each new line: indentation and quote marks, but no list mark.
+    fn margin(&self, slot: &Slot) -> Option<String> {
+        let line = self.line(slot.margin.line)?;
+        let before = &line[..byte_of(line, slot.margin.column as usize - 1)];
+        if self.outline.is_some() {
+            return Some(before[..before.len() - before.trim_start().len()].to_owned());
+        }
+        Some(before.replace(|mark: char| !"\t>%".contains(mark), " "))
+    }
+
+    fn rewritten(&self, slot: &Slot, old: &str, new: &str) -> Option<Change> {
+        let margin = self.margin(slot)?;
+        let literal = self.literal_at(slot.margin.line);
+        // A docstring's quotes or a comment's end may share the example's last line.
+        let last_number = slot.first_line + slot.count - 1;
+        let last = self.line(last_number)?;
+        let closing = match literal {
+            Some(literal) if literal.last_line == last_number => byte_of(last, literal.closing_column),
+            None if slot.fence.is_none() && last.trim_end().ends_with("-->") && !old.trim_end().ends_with("-->") => {
+                last.trim_end().trim_end_matches("-->").trim_end().len()
+            }
+            _ => last.len(),
+        };
+        let body = |number| if number == last_number { Some(&last[..closing]) } else { self.line(number) };
+        // A line that stays keeps its very bytes.
+        let kept: HashMap<_, _> =
+            old.lines().zip(slot.first_line..).filter_map(|(text, number)| Some((text, body(number)?))).collect();
+        let written = |text: &str| match (kept.get(text), literal) {
+            (Some(line), _) => (*line).to_owned(),
+            _ if text.is_empty() => margin.trim_end().to_owned(),
+            (_, Some(literal)) => format!("{margin}{}", escaped(text, literal)),
+            _ => format!("{margin}{text}"),
+        };
+        let mut change = Change {
+            first_line: slot.first_line,
+            count: slot.count,
+            lines: new.split_terminator('\n').map(written).collect(),
+        };
+        if closing < last.len() {
+            if slot.count == 0 {
+                change.lines.insert(0, last[..closing].to_owned());
+                (change.first_line, change.count) = (last_number, 1);
+            }
+            let closer = &last[closing..];
+            match change
+                .lines
+                .last_mut()
+                .filter(|line| !line.ends_with(['"', '\'', '\\']) || !line.ends_with(&closer[..1]))
+            {
+                Some(line) => line.push_str(closer),
+                None => change.lines.push(format!("{margin}{}", closer.trim_start())),
+            }
+        }
+        Some(change)
+    }
+
+    /// Longer opening and closing lines, if the new output would close the fence.
+    fn grown_fence(&self, slot: &Slot, new: &str) -> Option<Vec<Change>> {
+        let opening = slot.fence.as_ref()?;
+        let line = self.line(opening.line)?;
+        let fence = Fence::starting(&line[byte_of(line, opening.column as usize - 1)..])?;
+        let longest = new.lines().filter(|line| fence.is_closed_by(line)).map(|line| line.trim().len()).max()?;
+        let closes = |number: &u32| {
+            self.line(*number).is_none_or(|line| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
+        };
+        let closing = (slot.first_line + slot.count..).find(closes)?;
+        let grown = |number| {
+            let line = self.line(number)?;
+            let (before, rest) = line.split_at(line.find(&fence.mark.to_string().repeat(fence.length))?);
+            let marks = fence.mark.to_string().repeat(longest + 1);
+            Some(Change {
+                first_line: number,
+                count: 1,
+                lines: vec![format!("{before}{marks}{}", rest.trim_start_matches(fence.mark))],
+            })
+        };
+        Some([opening.line, closing].into_iter().filter_map(grown).collect())
+    }
+
+    /// `changes` must be in order, without overlaps.
+    pub fn with(&self, changes: &[Change]) -> String {
+        let usual = self.lines.first().map(|(_, ending)| *ending).filter(|ending| !ending.is_empty()).unwrap_or("\n");
+        let mut lines: Vec<(&str, &'t str)> = Vec::new();
+        let mut next = 0;
+        for change in changes {
+            let first = change.first_line as usize - 1;
+            lines.extend(&self.lines[next..first]);
+            let model = self.lines[if change.count > 0 { first } else { first - 1 }].1;
+            lines.extend(change.lines.iter().map(|line| (line.as_str(), model)));
+            next = first + change.count as usize;
+        }
+        lines.extend(&self.lines[next..]);
+        let ends_open = self.lines.last().is_some_and(|(_, ending)| ending.is_empty());
+        let ending = |index: usize, own: &'t str| match own {
+            _ if index + 1 == lines.len() && ends_open => "",
+            "" => usual,
+            own => own,
+        };
+        lines.iter().enumerate().flat_map(|(index, (line, own))| [*line, ending(index, own)]).collect()
+    }
+}
+
+/// In order. Two examples may each have grown the same fence, and the longer one wins.
+pub fn ordered(mut changes: Vec<Change>) -> Option<Vec<Change>> {
+    changes.sort_by_key(|change| (change.first_line, change.count, std::cmp::Reverse(change.lines.concat().len())));
+    changes.dedup_by(|later, earlier| (later.first_line, later.count) == (earlier.first_line, earlier.count));
+    changes.windows(2).all(|pair| pair[0].first_line + pair[0].count <= pair[1].first_line).then_some(changes)
+}
