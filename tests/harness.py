@@ -1,0 +1,83 @@
+"""Runs the real binary in a temporary project."""
+
+import json
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+BINARY = Path(os.environ.get("DOCHECK_TEST_BINARY", REPOSITORY / "target/debug/docheck"))
+
+
+def environment(**extra):
+    """The caller's environment without what would change a verdict or a report."""
+    noisy = ("PYTHON", "GITHUB_", "VIRTUAL_ENV", "NO_COLOR", "CLICOLOR", "PYTEST_")
+    clean = {name: value for name, value in os.environ.items() if not name.startswith(noisy)}
+    clean["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{clean['PATH']}"
+    return {**clean, **extra}
+
+
+class Run:
+    def __init__(self, process, report):
+        self.exit = process.returncode
+        self.stdout, self.stderr = process.stdout, process.stderr
+        self.output = process.stdout + process.stderr
+        self.json = json.loads(report.read_bytes()) if report.exists() else None
+        assert "panicked at" not in self.output
+
+    @property
+    def examples(self):
+        assert self.json is not None, self.output
+        return self.json["examples"]
+
+    @property
+    def counts(self):
+        """The summary's fields that are not zero."""
+        assert self.json is not None, self.output
+        return {name: count for name, count in self.json["summary"].items() if count}
+
+    @property
+    def problems(self):
+        return [f"{problem['path']}:{problem['line']}: {problem['message']}" for problem in self.json["problems"]]
+
+    def having(self, status):
+        """`path:line` of each example with that status."""
+        return [f"{example['path']}:{example['line']}" for example in self.examples if example["status"] == status]
+
+
+class Project:
+    def __init__(self, folder):
+        self.root = folder / "project"
+        self.root.mkdir()
+        self.report = folder / "report.json"
+
+    def write(self, name, content):
+        """Bytes are written as they are. Text that starts with a newline loses it, and is dedented."""
+        path = self.root / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, str):
+            content = (textwrap.dedent(content[1:]) if content.startswith("\n") else content).encode()
+        path.write_bytes(content)
+        return path
+
+    def read(self, name):
+        return (self.root / name).read_bytes().decode()
+
+    def command(self, *arguments):
+        return [str(BINARY), "--json", str(self.report), *map(str, arguments)]
+
+    def run(self, *arguments, cwd=".", env=None, **options):
+        self.report.unlink(missing_ok=True)
+        process = subprocess.run(
+            self.command(*arguments),
+            cwd=self.root / cwd,
+            env=environment(**(env or {})),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=300,
+            **options,
+        )
+        return Run(process, self.report)
