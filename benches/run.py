@@ -1,0 +1,118 @@
+#!/usr/bin/env python3
+"""Times docheck against other tools on generated pages, and prints ratios to `python -m doctest`.
+
+Run it with a Python that has numpy, pytest, pytest-xdist and Sphinx. The tools take turns within
+each round, so that a busy machine slows them alike; a ratio is the median over the rounds.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pages
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+
+
+@dataclass
+class Workload:
+    name: str
+    kind: str
+    count: int
+    target: float | None
+    options: tuple[str, ...] = ()
+    with_peers: bool = False
+
+
+WORKLOADS = [
+    Workload("one page", "cheap", 1, 0.6, with_peers=True),
+    Workload("200 pages", "cheap", 200, 1.25, with_peers=True),
+    Workload("200 pages, --isolation worker", "cheap", 200, 0.6, ("--isolation", "worker")),
+    Workload("100 pages that import numpy", "numpy", 100, 1.4, with_peers=True),
+    Workload("20 pages that compute", "compute", 20, 0.6, with_peers=True),
+    Workload("100 numpy pages, unchanged, --cache", "numpy", 100, 0.15, ("--cache",)),
+    Workload("2,000 pages", "cheap", 2_000, None),
+    Workload("20,000 pages", "cheap", 20_000, None),
+]
+
+
+@dataclass
+class Measure:
+    seconds: float
+    # Of the largest process, whether the tool's own or one that it waited for.
+    mebibytes: float
+
+
+def measure(command: list[str], folder: Path) -> Measure:
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            output.seek(0)
+            sys.exit(f"{' '.join(command[:4])} failed:\n{output.read().decode(errors='replace')[-2000:]}")
+    return Measure(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def commands(workload: Workload, docheck: Path, names: list[str], with_peers: bool) -> dict[str, list[str]]:
+    module = [sys.executable, "-m"]
+    pytest = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--doctest-glob=page*.rst"]
+    tools = {
+        "doctest": [*module, "doctest", *names],
+        "docheck": [str(docheck), "--python", sys.executable, *workload.options],
+    }
+    if with_peers and workload.with_peers:
+        tools["pytest"] = [*pytest, "-p", "no:xdist"]
+        tools["pytest-xdist"] = [*pytest, "-n", str(os.cpu_count())]
+        tools["Sphinx"] = [*module, "sphinx", "-q", "-E", "-C", "-D", "extensions=sphinx.ext.doctest"]
+        tools["Sphinx"] += ["-D", "suppress_warnings=toc", "-b", "doctest", ".", "_build"]
+    return tools
+
+
+def report(workload: Workload, docheck: Path, rounds: int, with_peers: bool) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        tools = commands(workload, docheck, pages.write(folder, workload.kind, workload.count), with_peers)
+        measures: dict[str, list[Measure]] = {tool: [] for tool in tools}
+        # The first round fills the disk cache, and docheck's own where that is on.
+        for _ in range(1 + (rounds if workload.target else min(rounds, 2))):
+            for tool, command in tools.items():
+                measures[tool].append(measure(command, folder))
+    print(workload.name)
+    for tool, (_, *own) in measures.items():
+        ratio = statistics.median(mine.seconds / base.seconds for mine, base in zip(own, measures["doctest"][1:]))
+        seconds, peak = statistics.median(one.seconds for one in own), max(one.mebibytes for one in own)
+        verdict = ""
+        if tool == "docheck" and workload.target:
+            verdict = f"  target {workload.target}: {'met' if ratio <= workload.target else 'MISSED'}"
+        print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB{verdict}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("-k", default="", help="only the workloads whose name holds this text")
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--docheck", type=Path, help="a built binary; otherwise a release build is made")
+    parser.add_argument("--only-doctest", action="store_true", help="leave out pytest and Sphinx")
+    arguments = parser.parse_args()
+    if not arguments.docheck:
+        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+    docheck = (arguments.docheck or REPOSITORY / "target/release/docheck").resolve()
+    for workload in WORKLOADS:
+        if arguments.k in workload.name:
+            report(workload, docheck, arguments.rounds, not arguments.only_doctest)
+
+
+if __name__ == "__main__":
+    main()
