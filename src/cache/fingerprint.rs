@@ -132,7 +132,7 @@ impl<'f> Fingerprinter<'f> {
             let sizes = listing
                 .values()
                 .flatten()
-                .map(|entry| fs::metadata(entry).ok().map(|found| found.is_file().then(|| found.len())));
+                .map(|entry| fs::metadata(entry).ok().map(|found| found.is_file().then_some(found.len())));
             parts.push(hash_of((&listing, sizes.collect::<Vec<_>>())));
         }
         for folder in &inputs.searched {

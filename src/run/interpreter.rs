@@ -34,7 +34,7 @@ impl Interpreter {
             None => Self::usual(settings)?,
         };
         // Unbuffered, C's stdout reaches the capture in the example that wrote it.
-        let mut arguments = vec!["-u".to_owned(), "-Xutf8".to_owned()];
+        let mut arguments = vec!["-u".to_owned()];
         arguments.extend((!write_bytecode).then(|| "-B".to_owned()));
         arguments.extend(["-I", "-S"].iter().filter(|_| settings.is_static).map(|flag| (*flag).to_owned()));
         arguments.extend(general.joined(|source| &source.python_arg));
@@ -64,10 +64,17 @@ impl Interpreter {
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
-        for (name, value) in [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg"), ("PYTHONUTF8", "1")] {
+        for (name, value) in [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg")] {
             if std::env::var_os(name).is_none() {
                 command.env(name, value);
             }
+        }
+        // A locale, not Python's UTF-8 mode, which spells the encoding otherwise in the reprs that docs show.
+        // Where this locale is missing, Python turns that mode on by itself.
+        let locale = |name| Some((name, std::env::var(name).ok().filter(|value| !value.is_empty())?));
+        let (name, value) = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(locale).unwrap_or_default();
+        if !value.to_lowercase().contains("utf") {
+            command.env(if name == "LC_ALL" { name } else { "LC_CTYPE" }, "C.UTF-8");
         }
         if self.arguments.iter().any(|argument| argument == "-B") {
             command.env("PYTHONDONTWRITEBYTECODE", "1");

@@ -41,7 +41,7 @@ class _Stream(io.TextIOWrapper):
     mode = "w"
 
     def __init__(self, sink: _Sink) -> None:
-        super().__init__(sink, "utf-8", "backslashreplace", "\n", write_through=True)  # type: ignore[arg-type]
+        super().__init__(sink, "utf-8", "backslashreplace", "\n", write_through=True)
 
     def detach(self) -> io.BufferedIOBase:  # type: ignore[override]
         return self.buffer  # type: ignore[return-value]

@@ -63,13 +63,12 @@ def _renumbered(tree: Any, numbers: list[int]) -> Any:
 
 def compile_step(step: Message, file: str, mode: str, flags: int) -> CodeType:
     # Padding with blank lines would be quadratic, and would change the text of a SyntaxError.
-    source = step["source"]
-    code: CodeType
+    source: str = step["source"]
     try:
         # A class records its first line in a constant, where shifting does not reach.
         if "lines" in step or "class" in source:
             tree = _renumbered(compile(source, file, mode, flags | ONLY_AST, True), line_numbers(step))
-            code = compile(tree, file, mode, flags, True)
+            code: CodeType = compile(tree, file, mode, flags, True)
         else:
             code = _shifted(compile(source, file, mode, flags, True), step["line"] - 1)
     except SyntaxError:

@@ -166,7 +166,7 @@ def serve() -> NoReturn:
             action()
         _obey()
     except BaseException:
-        sys.__excepthook__(*sys.exc_info())  # type: ignore[arg-type]
+        sys.__excepthook__(*sys.exc_info())
     finally:
         _exit(1)
 

@@ -9,7 +9,8 @@ import sys
 
 from . import imports, session, wire
 
-__bundle__: bytes
+# The sources of all these modules, which `boot` leaves in each.
+_BUNDLE: bytes = globals()["__bundle__"]
 _child = 0
 
 
@@ -49,11 +50,11 @@ def _on_lifeline_cut(*_: object) -> None:
 def _spawn(arguments: list[str]) -> int:
     reader, writer = os.pipe()
     os.set_inheritable(reader, True)
-    command = [sys.executable, *arguments, str(wire.COMMANDS), str(reader), str(len(__bundle__)), "child"]
+    command = [sys.executable, *arguments, str(wire.COMMANDS), str(reader), str(len(_BUNDLE)), "child"]
     child = os.posix_spawn(sys.executable, command, os.environ, setpgroup=0)
     os.close(reader)
     with open(writer, "wb") as pipe:
-        pipe.write(__bundle__)  # noqa: F821
+        pipe.write(_BUNDLE)
     return child
 
 

@@ -154,7 +154,7 @@ def _watch_environment() -> None:
         _variables.add("*")
         return iterate(environment)
 
-    kind.__getitem__, kind.__iter__ = get_watched, iterate_watched  # type: ignore[method-assign,assignment]
+    kind.__getitem__, kind.__iter__ = get_watched, iterate_watched  # type: ignore[method-assign]
 
 
 def start() -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from os import _exit, read, set_inheritable, write
+from select import PIPE_BUF, POLLIN, poll
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,14 +12,12 @@ if TYPE_CHECKING:
 
     Message = dict[str, Any]
 
-from select import PIPE_BUF, POLLIN, poll
-
 try:
     from _json import encode_basestring_ascii as quote
     from _json import make_scanner
 except ImportError:
     from json.encoder import encode_basestring_ascii as quote
-    from json.scanner import make_scanner  # type: ignore[assignment]
+    from json.scanner import make_scanner
 
 # A project may have a module of this name.
 del sys.modules["select"]
