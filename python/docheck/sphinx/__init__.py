@@ -1,0 +1,96 @@
+"""The Sphinx extension: `extensions = ["docheck.sphinx"]` turns each wrong example into a warning."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+from sphinx.util import logging
+
+from .._binary import find_binary
+from . import _autodoc, _request
+
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
+    from sphinx.environment import BuildEnvironment
+    from sphinx.util.typing import ExtensionMetadata
+
+logger = logging.getLogger(__name__)
+
+WARNING_TYPE = "docheck"
+EXIT_WRONG, EXIT_FATAL = 1, 2
+
+
+def _ask(request: dict[str, Any]) -> dict[str, Any]:
+    """Raises OSError or ValueError, with the reason, if there is no answer."""
+    binary = find_binary()
+    process = subprocess.run(
+        [binary, "--sphinx-request"],
+        input=json.dumps(request),
+        stdout=subprocess.PIPE,
+        # A terminal shows docheck's progress as it goes.
+        stderr=None if os.isatty(2) else subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+    )
+    said = (process.stderr or "").strip()
+    if process.returncode != 0:
+        ending = (
+            f"was ended by signal {-process.returncode}"
+            if process.returncode < 0
+            else f"exited with status {process.returncode}"
+        )
+        raise OSError(said.removeprefix("docheck: error: ") or f"{binary} {ending}")
+    if said:
+        logger.info("%s", said)
+    try:
+        answer = json.loads(process.stdout)
+        return {key: answer[key] for key in ("warnings", "notes", "summary", "fail_build")}
+    except (ValueError, LookupError, TypeError):
+        raise ValueError(f"{binary} gave no answer that this version of the extension can read") from None
+
+
+def _check(app: Sphinx, env: BuildEnvironment) -> None:
+    """Runs on every build, even if no page was read: the binary knows which results still hold."""
+    try:
+        answer = _ask(_request.describe(app))
+    except (OSError, ValueError) as cause:
+        # No type, so it cannot be suppressed. An exception would bury the reason in Sphinx's crash report.
+        logger.error("docheck could not check the examples: %s", cause)
+        app.statuscode = EXIT_FATAL
+        return
+    for note in answer["notes"]:
+        logger.warning("%s", note, type=WARNING_TYPE, subtype="note")
+    for warning in answer["warnings"]:
+        subtype = warning["subtype"]
+        logger.warning("%s", warning["message"], location=warning["location"], type=WARNING_TYPE, subtype=subtype)
+        if answer["fail_build"] and not logging.is_suppressed_warning(
+            WARNING_TYPE, subtype, app.config.suppress_warnings
+        ):
+            app.statuscode = EXIT_WRONG
+    if answer["summary"]:
+        logger.info("docheck: %s", answer["summary"])
+
+
+def _version() -> str:
+    try:
+        return metadata.version("docheck-cli")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    # Without it, `testcode` and its kin are unknown directives.
+    app.setup_extension("sphinx.ext.doctest")
+    app.add_config_value("docheck_options", {}, "", types=frozenset({dict}))
+    _autodoc.connect(app)
+    app.connect("env-updated", _check)
+    return {
+        "version": _version(),
+        "env_version": _autodoc.RECORD_VERSION,
+        "parallel_read_safe": True,
+        "parallel_write_safe": True,
+    }

@@ -1,0 +1,95 @@
+"""Describes a build to the binary. `src/front/sphinx.rs` reads it."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import doctest
+import json
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+from sphinx.util import get_filetype, logging
+
+from . import _autodoc
+
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
+    from sphinx.config import Config
+
+logger = logging.getLogger(__name__)
+
+
+def _plain(value: object) -> object:
+    """What conf.py may naturally hold, and JSON cannot."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, (set, frozenset)):
+        return sorted(value, key=str)
+    raise ValueError(f"`docheck_options` cannot hold {value!r}")
+
+
+def _options(config: Config) -> dict[str, Any]:
+    if not isinstance(config.docheck_options, dict):
+        raise ValueError("`docheck_options` must be a dictionary")
+    named = {str(key).replace("_", "-"): value for key, value in config.docheck_options.items()}
+    options: dict[str, Any] = json.loads(json.dumps(named, default=_plain))
+    # `-D docheck_options.fail-build=true` arrives as text.
+    for name, text in config.overrides.items():
+        if name.startswith("docheck_options.") and isinstance(text, str):
+            with contextlib.suppress(ValueError):
+                options[name.partition(".")[2].replace("_", "-")] = json.loads(text)
+    encoding = codecs.lookup(config.source_encoding).name
+    if not encoding.startswith("utf-8"):
+        options.setdefault("encoding", encoding.replace("euc_", "euc-"))
+    return options
+
+
+def _default_flags(config: Config) -> list[str] | None:
+    """None unless the project chose them, so that the build and the command give the same verdicts."""
+    name = "doctest_default_flags"
+    if name not in config._raw_config and config[name] == config.values[name].default:
+        return None
+    return [flag for flag, bit in doctest.OPTIONFLAGS_BY_NAME.items() if int(config[name]) & bit]
+
+
+def _format(path: str, config: Config) -> str | None:
+    filetype = get_filetype(config.source_suffix, path)
+    if filetype == "restructuredtext":
+        return "rst"
+    return "markdown" if filetype == "markdown" or path.endswith((".md", ".markdown")) else None
+
+
+def _pages(app: Sphinx) -> list[dict[str, Any]]:
+    records = _autodoc.records(app.env)
+    pages = []
+    for docname in sorted(app.env.found_docs):
+        path = str(app.env.doc2path(docname))
+        if markup := _format(path, app.config):
+            pages.append({"path": path, "format": markup, "autodoc": records.get(docname, [])})
+        else:
+            logger.info("docheck: not checked, since it is neither RST nor Markdown: %s", path)
+    return pages
+
+
+def describe(app: Sphinx) -> dict[str, Any]:
+    config = app.config
+    return {
+        "conf": os.path.join(app.confdir, "conf.py"),
+        "sources": str(app.srcdir),
+        "python": sys.executable,
+        "sys_path": [os.path.abspath(entry) for entry in sys.path],
+        "pages": _pages(app),
+        "values": {
+            "global_setup": config.doctest_global_setup or "",
+            "global_cleanup": config.doctest_global_cleanup or "",
+            "path": [os.path.abspath(entry) for entry in config.doctest_path],
+            "default_flags": _default_flags(config),
+            "test_doctest_blocks": config.doctest_test_doctest_blocks or "",
+            # New in Sphinx 9.
+            "fail_fast": bool(getattr(config, "doctest_fail_fast", False)),
+            "source_suffixes": list(config.source_suffix),
+            "options": _options(config),
+        },
+    }
