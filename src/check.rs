@@ -215,8 +215,9 @@ fn drop_included(jobs: &mut Vec<Job>) {
         if job.plan.included_whole.is_empty() || !job.document.lines.is_empty() {
             continue;
         }
-        // An include inside a block of another language only shows the file, and yields no example.
-        let used: HashSet<_> = job.plan.examples().map(|example| &example.place.path).collect();
+        // An include inside a block of another language only shows the file, and runs none of it.
+        let running = job.plan.examples().filter(|example| !example.is_skipped());
+        let used: HashSet<_> = running.map(|example| &example.place.path).collect();
         for path in used.into_iter().map(|path| paths::real(path)).filter(|path| job.plan.included_whole.contains(path))
         {
             includers.entry(path).or_default().push(index);

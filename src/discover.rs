@@ -115,7 +115,7 @@ fn walk(folder: &Path, settings: &Settings, found: &mut Found) {
                 (Some(path), _) if settings.excludes(path) => continue,
                 (Some(path), Some(cause)) if path.is_dir() => {
                     let message = format!("cannot read the folder: {}", cause.kind());
-                    found.problems.push(Problem { place: Place::start_of(path), message });
+                    found.problems.push(Problem::of_file(Place::start_of(path), message));
                     continue;
                 }
                 // A dangling link is reported when it is read, if it has a document's name.

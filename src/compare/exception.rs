@@ -10,13 +10,20 @@ use crate::flags::Flags;
 pub struct Raised {
     /// As `traceback.format_exception_only` gives it.
     pub message: String,
-    /// The names of its class and that class's bases, bare and with their modules.
+    /// The names of its class and that class's bases.
     pub classes: Vec<String>,
     /// For an exception group: its message and those of all that it holds.
     pub tree: String,
     pub traceback: String,
     /// The line of the example's source that failed, counted from 0.
     pub line: Option<usize>,
+}
+
+impl Raised {
+    /// By the class's own name alone, since packages export classes under other paths than they define them.
+    pub fn is_a(&self, class: &str) -> bool {
+        class.is_empty() || self.classes.iter().any(|name| name == bare_class(class))
+    }
 }
 
 /// An exception that the docs show.

@@ -132,7 +132,7 @@ impl Judge {
         let shown = shown_exception(example);
         let column = example.expected.as_ref().map_or(0, |expected| expected.tab_column);
         match (&observed.raised, shown, example.raises.as_deref()) {
-            (Some(raised), _, Some(class)) if !class.is_empty() && !raised.classes.iter().any(|name| name == class) => {
+            (Some(raised), _, Some(class)) if !raised.is_a(class) => {
                 return Err(Mismatch::Unexpected);
             }
             (Some(raised), Some(shown), _) => {

@@ -1,4 +1,4 @@
-//! Answers `python/docheck/sphinx.py`: a request on standard input, the warnings on standard output.
+//! Answers `python/docheck/sphinx`: a request on standard input, the warnings on standard output.
 
 use std::path::PathBuf;
 

@@ -205,7 +205,7 @@ impl Example {
     pub fn shown_lines(&self) -> impl Iterator<Item = String> {
         let prompts = match self.kind {
             Kind::Prompt => [">>> ", "... "],
-            Kind::Shell => ["$ ", "> "],
+            Kind::Shell if self.style() == Some(Style::Shell) => ["$ ", "> "],
             _ => ["", ""],
         };
         self.source.lines().enumerate().map(move |(index, line)| format!("{}{line}", prompts[index.min(1)]))

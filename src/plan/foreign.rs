@@ -1,7 +1,7 @@
 //! Other tools' markers, each mapped onto docheck's own. What is not recognised is an ordinary comment.
 
 use super::example::Kind;
-use super::markers::{Instruction, Marks, Reach, Word, hidden_code, python_string};
+use super::markers::{Instruction, Marks, Reach, Word, hidden_code, python_string, requirements};
 use crate::flags::{FlagChange, Flags};
 use crate::source::Line;
 
@@ -83,10 +83,7 @@ fn doctestplus(head: &str) -> Option<(Reach, Marks)> {
         }
         ("requires", names) => {
             let mut marks = Marks::default();
-            names
-                .split([',', ' ', ';'])
-                .filter(|name| !name.is_empty())
-                .for_each(|name| marks.add(&Marks::requiring(name)));
+            requirements(names).iter().for_each(|name| marks.add(&Marks::requiring(name)));
             marks
         }
         _ => return None,

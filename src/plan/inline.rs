@@ -9,8 +9,10 @@ use crate::extract::python_lexer;
 use crate::flags::FlagChange;
 
 /// As in `doctest`, no quote may follow: that tells a comment from a string which holds one.
+/// xdoctest's `+SKIP("a reason")` is the exception.
 pub static FLAG_COMMENT: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r#"(?mi)#[ \t]*(doctest|docheck|xdoctest|xdoc|doc):[ \t]*([^\n'"]*)$"#).expect("valid")
+    Regex::new(r#"(?mi)#[ \t]*(doctest|docheck|xdoctest|xdoc|doc):[ \t]*((?:[^\n'"]|\(["'][^\n)]*["']\))*)$"#)
+        .expect("valid")
 });
 
 #[derive(Debug, Clone, Default)]
@@ -37,7 +39,7 @@ impl Inline {
 
     fn parse(words: &str, any_case: bool) -> Result<Self, String> {
         static WORD: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"(?i)([+-]?) ?REQUIRES\(([^)]*)\)|[^\s,]+").expect("valid"));
+            LazyLock::new(|| Regex::new(r"(?i)([+-]?) ?REQUIRES\(([^)]*)\)|([^\s,(]+)(?:\([^)]*\))?").expect("valid"));
         let mut inline = Self::default();
         // What follows a second `#` is for another tool, such as `# noqa`.
         for word in WORD.captures_iter(words.split('#').next().unwrap_or("")) {
@@ -47,7 +49,7 @@ impl Inline {
                     inline.requirements.extend(names);
                 }
                 None => {
-                    let name = if any_case { word[0].to_uppercase() } else { word[0].to_owned() };
+                    let name = if any_case { word[3].to_uppercase() } else { word[3].to_owned() };
                     inline.flags = inline.flags.then(FlagChange::parse_word(&name)?);
                 }
             }

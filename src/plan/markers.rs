@@ -126,8 +126,11 @@ impl Marks {
                 return Err(format!("the marker `{name}` needs a value, as in `{name}=...`"));
             }
             ("group", Some(group)) => self.group = Some(GroupChoice::Named(group.to_owned())),
-            ("timeout", Some(seconds)) => self.timeout = Some(seconds.parse::<Seconds>()?.duration()),
-            ("requires", Some(names)) => names.split(',').for_each(|name| self.add(&Self::requiring(name.trim()))),
+            ("timeout", Some(seconds)) => {
+                let seconds = seconds.parse::<Seconds>().map_err(|cause| format!("`timeout={seconds}`: {cause}"))?;
+                self.timeout = Some(seconds.duration());
+            }
+            ("requires", Some(names)) => requirements(names).iter().for_each(|name| self.add(&Self::requiring(name))),
             ("skipif", Some(code)) => self.add(&Self::unless(code.to_owned(), format!("skipif {code}"), false)),
             (_, None) if name.starts_with(['+', '-']) => self.flags = self.flags.then(FlagChange::parse_word(name)?),
             _ if NAMES.contains(&name) => return Err(format!("the marker `{name}` takes no value")),
@@ -136,6 +139,20 @@ impl Marks {
         }
         Ok(())
     }
+}
+
+/// Splits at commas and blanks, except inside a specifier such as `numpy >=1,<3`.
+pub fn requirements(text: &str) -> Vec<String> {
+    const SIGNS: [char; 5] = ['<', '>', '=', '!', '~'];
+    let mut found: Vec<String> = Vec::new();
+    for word in text.split([',', ' ', ';']).filter(|word| !word.is_empty()) {
+        match found.last_mut() {
+            Some(last) if last.ends_with(SIGNS) => last.push_str(word),
+            Some(last) if word.starts_with(SIGNS) => last.extend([if last.contains(SIGNS) { "," } else { "" }, word]),
+            _ => found.push(word.to_owned()),
+        }
+    }
+    found
 }
 
 /// `name` or `name=value`.

@@ -8,7 +8,7 @@ use crate::outcome::{Checked, Outcome, head_and_tail};
 use crate::paths;
 use crate::plan::{self, Example};
 use crate::settings::Settings;
-use crate::source::{Problem, expand_tabs};
+use crate::source::{Place, Problem, expand_tabs};
 
 const LINES_AROUND: usize = 6;
 const MOST_OUTPUT: usize = 6000;
@@ -174,7 +174,7 @@ impl Diagnostics {
                 .map(|later| escape::one_line(&format!("{}: {}", later.at(), later.verdict.message)))
                 .collect();
             lines.extend((followers.len() > lines.len()).then(|| "…".to_owned()));
-            notes.push(("follow from it", format!("{} more\n{}", followers.len(), lines.join("\n"))));
+            notes.push(("note", format!("{} more follow from this one:\n{}", followers.len(), lines.join("\n"))));
         }
         notes.extend(
             checked.document.autodoc.is_none().then(|| ("rerun", escape::one_line(&self.rerun(checked, outcome)))),
@@ -183,11 +183,17 @@ impl Diagnostics {
     }
 
     pub fn problem(&self, problem: &Problem) -> String {
-        let place = &problem.place;
-        let origin = Origin::path(escape::one_line(&paths::shown(&place.path)))
-            .line(place.line as usize)
-            .char_column(place.column as usize);
-        self.render(self.level().primary_title(escape::one_line(&problem.message)).element(origin))
+        let Place { path, line, column } = &problem.place;
+        let (path, line, column) = (escape::one_line(&paths::shown(path)), *line as usize, *column as usize);
+        let title = self.level().primary_title(escape::one_line(&problem.message));
+        if problem.excerpt.is_empty() {
+            return self
+                .render(title.element(Origin::path(path).line(line).char_column(column)))
+                .replacen("\n", "\n ", 1);
+        }
+        let text = " ".repeat(column.min(200) - 1) + &escape::one_line(&problem.excerpt);
+        let span = AnnotationKind::Primary.span(column.min(200) - 1..text.len());
+        self.render(title.element(Snippet::source(text).line_start(line).path(path).annotation(span)))
     }
 }
 

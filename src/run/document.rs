@@ -167,7 +167,7 @@ impl Run<'_, '_> {
             Some(Err(death)) if death.silence != Silence::Interrupted => {
                 let message =
                     format!("after the last example, in an exit handler or a thread: {}", death.silence.describe());
-                self.job.plan.problems.push(Problem { place: Place::start_of(&self.job.document.path), message });
+                self.job.plan.problems.push(Problem::of_file(Place::start_of(&self.job.document.path), message));
             }
             _ => {}
         }

@@ -8,6 +8,9 @@ use crate::paths;
 use crate::platform::VENV_PYTHON;
 use crate::settings::Settings;
 
+/// How `python -m docheck` names the interpreter that it was run with.
+const DEFAULT_VARIABLE: &str = "DOCHECK_DEFAULT_PYTHON";
+
 #[derive(Debug, Clone)]
 pub struct Interpreter {
     pub program: PathBuf,
@@ -46,6 +49,7 @@ impl Interpreter {
         let active = std::env::var_os("VIRTUAL_ENV").filter(|folder| !folder.is_empty());
         let beside = std::env::current_exe().ok().map(|own| own.with_file_name("python3"));
         let candidates = [
+            std::env::var_os(DEFAULT_VARIABLE).map(PathBuf::from),
             active.map(|folder| Path::new(&folder).join(VENV_PYTHON)),
             (!settings.is_static).then(|| settings.root.join(".venv").join(VENV_PYTHON)),
             // In /usr/bin, that is the system's Python and not one that docheck was installed into.
@@ -81,6 +85,7 @@ impl Interpreter {
         }
         // One would strip the examples' `assert`s, and the other would wait at a prompt.
         command.env_remove("PYTHONOPTIMIZE").env_remove("PYTHONINSPECT");
+        command.env_remove(DEFAULT_VARIABLE);
         command
     }
 

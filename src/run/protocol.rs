@@ -179,7 +179,8 @@ impl<'s> Step<'s> {
             lines: if let Origin::Gapped(lines) = &example.origin { Some(lines) } else { None },
             file,
             mode: match (example.kind, example.style()) {
-                (Kind::Shell, _) => Some("shell"),
+                (Kind::Shell, Some(Style::Shell)) => Some("shell"),
+                (Kind::Shell, _) => Some("script"),
                 (Kind::Prompt, Some(Style::Prompt)) => None,
                 (Kind::Prompt, Some(_)) => Some("value"),
                 _ => Some("exec"),

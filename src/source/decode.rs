@@ -60,7 +60,7 @@ impl Charset {
 }
 
 pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Problem> {
-    let problem = |(line, message)| Problem { place: Place::start_of(path).on_line(line), message };
+    let problem = |(line, message)| Problem::of_file(Place::start_of(path).on_line(line), message);
     let bytes = read_bytes(path).map_err(|message| problem((1, message)))?;
     let is_python = paths::extension(path) == "py";
     let fallback = if is_python { declared_by_python(&bytes).unwrap_or_default() } else { fallback };

@@ -31,7 +31,8 @@ impl<'a> Line<'a> {
     }
 
     pub fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem { place: self.trim_start().place(), message: message.into() }
+        let excerpt = self.text.trim().chars().take(200).collect();
+        Problem { place: self.trim_start().place(), message: message.into(), excerpt }
     }
 
     pub fn tab_column(&self) -> usize {

@@ -43,6 +43,14 @@ impl std::fmt::Display for Place {
 pub struct Problem {
     pub place: Place,
     pub message: String,
+    /// The text that it is about; empty for a whole file.
+    pub excerpt: String,
+}
+
+impl Problem {
+    pub fn of_file(place: Place, message: String) -> Self {
+        Self { place, message, excerpt: String::new() }
+    }
 }
 
 /// A file as it was when it was read.

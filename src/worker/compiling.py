@@ -80,7 +80,7 @@ def compile_step(step: Message, file: str, mode: str, flags: int) -> CodeType:
         return code
     # Python took that error's text from the wrong line of the file, so ask again without a file.
     try:
-        code = compile(source, "<example>", mode, flags, True)
+        unplaced: CodeType = compile(source, "<example>", mode, flags, True)
     except SyntaxError as error:
         numbers = line_numbers(step)
         index = min(error.lineno or 1, len(numbers)) - 1
@@ -88,7 +88,7 @@ def compile_step(step: Message, file: str, mode: str, flags: int) -> CodeType:
         error.lineno = numbers[index]
         error.end_lineno = error.lineno  # type: ignore[attr-defined,unused-ignore]
         raise
-    return code
+    return unplaced
 
 
 imports.after("linecache", _publish)

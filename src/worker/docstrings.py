@@ -12,7 +12,7 @@ import pkgutil
 import sys
 from fnmatch import fnmatchcase
 
-from . import conditions
+from . import conditions, stdlib
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,17 +35,19 @@ def locate(name: str) -> list[Message]:
     if not spec:
         # A module may be known by another name than its file's, as os.path is.
         return [{"name": name, "file": getattr(sys.modules[name], "__file__", None)}] if name in sys.modules else []
-    return list(_walk(name, spec))
-
-
-def _walk(name: str, spec: importlib.machinery.ModuleSpec) -> Iterator[Message]:
     folders = list(spec.submodule_search_locations or ())
+    # pkgutil imports as it goes, and must not find the project's modules.
+    with stdlib.Pristine():
+        return list(_walk(name, spec, folders))
+
+
+def _walk(name: str, spec: importlib.machinery.ModuleSpec, folders: list[str]) -> Iterator[Message]:
     if spec.origin:
         yield {"name": name, "file": spec.origin if spec.has_location else getattr(spec.loader_state, "filename", None)}
     for found in pkgutil.iter_modules(folders):
         inner = importlib.machinery.PathFinder.find_spec(found.name, folders)
         if inner and found.name != "__main__":
-            yield from _walk(f"{name}.{found.name}", inner)
+            yield from _walk(f"{name}.{found.name}", inner, list(inner.submodule_search_locations or ()))
 
 
 def load(name: str, file: str | None) -> ModuleType:

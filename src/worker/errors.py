@@ -72,7 +72,7 @@ def describe(error: BaseException, step: Message) -> Message:
     is_expected = kind.__name__ in step.get("expects", "")
     raised = {
         "message": f"{_qualified(kind)}: {text}\n" if text else f"{_qualified(kind)}\n",
-        "classes": [name for base in kind.__mro__ for name in (base.__name__, _qualified(base))],
+        "classes": [base.__name__ for base in kind.__mro__],
         "line": _failing_line(error, step),
         "skip": None if is_expected else _reason_to_skip(error),
         "in_condition": kind.__name__ == "ConditionError" and kind.__module__ == "conditions",

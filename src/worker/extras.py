@@ -38,8 +38,8 @@ class Extras:
                 self.reasons[condition["id"]] = self._reason_to_skip(condition)
             if self.reasons[condition["id"]]:
                 return {"skipped": self.reasons[condition["id"]]}
-        if step.get("mode") == "shell":
-            return {"exit_status": self._shell().run(step["source"], wanted["stdin"])}
+        if step.get("mode") in ("shell", "script"):
+            return {"exit_status": self._shell().run(step["source"], wanted["stdin"], step["mode"] == "script")}
         with ExitStack() as undo:
             if wanted["stdin"] is not None:
                 undo.callback(setattr, sys, "stdin", sys.stdin)

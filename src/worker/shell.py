@@ -37,10 +37,12 @@ class Shell:
         self.last_status = 0
         self.has_ended = False
 
-    def run(self, command: str, stdin: str | None) -> int:
+    def run(self, command: str, stdin: str | None, stop_at_failure: bool) -> int:
         # `eval` keeps a syntax error, such as an open quote, from swallowing what follows.
         run = f"command eval {shlex.quote(command)} {_STATUS}>&-"
         line = f"{run} </dev/null" if stdin is None else f"printf %s {shlex.quote(stdin)} | {run}"
+        if stop_at_failure:
+            line = f"set -e; {line.replace('command eval', 'eval', 1)}; set +e"
         restore = f"(exit {self.last_status}) && :; " if self.last_status else ""
         script = f"{restore}{line}; echo $? >&{_STATUS}\n".encode()
         try:

@@ -7,7 +7,7 @@ import os
 import sys
 from _thread import _count
 
-from . import imports, session
+from . import imports, session, stdlib
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +28,14 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
             and "importlib" not in sys._getframe(1).f_code.co_filename
         ):
             _doubts.append(event)
+
+
+def _open_descriptors() -> list[str]:
+    stdlib.in_use = True
+    try:
+        return os.listdir("/dev/fd")
+    finally:
+        stdlib.in_use = False
 
 
 def _has_children() -> bool:
@@ -54,7 +62,7 @@ def warm(statements: list[str], folder_varies: bool) -> bool:
 
     imports.after("random", lambda module: remember(module.getstate))
     imports.after("numpy.random", lambda module: remember(lambda: repr(module.get_state())))
-    descriptors = os.listdir("/dev/fd")
+    descriptors = _open_descriptors()
     getcwd = os.getcwd
     if folder_varies:
         os.getcwd = watched_getcwd
@@ -72,7 +80,7 @@ def warm(statements: list[str], folder_varies: bool) -> bool:
         doubts
         or _count()
         or _has_children()
-        or os.listdir("/dev/fd") != descriptors
+        or _open_descriptors() != descriptors
         or _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL
         or any(state() != first for state, first in generators)
     )
