@@ -1,0 +1,155 @@
+"""Installs the wheel outside the checkout, and runs real mdBook and Sphinx with it."""
+
+import functools
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+from xml.etree import ElementTree
+
+from harness import REPOSITORY, environment
+
+TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", REPOSITORY / "target/tools"))
+MDBOOKS = {"0.4": TOOLS / "mdbook04/bin/mdbook", "0.5": Path(sysconfig.get_path("scripts")) / "mdbook"}
+SPHINX_PYTHONS = {8: TOOLS / "sphinx8/bin/python", 9: Path(sys.executable)}
+
+
+def wheel():
+    wheels = list(TOOLS.glob("wheel/*.whl"))
+    assert len(wheels) == 1, f"scripts/test builds one wheel in {TOOLS}/wheel"
+    return wheels[0]
+
+
+def user_environment(**extra):
+    """No docheck is on this PATH, and no variable names one."""
+    clean = {name: value for name, value in environment().items() if not name.startswith(("DOCHECK_", "MDBOOK_"))}
+    folders = [folder for folder in clean["PATH"].split(os.pathsep) if not shutil.which("docheck", path=folder)]
+    return {**clean, "PATH": os.pathsep.join(folders), "NO_COLOR": "1", **extra}
+
+
+def run(*command, cwd=None, env=None):
+    return subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=user_environment(**(env or {})),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
+
+
+def output_of(*command, **options):
+    process = run(*command, **options)
+    assert process.returncode == 0, process.stdout + process.stderr
+    return process.stdout.strip()
+
+
+def pip_install(*options, python=sys.executable):
+    output_of(sys.executable, "-m", "pip", "--python", python, "install", "--no-index", *options, wheel())
+
+
+def site_packages(python):
+    return Path(output_of(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))"))
+
+
+def bare_python(folder):
+    venv.create(folder, symlinks=True)
+    return folder / "bin/python"
+
+
+def installation(tmp_path_factory, sphinx=None):
+    """The scripts folder of an environment that holds only the wheel, and sees that version of Sphinx."""
+    return _install_once(tmp_path_factory.getbasetemp() / f"installed-{sphinx or 'alone'}", sphinx)
+
+
+@functools.cache
+def _install_once(folder, sphinx):
+    python = bare_python(folder)
+    pip_install(python=python)
+    if sphinx:
+        (site_packages(python) / "sphinx.pth").write_text(str(site_packages(SPHINX_PYTHONS[sphinx])))
+        assert output_of(python, "-c", "import sphinx; print(sphinx.version_info[0])") == str(sphinx)
+    return python.parent
+
+
+def copy_example(project, name):
+    leftovers = shutil.ignore_patterns("book", "_build", ".docheck", "__pycache__")
+    shutil.copytree(REPOSITORY / "examples" / name, project.root, dirs_exist_ok=True, ignore=leftovers)
+
+
+def replace(project, name, old, new):
+    text = project.read(name)
+    assert old in text
+    (project.root / name).write_text(text.replace(old, new))
+
+
+def line_of(project, name, text):
+    """`name:line` of the one line that holds `text`."""
+    [number] = [number for number, line in enumerate(project.read(name).splitlines(), 1) if text in line]
+    return f"{name}:{number}"
+
+
+def junit_failures(file):
+    """For each case, whether it failed."""
+    return [case.find("failure") is not None for case in ElementTree.parse(file).iter("testcase")]
+
+
+class Build:
+    def __init__(self, process, warnings):
+        self.exit, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
+        self.output = process.stdout + process.stderr
+        # `path:line` of each of docheck's warnings, from the project's root.
+        self.warnings = warnings
+        assert "panicked at" not in self.output
+
+    def __repr__(self):
+        return self.output
+
+
+class Sphinx:
+    """A project whose pages are in docs/ and whose library is in lib/."""
+
+    def __init__(self, project, scripts):
+        self.project, self.python = project, scripts / "python"
+        self.configure()
+
+    def configure(self, *extensions, **values):
+        lines = [
+            "import os, sys",
+            "sys.path.insert(0, os.path.abspath('../lib'))",
+            f"extensions = {['docheck.sphinx', *extensions]}",
+            *(f"{name} = {value!r}" for name, value in values.items()),
+        ]
+        self.project.write("docs/conf.py", "\n".join(lines) + "\n")
+
+    def build(self, *options, builder="dummy", sources="docs", env=None):
+        root = self.project.root
+        process = run(self.python, "-m", "sphinx", "-b", builder, *options, sources, "_build", cwd=root, env=env)
+        warning = rf"(?m)^{re.escape(str(root))}/(\S+:\d+): WARNING: (?:(?!: WARNING: )[\s\S])*?\[docheck\.\w+\]$"
+        return Build(process, re.findall(warning, process.stderr))
+
+
+class MdBook:
+    def __init__(self, project, scripts, version):
+        self.project, self.program = project, MDBOOKS[version]
+        assert output_of(self.program, "--version").startswith(f"mdbook v{version}.")
+        self.env = {"PATH": f"{scripts}{os.pathsep}{user_environment()['PATH']}"}
+        self.env["XDG_CACHE_HOME"] = str(project.root.parent / "caches")
+        self.configure()
+
+    def configure(self, settings="", book=""):
+        self.project.write("book.toml", f'[book]\ntitle = "Test"\n{book}\n[preprocessor.docheck]\n{settings}\n')
+
+    def chapter(self, text, sources="src"):
+        self.project.write(f"{sources}/SUMMARY.md", "- [Page](page.md)\n")
+        self.project.write(f"{sources}/page.md", text)
+
+    def build(self, cwd=".", env=None):
+        root = self.project.root
+        process = run(self.program, "build", root, cwd=root / cwd, env={**self.env, **(env or {})})
+        return Build(process, re.findall(r"(?m)^warning\b.*\n *--> (\S+?:\d+)", process.stderr))
