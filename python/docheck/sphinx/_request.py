@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import codecs
-import contextlib
 import doctest
 import json
 import os
+import re
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from sphinx.config import Config
 
 logger = logging.getLogger(__name__)
+
+BOOLEAN_OR_NUMBER = re.compile(r"[Tt]rue|[Ff]alse|(0|[1-9][0-9]*)(\.[0-9]+)?")
 
 
 def _plain(value: object) -> object:
@@ -36,10 +38,9 @@ def _options(config: Config) -> dict[str, Any]:
     named = {str(key).replace("_", "-"): value for key, value in config.docheck_options.items()}
     options: dict[str, Any] = json.loads(json.dumps(named, default=_plain))
     # `-D docheck_options.fail-build=true` arrives as text.
-    for name, text in config.overrides.items():
-        if name.startswith("docheck_options.") and isinstance(text, str):
-            with contextlib.suppress(ValueError):
-                options[name.partition(".")[2].replace("_", "-")] = json.loads(text)
+    for key, value in options.items():
+        if key != "filter" and isinstance(value, str) and BOOLEAN_OR_NUMBER.fullmatch(value):
+            options[key] = json.loads(value.lower())
     encoding = codecs.lookup(config.source_encoding).name
     if not encoding.startswith("utf-8"):
         options.setdefault("encoding", encoding.replace("euc_", "euc-"))
