@@ -14,8 +14,9 @@ use text::BLANKLINE;
 use verdict::{Failure, Status, Verdict};
 
 use crate::flags::Flags;
+use crate::plan::inline::printed_lines;
 use crate::plan::{Action, Example, Expected, Kind, Style};
-use crate::source::expand_tabs;
+use crate::source::{Place, expand_tabs};
 
 /// Above this many bytes of output, trying every flag for a hint would take too long.
 const HINT_LIMIT: usize = 32 << 10;
@@ -97,6 +98,18 @@ pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags
         Style::Printed => flags.contains(Flags::IGNORE_OUTPUT) || text::printed_match(want, &got, flags),
         Style::Loose => text::loose_match(want, &got, flags, column),
     }
+}
+
+/// The first `#>` comment whose text is missing from the output.
+fn first_unprinted(example: &Example, got: &str) -> Option<Place> {
+    let comments = printed_lines(&example.source);
+    let (mut want, mut ends) = (String::new(), Vec::new());
+    for (_, text) in comments.iter().filter(|_| example.style() == Some(Style::Printed)) {
+        want.extend([text, "\n"]);
+        ends.push(want.len());
+    }
+    let found = ends.partition_point(|end| text::printed_match(&want[..*end], got, example.flags));
+    (found < ends.len()).then(|| example.place_of(comments[found].0))
 }
 
 /// Expected text that `got` would match, keeping what it can of the present one.
@@ -204,6 +217,7 @@ impl Judge {
                     if observed.exit_status != 0 {
                         got.push_str(&format!("[{}]\n", observed.exit_status));
                     }
+                    failure.at = failure.at.or_else(|| first_unprinted(example, &verdict.actual));
                     failure.replacement = Some(got.clone());
                     // Under doctest's rules a tab in the docs is spaces, which the diff must show.
                     let tabs_count = example.flags.contains(Flags::KEEP_TRAILING_WHITESPACE);

@@ -59,8 +59,11 @@ impl Chapter<'_> {
         let linking = Context { follow_includes: true, book_hidelines: Some(Default::default()), ..Context::default() };
         // Marks inside included text can only be removed if it is included here and now.
         let expand = |text| Scanner::new(&sources, &linking).expand_links(sources.lines(self.path, text));
-        let shown = expand(&original);
-        let on_disk = expand(sources.read(self.path, Default::default()).unwrap_or(""));
+        let saved = sources.read(self.path, Default::default()).unwrap_or("");
+        // Once `links` has run, what looks like a link is one that the author escaped.
+        let has_lost_escapes = original.matches("\\{{").count() < saved.matches("\\{{").count();
+        let shown = if has_lost_escapes { sources.lines(self.path, &original) } else { expand(&original) };
+        let on_disk = expand(saved);
         let origins = align(&on_disk, &shown);
 
         let plain = Context::default();

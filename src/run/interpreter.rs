@@ -83,6 +83,10 @@ impl Interpreter {
         if self.arguments.iter().any(|argument| argument == "-B") {
             command.env("PYTHONDONTWRITEBYTECODE", "1");
         }
+        // From 3.13, `-c` imports linecache from the working directory. The worker removes this again.
+        if std::env::var_os("PYTHONSAFEPATH").is_none_or(|value| value.is_empty()) {
+            command.env("PYTHONSAFEPATH", "docheck");
+        }
         // One would strip the examples' `assert`s, and the other would wait at a prompt.
         command.env_remove("PYTHONOPTIMIZE").env_remove("PYTHONINSPECT");
         command.env_remove(DEFAULT_VARIABLE);

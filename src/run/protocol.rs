@@ -39,6 +39,7 @@ pub const BUNDLE: &str = bundle!(
     "group",
     "imports",
     "questions",
+    "rehearsal",
     "session",
     "shell",
     "sphinx_conf",
@@ -231,7 +232,10 @@ pub enum Event {
     Answer(serde_json::Value),
     Refused(Box<Exception>),
     Step(StepResult),
-    Finished(Option<Box<Inputs>>),
+    Finished {
+        inputs: Option<Box<Inputs>>,
+        stays: bool,
+    },
     /// The exit status, or minus the signal.
     Exited(i32),
 }

@@ -127,7 +127,7 @@ impl<'s, 'r> Session<'s, 'r> {
             let open = Command::Open(&self.opening);
             worker.send(&[&open].into_iter().chain(&commands).collect::<Vec<_>>());
             self.held = Some((preparation, worker));
-            let opened = self.next(self.timeout.max(STARTUP_LIMIT));
+            let opened = self.next(self.timeout.max(STARTUP_LIMIT / 6));
             self.capture = Capture::default();
             match opened {
                 Ok(Event::Opened(())) => return Ok(Ok(())),
@@ -192,9 +192,9 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// Waits for the end that `finish_command` asked for.
     pub fn await_finish(&mut self) -> std::result::Result<Option<Box<Inputs>>, Death> {
-        let Event::Finished(inputs) = self.next(self.timeout)? else { return Err(self.end(Silence::Lost)) };
+        let Event::Finished { inputs, stays } = self.next(self.timeout)? else { return Err(self.end(Silence::Lost)) };
         // The supervisor speaks once it has ended whatever the document left running.
-        let is_clean = self.opening.reused || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+        let is_clean = stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
         if let Some(held) = self.held.take().filter(|_| is_clean) {
             self.slot.give_back(held);
         }

@@ -72,8 +72,9 @@ class Extras:
         if not self.loop or self.loop.is_closed():
             with stdlib.Pristine():
                 import asyncio
-            self.loop = asyncio.new_event_loop()
-            asyncio.set_event_loop(self.loop)
+
+                self.loop = asyncio.new_event_loop()
+                asyncio.set_event_loop(self.loop)
 
         async def evaluate() -> tuple[object, BaseException | None]:
             # Carried out as a value, an exception gathers no frames of asyncio's.

@@ -8,6 +8,7 @@ import builtins
 import faulthandler
 import os
 import sys
+from _thread import _count
 from os import _exit, getpid
 
 from . import capture, compiling, group, imports, stdlib, wire
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .wire import Message
 
 on_start: list[Callable[[], object]] = []
+_ModuleSpec = sys.modules["_frozen_importlib"].ModuleSpec
 _unused_main: list[ModuleType] = []
 _saved_descriptors: list[int] = []
 
@@ -28,7 +30,7 @@ _saved_descriptors: list[int] = []
 def _new_main() -> ModuleType:
     module = sys.modules["__main__"] = type(sys)("__main__")
     # With this, multiprocessing does not try to run the page as a script.
-    module.__spec__ = sys.modules["_frozen_importlib"].ModuleSpec("__main__", None)
+    module.__spec__ = _ModuleSpec("__main__", None)
     vars(module)["__builtins__"] = builtins
     return module
 
@@ -36,6 +38,8 @@ def _new_main() -> ModuleType:
 def prepare(track: bool) -> None:
     """What is the same for every document, done before any of the project's code runs."""
     wire.keep_from_programs()
+    if os.environ.get("PYTHONSAFEPATH") == "docheck":
+        del os.environ["PYTHONSAFEPATH"]
     faulthandler.enable(wire.STACK)
     faulthandler.register(_signal.SIGXCPU, wire.STACK)
     capture.install()
@@ -45,13 +49,6 @@ def prepare(track: bool) -> None:
         from . import tracking
 
         tracking.start()
-
-
-def rehearse(docstrings: bool) -> None:
-    """Pays once, in the parent, for what each child would do first."""
-    if docstrings:
-        with stdlib.Pristine():
-            from . import docstrings as _  # noqa: F401
 
 
 class Document:
@@ -66,7 +63,10 @@ class Document:
         if order["track"]:
             self._track()
         for name in order["preload"]:
-            builtins.__import__(name)
+            try:
+                builtins.__import__(name)
+            except BaseException as error:
+                raise ImportError(f"`import {name}` raised {error!r}") from None
 
     def _undo_earlier_document(self) -> None:
         stdlib.restore_builtins()
@@ -124,6 +124,16 @@ class Document:
         return tracking.inputs()
 
 
+def is_busy() -> bool:
+    """Whether something that was started here would go on into the next document."""
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        has_timer = _signal.getitimer(_signal.ITIMER_REAL)[0]
+        return bool(_count() or has_timer or _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL)
+    return True
+
+
 def _attempt(event: str, action: Callable[[], object]) -> None:
     try:
         value = action()
@@ -152,8 +162,10 @@ def _obey() -> NoReturn:
             elif verb == "ask":
                 _attempt("answer", lambda: documents[0].ask(content))  # noqa: B023
             else:
-                wire.send("finished", documents.pop().finish())
-                if not content["stay"]:
+                inputs = documents.pop().finish()
+                stays = content["stay"] and not is_busy()
+                wire.send("finished", {"inputs": inputs, "stays": stays})
+                if not stays:
                     _exit(0)
         wire.ring()
 

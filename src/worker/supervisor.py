@@ -7,7 +7,7 @@ import gc
 import os
 import sys
 
-from . import imports, session, wire
+from . import imports, session, stdlib, wire
 
 # The sources of all these modules, which `boot` leaves in each.
 _BUNDLE: bytes = globals()["__bundle__"]
@@ -79,13 +79,23 @@ def main() -> None:
             from . import warming
 
             is_usable = warming.warm(order["imports"], order["folder_varies"])
-        session.rehearse(order["docstrings"])
+        if order["docstrings"]:
+            with stdlib.Pristine():
+                from . import docstrings, questions  # noqa: F401
     _signal.signal(_signal.SIGIO, _on_lifeline_cut)
     wire.send("ready", is_usable)
     wire.ring()
     # Otherwise each child's first collection would copy every page of memory.
     gc.freeze()
+    forks = 0
     while True:
+        forks += not order["spawn"]
+        # Not before a third child, so that one page pays nothing for it.
+        if forks == 3:
+            from . import rehearsal
+
+            rehearsal.rehearse()
+            gc.freeze()
         _child = _spawn(order["spawn"]) if order["spawn"] else _fork()
         ended, status = os.wait()
         while ended != _child:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
 import os
 import sys
-from _thread import _count
 
-from . import imports, session, stdlib
+from . import capture, imports, session, stdlib
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,14 +34,6 @@ def _open_descriptors() -> list[str]:
         return os.listdir("/dev/fd")
     finally:
         stdlib.in_use = False
-
-
-def _has_children() -> bool:
-    try:
-        os.waitpid(-1, os.WNOHANG)
-    except ChildProcessError:
-        return False
-    return True
 
 
 def warm(statements: list[str], folder_varies: bool) -> bool:
@@ -78,9 +68,8 @@ def warm(statements: list[str], folder_varies: bool) -> bool:
         session.on_start.append(sys.modules["numpy.random"].seed)
     return not (
         doubts
-        or _count()
-        or _has_children()
+        or session.is_busy()
+        or (sys.stdout, sys.stderr) != (capture.stdout, capture.stderr)
         or _open_descriptors() != descriptors
-        or _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL
         or any(state() != first for state, first in generators)
     )
