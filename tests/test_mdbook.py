@@ -4,7 +4,6 @@ import html
 import re
 
 import pytest
-
 from installed import MDBOOKS, MdBook, copy_example, installation, junit_failures, line_of, replace
 
 WRONG = "# Title\n\n```pycon\n>>> 6 * 7\n41\n```\n"

@@ -7,9 +7,8 @@ import subprocess
 import time
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-
 from installed import MdBook, installation, replace, user_environment
+from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 120
 

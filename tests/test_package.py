@@ -9,7 +9,6 @@ from email import message_from_bytes
 
 import pytest
 import yaml
-
 from harness import REPOSITORY
 from installed import bare_python, copy_example, installation, output_of, pip_install, run, site_packages, wheel
 

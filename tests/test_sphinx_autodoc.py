@@ -1,7 +1,6 @@
 """Docstrings that autodoc puts on a page."""
 
 import pytest
-
 from installed import Sphinx, installation, line_of, replace
 
 AUTODOC = ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -99,7 +98,7 @@ def test_each_kind_of_docstring_is_reported_on_its_own_line(project, sphinx):
 
                 .. testcode::
 
-                   print("classmethod")
+                   raise ValueError("classmethod")
                 """
         ''',
     )

@@ -4,7 +4,6 @@ import json
 import shutil
 
 import pytest
-
 from installed import Sphinx, copy_example, installation, junit_failures, line_of, replace
 
 WRONG = "Title\n=====\n\n>>> 6 * 7\n41\n"
