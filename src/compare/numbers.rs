@@ -65,22 +65,19 @@ impl Skeleton {
         const RELATIVE: f64 = 1e-5;
         const ABSOLUTE: f64 = 1e-8;
         let own = &self.floats[self.floats.partition_point(|(place, _)| *place < start)..];
-        self.text.get(start..).is_some_and(|rest| rest.starts_with(&piece.text))
-            && own.iter().zip(&piece.floats).all(|(&(_, got), &(_, want))| {
-                got == want
-                    || got.is_nan() && want.is_nan()
-                    || want.is_finite() && (got - want).abs() <= ABSOLUTE + RELATIVE * want.abs()
-            })
+        own.iter().zip(&piece.floats).all(|(&(_, got), &(_, want))| {
+            got == want
+                || got.is_nan() && want.is_nan()
+                || want.is_finite() && (got - want).abs() <= ABSOLUTE + RELATIVE * want.abs()
+        }) && self.text.get(start..).is_some_and(|rest| rest.starts_with(&piece.text))
     }
 
-    fn find_from(&self, mut start: usize, piece: &Self) -> Option<usize> {
-        loop {
-            start += self.text.get(start..)?.find(&piece.text)?;
-            if self.holds_at(start, piece) {
-                return Some(start);
-            }
-            start += piece.text.chars().next().map_or(1, char::len_utf8);
-        }
+    fn find_from(&self, start: usize, piece: &Self) -> Option<usize> {
+        let Some(&(lead, _)) = piece.floats.first() else {
+            return Some(start + self.text.get(start..)?.find(&piece.text)?);
+        };
+        let later = &self.floats[self.floats.partition_point(|(place, _)| *place < start + lead)..];
+        later.iter().map(|(place, _)| place - lead).find(|start| self.holds_at(*start, piece))
     }
 }
 

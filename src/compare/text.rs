@@ -119,13 +119,16 @@ fn ellipsis_match(want: &str, got: &str) -> bool {
 fn without_prefix(text: &str, letters: [char; 2]) -> String {
     let mut kept = String::with_capacity(text.len());
     let mut after_word = false;
+    let mut in_prefix = false;
     for (index, character) in text.char_indices() {
         let is_prefix = !after_word && letters.contains(&character) && {
             let rest = &text[index + 1..];
             rest.strip_prefix(['r', 'R']).unwrap_or(rest).starts_with(['\'', '"'])
         };
         kept.extend((!is_prefix).then_some(character));
-        after_word = character.is_alphanumeric() || character == '_';
+        // The quote after a prefix opens a string, so the second `b` of `b'b'` is text.
+        after_word = in_prefix || character.is_alphanumeric() || character == '_';
+        in_prefix = is_prefix || in_prefix && character.is_alphabetic();
     }
     kept
 }

@@ -56,8 +56,11 @@ fn read_options(lines: &[Line<'_>], mark: &str, options: &mut Vec<(String, Strin
         match (pair, options.last_mut()) {
             (Some((key, value)), _) => options.push((key.to_owned(), value.trim().to_owned())),
             (None, Some((_, value))) if line.indent() > 0 && !line.is_blank() => {
-                let before = if matches!(value.as_str(), "|" | ">") { "" } else { value.as_str() };
-                *value = format!("{before} {}", line.text.trim()).trim().to_owned();
+                match value.as_str() {
+                    "" | "|" | ">" | "|-" | ">-" => value.clear(),
+                    _ => value.push(' '),
+                }
+                value.push_str(line.text.trim());
             }
             _ => return index,
         }
@@ -90,8 +93,8 @@ impl<'a> Scanner<'a> {
             leaf => {
                 let mut body = &mut lines[1..];
                 let mut argument = argument;
-                if argument.is_empty() && matches!(leaf, Meaning::Include | Meaning::LiteralInclude) && !body.is_empty()
-                {
+                let is_include = matches!(leaf, Meaning::Include | Meaning::LiteralInclude);
+                if argument.is_empty() && is_include && !body.is_empty() {
                     argument = body[0].text.trim();
                     body = &mut body[1..];
                 }
@@ -100,12 +103,18 @@ impl<'a> Scanner<'a> {
                 dedent(&mut body[..head]);
                 let mut options = Vec::new();
                 let start = read_options(body, ":", &mut options);
-                let mut body = trim_blank_lines(&body[start..]).to_vec();
+                let rest = &mut body[start..];
                 if !matches!(leaf, Meaning::Test(Role::Output)) {
-                    dedent(&mut body);
+                    dedent(rest);
                 }
+                let body = trim_blank_lines(rest).to_vec();
                 let directive = Directive { opening, argument, options, body, glued_lines: head - start };
-                return self.leaf_directive(&name, directive, Format::Rst);
+                self.leaf_directive(&name, directive, Format::Rst);
+                // An include takes no body, but examples written there must not get lost.
+                if is_include {
+                    self.rst_nested(rest);
+                }
+                return;
             }
         }
         self.rst_nested(&mut lines[1..]);
@@ -131,7 +140,8 @@ impl<'a> Scanner<'a> {
                 read_options(&entries, "", &mut options);
                 end + 1
             }
-            None => read_options(&lines, ":", &mut options),
+            // MyST takes an option at any indentation, and none that runs on to another line.
+            None => lines.iter().take_while(|line| read_options(&[line.trim_start()], ":", &mut options) == 1).count(),
         };
         options.iter_mut().for_each(|(_, value)| unquote(value));
         lines.drain(..start);
@@ -149,7 +159,7 @@ impl<'a> Scanner<'a> {
                 return self.leaf_directive(&name, directive, Format::Markdown);
             }
         }
-        self.nested(opening, |scanner| scanner.markdown(&lines));
+        self.markdown_nested(opening, &lines);
     }
 
     fn leaf_directive(&mut self, name: &str, directive: Directive<'a>, format: Format) {

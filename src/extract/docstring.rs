@@ -27,8 +27,8 @@ pub struct PythonFile<'a> {
     path: &'a Arc<Path>,
     outline: Outline,
     by_owner: HashMap<String, Vec<usize>>,
-    /// The literals that hold each prompt line.
-    by_prompt: HashMap<String, Vec<usize>>,
+    /// The literals that hold each prompt line, and the line on which each first does.
+    by_prompt: HashMap<String, Vec<(usize, u32)>>,
 }
 
 /// What survives of a line when indentation is stripped and tabs are expanded.
@@ -47,8 +47,8 @@ impl<'a> PythonFile<'a> {
             }
             for line in literal.lines.iter().filter(|line| is_prompt(&line.text)) {
                 let holders = by_prompt.entry(essence(&line.text)).or_default();
-                if holders.last() != Some(&index) {
-                    holders.push(index);
+                if holders.last().is_none_or(|(last, _)| *last != index) {
+                    holders.push((index, line.number));
                 }
             }
         }
@@ -69,7 +69,7 @@ impl<'a> PythonFile<'a> {
     /// Whether a string holds prompts that may become a docstring when the module runs.
     pub fn may_assign_prompts(&self, text: &str) -> bool {
         let assigns = text.contains("__doc__") || text.contains("__test__");
-        self.by_prompt.values().flatten().any(|index| {
+        self.by_prompt.values().flatten().any(|(index, _)| {
             let literal = &self.outline.literals[*index];
             literal.owner.is_none() && (assigns || literal.quote.len() == 3 && literal.lines.len() > 1)
         })
@@ -107,9 +107,8 @@ impl<'a> PythonFile<'a> {
 
     /// The line of a prompt that another literal holds, as when a docstring is put together from parts.
     fn only_place_of(&self, text: &str) -> Option<u32> {
-        let key = essence(text);
-        let [index] = self.by_prompt.get(&key)?[..] else { return None };
-        self.outline.literals[index].lines.iter().find(|line| essence(&line.text) == key).map(|line| line.number)
+        let [(_, number)] = self.by_prompt.get(&essence(text))?[..] else { return None };
+        Some(number)
     }
 
     /// The literal that shares the most lines with the docstring; its owner's, in a tie.
@@ -118,7 +117,10 @@ impl<'a> PythonFile<'a> {
         let rarest = keys.iter().filter_map(|key| self.by_prompt.get(key)).min_by_key(|holders| holders.len());
         let wanted: std::collections::HashSet<_> = keys.iter().filter(|key| !key.is_empty()).collect();
         let others = rarest.map_or(&[][..], Vec::as_slice).iter().take(64).rev();
-        others.chain(owned).map(|index| &self.outline.literals[*index]).max_by_key(|literal| {
+        let others = others.map(|(index, _)| &self.outline.literals[*index]);
+        // A literal many times as long cannot be the source, and would be read again for every docstring.
+        let others = others.filter(|literal| literal.lines.len() <= 8 * keys.len() + 200);
+        others.chain(owned.iter().map(|index| &self.outline.literals[*index])).max_by_key(|literal| {
             let written: Vec<_> = literal.lines.iter().map(|line| essence(&line.text)).collect();
             let shared = written.iter().filter(|key| wanted.contains(key)).count() as isize;
             let foreign = written.iter().filter(|key| !key.is_empty()).count() as isize - shared;

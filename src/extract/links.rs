@@ -9,6 +9,9 @@ use super::Scanner;
 use crate::paths;
 use crate::source::Line;
 
+/// A margin is repeated before each included line, so a longer one counts as text.
+const MAX_MARGIN: usize = 256;
+
 /// The first branch is an escape, which covers the line up to its last `}}`.
 static LINK: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"\\\{\{\s*#.*\}\}|\{\{\s*#(?:rustdoc_)?include\s+([^}\s]+)[^}]*\}\}").expect("valid"));
@@ -57,7 +60,7 @@ impl<'a> Scanner<'a> {
         for link in line.text.contains("{{").then(|| LINK.captures_iter(line.text)).into_iter().flatten() {
             let (Some(whole), Some(target)) = (link.get(0), link.get(1)) else { continue };
             let before = &line.text[..whole.start()];
-            let in_margin = before.chars().all(|mark| " \t>".contains(mark));
+            let in_margin = before.len() <= MAX_MARGIN && before.chars().all(|mark| " \t>".contains(mark));
             // Outside a book, a link inside a sentence is only being talked about.
             if self.context.book_hidelines.is_none() && !in_margin {
                 continue;

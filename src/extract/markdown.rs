@@ -5,11 +5,14 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::fence::Fence;
-use super::markdown_leaves::{Kind, Leaf, leaves};
+use super::markdown_leaves::{Kind, Leaf, Leaves};
 use super::text::is_prompt;
 use super::{Block, Form, Item, Scanner, end_of};
 use crate::paths;
 use crate::source::{Line, dedent};
+
+/// Each level of nesting holds a copy of its body, so depth alone does not bound memory.
+const MAX_NESTED_BYTES: usize = 256 << 20;
 
 /// The quote marks, list marks and indentation before a line's own text.
 struct Margin {
@@ -46,14 +49,28 @@ fn opens_mkdocs_body(text: &str) -> bool {
     text.starts_with(['!', '?', '=']) && OPENER.is_match(text)
 }
 
+/// The lines in a fence, and how many they are with the closing one.
+fn fence_body<'a>(fence: Fence, following: impl Iterator<Item = Line<'a>>) -> (Vec<Line<'a>>, usize) {
+    let mut closed = false;
+    let body: Vec<_> = following
+        .take_while(|line| {
+            closed = line.indent() < 4 && fence.is_closed_by(line.text);
+            !closed
+        })
+        .collect();
+    let used = body.len() + usize::from(closed);
+    (body, used)
+}
+
 fn front_matter_length(lines: &[Line<'_>]) -> usize {
     let Some(mark @ ("---" | "+++")) = lines.first().map(|line| line.text.trim_end()) else { return 0 };
     let end = end_of(lines, 1, |line| [mark, "..."].contains(&line.text.trim_end()));
     // Between two rules there may be a page's text instead. Front matter starts with a key, and has no fence.
     let body = &lines[1..end];
     let first = body.iter().find(|line| !line.is_blank() && !line.text.starts_with('#'));
+    let is_toml = mark == "+++" && first.is_some_and(|line| line.text.contains('=') || line.text.starts_with('['));
     let is_data = first.is_none_or(|line| line.text.contains([':', '=', '[']))
-        && !body.iter().any(|line| line.indent() == 0 && Fence::starting(line.text).is_some());
+        && (is_toml || !body.iter().any(|line| line.indent() == 0 && Fence::starting(line.text).is_some()));
     if end < lines.len() && is_data { end + 1 } else { 0 }
 }
 
@@ -64,18 +81,31 @@ impl<'a> Scanner<'a> {
         self.markdown(&lines);
     }
 
-    pub(super) fn markdown(&mut self, mut lines: &[Line<'a>]) {
-        while !lines.is_empty() {
-            lines = &lines[self.markdown_until_misread(lines)..];
+    pub(super) fn markdown_nested(&mut self, opening: Line<'a>, lines: &[Line<'a>]) {
+        let bytes = size_of_val(lines) + lines.iter().map(|line| line.text.len()).sum::<usize>();
+        if self.nested_bytes + bytes > MAX_NESTED_BYTES {
+            let message = format!("the blocks nested here pass the limit of {} MiB", MAX_NESTED_BYTES >> 20);
+            return self.problems.push(opening.problem(message));
+        }
+        self.nested_bytes += bytes;
+        self.nested(opening, |scanner| scanner.markdown(lines));
+        self.nested_bytes -= bytes;
+    }
+
+    fn markdown(&mut self, lines: &[Line<'a>]) {
+        let mut index = self.markdown_until_misread(lines, Leaves::of_all(lines, self.sources));
+        while index < lines.len() {
+            let rest = &lines[index..];
+            index += self.markdown_until_misread(rest, Leaves::on_demand(rest, self.sources));
         }
     }
 
     /// CommonMark knows no colon fence, so a block that it sees inside one may run past its end.
     /// Returns where to parse again.
-    fn markdown_until_misread(&mut self, lines: &[Line<'a>]) -> usize {
-        let mut leaves = leaves(lines, self.sources).into_iter().peekable();
+    fn markdown_until_misread(&mut self, lines: &[Line<'a>], mut leaves: Leaves<'_, 'a>) -> usize {
         let mut index = 0;
         while let Some(&line) = lines.get(index) {
+            leaves.reach(index);
             while let Some(passed) = leaves.next_if(|leaf| leaf.span.start < index) {
                 if passed.span.end > index && matches!(passed.kind, Kind::Fence | Kind::Html) {
                     return index;
@@ -119,10 +149,14 @@ impl<'a> Scanner<'a> {
             return self.block(Block::new(opening, Form::Literal, lines));
         }
         dedent(&mut lines);
+        self.indented(opening, |scanner| scanner.markdown_nested(opening, &lines));
+    }
+
+    fn indented(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
         // MDX has no indented code.
         let shown = paths::extension(opening.path) != "mdx";
         let outer = std::mem::replace(&mut self.in_indented_code, shown);
-        self.nested(opening, |scanner| scanner.markdown(&lines));
+        scan(self);
         self.in_indented_code = outer;
     }
 
@@ -151,7 +185,14 @@ impl<'a> Scanner<'a> {
     }
 
     fn comment(&mut self, lines: Option<Vec<Line<'a>>>) {
-        self.items.extend(lines.filter(|_| !self.in_indented_code).map(Item::Comment));
+        match lines {
+            Some(lines) if !self.in_indented_code => self.items.push(Item::Comment(lines)),
+            // Indented code shows a comment as it stands, so it holds no marker.
+            Some(lines) if lines.iter().any(|line| is_prompt(line.text)) => {
+                self.block(Block::new(lines[0], Form::Literal, lines))
+            }
+            _ => {}
+        }
     }
 
     /// Reads what CommonMark takes for prose. Returns the next line's index.
@@ -168,8 +209,13 @@ impl<'a> Scanner<'a> {
             used
         } else if opens_mkdocs_body(text) {
             self.mkdocs_body(opening, following)
-        } else if let Some(fence) = Fence::starting(text).filter(|fence| fence.mark == ':') {
+        } else if let Some(fence) = Fence::starting(text).filter(|fence| fence.mark == ':' && !self.in_indented_code) {
             self.colon_fence(opening, fence, following)
+        } else if let Some(fence) = Fence::opened_in_text(text) {
+            // Indented too far to interrupt a paragraph, as under `<TabItem>`.
+            let (body, used) = fence_body(fence, following);
+            self.indented(opening, |scanner| scanner.fenced(opening, body));
+            used
         } else if text.starts_with('%') {
             self.percent_comment(opening, following)
         } else {
@@ -188,7 +234,7 @@ impl<'a> Scanner<'a> {
                 text => (text.starts_with("    ") || line.is_blank()).then(|| line.skip(4)),
             })
             .collect();
-        self.nested(opening, |scanner| scanner.markdown(&body));
+        self.markdown_nested(opening, &body);
         body.len()
     }
 
@@ -197,14 +243,7 @@ impl<'a> Scanner<'a> {
         if !opening.text[fence.length..].trim_start().starts_with('{') || opening.text.contains("{.") {
             return 0;
         }
-        let mut closed = false;
-        let body: Vec<_> = following
-            .take_while(|line| {
-                closed = line.indent() < 4 && fence.is_closed_by(line.text);
-                !closed
-            })
-            .collect();
-        let used = body.len() + usize::from(closed);
+        let (body, used) = fence_body(fence, following);
         self.fenced(opening, body);
         used
     }

@@ -1,5 +1,6 @@
 //! Asks pulldown-cmark where code, comments and headings are, and maps them back to lines.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
@@ -32,12 +33,16 @@ struct Page<'l, 'a> {
     starts: Vec<usize>,
 }
 
+const RAW_TEXT_TAGS: [&str; 4] = ["pre", "script", "style", "textarea"];
+
 /// CommonMark reads a fence right under `<details>` as HTML; MkDocs and MDX show it as code.
 /// Hiding the tag from the parser finds such fences.
 fn tag_to_hide(text: &str) -> Option<usize> {
-    let tag = text.trim_start_matches([' ', '\t', '>']).strip_prefix('<')?;
-    let holds_raw_text =
-        ["!--", "pre>", "pre ", "script", "style", "textarea"].iter().any(|name| tag.starts_with(name));
+    let tag =
+        text.trim_start_matches(|mark: char| " \t>-+*.)".contains(mark) || mark.is_ascii_digit()).strip_prefix('<')?;
+    // A closing tag must stay too, or its element would run to the page's end.
+    let name = tag.trim_start_matches('/').split([' ', '\t', '>']).next()?;
+    let holds_raw_text = tag.starts_with("!--") || RAW_TEXT_TAGS.iter().any(|raw| name.eq_ignore_ascii_case(raw));
     (!holds_raw_text).then(|| text.len() - tag.len() - 1)
 }
 
@@ -74,9 +79,47 @@ impl<'l, 'a> Page<'l, 'a> {
     }
 }
 
-pub fn leaves<'a>(lines: &[Line<'a>], sources: &'a Sources<'a>) -> Vec<Leaf<'a>> {
+/// The leaves of some lines, in order.
+pub struct Leaves<'l, 'a> {
+    lines: &'l [Line<'a>],
+    sources: &'a Sources<'a>,
+    /// How many of the lines have been parsed.
+    parsed: usize,
+    taken: usize,
+    waiting: VecDeque<Leaf<'a>>,
+}
+
+impl<'l, 'a> Leaves<'l, 'a> {
+    pub fn of_all(lines: &'l [Line<'a>], sources: &'a Sources<'a>) -> Self {
+        Self { parsed: lines.len(), waiting: leaves(lines, sources).into(), ..Self::on_demand(lines, sources) }
+    }
+
+    /// Parses ever longer beginnings, so that a reader who gives up early has not paid for all the lines.
+    pub fn on_demand(lines: &'l [Line<'a>], sources: &'a Sources<'a>) -> Self {
+        Self { lines, sources, parsed: 0, taken: 0, waiting: VecDeque::new() }
+    }
+
+    /// Makes the leaves known that start up to line `index`, and the whole of one that starts on it.
+    pub fn reach(&mut self, index: usize) {
+        const LOOKAHEAD: usize = 32;
+        while self.parsed < self.lines.len()
+            && (self.parsed <= index + LOOKAHEAD || self.waiting.back().is_some_and(|last| last.span.start == index))
+        {
+            self.parsed = self.lines.len().min(2 * self.parsed.max(index + LOOKAHEAD));
+            self.waiting = leaves(&self.lines[..self.parsed], self.sources).into_iter().skip(self.taken).collect();
+        }
+    }
+
+    pub fn next_if(&mut self, wanted: impl FnOnce(&Leaf<'a>) -> bool) -> Option<Leaf<'a>> {
+        self.waiting.front().filter(|leaf| wanted(leaf))?;
+        self.taken += 1;
+        self.waiting.pop_front()
+    }
+}
+
+fn leaves<'a>(lines: &[Line<'a>], sources: &'a Sources<'a>) -> Vec<Leaf<'a>> {
     let page = Page::new(lines);
-    let mut leaves = Vec::new();
+    let mut leaves: Vec<Leaf<'a>> = Vec::new();
     let mut open: Option<Leaf<'a>> = None;
     let mut depth = 0;
     // What is left of a tab that a container's indentation used only in part.
@@ -108,7 +151,11 @@ pub fn leaves<'a>(lines: &[Line<'a>], sources: &'a Sources<'a>) -> Vec<Leaf<'a>>
                 None => {}
             },
             Event::InlineHtml(html) if html.starts_with("<!--") && html.contains("docheck") => {
-                leaves.push(Leaf { content: page.lines_in(&range).collect(), ..page.leaf(Kind::Html, &range) });
+                let leaf = page.leaf(Kind::Html, &range);
+                // A comment's leaf takes the rest of its last line, with any other comment there.
+                if leaves.last().is_none_or(|last| last.kind != Kind::Html || last.span.end < leaf.span.end) {
+                    leaves.push(Leaf { content: page.lines_in(&range).collect(), ..leaf });
+                }
             }
             _ => {}
         }

@@ -124,8 +124,12 @@ pub struct Scanner<'a> {
     pub problems: Vec<Problem>,
     /// The documents that became part of this one from first line to last.
     pub included_whole: Vec<PathBuf>,
+    /// RST loses its tabs and the blanks at its line ends, as it does before Sphinx sees an example.
+    pub reads_like_docutils: bool,
     includes: include::Trail,
     depth: usize,
+    /// About how many bytes the copies of the Markdown bodies now being read take.
+    nested_bytes: usize,
     in_docstring: bool,
     in_indented_code: bool,
     /// The indented text just passed, if a capture comment follows it.
@@ -140,8 +144,10 @@ impl<'a> Scanner<'a> {
             items: Vec::new(),
             problems: Vec::new(),
             included_whole: Vec::new(),
+            reads_like_docutils: false,
             includes: include::Trail::default(),
             depth: 0,
+            nested_bytes: 0,
             in_docstring: false,
             in_indented_code: false,
             captured: String::new(),
@@ -175,12 +181,6 @@ impl<'a> Scanner<'a> {
         self.depth += 1;
         scan(self);
         self.depth -= 1;
-    }
-
-    fn expand_indents(&self, lines: &mut [Line<'a>]) {
-        for line in lines {
-            *line = self.sources.expand_indent(*line);
-        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Where a Python file's definitions and string literals stand, found without importing it.
 
+use std::collections::HashMap;
+
 use super::python_lexer::{Kind, Lexer, Token};
 
 #[derive(Debug)]
@@ -34,6 +36,8 @@ pub struct Literal {
 #[derive(Debug, Default)]
 pub struct Outline {
     definitions: Vec<Definition>,
+    /// The last definition of each name.
+    by_name: HashMap<String, usize>,
     pub literals: Vec<Literal>,
 }
 
@@ -97,6 +101,7 @@ impl Literal {
         let mut byte = token.range.end - body.len();
         let end = byte + body.strip_suffix(quote).unwrap_or(body).len();
         let mut line = self.lines.pop().unwrap_or_default();
+        let mut is_blank = line.text.is_empty();
         loop {
             cursor.advance_to(byte);
             if line.text.is_empty() {
@@ -111,9 +116,10 @@ impl Literal {
                 Some('\n') => self.lines.push(std::mem::take(&mut line)),
                 Some(character) => line.text.push(character),
                 // Only blanks came before this joined line, so the text starts on the next one.
-                None if line.text.trim().is_empty() => line.number += 1,
+                None if is_blank => line.number += 1,
                 None => {}
             }
+            is_blank = line.text.is_empty() || is_blank && character.is_none_or(char::is_whitespace);
         }
         self.lines.push(line);
         (self.last_line, self.closing_column) = (cursor.line, cursor.column);
@@ -143,7 +149,7 @@ impl Outline {
     }
 
     pub fn definition(&self, name: &str) -> Option<&Definition> {
-        self.definitions.iter().rfind(|definition| definition.name == name)
+        self.by_name.get(name).map(|index| &self.definitions[*index])
     }
 }
 
@@ -206,6 +212,7 @@ impl Reader<'_> {
         // What a function defines is out of `doctest`'s reach.
         self.awaits_docstring = (!self.scopes.iter().any(|scope| scope.is_function)).then(|| name.clone());
         self.scopes.push(Scope { indent, definition: definitions.len(), is_function });
+        self.outline.by_name.insert(name.clone(), definitions.len());
         definitions.push(Definition { name, first_line: self.decorated_from.take().unwrap_or(line), last_line: line });
     }
 }

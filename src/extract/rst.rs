@@ -24,6 +24,16 @@ fn is_unindented(line: &Line<'_>) -> bool {
     !line.text.starts_with(' ') && !line.is_blank()
 }
 
+/// The length of an option list's `-a, --all=X` with the blanks after it.
+fn option_mark(text: &str) -> Option<usize> {
+    static MARK: LazyLock<Regex> = LazyLock::new(|| {
+        let argument = r"(?:[a-zA-Z][\w-]*|<[^<>]+>)";
+        let option = format!(r"(?:[-+][a-zA-Z0-9](?: ?{argument})?|(?:--|/)[a-zA-Z0-9][\w-]*(?:[ =]{argument})?)");
+        Regex::new(&format!(r"^{option}(?:, {option})*  +")).expect("valid")
+    });
+    text.starts_with(['-', '+', '/']).then(|| MARK.find(text))?.map(|found| found.end())
+}
+
 /// The length of a list item's or field's mark with the blanks after it, and whether it is a field's.
 fn item_mark(text: &str) -> Option<(usize, bool)> {
     static MARK: LazyLock<Regex> = LazyLock::new(|| {
@@ -33,7 +43,13 @@ fn item_mark(text: &str) -> Option<(usize, bool)> {
     });
     let first_word = text.split([' ', '\t']).next()?;
     let plausible = text.starts_with(':') || first_word.ends_with(['-', '+', '*', '•', '‣', '⁃', '.', ')']);
-    Some((MARK.find(text).filter(|_| plausible)?.end(), text.starts_with(':')))
+    Some((plausible.then(|| MARK.find(text))??.end(), text.starts_with(':')))
+}
+
+/// A target, or a marker of Sybil's or doctestplus'. Indented text after a blank line is no part of it.
+fn ends_at_blank_line(head: &str) -> bool {
+    ["_", "skip:", "clear-namespace", "doctest-"].iter().any(|start| head.starts_with(start))
+        && split_directive(head).is_none()
 }
 
 fn capture_name(text: &str) -> Option<&str> {
@@ -53,7 +69,12 @@ fn split_directive(text: &str) -> Option<(&str, &str)> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn rst_page(&mut self, mut lines: Vec<Line<'a>>) {
-        self.expand_indents(&mut lines);
+        for line in &mut lines {
+            *line = match self.reads_like_docutils {
+                true => self.sources.as_docutils_reads(*line),
+                false => self.sources.expand_indent(*line),
+            };
+        }
         self.rst(&mut lines);
     }
 
@@ -137,7 +158,11 @@ impl<'a> Scanner<'a> {
             }
             return 1;
         }
-        let end = self.take_indented(lines, 1);
+        let limit = match ends_at_blank_line(head.text) {
+            true => end_of(lines, 1, |line| line.is_blank() || is_unindented(line) || is_prompt(line.text)),
+            false => lines.len(),
+        };
+        let end = self.take_indented(&mut lines[..limit], 1);
         lines[0] = head;
         if let Some((name, argument)) = split_directive(head.text) {
             self.rst_directive(opening, name, argument, &mut lines[..end]);
@@ -159,9 +184,11 @@ impl<'a> Scanner<'a> {
             return None;
         }
         let Some(fence) = Fence::opened_in_text(lines[0].text) else {
-            let end = lines.iter().position(|line| line.text.contains("-->"))? + 1;
-            self.html_comments(&lines[..end]);
-            return Some(end);
+            let stops = |line: &Line<'a>| line.text.contains("-->") || line.text.starts_with("<!--");
+            let last = if lines[0].text.contains("-->") { 0 } else { end_of(lines, 1, stops) };
+            lines.get(last).filter(|line| line.text.contains("-->"))?;
+            self.html_comments(&lines[..=last]);
+            return Some(last + 1);
         };
         let end = end_of(lines, 1, |line| fence.is_closed_by(line.text));
         self.fenced(lines[0], lines[1..end].to_vec());
@@ -169,7 +196,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn list_item(&mut self, lines: &mut [Line<'a>]) -> Option<usize> {
-        let (length, is_field) = item_mark(lines[0].text)?;
+        let (length, is_field) = item_mark(lines[0].text).or_else(|| Some((option_mark(lines[0].text)?, true)))?;
         let numbered = !is_field && lines[0].text[..length].trim_end().ends_with(['.', ')']);
         // "A. Einstein was..." that runs on unindented is a paragraph.
         if numbered && lines.get(1).is_some_and(|next| is_unindented(next) && item_mark(next.text).is_none()) {
@@ -213,7 +240,8 @@ impl<'a> Scanner<'a> {
             return end + if is_prompt(next.text) { self.prompt_run(&lines[end..], Form::Text) } else { 0 };
         }
         let is_term = end == 1 && !next.is_blank();
-        if is_term || !lines[end - 1].text.trim_end().ends_with("::") {
+        let announces_literal = lines[end - 1].text.trim_end().strip_suffix("::").is_some_and(|it| !it.ends_with('\\'));
+        if is_term || !announces_literal {
             return end;
         }
         let start = end_of(lines, end, |line| !line.is_blank());

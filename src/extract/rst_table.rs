@@ -1,7 +1,5 @@
 //! RST's grid and simple tables, whose cells hold bodies of their own.
 
-use std::ops::Range;
-
 use super::{Scanner, end_of};
 use crate::source::{Line, dedent};
 
@@ -11,18 +9,46 @@ fn is_grid_border(text: &str) -> bool {
 }
 
 fn is_simple_border(text: &str) -> bool {
-    text.starts_with('=') && text.trim_end().contains(' ') && text.chars().all(|mark| "= ".contains(mark))
+    text.starts_with('=') && text.chars().all(|mark| "= ".contains(mark))
 }
 
 fn may_hold_example(lines: &[Line<'_>]) -> bool {
     lines.iter().any(|line| line.text.contains(">>> ") || line.text.contains("::"))
 }
 
-/// The characters of `line` in `columns`.
-fn cut<'a>(line: Line<'a>, columns: &Range<usize>) -> Line<'a> {
-    let byte = |column| line.text.char_indices().nth(column).map_or(line.text.len(), |(byte, _)| byte);
-    let (start, end) = (byte(columns.start), byte(columns.end));
-    line.skip(start).with_text(line.text[start..end].trim_end())
+/// Tables are drawn for the eye: an accent takes no column, and an East Asian character or an emoji two.
+fn width(character: char) -> usize {
+    match u32::from(character) {
+        0x300..=0x36f => 0,
+        0x1100..=0x115f | 0x2705 | 0x2728 | 0x274c | 0x2b50 | 0x2e80..=0xa4cf | 0xac00..=0xd7a3 => 2,
+        0xf900..=0xfaff | 0xfe30..=0xfe6f | 0xff01..=0xff60 | 0xffe0..=0xffe6 | 0x1f300..=0x3fffd => 2,
+        _ => 1,
+    }
+}
+
+/// Each character that takes room, with its column and its byte.
+fn columns(text: &str) -> impl Iterator<Item = (usize, usize, char)> {
+    text.char_indices().filter(|(_, character)| width(*character) > 0).scan(0, |next, (byte, character)| {
+        let column = std::mem::replace(next, *next + width(character));
+        Some((column, byte, character))
+    })
+}
+
+fn columns_of(line: &Line<'_>, marks: &str) -> Vec<usize> {
+    columns(line.text).filter(|(.., mark)| marks.contains(*mark)).map(|(column, ..)| column).collect()
+}
+
+/// The parts of `line` between the `edges`, as far as the line goes.
+fn cut<'a>(line: Line<'a>, edges: &[usize]) -> impl Iterator<Item = Line<'a>> {
+    let mut places = columns(line.text).peekable();
+    let mut rest = line;
+    edges.iter().map_while(move |edge| {
+        while places.next_if(|(column, ..)| column < edge).is_some() {}
+        let length = places.peek().map_or(line.text.len(), |(_, byte, _)| *byte) - (line.text.len() - rest.text.len());
+        let part = (!rest.text.is_empty()).then(|| rest.with_text(rest.text[..length].trim_end()));
+        rest = rest.skip(length);
+        part
+    })
 }
 
 impl<'a> Scanner<'a> {
@@ -36,44 +62,52 @@ impl<'a> Scanner<'a> {
     }
 
     fn grid_table(&mut self, lines: &[Line<'a>]) {
-        for row in lines.split(|line| line.text.starts_with('+')).filter(|row| may_hold_example(row)) {
-            let bars = |line: &Line<'a>| -> Vec<usize> {
-                line.text.chars().enumerate().filter(|(_, mark)| "|+".contains(*mark)).map(|(at, _)| at).collect()
-            };
-            let mut walls = bars(&row[0]);
+        for row in lines.chunk_by(|_, next| !next.text.starts_with('+')).filter(|row| may_hold_example(row)) {
+            let mut walls = columns_of(&row[0], "+|");
             for line in &row[1..] {
-                let own = bars(line);
+                let own = columns_of(line, "+|");
                 walls.retain(|wall| own.binary_search(wall).is_ok());
             }
-            self.cells(row, walls.windows(2).map(|pair| pair[0] + 1..pair[1]));
+            let edges: Vec<_> = walls.iter().flat_map(|wall| [*wall, wall + 1]).skip(1).collect();
+            // Every other part is a wall.
+            self.cells(&row[1..], |line| cut(line, &edges).skip(1).step_by(2));
         }
     }
 
     fn simple_table(&mut self, lines: &[Line<'a>]) -> Option<usize> {
         let border = lines[0].text.trim_end();
-        let mut starts = vec![0];
-        starts.extend(border.match_indices(" =").map(|(at, _)| at + 1));
-        let first_column = 0..starts[1];
-        let fits = |line: &Line<'a>| cut(*line, &(starts[1] - 1..starts[1])).is_blank();
-        let mut last = None;
-        for (index, line) in lines.iter().enumerate().skip(1).take_while(|(_, line)| fits(line)) {
-            if line.text.trim_end() == border && lines.get(index + 1).is_none_or(Line::is_blank) {
-                last = Some(index);
-                break;
-            }
+        let mut edges: Vec<_> = border.match_indices(" =").map(|(at, _)| at + 1).collect();
+        let second_column = *edges.first()?;
+        edges.push(usize::MAX);
+        // As in docutils, the third border ends a table, and so does the second before a blank line.
+        let mut borders = (1..lines.len()).filter(|index| is_simple_border(lines[*index].text));
+        let second = borders.next()?;
+        let last = if lines.get(second + 1).is_none_or(Line::is_blank) { second } else { borders.next()? };
+        let is_blank_in = |line: &Line<'a>, edges: &[usize]| cut(*line, edges).nth(1).is_none_or(|it| it.is_blank());
+        let body = &lines[1..last];
+        let is_rule = |line: &Line<'a>| line.text.starts_with(['-', '=']);
+        let fits = |line: &Line<'a>| is_rule(line) || is_blank_in(line, &[second_column - 1, second_column]);
+        if lines[last].text.trim_end().len() != border.len() || !body.iter().all(fits) {
+            return None;
         }
-        let body = &lines[1..last?];
-        starts.push(usize::MAX);
-        let same_row = |_: &Line<'a>, next: &Line<'a>| cut(*next, &first_column).is_blank();
-        for row in body.chunk_by(same_row).filter(|row| may_hold_example(row)) {
-            self.cells(row, starts.windows(2).map(|pair| pair[0]..pair[1]));
+        for row in body.chunk_by(|_, next| is_blank_in(next, &[0, second_column])).filter(|row| may_hold_example(row)) {
+            self.cells(row, |line| cut(line, &edges));
         }
-        Some(body.len() + 2)
+        Some(last + 1)
     }
 
-    fn cells(&mut self, row: &[Line<'a>], columns: impl Iterator<Item = Range<usize>>) {
-        for columns in columns {
-            let mut cell: Vec<_> = row.iter().map(|line| cut(*line, &columns)).collect();
+    fn cells<Parts: Iterator<Item = Line<'a>>>(&mut self, row: &[Line<'a>], parts: impl Fn(Line<'a>) -> Parts) {
+        let mut cells: Vec<Vec<Line<'a>>> = Vec::new();
+        let mut reached = 0;
+        for &line in row {
+            // One blank line stands for all that a cell lacks, or a wide row would cost its whole area.
+            let blanks = std::iter::repeat(line.with_text(""));
+            let own: Vec<_> = parts(line).collect();
+            let count = own.len().max(std::mem::replace(&mut reached, own.len()));
+            cells.resize_with(count.max(cells.len()), Vec::new);
+            cells.iter_mut().zip(own.into_iter().chain(blanks).take(count)).for_each(|(cell, part)| cell.push(part));
+        }
+        for mut cell in cells {
             dedent(&mut cell);
             self.rst_nested(&mut cell);
         }

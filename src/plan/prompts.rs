@@ -34,6 +34,12 @@ pub fn is_continuation(text: &str) -> bool {
     text.trim_start_matches(' ').starts_with("...")
 }
 
+/// A tab after the prompt is its blank, and indentation if it is wider than that.
+fn after_prompt(line: Line<'_>) -> Line<'_> {
+    let rest = line.skip(PROMPT_WIDTH - 1);
+    if rest.text.starts_with('\t') { rest.skip_column() } else { rest.skip(1) }
+}
+
 /// `lines` must be indented with spaces.
 pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
     let mut statements = Vec::new();
@@ -43,7 +49,7 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
             let indent = own[0].indent();
             statements.push(Statement {
                 prompt: own[0].skip(indent),
-                source: source.iter().map(|line| line.skip(indent + PROMPT_WIDTH)).collect(),
+                source: source.iter().map(|line| after_prompt(line.skip(indent))).collect(),
                 want: want.iter().map(|line| line.skip(indent)).collect(),
                 run,
                 fault: fault(source, want, indent),

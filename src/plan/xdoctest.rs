@@ -43,18 +43,23 @@ impl Open {
     }
 }
 
-/// Whether the first line of code in `rest` belongs to the compound statement before it.
-fn continues(rest: &[Line<'_>], indent: usize) -> bool {
-    let prompted = rest.iter().take_while(|line| has_prompt(line, ">>>") || has_prompt(line, "..."));
-    let mut code = prompted.map(|line| line.skip(indent + PROMPT_WIDTH).text);
-    code.find(|text| !text.trim().is_empty() && !text.starts_with('#')).is_some_and(|text| {
-        let word = text.split(|part: char| !part.is_alphanumeric() && part != '_').next();
-        text.starts_with([' ', '\t']) || matches!(word, Some("else" | "elif" | "except" | "finally"))
-    })
+/// For each line: whether the next line of code from there on belongs to a compound statement before it.
+fn continuations(lines: &[Line<'_>]) -> Vec<bool> {
+    let mut continues = vec![false; lines.len() + 1];
+    for (index, line) in lines.iter().enumerate().rev() {
+        let code = line.skip(line.indent() + PROMPT_WIDTH).text;
+        let word = code.split(|part: char| !part.is_alphanumeric() && part != '_').next();
+        continues[index] = (has_prompt(line, ">>>") || has_prompt(line, "..."))
+            && match code.trim().is_empty() || code.starts_with('#') {
+                true => continues[index + 1],
+                false => code.starts_with([' ', '\t']) || matches!(word, Some("else" | "elif" | "except" | "finally")),
+            };
+    }
+    continues
 }
 
 /// Reads the source of the statement that `lines` starts with.
-fn source<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
+fn source<'a>(lines: &[Line<'a>], continues: &[bool]) -> Vec<Line<'a>> {
     let indent = lines[0].indent();
     let mut source = Vec::new();
     let mut open = Open::default();
@@ -69,7 +74,7 @@ fn source<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
         } else if open.any() {
             prompted || line.indent() > indent && !line.is_blank()
         } else {
-            prompted && (decorating || continues(&lines[index..], indent))
+            prompted && (decorating || continues[index])
         };
         if !belongs {
             break;
@@ -88,9 +93,10 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
     let mut statements = Vec::new();
     let mut start = end_of(lines, 0, |line| has_prompt(line, ">>>"));
     let mut run = 0;
+    let continues = continuations(lines);
     while let Some(first) = lines.get(start) {
         let indent = first.indent();
-        let source = source(&lines[start..]);
+        let source = source(&lines[start..], &continues[start..]);
         let want_start = start + source.len();
         let end = end_of(lines, want_start, |line| {
             let closes_fence =

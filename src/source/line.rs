@@ -61,6 +61,14 @@ impl<'a> Line<'a> {
         self
     }
 
+    /// Drops one column of the tab that the line starts with.
+    pub fn skip_column(self) -> Self {
+        match advance(self.tab_column(), '\t') - self.tab_column() {
+            1 => self.skip(1),
+            _ => Self { tab_column: self.tab_column + 1, ..self },
+        }
+    }
+
     pub fn trim_start(self) -> Self {
         self.skip(self.text.len() - self.text.trim_start().len())
     }

@@ -3,6 +3,7 @@
 pub mod decode;
 mod line;
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
@@ -117,6 +118,15 @@ impl<'s> Sources<'s> {
         }
         let spaces = expand_tabs(indent, line.tab_column());
         line.with_indent(self.keep(format!("{spaces}{content}")), spaces.len() - indent.len())
+    }
+
+    /// The line with all its tabs expanded, and no blanks at its end.
+    pub fn as_docutils_reads<'a>(&'a self, line: Line<'a>) -> Line<'a> {
+        let line = self.expand_indent(line);
+        line.with_text(match expand_tabs(line.text.trim_end(), line.tab_column()) {
+            Cow::Borrowed(text) => text,
+            Cow::Owned(text) => self.keep(text),
+        })
     }
 
     pub fn versions(&self) -> Vec<FileVersion> {
