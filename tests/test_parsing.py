@@ -1,0 +1,102 @@
+"""Documents that are easy to misread."""
+
+import pytest
+
+
+def listed(project, name, text, *options):
+    """The line and code of each example that would run."""
+    project.write(name, text.encode())
+    run = project.run("--list", *options, name)
+    assert run.problems == []
+    return [(each["line"], each["source"].strip()) for each in run.examples if each["status"] == "pending"]
+
+
+@pytest.mark.parametrize("tag", ["pre", "script", "style", "textarea", "PRE"])
+def test_raw_html_ends_at_its_closing_tag(project, tag):
+    text = f"<{tag}>\n\n```python\nshown\n```\n</{tag}>\n\n```python\nx\n```\n"
+    assert listed(project, "a.md", text.replace("</PRE>", "</pre>")) == [(9, "x")]
+
+
+@pytest.mark.parametrize("tag", ["<styled-box>", "<preview>", "<details>"])
+def test_a_fence_right_under_a_tag_in_a_list(project, tag):
+    assert listed(project, "a.md", f"1. {tag}\n   ```python\n   x\n   ```\n") == [(3, "x")]
+
+
+TABS = "<Tabs>\n  <TabItem>\n    ```python\n    x\n\n    y\n    ```\n  </TabItem>\n</Tabs>\n\n```python\nz\n```\n"
+
+
+def test_mdx_runs_a_fence_indented_under_a_component(project):
+    assert listed(project, "a.mdx", TABS) == [(4, "x\n\ny"), (12, "z")]
+
+
+def test_markdown_counts_a_fence_indented_under_a_paragraph(project):
+    project.write("a.md", TABS)
+    run = project.run("--list")
+    assert (run.having("skipped"), run.having("pending")) == (["a.md:4"], ["a.md:12"])
+
+
+def test_myst_options_may_be_indented(project):
+    assert listed(project, "a.md", "```{code-block} python\n   :caption: A\n\n   x\n```\n") == [(4, "x")]
+
+
+def test_myst_code_may_be_indented_under_an_option(project):
+    assert listed(project, "a.md", "```{code-block} python\n:linenos:\n  x\n```\n") == [(3, "x")]
+
+
+def test_prompts_in_a_comment_in_indented_code(project):
+    text = "    <!--\n    >>> x\n\n    -->\n    ```\n    text\n    ```\n"
+    assert listed(project, "a.md", text) == [(2, "x")]
+
+
+def test_each_fence_left_open_in_a_colon_fence_ends_with_it(project):
+    part = ":::{code-block} markdown\n```text\n:::\n\n" + "Text.\n\n" * 40 + "```python\n" + "x\n" * 150 + "```\n\n"
+    assert listed(project, "a.md", part * 3) == [(86 + 237 * index, "\n".join("x" * 150)) for index in range(3)]
+
+
+def test_a_target_ends_at_a_blank_line(project):
+    text = ".. _label:\n\n   .. code-block:: python\n\n      x\n\n   >>> y\n"
+    assert listed(project, "a.rst", text) == [(5, "x"), (7, "y")]
+    assert listed(project, "a.rst", text, "--compat", "sphinx") == [(7, "y")]
+
+
+def test_sybils_skip_covers_the_indented_prompt_after_it(project):
+    assert listed(project, "a.rst", ".. skip: next\n\n   >>> x\n   >>> y\n\n>>> z\n") == [(4, "y"), (6, "z")]
+
+
+def test_prompts_indented_under_an_include(project):
+    project.write("part.txt", "Text.\n")
+    assert listed(project, "a.rst", ".. include:: part.txt\n\n   >>> x\n") == [(3, "x")]
+
+
+def test_an_escaped_colon_announces_no_literal_block(project):
+    assert listed(project, "a.rst", "Text\\::\n\n   >>> x\n", "--compat", "sphinx") == [(3, "x")]
+
+
+def test_a_comma_in_a_version_specifier_starts_no_requirement(project):
+    block = '```python requires="{}"\npass\n```\n'
+    project.write("a.md", block.format("pytest>=1, <999, json") + block.format("json,pytest>=1,<2"))
+    run = project.run()
+    assert (run.having("passed"), run.having("skipped")) == (["a.md:2"], ["a.md:5"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.md", ":::{note}\n" * 201 + "Text.\n"),
+        ("a.md", "- " * 201 + "Text.\n"),
+        ("a.md", "".join("    " * depth + "!!! note\n" for depth in range(201))),
+        ("a.rst", "- " * 201 + "Text.\n"),
+        ("a.rst", ".. note:: " * 201 + "Text.\n"),
+    ],
+    ids=["colon fences", "Markdown lists", "admonitions", "RST lists", "directives"],
+)
+def test_nesting_past_the_limit_is_a_problem(project, name, text):
+    project.write(name, text)
+    [problem] = project.run().problems
+    assert "limit of 200 levels" in problem
+
+
+def test_a_large_body_nested_deeply_is_a_problem(project):
+    project.write("a.md", "".join("`" * length + "{note}\n" for length in range(60, 3, -1)) + "x" * (16 << 20))
+    [problem] = project.run().problems
+    assert "limit of 256 MiB" in problem
