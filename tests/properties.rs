@@ -1,0 +1,139 @@
+//! Whatever the text, the parsers do not panic, and each place that they report holds what they took from it.
+
+mod support;
+
+use docheck::extract::Format;
+use docheck::extract::docstring::Docstring;
+use fastrand::Rng;
+use support::{PRESETS, Project};
+
+/// Set `DOCHECK_TEST_ROUNDS` for a longer search.
+fn rounds() -> u64 {
+    std::env::var("DOCHECK_TEST_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap())
+}
+
+const BLANKS: &[&str] = &["", "", "", "", " ", "  ", "   ", "    ", "        ", "\t", " \t", "\u{a0}"];
+
+const CODE: &str = ">>> a¦>>> é = '漢'¦>>> f(¦...   b)¦...¦>>>¦>>>x¦>>>\tc¦>>> # doctest: +SKIP¦>>> d # doctest: +NO¦\
+    >>> '''¦>>> @e¦>>> else:¦out¦x = 1¦y\t= 'ü'¦#> 1¦$ ls¦> more¦¦¦¦¦¦¦Text.¦Example:¦Ignore:¦\u{c}¦\0";
+
+const MARKERS: &str = "docheck: no_run¦docheck: setup¦docheck-file: isolated¦docheck: output¦docheck: run¦\
+    docheck: stdin=\"a\\¦docheck: group='é' +FD¦docheck: timeout=1e999¦docheck: requires=a,¦docheck:¦skip: next¦\
+    skip: start if(¦skip: end¦invisible-code-block: python¦clear-namespace¦doctest-skip::¦-> name¦phmutest-skipif<é";
+
+const MARKDOWN: &str = "```¦```¦```python¦```python¦~~~pycon¦~~~¦````{note}¦````¦:::{tip}¦:::¦```{eval-rst}¦\
+    ```{code-block} py¦```{doctest} a, *¦```{testcode}¦```{testoutput}¦:options: +FD¦---¦===¦# Title¦!!! note¦\
+    === \"Tab\"¦<details>¦<pre>¦<!--¦-->¦a <!-- docheck: run¦```output¦```sh run¦```{.py no-run}¦[^a]: b¦| a |";
+
+const RST: &str = ".. code-block:: python¦.. code:: pycon¦.. note::¦.. note:: é¦.. doctest::¦.. testcode:: a¦\
+    .. testoutput:: a¦.. testsetup:: *¦:skipif: x¦:hide:¦..¦.. _a:¦.. autoclass:: A¦::¦Thus::¦=====¦>>>>¦== ========¦\
+    漢 >>> g¦a  >>> h¦+--+-------+¦|漢| >>> i |¦|e\u{301} | j     |¦```python¦```¦<!-- a¦-->";
+
+const INCLUDES: &str = ".. include:: part.rst¦.. include:: page.rst¦.. include:: nowhere¦.. literalinclude:: part.py¦\
+    ```{include} part.md¦```{literalinclude} part.py¦```¦:start-after: St¦:end-before: nd¦:start-line: -2¦\
+    :end-line: 3¦:lines: 2-,1¦:lines: 0¦:pyobject: A.f¦:dedent: 2¦:dedent:¦:code: python¦:parser: myst¦:end-at: a";
+
+const LINKS: &str = "{{#include part.md}}¦{{#include part.py:a}}¦{{#include part.py:2:}} é¦{{#include part.py:9}}¦\
+    {{#include page.md:1}}¦\\{{#include part.md}}¦```python¦```python,hidelines=~¦~é¦```";
+
+/// Lines drawn from the vocabularies, behind margins that mostly carry on from the line before.
+fn page(rng: &mut Rng, vocabularies: &[&str], marks: &[&str], comment: (&str, &str)) -> String {
+    let mut text = String::new();
+    let mut margin = String::new();
+    let ending = rng.choice(["\n", "\n", "\r\n", "\r"]).unwrap();
+    for _ in 0..rng.usize(1..30) {
+        match rng.u8(..10) {
+            0 => margin.clear(),
+            1 => drop(margin.pop()),
+            2 => margin.push_str(rng.choice(BLANKS).unwrap()),
+            3 => margin.push_str(rng.choice(marks).unwrap()),
+            _ => {}
+        }
+        let vocabulary = *rng.choice(vocabularies).unwrap();
+        let (open, close) = if vocabulary == MARKERS { comment } else { ("", "") };
+        let line = rng.choice(vocabulary.split('¦').collect::<Vec<_>>()).unwrap();
+        text.extend([&margin, open, line, close, ending]);
+        margin = margin.replace(|mark| !matches!(mark, '>' | '\t'), " ");
+        if line.starts_with("..") && line.contains("::") || line.starts_with("!!!") {
+            margin.push_str("    ");
+        }
+    }
+    text
+}
+
+fn check(format: Format, write: impl Fn(&mut Rng) -> String) {
+    let project = Project::new();
+    let mut examples = 0;
+    for seed in 0..rounds() {
+        let mut rng = Rng::with_seed(seed);
+        let text = write(&mut rng);
+        let plan = project.plan(format, rng.choice(PRESETS).unwrap(), &text, None);
+        project.check_places(format, &text, &plan);
+        examples += plan.examples().count() as u64;
+    }
+    assert!(examples > rounds() / 2, "only {examples} examples were found");
+}
+
+const MARKDOWN_MARKS: &[&str] = &["> ", ">", "- ", "1. ", "-\t", "% "];
+const RST_MARKS: &[&str] = &["- ", "• ", "1. ", ":é: ", ".. [1] ", "-a  ", "-\t"];
+
+#[test]
+fn markdown() {
+    check(Format::Markdown, |rng| {
+        let comment = rng.choice([("<!-- ", " -->"), ("<!--", ""), ("% ", ""), ("{/* ", " */}")]).unwrap();
+        page(rng, &[CODE, CODE, MARKDOWN, MARKDOWN, MARKERS], MARKDOWN_MARKS, comment)
+    });
+}
+
+#[test]
+fn rst() {
+    check(Format::Rst, |rng| page(rng, &[CODE, CODE, RST, RST, MARKERS], RST_MARKS, (".. ", "")));
+}
+
+#[test]
+fn text() {
+    check(Format::Text, |rng| page(rng, &[CODE, CODE, CODE, MARKDOWN, MARKERS], &[""], (".. ", "")));
+}
+
+#[test]
+fn includes() {
+    check(Format::Rst, |rng| page(rng, &[CODE, INCLUDES, INCLUDES], RST_MARKS, ("", "")));
+    check(Format::Markdown, |rng| page(rng, &[CODE, INCLUDES, INCLUDES], MARKDOWN_MARKS, ("", "")));
+    check(Format::Markdown, |rng| page(rng, &[CODE, LINKS], MARKDOWN_MARKS, ("", "")));
+}
+
+fn module(rng: &mut Rng) -> String {
+    const HEADS: &str = "¦def f():\n    ¦class É:\n\t¦@d\nasync def g(a='#',\n b=\")\"): ¦f.__doc__ = ¦x = (¦\
+        class A:\n  def f(s):\n   # c\n   ";
+    let mut text = String::new();
+    for _ in 0..rng.usize(1..4) {
+        let head = rng.choice(HEADS.split('¦').collect::<Vec<_>>()).unwrap();
+        let open = rng.choice(["\"\"\"", "r\"\"\"", "\"\"\"\n", "u\"\"\"Title.\n\n", "\"\"\"\\\n"]).unwrap();
+        text.extend([head, open, &page(rng, &[CODE, CODE, RST], RST_MARKS, ("", "")), "\"\"\"\n"]);
+    }
+    text
+}
+
+#[test]
+fn docstrings_as_written() {
+    check(Format::Python, module);
+}
+
+/// A docstring that a decorator has dedented and added to still points at the lines that it was written on.
+#[test]
+fn docstrings_as_imported() {
+    let project = Project::new();
+    let mut checked = 0;
+    for seed in 0..rounds() {
+        let mut rng = Rng::with_seed(seed);
+        let body = page(&mut rng, &[CODE], &[""], ("", "")).replace("\r\n", "\n").replace('\r', "\n");
+        let indented: String = body.lines().flat_map(|line| ["    ", line, "\n"]).collect();
+        let text = format!("def other():\n    '>>> a'\ndef f():\n    \"\"\"\n{indented}    \"\"\"\n");
+        let imported = format!("{}\n{body}\nAdded.", rng.choice(["", "Deprecated.\n\n"]).unwrap());
+        let docstring = Docstring { name: "f".to_owned(), text: imported, skip: None };
+        let plan = project.plan(Format::Python, None, &text, Some(vec![docstring]));
+        assert!(plan.examples().all(|example| example.place.line > 4), "{text:?}");
+        checked += project.check_places(Format::Python, &text, &plan) as u64;
+    }
+    assert!(checked > rounds());
+}

@@ -1,0 +1,111 @@
+//! Plans text without a file, and checks what must hold for any text. The fuzz targets use this too.
+
+use std::path::{Path, PathBuf};
+
+use docheck::extract::Format;
+use docheck::extract::docstring::Docstring;
+use docheck::plan::{Document, Example, Facts, Kind, Module, Plan, plan_from};
+use docheck::settings::Settings;
+use docheck::settings::options::{Options, Tool};
+use docheck::source::{Sources, split_lines};
+
+pub const PRESETS: [Option<Tool>; 4] = [None, Some(Tool::Doctest), Some(Tool::Sphinx), Some(Tool::Xdoctest)];
+
+/// A project that holds only the files which documents may include.
+pub struct Project {
+    folder: tempfile::TempDir,
+}
+
+const PARTS: [(&str, &str); 4] = [
+    ("docheck.toml", "shell = true\n"),
+    ("part.md", "Start\n\n```python\nin_markdown = 'é'\n```\n\nEnd\n"),
+    ("part.rst", "Start\n\n  >>> in_rst\n  1\n\nEnd\n"),
+    ("part.py", "# ANCHOR: a\nclass A:\n\tdef f(self):\n\t\tpass\n# ANCHOR_END: a\nlast = 1\n"),
+];
+
+impl Project {
+    pub fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in PARTS {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        Self { folder }
+    }
+
+    fn path(&self, format: Format) -> PathBuf {
+        self.folder.path().join(match format {
+            Format::Markdown => "page.md",
+            Format::Rst => "page.rst",
+            Format::Text => "page.txt",
+            Format::Python => "page.py",
+        })
+    }
+
+    /// `docstrings` are what importing the module would have told.
+    pub fn plan(&self, format: Format, compat: Option<Tool>, text: &str, docstrings: Option<Vec<Docstring>>) -> Plan {
+        let path = self.path(format);
+        // As under `--static`, so that no generated include leads out of the project.
+        let settings =
+            Settings::load(self.folder.path(), None, Options { compat, ..Options::default() }, true).unwrap();
+        let rules = settings.rules_for(&path, Default::default());
+        let module = (format == Format::Python).then(|| Module { name: "page".to_owned(), import_root: None });
+        let document = Document { module, ..Document::new(path.clone(), format) };
+        plan_from(&Sources::with_draft(&path, text), &document, &rules, &Facts { docstrings, ..Facts::default() })
+    }
+
+    /// Panics unless each place is in its file and holds the text that was taken from it. Returns how many it checked.
+    pub fn check_places(&self, format: Format, text: &str, plan: &Plan) -> usize {
+        let page = self.path(format);
+        let line_at = |path: &Path, number: u32| {
+            let part = PARTS.iter().find(|(name, _)| path.ends_with(name)).map(|(_, text)| *text);
+            let file = if path == page { text } else { part.expect("a file of the project") };
+            let line = split_lines(file).nth(number as usize - 1);
+            line.unwrap_or_else(|| panic!("{path:?} has no line {number} in {text:?}")).0
+        };
+        for problem in &plan.problems {
+            line_at(&problem.place.path, problem.place.line);
+        }
+        // These rewrite a line, so that only its number can be checked.
+        let rewrites = |example: &Example| {
+            example.kind == Kind::Setup && text.contains("->")
+                || format == Format::Python && (text.contains('\\') || has_joined_strings(text))
+                || ["{{", "hidelines=", "prepend:", "append:"].iter().any(|mark| text.contains(mark))
+        };
+        let visible = |text: &str| text.split_whitespace().collect::<String>();
+        let mut checked = 0;
+        for example in plan.examples() {
+            let first = line_at(&example.place.path, example.place.line);
+            if rewrites(example) {
+                continue;
+            }
+            let from_column = visible(&first.chars().skip(example.place.column as usize - 1).collect::<String>());
+            let holds = |line: &str, source: &str| visible(line).contains(&visible(source));
+            let source = visible(example.source.lines().next().unwrap_or(""));
+            let at_column = match example.kind {
+                Kind::Prompt => from_column.starts_with(">>>") && from_column.contains(&source),
+                Kind::Shell => from_column.starts_with(&format!("${source}")) || from_column.starts_with(&source),
+                _ => from_column.starts_with(&source),
+            };
+            assert!(at_column, "{:?} is not at {:?} in {text:?}", example.source, example.place);
+            for (index, source) in example.source.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
+                let place = example.place_of(index);
+                assert!(holds(line_at(&place.path, place.line), source), "{source:?} is not at {place:?} in {text:?}");
+            }
+            if let Some((expected, slot)) = example.expected.as_ref().and_then(|it| Some((it, it.slot.as_ref()?))) {
+                for (want, number) in expected.text.lines().zip(slot.first_line..) {
+                    assert!(holds(line_at(&slot.margin.path, number), want), "{want:?} is not on {number} in {text:?}");
+                }
+            }
+            checked += 1;
+        }
+        checked
+    }
+}
+
+/// Whether two string literals may stand side by side, which Python joins.
+fn has_joined_strings(text: &str) -> bool {
+    use docheck::extract::python_lexer::{Kind, Lexer};
+    let text = text.replace('\r', "\n");
+    let kinds: Vec<_> = Lexer::new(&text).map(|token| token.kind).filter(|kind| *kind != Kind::Comment).collect();
+    kinds.windows(2).any(|pair| matches!(pair, [Kind::String { .. }, Kind::String { .. }]))
+}
