@@ -167,6 +167,23 @@ def test_a_crash_is_a_warning_and_output_cannot_spoil_the_answer(project, sphinx
     assert json.loads(project.read("out.json"))["summary"]["error"] == 1
 
 
+def test_examples_that_another_extension_added_are_not_passed_in_silence(project, sphinx):
+    handler = """
+def expand(app, docname, source):
+    source[0] = source[0].replace("MORE", ">>> 1 / 0")
+
+def setup(app):
+    app.connect("source-read", expand)
+"""
+    project.write("docs/conf.py", project.read("docs/conf.py") + handler)
+    project.write("docs/index.rst", RIGHT + "\nMORE\n")
+    for _ in range(2):
+        note = "index.rst:1: WARNING: examples that another extension added are not checked [docheck.note]"
+        assert note in sphinx.build().stderr
+    project.write("docs/index.rst", RIGHT)
+    assert sphinx.build("-W").exit == 0
+
+
 def test_a_project_without_examples_builds_quietly(project, sphinx):
     sphinx.configure(docheck_options={"fail-build": True})
     project.write("docs/index.rst", "Title\n=====\n")

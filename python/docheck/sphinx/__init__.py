@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sphinx.util import logging
 
 from .._binary import find_binary
-from . import _autodoc, _request
+from . import _added, _autodoc, _request
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
@@ -64,6 +64,9 @@ def _check(app: Sphinx, env: BuildEnvironment) -> None:
         return
     for note in answer["notes"]:
         logger.warning("%s", note, type=WARNING_TYPE, subtype="note")
+    for docname in sorted(_added.pages(env)):
+        note = "examples that another extension added are not checked"
+        logger.warning(note, location=(docname, 1), type=WARNING_TYPE, subtype="note")
     for warning in answer["warnings"]:
         subtype = warning["subtype"]
         logger.warning("%s", warning["message"], location=warning["location"], type=WARNING_TYPE, subtype=subtype)
@@ -87,6 +90,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.setup_extension("sphinx.ext.doctest")
     app.add_config_value("docheck_options", {}, "", types=frozenset({dict}))
     _autodoc.connect(app)
+    _added.connect(app)
     app.connect("env-updated", _check)
     return {
         "version": _version(),

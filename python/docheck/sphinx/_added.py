@@ -1,0 +1,43 @@
+"""Notices examples that a `source-read` handler added to a page: docheck reads pages as they are on disk."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from ._autodoc import AFTER_OTHER_HANDLERS
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sphinx.application import Sphinx
+    from sphinx.environment import BuildEnvironment
+
+EXAMPLE = re.compile(r"(?m)^[ \t]*>>> |\btestcode(?:::|})|(?:```|code-block[:}]+) *py")
+
+
+def pages(env: BuildEnvironment) -> set[str]:
+    docnames: set[str] = vars(env).setdefault("docheck_added_to", set())
+    return docnames
+
+
+def _compare_with_file(app: Sphinx, docname: str, source: list[str]) -> None:
+    path = app.env.doc2path(docname)
+    if path.is_file():
+        written = path.read_text(app.config.source_encoding, errors="replace")
+        if len(EXAMPLE.findall(source[0])) > len(EXAMPLE.findall(written)):
+            pages(app.env).add(docname)
+
+
+def _forget_page(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
+    pages(env).discard(docname)
+
+
+def _merge_pages(app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment) -> None:
+    pages(env).update(pages(other).intersection(docnames))
+
+
+def connect(app: Sphinx) -> None:
+    app.connect("source-read", _compare_with_file, priority=AFTER_OTHER_HANDLERS)
+    app.connect("env-purge-doc", _forget_page)
+    app.connect("env-merge-info", _merge_pages)
