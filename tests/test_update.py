@@ -1,0 +1,182 @@
+"""`--update` rewrites wrong expected output, and nothing else."""
+
+import os
+import random
+import re
+
+import pytest
+
+TRACEBACK = "Traceback (most recent call last):\n"
+
+# Each page is written with `«old|new»` where it must change.
+PAGES = {
+    "replace.md": "```pycon\n>>> 1 + 1\n«3|2»\n>>> 5\n5\n```\n",
+    "add.md": "```pycon\n>>> 1\n«|1\n»>>> 2\n«|2\n»```\n",
+    "remove.md": "```pycon\n>>> x = 1\n«1\n2\n|»```\n",
+    "blank_line.md": "```pycon\n>>> print('a\\n\\nb')\n«c|a\n<BLANKLINE>\nb»\n```\n",
+    "ellipsis.md": "```pycon\n>>> list(range(9))\n[0, ..., 8]\n>>> 1\n«2|1»\n```\n",
+    "ellipsis_in_wrong_output.md": "```pycon\n>>> print(object(), 2, sep='\\n')\n<object object at ...>\n«1|2»\n```\n",
+    "quote.md": "> 1. ```pycon\n>    >>> print('a\\n b')\n>    «c|a\n>     b»\n>    ```\n",
+    "tight_quote.md": ">```pycon\n>>>> print('a')\n>«c|a»\n>```\n",
+    "tabs.md": "- a\n\n\t```pycon\n\t>>> print('a\\nb')\n\t«c|a\n\tb»\n\t```\n",
+    "growing_fence.md": "- «```|````»pycon\n  >>> print('`' * 3)\n  «a|```»\n  «```|````»\n",
+    "growing_tildes.md": "```python\nprint('~' * 4)\n```\n\n«~~~|~~~~~»output\n«a|~~~~»\n«~~~|~~~~~»\n",
+    "output_block.md": "> ```python\n> print('a\\n\\nb')\n> ```\n> ```output\n> «c|a\n>\n> b»\n> ```\n",
+    "empty_output_block.md": "```python\nprint(1)\n```\n```output\n«|1\n»```\n",
+    "printed.md": "```python\nfor n in [1]:\n    print(n)\n    #> «2|1»\n```\n",
+    "shell.md": "```console run\n$ echo a; false\n«b|a\n[1]»\n\n$ true\n«[2]\n|»```\n",
+    "exception.md": f"```pycon\n>>> 1 / 0\n{TRACEBACK}  ...\nZeroDivisionError: «oops|division by zero»\n```\n",
+    "comment.md": "<!--\n>>> 1\n«2|1»\n-->\n",
+    "no_final_newline.rst": ">>> 1«|\n1»",
+    "bullet.rst": "- >>> 1\n«|  1\n»\nText\n",
+    "testoutput.rst": ".. testcode::\n\n  print('a\\n\\nb')\n\n.. testoutput::\n  :hide:\n\n  «c|a\n\n  b»\n\nText\n",
+    "two_groups.rst": ".. doctest:: a, b\n\n   >>> 1\n   «2|1»\n",
+    "escapes.py": 'def f():\n    """Tab\\t.\n\n    >>> "a\\\\nb"\n    «0|\'a\\\\nb\'»\n    """\n',
+    "raw.py": 'def f():\n    r"""\n    >>> "a\\nb"\n    «0|\'a\\nb\'»\n    """\n',
+    "closing_quotes.py": 'def f():\n    """\n    >>> 1\n    «2|1»"""\n',
+}
+
+
+def sides(template):
+    return [re.sub("«(.*?)\\|(.*?)»", rf"\{side}", template, flags=re.S) for side in (1, 2)]
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"], ids=["lf", "crlf"])
+@pytest.mark.parametrize("name", PAGES)
+def test_only_wrong_output_changes(project, name, newline):
+    old, new = sides(PAGES[name].replace("\n", newline))
+    project.write(name, old)
+    run = project.run("--update", name)
+    assert project.read(name) == (new if newline in old else new.replace(newline, "\n"))
+    assert run.exit == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("a.md", "```pycon\n>>> 1 / 0\n1\n```\n"),
+        ("a.md", "```python\nprint(1)\n1 / 0\n```\n```output\n2\n```\n"),
+        ("a.md", f"```pycon\n>>> misspelt\n{TRACEBACK}ValueError: x\n```\n"),
+        ("a.md", "```pycon\n>>> import os; os._exit(0)  # doctest: +FD\n1\n```\n"),
+        ("a.md", "```pycon\n>>> print('>>> 1')\n2\n```\n"),
+        ("a.md", "<!--\n>>> print('--' + '>')\n2\n-->\n"),
+        (
+            "a.rst",
+            ".. testsetup:: a\n\n   x = 1\n\n.. testsetup:: b\n\n   x = 2\n\n.. doctest:: a, b\n\n   >>> x\n   1\n",
+        ),
+        ("a.py", 'r"""\n>>> print(chr(34) * 3)\n1\n"""\n'),
+    ],
+    ids=["exception", "in code", "other exception", "crash", "prompt", "comment end", "two answers", "string end"],
+)
+def test_what_cannot_be_written_down_is_left_failing(project, name, page):
+    project.write(name, page)
+    run = project.run("--update", name)
+    assert (project.read(name), run.exit) == (page, 1)
+
+
+def test_quotes_in_output_cannot_end_a_docstring(project):
+    project.write("a.py", '"""\n>>> print(chr(34) * 3, chr(92), chr(34))\n1"""\n')
+    assert project.run("--update", "a.py").exit == 0
+    assert project.run("a.py").counts == {"passed": 1}
+
+
+def test_the_rest_is_updated_beside_a_failure(project):
+    old, new = sides("```pycon\n>>> 1 / 0\n>>> 1\n«2|1»\n>>> print('>>> 1')\n2\n```\n")
+    project.write("a.md", old)
+    assert (project.run("--update").exit, project.read("a.md")) == (1, new)
+
+
+def test_an_included_file_is_updated_in_place(project):
+    old, new = sides(">>> x\n«2|1»\n")
+    project.write("a.rst", ">>> x = 1\n\n.. note::\n\n   .. include:: b.inc\n")
+    project.write("b.inc", old)
+    assert (project.run("--update").exit, project.read("b.inc")) == (0, new)
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"), [("\ufeff", "utf-8"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be"), ("", "latin-1")]
+)
+def test_the_encoding_survives(project, mark, encoding):
+    old, new = sides(f"{mark}Café\r\n\n```pycon\n>>> chr(233)\n«0|'é'»\n```\r\n")
+    path = project.write("a.md", old.encode(encoding))
+    assert project.run("--update", *([] if mark else ["--encoding", encoding])).exit == 0
+    assert path.read_bytes() == new.encode(encoding)
+
+
+def test_output_that_the_encoding_cannot_hold_is_not_written(project):
+    page = b"caf\xe9\n\n>>> chr(0x4E2D)\n0\n"
+    path = project.write("a.rst", page)
+    assert (project.run("--update", "--encoding", "latin-1").exit, path.read_bytes()) == (1, page)
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link], ids=["symbolic", "hard"])
+def test_the_file_mode_and_links_survive(project, link):
+    old, new = sides(">>> 1\n«2|1»\n")
+    target = project.write("real.source", old)
+    target.chmod(0o750)
+    link(target, project.root / "a.rst")
+    assert project.run("--update", "a.rst").exit == 0
+    assert (project.read("real.source"), target.stat().st_mode & 0o777) == (new, 0o750)
+    assert (project.root / "a.rst").samefile(target)
+    assert sorted(os.listdir(project.root)) == ["a.rst", "real.source"]
+
+
+def test_a_file_that_changed_meanwhile_is_left_alone(project):
+    page = ">>> with open('a.rst', 'a') as page: _ = page.write('\\nEdited.\\n')\n>>> 1\n2\n"
+    project.write("a.rst", page)
+    run = project.run("--update")
+    assert (run.exit, project.read("a.rst")) == (1, page + "\nEdited.\n")
+    assert "changed" in run.output
+
+
+OUTPUT_LINES = ["a", "  indented", "é 中", "", "back\\slash", "- item", "> quote", "# title", "it's", "*", "$ x", "::"]
+
+# What opens a container, the prefix of its lines, and what closes it.
+CONTAINERS = {
+    "md": [
+        ("```pycon\n", "", "```\n"),
+        ("- Item\n\n  ~~~python\n", "  ", "  ~~~\n"),
+        ("> 1. ```pycon\n", ">    ", ">    ```\n"),
+        ("!!! note\n\n    ```py\n", "    ", "    ```\n"),
+        (":::{note}\n```{doctest}\n", "", "```\n:::\n"),
+        ("Text\n\n", "    ", ""),
+    ],
+    "rst": [("", "", ""), ("Text::\n\n", "    ", ""), ("* Item\n\n  .. code-block:: pycon\n\n", "     ", "")],
+    "py": [('def f{}():\n    """Text \\\n    joined\\t.\n\n', "    ", '    """\n')],
+}
+
+
+def generated(generator, suffix):
+    """A right page, and the same page with some outputs spoilt."""
+    right = spoilt = ""
+    for number in range(generator.randint(1, 5)):
+        opening, prefix, closing = generator.choice(CONTAINERS[suffix])
+        good, bad = [], []
+        for _ in range(generator.randint(1, 4)):
+            lines = generator.choices(OUTPUT_LINES, k=generator.randint(0, 3))
+            source = ">>> " + (f"print({chr(10).join(lines)!r})" if lines else "x = 1")
+            output = [line or "<BLANKLINE>" for line in lines]
+            good += [source, *output]
+            bad += [source, *generator.choice([output, [], ["wrong"], [*output, "more", "lines"], output[1:]])]
+        good, bad = ("".join(f"{prefix}{line}\n" for line in lines) for lines in (good, bad))
+        if suffix == "py":
+            opening, good, bad = opening.format(number), good.replace("\\", "\\\\"), bad.replace("\\", "\\\\")
+        right += f"{opening}{good}{closing}\n"
+        spoilt += f"{opening}{bad}{closing}\n"
+    return right, spoilt
+
+
+@pytest.mark.parametrize("suffix", CONTAINERS)
+def test_updating_spoilt_pages_restores_them_byte_for_byte(project, suffix):
+    generator = random.Random(f"update {suffix}")
+    wanted = {}
+    for number in range(60):
+        newline = generator.choice(["\n", "\r\n"])
+        encoding = generator.choice(["utf-8", "utf-8-sig", "utf-8" if suffix == "py" else "utf-16"])
+        right, spoilt = (page.replace("\n", newline).encode(encoding) for page in generated(generator, suffix))
+        wanted[project.write(f"page{number}.{suffix}", spoilt)] = right
+    assert project.run("--docstrings").exit == 1
+    assert project.run("--docstrings", "--update").exit == 0
+    for path, right in wanted.items():
+        assert path.read_bytes() == right, path.name
+    assert set(project.run("--docstrings").counts) == {"passed"}
