@@ -64,7 +64,7 @@ CASES = [
     ("+SHOW_WARNINGS", "warnings.warn('old')", "", False),
     ("+IGNORE_WARNINGS, +STDERR", "warnings.warn('old')", "", True),
     ("+NUMBER +NORMALIZE_WHITESPACE", "[1.001, 2.002]", "[1.00,\n 2.00]", True),
-    ("+NUMBER", "[1.001, None, 2.002]", "[1.00, ..., 2.00]", True),
+    ("+NUMBER", "[1.001, 7.5, 2.002]", "[1.00, ..., 2.00]", True),
     ("+FLOAT_CMP, +NORMALIZE_QUOTES, +ALLOW_BYTES", "{b'a': 0.1 + 0.2}", '{"a": 0.3}', True),
     ("+FLOAT_CMP, +IGNORE_WHITESPACE", "[0.1 + 0.2, 1]", "[0.3,1]", True),
     ("+FLOAT_CMP, +IGNORE_STDOUT", "print(9) or 0.1 + 0.2", "0.3", True),

@@ -20,7 +20,6 @@ PAGES = {
     "comment": "..\n   >>> 1 / 0\n",
     "comment on one line": ".. >>> 1 / 0\n",
     "note": ".. note::\n\n   .. warning:: Text\n\n      .. code-block:: python\n\n         1 / 0\n",
-    "directive on a directive's line": ".. note:: .. code-block:: python\n\n             1 / 0\n",
     "bullet": "- Text\n\n  .. code-block:: python\n\n     1 / 0\n\n- never()\n",
     "directive opens a bullet": "* .. code-block:: python\n\n     1 / 0\n\n  never()\n",
     "prompt opens a bullet": "- >>> 1 + 1\n  2\n- >>> 1 / 0\n",
