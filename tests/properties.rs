@@ -74,7 +74,7 @@ fn check(format: Format, write: impl Fn(&mut Rng) -> String) {
     assert!(examples > rounds() / 2, "only {examples} examples were found");
 }
 
-const MARKDOWN_MARKS: &[&str] = &["> ", ">", "- ", "1. ", "-\t", "% "];
+const MARKDOWN_MARKS: &[&str] = &["> ", ">", "- ", "1. ", "-\t", "% ", ": "];
 const RST_MARKS: &[&str] = &["- ", "• ", "1. ", ":é: ", ".. [1] ", "-a  ", "-\t"];
 
 #[test]

@@ -14,10 +14,10 @@ def listed(project, name, text, *options):
 @pytest.mark.parametrize("tag", ["pre", "script", "style", "textarea", "PRE"])
 def test_raw_html_ends_at_its_closing_tag(project, tag):
     text = f"<{tag}>\n\n```python\nshown\n```\n</{tag}>\n\n```python\nx\n```\n"
-    assert listed(project, "a.md", text.replace("</PRE>", "</pre>")) == [(9, "x")]
+    assert listed(project, "a.md", text) == [(9, "x")]
 
 
-@pytest.mark.parametrize("tag", ["<styled-box>", "<preview>", "<details>"])
+@pytest.mark.parametrize("tag", ["<styled-box>", "<Script>", "<details>", '<script src="a"/>'])
 def test_a_fence_right_under_a_tag_in_a_list(project, tag):
     assert listed(project, "a.md", f"1. {tag}\n   ```python\n   x\n   ```\n") == [(3, "x")]
 
@@ -33,6 +33,43 @@ def test_markdown_counts_a_fence_indented_under_a_paragraph(project):
     project.write("a.md", TABS)
     run = project.run("--list")
     assert (run.having("skipped"), run.having("pending")) == (["a.md:4"], ["a.md:12"])
+
+
+def test_a_tab_may_follow_a_closing_fence(project):
+    assert listed(project, "a.md", "```python\nx\n```\t\n\n```python\ny\n```\n") == [(2, "x"), (6, "y")]
+
+
+def test_fences_in_a_definition_list(project):
+    text = "One\n: ```python\n  x\n  ```\n\nTwo\n\n:   Text.\n\n    ```python\n    y\n    ```\n"
+    assert listed(project, "a.md", text) == [(3, "x"), (11, "y")]
+
+
+@pytest.mark.parametrize("info", ["{.annotate .py}", "python=", "python[a.py]", "python Run the Setup"])
+def test_other_renderers_info_strings(project, info):
+    assert listed(project, "a.md", f"```{info}\nx\n```\n") == [(2, "x")]
+
+
+def test_an_mdx_comment_spans_lines(project):
+    text = "{/*\n```python\nhidden\n```\n*/}\n\n{/* docheck: setup\ny = 1\n*/}\n\n```python\ny\n```\n"
+    project.write("a.mdx", text)
+    assert project.run().counts == {"passed": 1}
+
+
+def test_text_between_two_rules_is_no_front_matter(project):
+    assert listed(project, "a.md", "---\n\nNote: this.\n\n    >>> x\n\n---\n") == [(5, "x")]
+
+
+def test_a_fence_in_toml_front_matter_is_not_read(project):
+    assert listed(project, "a.md", "+++\na = '''\n```python\nx\n```\n'''\n+++\n```python\ny\n```\n") == [(9, "y")]
+
+
+def test_a_code_blocks_language_on_the_next_line(project):
+    assert listed(project, "a.rst", ".. code-block::\n   python\n\n   x\n") == [(4, "x")]
+
+
+def test_docstrings_after_an_f_string_that_nests_its_quotes(project):
+    text = 'a = f"{b["("]}"\ndef f():\n    """\n    >>> x\n    """\n'
+    assert listed(project, "a.py", text, "--static") == [(4, "x")]
 
 
 def test_myst_options_may_be_indented(project):

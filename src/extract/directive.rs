@@ -1,6 +1,6 @@
 //! Directives, which RST and MyST spell differently and mean alike.
 
-use super::{Block, Form, Format, Item, Role, Scanner, end_of};
+use super::{Block, Form, Format, Item, Role, Scanner, end_of, is_python};
 use crate::source::{Line, dedent, trim_blank_lines};
 
 pub(super) struct Directive<'a> {
@@ -94,7 +94,9 @@ impl<'a> Scanner<'a> {
                 let mut body = &mut lines[1..];
                 let mut argument = argument;
                 let is_include = matches!(leaf, Meaning::Include | Meaning::LiteralInclude);
-                if argument.is_empty() && is_include && !body.is_empty() {
+                let names_language =
+                    matches!(leaf, Meaning::Code) && body.first().is_some_and(|line| is_python(line.text.trim()));
+                if argument.is_empty() && (is_include || names_language) && !body.is_empty() {
                     argument = body[0].text.trim();
                     body = &mut body[1..];
                 }

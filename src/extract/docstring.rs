@@ -71,7 +71,9 @@ impl<'a> PythonFile<'a> {
         let assigns = text.contains("__doc__") || text.contains("__test__");
         self.by_prompt.values().flatten().any(|(index, _)| {
             let literal = &self.outline.literals[*index];
-            literal.owner.is_none() && (assigns || literal.quote.len() == 3 && literal.lines.len() > 1)
+            literal.owner.is_none()
+                && !literal.is_comment()
+                && (assigns || literal.quote.len() == 3 && literal.lines.len() > 1)
         })
     }
 

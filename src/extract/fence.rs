@@ -1,6 +1,6 @@
 //! Code fences and their info strings, in Markdown and in docstrings.
 
-use super::{Block, Form, Scanner};
+use super::{Block, Form, Scanner, is_python};
 use crate::source::Line;
 
 #[derive(Debug, Clone, Copy)]
@@ -38,10 +38,11 @@ impl Fence {
 
 /// The language and the other attributes of an info string.
 fn split_info(info: &str) -> (&str, &str) {
-    let is_separator = |character: char| character.is_whitespace() || ",{}:".contains(character);
+    let is_separator = |character: char| character.is_whitespace() || ",{}:=[".contains(character);
     if let Some(attributes) = info.strip_prefix('{') {
         let mut words = attributes.split(is_separator).filter(|word| !word.is_empty());
-        let class = words.clone().find_map(|word| word.strip_prefix('.'));
+        let mut classes = words.clone().filter_map(|word| word.strip_prefix('.'));
+        let class = classes.clone().find(|class| is_python(&class.to_lowercase())).or(classes.next());
         return (class.or(words.next()).unwrap_or(""), attributes);
     }
     info.split_at(info.find(is_separator).unwrap_or(info.len()))

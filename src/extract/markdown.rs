@@ -24,8 +24,8 @@ struct Margin {
 impl Margin {
     fn of(text: &str) -> Self {
         static MARKS: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"^(?:[ \t]|>[ \t]|>$|[-+*][ \t]|\d{1,9}[.)][ \t])*").expect("valid"));
-        let has_marks = text.starts_with(|first: char| " \t>-+*".contains(first) || first.is_ascii_digit());
+            LazyLock::new(|| Regex::new(r"^(?:[ \t]|>[ \t]|>$|[-+*:][ \t]|\d{1,9}[.)][ \t])*").expect("valid"));
+        let has_marks = text.starts_with(|first: char| " \t>-+*:".contains(first) || first.is_ascii_digit());
         let marks = if has_marks { MARKS.find(text).map_or("", |found| found.as_str()) } else { "" };
         Self { length: marks.len(), continued: marks.replace(|mark| !matches!(mark, '>' | '\t'), " ") }
     }
@@ -41,6 +41,10 @@ impl Margin {
     fn following<'a>(&self, lines: &[Line<'a>]) -> impl Iterator<Item = Line<'a>> {
         lines.iter().map_while(|line| self.strip(*line))
     }
+}
+
+fn is_mdx(line: Line<'_>) -> bool {
+    paths::extension(line.path) == "mdx"
 }
 
 fn opens_mkdocs_body(text: &str) -> bool {
@@ -71,7 +75,8 @@ fn front_matter_length(lines: &[Line<'_>]) -> usize {
     let is_toml = mark == "+++" && first.is_some_and(|line| line.text.contains('=') || line.text.starts_with('['));
     let is_data = first.is_none_or(|line| line.text.contains([':', '=', '[']))
         && (is_toml || !body.iter().any(|line| line.indent() == 0 && Fence::starting(line.text).is_some()));
-    if end < lines.len() && is_data { end + 1 } else { 0 }
+    let is_page = body.first().is_some_and(Line::is_blank) && body.iter().any(|line| is_prompt(line.text));
+    if end < lines.len() && is_data && !is_page { end + 1 } else { 0 }
 }
 
 impl<'a> Scanner<'a> {
@@ -154,8 +159,7 @@ impl<'a> Scanner<'a> {
 
     fn indented(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
         // MDX has no indented code.
-        let shown = paths::extension(opening.path) != "mdx";
-        let outer = std::mem::replace(&mut self.in_indented_code, shown);
+        let outer = std::mem::replace(&mut self.in_indented_code, !is_mdx(opening));
         scan(self);
         self.in_indented_code = outer;
     }
@@ -218,10 +222,9 @@ impl<'a> Scanner<'a> {
             used
         } else if text.starts_with('%') {
             self.percent_comment(opening, following)
+        } else if text.starts_with("{/*") {
+            self.mdx_comment(opening, following)
         } else {
-            if let Some(inner) = text.trim_end().strip_prefix("{/*").and_then(|rest| rest.strip_suffix("*/}")) {
-                self.comment(Some(vec![opening.skip("{/*".len()).with_text(inner)]));
-            }
             0
         };
         index + 1 + used
@@ -245,6 +248,22 @@ impl<'a> Scanner<'a> {
         }
         let (body, used) = fence_body(fence, following);
         self.fenced(opening, body);
+        used
+    }
+
+    fn mdx_comment(&mut self, opening: Line<'a>, following: impl Iterator<Item = Line<'a>>) -> usize {
+        // Outside MDX nothing makes the writer close it, so it ends with its line.
+        let following = following.take(if is_mdx(opening) { usize::MAX } else { 0 });
+        let mut comment = Vec::new();
+        for line in std::iter::once(opening.skip("{/*".len())).chain(following) {
+            let end = line.text.find("*/");
+            comment.push(line.with_text(&line.text[..end.unwrap_or(line.text.len())]));
+            if end.is_some() {
+                break;
+            }
+        }
+        let used = comment.len() - 1;
+        self.comment(Some(comment));
         used
     }
 

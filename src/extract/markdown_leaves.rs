@@ -33,17 +33,22 @@ struct Page<'l, 'a> {
     starts: Vec<usize>,
 }
 
-const RAW_TEXT_TAGS: [&str; 4] = ["pre", "script", "style", "textarea"];
+/// In another case, such as `<Script>`, they are MDX components.
+const RAW_TEXT_TAGS: [&str; 8] = ["pre", "script", "style", "textarea", "PRE", "SCRIPT", "STYLE", "TEXTAREA"];
 
-/// CommonMark reads a fence right under `<details>` as HTML; MkDocs and MDX show it as code.
-/// Hiding the tag from the parser finds such fences.
-fn tag_to_hide(text: &str) -> Option<usize> {
-    let tag =
-        text.trim_start_matches(|mark: char| " \t>-+*.)".contains(mark) || mark.is_ascii_digit()).strip_prefix('<')?;
-    // A closing tag must stay too, or its element would run to the page's end.
-    let name = tag.trim_start_matches('/').split([' ', '\t', '>']).next()?;
-    let holds_raw_text = tag.starts_with("!--") || RAW_TEXT_TAGS.iter().any(|raw| name.eq_ignore_ascii_case(raw));
-    (!holds_raw_text).then(|| text.len() - tag.len() - 1)
+/// A byte that the parser must see as another, where CommonMark would miss a fence that other renderers show.
+fn disguise(text: &str) -> Option<(usize, &'static str)> {
+    let own = text.trim_start_matches(|mark: char| " \t>-+*.)".contains(mark) || mark.is_ascii_digit());
+    let at = text.len() - own.len();
+    // A definition holds blocks as a list item does.
+    if own.starts_with(": ") || own.starts_with(":\t") {
+        return Some((at, "-"));
+    }
+    // A fence right under `<details>` is HTML to CommonMark, and code to MkDocs and MDX.
+    let name = own.strip_prefix('<')?.trim_start_matches('/').split([' ', '\t', '>']).next()?;
+    let closes_itself = own.split_once('>').is_some_and(|(tag, _)| tag.ends_with('/'));
+    let holds_raw_text = name.starts_with("!--") || RAW_TEXT_TAGS.contains(&name) && !closes_itself;
+    (!holds_raw_text).then_some((at, "x"))
 }
 
 impl<'l, 'a> Page<'l, 'a> {
@@ -52,12 +57,17 @@ impl<'l, 'a> Page<'l, 'a> {
         let mut starts = Vec::with_capacity(lines.len());
         for line in lines {
             starts.push(text.len());
-            match tag_to_hide(line.text) {
-                Some(at) => text.extend([&line.text[..at], "x", &line.text[at + 1..]]),
-                None => text.push_str(line.text),
+            // pulldown-cmark takes no closing fence with a tab after it.
+            let trimmed = line.text.trim_end_matches([' ', '\t']);
+            let own = if trimmed.ends_with(['`', '~']) { trimmed } else { line.text };
+            match disguise(own) {
+                Some((at, other)) => text.extend([&own[..at], other, &own[at + 1..]]),
+                None => text.push_str(own),
             }
             text.push('\n');
         }
+        // Nor does it see `</PRE>`.
+        text.make_ascii_lowercase();
         Self { lines, text, starts }
     }
 

@@ -100,8 +100,12 @@ impl<'a> Block<'a> {
     }
 
     pub fn is_python(&self) -> bool {
-        matches!(self.language.as_str(), "python" | "py" | "python3" | "py3" | "pycon" | "pycon3" | "python-repl")
+        is_python(&self.language)
     }
+}
+
+fn is_python(language: &str) -> bool {
+    matches!(language, "python" | "py" | "python3" | "py3" | "pycon" | "pycon3" | "python-repl")
 }
 
 /// What a document's surroundings say about how to read it.

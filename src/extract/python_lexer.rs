@@ -34,6 +34,12 @@ fn is_word_part(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }
 
+/// No bracket can be open here. One seems to be after `f"{a["("]}"`, which is read as two strings.
+fn starts_definition(line: &[u8]) -> bool {
+    let code = &line[line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..];
+    ["def ", "class ", "async def "].iter().any(|keyword| code.starts_with(keyword.as_bytes()))
+}
+
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Self {
         Self { text, at: 0, open_brackets: 0 }
@@ -80,6 +86,7 @@ impl<'t> Iterator for Lexer<'t> {
         loop {
             match self.rest() {
                 [b' ' | b'\t' | b'\x0c', ..] => self.at += 1,
+                [b'\n', next @ ..] if self.open_brackets > 0 && starts_definition(next) => self.open_brackets = 0,
                 [b'\n', ..] if self.open_brackets > 0 => self.at += 1,
                 [b'\\', b'\n', ..] => self.at += 2,
                 _ => break,

@@ -21,7 +21,7 @@ pub struct ValueLine {
     pub column: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Literal {
     /// What it is the docstring of; empty for the module.
     pub owner: Option<String>,
@@ -91,6 +91,10 @@ fn unescape(rest: &str) -> Option<(Option<char>, usize)> {
 }
 
 impl Literal {
+    pub fn is_comment(&self) -> bool {
+        self.quote.is_empty()
+    }
+
     /// Adds one string token's value; adjacent tokens make one literal.
     fn append(&mut self, token: &Token<'_>, cursor: &mut Cursor<'_>) {
         let quoted = token.text.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
@@ -139,6 +143,7 @@ impl Outline {
         let mut statement = Vec::new();
         for token in Lexer::new(text) {
             match token.kind {
+                Kind::Comment if token.text.starts_with("#:") && statement.is_empty() => reader.doc_comment(&token),
                 Kind::Comment => {}
                 Kind::Newline => reader.statement(&std::mem::take(&mut statement)),
                 _ => statement.push(token),
@@ -171,7 +176,9 @@ impl Reader<'_> {
         self.cursor.advance_to(first.range.start);
         let (line, indent) = (self.cursor.line, self.cursor.column);
         self.scopes.truncate(self.scopes.partition_point(|scope| scope.indent < indent));
-        let mut owner = self.awaits_docstring.take().filter(|_| tokens.iter().all(is_string));
+        let is_bracket = |token: &Token<'_>| matches!(token.text, "(" | ")");
+        let is_bare_string = tokens.iter().all(|token| is_string(token) || is_bracket(token));
+        let mut owner = self.awaits_docstring.take().filter(|_| is_bare_string);
         let words: Vec<_> = tokens.iter().take(3).map(|token| token.text).collect();
         match words[..] {
             ["@", ..] => drop(self.decorated_from.get_or_insert(line)),
@@ -184,22 +191,31 @@ impl Reader<'_> {
             [name, ".", "__doc__"] => owner = Some(name.to_owned()),
             _ => {}
         }
+        let value_end = tokens.iter().rfind(|token| token.text != ")").unwrap_or(last);
         for strings in tokens.chunk_by(|a, b| is_string(a) == is_string(b)).filter(|run| is_string(&run[0])) {
-            let owner = owner.clone().filter(|_| strings[strings.len() - 1].range == last.range);
-            let mut literal = Literal {
-                owner,
-                lines: Vec::new(),
-                is_raw: false,
-                quote: String::new(),
-                last_line: 0,
-                closing_column: 0,
-            };
+            let owner = owner.clone().filter(|_| strings[strings.len() - 1].range == value_end.range);
+            let mut literal = Literal { owner, ..Literal::default() };
             strings.iter().for_each(|token| literal.append(token, &mut self.cursor));
             self.outline.literals.push(literal);
         }
         self.cursor.advance_to(last.range.end);
         for scope in &self.scopes {
             self.outline.definitions[scope.definition].last_line = self.cursor.line;
+        }
+    }
+
+    /// Autodoc takes a run of `#:` comments for the docstring of the assignment below.
+    fn doc_comment(&mut self, token: &Token<'_>) {
+        let text = &token.text["#:".len()..];
+        self.cursor.advance_to(token.range.end - text.len());
+        let line = ValueLine { text: text.to_owned(), ..self.cursor.value_line() };
+        let literals = &mut self.outline.literals;
+        if literals.last().is_none_or(|last| !last.is_comment() || last.last_line + 1 != line.number) {
+            literals.push(Literal::default());
+        }
+        if let Some(comment) = literals.last_mut() {
+            comment.last_line = line.number;
+            comment.lines.push(line);
         }
     }
 

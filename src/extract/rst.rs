@@ -70,12 +70,16 @@ fn split_directive(text: &str) -> Option<(&str, &str)> {
 impl<'a> Scanner<'a> {
     pub(super) fn rst_page(&mut self, mut lines: Vec<Line<'a>>) {
         for line in &mut lines {
-            *line = match self.reads_like_docutils {
-                true => self.sources.as_docutils_reads(*line),
-                false => self.sources.expand_indent(*line),
-            };
+            *line = self.sources.expand_indent(*line);
         }
+        let earlier_items = self.items.len();
         self.rst(&mut lines);
+        // Not before: expanding a tab after a list's mark would move the columns behind it.
+        for item in self.items[earlier_items..].iter_mut().filter(|_| self.reads_like_docutils) {
+            if let Item::Block(block) = item {
+                block.lines.iter_mut().for_each(|line| *line = self.sources.as_docutils_reads(*line));
+            }
+        }
     }
 
     pub(super) fn rst_nested(&mut self, lines: &mut [Line<'a>]) {

@@ -205,8 +205,11 @@ fn read_quoted(characters: &mut impl Iterator<Item = char>, quote: char, value: 
 
 fn is_near_miss(word: &str) -> bool {
     let plain = |text: &str| text.to_lowercase().replace(['-', '_'], "");
+    // Some renderers take a title without quotes, as in `python Run the server`.
+    let is_title = word.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.chars().all(char::is_lowercase));
     let word = plain(word);
-    word.len() < 16
+    !is_title
+        && word.len() < 16
         && NAMES.iter().map(|name| plain(name)).any(|name| {
             name == word
                 || name.len() > 4 && name != "setup" && name != "group" && strsim::osa_distance(&name, &word) == 1

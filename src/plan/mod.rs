@@ -24,7 +24,7 @@ pub use example::{Action, BlockInfo, Condition, Example, Expected, Group, Kind, 
 use crate::extract::docstring::{Docstring, PythonFile};
 use crate::extract::{Block, Form, Format, Item, Scanner};
 use crate::paths;
-use crate::settings::preset::Grammar;
+use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
 use crate::source::{FileVersion, Line, Problem, Sources};
 use builder::Builder;
@@ -113,6 +113,7 @@ pub fn plan_from<'a>(sources: &'a Sources<'a>, document: &Document, rules: &'a R
         Err(problem) => return Plan { problems: vec![problem], ..Plan::default() },
     };
     let mut reader = Reader { scanner: Scanner::new(sources, &rules.context), sources, rules };
+    reader.scanner.reads_like_docutils = rules.preset.directives == Directives::Exact;
     let mut may_assign_prompts = false;
     let scopes = match &document.module {
         Some(module) => {

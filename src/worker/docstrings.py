@@ -52,7 +52,10 @@ def _walk(name: str, spec: importlib.machinery.ModuleSpec, folders: list[str]) -
 
 def load(name: str, file: str | None) -> ModuleType:
     """Given `file`, it is that file's module, even if the name belongs to another."""
-    if not file or "." in name or (name not in sys.modules and name not in sys.builtin_module_names):
+    # No import statement can reach a file such as gunicorn.conf.py.
+    if file and os.path.basename(file).count(".") > 1 and file.endswith(".py"):
+        builtins.__import__(name.rpartition(".")[0] or "builtins")
+    elif not file or "." in name or (name not in sys.modules and name not in sys.builtin_module_names):
         builtins.__import__(name)
     found = getattr(sys.modules.get(name), "__file__", None)
     if not file or (found and os.path.realpath(found) == os.path.realpath(file)):
