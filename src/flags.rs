@@ -36,6 +36,7 @@ bitflags::bitflags! {
         const FD = 1 << 26;
         const IGNORE_STDOUT = 1 << 27;
         const NORMALIZE_QUOTES = 1 << 28;
+        const DONT_ELIDE_NUMBERS = 1 << 29;
     }
 }
 

@@ -6,7 +6,7 @@ use crate::paths;
 use crate::plan::{Example, Kind};
 
 /// Narrowest first. Flags that would accept any output are never advised.
-const CANDIDATES: [Flags; 11] = [
+const CANDIDATES: [Flags; 12] = [
     Flags::STDERR,
     Flags::FD,
     Flags::NORMALIZE_WHITESPACE,
@@ -16,6 +16,7 @@ const CANDIDATES: [Flags; 11] = [
     Flags::ALLOW_BYTES,
     Flags::FLOAT_CMP,
     Flags::NUMBER,
+    Flags::IGNORE_WHITESPACE,
     Flags::IGNORE_STDOUT,
     Flags::IGNORE_EXCEPTION_DETAIL,
 ];

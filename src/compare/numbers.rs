@@ -6,36 +6,52 @@ use regex_lite::{Captures, Regex};
 
 use super::text::ELLIPSIS;
 
+/// How far a float may be from the one that is written.
+pub type Margin = fn(&str) -> f64;
+
+fn value(number: &str) -> f64 {
+    number.parse().unwrap_or(f64::NAN)
+}
+
+pub fn last_digit(written: &str) -> f64 {
+    let (digits, exponent) = written.split_once(['e', 'E']).unwrap_or((written, "0"));
+    let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    10_f64.powf(value(exponent) - decimals as f64)
+}
+
+pub fn relative_margin(written: &str) -> f64 {
+    1e-8 + 1e-5 * value(written).abs()
+}
+
 /// `got`, with each float that is within its counterpart's written precision spelt as in `want`.
 pub fn rounded_like(want: &str, got: &str) -> String {
-    static FLOAT: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"[+-]?(?:(?:\d*\.(\d+)|\d+\.)(?:[eE]([+-]?\d+))?|\d+[eE]([+-]?\d+))").expect("valid")
-    });
+    static FLOAT: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"[+-]?(?:(?:\d*\.\d+|\d+\.)(?:[eE][+-]?\d+)?|\d+[eE][+-]?\d+)").expect("valid"));
     if FLOAT.find_iter(want).count() != FLOAT.find_iter(got).count() {
         return got.to_owned();
     }
-    let mut wanted = FLOAT.captures_iter(want);
+    let mut wanted = FLOAT.find_iter(want);
     let respell = |found: &Captures<'_>| {
-        let close = wanted.next().filter(|written| {
-            let decimals = written.get(1).map_or(0, |digits| digits.len()) as f64;
-            let exponent =
-                written.get(2).or(written.get(3)).and_then(|digits| digits.as_str().parse().ok()).unwrap_or(0.0);
-            let value = |text: &str| text.parse().unwrap_or(f64::NAN);
-            (value(&written[0]) - value(&found[0])).abs() <= 10_f64.powf(exponent - decimals)
-        });
-        close.as_ref().unwrap_or(found)[0].to_owned()
+        let is_close = |written: &&str| (value(written) - value(&found[0])).abs() <= last_digit(written);
+        wanted.next().map(|written| written.as_str()).filter(is_close).unwrap_or(&found[0]).to_owned()
     };
     FLOAT.replace_all(got, respell).into_owned()
 }
 
-/// Text with a placeholder for each float, and the floats with their places.
+struct Float {
+    place: usize,
+    value: f64,
+    margin: f64,
+}
+
+/// Text with a placeholder for each float.
 struct Skeleton {
     text: String,
-    floats: Vec<(usize, f64)>,
+    floats: Vec<Float>,
 }
 
 impl Skeleton {
-    fn of(text: &str) -> Self {
+    fn of(text: &str, margin: Margin) -> Self {
         static FLOAT: LazyLock<Regex> = LazyLock::new(|| {
             Regex::new(r"[+-]?(?:(?:\d+\.\d*|\.\d+)(?:[eE][+-]?\d+)?|\d+[eE][+-]?\d+|nan|inf)").expect("valid")
         });
@@ -51,7 +67,7 @@ impl Skeleton {
                 && is_edge(text[found.end()..].chars().next(), ">j)]}");
             if let Some(value) = found.as_str().parse().ok().filter(|_| stands_alone) {
                 skeleton.text.push_str(before.trim_end());
-                skeleton.floats.push((skeleton.text.len(), value));
+                skeleton.floats.push(Float { place: skeleton.text.len(), value, margin: margin(found.as_str()) });
                 // The texts are ASCII by now, so this stands for nothing else.
                 skeleton.text.push('№');
                 consumed = found.end();
@@ -62,33 +78,27 @@ impl Skeleton {
     }
 
     fn holds_at(&self, start: usize, piece: &Self) -> bool {
-        const RELATIVE: f64 = 1e-5;
-        const ABSOLUTE: f64 = 1e-8;
-        let own = &self.floats[self.floats.partition_point(|(place, _)| *place < start)..];
-        own.iter().zip(&piece.floats).all(|(&(_, got), &(_, want))| {
-            got == want
-                || got.is_nan() && want.is_nan()
-                || want.is_finite() && (got - want).abs() <= ABSOLUTE + RELATIVE * want.abs()
+        let own = &self.floats[self.floats.partition_point(|float| float.place < start)..];
+        own.iter().zip(&piece.floats).all(|(&Float { value: got, .. }, &Float { value: want, margin, .. })| {
+            got == want || got.is_nan() && want.is_nan() || want.is_finite() && (got - want).abs() <= margin
         }) && self.text.get(start..).is_some_and(|rest| rest.starts_with(&piece.text))
     }
 
     fn find_from(&self, start: usize, piece: &Self) -> Option<usize> {
-        let Some(&(lead, _)) = piece.floats.first() else {
+        let Some(&Float { place: lead, .. }) = piece.floats.first() else {
             return Some(start + self.text.get(start..)?.find(&piece.text)?);
         };
-        let later = &self.floats[self.floats.partition_point(|(place, _)| *place < start + lead)..];
-        later.iter().map(|(place, _)| place - lead).find(|start| self.holds_at(*start, piece))
+        let later = &self.floats[self.floats.partition_point(|float| float.place < start + lead)..];
+        later.iter().map(|float| float.place - lead).find(|start| self.holds_at(*start, piece))
     }
 }
 
-pub fn close_match(want: &str, got: &str, ellipsis: bool) -> bool {
-    let got = Skeleton::of(got);
-    let pieces: Vec<_> = match ellipsis {
+pub fn close_match(want: &str, got: &str, elides: bool, margin: Margin) -> bool {
+    let got = Skeleton::of(got, margin);
+    let pieces: Vec<_> = match elides {
         // The blanks before a float are dropped, and a float may be the first thing that `...` hides.
-        true if want.contains(ELLIPSIS) => {
-            want.split(ELLIPSIS).map(|piece| Skeleton::of(piece.trim_end_matches(' '))).collect()
-        }
-        _ => vec![Skeleton::of(want)],
+        true => want.split(ELLIPSIS).map(|piece| Skeleton::of(piece.trim_end_matches(' '), margin)).collect(),
+        false => vec![Skeleton::of(want, margin)],
     };
     match &pieces[..] {
         [first, middle @ .., last] => {

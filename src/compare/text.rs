@@ -77,9 +77,12 @@ fn standard_match(want: &str, got: &str, flags: Flags) -> bool {
         let squeeze = |text: &str| text.split(is_blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(glue);
         (want, got) = (squeeze(&want).into(), squeeze(&got).into());
     }
+    let elides = flags.contains(Flags::ELLIPSIS) && want.contains(ELLIPSIS);
+    let elides_numbers = elides && flags.contains(Flags::NUMBER) && !flags.contains(Flags::DONT_ELIDE_NUMBERS);
     want == got
-        || flags.contains(Flags::ELLIPSIS) && ellipsis_match(&want, &got)
-        || flags.contains(Flags::FLOAT_CMP) && numbers::close_match(&want, &got, flags.contains(Flags::ELLIPSIS))
+        || elides && ellipsis_match(&want, &got)
+        || flags.contains(Flags::FLOAT_CMP) && numbers::close_match(&want, &got, elides, numbers::relative_margin)
+        || elides_numbers && numbers::close_match(&want, &got, true, numbers::last_digit)
 }
 
 /// Python counts the four separator controls as whitespace too.

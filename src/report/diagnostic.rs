@@ -4,6 +4,7 @@ use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::{diff, escape};
+use crate::flags::Flags;
 use crate::outcome::{Checked, Outcome, head_and_tail};
 use crate::paths;
 use crate::plan::{self, Example};
@@ -48,7 +49,9 @@ pub fn details(outcome: &Outcome, colored: bool) -> Vec<(&'static str, String)> 
     parts.extend(is_telling.then(|| ("stack", block(&shortened(&failure.traceback)))));
     parts.extend(compared.is_none().then(|| ("stdout", block(&verdict.actual))));
     parts.push(("not compared", block(&verdict.other_output)));
-    parts.push(("stderr", block(&shortened(&verdict.stderr))));
+    let is_in_diff =
+        compared.is_some() && outcome.example.flags.contains(Flags::STDERR) && verdict.actual.contains(&verdict.stderr);
+    parts.extend((!is_in_diff).then(|| ("stderr", block(&shortened(&verdict.stderr)))));
     parts.extend(failure.hint.map(|hint| ("help", hint)));
     parts.retain(|(_, text)| !text.is_empty());
     parts

@@ -77,7 +77,8 @@ impl Settings {
         let pytest_flags = around.pytest_flags.filter(|_| preset.adopt.contains(&Tool::Pytest));
         for adopted in pytest_flags.into_iter().chain(sphinx.and_then(|sphinx| sphinx.flags)) {
             if preset.adopted_flags_replace {
-                flags &= Flags::KEEP_TRAILING_WHITESPACE;
+                // These two say how the other tool compares, and its settings have no word for them.
+                flags &= Flags::KEEP_TRAILING_WHITESPACE | Flags::DONT_ELIDE_NUMBERS;
             }
             flags |= adopted;
         }
