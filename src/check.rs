@@ -103,7 +103,7 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
             runner.launcher.start_early(rayon::current_num_threads().min(found.documents.len()));
         }
         for name in &modules {
-            add_module(runner, name, &mut found.documents)?;
+            add_module(runner, name, &settings.root, &mut found.documents)?;
         }
     }
 
@@ -166,13 +166,15 @@ fn run<'r>(runner: &'r Runner<'r>, jobs: Vec<Job>, settings: &Settings, cache: O
     Ok(checked)
 }
 
-fn add_module<'r>(runner: &'r Runner<'r>, name: &str, documents: &mut Vec<Document>) -> Result<()> {
+fn add_module<'r>(runner: &'r Runner<'r>, name: &str, root: &Path, documents: &mut Vec<Document>) -> Result<()> {
     for located in runner.locate_module(name)? {
         // A module that is built into the interpreter is reported under its name.
         let path = paths::absolute(paths::current(), &located.file.unwrap_or_else(|| located.name.clone().into()));
         documents.retain(|other| other.path != path);
         let is_named = located.name == name;
-        let module = Some(Module { name: located.name, import_root: None });
+        let top = located.name.split('.').next().unwrap_or_default();
+        let is_uninstalled = path.with_extension("").starts_with(root.join("src").join(top));
+        let module = Some(Module { name: located.name, import_root: is_uninstalled.then(|| root.join("src")) });
         documents.push(Document { module, is_named, ..Document::new(path, Format::Python) });
     }
     Ok(())

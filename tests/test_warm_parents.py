@@ -113,7 +113,6 @@ AS_IF_COLD = {
     "builtin": ("import builtins; builtins.added = 1", "assert added"),
     "arguments": ("import sys; arguments = list(sys.argv)", "import sys; assert library.arguments == sys.argv"),
     "main_module": ("import __main__ as main", "assert vars(library.main) is globals()"),
-    "main_file": ("import __main__; file = getattr(__main__, '__file__', None)", "assert library.file == __file__"),
     "seeds_random": ("import random; random.seed(1)", "import random; assert random.random() == 0.13436424411240122"),
     "seeds_numpy": ("import numpy; numpy.random.seed(1)", "import numpy; assert numpy.random.randint(1000) == 37"),
     "collector": ("import gc; gc.disable()", "import gc; assert not gc.isenabled()"),

@@ -142,7 +142,8 @@ impl<'r> Runner<'r> {
         about: &Path,
         question: Question<'_>,
     ) -> Result<std::result::Result<T, String>> {
-        let rules = self.settings.rules_for(about, Surroundings::default());
+        let mut rules = self.settings.rules_for(about, Surroundings::default());
+        rules.python_path.extend(matches!(question, Question::Locate { .. }).then(|| self.root.join("src")));
         // Finding a module runs none of its code, so it may search the project even under `--static`.
         let rules = Rules {
             workdir: Workdir::Root,

@@ -44,6 +44,7 @@ pub fn leading_imports(document: &Document, plan: &Plan) -> Vec<String> {
             || !example.conditions.is_empty()
             || example.raises.is_some()
             || example.stdin.is_some()
+            || example.timeout.is_some()
         {
             break;
         }

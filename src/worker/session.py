@@ -43,7 +43,7 @@ def prepare(track: bool) -> None:
     faulthandler.enable(wire.STACK)
     faulthandler.register(_signal.SIGXCPU, wire.STACK)
     capture.install()
-    sys.argv[:] = [""]
+    sys.argv[:] = ["docheck"]
     _unused_main.append(_new_main())
     if track:
         from . import tracking
@@ -59,7 +59,6 @@ class Document:
         if order["reused"]:
             self._undo_earlier_document()
         imports.enter(order["folder"], order["path"], afresh=order["reused"])
-        sys.argv[:] = [order["file"]]
         if order["track"]:
             self._track()
         for name in order["preload"]:
@@ -71,7 +70,7 @@ class Document:
     def _undo_earlier_document(self) -> None:
         stdlib.restore_builtins()
         compiling.forget()
-        sys.stdin = sys.__stdin__
+        sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
         if not _saved_descriptors:
             _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
         for descriptor, saved in enumerate(_saved_descriptors):
