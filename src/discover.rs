@@ -1,15 +1,17 @@
 //! Finds the documents: those that are named, and those in the folders that are.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use ignore::{DirEntry, WalkBuilder};
+use ignore::{DirEntry, Walk, WalkBuilder};
 
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::paths;
 use crate::plan::{Document, Module};
 use crate::settings::Settings;
+use crate::settings::layer::Globs;
 use crate::settings::options::Tool;
 use crate::source::{Place, Problem};
 
@@ -48,7 +50,7 @@ fn module_of(path: &Path, root: &Path) -> Module {
         import_root = root;
     }
     let mut parts: Vec<_> =
-        paths::relative(&path.with_extension(""), import_root).split('/').map(str::to_owned).collect();
+        paths::relative(&path.with_extension(""), import_root).split('/').map(|part| part.replace('.', "_")).collect();
     if parts.len() > 1 {
         parts.pop_if(|last| last == "__init__");
     }
@@ -78,14 +80,21 @@ fn is_folder(entry: &DirEntry) -> bool {
     entry.file_type().is_some_and(|kind| kind.is_dir())
 }
 
-/// The project's own files and folders under `folder`.
-pub fn walker(folder: &Path) -> WalkBuilder {
+/// The project's own files and folders under `folder`, without those that `excludes` cover.
+pub fn walker(folder: &Path, excludes: Vec<Globs>) -> Walk {
     let mut walker = WalkBuilder::new(folder);
     walker.standard_filters(false).parents(true).git_ignore(true).follow_links(true);
     // Inside a repository, a .gitignore above its top has no say.
     walker.require_git(paths::repository_of(folder).is_some());
-    walker.filter_entry(|entry| !is_folder(entry) || !is_foreign_folder(entry.path()));
-    walker
+    // Each folder is entered through one link at most, the first by name, or links to links would multiply the walk.
+    let linked = Mutex::new(HashSet::new());
+    let is_first_link = move |link: &Path| linked.lock().is_ok_and(|mut linked| linked.insert(paths::real(link)));
+    walker.sort_by_file_name(Ord::cmp).filter_entry(move |entry| {
+        let (path, is_folder) = (entry.path(), is_folder(entry));
+        !excludes.iter().any(|globs| globs.covers(path, is_folder))
+            && (!is_folder || !is_foreign_folder(path) && (!entry.path_is_symlink() || is_first_link(path)))
+    });
+    walker.build()
 }
 
 fn failed_path(error: &ignore::Error) -> Option<&Path> {
@@ -101,13 +110,7 @@ fn walk(folder: &Path, settings: &Settings, found: &mut Found) {
     let docstrings = general.is_on(|source| source.docstrings);
     let for_sphinx = general.last(|source| source.compat) == Some(Tool::Sphinx);
     let excludes: Vec<_> = settings.layers().map(|layer| layer.exclude.clone()).collect();
-    let mut walker = walker(folder);
-    walker.filter_entry(move |entry| {
-        let is_folder = is_folder(entry);
-        !(is_folder && is_foreign_folder(entry.path())
-            || excludes.iter().any(|globs| globs.covers(entry.path(), is_folder)))
-    });
-    for entry in walker.build() {
+    for entry in walker(folder, excludes) {
         let path = match entry {
             Ok(entry) if is_folder(&entry) => continue,
             Ok(entry) => entry.into_path(),

@@ -1,7 +1,7 @@
 //! Paths are absolute inside docheck, and relative to the current folder in reports.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -87,4 +87,15 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         file.as_file().set_permissions(existing.permissions())?;
     }
     file.persist(&path).map(drop).map_err(|failed| failed.error)
+}
+
+/// Writes into the file itself. The room is claimed first, so that a full disk leaves the old text whole.
+pub fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = fs::OpenOptions::new().write(true).open(path)?;
+    let old_length = file.seek(io::SeekFrom::End(0))?;
+    let (start, growth) = bytes.split_at(bytes.len().min(old_length as usize));
+    file.write_all(growth).inspect_err(|_| drop(file.set_len(old_length)))?;
+    file.rewind()?;
+    file.write_all(start)?;
+    file.set_len(bytes.len() as u64)
 }

@@ -2,11 +2,11 @@
 
 use std::fs::Metadata;
 use std::io::{self, PipeReader, PipeWriter};
-use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, SystemTime};
 
@@ -86,6 +86,31 @@ pub fn wait_readable<const N: usize>(pipes: [BorrowedFd<'_>; N], longest: Durati
     polled.map(|pipe| pipe.revents != 0)
 }
 
+/// Writes unbuffered. Once docheck is interrupted, a reader that takes nothing for a second counts as gone.
+pub fn write_unless_stalled(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
+    static PATIENCE_MS: AtomicI32 = AtomicI32::new(1000);
+    while !bytes.is_empty() {
+        let mut polled = libc::pollfd { fd: stream.as_fd().as_raw_fd(), events: libc::POLLOUT, revents: 0 };
+        // SAFETY: `polled` is one entry.
+        let ready = unsafe { libc::poll(&mut polled, 1, PATIENCE_MS.load(Ordering::Relaxed)) };
+        if ready == 0 && interruption().is_some() {
+            PATIENCE_MS.store(0, Ordering::Relaxed);
+            return Err(io::ErrorKind::BrokenPipe.into());
+        }
+        if polled.revents == 0 {
+            continue;
+        }
+        // SAFETY: reads no more than `bytes` holds. A pipe with room takes PIPE_BUF bytes without blocking.
+        let written = unsafe { libc::write(polled.fd, bytes.as_ptr().cast(), bytes.len().min(libc::PIPE_BUF)) };
+        match checked(written as libc::c_int) {
+            Ok(length) => bytes = &bytes[length as usize..],
+            Err(cause) if matches!(cause.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {}
+            Err(cause) => return Err(cause),
+        }
+    }
+    Ok(())
+}
+
 pub fn kill_group(leader: u32) {
     // SAFETY: takes plain numbers.
     unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
@@ -104,6 +129,10 @@ pub fn signal_name(signal: i32) -> String {
 /// When the file's content or entry last changed. Unlike the modification time, it cannot be set back.
 pub fn changed_at(metadata: &Metadata) -> SystemTime {
     SystemTime::UNIX_EPOCH + Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32)
+}
+
+pub fn has_other_names(metadata: &Metadata) -> bool {
+    metadata.nlink() > 1
 }
 
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);

@@ -24,7 +24,7 @@ def test_flags_choose_the_streams_that_are_compared(project, start):
         ("logging.warning('low')", "+STDERR", "WARNING:root:low"),
         ("logging.warning('again')", "+STDERR", "WARNING:root:again"),
         ("chatty.log.info('made at import')", "+STDERR", "made at import"),
-        ("warnings.warn('old')", "+STDERR", "...a.md:...: UserWarning: old\n..."),
+        ("warnings.warn('old')", "+STDERR", "/...a.md:...: UserWarning: old\n..."),
         ("print('saved', file=chatty.saved)", "", "saved"),
         ("_ = sys.stdout.buffer.write('é\\n'.encode())", "", "é"),
         (CHILD, "", ""),

@@ -23,6 +23,8 @@ const PAUSE: Duration = Duration::from_millis(60);
 struct Watch {
     watcher: notify::RecommendedWatcher,
     events: Receiver<notify::Result<notify::Event>>,
+    /// The project's own folders. In any other, only inputs matter.
+    folders: HashSet<PathBuf>,
     /// What documents have included, imported or read. Cached ones do not tell, so it only grows.
     inputs: HashSet<PathBuf>,
     listed: HashSet<PathBuf>,
@@ -48,10 +50,12 @@ impl Watch {
         for start in named.iter().chain([&settings.root]) {
             if !start.is_dir() {
                 self.add_folder(paths::folder_of(start))?;
+                self.folders.insert(paths::folder_of(start).to_owned());
                 continue;
             }
-            for entry in discover::walker(start).build().flatten().filter(|entry| entry.path().is_dir()) {
+            for entry in discover::walker(start, Vec::new()).flatten().filter(|entry| entry.path().is_dir()) {
                 self.add_folder(entry.path())?;
+                self.folders.insert(entry.into_path());
             }
         }
         Ok(())
@@ -84,12 +88,13 @@ impl Watch {
         if name.starts_with('.') && name != ".gitignore" || name == "__pycache__" || name.ends_with('~') {
             return self.inputs.contains(path);
         }
-        discover::format_of(path) != Format::Text
+        let could_be_read = discover::format_of(path) != Format::Text
             || matches!(paths::extension(path).as_str(), "toml" | "ini" | "cfg" | "so")
-            || self.inputs.contains(path)
-            || self.listed.contains(paths::folder_of(path))
+            || name == ".gitignore"
             || path.is_dir()
-            || settings.layers().any(|layer| layer.include.covers(path, false))
+            || settings.layers().any(|layer| layer.include.covers(path, false));
+        let folder = paths::folder_of(path);
+        self.inputs.contains(path) || self.listed.contains(folder) || could_be_read && self.folders.contains(folder)
     }
 
     /// The paths that changed, until events pause.
@@ -128,8 +133,8 @@ pub fn watch(
     let (sender, events) = channel();
     let watcher = notify::recommended_watcher(sender).map_err(|cause| Fatal(format!("cannot watch files: {cause}")))?;
     let inputs = config.iter().map(|file| paths::absolute(paths::current(), file)).collect();
-    let (listed, outputs, restless, digests) = Default::default();
-    let mut watch = Watch { watcher, events, inputs, listed, outputs, restless, digests };
+    let (folders, listed, outputs, restless, digests) = Default::default();
+    let mut watch = Watch { watcher, events, folders, inputs, listed, outputs, restless, digests };
     let mut settings = load()?;
     watch.add_project(&settings)?;
     let mut report = Some(run(&settings)?);

@@ -5,10 +5,11 @@
 //! that raised nothing, and `s` a request to drain descriptors 1 and 2 before the worker goes on.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use crate::compare::exception::Raised;
 use crate::flags::Flags;
@@ -53,15 +54,31 @@ pub const BUNDLE: &str = bundle!(
 /// The worker's exit status when an example has closed its channel.
 pub const CHANNEL_LOST: i32 = 97;
 
+/// A folder's name as `os.fsdecode` spells it: a byte that is not UTF-8 becomes a lone surrogate.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Folder(pub PathBuf);
+
+impl Serialize for Folder {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let mut json = String::new();
+        for chunk in self.0.as_os_str().as_encoded_bytes().utf8_chunks() {
+            let quoted = serde_json::Value::from(chunk.valid()).to_string();
+            json.push_str(&quoted[1..quoted.len() - 1]);
+            json.extend(chunk.invalid().iter().map(|byte| format!("\\udc{byte:02x}")));
+        }
+        RawValue::from_string(format!("\"{json}\"")).map_err(serde::ser::Error::custom)?.serialize(out)
+    }
+}
+
 /// A supervisor's first message.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct Preparation {
     /// The interpreter's arguments if children are spawned; empty if they are forked.
     pub spawn: Vec<String>,
     pub track: bool,
-    pub folder: String,
+    pub folder: Folder,
     pub folder_varies: bool,
-    pub path: Vec<String>,
+    pub path: Vec<Folder>,
     pub imports: Vec<String>,
     pub docstrings: bool,
 }
@@ -78,9 +95,9 @@ pub enum Command<'c> {
 #[derive(Debug, Clone, Serialize)]
 pub struct Opening {
     pub file: String,
-    pub folder: String,
+    pub folder: Folder,
     pub folder_is_temporary: bool,
-    pub path: Vec<String>,
+    pub path: Vec<Folder>,
     pub preload: Vec<String>,
     pub namespace: Namespace,
     pub top_level_await: bool,

@@ -1,12 +1,12 @@
 //! The conversation with the process that runs one document.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
 use super::Runner;
-use super::protocol::{BOOT, Command, Event, Exception, Opening, Preparation, Question, StepResult, Stop};
+use super::protocol::{BOOT, Command, Event, Exception, Folder, Opening, Preparation, Question, StepResult, Stop};
 use super::slot::{STARTUP_LIMIT, Slot};
 use super::worker::{Silence, Worker};
 use crate::compare::capture::Capture;
@@ -40,10 +40,6 @@ pub struct Session<'s, 'r> {
     _temporary_folder: Option<tempfile::TempDir>,
 }
 
-fn text(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
-}
-
 impl<'s, 'r> Session<'s, 'r> {
     pub fn new(
         runner: &'r Runner<'r>,
@@ -64,12 +60,8 @@ impl<'s, 'r> Session<'s, 'r> {
         let import_root = document.module.iter().filter_map(|module| module.import_root.clone());
         // An empty entry is the working directory, where a page may write a module and import it.
         let elsewhere = (rules.workdir != Workdir::Root).then(PathBuf::new);
-        let mut path: Vec<_> = import_root
-            .chain([root.clone()])
-            .chain(elsewhere)
-            .chain(rules.python_path.clone())
-            .map(|entry| text(&entry))
-            .collect();
+        let mut path: Vec<_> =
+            import_root.chain([root.clone()]).chain(elsewhere).chain(rules.python_path.clone()).map(Folder).collect();
         path.dedup();
         path.retain(|_| !rules.compile_only);
         let preload = if rules.compile_only { Vec::new() } else { runner.preload.clone() };
@@ -81,15 +73,15 @@ impl<'s, 'r> Session<'s, 'r> {
         let preparation = Preparation {
             spawn: spawn.filter(|_| spawns).collect(),
             track: runner.track,
-            folder: text(lasting_folder),
+            folder: Folder(lasting_folder.to_owned()),
             folder_varies: temporary.is_some(),
             path: path.clone(),
             imports: imports.filter(|_| is_warm).collect(),
             docstrings: document.module.is_some() && !rules.compile_only,
         };
         let opening = Opening {
-            file: text(&document.path),
-            folder: text(&temporary.as_ref().map_or(lasting_folder.to_owned(), |folder| paths::real(folder.path()))),
+            file: document.path.to_string_lossy().into_owned(),
+            folder: Folder(temporary.as_ref().map_or(lasting_folder.to_owned(), |folder| paths::real(folder.path()))),
             folder_is_temporary: temporary.is_some(),
             path,
             preload,

@@ -63,7 +63,8 @@ pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Problem
     let problem = |(line, message)| Problem::of_file(Place::start_of(path).on_line(line), message);
     let bytes = read_bytes(path).map_err(|message| problem((1, message)))?;
     let is_python = paths::extension(path) == "py";
-    let fallback = if is_python { declared_by_python(&bytes).unwrap_or_default() } else { fallback };
+    let by_python = || declared_by_python(&bytes).or(str::from_utf8(&bytes).is_ok().then(Charset::default));
+    let fallback = is_python.then(by_python).flatten().unwrap_or(fallback);
     decode(&bytes, fallback).map_err(problem)
 }
 
@@ -106,6 +107,8 @@ fn decode(bytes: &[u8], fallback: Charset) -> Result<(String, Charset), (u32, St
         let name = charset.encoding.name();
         return Err((line_after(&text), format!("the file is not valid {name}; {advice}")));
     }
+    // A tool that adds a mark to a file which has one would hide the first line's fence.
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     // UTF-16 without a mark is valid UTF-8, in which no example would be found.
     if memchr::memchr_iter(0, text.as_bytes()).count() > text.len() / 16 {
         return Err((1, format!("the file is full of NUL bytes, as UTF-16 without a byte-order mark is; {advice}")));

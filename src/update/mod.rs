@@ -12,9 +12,9 @@ use std::sync::Arc;
 use crate::compare::verdict::Status;
 use crate::compare::{self, exception};
 use crate::outcome::{Checked, Outcome, Report};
-use crate::paths;
 use crate::plan::{self, Example, Facts, Kind};
 use crate::source::{Place, Sources, decode, digest};
+use crate::{paths, platform};
 use edit::{Change, Page};
 
 /// An example's new expected output.
@@ -141,7 +141,10 @@ fn update_file(path: &Path, wishes: &[Wish<'_>]) -> Result<(Vec<Change>, Vec<Pla
     if fs::read(path).ok() != Some(bytes) {
         return Err(CHANGED.to_owned());
     }
-    paths::write_atomically(path, &new).map_err(|cause| cause.to_string())?;
+    // Replacing a file would cut it off from its hard links, so such a file is written in place.
+    let is_shared = fs::metadata(path).is_ok_and(|metadata| platform::has_other_names(&metadata));
+    if is_shared { paths::overwrite(path, &new) } else { paths::write_atomically(path, &new) }
+        .map_err(|cause| cause.to_string())?;
     Ok((changes, wishes.iter().map(|wish| target(&wish.outcome.example)).collect()))
 }
 
