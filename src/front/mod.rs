@@ -7,6 +7,7 @@ mod sphinx;
 mod watch;
 
 use std::io::{self, Write};
+use std::os::fd::AsFd;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
@@ -32,8 +33,8 @@ fn complain(error: &Fatal) {
 }
 
 /// A reader that has gone away, such as `head`, leaves the verdict as it is.
-fn print(mut stream: impl Write, text: &str) -> Result<()> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+fn print(stream: impl AsFd, text: &str) -> Result<()> {
+    match platform::write_unless_stalled(stream, text.as_bytes()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Fatal(format!("cannot print the report: {cause}")))
         }

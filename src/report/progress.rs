@@ -1,6 +1,6 @@
 //! What is printed while a run goes on: a progress bar, or with `-s` the examples' output.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::escape;
 use crate::compare::capture::Stream;
 use crate::outcome::{Checked, Observer};
+use crate::platform::write_unless_stalled;
 use crate::settings::Settings;
 
 pub struct Progress {
@@ -61,9 +62,9 @@ impl Observer for Progress {
         let text = escape::harmless(&String::from_utf8_lossy(&std::mem::replace(pending, rest))).into_owned();
         // Output that cannot be shown is still compared and recorded.
         let _ = if self.only_stderr || matches!(stream, Stream::Stderr | Stream::RawErr) {
-            std::io::stderr().write_all(text.as_bytes())
+            write_unless_stalled(std::io::stderr(), text.as_bytes())
         } else {
-            std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush())
+            write_unless_stalled(std::io::stdout(), text.as_bytes())
         };
     }
 
