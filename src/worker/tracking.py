@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from os import getcwd, lstat
+from os import getcwd, lstat, stat
 from os.path import dirname, join
 
 from . import imports, stdlib
@@ -76,8 +76,11 @@ def _note_read(target: Any) -> None:
 
 def _note_write(target: Any, is_new: bool) -> None:
     path = _outside_path(target)
-    if path:
-        (_created if is_new and not _exists(path) else _written).add(path)
+    if path and is_new and not _exists(path):
+        _absent.add(path)
+        _created.add(path)
+    elif path:
+        _written.add(path)
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
@@ -87,7 +90,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
             _note_read(file)
     elif event == "open" or event.startswith("os."):
         caller = sys._getframe(1).f_code
-        if not caller.co_filename.startswith("<docheck supervisor"):
+        if not caller.co_filename.startswith(("<docheck supervisor", "<docheck imports")):
             _audit_system_call(event, arguments, caller.co_filename.startswith("<frozen importlib"))
     elif event.startswith(_DOUBTS):
         _doubts.add(event)
@@ -100,11 +103,15 @@ def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool
     if by_importer and (event != "open" or ".pyc" in str(arguments[0])):
         return
     if event == "open" and arguments[2] & _WRITING:
-        if arguments[2] & getattr(os, "O_TMPFILE", -1) != getattr(os, "O_TMPFILE", -1) and not _is_temporary_opener(
-            arguments[0]
-        ):
+        # tempfile "opens" a folder for writing, and makes the real file with O_TMPFILE or an opener.
+        if not _is_folder(arguments[0]):
             _note_write(arguments[0], bool(arguments[2] & os.O_EXCL))
     elif event == "open":
+        _note_read(arguments[0])
+        # No event tells which folder a name given with `dir_fd` starts from.
+        if _is_folder(_outside_path(arguments[0])):
+            _doubts.add(event)
+    elif event == "os.chdir":
         _note_read(arguments[0])
     elif event in ("os.listdir", "os.scandir"):
         _listed.add(_outside_path(arguments[0]) or "")
@@ -121,11 +128,10 @@ def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool
         _doubts.add(event)
 
 
-def _is_temporary_opener(target: Any) -> bool:
-    """tempfile "opens" a folder for writing, and its opener makes the real file."""
+def _is_folder(target: Any) -> bool:
     try:
-        return not isinstance(target, int) and lstat(target).st_mode & 0o170000 == 0o040000
-    except (OSError, ValueError):
+        return not isinstance(target, int) and stat(target).st_mode & 0o170000 == 0o040000
+    except (OSError, TypeError, ValueError):
         return False
 
 
@@ -143,18 +149,23 @@ class _Watched:
 
 def _watch_environment() -> None:
     kind = type(os.environ)
-    get, iterate = kind.__getitem__, kind.__iter__
+    get = kind.__getitem__
 
     def get_watched(environment: Any, name: Any) -> Any:
         if isinstance(name, (str, bytes)) and not stdlib.in_use:
             _variables.add(os.fsdecode(name))
         return get(environment, name)
 
-    def iterate_watched(environment: Any) -> Any:
-        _variables.add("*")
-        return iterate(environment)
+    def reading_all(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        def watched(environment: Any) -> Any:
+            _variables.add("*")
+            return method(environment)
 
-    kind.__getitem__, kind.__iter__ = get_watched, iterate_watched  # type: ignore[method-assign]
+        return watched
+
+    kind.__getitem__ = get_watched  # type: ignore[method-assign]
+    for name in "__iter__", "__len__", "__repr__":
+        setattr(kind, name, reading_all(getattr(kind, name)))
 
 
 def start() -> None:
@@ -186,6 +197,8 @@ def inputs() -> Message:
     modules = dict(sys.modules)
     files = (getattr(module, "__dict__", {}).get("__file__") for name, module in modules.items() if name != "__main__")
     searched = {_outside_path(entry) for entry in [*sys.path, *sys.path_importer_cache]}
+    # docheck could not be told such a name.
+    is_utf8 = not any("\udc80" <= part <= "\udcff" for path in _absent | _listed if not path.isascii() for part in path)
     return {
         "present": sorted({*_present, sys.executable, *(path for path in map(_module_file, files) if path)}),
         "absent": sorted(_absent),
@@ -194,7 +207,7 @@ def inputs() -> Message:
         "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
         "variables": sorted(_variables),
         "written": sorted(_written.union(filter(_exists, _created))),
-        "is_doubtful": bool(_doubts) or any(name in modules for name in _DOUBTFUL_MODULES),
+        "is_doubtful": bool(_doubts) or any(name in modules for name in _DOUBTFUL_MODULES) or not is_utf8,
     }
 
 
