@@ -209,8 +209,7 @@ fn is_near_miss(word: &str) -> bool {
     let is_title = word.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.chars().all(char::is_lowercase));
     let word = plain(word);
     !is_title
-        && word.len() < 16
-        && NAMES.iter().map(|name| plain(name)).any(|name| {
+        && NAMES.iter().filter(|name| name.len().abs_diff(word.len()) <= 2).map(|name| plain(name)).any(|name| {
             name == word
                 || name.len() > 4 && name != "setup" && name != "group" && strsim::osa_distance(&name, &word) == 1
         })
