@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use crate::baseline::Baseline;
-use crate::cache::Cache;
+use crate::cache::{Cache, Recalled};
 use crate::compare::verdict::Status;
 use crate::discover::{self, Found};
 use crate::error::{Fatal, Result};
@@ -154,8 +155,10 @@ fn run<'r>(runner: &'r Runner<'r>, jobs: Vec<Job>, settings: &Settings, cache: O
     let reads = !settings.general().is_on(|source| source.show_output);
     let (mut checked, jobs): (Vec<_>, Vec<_>) = jobs.into_par_iter().partition_map(|mut job| {
         match reads.then(|| cache.recall(&job.document, &job.rules, &mut job.plan)).flatten() {
-            Some((facts, verdicts)) => rayon::iter::Either::Left(job.checked(facts, verdicts)),
-            None => rayon::iter::Either::Right(job),
+            Some(Recalled { facts, verdicts, inputs }) => {
+                Either::Left(Checked { inputs: Some(inputs), ..job.checked(facts, verdicts) })
+            }
+            None => Either::Right(job),
         }
     });
     if !jobs.is_empty() {

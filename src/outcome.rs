@@ -63,7 +63,7 @@ pub struct Checked {
     pub problems: Vec<Problem>,
     pub warnings: Vec<String>,
     pub files: Vec<FileVersion>,
-    pub inputs: Option<Box<Inputs>>,
+    pub inputs: Option<Arc<Inputs>>,
 }
 
 impl Checked {

@@ -7,7 +7,7 @@ mod fingerprint;
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 use rayon::prelude::*;
@@ -47,7 +47,14 @@ struct Contents {
     /// Newest first.
     entries: Vec<Entry>,
     /// Most documents of a project share their inputs, which are stored once.
-    inputs: BTreeMap<String, Inputs>,
+    inputs: BTreeMap<String, Arc<Inputs>>,
+}
+
+pub struct Recalled {
+    pub facts: Facts,
+    /// For each group.
+    pub verdicts: Vec<Vec<Verdict>>,
+    pub inputs: Arc<Inputs>,
 }
 
 pub struct Cache<'c> {
@@ -111,10 +118,11 @@ impl<'c> Cache<'c> {
         hash_of((self.circumstances, format!("{:?}{rules:?}", Document { is_named: false, ..document.clone() }), texts))
     }
 
-    /// The verdicts of the last run, for each group, if nothing has changed. `plan` becomes the one that they fit.
-    pub fn recall(&self, document: &Document, rules: &Rules, plan: &mut Plan) -> Option<(Facts, Vec<Vec<Verdict>>)> {
+    /// The last run, if nothing has changed. `plan` becomes the one that its verdicts fit.
+    pub fn recall(&self, document: &Document, rules: &Rules, plan: &mut Plan) -> Option<Recalled> {
         let entry = &self.contents.entries[*self.positions.get(&self.key(document, rules, &plan.files))?];
-        let look = || self.fingerprinter.of(self.contents.inputs.get(&entry.inputs)?);
+        let inputs = self.contents.inputs.get(&entry.inputs)?;
+        let look = || self.fingerprinter.of(inputs);
         if *self.fingerprints.get(&entry.inputs)?.get_or_init(look) != Some(entry.fingerprint) {
             return None;
         }
@@ -135,7 +143,7 @@ impl<'c> Cache<'c> {
                 ..Verdict::default()
             });
         let groups = plan.groups.iter().map(|group| verdicts.by_ref().take(group.examples.len()).collect());
-        Some((entry.facts.clone(), groups.collect()))
+        Some(Recalled { facts: entry.facts.clone(), verdicts: groups.collect(), inputs: inputs.clone() })
     }
 
     fn entry_for(&self, checked: &Checked, fingerprinter: &Fingerprinter<'_>) -> Option<Entry> {
@@ -162,7 +170,7 @@ impl<'c> Cache<'c> {
         let Contents { entries: old, inputs: mut known } = self.contents;
         let mut entries = Vec::new();
         for (entry, checked) in new {
-            known.entry(entry.inputs.clone()).or_insert_with(|| checked.inputs.as_deref().cloned().unwrap_or_default());
+            known.entry(entry.inputs.clone()).or_insert_with(|| checked.inputs.clone().unwrap_or_default());
             entries.push(entry);
         }
         entries.extend(old.into_iter().filter(|entry| !rerun.contains(&entry.key)));
@@ -173,7 +181,7 @@ impl<'c> Cache<'c> {
 }
 
 /// The newest entries that fit, with the inputs that they use.
-fn bounded(entries: Vec<Entry>, mut known: BTreeMap<String, Inputs>) -> Contents {
+fn bounded(entries: Vec<Entry>, mut known: BTreeMap<String, Arc<Inputs>>) -> Contents {
     fn size(value: &impl Serialize) -> usize {
         serde_json::to_vec(value).map_or(MOST_BYTES, |json| json.len())
     }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::io::stdout;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use notify::{EventKind, RecursiveMode, Watcher};
 
@@ -12,6 +12,7 @@ use super::{complain, print};
 use crate::discover;
 use crate::error::{EXIT_SIGNAL_BASE, Fatal, Result};
 use crate::extract::Format;
+use crate::inputs::Inputs;
 use crate::outcome::Report;
 use crate::settings::Settings;
 use crate::source::digest;
@@ -22,10 +23,10 @@ const PAUSE: Duration = Duration::from_millis(60);
 
 struct Watch {
     watcher: notify::RecommendedWatcher,
-    events: Receiver<notify::Result<notify::Event>>,
+    events: Receiver<Vec<PathBuf>>,
     /// The project's own folders. In any other, only inputs matter.
     folders: HashSet<PathBuf>,
-    /// What documents have included, imported or read. Cached ones do not tell, so it only grows.
+    /// What documents have included, imported or read. It only grows, since a run that crashes does not tell.
     inputs: HashSet<PathBuf>,
     listed: HashSet<PathBuf>,
     /// Reports, and what the examples of the last run were seen to write.
@@ -65,8 +66,10 @@ impl Watch {
         self.outputs = report::files(settings).into_iter().flatten().cloned().collect();
         let mut folders = HashSet::new();
         let plain = |path: &PathBuf| paths::absolute(&settings.root, path);
+        let (mut seen, none) = (HashSet::new(), Inputs::default());
         for checked in &report.documents {
-            let inputs = checked.inputs.as_deref().cloned().unwrap_or_default();
+            // Cached documents share their inputs.
+            let inputs = checked.inputs.as_deref().filter(|inputs| seen.insert(&raw const **inputs)).unwrap_or(&none);
             self.outputs.extend(inputs.written.iter().map(plain));
             self.listed.extend(inputs.listed.iter().map(plain));
             let texts = checked.files.iter().map(|file| file.path.to_path_buf());
@@ -99,8 +102,10 @@ impl Watch {
 
     /// The paths that changed, until events pause.
     fn changes(&self) -> HashSet<PathBuf> {
-        let events = std::iter::from_fn(|| self.events.recv_timeout(PAUSE).ok()).take(10_000).flatten();
-        events.filter(|event| !matches!(event.kind, EventKind::Access(_))).flat_map(|event| event.paths).collect()
+        // A file that is written all the time, such as a log, must not put the run off for ever.
+        let deadline = Instant::now() + 10 * PAUSE;
+        let next = || (Instant::now() < deadline).then(|| self.events.recv_timeout(PAUSE).ok())?;
+        std::iter::from_fn(next).flatten().collect()
     }
 
     /// Whether a file was saved while the last run went on, as opposed to written by that run.
@@ -131,7 +136,12 @@ pub fn watch(
     config: Option<&Path>,
 ) -> Result<u8> {
     let (sender, events) = channel();
-    let watcher = notify::recommended_watcher(sender).map_err(|cause| Fatal(format!("cannot watch files: {cause}")))?;
+    let tell = move |event: notify::Result<notify::Event>| {
+        if let Some(change) = event.ok().filter(|event| !matches!(event.kind, EventKind::Access(_))) {
+            let _ = sender.send(change.paths);
+        }
+    };
+    let watcher = notify::recommended_watcher(tell).map_err(|cause| Fatal(format!("cannot watch files: {cause}")))?;
     let inputs = config.iter().map(|file| paths::absolute(paths::current(), file)).collect();
     let (folders, listed, outputs, restless, digests) = Default::default();
     let mut watch = Watch { watcher, events, folders, inputs, listed, outputs, restless, digests };

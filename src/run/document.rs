@@ -26,7 +26,7 @@ struct Run<'s, 'r> {
     facts: Facts,
     /// For each group, those of its examples so far.
     verdicts: Vec<Vec<Verdict>>,
-    inputs: Option<Box<crate::inputs::Inputs>>,
+    inputs: Option<Arc<crate::inputs::Inputs>>,
 }
 
 pub fn run<'r>(runner: &'r Runner<'r>, slot: &mut Slot<'r>, job: Job) -> Result<Checked> {

@@ -250,7 +250,7 @@ pub enum Event {
     Refused(Box<Exception>),
     Step(StepResult),
     Finished {
-        inputs: Option<Box<Inputs>>,
+        inputs: Option<Arc<Inputs>>,
         stays: bool,
     },
     /// The exit status, or minus the signal.

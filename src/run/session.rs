@@ -1,6 +1,7 @@
 //! The conversation with the process that runs one document.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
@@ -183,7 +184,7 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// Waits for the end that `finish_command` asked for.
-    pub fn await_finish(&mut self) -> std::result::Result<Option<Box<Inputs>>, Death> {
+    pub fn await_finish(&mut self) -> std::result::Result<Option<Arc<Inputs>>, Death> {
         let Event::Finished { inputs, stays } = self.next(self.timeout)? else { return Err(self.end(Silence::Lost)) };
         // The supervisor speaks once it has ended whatever the document left running.
         let is_clean = stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
@@ -194,7 +195,7 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// Ends the process, if there is one, when nothing more is to run in it.
-    pub fn close(&mut self) -> Option<Box<Inputs>> {
+    pub fn close(&mut self) -> Option<Arc<Inputs>> {
         let finish = self.finish_command();
         self.held.as_mut()?.1.send(&[finish]);
         self.await_finish().ok()?

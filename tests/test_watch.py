@@ -1,0 +1,137 @@
+"""`--watch`, with real saves."""
+
+import signal
+import subprocess
+
+import pytest
+from harness import BINARY, environment
+from pythons import assert_no_process_is_left, wait_until
+
+RESTING = "watching for changes"
+
+
+def fence(code):
+    return f"```python\n{code}\n```\n\n"
+
+
+class Watch:
+    def __init__(self, project, arguments):
+        self.log = project.root.parent / "watch.log"
+        with self.log.open("w") as log:
+            command = [BINARY, "--watch", *arguments]
+            self.process = subprocess.Popen(command, cwd=project.root, env=environment(), stdout=log, stderr=log)
+        self.seen = 0
+
+    def shows(self, text):
+        """Waits until a run that printed `text` has come to rest. Returns all that was printed since the last call."""
+
+        def printed():
+            new = self.log.read_text()[self.seen :]
+            assert self.process.poll() is None, new
+            return text in new and RESTING in new[new.index(text) :] and new
+
+        new = wait_until(printed, f"the watch has printed {text!r}")
+        self.seen += len(new)
+        return new
+
+
+@pytest.fixture
+def watch(project):
+    started = []
+
+    def watch(*arguments):
+        started.append(Watch(project, arguments))
+        return started[-1]
+
+    yield watch
+    for each in started:
+        each.process.kill()
+        each.process.wait()
+
+
+@pytest.mark.parametrize("name", ["a.md", "part.txt", "library.py", "data.csv", "../outside/far.py"])
+def test_a_save_reruns_what_it_affects(project, watch, name):
+    code = "import library, far\nassert x == library.x == far.x == int(open('data.csv').read()) == 1"
+    project.write("a.md", fence("{{#include part.txt}}\n" + code))
+    project.write("other.md", fence("pass"))
+    project.write("data.csv", "1")
+    for module in "part.txt", "library.py", "../outside/far.py":
+        project.write(module, "x = 1\n")
+    running = watch("--python-path", "../outside")
+    running.shows("2 passed")
+    before = project.read(name)
+    project.write(name, before.replace("1", "22"))
+    running.shows("1 failed, 1 passed (1 cached)")
+    project.write(name, before)
+    running.shows("2 passed")
+
+
+def test_a_module_is_watched_when_its_page_came_from_the_cache(project, watch):
+    project.write("a.md", fence("import far\nassert open('data.csv').read() == far.x"))
+    project.write("data.csv", "1")
+    project.write("../outside/far.py", "x = '1'")
+    assert project.run("--cache", "--python-path", "../outside").exit == 0
+    running = watch("--python-path", "../outside")
+    running.shows("1 passed (1 cached)")
+    project.write("data.csv", "2")
+    running.shows("1 failed")
+
+
+def test_pages_that_come_go_and_are_saved_by_renaming(project, watch):
+    project.write("a.md", fence("pass"))
+    running = watch()
+    running.shows("1 passed")
+    project.write("new/deep/b.md", fence("pass"))
+    running.shows("2 passed")
+    project.write("new/deep/.b.swap", fence("1 / 0")).replace(project.root / "new/deep/b.md")
+    running.shows("1 failed, 1 passed")
+    (project.root / "a.md").unlink()
+    running.shows("1 failed in")
+
+
+def test_a_mistake_in_the_settings_does_not_end_the_watch(project, watch):
+    project.write("a.md", fence("assert ready"))
+    running = watch()
+    running.shows("1 failed")
+    project.write("docheck.toml", "set-up = []")
+    running.shows("set-up")
+    project.write("docheck.toml", 'setup = ["ready = True"]')
+    running.shows("1 passed")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import time\nwith open('made.md', 'w') as out: out.write(str(time.time()))",
+        "import os\nos.system('date +%N > made.py')",
+        "import os\nos.system('date +%N > made.txt')\nopen('made.txt').read()",
+        "import os, tempfile\nos.listdir(); tempfile.mkdtemp(dir='.')",
+        "import os\nos.system('mkdir made_$(date +%N)')",
+    ],
+    ids=["page", "by_a_child", "by_a_child_and_read", "new_folder", "new_folder_by_a_child"],
+)
+def test_what_examples_write_starts_no_loop(project, watch, code):
+    project.write("a.md", fence(code))
+    running = watch("--junit", "junit.xml", "--html", "report.html")
+    assert running.shows("1 passed").count("1 passed") <= 2
+    project.write("b.md", fence("pass"))
+    assert running.shows("2 passed").count(" passed") <= 3
+
+
+def test_a_save_during_a_run_is_not_lost(project, watch):
+    waiting = "import os, time\nopen('../started', 'w').close()\nwhile not os.path.exists('../go'): time.sleep(0.01)"
+    project.write("a.md", fence(waiting))
+    running = watch()
+    wait_until((project.root / "../started").exists, "the example has started")
+    project.write("a.md", fence("1 / 0"))
+    project.write("../go", "")
+    assert "1 passed" in running.shows("1 failed")
+
+
+def test_a_signal_ends_the_watch(project, watch):
+    project.write("a.md", fence("pass"))
+    running = watch()
+    running.shows("1 passed")
+    running.process.terminate()
+    assert running.process.wait(timeout=30) == 128 + signal.SIGTERM
+    assert_no_process_is_left(project)
