@@ -12,8 +12,10 @@ import os
 import statistics
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
+import venv
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +47,14 @@ WORKLOADS = [
 
 
 @dataclass
+class Setup:
+    docheck: Path
+    python: Path
+    rounds: int
+    with_peers: bool
+
+
+@dataclass
 class Measure:
     seconds: float
     # Of the largest process, whether the tool's own or one that it waited for.
@@ -65,14 +75,22 @@ def measure(command: list[str], folder: Path) -> Measure:
     return Measure(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def commands(workload: Workload, docheck: Path, names: list[str], with_peers: bool) -> dict[str, list[str]]:
-    module = [sys.executable, "-m"]
+def plain_python(folder: Path) -> Path:
+    """An interpreter that sees this one's packages, but runs none of the start-up hooks in their `.pth` files."""
+    venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/*/site-packages")
+    (packages / "packages.pth").write_text(sysconfig.get_path("purelib"))
+    return folder / "bin/python"
+
+
+def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, list[str]]:
+    module = [str(setup.python), "-m"]
     pytest = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--doctest-glob=page*.rst"]
     tools = {
         "doctest": [*module, "doctest", *names],
-        "docheck": [str(docheck), "--python", sys.executable, *workload.options],
+        "docheck": [str(setup.docheck), "--python", str(setup.python), *workload.options],
     }
-    if with_peers and workload.with_peers:
+    if setup.with_peers and workload.with_peers:
         tools["pytest"] = [*pytest, "-p", "no:xdist"]
         tools["pytest-xdist"] = [*pytest, "-n", str(os.cpu_count())]
         tools["Sphinx"] = [*module, "sphinx", "-q", "-E", "-C", "-D", "extensions=sphinx.ext.doctest"]
@@ -80,13 +98,13 @@ def commands(workload: Workload, docheck: Path, names: list[str], with_peers: bo
     return tools
 
 
-def report(workload: Workload, docheck: Path, rounds: int, with_peers: bool) -> None:
+def report(workload: Workload, setup: Setup) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        tools = commands(workload, docheck, pages.write(folder, workload.kind, workload.count), with_peers)
+        tools = commands(workload, setup, pages.write(folder, workload.kind, workload.count))
         measures: dict[str, list[Measure]] = {tool: [] for tool in tools}
         # The first round fills the disk cache, and docheck's own where that is on.
-        for _ in range(1 + (rounds if workload.target else min(rounds, 2))):
+        for _ in range(1 + (setup.rounds if workload.target else min(setup.rounds, 2))):
             for tool, command in tools.items():
                 measures[tool].append(measure(command, folder))
     print(workload.name)
@@ -104,14 +122,17 @@ def main() -> None:
     parser.add_argument("-k", default="", help="only the workloads whose name holds this text")
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--docheck", type=Path, help="a built binary; otherwise a release build is made")
+    parser.add_argument("--python", type=Path, help="an interpreter to use as it is; otherwise a plain one is made")
     parser.add_argument("--only-doctest", action="store_true", help="leave out pytest and Sphinx")
     arguments = parser.parse_args()
     if not arguments.docheck:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
     docheck = (arguments.docheck or REPOSITORY / "target/release/docheck").resolve()
-    for workload in WORKLOADS:
-        if arguments.k in workload.name:
-            report(workload, docheck, arguments.rounds, not arguments.only_doctest)
+    with tempfile.TemporaryDirectory() as folder:
+        python = arguments.python.absolute() if arguments.python else plain_python(Path(folder))
+        for workload in WORKLOADS:
+            if arguments.k in workload.name:
+                report(workload, Setup(docheck, python, arguments.rounds, not arguments.only_doctest))
 
 
 if __name__ == "__main__":

@@ -68,7 +68,8 @@ impl Interpreter {
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
-        for (name, value) in [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg")] {
+        // numpy's idle threads would spin for a tenth of a second, on cores that other documents need.
+        for (name, value) in [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg"), ("OPENBLAS_THREAD_TIMEOUT", "20")] {
             if std::env::var_os(name).is_none() {
                 command.env(name, value);
             }

@@ -22,7 +22,7 @@ def _kill(target: int) -> None:
 
 
 def _end_descendants() -> None:
-    if _child:
+    if _child and sys.platform != "linux":
         _kill(-_child)
     # On Linux, orphans are handed to this process even if they left the child's group.
     while True:
@@ -31,6 +31,8 @@ def _end_descendants() -> None:
                 continue
         except ChildProcessError:
             return
+        if _child:
+            _kill(-_child)
         for entry in os.listdir("/proc") if sys.platform == "linux" else ():
             try:
                 with open(f"/proc/{int(entry)}/stat", "rb") as status:
@@ -102,5 +104,4 @@ def main() -> None:
             ended, status = os.wait()
         _end_descendants()
         _child = 0
-        wire.emit(b"m", b'{"exited":%d}\n' % os.waitstatus_to_exitcode(status))
-        wire.ring()
+        wire.announce_exit(os.waitstatus_to_exitcode(status))

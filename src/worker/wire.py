@@ -90,6 +90,12 @@ def emit(tag: bytes, data: bytes) -> None:
         _exit(CHANNEL_LOST)
 
 
+def announce_exit(status: int) -> None:
+    """As little code as can be: after a fork, a parent pays for each page of memory that it touches."""
+    write(EVENTS, b'm\x10\0{"exited":%4d}\n' % status)
+    write(BELL, b"!")
+
+
 def _json(value: object) -> str:
     if isinstance(value, str):
         return quote(value.encode("utf-8", "backslashreplace").decode())
