@@ -180,3 +180,20 @@ def test_updating_spoilt_pages_restores_them_byte_for_byte(project, suffix):
     for path, right in wanted.items():
         assert path.read_bytes() == right, path.name
     assert set(project.run("--docstrings").counts) == {"passed"}
+
+
+@pytest.mark.parametrize(
+    ("old", "printed", "new"),
+    [
+        ("(<a at 0x...>, 1)", "(<a at 0x7f3>, 2)", "(<a at 0x...>, 2)"),
+        ("1 <a at 0x...> <b at 0x...>", "2 <a at 0x1> <c at 0x2>", "2 <a at 0x...> <c at 0x...>"),
+        ("3 files took ...", "4 files took 0.25 s", "4 files took ..."),
+        ("é: .../data.csv, 1 row", "è: /tmp/x/data.csv, 2 rows", "è: .../data.csv, 2 rows"),
+        ("[0, 1, ..., 9]", "(5, 6)", "(5, 6)"),
+    ],
+)
+def test_an_ellipsis_stays_in_a_line_that_changes_elsewhere(project, old, printed, new):
+    page = f"```pycon\n>>> print({printed!r})\nOUTPUT\n```\n"
+    project.write("a.md", page.replace("OUTPUT", old))
+    assert project.run("--update").exit == 0
+    assert project.read("a.md") == page.replace("OUTPUT", new)
