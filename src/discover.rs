@@ -165,7 +165,7 @@ pub fn discover(settings: &Settings) -> Result<Found> {
             }),
             Err(cause) => {
                 let advice = "check the spelling, on the command line or in the `paths` setting";
-                return Err(Fatal::io("find", &path, format!("{}; {advice}", cause.kind())));
+                return Err(Fatal::io("find", &path, format!("{cause}; {advice}")));
             }
         }
     }

@@ -155,3 +155,18 @@ def test_the_log_holds_every_example_while_the_terminal_stays_short(project):
     assert run.output.count("\n") == 1
     assert re.findall(r"^\[\d{4}-\d\d-\d\dT[\d:.]+Z\] (\S+) passed", log, re.M) == ["a.md:2", "a.md:3", "a.md:4"]
     assert [text for text in ["6 * 7", "| 42", "ERROR:root:LOUD", "a.md:6 skipped"] if text not in log] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "advice"),
+    [
+        ("import sys\nsys.exit(0)", "raises=SystemExit"),
+        ("import not_installed", "--python-path"),
+        ("import math\n>>> math.pi", "give all its statements a prompt"),
+        (">>> print('a\\n\\nb')\na\n\nb", "write one that is printed as `<BLANKLINE>`"),
+    ],
+)
+def test_common_mistakes_get_advice(project, code, advice):
+    project.write("a.md", f"```python\n{code}\n```\n")
+    [example] = project.run().examples
+    assert advice in example["hint"]

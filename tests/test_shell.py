@@ -13,6 +13,7 @@ CASES = {
     "output": ("$ echo a\na", "p"),
     "wrong": ("$ echo a\nb", "f"),
     "unstated": ("$ echo a", "f"),
+    "prints_a_status": ("$ echo [0]\n[0]\n$ echo [1]\n[1]\n$ true\n[0]\n$ echo [0]; false\n[0]", "pppf"),
     "blank_lines": ("$ printf 'a\\n\\nb\\n'\na\n\nb\n\n$ echo c\nc", "pp"),
     "no_final_newline": ("$ printf a\na\n$ echo b\nb", "pp"),
     "continuation": ("$ for n in 1 2\n> do echo $n\n> done\n1\n2", "p"),

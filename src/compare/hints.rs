@@ -1,6 +1,7 @@
 //! Advice for a failure: the flag that would mend it, or the likely cause.
 
 use super::exception::Raised;
+use super::text::BLANKLINE;
 use crate::flags::Flags;
 use crate::paths;
 use crate::plan::{Example, Kind};
@@ -48,13 +49,31 @@ pub fn mending_flags(example: &Example, passes_with: impl Fn(Flags) -> bool) -> 
     })
 }
 
+pub fn for_output(example: &Example, got: &str) -> Option<String> {
+    let expected = example.expected.as_ref().filter(|_| example.kind == Kind::Prompt)?;
+    let rest = got.strip_prefix(&expected.text)?;
+    (rest.starts_with('\n') && !example.flags.contains(Flags::DONT_ACCEPT_BLANKLINE))
+        .then(|| format!("an empty line ends the expected output; write one that is printed as `{BLANKLINE}`"))
+}
+
 pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
-    if raised.message.starts_with("EOFError: EOF when reading a line") {
-        let marker = marker(example, r#"stdin="text\n""#);
-        return Some(format!("standard input is empty; feed it with the `stdin` marker: `{marker}`"));
-    }
-    (missing_name(&raised.message) == Some("getfixture")).then(|| {
+    let message = raised.message.trim_end();
+    let is_code = example.kind == Kind::Code;
+    let missing_module =
+        message.strip_prefix("ModuleNotFoundError: No module named '").and_then(|rest| rest.strip_suffix('\''));
+    Some(if message.starts_with("EOFError: EOF when reading a line") {
+        format!("standard input is empty; feed it with the `stdin` marker: `{}`", marker(example, r#"stdin="text\n""#))
+    } else if missing_name(message) == Some("getfixture") {
         "pytest's fixtures are out of reach; make the value in a `setup` comment or the `setup` setting".to_owned()
+    } else if is_code && raised.is_a("SystemExit") {
+        format!("if it is meant to exit, put `{}` before its block", marker(example, "raises=SystemExit"))
+    } else if is_code && raised.is_a("SyntaxError") && example.source.lines().any(|line| line.starts_with(">>> ")) {
+        "a block is plain code unless it starts with `>>>`; give all its statements a prompt, or none".to_owned()
+    } else {
+        let module = missing_module.filter(|name| !name.contains('.'))?;
+        format!(
+            "install `{module}`, name an interpreter that has it with `--python`, or add its folder with `--python-path`"
+        )
     })
 }
 

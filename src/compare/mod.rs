@@ -168,7 +168,7 @@ impl Judge {
                 let printed_it = observed.exit_status == 0 && split_status(&got()).1 == status;
                 return require(printed_it && holds(&expected.text, got()), Mismatch::ExitStatus);
             }
-            return require(holds(want, got()), Mismatch::Output);
+            return require(holds(want, got()) || status == 0 && holds(&expected.text, got()), Mismatch::Output);
         }
         if expected.style != Style::Loose {
             return require(holds(&expected.text, got()), Mismatch::Output);
@@ -240,7 +240,8 @@ impl Judge {
             failure.hint = hints::mending_flags(example, |more| {
                 let hides_all = more.contains(Flags::IGNORE_STDOUT) && !observed.capture.has(Stream::Value);
                 !hides_all && self.check(example, observed, example.flags | more).is_ok()
-            });
+            })
+            .or_else(|| hints::for_output(example, &verdict.actual));
         }
         verdict.status = if example.kind.is_hidden() { Status::Error } else { Status::Failed };
         match example.kind {

@@ -197,7 +197,9 @@ impl Terminal {
             return None;
         }
         let cause = match (&report.documents[..], report.summary().skipped) {
-            ([], _) => "no Markdown or RST file was found; for .py files add --docstrings".to_owned(),
+            ([], _) => {
+                "no Markdown or RST file was found that is not excluded; for .py files add --docstrings".to_owned()
+            }
             (_, 1..) => "every example was skipped; -v says why".to_owned(),
             ([first, ..], _) if first.document.filter.is_some() => "no example matches -k".to_owned(),
             ([only], _) if !only.document.lines.is_empty() => {
