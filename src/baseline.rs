@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::compare::verdict::Status;
 use crate::error::{Fatal, Result};
-use crate::outcome::{Checked, Report};
+use crate::outcome::{Checked, Outcome, Report};
 use crate::paths;
 use crate::plan::Example;
 use crate::settings::Settings;
@@ -127,10 +127,22 @@ impl Baseline {
         let is_untested = self.untested(report);
         let mut left = self.known.clone();
         for checked in report.documents.iter_mut().filter(|_| !self.known.is_empty()) {
+            let mut errors = Vec::new();
             for outcome in checked.outcomes.iter_mut().filter(|outcome| outcome.verdict.status.is_wrong()) {
                 if let Some(count @ 1..) = left.get_mut(&self.name(&checked.document.path, &outcome.example)) {
                     *count -= 1;
+                    if outcome.verdict.status == Status::Error {
+                        errors.push((outcome.example.place.clone(), outcome.group.clone()));
+                    }
                     outcome.verdict.status = Status::Known;
+                }
+            }
+            for (place, group) in errors {
+                let is_cut_off = |other: &&Outcome| {
+                    other.group == group && other.verdict.status == Status::Skipped && !other.example.is_skipped()
+                };
+                if let count @ 1.. = checked.outcomes.iter().filter(is_cut_off).count() {
+                    report.warnings.push(format!("{place}: this known error keeps {count} example(s) from running"));
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! One run, from settings to a report. All front ends go through here.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::outcome::{Checked, Observer, Report};
 use crate::paths;
-use crate::plan::{self, Document, Facts, Module, Plan};
+use crate::plan::{self, Action, Document, Example, Facts, Module, Plan};
 use crate::platform;
 use crate::run::interpreter::Interpreter;
 use crate::run::{Job, Launcher, Runner};
@@ -134,6 +134,7 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
         may_be_empty: general.is_on(|source| source.allow_empty),
         ..Report::default()
     };
+    report.warnings.extend(jobs.iter().filter(|_| jobs.len() > 1).filter_map(named_in_vain));
     if let Some(shard) = general.last(|source| source.shard.as_ref()) {
         let had_work = jobs.iter().any(Job::needs_python);
         keep_shard(&mut jobs, shard.value);
@@ -213,19 +214,39 @@ fn documents_in_projects<'r>(
     Ok(documents)
 }
 
+/// A line or a file of no known format that the user asked for, which other documents' passes would hide.
+fn named_in_vain(job: &Job) -> Option<String> {
+    let Job { document, plan, .. } = job;
+    let is_empty = document.is_named
+        && document.filter.is_none()
+        && !job.needs_python()
+        && plan.groups.is_empty()
+        && plan.problems.is_empty();
+    match document.lines.first().filter(|_| is_empty) {
+        Some(line) => Some(format!("{}:{line}: no example is on this line", paths::shown(&document.path))),
+        None => (is_empty && document.format == Format::Text)
+            .then(|| format!("{} was read as plain text, and holds no `>>>` example", paths::shown(&document.path))),
+    }
+}
+
 /// A document that another includes whole runs as part of that one.
 fn drop_included(jobs: &mut Vec<Job>) {
-    let mut includers: HashMap<PathBuf, Vec<usize>> = HashMap::new();
+    let is_run = |example: &Example| example.action == Action::Run;
+    // For each included file: its includers, and whether each runs any of it rather than only compiling it.
+    let mut includers: HashMap<PathBuf, Vec<(usize, bool)>> = HashMap::new();
     for (index, job) in jobs.iter().enumerate() {
         if job.plan.included_whole.is_empty() || !job.document.lines.is_empty() {
             continue;
         }
         // An include inside a block of another language only shows the file, and runs none of it.
-        let running = job.plan.examples().filter(|example| !example.is_skipped());
-        let used: HashSet<_> = running.map(|example| &example.place.path).collect();
-        for path in used.into_iter().map(|path| paths::real(path)).filter(|path| job.plan.included_whole.contains(path))
-        {
-            includers.entry(path).or_default().push(index);
+        let mut used = HashMap::new();
+        for example in job.plan.examples().filter(|example| !example.is_skipped()) {
+            *used.entry(&example.place.path).or_default() |= is_run(example);
+        }
+        for (path, runs) in used.into_iter().map(|(path, runs)| (paths::real(path), runs)) {
+            if job.plan.included_whole.contains(&path) {
+                includers.entry(path).or_default().push((index, runs));
+            }
         }
     }
     if includers.is_empty() {
@@ -235,7 +256,10 @@ fn drop_included(jobs: &mut Vec<Job>) {
     let mut dropped = vec![false; jobs.len()];
     for (index, job) in jobs.iter().enumerate() {
         let own = includers.get(&paths::real(&job.document.path));
-        dropped[index] = own.is_some_and(|own| own.iter().any(|includer| *includer != index && !dropped[*includer]));
+        let covers = |&(includer, runs): &(usize, bool)| {
+            includer != index && !dropped[includer] && (runs || !job.plan.examples().any(is_run))
+        };
+        dropped[index] = own.is_some_and(|own| own.iter().any(covers));
     }
     let mut dropped = dropped.into_iter();
     jobs.retain(|_| dropped.next() == Some(false));

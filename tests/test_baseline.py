@@ -137,3 +137,10 @@ def test_an_unreadable_baseline_exits_2(project, text):
     run = project.run()
     assert run.exit == 2
     assert FILE in run.stderr
+
+
+def test_a_known_crash_is_said_to_hide_the_rest_of_its_group(project):
+    project.write("a.md", "```python\nimport os; os._exit(1)\n```\n\n```python\n1 / 0\n```\n")
+    project.run("--update-baseline")
+    run = project.run()
+    assert (run.exit, run.json["warnings"]) == (0, ["a.md:2: this known error keeps 1 example(s) from running"])

@@ -261,3 +261,19 @@ def test_list_and_static_import_nothing(project, mode, status, arguments):
 def test_one_function_or_class_can_be_picked(project, arguments, want):
     project.write("zoo.py", MENAGERIE)
     assert sources(project.run("--docstrings", *arguments)) == want
+
+
+def test_a_docstring_that_the_module_hides_is_counted_as_skipped(project):
+    project.write(
+        "a.py",
+        """
+        def shown():
+            '>>> pass'
+
+        @lambda function: lambda: function()
+        def hidden():
+            '>>> 1 / 0'
+        """,
+    )
+    run = project.run("a.py")
+    assert (run.having("passed"), run.having("skipped")) == (["a.py:2"], ["a.py:6"])

@@ -208,3 +208,10 @@ def test_hidden_lines_run(project):
     run = project.run()
     assert run.counts == {"passed": 3}
     assert "~x" in run.examples[2]["source"]
+
+
+def test_a_page_that_its_includer_only_compiles_still_runs_alone(project):
+    project.write("index.md", "<!-- docheck-file: no_run -->\n\n```{include} README.md\n```\n")
+    project.write("README.md", "```python\n1 / 0\n```\n")
+    assert project.run().counts == {"compiled": 1, "failed": 1}
+    assert project.run("--static").counts == {"compiled": 1}

@@ -137,3 +137,23 @@ def test_a_large_body_nested_deeply_is_a_problem(project):
     project.write("a.md", "".join("`" * length + "{note}\n" for length in range(60, 3, -1)) + "x" * (16 << 20))
     [problem] = project.run().problems
     assert "limit of 256 MiB" in problem
+
+
+@pytest.mark.parametrize(
+    "block", ["{code-cell} ipython3\n%time 1", "{code-cell}\n1 / 0", 'python\n--8<-- "a.py"'], ids=repr
+)
+def test_python_that_needs_another_tool_is_counted_as_skipped(project, block):
+    project.write("a.md", f"```{block}\n```\n")
+    assert project.run().having("skipped") == ["a.md:2"]
+
+
+def test_a_notebooks_cell_runs_on_request(project):
+    project.write("a.md", "% docheck: run\n\n```{code-cell} ipython3\n1 / 0\n```\n")
+    assert project.run().having("failed") == ["a.md:4"]
+
+
+def test_a_test_directive_with_one_colon_is_pointed_out(project):
+    project.write("a.rst", ".. testcode:\n\n   1 / 0\n")
+    assert project.run().json["warnings"] == [
+        "a.rst:1: with one colon this is a comment; the directive is `.. testcode::`"
+    ]

@@ -216,3 +216,12 @@ def test_a_line_that_holds_no_example_is_never_green(project):
 @pytest.mark.parametrize("shell", ["bash", "zsh", "fish"])
 def test_completions_know_the_options(project, shell):
     assert "junit-strict" in project.run("--completions", shell).stdout
+
+
+def test_what_was_named_in_vain_is_pointed_out_beside_a_pass(project):
+    for name in "a.md", "b.md", "c.qmd":
+        project.write(name, "```python\npass\n```\n")
+    assert project.run("a.md", "b.md:99", "c.qmd").json["warnings"] == [
+        "b.md:99: no example is on this line",
+        "c.qmd was read as plain text, and holds no `>>>` example",
+    ]

@@ -173,6 +173,9 @@ impl<'a> Scanner<'a> {
                 let groups = names.map(str::to_owned).collect();
                 (Form::Test { role, groups, glued_lines: directive.glued_lines }, "")
             }
+            Meaning::Code if name == "code-cell" && matches!(directive.argument, "" | "ipython" | "ipython3") => {
+                (Form::NotebookCell, "python")
+            }
             Meaning::Code => (Form::CodeDirective, directive.argument.split_whitespace().next().unwrap_or("")),
             _ if name == "parsed-literal" => (Form::Literal, ""),
             _ => (Form::CodeDirective, name),

@@ -66,6 +66,8 @@ pub enum Form {
     ShownFence,
     /// `code-block` and its kin, or an included file.
     CodeDirective,
+    /// A MyST notebook's cell for IPython, which may hold magics, or for an unnamed kernel.
+    NotebookCell,
     /// Indented code, or a `::` block.
     Literal,
     /// A paragraph that starts with `>>>`: a doctest block to docutils.

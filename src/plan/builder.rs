@@ -47,6 +47,12 @@ fn instruction<'a>(comment: &[Line<'a>]) -> Option<(Line<'a>, Result<Instruction
     Some((lines[0], markers::from_comment(lines).or_else(|| foreign::from_comment(lines).map(Ok))?))
 }
 
+fn misspelt_directive(comment: &Line<'_>) -> Option<String> {
+    let name = comment.text.split_once(':').filter(|(_, rest)| !rest.starts_with(':'))?.0;
+    matches!(name, "testcode" | "testoutput" | "testsetup" | "testcleanup")
+        .then(|| format!("{}: with one colon this is a comment; the directive is `.. {name}::`", comment.place()))
+}
+
 impl<'b, 'a> Builder<'b, 'a> {
     pub fn new(rules: &'b Rules, facts: &'b Facts, sources: &'a Sources<'a>) -> Self {
         let (plan, document_marks, scope) = Default::default();
@@ -96,6 +102,7 @@ impl<'b, 'a> Builder<'b, 'a> {
 
     fn comment(&mut self, comment: Vec<Line<'a>>) {
         let Some((line, instruction)) = instruction(&comment) else {
+            self.plan.warnings.extend(comment.first().and_then(misspelt_directive));
             if let Some(first) = comment.iter().position(|line| is_prompt(line.text)) {
                 // A marker is meant for the block that readers see.
                 let pending = self.scope.next_block.take_if(|(_, marks)| marks.output);

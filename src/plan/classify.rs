@@ -51,6 +51,10 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Op
         let reason = match block.form {
             Form::ShownFence => Some("its fence is indented four spaces, so Markdown shows it as text"),
             _ if rules.code_blocks == CodeBlocks::Skip => Some("plain code blocks are skipped"),
+            Form::NotebookCell => Some("a notebook's cell; mark it `run` if it is plain Python"),
+            _ if block.lines.iter().any(|line| line.text.trim_start().starts_with("--8<--")) => {
+                Some("it includes a MkDocs snippet, which docheck does not follow")
+            }
             _ => None,
         };
         return (Content::Code, reason.filter(|_| !marks.run).map(str::to_owned));

@@ -13,7 +13,7 @@ mod select;
 mod shell;
 mod xdoctest;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -29,6 +29,9 @@ use crate::settings::rules::Rules;
 use crate::source::{FileVersion, Line, Problem, Sources};
 use builder::Builder;
 use markers::Marks;
+
+const UNREACHED: &str =
+    "the imported module does not show this docstring; a decorator or a later definition may hide it";
 
 /// The unit of isolation and of scheduling.
 #[derive(Debug, Clone)]
@@ -218,7 +221,17 @@ impl<'a> Reader<'a> {
     fn docstrings(&mut self, module: &Module, file: &PythonFile<'a>, facts: &Facts) -> Vec<Scope<'a>> {
         let found: Vec<_> = match &facts.docstrings {
             Some(docstrings) => {
-                docstrings.iter().map(|found| (found.name.clone(), file.locate(found), found.skip.as_deref())).collect()
+                let mut all: Vec<_> = docstrings
+                    .iter()
+                    .map(|found| (found.name.clone(), file.locate(found), found.skip.as_deref()))
+                    .collect();
+                let reached: HashSet<_> = all.iter().flat_map(|(_, lines, _)| lines).map(|line| line.number).collect();
+                for (name, lines) in file.written() {
+                    if !lines.iter().any(|line| !line.is_blank() && reached.contains(&line.number)) {
+                        all.push((name, lines, Some(UNREACHED)));
+                    }
+                }
+                all
             }
             None => file.written().into_iter().map(|(name, lines)| (name, lines, None)).collect(),
         };
