@@ -1,6 +1,5 @@
 //! One run, from settings to a report. All front ends go through here.
 
-use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,13 +10,14 @@ use rayon::prelude::*;
 
 use crate::baseline::Baseline;
 use crate::cache::{Cache, Recalled};
+use crate::choose::{drop_included, keep_shard, named_in_vain};
 use crate::compare::verdict::Status;
 use crate::discover::{self, Found};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::outcome::{Checked, Observer, Report};
 use crate::paths;
-use crate::plan::{self, Action, Document, Example, Facts, Module, Plan};
+use crate::plan::{self, Document, Facts, Module, Plan};
 use crate::platform;
 use crate::run::interpreter::Interpreter;
 use crate::run::{Job, Launcher, Runner};
@@ -212,68 +212,4 @@ fn documents_in_projects<'r>(
         }
     }
     Ok(documents)
-}
-
-/// A line or a file of no known format that the user asked for, which other documents' passes would hide.
-fn named_in_vain(job: &Job) -> Option<String> {
-    let Job { document, plan, .. } = job;
-    let is_empty = document.is_named
-        && document.filter.is_none()
-        && !job.needs_python()
-        && plan.groups.is_empty()
-        && plan.problems.is_empty();
-    match document.lines.first().filter(|_| is_empty) {
-        Some(line) => Some(format!("{}:{line}: no example is on this line", paths::shown(&document.path))),
-        None => (is_empty && document.format == Format::Text)
-            .then(|| format!("{} was read as plain text, and holds no `>>>` example", paths::shown(&document.path))),
-    }
-}
-
-/// A document that another includes whole runs as part of that one.
-fn drop_included(jobs: &mut Vec<Job>) {
-    let is_run = |example: &Example| example.action == Action::Run;
-    // For each included file: its includers, and whether each runs any of it rather than only compiling it.
-    let mut includers: HashMap<PathBuf, Vec<(usize, bool)>> = HashMap::new();
-    for (index, job) in jobs.iter().enumerate() {
-        if job.plan.included_whole.is_empty() || !job.document.lines.is_empty() {
-            continue;
-        }
-        // An include inside a block of another language only shows the file, and runs none of it.
-        let mut used = HashMap::new();
-        for example in job.plan.examples().filter(|example| !example.is_skipped()) {
-            *used.entry(&example.place.path).or_default() |= is_run(example);
-        }
-        for (path, runs) in used.into_iter().map(|(path, runs)| (paths::real(path), runs)) {
-            if job.plan.included_whole.contains(&path) {
-                includers.entry(path).or_default().push((index, runs));
-            }
-        }
-    }
-    if includers.is_empty() {
-        return;
-    }
-    // In a cycle, each document includes the others: one of them must stay.
-    let mut dropped = vec![false; jobs.len()];
-    for (index, job) in jobs.iter().enumerate() {
-        let own = includers.get(&paths::real(&job.document.path));
-        let covers = |&(includer, runs): &(usize, bool)| {
-            includer != index && !dropped[includer] && (runs || !job.plan.examples().any(is_run))
-        };
-        dropped[index] = own.is_some_and(|own| own.iter().any(covers));
-    }
-    let mut dropped = dropped.into_iter();
-    jobs.retain(|_| dropped.next() == Some(false));
-}
-
-/// Deals the documents out, the heaviest first, each to the share that has least so far.
-fn keep_shard(jobs: &mut Vec<Job>, (index, count): (usize, usize)) {
-    let weight = |job: &Job| if job.needs_python() { job.weight() } else { 0 };
-    jobs.sort_by_cached_key(|job| (std::cmp::Reverse(weight(job)), job.document.path.clone()));
-    let mut loads = vec![0; count.min(jobs.len())];
-    jobs.retain(|job| {
-        let lightest = (0..loads.len()).min_by_key(|share| loads[*share]).unwrap_or(0);
-        loads[lightest] += weight(job);
-        lightest + 1 == index
-    });
-    jobs.sort_by(|a, b| a.document.path.cmp(&b.document.path));
 }

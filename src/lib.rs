@@ -5,6 +5,7 @@
 mod baseline;
 mod cache;
 mod check;
+mod choose;
 pub mod compare;
 mod discover;
 mod error;
