@@ -109,3 +109,8 @@ def test_a_flood_keeps_its_head_and_tail_and_fails_only_where_it_is_compared(pro
     assert (passed["status"], failed["status"]) == ("passed", "failed")
     assert "8 MiB" in failed["message"]
     assert (failed["actual"][:5], failed["actual"][-5:]) == ("head\n", "tail\n")
+
+
+def test_a_module_of_10_000_docstrings(project):
+    project.write("a.py", "".join(f"def f{number}():\n    '>>> _ = f{number}'\n" for number in range(10_000)))
+    assert run_capped(project, "a.py").counts == {"passed": 10_000}

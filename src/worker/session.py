@@ -99,6 +99,9 @@ class Document:
         for steps in groups:
             self.namespaces.append(self._namespace())
             group.Group(self.namespaces[-1], self.order, in_docstring=bool(self.module)).run(steps)
+            # As in doctest. Each holds a copy of the module's globals, so keeping them all would be quadratic.
+            if self.module:
+                self.namespaces.pop().clear()
 
     def ask(self, question: Message) -> object:
         with stdlib.Pristine():
