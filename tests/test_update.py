@@ -197,3 +197,27 @@ def test_an_ellipsis_stays_in_a_line_that_changes_elsewhere(project, old, printe
     project.write("a.md", page.replace("OUTPUT", old))
     assert project.run("--update").exit == 0
     assert project.read("a.md") == page.replace("OUTPUT", new)
+
+
+UNWRITABLE = {
+    "order.md": "```python\ndef f():\n    print(2)\n    #> 2\nprint(1)\n#> 1\nf()\n```\n",
+    "nested.md": "````{note}\n```pycon\n>>> print(3 * '`')\nx\n```\n````\n",
+    "yaml.md": "```{testcode}\nprint('---')\n```\n\n```{testoutput}\nx\n```\n",
+    "formatted.py": '"""{name}\n\n>>> dict(a=1)\nx\n"""\n__doc__ = __doc__.format(name="n")\n',
+    "narrow.py": '# coding: ascii\n"""\n>>> print(chr(233))\nx\n"""\n',
+    "joined.py": 'def f():\n    """\n    >>> print("a new")\n    a \\\nold\n    """\n',
+}
+
+
+@pytest.mark.parametrize("name", UNWRITABLE)
+def test_output_that_would_spoil_its_file_is_not_written(project, name):
+    project.write(name, UNWRITABLE[name])
+    assert project.run("--update", name).counts == {"failed": 1}
+    assert project.read(name) == UNWRITABLE[name]
+
+
+def test_a_printed_comment_that_matches_stays(project):
+    page = "```python\nprint(object())\n#> <object object at 0x0123456789ab>\nprint(2)\n#> N\n```\n"
+    project.write("a.md", page)
+    assert project.run("--update").exit == 0
+    assert project.read("a.md") == page.replace("N", "2")

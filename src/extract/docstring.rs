@@ -32,7 +32,7 @@ pub struct PythonFile<'a> {
 }
 
 /// What survives of a line when indentation is stripped and tabs are expanded.
-fn essence(text: &str) -> String {
+pub fn essence(text: &str) -> String {
     text.split_whitespace().collect()
 }
 

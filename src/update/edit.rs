@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::compare::text::printed_match;
 use crate::extract::fence::Fence;
 use crate::extract::python_outline::{Literal, Outline};
 use crate::plan::inline::printed_lines;
@@ -60,16 +61,54 @@ impl<'t> Page<'t> {
             return self.printed(example, replacement);
         }
         let slot = expected.slot.as_ref()?;
+        (!self.is_continued(slot) && !self.would_read_as_options(slot, replacement)).then_some(())?;
         let mut changes = self.grown_fence(slot, replacement).unwrap_or_default();
         changes.push(self.rewritten(slot, &expected.text, replacement)?);
         Some(changes)
+    }
+
+    /// Whether a backslash joins a line of the output to the file's next line.
+    fn is_continued(&self, slot: &Slot) -> bool {
+        let mut lines = (slot.first_line - 1..slot.first_line + slot.count).filter_map(|number| self.line(number));
+        self.literal_at(slot.margin.line).is_some_and(|literal| !literal.is_raw)
+            && lines.any(|line| (line.len() - line.trim_end_matches('\\').len()) % 2 == 1)
+    }
+
+    /// MyST takes dashes right under a directive's fence for the start of YAML.
+    fn would_read_as_options(&self, slot: &Slot, new: &str) -> bool {
+        let opening = slot.fence.as_ref().filter(|opening| opening.line + 1 == slot.first_line);
+        new.starts_with("---")
+            && opening.and_then(|opening| self.line(opening.line)).is_some_and(|line| line.contains("{test"))
+    }
+
+    /// The MyST directives' fences that are open at a line, and any other that is innermost.
+    fn fences_around(&self, number: u32) -> impl Iterator<Item = Fence> {
+        let mut open: Vec<(Fence, bool)> = Vec::new();
+        for line in self.lines[..number as usize - 1].iter().map(|(line, _)| line.trim_start_matches([' ', '\t', '>']))
+        {
+            if open.pop_if(|(fence, _)| fence.is_closed_by(line)).is_none()
+                && open.last().is_none_or(|(_, nests)| *nests)
+            {
+                open.extend(Fence::starting(line).map(|fence| (fence, line[fence.length..].starts_with('{'))));
+            }
+        }
+        open.into_iter().map(|(fence, _)| fence)
     }
 
     /// Only where each `#>` has one printed line to take.
     fn printed(&self, example: &Example, replacement: &str) -> Option<Vec<Change>> {
         let old = printed_lines(&example.source);
         (old.len() == replacement.lines().count()).then_some(())?;
-        let changes = old.into_iter().zip(replacement.lines()).map(|((index, old), new)| {
+        // A function prints when it is called, so its comments need not stand in the order of the output.
+        let code: Vec<_> = example.source.lines().collect();
+        let defines = code.iter().any(|line| line.trim_start().trim_start_matches("async ").starts_with("def "));
+        if old.len() > 1 && defines && old.iter().any(|(index, _)| code[*index].starts_with([' ', '\t'])) {
+            return None;
+        }
+        let wrong = old.into_iter().zip(replacement.lines());
+        let wrong =
+            wrong.filter(|((_, old), new)| !printed_match(&format!("{old}\n"), &format!("{new}\n"), example.flags));
+        let changes = wrong.map(|((index, old), new)| {
             let first_line = example.place_of(index).line;
             let (code, _) = self.line(first_line)?.rsplit_once(format!("#> {old}").trim_end())?;
             let new = self.literal_at(first_line).map_or_else(|| new.to_owned(), |literal| escaped(new, literal));
@@ -134,12 +173,15 @@ impl<'t> Page<'t> {
         Some(change)
     }
 
-    /// Longer opening and closing lines, if the new output would close the fence.
+    /// Longer opening and closing lines, if the new output would close the fence and they would close no other.
     fn grown_fence(&self, slot: &Slot, new: &str) -> Option<Vec<Change>> {
         let opening = slot.fence.as_ref()?;
         let line = self.line(opening.line)?;
         let fence = Fence::starting(&line[byte_of(line, opening.column as usize - 1)..])?;
         let longest = new.lines().filter(|line| fence.is_closed_by(line)).map(|line| line.trim().len()).max()?;
+        let would_close =
+            |outer: Fence| outer.mark == fence.mark && (fence.length + 1..=longest + 1).contains(&outer.length);
+        (!self.fences_around(opening.line).any(would_close)).then_some(())?;
         let closes = |number: &u32| {
             self.line(*number).is_none_or(|line| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
         };

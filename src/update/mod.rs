@@ -4,16 +4,17 @@
 
 mod edit;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::compare::verdict::Status;
 use crate::compare::{self, exception};
+use crate::extract::docstring::{PythonFile, essence};
 use crate::outcome::{Checked, Outcome, Report};
 use crate::plan::{self, Example, Facts, Kind};
-use crate::source::{Place, Sources, decode, digest};
+use crate::source::{Place, Sources, decode, digest, join};
 use crate::{paths, platform};
 use edit::{Change, Page};
 
@@ -118,6 +119,19 @@ impl File<'_> {
     }
 }
 
+/// The docstrings that differ from their text in the file, as after `format` or `%`.
+fn templates<'r>(checked: &'r Checked, text: &str) -> Vec<&'r str> {
+    let Some(docstrings) = &checked.facts.docstrings else { return Vec::new() };
+    let sources = Sources::default();
+    let written = PythonFile::new(&sources, &checked.document.path, text).written();
+    let written: HashSet<_> = written.iter().map(|(_, lines)| essence(&join(lines))).collect();
+    docstrings
+        .iter()
+        .map(|docstring| docstring.text.as_str())
+        .filter(|text| !written.contains(&essence(text)))
+        .collect()
+}
+
 /// The changes that were saved, and the places of the expected output that they mended.
 fn update_file(path: &Path, wishes: &[Wish<'_>]) -> Result<(Vec<Change>, Vec<Place>), String> {
     const CHANGED: &str = "it changed while the examples ran";
@@ -130,8 +144,18 @@ fn update_file(path: &Path, wishes: &[Wish<'_>]) -> Result<(Vec<Change>, Vec<Pla
     if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
         return Err("it is read-only".to_owned());
     }
-    let file = File { path, text: &text, page: Page::new(&text, paths::extension(path) == "py") };
-    let wishes = file.possible(&wishes.iter().filter(|wish| charset.encode(wish.text).is_some()).collect::<Vec<_>>());
+    let is_python = paths::extension(path) == "py";
+    let file = File { path, text: &text, page: Page::new(&text, is_python) };
+    // A module's `coding: ascii` is read as Windows-1252, which holds more than Python would accept.
+    let only_ascii = is_python && charset != Default::default() && bytes.is_ascii();
+    let templates = templates(wishes[0].checked, &text);
+    let can_be_written = |wish: &&Wish<'_>| {
+        let is_in_template = || templates.iter().any(|text| text.contains(wish.outcome.example.first_line()));
+        charset.encode(wish.text).is_some()
+            && (wish.text.is_ascii() || !only_ascii)
+            && !(wish.text.contains(['{', '}', '%']) && is_in_template())
+    };
+    let wishes = file.possible(&wishes.iter().filter(can_be_written).collect::<Vec<_>>());
     let Some(changes) = file.changes(&wishes).filter(|changes| !changes.is_empty()) else {
         return Ok(Default::default());
     };
@@ -151,7 +175,7 @@ fn update_file(path: &Path, wishes: &[Wish<'_>]) -> Result<(Vec<Change>, Vec<Pla
 pub fn update(report: &mut Report) {
     let results: Vec<_> =
         wishes(report).into_iter().map(|(path, wishes)| (update_file(&path, &wishes), path)).collect();
-    let mut mended = std::collections::HashSet::new();
+    let mut mended = HashSet::new();
     // For each file: the lines from which on places have moved, and how far.
     let mut shifts: HashMap<Arc<Path>, Vec<(u32, i32)>> = HashMap::new();
     for (result, path) in results {
