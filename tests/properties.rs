@@ -132,7 +132,9 @@ fn docstrings_as_imported() {
         let imported = format!("{}\n{body}\nAdded.", rng.choice(["", "Deprecated.\n\n"]).unwrap());
         let docstring = Docstring { name: "f".to_owned(), text: imported, skip: None };
         let plan = project.plan(Format::Python, None, &text, Some(vec![docstring]));
-        assert!(plan.examples().all(|example| example.place.line > 4), "{text:?}");
+        // `other` is not among the imported docstrings, so it is counted and not run.
+        let mut above = plan.examples().filter(|example| example.place.line <= 4);
+        assert!(above.next().is_some_and(|other| other.is_skipped()) && above.next().is_none(), "{text:?}");
         checked += project.check_places(Format::Python, &text, &plan) as u64;
     }
     assert!(checked > rounds());

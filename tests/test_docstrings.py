@@ -277,3 +277,8 @@ def test_a_docstring_that_the_module_hides_is_counted_as_skipped(project):
     )
     run = project.run("a.py")
     assert (run.having("passed"), run.having("skipped")) == (["a.py:2"], ["a.py:6"])
+
+
+def test_the_xdoctest_preset_runs_hidden_docstrings_and_tells_true_from_one(project):
+    project.write("a.py", "@lambda function: 1\ndef hidden():\n    '>>> True\\n1'\n")
+    assert project.run("--compat", "xdoctest", "a.py").having("failed") == ["a.py:3"]

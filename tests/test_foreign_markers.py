@@ -37,6 +37,27 @@ MARKDOWN = {
     "test=skip": (py("1 / 0", 'python {test="skip"}') + py("1 / 0", 'py test="skip - slow" lint="skip"'), "ss"),
     "lint=skip": (py("1 / 0", 'python {lint="skip"}'), "f"),
     "printed lines": (py("print(1)\n#> 1\nfor n in 2, 3:\n    print(n)\n    #> 2\n    #> 3"), "p"),
+    "continuation among isolated blocks": (
+        "<!-- docheck-file: isolated -->\n\n"
+        + py("x = 1")
+        + py("y", "python notest")
+        + py("x", "python continuation")
+        + py("x"),
+        "pspf",
+    ),
+    "cont after importorskip": (
+        "<!--pytest-codeblocks:importorskip(absent)-->\n"
+        + py("import absent")
+        + "<!--pytest-codeblocks:cont-->\n"
+        + py("absent")
+        + py("pass"),
+        "ssp",
+    ),
+    "expected output of a shell block": (
+        py("echo a", "sh") + "<!--pytest-codeblocks:expected-output-->\n" + py("a", "") + py("pass"),
+        "p",
+    ),
+    "fence in a comment": (f"<!--\n{py('1 / 0')}-->\n\n" + py("pass"), "sp"),
     "printed wrong line": (py("print(1)\n#> 2"), "f"),
     "printed part of a line": (py("print(12)\n#> 1"), "f"),
     "printed out of order": (py("print(1)\n#> 2\nprint(2)\n#> 1"), "f"),

@@ -52,7 +52,7 @@ def test_other_renderers_info_strings(project, info):
 def test_an_mdx_comment_spans_lines(project):
     text = "{/*\n```python\nhidden\n```\n*/}\n\n{/* docheck: setup\ny = 1\n*/}\n\n```python\ny\n```\n"
     project.write("a.mdx", text)
-    assert project.run().counts == {"passed": 1}
+    assert project.run().counts == {"passed": 1, "skipped": 1}
 
 
 def test_text_between_two_rules_is_no_front_matter(project):

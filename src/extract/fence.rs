@@ -36,6 +36,11 @@ impl Fence {
     }
 }
 
+pub fn opens_python(line: &str) -> bool {
+    let line = line.trim_start();
+    Fence::starting(line).is_some_and(|fence| is_python(&split_info(line[fence.length..].trim()).0.to_lowercase()))
+}
+
 /// The language and the other attributes of an info string.
 fn split_info(info: &str) -> (&str, &str) {
     let is_separator = |character: char| character.is_whitespace() || ",{}:=[".contains(character);

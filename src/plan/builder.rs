@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::classify::{Content, classify};
-use super::example::{BlockInfo, Example, Kind, Style};
+use super::example::{BlockInfo, Condition, Example, Kind, Style};
 use super::examples::{Carried, Maker, output_of};
 use super::groups::{self, Entry, Part};
 use super::markers::{self, GroupChoice, Instruction, Marks, Reach, python_string};
 use super::{Facts, Plan, foreign};
+use crate::extract::fence::opens_python;
 use crate::extract::text::is_prompt;
 use crate::extract::{Block, Form, Item, Role};
 use crate::flags::FlagChange;
@@ -40,6 +41,8 @@ struct Scope<'a> {
     carried: Carried,
     /// The entry of the last block, if an `output` block may follow it.
     last_code: Option<usize>,
+    /// The groups and conditions of the last block that was not skipped.
+    continued: Option<(Vec<String>, Vec<Arc<Condition>>)>,
 }
 
 fn instruction<'a>(comment: &[Line<'a>]) -> Option<(Line<'a>, Result<Instruction<'a>, Problem>)> {
@@ -86,10 +89,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                     self.hidden(line, &Marks { hidden: Some(Kind::Setup), ..Marks::default() }, vec![code]);
                 }
                 Item::Autodoc(line) => {
-                    let info = self.block_info(line, &[]);
-                    let mut example = Example::new(Kind::Code, line.place(), format!("{}\n", line.text), info);
-                    example.skip("only the Sphinx extension can follow autodoc; see also --docstrings");
-                    self.scope.entries.push(Entry { groups: Vec::new(), part: Part::Tests(vec![example]) });
+                    self.count_as_skipped(line, "only the Sphinx extension can follow autodoc; see also --docstrings")
                 }
             }
         }
@@ -98,6 +98,13 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.plan.problems.push(line.problem("no block follows this marker"));
         }
         self.plan.groups.extend(groups::arrange(scope.entries, self.rules, &mut self.plan.warnings));
+    }
+
+    fn count_as_skipped(&mut self, line: Line<'a>, reason: &str) {
+        let info = self.block_info(line, &[]);
+        let mut example = Example::new(Kind::Code, line.place(), format!("{}\n", line.text), info);
+        example.skip(reason);
+        self.scope.entries.push(Entry { groups: Vec::new(), part: Part::Tests(vec![example]) });
     }
 
     fn comment(&mut self, comment: Vec<Line<'a>>) {
@@ -109,6 +116,13 @@ impl<'b, 'a> Builder<'b, 'a> {
                 let last_code = self.scope.last_code;
                 self.block(Block::new(comment[first], Form::Text, comment));
                 (self.scope.next_block, self.scope.last_code) = (pending, last_code);
+            } else {
+                for pair in comment.windows(2).filter(|pair| opens_python(pair[0].text)) {
+                    self.count_as_skipped(
+                        pair[1].trim_start(),
+                        "its fence is inside a comment; for hidden code see `setup`",
+                    );
+                }
             }
             return;
         };
@@ -170,7 +184,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.plan
                 .problems
                 .extend(info.err().filter(|_| last_code.is_some()).map(|cause| block.opening.problem(cause)));
-            return self.output(&block, &marks, last_code);
+            return self.output(&block, start, &marks, last_code);
         }
         let removed = self.read_directive(&mut block, &mut marks);
         let (content, off) = classify(&block, &marks, self.rules);
@@ -185,8 +199,16 @@ impl<'b, 'a> Builder<'b, 'a> {
         }
         let exact = self.rules.preset.directives == Directives::Exact;
         let is_aside = off.is_some() || removed && exact;
-        let groups = if is_aside { Vec::new() } else { self.groups_of(&block, &marks) };
+        let mut groups = if is_aside { Vec::new() } else { self.groups_of(&block, &marks) };
         marks.skip = marks.skip.or(off.as_deref().map(Arc::from));
+        if content != Content::Nothing && marks.skip.is_none() {
+            if let Some((earlier_groups, conditions)) = self.scope.continued.take().filter(|_| marks.continues) {
+                groups = earlier_groups;
+                marks.conditions.retain(|own| !conditions.iter().any(|earlier| Arc::ptr_eq(own, earlier)));
+                marks.conditions.extend(conditions);
+            }
+            self.scope.continued = Some((groups.clone(), marks.conditions.clone()));
+        }
 
         let role = match block.form {
             Form::Test { role, .. } if self.rules.preset.directives != Directives::Text => Some(role),
@@ -212,12 +234,18 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.scope.entries.push(Entry { groups, part });
     }
 
-    fn output(&mut self, block: &Block<'a>, marks: &Marks, last_code: Option<usize>) {
+    fn output(&mut self, block: &Block<'a>, marker: Line<'a>, marks: &Marks, last_code: Option<usize>) {
         match last_code.map(|index| &mut self.scope.entries[index].part) {
             _ if marks.skip.is_some() => {}
             Some(Part::Tests(examples)) => {
                 let code = examples.iter_mut();
                 code.for_each(|code| groups::state_output(code, output_of(block, Style::Block), marks.flags));
+            }
+            // pytest-codeblocks also runs shell blocks, which docheck leaves alone unless asked.
+            _ if marks.output && marker.text.contains("expected-output") => {
+                self.plan
+                    .warnings
+                    .push(format!("{}: this output is not checked; mark its block `run`", marker.place()));
             }
             _ if marks.output => {
                 self.plan.problems.push(block.opening.problem("no code block comes before this `output` block"))

@@ -6,10 +6,10 @@ use crate::flags::{FlagChange, Flags};
 use crate::source::Line;
 
 /// A word of an info string: pytest-markdown-docs and pytest-examples.
-/// `continuation` needs no mapping, since a page's blocks share a namespace anyway.
 pub fn from_word(word: &Word) -> Option<Marks> {
     match (word.name.as_str(), word.value.as_deref()) {
         ("notest", None) => Some(Marks::skipping("marked `notest`")),
+        ("continuation", None) => Some(Marks { continues: true, ..Marks::default() }),
         ("test", Some(value)) if value.starts_with("skip") => Some(Marks::skipping("marked `test=\"skip\"`")),
         _ => None,
     }
@@ -119,6 +119,7 @@ fn markdown_plugins(head: &str) -> Option<(Reach, Marks)> {
         "expected-output-ignore-whitespace" => {
             Marks { output: true, flags: FlagChange::on(Flags::IGNORE_WHITESPACE), ..plain }
         }
+        "cont" | "continuation" => Marks { continues: true, ..plain },
         "teardown" => Marks { hidden: Some(Kind::Cleanup), ..plain },
         _ => return None,
     };

@@ -22,6 +22,8 @@ pub struct Marks {
     pub raises: Option<Arc<str>>,
     pub group: Option<GroupChoice>,
     pub output: bool,
+    /// It shares the namespace and the conditions of the code before it, even where blocks are isolated.
+    pub continues: bool,
     pub timeout: Option<Duration>,
     pub stdin: Option<Arc<str>>,
     pub conditions: Vec<Arc<Condition>>,
@@ -98,6 +100,7 @@ impl Marks {
         self.no_run = later.no_run || self.no_run && !later.run;
         self.run |= later.run;
         self.output |= later.output;
+        self.continues |= later.continues;
         self.serial |= later.serial;
         self.raises = later.raises.clone().or(self.raises.take());
         self.group = later.group.clone().or(self.group.take());

@@ -226,9 +226,12 @@ impl<'a> Reader<'a> {
                     .map(|found| (found.name.clone(), file.locate(found), found.skip.as_deref()))
                     .collect();
                 let reached: HashSet<_> = all.iter().flat_map(|(_, lines, _)| lines).map(|line| line.number).collect();
+                let mut names = HashSet::new();
                 for (name, lines) in file.written() {
+                    // xdoctest reads the file's text. A name's second docstring is a property's setter's, which it leaves out.
+                    let runs = names.insert(name.clone()) && self.rules.preset.grammar == Grammar::Xdoctest;
                     if !lines.iter().any(|line| !line.is_blank() && reached.contains(&line.number)) {
-                        all.push((name, lines, Some(UNREACHED)));
+                        all.push((name, lines, (!runs).then_some(UNREACHED)));
                     }
                 }
                 all

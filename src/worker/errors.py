@@ -64,7 +64,9 @@ def _messages(error: BaseException) -> list[str]:
 def _reason_to_skip(error: BaseException) -> str | None:
     is_pytests = type(error).__name__ == "Skipped" and hasattr(error, "pytrace")
     is_unittests = isinstance(error, getattr(sys.modules.get("unittest.case"), "SkipTest", ()))
-    return (_text(error) or "the example asked to be skipped") if is_pytests or is_unittests else None
+    is_xdoctests = _qualified(type(error)) == "xdoctest.exceptions.ExitTestException"
+    asks = is_pytests or is_unittests or is_xdoctests
+    return (_text(error) or "the example asked to be skipped") if asks else None
 
 
 def describe(error: BaseException, step: Message) -> Message:
