@@ -72,6 +72,9 @@ pub fn check(mut request: Request<'_>, observer: &dyn Observer) -> Result<Report
     let pool = pool.map_err(|cause| Fatal(format!("cannot start {threads} threads; lower -j: {cause}")))?;
     let mut report = pool.install(|| check_found(request, found, observer))?;
     report.documents.sort_by(|a, b| a.document.path.cmp(&b.document.path));
+    if report.documents.len() > 1 {
+        report.warnings.extend(report.documents.iter().filter_map(named_in_vain));
+    }
     report.warnings.sort();
     report.warnings.dedup();
     report.signal = platform::interruption();
@@ -134,7 +137,6 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
         may_be_empty: general.is_on(|source| source.allow_empty),
         ..Report::default()
     };
-    report.warnings.extend(jobs.iter().filter(|_| jobs.len() > 1).filter_map(named_in_vain));
     if let Some(shard) = general.last(|source| source.shard.as_ref()) {
         let had_work = jobs.iter().any(Job::needs_python);
         keep_shard(&mut jobs, shard.value);

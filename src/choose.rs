@@ -4,18 +4,15 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::extract::Format;
+use crate::outcome::Checked;
 use crate::paths;
 use crate::plan::{Action, Example};
 use crate::run::Job;
 
 /// A line or a file of no known format that the user asked for, which other documents' passes would hide.
-pub fn named_in_vain(job: &Job) -> Option<String> {
-    let Job { document, plan, .. } = job;
-    let is_empty = document.is_named
-        && document.filter.is_none()
-        && !job.needs_python()
-        && plan.groups.is_empty()
-        && plan.problems.is_empty();
+pub fn named_in_vain(checked: &Checked) -> Option<String> {
+    let Checked { document, outcomes, problems, .. } = checked;
+    let is_empty = document.is_named && document.filter.is_none() && outcomes.is_empty() && problems.is_empty();
     match document.lines.first().filter(|_| is_empty) {
         Some(line) => Some(format!("{}:{line}: no example is on this line", paths::shown(&document.path))),
         None => (is_empty && document.format == Format::Text)

@@ -406,3 +406,13 @@ def test_the_cache_does_not_grow_with_each_edit(project):
         return sum(path.stat().st_size for path in (project.root / ".docheck").rglob("*") if path.is_file())
 
     assert size_after(range(10, 15)) * 1.5 > size_after(range(15, 25))
+
+
+def test_a_module_is_not_missed_in_a_folder_whose_name_is_not_utf8(project):
+    folder = os.fsdecode(b"caf\xe9")
+    (project.root / folder).mkdir()
+    project.write("a.md", fence("import colorsys"))
+    arguments = ["--cache", "--python-path", folder]
+    assert [project.run(*arguments).exit for _ in range(2)] == [0, 0]
+    project.write(f"{folder}/colorsys.py", "1 / 0")
+    assert project.run(*arguments).exit == 1

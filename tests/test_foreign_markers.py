@@ -55,8 +55,15 @@ MARKDOWN = {
     ),
     "expected output of a shell block": (
         py("echo a", "sh") + "<!--pytest-codeblocks:expected-output-->\n" + py("a", "") + py("pass"),
-        "p",
+        "sp",
     ),
+    "continuation in another group": (py("x = 1") + py("x", "python continuation group=other"), "pf"),
+    "continuation after clearing": (
+        py("x = 1") + "<!-- clear-namespace -->\n\n" + py("x", "python continuation"),
+        "pf",
+    ),
+    "output of prompts": (py(">>> x = 1") + py("2", "output"), "ps"),
+    "fence beside prompts in a comment": (f"<!--\n{py('1 / 0')}>>> 1\n1\n-->\n", "sp"),
     "fence in a comment": (f"<!--\n{py('1 / 0')}-->\n\n" + py("pass"), "sp"),
     "printed wrong line": (py("print(1)\n#> 2"), "f"),
     "printed part of a line": (py("print(12)\n#> 1"), "f"),
@@ -158,3 +165,17 @@ def test_doctestplus_declarations_in_a_module(project, declaration, want):
     doc = '""">>> 1 / 0"""'
     project.write("lib.py", f"{doc}\n{declaration}\ndef f():\n {doc}\nclass C:\n {doc}\n def m(self):\n  {doc}\n")
     assert initials(project.run("lib.py")) == want
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        py("print(1)") + py("x", "text") + "<!--pytest-codeblocks:expected-output-->\n" + py("wrong", ""),
+        py("print(1)\n#> 2") + py("1", "output"),
+    ],
+    ids=["no_code_before_it", "stated_twice"],
+)
+def test_stated_output_that_would_go_uncompared_is_a_problem(project, page):
+    project.write("a.md", page)
+    run = project.run()
+    assert (run.exit, len(run.problems)) == (1, 1)

@@ -7,7 +7,7 @@ use super::example::{BlockInfo, Condition, Example, Kind, Style};
 use super::examples::{Carried, Maker, output_of};
 use super::groups::{self, Entry, Part};
 use super::markers::{self, GroupChoice, Instruction, Marks, Reach, python_string};
-use super::{Facts, Plan, foreign};
+use super::{Facts, Plan, foreign, shell};
 use crate::extract::fence::opens_python;
 use crate::extract::text::is_prompt;
 use crate::extract::{Block, Form, Item, Role};
@@ -39,10 +39,17 @@ struct Scope<'a> {
     region: Option<Marks>,
     next_block: Option<(Line<'a>, Marks)>,
     carried: Carried,
-    /// The entry of the last block, if an `output` block may follow it.
-    last_code: Option<usize>,
+    /// The last block, if an `output` block may follow it.
+    last_code: Option<LastCode<'a>>,
     /// The groups and conditions of the last block that was not skipped.
     continued: Option<(Vec<String>, Vec<Arc<Condition>>)>,
+}
+
+#[derive(Clone, Copy)]
+enum LastCode<'a> {
+    Entry(usize),
+    /// The first line of a shell block that nobody asked to run.
+    UnrunShell(Line<'a>),
 }
 
 fn instruction<'a>(comment: &[Line<'a>]) -> Option<(Line<'a>, Result<Instruction<'a>, Problem>)> {
@@ -110,19 +117,18 @@ impl<'b, 'a> Builder<'b, 'a> {
     fn comment(&mut self, comment: Vec<Line<'a>>) {
         let Some((line, instruction)) = instruction(&comment) else {
             self.plan.warnings.extend(comment.first().and_then(misspelt_directive));
+            for pair in comment.windows(2).filter(|pair| opens_python(pair[0].text) && !is_prompt(pair[1].text)) {
+                self.count_as_skipped(
+                    pair[1].trim_start(),
+                    "its fence is inside a comment; for hidden code see `setup`",
+                );
+            }
             if let Some(first) = comment.iter().position(|line| is_prompt(line.text)) {
                 // A marker is meant for the block that readers see.
                 let pending = self.scope.next_block.take_if(|(_, marks)| marks.output);
                 let last_code = self.scope.last_code;
                 self.block(Block::new(comment[first], Form::Text, comment));
                 (self.scope.next_block, self.scope.last_code) = (pending, last_code);
-            } else {
-                for pair in comment.windows(2).filter(|pair| opens_python(pair[0].text)) {
-                    self.count_as_skipped(
-                        pair[1].trim_start(),
-                        "its fence is inside a comment; for hidden code see `setup`",
-                    );
-                }
             }
             return;
         };
@@ -184,7 +190,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.plan
                 .problems
                 .extend(info.err().filter(|_| last_code.is_some()).map(|cause| block.opening.problem(cause)));
-            return self.output(&block, start, &marks, last_code);
+            return self.output(&block, &marks, last_code);
         }
         let removed = self.read_directive(&mut block, &mut marks);
         let (content, off) = classify(&block, &marks, self.rules);
@@ -203,7 +209,9 @@ impl<'b, 'a> Builder<'b, 'a> {
         marks.skip = marks.skip.or(off.as_deref().map(Arc::from));
         if content != Content::Nothing && marks.skip.is_none() {
             if let Some((earlier_groups, conditions)) = self.scope.continued.take().filter(|_| marks.continues) {
-                groups = earlier_groups;
+                if matches!(marks.group, Some(GroupChoice::Isolated)) {
+                    groups = earlier_groups;
+                }
                 marks.conditions.retain(|own| !conditions.iter().any(|earlier| Arc::ptr_eq(own, earlier)));
                 marks.conditions.extend(conditions);
             }
@@ -219,10 +227,16 @@ impl<'b, 'a> Builder<'b, 'a> {
             return self.scope.entries.push(Entry { groups, part: Part::Output(expected, marks.flags, start.place()) });
         }
         match (role, content) {
-            (_, Content::Nothing) => return,
+            (_, Content::Nothing) => {
+                let is_shell = shell::is_script_language(&block.language);
+                self.scope.last_code = block.lines.first().filter(|_| is_shell).copied().map(LastCode::UnrunShell);
+                return;
+            }
             (Some(Role::Setup), Content::Code) => marks.hidden = Some(Kind::Setup),
             (Some(Role::Cleanup), Content::Code) => marks.hidden = Some(Kind::Cleanup),
-            (_, Content::Code | Content::Script) => self.scope.last_code = Some(self.scope.entries.len()),
+            (_, Content::Code | Content::Script) => {
+                self.scope.last_code = Some(LastCode::Entry(self.scope.entries.len()))
+            }
             _ => {}
         }
         let examples = self.examples(&block, start, &marks, content);
@@ -234,23 +248,25 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.scope.entries.push(Entry { groups, part });
     }
 
-    fn output(&mut self, block: &Block<'a>, marker: Line<'a>, marks: &Marks, last_code: Option<usize>) {
-        match last_code.map(|index| &mut self.scope.entries[index].part) {
+    fn output(&mut self, block: &Block<'a>, marks: &Marks, last_code: Option<LastCode<'a>>) {
+        match last_code {
             _ if marks.skip.is_some() => {}
-            Some(Part::Tests(examples)) => {
-                let code = examples.iter_mut();
-                code.for_each(|code| groups::state_output(code, output_of(block, Style::Block), marks.flags));
+            Some(LastCode::Entry(index)) => {
+                let Part::Tests(examples) = &mut self.scope.entries[index].part else { return };
+                for code in examples {
+                    if code.style() == Some(Style::Printed) && !code.is_skipped() {
+                        let message = "the code above already states its output with `#>`; keep one of the two";
+                        self.plan.problems.push(block.opening.problem(message));
+                    }
+                    groups::state_output(code, output_of(block, Style::Block), marks.flags);
+                }
             }
-            // pytest-codeblocks also runs shell blocks, which docheck leaves alone unless asked.
-            _ if marks.output && marker.text.contains("expected-output") => {
-                self.plan
-                    .warnings
-                    .push(format!("{}: this output is not checked; mark its block `run`", marker.place()));
-            }
-            _ if marks.output => {
+            Some(LastCode::UnrunShell(line)) => self.count_as_skipped(line, "a shell block runs only if marked `run`"),
+            None if marks.output => {
                 self.plan.problems.push(block.opening.problem("no code block comes before this `output` block"))
             }
-            _ => {}
+            // As a language, `output` may belong to code in any other.
+            None => self.count_as_skipped(block.opening, "no plain Python block comes right before this output"),
         }
     }
 

@@ -61,7 +61,7 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Op
     }
     match block.language.as_str() {
         "" if marks.run && is_block => (Content::Code, None),
-        "sh" | "bash" | "shell" | "zsh" if marks.run => (Content::Script, None),
+        language if marks.run && shell::is_script_language(language) => (Content::Script, None),
         _ => (Content::Nothing, None),
     }
 }

@@ -22,6 +22,11 @@ pub fn is_shell_language(language: &str) -> bool {
     LANGUAGES.contains(&language)
 }
 
+/// A block in one of these may hold commands without prompts.
+pub fn is_script_language(language: &str) -> bool {
+    matches!(language, "sh" | "bash" | "shell" | "zsh")
+}
+
 fn starts_with_prompt(line: &Line<'_>, prompt: &str) -> bool {
     line.text.strip_prefix(prompt).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
 }

@@ -198,7 +198,8 @@ def inputs() -> Message:
     files = (getattr(module, "__dict__", {}).get("__file__") for name, module in modules.items() if name != "__main__")
     searched = {_outside_path(entry) for entry in [*sys.path, *sys.path_importer_cache]}
     # docheck could not be told such a name.
-    is_utf8 = not any("\udc80" <= part <= "\udcff" for path in _absent | _listed if not path.isascii() for part in path)
+    unusual = (path for path in [*_absent, *_listed, *searched] if path and not path.isascii())
+    is_utf8 = not any("\udc80" <= part <= "\udcff" for path in unusual for part in path)
     return {
         "present": sorted({*_present, sys.executable, *(path for path in map(_module_file, files) if path)}),
         "absent": sorted(_absent),
