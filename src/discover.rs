@@ -24,17 +24,6 @@ pub struct Found {
     pub maybe_sphinx: Vec<PathBuf>,
 }
 
-pub fn format_of(path: &Path) -> Format {
-    match paths::extension(path).as_str() {
-        "md" | "markdown" | "mdx" => Format::Markdown,
-        "rst" | "rest" => Format::Rst,
-        // Sphinx publishes its sources under such names.
-        "txt" if paths::extension(&path.with_extension("")) == "rst" => Format::Rst,
-        "py" => Format::Python,
-        _ => Format::Text,
-    }
-}
-
 /// The name that a file has when imported, and the folder that it is imported from.
 fn module_of(path: &Path, root: &Path) -> Module {
     let is_package = |folder: &&Path| folder.join("__init__.py").is_file();
@@ -58,7 +47,7 @@ fn module_of(path: &Path, root: &Path) -> Module {
 }
 
 pub fn document(path: PathBuf, root: &Path) -> Document {
-    let format = format_of(&path);
+    let format = Format::of(&path);
     Document { module: (format == Format::Python).then(|| module_of(&path, root)), ..Document::new(path, format) }
 }
 
@@ -130,7 +119,7 @@ fn walk(folder: &Path, settings: &Settings, found: &mut Found) {
         let extension = paths::extension(&path);
         // Editors keep lock files such as `.#page.md`.
         let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        let is_usual = matches!(&*extension, "md" | "markdown" | "mdx" | "rst") || docstrings && extension == "py";
+        let is_usual = Format::of(&path) == Format::Markdown || extension == "rst" || docstrings && extension == "py";
         if is_usual && !is_hidden || settings.layers().any(|layer| layer.include.covers(&path, false)) {
             found.documents.push(document(path, &settings.root));
         } else if for_sphinx && extension == "txt" {

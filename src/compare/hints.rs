@@ -2,8 +2,9 @@
 
 use super::exception::Raised;
 use super::text::BLANKLINE;
+use crate::extract::Format;
+use crate::extract::text::is_prompt;
 use crate::flags::Flags;
-use crate::paths;
 use crate::plan::{Example, Kind};
 
 /// Narrowest first. Flags that would accept any output are never advised.
@@ -24,8 +25,8 @@ const CANDIDATES: [Flags; 12] = [
 
 /// A marker comment in the syntax of the example's file.
 fn marker(example: &Example, words: &str) -> String {
-    match paths::extension(&example.block.place.path).as_str() {
-        "md" | "markdown" | "mdx" => format!("<!-- docheck: {words} -->"),
+    match Format::of(&example.block.place.path) {
+        Format::Markdown => format!("<!-- docheck: {words} -->"),
         _ => format!(".. docheck: {words}"),
     }
 }
@@ -67,7 +68,7 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
         "pytest's fixtures are out of reach; make the value in a `setup` comment or the `setup` setting".to_owned()
     } else if is_code && raised.is_a("SystemExit") {
         format!("if it is meant to exit, put `{}` before its block", marker(example, "raises=SystemExit"))
-    } else if is_code && raised.is_a("SyntaxError") && example.source.lines().any(|line| line.starts_with(">>> ")) {
+    } else if is_code && raised.is_a("SyntaxError") && example.source.lines().any(is_prompt) {
         "a block is plain code unless it starts with `>>>`; give all its statements a prompt, or none".to_owned()
     } else {
         let module = missing_module.filter(|name| !name.contains('.'))?;

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use super::Scanner;
+use super::{Format, Scanner};
 use crate::paths;
 use crate::source::Line;
 
@@ -91,7 +91,7 @@ impl<'a> Scanner<'a> {
         let path = paths::absolute(paths::folder_of(line.path), Path::new(name));
         let lines = select(self.read_included(&path, self.context.charset)?, selector)?;
         self.within(&path, selector.is_empty(), |scanner| scanner.expand_links(lines)).inspect(|_| {
-            if selector.is_empty() && matches!(paths::extension(&path).as_str(), "md" | "markdown") {
+            if selector.is_empty() && Format::of(&path) == Format::Markdown {
                 self.included_whole.push(paths::real(&path));
             }
         })

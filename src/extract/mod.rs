@@ -14,8 +14,9 @@ mod rst_table;
 pub mod text;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::paths;
 use crate::source::decode::Charset;
 use crate::source::{Line, Problem, Sources};
 
@@ -28,6 +29,19 @@ pub enum Format {
     Rst,
     Text,
     Python,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Self {
+        match paths::extension(path).as_str() {
+            "md" | "markdown" | "mdx" => Self::Markdown,
+            "rst" | "rest" => Self::Rst,
+            // Sphinx publishes its sources under such names.
+            "txt" if paths::extension(&path.with_extension("")) == "rst" => Self::Rst,
+            "py" => Self::Python,
+            _ => Self::Text,
+        }
+    }
 }
 
 #[derive(Debug)]

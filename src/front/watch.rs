@@ -91,7 +91,7 @@ impl Watch {
         if name.starts_with('.') && name != ".gitignore" || name == "__pycache__" || name.ends_with('~') {
             return self.inputs.contains(path);
         }
-        let could_be_read = discover::format_of(path) != Format::Text
+        let could_be_read = Format::of(path) != Format::Text
             || matches!(paths::extension(path).as_str(), "toml" | "ini" | "cfg" | "so")
             || name == ".gitignore"
             || path.is_dir()
@@ -122,9 +122,8 @@ impl Watch {
         });
         // A child process's writes cannot be seen. One more run tells them from a save; a third would be a loop.
         if was_own_idea {
-            self.restless.extend(
-                changed.drain().filter(|path| !self.inputs.contains(path) || discover::format_of(path) == Format::Text),
-            );
+            self.restless
+                .extend(changed.drain().filter(|path| !self.inputs.contains(path) || Format::of(path) == Format::Text));
         }
         !changed.is_empty()
     }
