@@ -19,6 +19,10 @@ def environment(**extra):
     return {**clean, **extra}
 
 
+def fence(code, info="python"):
+    return f"```{info}\n{code}\n```\n\n"
+
+
 class Run:
     def __init__(self, process, report):
         self.exit = process.returncode

@@ -8,12 +8,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import BINARY, environment
+from harness import BINARY, environment, fence
 from pythons import MODES, NEWEST, OLDEST
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 def cached(run):

@@ -1,89 +1,85 @@
 """Other tools' markers work with no configuration."""
 
 import pytest
+from harness import fence
 
-
-def py(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
-
-
-GOOD, BAD = py("pass"), py("1 / 0")
+GOOD, BAD = fence("pass"), fence("1 / 0")
 
 # Each value is a page and the first letters of its examples' statuses, hidden code aside.
 MARKDOWN = {
-    "sybil invisible code": ("<!-- invisible-code-block: python\nx = 1\n-->\n\n" + py("x"), "p"),
-    "sybil extra dashes": ("<!--- invisible-code-block: python\nx = 1\n--->\n\n" + py("x"), "p"),
-    "sybil semicolon": ("<!-- ;invisible-code-block python\nx = 1\n-->\n\n" + py("x"), "p"),
-    "sybil synonym": ("<!-- code-block: python\n  x = 1\n-->\n\n" + py("x"), "p"),
-    "sybil myst": ("% invisible-code-block: python\n%\n% if True:\n%     x = 1\n\n" + py("x"), "p"),
+    "sybil invisible code": ("<!-- invisible-code-block: python\nx = 1\n-->\n\n" + fence("x"), "p"),
+    "sybil extra dashes": ("<!--- invisible-code-block: python\nx = 1\n--->\n\n" + fence("x"), "p"),
+    "sybil semicolon": ("<!-- ;invisible-code-block python\nx = 1\n-->\n\n" + fence("x"), "p"),
+    "sybil synonym": ("<!-- code-block: python\n  x = 1\n-->\n\n" + fence("x"), "p"),
+    "sybil myst": ("% invisible-code-block: python\n%\n% if True:\n%     x = 1\n\n" + fence("x"), "p"),
     "sybil other language": ("<!-- invisible-code-block: bash\nls -l /\n-->\n\n" + GOOD, "p"),
-    "sybil code-cell": (py("1 / 0", "{code-cell} python"), "f"),
+    "sybil code-cell": (fence("1 / 0", "{code-cell} python"), "f"),
     "sybil skip": ("<!-- skip: next -->\n\nText.\n\n" + BAD + BAD, "sf"),
     "sybil myst skip": ("% skip: next\n\n" + BAD + BAD, "sf"),
-    "sybil skip one prompt": ("<!-- skip: next -->\n" + py(">>> 1 / 0\n>>> 1 / 0"), "sf"),
+    "sybil skip one prompt": ("<!-- skip: next -->\n" + fence(">>> 1 / 0\n>>> 1 / 0"), "sf"),
     "sybil skip range": ("<!-- skip: start -->\n" + BAD + BAD + "<!-- skip: end -->\n" + BAD, "ssf"),
     "sybil skip reason": ('<!-- skip: next "slow" -->\n' + BAD, "s"),
-    "sybil skip if": (py("x = 1") + '<!-- skip: next if(x == 1, reason="a, b") -->\n' + BAD, "ps"),
-    "sybil skip unless": (py("x = 1") + '<!-- skip: next if(x in (2, 3), reason="no") -->\n' + BAD, "pf"),
+    "sybil skip if": (fence("x = 1") + '<!-- skip: next if(x == 1, reason="a, b") -->\n' + BAD, "ps"),
+    "sybil skip unless": (fence("x = 1") + '<!-- skip: next if(x in (2, 3), reason="no") -->\n' + BAD, "pf"),
     "sybil range decided once": (
-        py("x = 0") + "<!-- skip: start if(x) -->\n" + py("x = 1") + BAD + "<!-- skip: end -->\n",
+        fence("x = 0") + "<!-- skip: start if(x) -->\n" + fence("x = 1") + BAD + "<!-- skip: end -->\n",
         "ppf",
     ),
     "sybil skips hidden code": ("<!-- skip: next -->\n<!-- invisible-code-block: python\n1 / 0\n-->\n\n" + GOOD, "p"),
-    "sybil clear-namespace": (py("x = 1") + "<!-- clear-namespace -->\n" + py("x") + GOOD, "pfp"),
-    "notest": (py("1 / 0", "python notest") + BAD, "sf"),
-    "continuation": (py("x = 1") + py("x", "python continuation") + py("x", "{.python continuation}"), "ppp"),
+    "sybil clear-namespace": (fence("x = 1") + "<!-- clear-namespace -->\n" + fence("x") + GOOD, "pfp"),
+    "notest": (fence("1 / 0", "python notest") + BAD, "sf"),
+    "continuation": (fence("x = 1") + fence("x", "python continuation") + fence("x", "{.python continuation}"), "ppp"),
     "pmd-metadata": ("{/* pmd-metadata: notest */}\n" + BAD + BAD, "sf"),
-    "test=skip": (py("1 / 0", 'python {test="skip"}') + py("1 / 0", 'py test="skip - slow" lint="skip"'), "ss"),
-    "lint=skip": (py("1 / 0", 'python {lint="skip"}'), "f"),
-    "printed lines": (py("print(1)\n#> 1\nfor n in 2, 3:\n    print(n)\n    #> 2\n    #> 3"), "p"),
+    "test=skip": (fence("1 / 0", 'python {test="skip"}') + fence("1 / 0", 'py test="skip - slow" lint="skip"'), "ss"),
+    "lint=skip": (fence("1 / 0", 'python {lint="skip"}'), "f"),
+    "printed lines": (fence("print(1)\n#> 1\nfor n in 2, 3:\n    print(n)\n    #> 2\n    #> 3"), "p"),
     "continuation among isolated blocks": (
         "<!-- docheck-file: isolated -->\n\n"
-        + py("x = 1")
-        + py("y", "python notest")
-        + py("x", "python continuation")
-        + py("x"),
+        + fence("x = 1")
+        + fence("y", "python notest")
+        + fence("x", "python continuation")
+        + fence("x"),
         "pspf",
     ),
     "cont after importorskip": (
         "<!--pytest-codeblocks:importorskip(absent)-->\n"
-        + py("import absent")
+        + fence("import absent")
         + "<!--pytest-codeblocks:cont-->\n"
-        + py("absent")
-        + py("pass"),
+        + fence("absent")
+        + fence("pass"),
         "ssp",
     ),
     "expected output of a shell block": (
-        py("echo a", "sh") + "<!--pytest-codeblocks:expected-output-->\n" + py("a", "") + py("pass"),
+        fence("echo a", "sh") + "<!--pytest-codeblocks:expected-output-->\n" + fence("a", "") + fence("pass"),
         "sp",
     ),
-    "continuation in another group": (py("x = 1") + py("x", "python continuation group=other"), "pf"),
+    "continuation in another group": (fence("x = 1") + fence("x", "python continuation group=other"), "pf"),
     "continuation after clearing": (
-        py("x = 1") + "<!-- clear-namespace -->\n\n" + py("x", "python continuation"),
+        fence("x = 1") + "<!-- clear-namespace -->\n\n" + fence("x", "python continuation"),
         "pf",
     ),
-    "output of prompts": (py(">>> x = 1") + py("2", "output"), "ps"),
-    "fence beside prompts in a comment": (f"<!--\n{py('1 / 0')}>>> 1\n1\n-->\n", "sp"),
-    "fence in a comment": (f"<!--\n{py('1 / 0')}-->\n\n" + py("pass"), "sp"),
-    "printed wrong line": (py("print(1)\n#> 2"), "f"),
-    "printed part of a line": (py("print(12)\n#> 1"), "f"),
-    "printed out of order": (py("print(1)\n#> 2\nprint(2)\n#> 1"), "f"),
-    "printed once, stated twice": (py("print(1)\n#> 1\n#> 1"), "f"),
-    "printed more than stated": (py("print(0)\nprint(1)\n#> 1"), "p"),
-    "printed ellipsis": (py("print(object())\n#> <object object at ...>"), "p"),
-    "printed mark in a string": (py('text = """\n#> 1\n"""'), "p"),
+    "output of prompts": (fence(">>> x = 1") + fence("2", "output"), "ps"),
+    "fence beside prompts in a comment": (f"<!--\n{fence('1 / 0')}>>> 1\n1\n-->\n", "sp"),
+    "fence in a comment": (f"<!--\n{fence('1 / 0')}-->\n\n" + fence("pass"), "sp"),
+    "printed wrong line": (fence("print(1)\n#> 2"), "f"),
+    "printed part of a line": (fence("print(12)\n#> 1"), "f"),
+    "printed out of order": (fence("print(1)\n#> 2\nprint(2)\n#> 1"), "f"),
+    "printed once, stated twice": (fence("print(1)\n#> 1\n#> 1"), "f"),
+    "printed more than stated": (fence("print(0)\nprint(1)\n#> 1"), "p"),
+    "printed ellipsis": (fence("print(object())\n#> <object object at ...>"), "p"),
+    "printed mark in a string": (fence('text = """\n#> 1\n"""'), "p"),
     "phmutest skip": ("<!--phmutest-label a-->\n<!--phmutest-skip-->\n\n" + BAD + BAD, "sf"),
     "phmutest skipif": ("<!--phmutest-skipif<3.99-->\n" + BAD + "<!--phmutest-skipif<3.6-->\n" + BAD, "sf"),
-    "phmutest group": (py("x = 1") + "<!--phmutest-group slow-->\n" + py("x"), "pp"),
-    "phmutest teardown": (py("x = 1") + "<!--phmutest-teardown-->\n" + py("del x") + py("x"), "pp"),
-    "phmutest output": (py("print(1)") + "Text.\n\n" + py("2", "expected-output"), "f"),
+    "phmutest group": (fence("x = 1") + "<!--phmutest-group slow-->\n" + fence("x"), "pp"),
+    "phmutest teardown": (fence("x = 1") + "<!--phmutest-teardown-->\n" + fence("del x") + fence("x"), "pp"),
+    "phmutest output": (fence("print(1)") + "Text.\n\n" + fence("2", "expected-output"), "f"),
     "phmdoctest": ("<!--phmdoctest-skip-->\n" + BAD + "<!--phmdoctest-mark.skipif<3.99-->\n" + BAD, "ss"),
     "codeblocks skip": ("<!--pytest-codeblocks:skip-->\n" + BAD + "<!--pytest.mark.skip-->\n" + BAD + BAD, "ssf"),
     "codeblocks skip reason": ('<!--pytest.mark.skip(reason="slow")-->\n' + BAD, "s"),
-    "codeblocks cont": (py("x = 1") + "<!--pytest-codeblocks:cont-->\n" + py("x"), "pp"),
-    "codeblocks output": (py("print(1)") + "<!--pytest-codeblocks:expected-output-->\n" + py("2", ""), "f"),
+    "codeblocks cont": (fence("x = 1") + "<!--pytest-codeblocks:cont-->\n" + fence("x"), "pp"),
+    "codeblocks output": (fence("print(1)") + "<!--pytest-codeblocks:expected-output-->\n" + fence("2", ""), "f"),
     "codeblocks loose output": (
-        py("print(1, 2)") + "<!--pytest-codeblocks:expected-output-ignore-whitespace-->\n" + py("1\n  2", ""),
+        fence("print(1, 2)") + "<!--pytest-codeblocks:expected-output-ignore-whitespace-->\n" + fence("1\n  2", ""),
         "p",
     ),
     "codeblocks importorskip": ("<!--pytest-codeblocks:importorskip(no_such_module)-->\n" + BAD + BAD, "sf"),
@@ -91,7 +87,7 @@ MARKDOWN = {
     "codeblocks skipif": ('<!--pytest.mark.skipif(sys.version_info > (3, 0), reason="x")-->\n' + BAD, "s"),
     "codeblocks skipif false": ('<!--pytest.mark.skipif(sys.version_info < (3, 0), reason="x")-->\n' + BAD, "f"),
     "codeblocks xfail": ("<!--pytest.mark.xfail-->\n" + BAD + "<!--pytest-codeblocks:expect-error-->\n" + BAD, "sp"),
-    "doctestplus skip-all": (py(">>> 1\n1") + "<!-- doctest-skip-all -->\n" + py(">>> 1 / 0") * 2, "pss"),
+    "doctestplus skip-all": (fence(">>> 1\n1") + "<!-- doctest-skip-all -->\n" + fence(">>> 1 / 0") * 2, "pss"),
     "ordinary comments": (
         "<!-- skip: this part if you are in a hurry -->\n<!-- code review needed -->\n<!-- skip -->\n"
         "<!-- docheck runs this page -->\n<!-- TODO: ignore -->\n\n% of users: 5\n\n" + BAD,
@@ -148,7 +144,7 @@ def test_a_skips_reason_is_reported(project):
 
 
 def test_a_wrong_printed_line_is_reported_where_it_stands(project):
-    project.write("a.md", py("print(1)\n#> 1\nprint(2)\n#> 3"))
+    project.write("a.md", fence("print(1)\n#> 1\nprint(2)\n#> 3"))
     assert project.run().examples[0]["at"] in (4, 5)
 
 
@@ -170,8 +166,8 @@ def test_doctestplus_declarations_in_a_module(project, declaration, want):
 @pytest.mark.parametrize(
     "page",
     [
-        py("print(1)") + py("x", "text") + "<!--pytest-codeblocks:expected-output-->\n" + py("wrong", ""),
-        py("print(1)\n#> 2") + py("1", "output"),
+        fence("print(1)") + fence("x", "text") + "<!--pytest-codeblocks:expected-output-->\n" + fence("wrong", ""),
+        fence("print(1)\n#> 2") + fence("1", "output"),
     ],
     ids=["no_code_before_it", "stated_twice"],
 )

@@ -1,9 +1,8 @@
 """The HTML report, in a real browser."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browser import chromium
+from playwright.sync_api import expect
 
 PAGE = """\
 ```pycon
@@ -19,10 +18,8 @@ total: 13 apples
 
 @pytest.fixture(scope="module")
 def browser():
-    found = [path for path in map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]) if path]
-    assert found, "these tests need Chromium on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found[0])
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture

@@ -7,13 +7,10 @@ import os
 import resource
 
 import pytest
+from harness import fence
 
 MEBIBYTE = 1 << 20
 GOOD = "```python\npass\n```\n"
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 def run_capped(project, *arguments):

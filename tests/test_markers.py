@@ -3,10 +3,7 @@
 import textwrap
 
 import pytest
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
+from harness import fence
 
 
 def directive(code, language="python"):

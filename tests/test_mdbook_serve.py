@@ -1,14 +1,14 @@
 """A failure under `mdbook serve`, as a browser shows it. The tests' mdBook 0.4 is built without a server."""
 
 import contextlib
-import shutil
 import socket
 import subprocess
 import time
 
 import pytest
+from browser import chromium
 from installed import MdBook, installation, replace, user_environment
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 PATIENCE = 120
 
@@ -33,12 +33,7 @@ PAGE = """
 
 @pytest.fixture
 def page():
-    browsers = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
-    program = next(filter(None, browsers), None)
-    assert program, "Chromium is not on PATH"
-    loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=[loopback_only, "--no-proxy-server"])
+    with chromium() as browser:
         yield browser.new_page()
         browser.close()
 

@@ -7,7 +7,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from harness import environment
+from harness import environment, fence
 from pythons import MODES, assert_no_process_is_left, wait_until
 
 # Ignores every signal that it can, as does the child that it leaves in a session of its own.
@@ -17,10 +17,6 @@ signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
 subprocess.Popen(["sleep", "120"], start_new_session=True)
 open("started", "w").close()
 time.sleep(120)"""
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 @pytest.fixture

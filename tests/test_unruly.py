@@ -3,6 +3,7 @@
 import sys
 
 import pytest
+from harness import fence
 from pythons import MODES, NEWEST, OLDEST, assert_no_process_is_left
 
 # The right example and the wrong one show that later verdicts are neither lost nor invented.
@@ -14,10 +15,6 @@ SLEEPER = "[sys.executable, '-c', 'import time; time.sleep(120)']"
 @pytest.fixture(params=MODES)
 def mode(request):
     return MODES[request.param]
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 def statuses(run):

@@ -1,6 +1,7 @@
 """A warm parent saves imports and changes no verdict."""
 
 import pytest
+from harness import fence
 from pythons import assert_no_process_is_left
 
 PAGES = "abcd"
@@ -8,10 +9,6 @@ PAGES = "abcd"
 REMEMBER = "import os\nimporter = os.getpid()\n"
 IS_WARM = "import os\nassert library.importer != os.getpid()"
 IS_COLD = "import os\nassert library.importer == os.getpid()"
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 def write_pages(project, text, names=PAGES):

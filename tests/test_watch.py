@@ -4,14 +4,10 @@ import signal
 import subprocess
 
 import pytest
-from harness import BINARY, environment
+from harness import BINARY, environment, fence
 from pythons import assert_no_process_is_left, wait_until
 
 RESTING = "watching for changes"
-
-
-def fence(code):
-    return f"```python\n{code}\n```\n\n"
 
 
 class Watch:

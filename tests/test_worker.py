@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from harness import fence
 from pythons import INSTALLED, MODES, NEWEST, OLDEST
 
 PYTHONS = {"oldest": OLDEST, "newest": NEWEST}
@@ -19,10 +20,6 @@ def everywhere(request):
 @pytest.fixture(params=MODES)
 def mode(request):
     return MODES[request.param]
-
-
-def fence(code, info="python"):
-    return f"```{info}\n{code}\n```\n\n"
 
 
 # Each page passes as a whole. They run together, so that a reused process meets the leftovers of the others.
