@@ -14,7 +14,8 @@ use crate::settings::Settings;
 use crate::settings::layer::read_toml;
 
 const VERSION: u32 = 1;
-const HEADER: &str = "# Examples that are known to fail. `docheck --update-baseline` rewrites this file.\n";
+const HEADER: &str =
+    "# Examples that are known to fail. `docheck --update-baseline` rewrites this file.\n";
 
 /// Names an example by its text, not its line, so that it may move.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -72,7 +73,11 @@ impl Baseline {
         if file.exists() {
             let Versioned { version } = read_toml(&file)?;
             if version != VERSION {
-                return Err(Fatal::io("read", &file, format!("its format is version {version}; upgrade docheck")));
+                return Err(Fatal::io(
+                    "read",
+                    &file,
+                    format!("its format is version {version}; upgrade docheck"),
+                ));
             }
             for entry in read_toml::<File>(&file)?.known {
                 *known.entry(entry.name).or_default() += entry.count;
@@ -80,17 +85,30 @@ impl Baseline {
         } else if must_exist && settings.command_line().baseline.is_some() {
             return Err(Fatal::io("find", &file, "make it with --update-baseline"));
         }
-        Ok(Self { file, root: settings.root.clone(), known })
+        Ok(Self {
+            file,
+            root: settings.root.clone(),
+            known,
+        })
     }
 
     fn name(&self, document: &Path, example: &Example) -> Name {
-        let expected = example.expected.as_ref().map_or("", |expected| &expected.text);
-        let text: Vec<_> =
-            [&example.source, "\0", expected].into_iter().flat_map(str::lines).map(str::trim_end).collect();
+        let expected = example
+            .expected
+            .as_ref()
+            .map_or("", |expected| &expected.text);
+        let text: Vec<_> = [&example.source, "\0", expected]
+            .into_iter()
+            .flat_map(str::lines)
+            .map(str::trim_end)
+            .collect();
         Name {
             path: paths::relative(document, &self.root),
             example: example.first_line().chars().take(72).collect(),
-            digest: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.join("\n").as_bytes())),
+            digest: format!(
+                "{:016x}",
+                xxhash_rust::xxh3::xxh3_64(text.join("\n").as_bytes())
+            ),
         }
     }
 
@@ -103,7 +121,9 @@ impl Baseline {
         let is_complete = |checked: &&Checked| {
             let document = &checked.document;
             let was_read = checked.problems.is_empty()
-                && (document.module.is_none() || checked.facts.docstrings.is_some() || checked.outcomes.is_empty());
+                && (document.module.is_none()
+                    || checked.facts.docstrings.is_some()
+                    || checked.outcomes.is_empty());
             was_read && document.lines.is_empty() && document.filter.is_none()
         };
         let complete: HashSet<_> = report
@@ -114,22 +134,40 @@ impl Baseline {
             .collect();
         let mut unrun = HashSet::new();
         for checked in report.documents.iter().filter(|_| !self.known.is_empty()) {
-            let is_unrun = |status| matches!(status, Status::Skipped | Status::Pending | Status::Compiled);
-            let outcomes = checked.outcomes.iter().filter(|outcome| is_unrun(outcome.verdict.status));
-            unrun.extend(outcomes.map(|outcome| self.name(&checked.document.path, &outcome.example)));
+            let is_unrun =
+                |status| matches!(status, Status::Skipped | Status::Pending | Status::Compiled);
+            let outcomes = checked
+                .outcomes
+                .iter()
+                .filter(|outcome| is_unrun(outcome.verdict.status));
+            unrun.extend(
+                outcomes.map(|outcome| self.name(&checked.document.path, &outcome.example)),
+            );
         }
         let root = self.root.clone();
-        move |name| unrun.contains(name) || !complete.contains(&name.path) && root.join(&name.path).exists()
+        move |name| {
+            unrun.contains(name) || !complete.contains(&name.path) && root.join(&name.path).exists()
+        }
     }
 
     /// Turns known failures into `known`, and warns of entries that no longer fail.
     pub fn apply(&self, report: &mut Report) {
         let is_untested = self.untested(report);
         let mut left = self.known.clone();
-        for checked in report.documents.iter_mut().filter(|_| !self.known.is_empty()) {
+        for checked in report
+            .documents
+            .iter_mut()
+            .filter(|_| !self.known.is_empty())
+        {
             let mut errors = Vec::new();
-            for outcome in checked.outcomes.iter_mut().filter(|outcome| outcome.verdict.status.is_wrong()) {
-                if let Some(count @ 1..) = left.get_mut(&self.name(&checked.document.path, &outcome.example)) {
+            for outcome in checked
+                .outcomes
+                .iter_mut()
+                .filter(|outcome| outcome.verdict.status.is_wrong())
+            {
+                if let Some(count @ 1..) =
+                    left.get_mut(&self.name(&checked.document.path, &outcome.example))
+                {
                     *count -= 1;
                     if outcome.verdict.status == Status::Error {
                         errors.push((outcome.example.place.clone(), outcome.group.clone()));
@@ -139,18 +177,25 @@ impl Baseline {
             }
             for (place, group) in errors {
                 let is_cut_off = |other: &&Outcome| {
-                    other.group == group && other.verdict.status == Status::Skipped && !other.example.is_skipped()
+                    other.group == group
+                        && other.verdict.status == Status::Skipped
+                        && !other.example.is_skipped()
                 };
                 if let count @ 1.. = checked.outcomes.iter().filter(is_cut_off).count() {
-                    report.warnings.push(format!("{place}: this known error keeps {count} example(s) from running"));
+                    report.warnings.push(format!(
+                        "{place}: this known error keeps {count} example(s) from running"
+                    ));
                 }
             }
         }
-        for (name, _) in left.iter().filter(|(name, count)| **count > 0 && !is_untested(name)) {
+        for (name, _) in left
+            .iter()
+            .filter(|(name, count)| **count > 0 && !is_untested(name))
+        {
             let (file, Name { path, example, .. }) = (paths::shown(&self.file), name);
-            report
-                .warnings
-                .push(format!("{file}: `{example}` in {path} no longer fails; drop it with --update-baseline"));
+            report.warnings.push(format!(
+                "{file}: `{example}` in {path} no longer fails; drop it with --update-baseline"
+            ));
         }
     }
 
@@ -158,18 +203,31 @@ impl Baseline {
     pub fn rewrite(&mut self, report: &Report) -> Result<usize> {
         let mut failing: BTreeMap<Name, usize> = BTreeMap::new();
         for (checked, outcome) in report.wrong() {
-            *failing.entry(self.name(&checked.document.path, &outcome.example)).or_default() += 1;
+            *failing
+                .entry(self.name(&checked.document.path, &outcome.example))
+                .or_default() += 1;
         }
         let is_untested = self.untested(report);
-        for (name, count) in
-            std::mem::replace(&mut self.known, failing).into_iter().filter(|(name, _)| is_untested(name))
+        for (name, count) in std::mem::replace(&mut self.known, failing)
+            .into_iter()
+            .filter(|(name, _)| is_untested(name))
         {
             let kept = self.known.entry(name).or_default();
             *kept = count.max(*kept);
         }
-        let known = self.known.iter().map(|(name, count)| Entry { name: name.clone(), count: *count }).collect();
-        let text = toml::to_string(&File { version: VERSION, known })
-            .map_err(|cause| Fatal::io("write", &self.file, cause))?;
+        let known = self
+            .known
+            .iter()
+            .map(|(name, count)| Entry {
+                name: name.clone(),
+                count: *count,
+            })
+            .collect();
+        let text = toml::to_string(&File {
+            version: VERSION,
+            known,
+        })
+        .map_err(|cause| Fatal::io("write", &self.file, cause))?;
         paths::write_atomically(&self.file, format!("{HEADER}{text}").as_bytes())
             .map_err(|cause| Fatal::io("write", &self.file, cause))?;
         Ok(self.known.values().sum())

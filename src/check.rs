@@ -51,7 +51,9 @@ impl<'r> Request<'r> {
             projects: Projects::default(),
             baseline,
             list_only: false,
-            cache: settings.uses_cache(cache_by_default).then(|| settings.root.join(".docheck")),
+            cache: settings
+                .uses_cache(cache_by_default)
+                .then(|| settings.root.join(".docheck")),
             track: false,
             write_bytecode: true,
         }
@@ -62,18 +64,39 @@ pub fn check(mut request: Request<'_>, observer: &dyn Observer) -> Result<Report
     let started = Instant::now();
     let settings = request.settings;
     let found = match request.documents.take() {
-        Some(documents) => Found { documents, ..Found::default() },
+        Some(documents) => Found {
+            documents,
+            ..Found::default()
+        },
         None => discover::discover(settings)?,
     };
-    let wanted = settings.general().last(|source| source.jobs).or(std::thread::available_parallelism().ok());
-    let useful = if modules(settings).is_empty() { found.documents.len() } else { usize::MAX };
-    let threads = wanted.map_or(1, NonZeroUsize::get).min(useful).clamp(1, platform::most_jobs());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build();
-    let pool = pool.map_err(|cause| Fatal(format!("cannot start {threads} threads; lower -j: {cause}")))?;
+    let wanted = settings
+        .general()
+        .last(|source| source.jobs)
+        .or(std::thread::available_parallelism().ok());
+    let useful = if modules(settings).is_empty() {
+        found.documents.len()
+    } else {
+        usize::MAX
+    };
+    let threads = wanted
+        .map_or(1, NonZeroUsize::get)
+        .min(useful)
+        .clamp(1, platform::most_jobs());
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK_SIZE)
+        .build();
+    let pool =
+        pool.map_err(|cause| Fatal(format!("cannot start {threads} threads; lower -j: {cause}")))?;
     let mut report = pool.install(|| check_found(request, found, observer))?;
-    report.documents.sort_by(|a, b| a.document.path.cmp(&b.document.path));
+    report
+        .documents
+        .sort_by(|a, b| a.document.path.cmp(&b.document.path));
     if report.documents.len() > 1 {
-        report.warnings.extend(report.documents.iter().filter_map(named_in_vain));
+        report
+            .warnings
+            .extend(report.documents.iter().filter_map(named_in_vain));
     }
     report.warnings.sort();
     report.warnings.dedup();
@@ -93,18 +116,29 @@ fn modules(settings: &Settings) -> Vec<String> {
 }
 
 fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) -> Result<Report> {
-    let Request { settings, mut projects, baseline, list_only, .. } = request;
+    let Request {
+        settings,
+        mut projects,
+        baseline,
+        list_only,
+        ..
+    } = request;
     let general = settings.general();
     let modules = modules(settings);
     let needs_python = !list_only || !modules.is_empty();
-    let launcher =
-        needs_python.then(|| Interpreter::find(settings, request.write_bytecode).map(Launcher::new)).transpose()?;
+    let launcher = needs_python
+        .then(|| Interpreter::find(settings, request.write_bytecode).map(Launcher::new))
+        .transpose()?;
     let track = request.track || request.cache.is_some();
-    let runner = launcher.as_ref().map(|launcher| Runner::new(settings, launcher, baseline, observer, track));
+    let runner = launcher
+        .as_ref()
+        .map(|launcher| Runner::new(settings, launcher, baseline, observer, track));
     if let Some(runner) = &runner {
         // Python starts while the documents are read. With a cache, it may not be needed at all.
         if request.cache.is_none() {
-            runner.launcher.start_early(rayon::current_num_threads().min(found.documents.len()));
+            runner
+                .launcher
+                .start_early(rayon::current_num_threads().min(found.documents.len()));
         }
         for name in &modules {
             add_module(runner, name, &settings.root, &mut found.documents)?;
@@ -112,13 +146,20 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
     }
 
     let unreadable = std::mem::take(&mut found.problems);
-    let conf_runner = runner.as_ref().filter(|_| !list_only && !settings.is_static);
+    let conf_runner = runner
+        .as_ref()
+        .filter(|_| !list_only && !settings.is_static);
     let documents = documents_in_projects(found, settings, &mut projects, conf_runner)?;
-    let filter: Option<Arc<str>> = general.last(|source| source.filter.as_deref()).map(Arc::from);
+    let filter: Option<Arc<str>> = general
+        .last(|source| source.filter.as_deref())
+        .map(Arc::from);
     let mut jobs: Vec<_> = documents
         .into_par_iter()
         .map(|document| {
-            let document = Document { filter: filter.clone(), ..document };
+            let document = Document {
+                filter: filter.clone(),
+                ..document
+            };
             let rules = settings.rules_for(&document.path, projects.around(&document));
             let plan = plan::plan(&document, &rules, &Facts::default());
             Job::new(document, Arc::new(rules), plan)
@@ -127,7 +168,14 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
     jobs.extend(unreadable.into_iter().map(|problem| {
         let document = Document::new(problem.place.path.to_path_buf(), Format::Text);
         let rules = settings.rules_for(&document.path, Default::default());
-        Job::new(document, Arc::new(rules), Plan { problems: vec![problem], ..Plan::default() })
+        Job::new(
+            document,
+            Arc::new(rules),
+            Plan {
+                problems: vec![problem],
+                ..Plan::default()
+            },
+        )
     }));
     drop_included(&mut jobs);
 
@@ -145,22 +193,44 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
     let idle = jobs.extract_if(.., |job| list_only || !job.needs_python());
     report.documents = idle.map(|job| job.unrun(Status::Pending, "")).collect();
     if let Some(runner) = runner.as_ref().filter(|_| !jobs.is_empty()) {
-        report.documents.append(&mut run(runner, jobs, settings, request.cache.as_deref())?);
+        report
+            .documents
+            .append(&mut run(runner, jobs, settings, request.cache.as_deref())?);
     }
     Ok(report)
 }
 
-fn run<'r>(runner: &'r Runner<'r>, jobs: Vec<Job>, settings: &Settings, cache: Option<&Path>) -> Result<Vec<Checked>> {
-    let Some(folder) = cache else { return runner.run(jobs) };
+fn run<'r>(
+    runner: &'r Runner<'r>,
+    jobs: Vec<Job>,
+    settings: &Settings,
+    cache: Option<&Path>,
+) -> Result<Vec<Checked>> {
+    let Some(folder) = cache else {
+        return runner.run(jobs);
+    };
     let interpreter = &runner.launcher.interpreter;
-    let cache = Cache::open(folder, settings, &interpreter.real_program(), &interpreter.arguments);
+    let cache = Cache::open(
+        folder,
+        settings,
+        &interpreter.real_program(),
+        &interpreter.arguments,
+    );
     // Cached examples would have nothing to show.
     let reads = !settings.general().is_on(|source| source.show_output);
     let (mut checked, jobs): (Vec<_>, Vec<_>) = jobs.into_par_iter().partition_map(|mut job| {
-        match reads.then(|| cache.recall(&job.document, &job.rules, &mut job.plan)).flatten() {
-            Some(Recalled { facts, verdicts, inputs }) => {
-                Either::Left(Checked { inputs: Some(inputs), ..job.checked(facts, verdicts) })
-            }
+        match reads
+            .then(|| cache.recall(&job.document, &job.rules, &mut job.plan))
+            .flatten()
+        {
+            Some(Recalled {
+                facts,
+                verdicts,
+                inputs,
+            }) => Either::Left(Checked {
+                inputs: Some(inputs),
+                ..job.checked(facts, verdicts)
+            }),
             None => Either::Right(job),
         }
     });
@@ -172,16 +242,33 @@ fn run<'r>(runner: &'r Runner<'r>, jobs: Vec<Job>, settings: &Settings, cache: O
     Ok(checked)
 }
 
-fn add_module<'r>(runner: &'r Runner<'r>, name: &str, root: &Path, documents: &mut Vec<Document>) -> Result<()> {
+fn add_module<'r>(
+    runner: &'r Runner<'r>,
+    name: &str,
+    root: &Path,
+    documents: &mut Vec<Document>,
+) -> Result<()> {
     for located in runner.locate_module(name)? {
         // A module that is built into the interpreter is reported under its name.
-        let path = paths::absolute(paths::current(), &located.file.unwrap_or_else(|| located.name.clone().into()));
+        let path = paths::absolute(
+            paths::current(),
+            &located.file.unwrap_or_else(|| located.name.clone().into()),
+        );
         documents.retain(|other| other.path != path);
         let is_named = located.name == name;
         let top = located.name.split('.').next().unwrap_or_default();
-        let is_uninstalled = path.with_extension("").starts_with(root.join("src").join(top));
-        let module = Some(Module { name: located.name, import_root: is_uninstalled.then(|| root.join("src")) });
-        documents.push(Document { module, is_named, ..Document::new(path, Format::Python) });
+        let is_uninstalled = path
+            .with_extension("")
+            .starts_with(root.join("src").join(top));
+        let module = Some(Module {
+            name: located.name,
+            import_root: is_uninstalled.then(|| root.join("src")),
+        });
+        documents.push(Document {
+            module,
+            is_named,
+            ..Document::new(path, Format::Python)
+        });
     }
     Ok(())
 }
@@ -194,21 +281,32 @@ fn documents_in_projects<'r>(
     runner: Option<&'r Runner<'r>>,
 ) -> Result<Vec<Document>> {
     let certain = found.documents.into_iter().map(|document| (document, true));
-    let uncertain = found.maybe_sphinx.into_iter().map(|path| (Document::new(path, Format::Text), false));
+    let uncertain = found
+        .maybe_sphinx
+        .into_iter()
+        .map(|path| (Document::new(path, Format::Text), false));
     let mut documents = Vec::new();
     for (mut document, is_certain) in certain.chain(uncertain) {
         projects.look_above(&document, settings, runner)?;
         let around = projects.around(&document);
         let preset = settings.preset_for(&document.path, around);
-        let sphinx = around.sphinx.filter(|_| preset.adopt.contains(&Tool::Sphinx));
+        let sphinx = around
+            .sphinx
+            .filter(|_| preset.adopt.contains(&Tool::Sphinx));
         let is_source = sphinx.and_then(|sphinx| sphinx.reads(&document.path));
         if is_source == Some(true) && document.format == Format::Text {
             document.format = Format::Rst;
         }
-        let tables = around.book.map(|book| &book.layer).into_iter().chain(sphinx.map(|sphinx| &sphinx.layer));
+        let tables = around
+            .book
+            .map(|book| &book.layer)
+            .into_iter()
+            .chain(sphinx.map(|sphinx| &sphinx.layer));
         let is_excluded = sphinx.is_some_and(|sphinx| sphinx.excludes(&document.path))
             || preset.prompts == Prompts::Sphinx && is_source == Some(false)
-            || tables.into_iter().any(|table| table.exclude.covers(&document.path, false));
+            || tables
+                .into_iter()
+                .any(|table| table.exclude.covers(&document.path, false));
         if document.is_named || !is_excluded && (is_certain || is_source == Some(true)) {
             documents.push(document);
         }

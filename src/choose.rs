@@ -11,12 +11,27 @@ use crate::run::Job;
 
 /// A line or a file of no known format that the user asked for, which other documents' passes would hide.
 pub fn named_in_vain(checked: &Checked) -> Option<String> {
-    let Checked { document, outcomes, problems, .. } = checked;
-    let is_empty = document.is_named && document.filter.is_none() && outcomes.is_empty() && problems.is_empty();
+    let Checked {
+        document,
+        outcomes,
+        problems,
+        ..
+    } = checked;
+    let is_empty = document.is_named
+        && document.filter.is_none()
+        && outcomes.is_empty()
+        && problems.is_empty();
     match document.lines.first().filter(|_| is_empty) {
-        Some(line) => Some(format!("{}:{line}: no example is on this line", paths::shown(&document.path))),
-        None => (is_empty && document.format == Format::Text)
-            .then(|| format!("{} was read as plain text, and holds no `>>>` example", paths::shown(&document.path))),
+        Some(line) => Some(format!(
+            "{}:{line}: no example is on this line",
+            paths::shown(&document.path)
+        )),
+        None => (is_empty && document.format == Format::Text).then(|| {
+            format!(
+                "{} was read as plain text, and holds no `>>>` example",
+                paths::shown(&document.path)
+            )
+        }),
     }
 }
 
@@ -34,7 +49,10 @@ pub fn drop_included(jobs: &mut Vec<Job>) {
         for example in job.plan.examples().filter(|example| !example.is_skipped()) {
             *used.entry(&example.place.path).or_default() |= is_run(example);
         }
-        for (path, runs) in used.into_iter().map(|(path, runs)| (paths::real(path), runs)) {
+        for (path, runs) in used
+            .into_iter()
+            .map(|(path, runs)| (paths::real(path), runs))
+        {
             if job.plan.included_whole.contains(&path) {
                 includers.entry(path).or_default().push((index, runs));
             }
@@ -62,7 +80,9 @@ pub fn keep_shard(jobs: &mut Vec<Job>, (index, count): (usize, usize)) {
     jobs.sort_by_cached_key(|job| (std::cmp::Reverse(weight(job)), job.document.path.clone()));
     let mut loads = vec![0; count.min(jobs.len())];
     jobs.retain(|job| {
-        let lightest = (0..loads.len()).min_by_key(|share| loads[*share]).unwrap_or(0);
+        let lightest = (0..loads.len())
+            .min_by_key(|share| loads[*share])
+            .unwrap_or(0);
         loads[lightest] += weight(job);
         lightest + 1 == index
     });

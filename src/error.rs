@@ -19,7 +19,10 @@ pub type Result<T> = std::result::Result<T, Fatal>;
 
 impl Fatal {
     pub fn io(operation: &str, path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self(format!("cannot {operation} {}: {cause}", paths::shown(path)))
+        Self(format!(
+            "cannot {operation} {}: {cause}",
+            paths::shown(path)
+        ))
     }
 }
 

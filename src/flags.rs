@@ -48,28 +48,45 @@ pub struct FlagChange {
 
 impl FlagChange {
     pub fn on(flags: Flags) -> Self {
-        Self { on: flags, off: Flags::empty() }
+        Self {
+            on: flags,
+            off: Flags::empty(),
+        }
     }
 
     /// Reads `+NAME`, `-NAME` or `NAME`.
     pub fn parse_word(word: &str) -> Result<Self, String> {
         let name = word.strip_prefix(['+', '-']).unwrap_or(word);
         let flag = Flags::from_name(name).ok_or_else(|| {
-            let known = <Flags as bitflags::Flags>::FLAGS.iter().map(|flag| flag.name());
+            let known = <Flags as bitflags::Flags>::FLAGS
+                .iter()
+                .map(|flag| flag.name());
             format!("unknown flag `{name}`{}", suggestion(name, known))
         })?;
-        Ok(if word.starts_with('-') { Self { on: Flags::empty(), off: flag } } else { Self::on(flag) })
+        Ok(if word.starts_with('-') {
+            Self {
+                on: Flags::empty(),
+                off: flag,
+            }
+        } else {
+            Self::on(flag)
+        })
     }
 
     /// Reads words separated by commas or blanks.
     pub fn parse(text: &str) -> Result<Self, String> {
         text.replace(',', " ")
             .split_whitespace()
-            .try_fold(Self::default(), |change, word| Ok(change.then(Self::parse_word(word)?)))
+            .try_fold(Self::default(), |change, word| {
+                Ok(change.then(Self::parse_word(word)?))
+            })
     }
 
     pub fn then(self, later: Self) -> Self {
-        Self { on: (self.on - later.off) | later.on, off: (self.off - later.on) | later.off }
+        Self {
+            on: (self.on - later.off) | later.on,
+            off: (self.off - later.on) | later.off,
+        }
     }
 
     pub fn apply(self, flags: Flags) -> Flags {

@@ -39,12 +39,16 @@ impl Outcome {
 
     /// The statement that failed, or else the example's start.
     pub fn at(&self) -> &Place {
-        self.failure().and_then(|failure| failure.at.as_ref()).unwrap_or(&self.example.place)
+        self.failure()
+            .and_then(|failure| failure.at.as_ref())
+            .unwrap_or(&self.example.place)
     }
 
     /// Setup and cleanup count only when they go wrong.
     pub fn is_counted(&self) -> bool {
-        !self.example.kind.is_hidden() || self.verdict.status.is_wrong() || self.verdict.status == Status::Known
+        !self.example.kind.is_hidden()
+            || self.verdict.status.is_wrong()
+            || self.verdict.status == Status::Known
     }
 
     /// Code from a setting has no place in the document, so it is listed only when it counts.
@@ -68,7 +72,11 @@ pub struct Checked {
 
 impl Checked {
     pub fn is_wrong(&self) -> bool {
-        !self.problems.is_empty() || self.outcomes.iter().any(|outcome| outcome.verdict.status.is_wrong())
+        !self.problems.is_empty()
+            || self
+                .outcomes
+                .iter()
+                .any(|outcome| outcome.verdict.status.is_wrong())
     }
 }
 
@@ -103,8 +111,12 @@ pub struct Summary {
 impl Report {
     /// In order of path and line.
     pub fn outcomes(&self, wanted: impl Fn(&Outcome) -> bool) -> Vec<(&Checked, &Outcome)> {
-        let all =
-            self.documents.iter().flat_map(|checked| checked.outcomes.iter().map(move |outcome| (checked, outcome)));
+        let all = self.documents.iter().flat_map(|checked| {
+            checked
+                .outcomes
+                .iter()
+                .map(move |outcome| (checked, outcome))
+        });
         let mut chosen: Vec<_> = all.filter(|(_, outcome)| wanted(outcome)).collect();
         chosen.sort_by(|(_, a), (_, b)| a.example.place.cmp(&b.example.place));
         chosen
@@ -116,26 +128,38 @@ impl Report {
 
     /// In order, and once each, though several documents may include the file.
     pub fn problems(&self) -> Vec<&Problem> {
-        let mut problems: Vec<_> = self.documents.iter().flat_map(|checked| &checked.problems).collect();
+        let mut problems: Vec<_> = self
+            .documents
+            .iter()
+            .flat_map(|checked| &checked.problems)
+            .collect();
         problems.sort();
         problems.dedup();
         problems
     }
 
     pub fn has_results(&self) -> bool {
-        self.documents
-            .iter()
-            .any(|checked| !checked.problems.is_empty() || checked.outcomes.iter().any(Outcome::is_counted))
+        self.documents.iter().any(|checked| {
+            !checked.problems.is_empty() || checked.outcomes.iter().any(Outcome::is_counted)
+        })
     }
 
     pub fn all_warnings(&self) -> impl Iterator<Item = &String> {
-        self.warnings.iter().chain(self.documents.iter().flat_map(|checked| &checked.warnings))
+        self.warnings
+            .iter()
+            .chain(self.documents.iter().flat_map(|checked| &checked.warnings))
     }
 
     pub fn summary(&self) -> Summary {
-        let mut summary = Summary { problems: self.problems().len(), ..Summary::default() };
-        for outcome in
-            self.documents.iter().flat_map(|checked| &checked.outcomes).filter(|outcome| outcome.is_counted())
+        let mut summary = Summary {
+            problems: self.problems().len(),
+            ..Summary::default()
+        };
+        for outcome in self
+            .documents
+            .iter()
+            .flat_map(|checked| &checked.outcomes)
+            .filter(|outcome| outcome.is_counted())
         {
             summary.cached += usize::from(outcome.verdict.cached);
             *match outcome.verdict.status {
@@ -156,7 +180,9 @@ impl Report {
         match self.signal {
             Some(signal) => EXIT_SIGNAL_BASE + signal,
             None if summary.failed + summary.error + summary.problems > 0 => EXIT_WRONG,
-            None if summary.passed + summary.compiled + summary.known + summary.pending == 0 && !self.may_be_empty => {
+            None if summary.passed + summary.compiled + summary.known + summary.pending == 0
+                && !self.may_be_empty =>
+            {
                 EXIT_EMPTY
             }
             None => EXIT_OK,
@@ -169,17 +195,29 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
     let mut first: Option<Place> = None;
     // Each name in an example that raised, which that example may have failed to bind.
     let mut unbound: HashMap<String, Place> = HashMap::new();
-    for Outcome { example, verdict, .. } in outcomes {
-        let Some(failure) = &mut verdict.failure else { continue };
-        let missing = verdict.message.find("NameError: ").and_then(|start| missing_name(&verdict.message[start..]));
-        let only_first = first.clone().filter(|_| example.flags.contains(Flags::REPORT_ONLY_FIRST_FAILURE));
+    for Outcome {
+        example, verdict, ..
+    } in outcomes
+    {
+        let Some(failure) = &mut verdict.failure else {
+            continue;
+        };
+        let missing = verdict
+            .message
+            .find("NameError: ")
+            .and_then(|start| missing_name(&verdict.message[start..]));
+        let only_first = first
+            .clone()
+            .filter(|_| example.flags.contains(Flags::REPORT_ONLY_FIRST_FAILURE));
         failure.follows = only_first.or_else(|| unbound.get(missing?).cloned());
         let cause = failure.follows.as_ref().unwrap_or(&example.place);
         first.get_or_insert_with(|| cause.clone());
         let mut after_dot = false;
         for token in Lexer::new(&example.source).filter(|_| failure.raised.is_some()) {
             if token.kind == TokenKind::Word && !after_dot {
-                unbound.entry(token.text.to_owned()).or_insert_with(|| cause.clone());
+                unbound
+                    .entry(token.text.to_owned())
+                    .or_insert_with(|| cause.clone());
             }
             after_dot = token.text == ".";
         }
@@ -188,7 +226,10 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
 
 /// Seconds since the Unix epoch.
 pub fn now() -> f64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+    SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_secs_f64()
 }
 
 /// The text, or about `most` bytes from its two ends.
@@ -196,7 +237,17 @@ pub fn head_and_tail(text: &str, most: usize) -> Cow<'_, str> {
     if text.len() <= most {
         return text.into();
     }
-    let boundary = |from: usize| (from..text.len()).find(|at| text.is_char_boundary(*at)).unwrap_or(text.len());
+    let boundary = |from: usize| {
+        (from..text.len())
+            .find(|at| text.is_char_boundary(*at))
+            .unwrap_or(text.len())
+    };
     let (head, tail) = (boundary(most / 2), boundary(text.len() - most / 2));
-    format!("{} [{} bytes left out] {}", &text[..head], tail - head, &text[tail..]).into()
+    format!(
+        "{} [{} bytes left out] {}",
+        &text[..head],
+        tail - head,
+        &text[tail..]
+    )
+    .into()
 }

@@ -40,7 +40,10 @@ pub fn folder_of(path: &Path) -> &Path {
 
 pub fn relative(path: &Path, base: &Path) -> String {
     let path = pathdiff::diff_paths(path, base).unwrap_or_else(|| path.to_owned());
-    match path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/") {
+    match path
+        .to_string_lossy()
+        .replace(std::path::MAIN_SEPARATOR, "/")
+    {
         empty if empty.is_empty() => ".".to_owned(),
         text => text,
     }
@@ -51,7 +54,10 @@ pub fn shown(path: &Path) -> String {
 }
 
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 pub fn repository_of(path: &Path) -> Option<&Path> {
@@ -61,12 +67,16 @@ pub fn repository_of(path: &Path) -> Option<&Path> {
 /// `folder` and those above it, as far as the repository or else the project root reaches.
 pub fn project_ancestors<'p>(folder: &'p Path, root: &Path) -> impl Iterator<Item = &'p Path> {
     let top = match repository_of(folder) {
-        Some(repository) if !(folder.starts_with(root) && repository.starts_with(root)) => repository,
+        Some(repository) if !(folder.starts_with(root) && repository.starts_with(root)) => {
+            repository
+        }
         _ if folder.starts_with(root) => root,
         _ => Path::new(""),
     }
     .to_owned();
-    folder.ancestors().take_while(move |above| above.starts_with(&top))
+    folder
+        .ancestors()
+        .take_while(move |above| above.starts_with(&top))
 }
 
 /// Replaces a file in one step, keeping its mode and any symbolic link to it.
@@ -76,12 +86,16 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if path.starts_with("/dev") && !path.starts_with("/dev/shm")
         || existing.as_ref().is_some_and(|found| !found.is_file())
     {
-        return fs::OpenOptions::new().append(true).open(path)?.write_all(bytes);
+        return fs::OpenOptions::new()
+            .append(true)
+            .open(path)?
+            .write_all(bytes);
     }
     let path = real(path);
     fs::create_dir_all(folder_of(&path))?;
-    let mut file =
-        tempfile::Builder::new().prefix(".docheck-").make_in(folder_of(&path), |name| fs::File::create_new(name))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".docheck-")
+        .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     file.as_file_mut().write_all(bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
@@ -94,7 +108,8 @@ pub fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = fs::OpenOptions::new().write(true).open(path)?;
     let old_length = file.seek(io::SeekFrom::End(0))?;
     let (start, growth) = bytes.split_at(bytes.len().min(old_length as usize));
-    file.write_all(growth).inspect_err(|_| drop(file.set_len(old_length)))?;
+    file.write_all(growth)
+        .inspect_err(|_| drop(file.set_len(old_length)))?;
     file.rewind()?;
     file.write_all(start)?;
     file.set_len(bytes.len() as u64)

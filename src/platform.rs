@@ -12,11 +12,19 @@ use std::time::{Duration, SystemTime};
 
 use crate::settings::options::Start;
 
-pub const DEFAULT_START: Start = if cfg!(target_os = "linux") { Start::Fork } else { Start::Spawn };
+pub const DEFAULT_START: Start = if cfg!(target_os = "linux") {
+    Start::Fork
+} else {
+    Start::Spawn
+};
 pub const VENV_PYTHON: &str = "bin/python";
 
 fn checked(result: libc::c_int) -> io::Result<libc::c_int> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+    if result < 0 {
+        Err(io::Error::last_os_error())
+    } else {
+        Ok(result)
+    }
 }
 
 /// Where the worker's descriptors start: high, so that examples which close or reuse low ones miss them.
@@ -42,7 +50,9 @@ pub fn isolate(command: &mut Command, descriptors: [RawFd; 8]) {
             libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1);
             // A shell ignores SIGINT in what it starts in the background, and Python would inherit that.
             libc::signal(libc::SIGINT, libc::SIG_DFL);
-            (first..).zip(descriptors).try_for_each(|(number, own)| checked(libc::dup2(own, number)).map(drop))
+            (first..)
+                .zip(descriptors)
+                .try_for_each(|(number, own)| checked(libc::dup2(own, number)).map(drop))
         }
     };
     // SAFETY: `prepare` does not allocate or lock.
@@ -52,7 +62,11 @@ pub fn isolate(command: &mut Command, descriptors: [RawFd; 8]) {
 fn add_status_flag(pipe: &PipeReader, flag: libc::c_int) -> io::Result<()> {
     // SAFETY: the descriptor is open while `pipe` is borrowed.
     unsafe {
-        checked(libc::fcntl(pipe.as_raw_fd(), libc::F_SETFL, libc::fcntl(pipe.as_raw_fd(), libc::F_GETFL) | flag))
+        checked(libc::fcntl(
+            pipe.as_raw_fd(),
+            libc::F_SETFL,
+            libc::fcntl(pipe.as_raw_fd(), libc::F_GETFL) | flag,
+        ))
     }
     .map(drop)
 }
@@ -80,9 +94,19 @@ pub fn signal_on_close(pipe: &PipeReader, group: u32) -> io::Result<()> {
 
 /// Waits until a pipe has data or has closed, and says which have.
 pub fn wait_readable<const N: usize>(pipes: [BorrowedFd<'_>; N], longest: Duration) -> [bool; N] {
-    let mut polled = pipes.map(|pipe| libc::pollfd { fd: pipe.as_raw_fd(), events: libc::POLLIN, revents: 0 });
+    let mut polled = pipes.map(|pipe| libc::pollfd {
+        fd: pipe.as_raw_fd(),
+        events: libc::POLLIN,
+        revents: 0,
+    });
     // SAFETY: `polled` holds N entries. An interrupted call leaves them all unready.
-    unsafe { libc::poll(polled.as_mut_ptr(), N as libc::nfds_t, longest.as_millis().clamp(1, 60_000) as libc::c_int) };
+    unsafe {
+        libc::poll(
+            polled.as_mut_ptr(),
+            N as libc::nfds_t,
+            longest.as_millis().clamp(1, 60_000) as libc::c_int,
+        )
+    };
     polled.map(|pipe| pipe.revents != 0)
 }
 
@@ -90,7 +114,11 @@ pub fn wait_readable<const N: usize>(pipes: [BorrowedFd<'_>; N], longest: Durati
 pub fn write_unless_stalled(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
     static PATIENCE_MS: AtomicI32 = AtomicI32::new(1000);
     while !bytes.is_empty() {
-        let mut polled = libc::pollfd { fd: stream.as_fd().as_raw_fd(), events: libc::POLLOUT, revents: 0 };
+        let mut polled = libc::pollfd {
+            fd: stream.as_fd().as_raw_fd(),
+            events: libc::POLLOUT,
+            revents: 0,
+        };
         // SAFETY: `polled` is one entry.
         let ready = unsafe { libc::poll(&mut polled, 1, PATIENCE_MS.load(Ordering::Relaxed)) };
         if ready == 0 && interruption().is_some() {
@@ -101,10 +129,20 @@ pub fn write_unless_stalled(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<(
             continue;
         }
         // SAFETY: reads no more than `bytes` holds. A pipe with room takes PIPE_BUF bytes without blocking.
-        let written = unsafe { libc::write(polled.fd, bytes.as_ptr().cast(), bytes.len().min(libc::PIPE_BUF)) };
+        let written = unsafe {
+            libc::write(
+                polled.fd,
+                bytes.as_ptr().cast(),
+                bytes.len().min(libc::PIPE_BUF),
+            )
+        };
         match checked(written as libc::c_int) {
             Ok(length) => bytes = &bytes[length as usize..],
-            Err(cause) if matches!(cause.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {}
+            Err(cause)
+                if matches!(
+                    cause.kind(),
+                    io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock
+                ) => {}
             Err(cause) => return Err(cause),
         }
     }
@@ -123,12 +161,14 @@ pub fn request_stack(process: u32) {
 }
 
 pub fn signal_name(signal: i32) -> String {
-    signal_hook::low_level::signal_name(signal).map_or_else(|| format!("signal {signal}"), str::to_owned)
+    signal_hook::low_level::signal_name(signal)
+        .map_or_else(|| format!("signal {signal}"), str::to_owned)
 }
 
 /// When the file's content or entry last changed. Unlike the modification time, it cannot be set back.
 pub fn changed_at(metadata: &Metadata) -> SystemTime {
-    SystemTime::UNIX_EPOCH + Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32)
+    SystemTime::UNIX_EPOCH
+        + Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32)
 }
 
 pub fn has_other_names(metadata: &Metadata) -> bool {
@@ -145,8 +185,12 @@ pub fn catch_signals() -> io::Result<()> {
     flag::register(libc::SIGINT, interrupted)?;
     // SAFETY: takes plain numbers. Under `nohup`, SIGHUP is to stay ignored.
     let ignores_hangup = unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
-    let signals = [libc::SIGINT, libc::SIGTERM].into_iter().chain((!ignores_hangup).then_some(libc::SIGHUP));
-    signals.into_iter().try_for_each(|signal| flag::register_usize(signal, SIGNAL.clone(), signal as usize).map(drop))
+    let signals = [libc::SIGINT, libc::SIGTERM]
+        .into_iter()
+        .chain((!ignores_hangup).then_some(libc::SIGHUP));
+    signals.into_iter().try_for_each(|signal| {
+        flag::register_usize(signal, SIGNAL.clone(), signal as usize).map(drop)
+    })
 }
 
 pub fn interruption() -> Option<u8> {

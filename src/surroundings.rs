@@ -34,8 +34,12 @@ pub struct Projects {
 
 /// Running a conf.py takes time and imports, so one that shows no sign of these is left alone.
 fn may_hold_settings(conf: &Path) -> bool {
-    let text = std::fs::read(conf).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).unwrap_or_default();
-    ["doctest", "exclude_patterns", "include_patterns", "docheck"].iter().any(|sign| text.contains(sign))
+    let text = std::fs::read(conf)
+        .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        .unwrap_or_default();
+    ["doctest", "exclude_patterns", "include_patterns", "docheck"]
+        .iter()
+        .any(|sign| text.contains(sign))
 }
 
 impl Projects {
@@ -55,8 +59,16 @@ impl Projects {
             };
             let above = Above {
                 pytest_flags: adopted::pytest_flags(folder, &settings.root, &mut self.warnings),
-                conf: self.hosting_sphinx.is_none().then(|| nearest("conf.py")).flatten(),
-                book: self.hosting_book.is_none().then(|| nearest("book.toml")).flatten(),
+                conf: self
+                    .hosting_sphinx
+                    .is_none()
+                    .then(|| nearest("conf.py"))
+                    .flatten(),
+                book: self
+                    .hosting_book
+                    .is_none()
+                    .then(|| nearest("book.toml"))
+                    .flatten(),
             };
             self.above.insert(folder.to_owned(), above);
         }
@@ -67,17 +79,19 @@ impl Projects {
         let preset = settings.preset_for(&document.path, self.around(document));
         let is_wanted = document.format != Format::Python && preset.adopt.contains(&Tool::Sphinx);
         if let Some(conf) = conf.filter(|conf| is_wanted && !self.sphinx.contains_key(conf)) {
-            let values = match runner.filter(|_| preset.adopted_flags_replace || may_hold_settings(&conf)) {
-                Some(runner) => runner.evaluate_conf(&conf)?.unwrap_or_else(|cause| {
-                    self.warnings.push(format!(
-                        "{}: its settings were not adopted, since it failed: {cause}",
-                        paths::shown(&conf)
-                    ));
-                    ConfValues::default()
-                }),
-                None => ConfValues::default(),
-            };
-            let project = SphinxProject::new(&conf, paths::folder_of(&conf), values, &mut self.warnings)?;
+            let values =
+                match runner.filter(|_| preset.adopted_flags_replace || may_hold_settings(&conf)) {
+                    Some(runner) => runner.evaluate_conf(&conf)?.unwrap_or_else(|cause| {
+                        self.warnings.push(format!(
+                            "{}: its settings were not adopted, since it failed: {cause}",
+                            paths::shown(&conf)
+                        ));
+                        ConfValues::default()
+                    }),
+                    None => ConfValues::default(),
+                };
+            let project =
+                SphinxProject::new(&conf, paths::folder_of(&conf), values, &mut self.warnings)?;
             self.sphinx.insert(conf, project);
         }
         Ok(())
@@ -85,12 +99,20 @@ impl Projects {
 
     /// For a document that `look_above` has seen.
     pub fn around(&self, document: &Document) -> Surroundings<'_> {
-        let Some(above) = self.above.get(paths::folder_of(&document.path)) else { return Surroundings::default() };
-        let sphinx = self.hosting_sphinx.as_ref().or_else(|| self.sphinx.get(above.conf.as_ref()?));
+        let Some(above) = self.above.get(paths::folder_of(&document.path)) else {
+            return Surroundings::default();
+        };
+        let sphinx = self
+            .hosting_sphinx
+            .as_ref()
+            .or_else(|| self.sphinx.get(above.conf.as_ref()?));
         Surroundings {
             pytest_flags: above.pytest_flags,
             sphinx: sphinx.filter(|_| document.format != Format::Python),
-            book: self.hosting_book.as_ref().or_else(|| self.books.get(above.book.as_ref()?)),
+            book: self
+                .hosting_book
+                .as_ref()
+                .or_else(|| self.books.get(above.book.as_ref()?)),
         }
     }
 }

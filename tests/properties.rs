@@ -12,7 +12,9 @@ fn rounds() -> u64 {
     std::env::var("DOCHECK_TEST_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap())
 }
 
-const BLANKS: &[&str] = &["", "", "", "", " ", "  ", "   ", "    ", "        ", "\t", " \t", "\u{a0}"];
+const BLANKS: &[&str] = &[
+    "", "", "", "", " ", "  ", "   ", "    ", "        ", "\t", " \t", "\u{a0}",
+];
 
 const CODE: &str = ">>> a¦>>> é = '漢'¦>>> f(¦...   b)¦...¦>>>¦>>>x¦>>>\tc¦>>> # doctest: +SKIP¦>>> d # doctest: +NO¦\
     >>> '''¦>>> @e¦>>> else:¦out¦x = 1¦y\t= 'ü'¦#> 1¦$ ls¦> more¦¦¦¦¦¦¦Text.¦Example:¦Ignore:¦\u{c}¦\0";
@@ -50,8 +52,14 @@ fn page(rng: &mut Rng, vocabularies: &[&str], marks: &[&str], comment: (&str, &s
             _ => {}
         }
         let vocabulary = *rng.choice(vocabularies).unwrap();
-        let (open, close) = if vocabulary == MARKERS { comment } else { ("", "") };
-        let line = rng.choice(vocabulary.split('¦').collect::<Vec<_>>()).unwrap();
+        let (open, close) = if vocabulary == MARKERS {
+            comment
+        } else {
+            ("", "")
+        };
+        let line = rng
+            .choice(vocabulary.split('¦').collect::<Vec<_>>())
+            .unwrap();
         text.extend([&margin, open, line, close, ending]);
         margin = margin.replace(|mark| !matches!(mark, '>' | '\t'), " ");
         if line.starts_with("..") && line.contains("::") || line.starts_with("!!!") {
@@ -71,7 +79,10 @@ fn check(format: Format, write: impl Fn(&mut Rng) -> String) {
         project.check_places(format, &text, &plan);
         examples += plan.examples().count() as u64;
     }
-    assert!(examples > rounds() / 2, "only {examples} examples were found");
+    assert!(
+        examples > rounds() / 2,
+        "only {examples} examples were found"
+    );
 }
 
 const MARKDOWN_MARKS: &[&str] = &["> ", ">", "- ", "1. ", "-\t", "% ", ": "];
@@ -80,26 +91,58 @@ const RST_MARKS: &[&str] = &["- ", "• ", "1. ", ":é: ", ".. [1] ", "-a  ", "-
 #[test]
 fn markdown() {
     check(Format::Markdown, |rng| {
-        let comment = rng.choice([("<!-- ", " -->"), ("<!--", ""), ("% ", ""), ("{/* ", " */}")]).unwrap();
-        page(rng, &[CODE, CODE, MARKDOWN, MARKDOWN, MARKERS], MARKDOWN_MARKS, comment)
+        let comment = rng
+            .choice([
+                ("<!-- ", " -->"),
+                ("<!--", ""),
+                ("% ", ""),
+                ("{/* ", " */}"),
+            ])
+            .unwrap();
+        page(
+            rng,
+            &[CODE, CODE, MARKDOWN, MARKDOWN, MARKERS],
+            MARKDOWN_MARKS,
+            comment,
+        )
     });
 }
 
 #[test]
 fn rst() {
-    check(Format::Rst, |rng| page(rng, &[CODE, CODE, RST, RST, MARKERS], RST_MARKS, (".. ", "")));
+    check(Format::Rst, |rng| {
+        page(
+            rng,
+            &[CODE, CODE, RST, RST, MARKERS],
+            RST_MARKS,
+            (".. ", ""),
+        )
+    });
 }
 
 #[test]
 fn text() {
-    check(Format::Text, |rng| page(rng, &[CODE, CODE, CODE, MARKDOWN, MARKERS], &[""], (".. ", "")));
+    check(Format::Text, |rng| {
+        page(
+            rng,
+            &[CODE, CODE, CODE, MARKDOWN, MARKERS],
+            &[""],
+            (".. ", ""),
+        )
+    });
 }
 
 #[test]
 fn includes() {
-    check(Format::Rst, |rng| page(rng, &[CODE, INCLUDES, INCLUDES], RST_MARKS, ("", "")));
-    check(Format::Markdown, |rng| page(rng, &[CODE, INCLUDES, INCLUDES], MARKDOWN_MARKS, ("", "")));
-    check(Format::Markdown, |rng| page(rng, &[CODE, LINKS], MARKDOWN_MARKS, ("", "")));
+    check(Format::Rst, |rng| {
+        page(rng, &[CODE, INCLUDES, INCLUDES], RST_MARKS, ("", ""))
+    });
+    check(Format::Markdown, |rng| {
+        page(rng, &[CODE, INCLUDES, INCLUDES], MARKDOWN_MARKS, ("", ""))
+    });
+    check(Format::Markdown, |rng| {
+        page(rng, &[CODE, LINKS], MARKDOWN_MARKS, ("", ""))
+    });
 }
 
 fn module(rng: &mut Rng) -> String {
@@ -108,8 +151,21 @@ fn module(rng: &mut Rng) -> String {
     let mut text = String::new();
     for _ in 0..rng.usize(1..4) {
         let head = rng.choice(HEADS.split('¦').collect::<Vec<_>>()).unwrap();
-        let open = rng.choice(["\"\"\"", "r\"\"\"", "\"\"\"\n", "u\"\"\"Title.\n\n", "\"\"\"\\\n"]).unwrap();
-        text.extend([head, open, &page(rng, &[CODE, CODE, RST], RST_MARKS, ("", "")), "\"\"\"\n"]);
+        let open = rng
+            .choice([
+                "\"\"\"",
+                "r\"\"\"",
+                "\"\"\"\n",
+                "u\"\"\"Title.\n\n",
+                "\"\"\"\\\n",
+            ])
+            .unwrap();
+        text.extend([
+            head,
+            open,
+            &page(rng, &[CODE, CODE, RST], RST_MARKS, ("", "")),
+            "\"\"\"\n",
+        ]);
     }
     text
 }
@@ -126,15 +182,28 @@ fn docstrings_as_imported() {
     let mut checked = 0;
     for seed in 0..rounds() {
         let mut rng = Rng::with_seed(seed);
-        let body = page(&mut rng, &[CODE], &[""], ("", "")).replace("\r\n", "\n").replace('\r', "\n");
+        let body = page(&mut rng, &[CODE], &[""], ("", ""))
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         let indented: String = body.lines().flat_map(|line| ["    ", line, "\n"]).collect();
-        let text = format!("def other():\n    '>>> a'\ndef f():\n    \"\"\"\n{indented}    \"\"\"\n");
-        let imported = format!("{}\n{body}\nAdded.", rng.choice(["", "Deprecated.\n\n"]).unwrap());
-        let docstring = Docstring { name: "f".to_owned(), text: imported, skip: None };
+        let text =
+            format!("def other():\n    '>>> a'\ndef f():\n    \"\"\"\n{indented}    \"\"\"\n");
+        let imported = format!(
+            "{}\n{body}\nAdded.",
+            rng.choice(["", "Deprecated.\n\n"]).unwrap()
+        );
+        let docstring = Docstring {
+            name: "f".to_owned(),
+            text: imported,
+            skip: None,
+        };
         let plan = project.plan(Format::Python, None, &text, Some(vec![docstring]));
         // `other` is not among the imported docstrings, so it is counted and not run.
         let mut above = plan.examples().filter(|example| example.place.line <= 4);
-        assert!(above.next().is_some_and(|other| other.is_skipped()) && above.next().is_none(), "{text:?}");
+        assert!(
+            above.next().is_some_and(|other| other.is_skipped()) && above.next().is_none(),
+            "{text:?}"
+        );
         checked += project.check_places(Format::Python, &text, &plan) as u64;
     }
     assert!(checked > rounds());

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use docheck::extract::{Context, Form, Format, Item, Scanner};
 use docheck::source::{Sources, join};
-use document_tree::element_categories::{BodyElement, StructuralSubElement, SubStructure, TextOrInlineElement};
+use document_tree::element_categories::{
+    BodyElement, StructuralSubElement, SubStructure, TextOrInlineElement,
+};
 use document_tree::{Element, HasChildren};
 use fastrand::Rng;
 
@@ -19,13 +21,31 @@ fn page(rng: &mut Rng) -> String {
             2 => text.push_str("- one\n- two\n\nAfter the list.\n\n"),
             _ => {}
         }
-        let (name, language) = (rng.choice(["code", "code-block"]).unwrap(), rng.choice(["python", "c"]).unwrap());
+        let (name, language) = (
+            rng.choice(["code", "code-block"]).unwrap(),
+            rng.choice(["python", "c"]).unwrap(),
+        );
         // The only indentation that `rst_parser` reads.
         let margin = "   ";
-        text.push_str(&format!(".. {name}:: {language}\n\n{margin}first_{number} = 1\n"));
+        text.push_str(&format!(
+            ".. {name}:: {language}\n\n{margin}first_{number} = 1\n"
+        ));
         for _ in 0..rng.usize(..5) {
-            let line = rng.choice(["if é:", "    deeper()", ".. code:: python", "- x", "=====", ">>> y", "z::"]);
-            text.extend([rng.choice(["", "", "\n"]).unwrap(), margin, line.unwrap(), "\n"]);
+            let line = rng.choice([
+                "if é:",
+                "    deeper()",
+                ".. code:: python",
+                "- x",
+                "=====",
+                ">>> y",
+                "z::",
+            ]);
+            text.extend([
+                rng.choice(["", "", "\n"]).unwrap(),
+                margin,
+                line.unwrap(),
+                "\n",
+            ]);
         }
         text.push('\n');
     }
@@ -34,16 +54,23 @@ fn page(rng: &mut Rng) -> String {
 
 fn collect(elements: &[StructuralSubElement], found: &mut Vec<Code>) {
     for element in elements {
-        let StructuralSubElement::SubStructure(part) = element else { continue };
+        let StructuralSubElement::SubStructure(part) = element else {
+            continue;
+        };
         match &**part {
             SubStructure::Section(section) => collect(section.children(), found),
             SubStructure::BodyElement(body) => {
-                let BodyElement::LiteralBlock(block) = &**body else { continue };
+                let BodyElement::LiteralBlock(block) = &**body else {
+                    continue;
+                };
                 let texts = block.children().iter().map(|child| match child {
                     TextOrInlineElement::String(text) => text.as_str(),
                     other => panic!("{other:?} in a code block"),
                 });
-                found.push((block.classes().last().unwrap().clone(), texts.collect::<String>().trim_end().to_owned()));
+                found.push((
+                    block.classes().last().unwrap().clone(),
+                    texts.collect::<String>().trim_end().to_owned(),
+                ));
             }
             _ => {}
         }
@@ -58,7 +85,9 @@ fn scanned(text: &str) -> Vec<Code> {
         Item::Block(block) if block.form == Form::CodeDirective => Some(block),
         _ => None,
     });
-    blocks.map(|block| (block.language, join(&block.lines).trim_end().to_owned())).collect()
+    blocks
+        .map(|block| (block.language, join(&block.lines).trim_end().to_owned()))
+        .collect()
 }
 
 #[test]

@@ -15,7 +15,11 @@ pub fn check(format: Format, text: &str) {
     PROJECT.check_places(format, text, &PROJECT.plan(format, preset, text, None));
     if format == Format::Python {
         // An imported docstring may be any text, so there is no place to check.
-        let docstring = Docstring { name: "f".to_owned(), text: text.replace("\"\"\"", "\n"), skip: None };
+        let docstring = Docstring {
+            name: "f".to_owned(),
+            text: text.replace("\"\"\"", "\n"),
+            skip: None,
+        };
         PROJECT.plan(format, preset, text, Some(vec![docstring]));
     }
 }

@@ -41,7 +41,11 @@ pub struct Fingerprinter<'f> {
     listings: Mutex<HashMap<PathBuf, Listing>>,
 }
 
-fn remembered<T: Clone>(memory: &Mutex<HashMap<PathBuf, T>>, path: &Path, look: impl FnOnce() -> T) -> Option<T> {
+fn remembered<T: Clone>(
+    memory: &Mutex<HashMap<PathBuf, T>>,
+    path: &Path,
+    look: impl FnOnce() -> T,
+) -> Option<T> {
     if let Some(known) = memory.lock().ok()?.get(path) {
         return Some(known.clone());
     }
@@ -52,16 +56,24 @@ fn remembered<T: Clone>(memory: &Mutex<HashMap<PathBuf, T>>, path: &Path, look: 
 
 impl<'f> Fingerprinter<'f> {
     pub fn new(root: &'f Path, settled_before: Option<SystemTime>) -> Self {
-        Self { root, settled_before, states: Mutex::default(), listings: Mutex::default() }
+        Self {
+            root,
+            settled_before,
+            states: Mutex::default(),
+            listings: Mutex::default(),
+        }
     }
 
     fn is_settled(&self, metadata: &fs::Metadata) -> bool {
-        self.settled_before.is_none_or(|start| platform::changed_at(metadata) < start)
+        self.settled_before
+            .is_none_or(|start| platform::changed_at(metadata) < start)
     }
 
     fn state(&self, path: &Path) -> Option<State> {
         remembered(&self.states, path, || {
-            let Ok(metadata) = fs::metadata(path) else { return Some(State::Missing) };
+            let Ok(metadata) = fs::metadata(path) else {
+                return Some(State::Missing);
+            };
             if metadata.is_dir() {
                 return Some(State::Folder);
             }
@@ -73,11 +85,19 @@ impl<'f> Fingerprinter<'f> {
                 return None;
             }
             // By content, so that a fresh checkout of the same text still counts as unchanged.
-            let is_own = path.starts_with(self.root) && !path.iter().any(|part| part == "site-packages");
+            let is_own =
+                path.starts_with(self.root) && !path.iter().any(|part| part == "site-packages");
             Some(State::File(if is_own && metadata.len() <= MOST_HASHED {
-                hash_of((digest(&fs::read(path).ok()?), metadata.permissions().readonly()))
+                hash_of((
+                    digest(&fs::read(path).ok()?),
+                    metadata.permissions().readonly(),
+                ))
             } else {
-                hash_of((metadata.len(), metadata.modified().ok()?, platform::changed_at(&metadata)))
+                hash_of((
+                    metadata.len(),
+                    metadata.modified().ok()?,
+                    platform::changed_at(&metadata),
+                ))
             }))
         })?
     }
@@ -92,9 +112,15 @@ impl<'f> Fingerprinter<'f> {
                 let module = if is_installation {
                     ""
                 } else {
-                    name.split('.').next().filter(|stem| !stem.is_empty()).unwrap_or(".")
+                    name.split('.')
+                        .next()
+                        .filter(|stem| !stem.is_empty())
+                        .unwrap_or(".")
                 };
-                entries.entry(module.to_owned()).or_default().push(entry.path());
+                entries
+                    .entry(module.to_owned())
+                    .or_default()
+                    .push(entry.path());
             }
             entries.values_mut().for_each(|paths| paths.sort());
             Arc::new(entries)
@@ -104,7 +130,12 @@ impl<'f> Fingerprinter<'f> {
     /// The entries of `folder` that an import of one of `names` could find.
     fn importable(&self, folder: &Path, names: &[String]) -> Option<u128> {
         let listing = self.listing(folder)?;
-        let entries = names.iter().map(String::as_str).chain([""]).filter_map(|name| listing.get(name)).flatten();
+        let entries = names
+            .iter()
+            .map(String::as_str)
+            .chain([""])
+            .filter_map(|name| listing.get(name))
+            .flatten();
         let mut found = Vec::new();
         for entry in entries {
             let file = match crate::paths::extension(entry).as_str() {
@@ -121,18 +152,23 @@ impl<'f> Fingerprinter<'f> {
         let mut parts = Vec::new();
         for (paths, should_exist) in [(&inputs.present, true), (&inputs.absent, false)] {
             for path in paths {
-                let state = self.state(path).filter(|state| matches!(state, State::Missing) != should_exist)?;
+                let state = self
+                    .state(path)
+                    .filter(|state| matches!(state, State::Missing) != should_exist)?;
                 parts.push(hash_of(state));
             }
         }
         for folder in &inputs.listed {
-            fs::metadata(folder).map_or(true, |metadata| self.is_settled(&metadata)).then_some(())?;
+            fs::metadata(folder)
+                .map_or(true, |metadata| self.is_settled(&metadata))
+                .then_some(())?;
             let listing = self.listing(folder)?;
             // `os.scandir` gives sizes and kinds without another call that could be seen.
-            let sizes = listing
-                .values()
-                .flatten()
-                .map(|entry| fs::metadata(entry).ok().map(|found| found.is_file().then_some(found.len())));
+            let sizes = listing.values().flatten().map(|entry| {
+                fs::metadata(entry)
+                    .ok()
+                    .map(|found| found.is_file().then_some(found.len()))
+            });
             parts.push(hash_of((&listing, sizes.collect::<Vec<_>>())));
         }
         for folder in &inputs.searched {

@@ -76,34 +76,68 @@ fn read(file: &Path) -> Option<Contents> {
 }
 
 fn identity(program: &Path) -> Option<(u64, SystemTime)> {
-    fs::metadata(program).ok().map(|metadata| (metadata.len(), platform::changed_at(&metadata)))
+    fs::metadata(program)
+        .ok()
+        .map(|metadata| (metadata.len(), platform::changed_at(&metadata)))
 }
 
 /// The variables that Python or C code reads without going through `os.environ`.
 fn unseen_variables() -> BTreeMap<String, std::ffi::OsString> {
-    const PREFIXES: [&str; 9] = ["PYTHON", "LANG", "LC_", "TZ", "LD_", "DYLD_", "OMP_", "OPENBLAS_", "MKL_"];
+    const PREFIXES: [&str; 9] = [
+        "PYTHON",
+        "LANG",
+        "LC_",
+        "TZ",
+        "LD_",
+        "DYLD_",
+        "OMP_",
+        "OPENBLAS_",
+        "MKL_",
+    ];
     let all = std::env::vars_os().map(|(name, value)| (name.to_string_lossy().into_owned(), value));
-    all.filter(|(name, _)| PREFIXES.iter().any(|prefix| name.starts_with(prefix))).collect()
+    all.filter(|(name, _)| PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+        .collect()
 }
 
 impl<'c> Cache<'c> {
     /// A cache that cannot be read is empty, and one that cannot be written is forgotten.
-    pub fn open(folder: &Path, settings: &'c Settings, python: &Path, arguments: &[String]) -> Self {
+    pub fn open(
+        folder: &Path,
+        settings: &'c Settings,
+        python: &Path,
+        arguments: &[String],
+    ) -> Self {
         if !folder.join(".gitignore").exists() {
             let _ = paths::write_atomically(&folder.join(".gitignore"), b"*\n");
         }
         let general = settings.general();
         let circumstances = hash_of((
-            (env!("CARGO_PKG_VERSION"), std::env::current_exe().ok().and_then(|own| identity(&own))),
+            (
+                env!("CARGO_PKG_VERSION"),
+                std::env::current_exe().ok().and_then(|own| identity(&own)),
+            ),
             (python, identity(python), arguments, unseen_variables()),
-            (&settings.root, general.joined(|source| &source.preload), general.last(|source| source.isolation)),
+            (
+                &settings.root,
+                general.joined(|source| &source.preload),
+                general.last(|source| source.isolation),
+            ),
             general.last(|source| source.start),
         ));
         let file = folder.join(FILE);
         let contents = read(&file).unwrap_or_default();
         Self {
-            positions: contents.entries.iter().enumerate().map(|(position, entry)| (entry.key, position)).collect(),
-            fingerprints: contents.inputs.keys().map(|name| (name.clone(), OnceLock::new())).collect(),
+            positions: contents
+                .entries
+                .iter()
+                .enumerate()
+                .map(|(position, entry)| (entry.key, position))
+                .collect(),
+            fingerprints: contents
+                .inputs
+                .keys()
+                .map(|name| (name.clone(), OnceLock::new()))
+                .collect(),
             fingerprinter: Fingerprinter::new(&settings.root, None),
             file,
             root: &settings.root,
@@ -115,12 +149,25 @@ impl<'c> Cache<'c> {
 
     fn key(&self, document: &Document, rules: &Rules, files: &[FileVersion]) -> u128 {
         let texts: Vec<_> = files.iter().map(|file| (&file.path, file.digest)).collect();
-        hash_of((self.circumstances, format!("{:?}{rules:?}", Document { is_named: false, ..document.clone() }), texts))
+        hash_of((
+            self.circumstances,
+            format!(
+                "{:?}{rules:?}",
+                Document {
+                    is_named: false,
+                    ..document.clone()
+                }
+            ),
+            texts,
+        ))
     }
 
     /// The last run, if nothing has changed. `plan` becomes the one that its verdicts fit.
     pub fn recall(&self, document: &Document, rules: &Rules, plan: &mut Plan) -> Option<Recalled> {
-        let entry = &self.contents.entries[*self.positions.get(&self.key(document, rules, &plan.files))?];
+        let entry =
+            &self.contents.entries[*self
+                .positions
+                .get(&self.key(document, rules, &plan.files))?];
         let inputs = self.contents.inputs.get(&entry.inputs)?;
         let look = || self.fingerprinter.of(inputs);
         if *self.fingerprints.get(&entry.inputs)?.get_or_init(look) != Some(entry.fingerprint) {
@@ -128,12 +175,13 @@ impl<'c> Cache<'c> {
         }
         let has_facts = entry.facts.docstrings.is_some() || !entry.facts.answers.is_empty();
         let informed = has_facts.then(|| plan::plan(document, rules, &entry.facts));
-        (informed.as_ref().unwrap_or(plan).examples().count() == entry.verdicts.len()).then_some(())?;
+        (informed.as_ref().unwrap_or(plan).examples().count() == entry.verdicts.len())
+            .then_some(())?;
         if let Some(informed) = informed {
             *plan = informed;
         }
-        let mut verdicts =
-            entry.verdicts.iter().cloned().map(|(status, message, actual, other_output, stderr)| Verdict {
+        let mut verdicts = entry.verdicts.iter().cloned().map(
+            |(status, message, actual, other_output, stderr)| Verdict {
                 status,
                 message,
                 actual,
@@ -141,41 +189,74 @@ impl<'c> Cache<'c> {
                 stderr,
                 cached: status != Status::Skipped,
                 ..Verdict::default()
-            });
-        let groups = plan.groups.iter().map(|group| verdicts.by_ref().take(group.examples.len()).collect());
-        Some(Recalled { facts: entry.facts.clone(), verdicts: groups.collect(), inputs: inputs.clone() })
+            },
+        );
+        let groups = plan
+            .groups
+            .iter()
+            .map(|group| verdicts.by_ref().take(group.examples.len()).collect());
+        Some(Recalled {
+            facts: entry.facts.clone(),
+            verdicts: groups.collect(),
+            inputs: inputs.clone(),
+        })
     }
 
     fn entry_for(&self, checked: &Checked, fingerprinter: &Fingerprinter<'_>) -> Option<Entry> {
-        let inputs = checked.inputs.as_ref().filter(|inputs| !inputs.is_doubtful && inputs.written.is_empty())?;
-        let stored = |Verdict { status, message, actual, other_output, stderr, .. }: Verdict| {
-            (status, message, actual, other_output, stderr)
-        };
+        let inputs = checked
+            .inputs
+            .as_ref()
+            .filter(|inputs| !inputs.is_doubtful && inputs.written.is_empty())?;
+        let stored =
+            |Verdict {
+                 status,
+                 message,
+                 actual,
+                 other_output,
+                 stderr,
+                 ..
+             }: Verdict| { (status, message, actual, other_output, stderr) };
         (!checked.is_wrong()).then_some(Entry {
             key: self.key(&checked.document, &checked.rules, &checked.files),
             document: checked.document.path.clone(),
             inputs: format!("{:x}", digest(&serde_json::to_vec(inputs).ok()?)),
             fingerprint: fingerprinter.of(inputs)?,
             facts: checked.facts.clone(),
-            verdicts: checked.outcomes.iter().map(|outcome| stored(outcome.verdict.clone())).collect(),
+            verdicts: checked
+                .outcomes
+                .iter()
+                .map(|outcome| stored(outcome.verdict.clone()))
+                .collect(),
         })
     }
 
     pub fn remember(self, fresh: &[Checked]) {
         let fingerprinter = Fingerprinter::new(self.root, Some(self.opened));
-        let new: Vec<_> =
-            fresh.par_iter().filter_map(|checked| Some((self.entry_for(checked, &fingerprinter)?, checked))).collect();
-        let rerun: std::collections::HashSet<_> =
-            fresh.iter().map(|checked| self.key(&checked.document, &checked.rules, &checked.files)).collect();
-        let Contents { entries: old, inputs: mut known } = self.contents;
+        let new: Vec<_> = fresh
+            .par_iter()
+            .filter_map(|checked| Some((self.entry_for(checked, &fingerprinter)?, checked)))
+            .collect();
+        let rerun: std::collections::HashSet<_> = fresh
+            .iter()
+            .map(|checked| self.key(&checked.document, &checked.rules, &checked.files))
+            .collect();
+        let Contents {
+            entries: old,
+            inputs: mut known,
+        } = self.contents;
         let mut entries = Vec::new();
         for (entry, checked) in new {
-            known.entry(entry.inputs.clone()).or_insert_with(|| checked.inputs.clone().unwrap_or_default());
+            known
+                .entry(entry.inputs.clone())
+                .or_insert_with(|| checked.inputs.clone().unwrap_or_default());
             entries.push(entry);
         }
         entries.extend(old.into_iter().filter(|entry| !rerun.contains(&entry.key)));
         if let Ok(json) = serde_json::to_vec(&bounded(entries, known)) {
-            let _ = paths::write_atomically(&self.file, &[&digest(&json).to_le_bytes()[..], &json].concat());
+            let _ = paths::write_atomically(
+                &self.file,
+                &[&digest(&json).to_le_bytes()[..], &json].concat(),
+            );
         }
     }
 }

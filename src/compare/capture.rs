@@ -61,7 +61,9 @@ impl Capture {
     }
 
     pub fn is_cut(&self, wanted: impl Fn(Stream) -> bool) -> bool {
-        self.order.iter().any(|(stream, _)| self.overflowed(*stream as usize) && wanted(*stream))
+        self.order
+            .iter()
+            .any(|(stream, _)| self.overflowed(*stream as usize) && wanted(*stream))
     }
 
     pub fn text(&self, wanted: impl Fn(Stream) -> bool) -> String {
@@ -69,18 +71,32 @@ impl Capture {
         let mut taken = [None; 5];
         for &(stream, end) in self.order.iter().filter(|(stream, _)| wanted(*stream)) {
             let index = stream as usize;
-            let end = if self.overflowed(index) { KEPT.min(end as usize) } else { end as usize };
-            joined.extend_from_slice(&self.bytes[index][taken[index].replace(end).unwrap_or(0)..end]);
+            let end = if self.overflowed(index) {
+                KEPT.min(end as usize)
+            } else {
+                end as usize
+            };
+            joined
+                .extend_from_slice(&self.bytes[index][taken[index].replace(end).unwrap_or(0)..end]);
         }
         for (index, taken) in taken.into_iter().enumerate() {
-            let (bytes, Some(mut start)) = (&self.bytes[index], taken) else { continue };
+            let (bytes, Some(mut start)) = (&self.bytes[index], taken) else {
+                continue;
+            };
             if self.overflowed(index) {
                 let tail = bytes.len() - KEPT;
-                joined.extend(format!("\n[{} bytes left out]\n", self.dropped[index] + tail - start).bytes());
+                joined.extend(
+                    format!(
+                        "\n[{} bytes left out]\n",
+                        self.dropped[index] + tail - start
+                    )
+                    .bytes(),
+                );
                 start = tail;
             }
             joined.extend_from_slice(&bytes[start..]);
         }
-        String::from_utf8(joined).unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
+        String::from_utf8(joined)
+            .unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
     }
 }

@@ -35,7 +35,10 @@ pub struct Shown<'t> {
 }
 
 fn is_header(line: &str) -> bool {
-    matches!(line.trim_end(), "Traceback (most recent call last):" | "Traceback (innermost last):")
+    matches!(
+        line.trim_end(),
+        "Traceback (most recent call last):" | "Traceback (innermost last):"
+    )
 }
 
 fn starts_message(line: &str) -> bool {
@@ -46,17 +49,34 @@ fn starts_message(line: &str) -> bool {
 pub fn shown_in(want: &str, anywhere: bool) -> Option<Shown<'_>> {
     let mut lines = want.split_inclusive('\n');
     let first = lines.next()?;
-    if first.trim_start_matches([' ', '+']).strip_prefix("Exception Group ").is_some_and(is_header) {
+    if first
+        .trim_start_matches([' ', '+'])
+        .strip_prefix("Exception Group ")
+        .is_some_and(is_header)
+    {
         let drawn = lines.filter_map(|line| line.trim_start().strip_prefix("| "));
-        let is_message = |line: &&str| starts_message(line) && !is_header(line.trim_start_matches("Exception Group "));
-        return Some(Shown { stack: "", message: drawn.filter(is_message).collect(), is_tree: true });
+        let is_message = |line: &&str| {
+            starts_message(line) && !is_header(line.trim_start_matches("Exception Group "))
+        };
+        return Some(Shown {
+            stack: "",
+            message: drawn.filter(is_message).collect(),
+            is_tree: true,
+        });
     }
     if !(is_header(first) || anywhere && lines.by_ref().any(is_header)) {
         return None;
     }
-    let length: usize = lines.skip_while(|line| !starts_message(line)).map(str::len).sum();
+    let length: usize = lines
+        .skip_while(|line| !starts_message(line))
+        .map(str::len)
+        .sum();
     let (stack, message) = want.split_at(want.len() - length);
-    (length > 0).then(|| Shown { stack, message: message.to_owned(), is_tree: false })
+    (length > 0).then(|| Shown {
+        stack,
+        message: message.to_owned(),
+        is_tree: false,
+    })
 }
 
 /// The class's name without its module, from a message such as `json.JSONDecodeError: ...`.
@@ -68,7 +88,11 @@ pub fn bare_class(message: &str) -> &str {
 impl Shown<'_> {
     pub fn counterpart(&self, raised: &Raised) -> String {
         match self.is_tree && !raised.tree.is_empty() {
-            true => raised.tree.split_inclusive('\n').filter(|line| starts_message(line)).collect(),
+            true => raised
+                .tree
+                .split_inclusive('\n')
+                .filter(|line| starts_message(line))
+                .collect(),
             false => raised.message.clone(),
         }
     }
@@ -78,6 +102,12 @@ impl Shown<'_> {
         let class_only = flags.intersects(Flags::IGNORE_EXCEPTION_DETAIL | Flags::IGNORE_OUTPUT);
         let flags = flags - Flags::IGNORE_OUTPUT;
         matches(&self.message, &self.counterpart(raised), flags, tab_column)
-            || class_only && matches(bare_class(&self.message), bare_class(&raised.message), flags, 0)
+            || class_only
+                && matches(
+                    bare_class(&self.message),
+                    bare_class(&raised.message),
+                    flags,
+                    0,
+                )
     }
 }

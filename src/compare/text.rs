@@ -35,11 +35,20 @@ fn normalised_match(want: &str, got: &str, flags: Flags) -> bool {
     }
     type Normalise = fn(&str) -> String;
     let steps: [(bool, Normalise); 5] = [
-        (!flags.contains(Flags::KEEP_TRAILING_WHITESPACE), |text| map_lines(text, str::trim_end)),
-        (flags.intersects(Flags::ALLOW_UNICODE | Flags::FIX), |text| without_prefix(text, ['u', 'U'])),
-        (flags.contains(Flags::ALLOW_BYTES), |text| without_prefix(text, ['b', 'B'])),
+        (!flags.contains(Flags::KEEP_TRAILING_WHITESPACE), |text| {
+            map_lines(text, str::trim_end)
+        }),
+        (
+            flags.intersects(Flags::ALLOW_UNICODE | Flags::FIX),
+            |text| without_prefix(text, ['u', 'U']),
+        ),
+        (flags.contains(Flags::ALLOW_BYTES), |text| {
+            without_prefix(text, ['b', 'B'])
+        }),
         (flags.contains(Flags::FIX), without_platform_details),
-        (flags.contains(Flags::NORMALIZE_QUOTES), |text| text.replace('"', "'").replace("\\'", "'")),
+        (flags.contains(Flags::NORMALIZE_QUOTES), |text| {
+            text.replace('"', "'").replace("\\'", "'")
+        }),
     ];
     let (mut want, mut got) = (Cow::from(want), Cow::from(got));
     for (_, normalise) in steps.iter().filter(|(applies, _)| *applies) {
@@ -50,7 +59,8 @@ fn normalised_match(want: &str, got: &str, flags: Flags) -> bool {
     }
     let numeric_match = |want: &str, got: &str| {
         standard_match(want, got, flags)
-            || flags.contains(Flags::NUMBER) && standard_match(want, &numbers::rounded_like(want, got), flags)
+            || flags.contains(Flags::NUMBER)
+                && standard_match(want, &numbers::rounded_like(want, got), flags)
     };
     flags.contains(Flags::NUMBER) && numeric_match(&want, &got)
         || flags.contains(Flags::NORMALIZE_REPR)
@@ -69,19 +79,41 @@ fn standard_match(want: &str, got: &str, flags: Flags) -> bool {
         return true;
     }
     if !flags.contains(Flags::DONT_ACCEPT_BLANKLINE) {
-        want = map_lines(&want, |line| if line.trim_end_matches(is_blank) == BLANKLINE { "" } else { line }).into();
-        got = map_lines(&got, |line| if line.chars().all(is_blank) { "" } else { line }).into();
+        want = map_lines(&want, |line| {
+            if line.trim_end_matches(is_blank) == BLANKLINE {
+                ""
+            } else {
+                line
+            }
+        })
+        .into();
+        got = map_lines(
+            &got,
+            |line| if line.chars().all(is_blank) { "" } else { line },
+        )
+        .into();
     }
     if flags.intersects(Flags::NORMALIZE_WHITESPACE | Flags::IGNORE_WHITESPACE) {
-        let glue = if flags.contains(Flags::IGNORE_WHITESPACE) { "" } else { " " };
-        let squeeze = |text: &str| text.split(is_blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(glue);
+        let glue = if flags.contains(Flags::IGNORE_WHITESPACE) {
+            ""
+        } else {
+            " "
+        };
+        let squeeze = |text: &str| {
+            text.split(is_blank)
+                .filter(|word| !word.is_empty())
+                .collect::<Vec<_>>()
+                .join(glue)
+        };
         (want, got) = (squeeze(&want).into(), squeeze(&got).into());
     }
     let elides = flags.contains(Flags::ELLIPSIS) && want.contains(ELLIPSIS);
-    let elides_numbers = elides && flags.contains(Flags::NUMBER) && !flags.contains(Flags::DONT_ELIDE_NUMBERS);
+    let elides_numbers =
+        elides && flags.contains(Flags::NUMBER) && !flags.contains(Flags::DONT_ELIDE_NUMBERS);
     want == got
         || elides && ellipsis_match(&want, &got)
-        || flags.contains(Flags::FLOAT_CMP) && numbers::close_match(&want, &got, elides, numbers::relative_margin)
+        || flags.contains(Flags::FLOAT_CMP)
+            && numbers::close_match(&want, &got, elides, numbers::relative_margin)
         || elides_numbers && numbers::close_match(&want, &got, true, numbers::last_digit)
 }
 
@@ -114,9 +146,19 @@ fn ascii(text: &str) -> Cow<'_, str> {
 /// Taking the leftmost place for each piece is always right, so nothing is tried twice.
 fn ellipsis_match(want: &str, got: &str) -> bool {
     let pieces: Vec<_> = want.split(ELLIPSIS).collect();
-    let [first, middle @ .., last] = &pieces[..] else { return false };
-    let inner = got.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
-    inner.and_then(|inner| middle.iter().try_fold(inner, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
+    let [first, middle @ .., last] = &pieces[..] else {
+        return false;
+    };
+    let inner = got
+        .strip_prefix(first)
+        .and_then(|rest| rest.strip_suffix(last));
+    inner
+        .and_then(|inner| {
+            middle
+                .iter()
+                .try_fold(inner, |rest, piece| Some(rest.split_once(piece)?.1))
+        })
+        .is_some()
 }
 
 fn without_prefix(text: &str, letters: [char; 2]) -> String {
@@ -126,7 +168,9 @@ fn without_prefix(text: &str, letters: [char; 2]) -> String {
     for (index, character) in text.char_indices() {
         let is_prefix = !after_word && letters.contains(&character) && {
             let rest = &text[index + 1..];
-            rest.strip_prefix(['r', 'R']).unwrap_or(rest).starts_with(['\'', '"'])
+            rest.strip_prefix(['r', 'R'])
+                .unwrap_or(rest)
+                .starts_with(['\'', '"'])
         };
         kept.extend((!is_prefix).then_some(character));
         // The quote after a prefix opens a string, so the second `b` of `b'b'` is text.
@@ -138,14 +182,20 @@ fn without_prefix(text: &str, letters: [char; 2]) -> String {
 
 /// doctestplus' `FIX`: a dtype's byte order and width, and Python 2's `L`.
 fn without_platform_details(text: &str) -> String {
-    static DETAIL: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r#"(['"])[|<>]([biufcSaUV][0-9]+['"])|([0-9])L"#).expect("valid"));
-    static WIDTH: LazyLock<Regex> = LazyLock::new(|| Regex::new(r#"(['"][iu])[48](['"])"#).expect("valid"));
-    WIDTH.replace_all(&DETAIL.replace_all(text, "$1$2$3"), "$1$2").into_owned()
+    static DETAIL: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(['"])[|<>]([biufcSaUV][0-9]+['"])|([0-9])L"#).expect("valid")
+    });
+    static WIDTH: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"(['"][iu])[48](['"])"#).expect("valid"));
+    WIDTH
+        .replace_all(&DETAIL.replace_all(text, "$1$2$3"), "$1$2")
+        .into_owned()
 }
 
 fn unquoted(text: &str) -> Option<String> {
-    let inner = ['\'', '"'].iter().find_map(|quote| text.trim().strip_prefix(*quote)?.strip_suffix(*quote))?;
+    let inner = ['\'', '"']
+        .iter()
+        .find_map(|quote| text.trim().strip_prefix(*quote)?.strip_suffix(*quote))?;
     Some(format!("{inner}\n"))
 }
 
@@ -166,14 +216,27 @@ pub fn printed_match(want: &str, got: &str, flags: Flags) -> bool {
 
 /// xdoctest drops colour codes and overwritten lines, and lets `...` swallow the blanks around it.
 pub fn loose_match(want: &str, got: &str, flags: Flags, tab_column: usize) -> bool {
-    static NOISE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1b\[[0-?]*[ -/]*[@-~]").expect("valid"));
+    static NOISE: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\x1b\[[0-?]*[ -/]*[@-~]").expect("valid"));
     let clean = |text: &str| {
         let plain = NOISE.replace_all(text, "");
-        let visible = plain.split('\n').filter_map(|line| line.trim_end().rsplit('\r').next());
+        let visible = plain
+            .split('\n')
+            .filter_map(|line| line.trim_end().rsplit('\r').next());
         format!("{}\n", visible.collect::<Vec<_>>().join("\n").trim_end())
     };
     let (want, got) = (clean(want), clean(got));
-    let tight = || format!("{}\n", want.split(ELLIPSIS).map(str::trim).collect::<Vec<_>>().join(ELLIPSIS));
+    let tight = || {
+        format!(
+            "{}\n",
+            want.split(ELLIPSIS)
+                .map(str::trim)
+                .collect::<Vec<_>>()
+                .join(ELLIPSIS)
+        )
+    };
     matches(&want, &got, flags, tab_column)
-        || flags.contains(Flags::ELLIPSIS) && want.contains(ELLIPSIS) && matches(&tight(), &got, flags, tab_column)
+        || flags.contains(Flags::ELLIPSIS)
+            && want.contains(ELLIPSIS)
+            && matches(&tight(), &got, flags, tab_column)
 }

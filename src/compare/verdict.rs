@@ -71,6 +71,10 @@ pub struct Failure {
 
 impl Verdict {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), ..Self::default() }
+        Self {
+            status,
+            message: message.into(),
+            ..Self::default()
+        }
     }
 }

@@ -35,24 +35,36 @@ fn meaning(name: &str) -> Meaning {
         "testoutput" => Meaning::Test(Role::Output),
         "include" => Meaning::Include,
         "literalinclude" => Meaning::LiteralInclude,
-        "parsed-literal" | "raw" | "math" | "graphviz" | "mermaid" | "productionlist" => Meaning::Verbatim,
-        "automodule" | "autoclass" | "autoexception" | "autofunction" | "autodecorator" | "autodata" | "automethod"
-        | "autoattribute" | "autoproperty" | "autointerface" | "autotype" => Meaning::Autodoc,
+        "parsed-literal" | "raw" | "math" | "graphviz" | "mermaid" | "productionlist" => {
+            Meaning::Verbatim
+        }
+        "automodule" | "autoclass" | "autoexception" | "autofunction" | "autodecorator"
+        | "autodata" | "automethod" | "autoattribute" | "autoproperty" | "autointerface"
+        | "autotype" => Meaning::Autodoc,
         _ if name.starts_with("doctest-") || name.starts_with("docheck") => Meaning::Marker,
         _ => Meaning::Container,
     }
 }
 
 pub(super) fn option<'o>(options: &'o [(String, String)], name: &str) -> Option<&'o str> {
-    options.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    options
+        .iter()
+        .find(|(key, _)| key == name)
+        .map(|(_, value)| value.as_str())
 }
 
 /// Reads `:key: value` lines, or YAML's `key: value` when `mark` is empty. Returns how many it took.
 fn read_options(lines: &[Line<'_>], mark: &str, options: &mut Vec<(String, String)>) -> usize {
     for (index, line) in lines.iter().enumerate() {
-        let pair = line.text.strip_prefix(mark).and_then(|rest| rest.split_once(':')).filter(|(key, value)| {
-            !key.is_empty() && !key.contains(' ') && (value.is_empty() || value.starts_with([' ', '\t']))
-        });
+        let pair = line
+            .text
+            .strip_prefix(mark)
+            .and_then(|rest| rest.split_once(':'))
+            .filter(|(key, value)| {
+                !key.is_empty()
+                    && !key.contains(' ')
+                    && (value.is_empty() || value.starts_with([' ', '\t']))
+            });
         match (pair, options.last_mut()) {
             (Some((key, value)), _) => options.push((key.to_owned(), value.trim().to_owned())),
             (None, Some((_, value))) if line.indent() > 0 && !line.is_blank() => {
@@ -71,7 +83,9 @@ fn read_options(lines: &[Line<'_>], mark: &str, options: &mut Vec<(String, Strin
 /// MyST reads option values as YAML, where they may be quoted.
 fn unquote(value: &mut String) {
     for quote in ['"', '\''] {
-        let inner = value.strip_prefix(quote).and_then(|rest| rest.strip_suffix(quote));
+        let inner = value
+            .strip_prefix(quote)
+            .and_then(|rest| rest.strip_suffix(quote));
         if let Some(inner) = inner.filter(|inner| !inner.contains(quote)) {
             *value = inner.to_owned();
             return;
@@ -81,7 +95,13 @@ fn unquote(value: &mut String) {
 
 impl<'a> Scanner<'a> {
     /// `lines` starts with the directive's own line, from its name on; the rest is dedented.
-    pub(super) fn rst_directive(&mut self, opening: Line<'a>, name: &str, argument: &'a str, lines: &mut [Line<'a>]) {
+    pub(super) fn rst_directive(
+        &mut self,
+        opening: Line<'a>,
+        name: &str,
+        argument: &'a str,
+        lines: &mut [Line<'a>],
+    ) {
         let name = name.to_lowercase();
         match meaning(&name) {
             Meaning::Container => {
@@ -94,8 +114,8 @@ impl<'a> Scanner<'a> {
                 let mut body = &mut lines[1..];
                 let mut argument = argument;
                 let is_include = matches!(leaf, Meaning::Include | Meaning::LiteralInclude);
-                let names_language =
-                    matches!(leaf, Meaning::Code) && body.first().is_some_and(|line| is_python(line.text.trim()));
+                let names_language = matches!(leaf, Meaning::Code)
+                    && body.first().is_some_and(|line| is_python(line.text.trim()));
                 if argument.is_empty() && (is_include || names_language) && !body.is_empty() {
                     argument = body[0].text.trim();
                     body = &mut body[1..];
@@ -110,7 +130,13 @@ impl<'a> Scanner<'a> {
                     dedent(rest);
                 }
                 let body = trim_blank_lines(rest).to_vec();
-                let directive = Directive { opening, argument, options, body, glued_lines: head - start };
+                let directive = Directive {
+                    opening,
+                    argument,
+                    options,
+                    body,
+                    glued_lines: head - start,
+                };
                 self.leaf_directive(&name, directive, Format::Rst);
                 // An include takes no body, but examples written there must not get lost.
                 if is_include {
@@ -135,15 +161,25 @@ impl<'a> Scanner<'a> {
         }
         let mut options = Vec::new();
         let is_dashes = |line: &Line<'a>| line.text.trim_end() == "---";
-        let yaml_end = lines.first().filter(|first| is_dashes(first)).map(|_| end_of(&lines, 1, is_dashes));
+        let yaml_end = lines
+            .first()
+            .filter(|first| is_dashes(first))
+            .map(|_| end_of(&lines, 1, is_dashes));
         let start = match yaml_end.filter(|end| *end < lines.len()) {
             Some(end) => {
-                let entries: Vec<_> = lines[1..end].iter().copied().filter(|line| !line.is_blank()).collect();
+                let entries: Vec<_> = lines[1..end]
+                    .iter()
+                    .copied()
+                    .filter(|line| !line.is_blank())
+                    .collect();
                 read_options(&entries, "", &mut options);
                 end + 1
             }
             // MyST takes an option at any indentation, and none that runs on to another line.
-            None => lines.iter().take_while(|line| read_options(&[line.trim_start()], ":", &mut options) == 1).count(),
+            None => lines
+                .iter()
+                .take_while(|line| read_options(&[line.trim_start()], ":", &mut options) == 1)
+                .count(),
         };
         options.iter_mut().for_each(|(_, value)| unquote(value));
         lines.drain(..start);
@@ -157,7 +193,13 @@ impl<'a> Scanner<'a> {
             }
             _ => {
                 let body = trim_blank_lines(&lines).to_vec();
-                let directive = Directive { opening, argument, options, body, glued_lines: 0 };
+                let directive = Directive {
+                    opening,
+                    argument,
+                    options,
+                    body,
+                    glued_lines: 0,
+                };
                 return self.leaf_directive(&name, directive, Format::Markdown);
             }
         }
@@ -169,18 +211,39 @@ impl<'a> Scanner<'a> {
             Meaning::Include => return self.include(&directive, format),
             Meaning::LiteralInclude => return self.literal_include(&directive),
             Meaning::Test(role) => {
-                let names = directive.argument.split(',').map(str::trim).filter(|group| !group.is_empty());
+                let names = directive
+                    .argument
+                    .split(',')
+                    .map(str::trim)
+                    .filter(|group| !group.is_empty());
                 let groups = names.map(str::to_owned).collect();
-                (Form::Test { role, groups, glued_lines: directive.glued_lines }, "")
+                (
+                    Form::Test {
+                        role,
+                        groups,
+                        glued_lines: directive.glued_lines,
+                    },
+                    "",
+                )
             }
-            Meaning::Code if name == "code-cell" && matches!(directive.argument, "" | "ipython" | "ipython3") => {
+            Meaning::Code
+                if name == "code-cell"
+                    && matches!(directive.argument, "" | "ipython" | "ipython3") =>
+            {
                 (Form::NotebookCell, "python")
             }
-            Meaning::Code => (Form::CodeDirective, directive.argument.split_whitespace().next().unwrap_or("")),
+            Meaning::Code => (
+                Form::CodeDirective,
+                directive.argument.split_whitespace().next().unwrap_or(""),
+            ),
             _ if name == "parsed-literal" => (Form::Literal, ""),
             _ => (Form::CodeDirective, name),
         };
         let block = Block::new(directive.opening, form, directive.body);
-        self.block(Block { language: language.to_lowercase(), options: directive.options, ..block });
+        self.block(Block {
+            language: language.to_lowercase(),
+            options: directive.options,
+            ..block
+        });
     }
 }

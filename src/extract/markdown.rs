@@ -23,11 +23,20 @@ struct Margin {
 
 impl Margin {
     fn of(text: &str) -> Self {
-        static MARKS: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"^(?:[ \t]|>[ \t]|>$|[-+*:][ \t]|\d{1,9}[.)][ \t])*").expect("valid"));
-        let has_marks = text.starts_with(|first: char| " \t>-+*:".contains(first) || first.is_ascii_digit());
-        let marks = if has_marks { MARKS.find(text).map_or("", |found| found.as_str()) } else { "" };
-        Self { length: marks.len(), continued: marks.replace(|mark| !matches!(mark, '>' | '\t'), " ") }
+        static MARKS: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"^(?:[ \t]|>[ \t]|>$|[-+*:][ \t]|\d{1,9}[.)][ \t])*").expect("valid")
+        });
+        let has_marks =
+            text.starts_with(|first: char| " \t>-+*:".contains(first) || first.is_ascii_digit());
+        let marks = if has_marks {
+            MARKS.find(text).map_or("", |found| found.as_str())
+        } else {
+            ""
+        };
+        Self {
+            length: marks.len(),
+            continued: marks.replace(|mark| !matches!(mark, '>' | '\t'), " "),
+        }
     }
 
     /// The line inside the container, or `None` if the container has ended.
@@ -48,13 +57,17 @@ fn is_mdx(line: Line<'_>) -> bool {
 }
 
 fn opens_mkdocs_body(text: &str) -> bool {
-    static OPENER: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r#"^(?:(?:!!!|\?\?\?\+?) ?[\w"]|===[+!]{0,2} +["'])"#).expect("valid"));
+    static OPENER: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"^(?:(?:!!!|\?\?\?\+?) ?[\w"]|===[+!]{0,2} +["'])"#).expect("valid")
+    });
     text.starts_with(['!', '?', '=']) && OPENER.is_match(text)
 }
 
 /// The lines in a fence, and how many they are with the closing one.
-fn fence_body<'a>(fence: Fence, following: impl Iterator<Item = Line<'a>>) -> (Vec<Line<'a>>, usize) {
+fn fence_body<'a>(
+    fence: Fence,
+    following: impl Iterator<Item = Line<'a>>,
+) -> (Vec<Line<'a>>, usize) {
     let mut closed = false;
     let body: Vec<_> = following
         .take_while(|line| {
@@ -67,16 +80,31 @@ fn fence_body<'a>(fence: Fence, following: impl Iterator<Item = Line<'a>>) -> (V
 }
 
 fn front_matter_length(lines: &[Line<'_>]) -> usize {
-    let Some(mark @ ("---" | "+++")) = lines.first().map(|line| line.text.trim_end()) else { return 0 };
-    let end = end_of(lines, 1, |line| [mark, "..."].contains(&line.text.trim_end()));
+    let Some(mark @ ("---" | "+++")) = lines.first().map(|line| line.text.trim_end()) else {
+        return 0;
+    };
+    let end = end_of(lines, 1, |line| {
+        [mark, "..."].contains(&line.text.trim_end())
+    });
     // Between two rules there may be a page's text instead. Front matter starts with a key, and has no fence.
     let body = &lines[1..end];
-    let first = body.iter().find(|line| !line.is_blank() && !line.text.starts_with('#'));
-    let is_toml = mark == "+++" && first.is_some_and(|line| line.text.contains('=') || line.text.starts_with('['));
+    let first = body
+        .iter()
+        .find(|line| !line.is_blank() && !line.text.starts_with('#'));
+    let is_toml = mark == "+++"
+        && first.is_some_and(|line| line.text.contains('=') || line.text.starts_with('['));
     let is_data = first.is_none_or(|line| line.text.contains([':', '=', '[']))
-        && (is_toml || !body.iter().any(|line| line.indent() == 0 && Fence::starting(line.text).is_some()));
-    let is_page = body.first().is_some_and(Line::is_blank) && body.iter().any(|line| is_prompt(line.text));
-    if end < lines.len() && is_data && !is_page { end + 1 } else { 0 }
+        && (is_toml
+            || !body
+                .iter()
+                .any(|line| line.indent() == 0 && Fence::starting(line.text).is_some()));
+    let is_page =
+        body.first().is_some_and(Line::is_blank) && body.iter().any(|line| is_prompt(line.text));
+    if end < lines.len() && is_data && !is_page {
+        end + 1
+    } else {
+        0
+    }
 }
 
 impl<'a> Scanner<'a> {
@@ -89,7 +117,10 @@ impl<'a> Scanner<'a> {
     pub(super) fn markdown_nested(&mut self, opening: Line<'a>, lines: &[Line<'a>]) {
         let bytes = size_of_val(lines) + lines.iter().map(|line| line.text.len()).sum::<usize>();
         if self.nested_bytes + bytes > MAX_NESTED_BYTES {
-            let message = format!("the blocks nested here pass the limit of {} MiB", MAX_NESTED_BYTES >> 20);
+            let message = format!(
+                "the blocks nested here pass the limit of {} MiB",
+                MAX_NESTED_BYTES >> 20
+            );
             return self.problems.push(opening.problem(message));
         }
         self.nested_bytes += bytes;
@@ -119,9 +150,14 @@ impl<'a> Scanner<'a> {
             let prose = |leaf: &Leaf<'a>| is_prompt(&line.text[..leaf.offset.min(line.text.len())]);
             index = match leaves.next_if(|leaf| leaf.span.start == index && !prose(leaf)) {
                 Some(leaf) if leaf.kind == Kind::Heading => {
-                    let (next, title) = (self.outside_leaves(lines, index), line.skip(leaf.offset).text);
+                    let (next, title) = (
+                        self.outside_leaves(lines, index),
+                        line.skip(leaf.offset).text,
+                    );
                     if next == index + 1 {
-                        self.items.push(Item::Heading(title.trim_matches(['#', ' ', '\t']).to_owned()));
+                        self.items.push(Item::Heading(
+                            title.trim_matches(['#', ' ', '\t']).to_owned(),
+                        ));
                     }
                     next
                 }
@@ -148,7 +184,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn indented_code(&mut self, opening: Line<'a>, mut lines: Vec<Line<'a>>) {
-        let holds_fence = lines.iter().any(|line| Fence::opened_in_text(line.text).is_some());
+        let holds_fence = lines
+            .iter()
+            .any(|line| Fence::opened_in_text(line.text).is_some());
         let starts_transcript = is_prompt(opening.text) || opening.text.starts_with("$ ");
         if !holds_fence || starts_transcript {
             return self.block(Block::new(opening, Form::Literal, lines));
@@ -171,12 +209,16 @@ impl<'a> Scanner<'a> {
             let mut rest = line;
             loop {
                 let Some(comment) = &mut open else {
-                    let Some(start) = rest.text.find("<!--") else { break outside.push(rest) };
+                    let Some(start) = rest.text.find("<!--") else {
+                        break outside.push(rest);
+                    };
                     rest = rest.skip(start + "<!--".len());
                     open = Some(Vec::new());
                     continue;
                 };
-                let Some(end) = rest.text.find("-->") else { break comment.push(rest) };
+                let Some(end) = rest.text.find("-->") else {
+                    break comment.push(rest);
+                };
                 comment.push(rest.with_text(rest.text[..end].trim_end_matches('-').trim_end()));
                 self.comment(open.take());
                 rest = rest.skip(end + "-->".len());
@@ -206,14 +248,19 @@ impl<'a> Scanner<'a> {
         let following = margin.following(&lines[index + 1..]);
         let text = opening.text;
         let used = if text.starts_with(">>> ") {
-            let ends = |line: &Line<'a>| line.is_blank() || Fence::opened_in_text(line.text).is_some();
-            let run: Vec<_> = std::iter::once(opening).chain(following.take_while(|line| !ends(line))).collect();
+            let ends =
+                |line: &Line<'a>| line.is_blank() || Fence::opened_in_text(line.text).is_some();
+            let run: Vec<_> = std::iter::once(opening)
+                .chain(following.take_while(|line| !ends(line)))
+                .collect();
             let used = run.len() - 1;
             self.block(Block::new(opening, Form::MarkdownProse, run));
             used
         } else if opens_mkdocs_body(text) {
             self.mkdocs_body(opening, following)
-        } else if let Some(fence) = Fence::starting(text).filter(|fence| fence.mark == ':' && !self.in_indented_code) {
+        } else if let Some(fence) =
+            Fence::starting(text).filter(|fence| fence.mark == ':' && !self.in_indented_code)
+        {
             self.colon_fence(opening, fence, following)
         } else if let Some(fence) = Fence::opened_in_text(text) {
             // Indented too far to interrupt a paragraph, as under `<TabItem>`.
@@ -230,7 +277,11 @@ impl<'a> Scanner<'a> {
         index + 1 + used
     }
 
-    fn mkdocs_body(&mut self, opening: Line<'a>, following: impl Iterator<Item = Line<'a>>) -> usize {
+    fn mkdocs_body(
+        &mut self,
+        opening: Line<'a>,
+        following: impl Iterator<Item = Line<'a>>,
+    ) -> usize {
         let body: Vec<_> = following
             .map_while(|line| match line.text {
                 text if text.starts_with('\t') => Some(line.skip(1)),
@@ -241,9 +292,16 @@ impl<'a> Scanner<'a> {
         body.len()
     }
 
-    fn colon_fence(&mut self, opening: Line<'a>, fence: Fence, following: impl Iterator<Item = Line<'a>>) -> usize {
+    fn colon_fence(
+        &mut self,
+        opening: Line<'a>,
+        fence: Fence,
+        following: impl Iterator<Item = Line<'a>>,
+    ) -> usize {
         // Without a `{name}` it is another tool's container, whose body CommonMark reads well enough.
-        if !opening.text[fence.length..].trim_start().starts_with('{') || opening.text.contains("{.") {
+        if !opening.text[fence.length..].trim_start().starts_with('{')
+            || opening.text.contains("{.")
+        {
             return 0;
         }
         let (body, used) = fence_body(fence, following);
@@ -251,7 +309,11 @@ impl<'a> Scanner<'a> {
         used
     }
 
-    fn mdx_comment(&mut self, opening: Line<'a>, following: impl Iterator<Item = Line<'a>>) -> usize {
+    fn mdx_comment(
+        &mut self,
+        opening: Line<'a>,
+        following: impl Iterator<Item = Line<'a>>,
+    ) -> usize {
         // Outside MDX nothing makes the writer close it, so it ends with its line.
         let following = following.take(if is_mdx(opening) { usize::MAX } else { 0 });
         let mut comment = Vec::new();
@@ -267,11 +329,20 @@ impl<'a> Scanner<'a> {
         used
     }
 
-    fn percent_comment(&mut self, opening: Line<'a>, following: impl Iterator<Item = Line<'a>>) -> usize {
-        let continues =
-            |line: &Line<'a>| line.text.strip_prefix('%').is_some_and(|rest| !rest.trim_start().starts_with("docheck"));
-        let comment: Vec<_> =
-            std::iter::once(opening).chain(following.take_while(continues)).map(|line| line.skip(1)).collect();
+    fn percent_comment(
+        &mut self,
+        opening: Line<'a>,
+        following: impl Iterator<Item = Line<'a>>,
+    ) -> usize {
+        let continues = |line: &Line<'a>| {
+            line.text
+                .strip_prefix('%')
+                .is_some_and(|rest| !rest.trim_start().starts_with("docheck"))
+        };
+        let comment: Vec<_> = std::iter::once(opening)
+            .chain(following.take_while(continues))
+            .map(|line| line.skip(1))
+            .collect();
         let used = comment.len() - 1;
         self.comment(Some(comment));
         used

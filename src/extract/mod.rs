@@ -108,7 +108,14 @@ pub enum Role {
 
 impl<'a> Block<'a> {
     pub fn new(opening: Line<'a>, form: Form, lines: Vec<Line<'a>>) -> Self {
-        Self { opening, form, language: String::new(), attributes: "", options: Vec::new(), lines }
+        Self {
+            opening,
+            form,
+            language: String::new(),
+            attributes: "",
+            options: Vec::new(),
+            lines,
+        }
     }
 
     pub fn option(&self, name: &str) -> Option<&str> {
@@ -121,7 +128,10 @@ impl<'a> Block<'a> {
 }
 
 fn is_python(language: &str) -> bool {
-    matches!(language, "python" | "py" | "python3" | "py3" | "pycon" | "pycon3" | "python-repl")
+    matches!(
+        language,
+        "python" | "py" | "python3" | "py3" | "pycon" | "pycon3" | "python-repl"
+    )
 }
 
 /// What a document's surroundings say about how to read it.
@@ -191,7 +201,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn too_deep(&mut self, line: Line<'a>) {
-        self.problems.push(line.problem(format!("blocks are nested deeper than the limit of {MAX_NESTING} levels")));
+        self.problems.push(line.problem(format!(
+            "blocks are nested deeper than the limit of {MAX_NESTING} levels"
+        )));
     }
 
     fn nested(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
@@ -206,5 +218,9 @@ impl<'a> Scanner<'a> {
 
 /// The index of the first line from `start` on that `stops`, or the number of lines.
 pub fn end_of<'a>(lines: &[Line<'a>], start: usize, stops: impl FnMut(&Line<'a>) -> bool) -> usize {
-    lines.iter().skip(start).position(stops).map_or(lines.len(), |offset| start + offset)
+    lines
+        .iter()
+        .skip(start)
+        .position(stops)
+        .map_or(lines.len(), |offset| start + offset)
 }

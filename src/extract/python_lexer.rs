@@ -36,13 +36,22 @@ fn is_word_part(byte: u8) -> bool {
 
 /// No bracket can be open here. One seems to be after `f"{a["("]}"`, which is read as two strings.
 fn starts_definition(line: &[u8]) -> bool {
-    let code = &line[line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..];
-    ["def ", "class ", "async def "].iter().any(|keyword| code.starts_with(keyword.as_bytes()))
+    let code = &line[line
+        .iter()
+        .take_while(|byte| matches!(byte, b' ' | b'\t'))
+        .count()..];
+    ["def ", "class ", "async def "]
+        .iter()
+        .any(|keyword| code.starts_with(keyword.as_bytes()))
 }
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Self {
-        Self { text, at: 0, open_brackets: 0 }
+        Self {
+            text,
+            at: 0,
+            open_brackets: 0,
+        }
     }
 
     fn rest(&self) -> &'t [u8] {
@@ -55,7 +64,11 @@ impl<'t> Lexer<'t> {
 
     fn string(&mut self) -> Kind {
         let rest = self.rest();
-        let quote = if rest.starts_with(&[rest[0]; 3]) { &rest[..3] } else { &rest[..1] };
+        let quote = if rest.starts_with(&[rest[0]; 3]) {
+            &rest[..3]
+        } else {
+            &rest[..1]
+        };
         self.at += quote.len();
         while let Some(&byte) = self.rest().first() {
             if self.rest().starts_with(quote) {
@@ -65,7 +78,10 @@ impl<'t> Lexer<'t> {
             if byte == b'\n' && quote.len() == 1 {
                 return Kind::String { closed: true };
             }
-            self.at = self.text.len().min(self.at + if byte == b'\\' { 2 } else { 1 });
+            self.at = self
+                .text
+                .len()
+                .min(self.at + if byte == b'\\' { 2 } else { 1 });
         }
         Kind::String { closed: false }
     }
@@ -75,7 +91,11 @@ impl<'t> Lexer<'t> {
         self.skip_while(is_word_part);
         let word = &self.text.as_bytes()[start..self.at];
         let is_prefix = word.len() <= 2 && word.iter().all(|letter| b"rbuftRBUFT".contains(letter));
-        if is_prefix && matches!(self.rest().first(), Some(b'"' | b'\'')) { self.string() } else { Kind::Word }
+        if is_prefix && matches!(self.rest().first(), Some(b'"' | b'\'')) {
+            self.string()
+        } else {
+            Kind::Word
+        }
     }
 }
 
@@ -86,7 +106,9 @@ impl<'t> Iterator for Lexer<'t> {
         loop {
             match self.rest() {
                 [b' ' | b'\t' | b'\x0c', ..] => self.at += 1,
-                [b'\n', next @ ..] if self.open_brackets > 0 && starts_definition(next) => self.open_brackets = 0,
+                [b'\n', next @ ..] if self.open_brackets > 0 && starts_definition(next) => {
+                    self.open_brackets = 0
+                }
                 [b'\n', ..] if self.open_brackets > 0 => self.at += 1,
                 [b'\\', b'\n', ..] => self.at += 2,
                 _ => break,
@@ -107,19 +129,30 @@ impl<'t> Iterator for Lexer<'t> {
                     b')' | b']' | b'}' => self.open_brackets = self.open_brackets.saturating_sub(1),
                     _ => {}
                 }
-                if byte == b'\n' { Kind::Newline } else { Kind::Symbol }
+                if byte == b'\n' {
+                    Kind::Newline
+                } else {
+                    Kind::Symbol
+                }
             }
         };
-        Some(Token { kind, text: &self.text[start..self.at], range: start..self.at })
+        Some(Token {
+            kind,
+            text: &self.text[start..self.at],
+            range: start..self.at,
+        })
     }
 }
 
 /// Each comment of `code`, with the index of its line.
 pub fn comments(code: &str) -> impl Iterator<Item = (usize, &str)> {
     let (mut line, mut counted) = (0, 0);
-    Lexer::new(code).filter(|token| token.kind == Kind::Comment).map(move |token| {
-        line += memchr::memchr_iter(b'\n', &code.as_bytes()[counted..token.range.start]).count();
-        counted = token.range.start;
-        (line, token.text)
-    })
+    Lexer::new(code)
+        .filter(|token| token.kind == Kind::Comment)
+        .map(move |token| {
+            line +=
+                memchr::memchr_iter(b'\n', &code.as_bytes()[counted..token.range.start]).count();
+            counted = token.range.start;
+            (line, token.text)
+        })
 }

@@ -52,14 +52,21 @@ struct Cursor<'t> {
 impl Cursor<'_> {
     fn advance_to(&mut self, byte: usize) {
         for character in self.text[self.byte..byte.max(self.byte)].chars() {
-            (self.line, self.column) =
-                if character == '\n' { (self.line + 1, 0) } else { (self.line, self.column + 1) };
+            (self.line, self.column) = if character == '\n' {
+                (self.line + 1, 0)
+            } else {
+                (self.line, self.column + 1)
+            };
         }
         self.byte = byte.max(self.byte);
     }
 
     fn value_line(&self) -> ValueLine {
-        ValueLine { text: String::new(), number: self.line, column: self.column }
+        ValueLine {
+            text: String::new(),
+            number: self.line,
+            column: self.column,
+        }
     }
 }
 
@@ -79,7 +86,11 @@ fn unescape(rest: &str) -> Option<(Option<char>, usize)> {
     let length = match letter {
         '\n' => return Some((None, 1)),
         '0'..='7' => {
-            let length = rest.bytes().take(3).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
+            let length = rest
+                .bytes()
+                .take(3)
+                .take_while(|digit| (b'0'..=b'7').contains(digit))
+                .count();
             return Some((coded(&rest[..length], 8), length));
         }
         'x' => 3,
@@ -97,8 +108,14 @@ impl Literal {
 
     /// Adds one string token's value; adjacent tokens make one literal.
     fn append(&mut self, token: &Token<'_>, cursor: &mut Cursor<'_>) {
-        let quoted = token.text.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
-        let quote = if quoted.starts_with("\"\"\"") || quoted.starts_with("'''") { &quoted[..3] } else { &quoted[..1] };
+        let quoted = token
+            .text
+            .trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
+        let quote = if quoted.starts_with("\"\"\"") || quoted.starts_with("'''") {
+            &quoted[..3]
+        } else {
+            &quoted[..1]
+        };
         self.is_raw = token.text[..token.text.len() - quoted.len()].contains(['r', 'R']);
         self.quote = quote.to_owned();
         let body = &quoted[quote.len()..];
@@ -112,9 +129,16 @@ impl Literal {
                 line = cursor.value_line();
             }
             let rest = &cursor.text[byte..end];
-            let Some(first) = rest.chars().next() else { break };
-            let escape = (first == '\\' && !self.is_raw).then(|| unescape(&rest[1..])).flatten();
-            let (character, length) = escape.map_or((Some(first), first.len_utf8()), |(value, size)| (value, size + 1));
+            let Some(first) = rest.chars().next() else {
+                break;
+            };
+            let escape = (first == '\\' && !self.is_raw)
+                .then(|| unescape(&rest[1..]))
+                .flatten();
+            let (character, length) = escape
+                .map_or((Some(first), first.len_utf8()), |(value, size)| {
+                    (value, size + 1)
+                });
             byte += length;
             match character {
                 Some('\n') => self.lines.push(std::mem::take(&mut line)),
@@ -123,7 +147,8 @@ impl Literal {
                 None if is_blank => line.number += 1,
                 None => {}
             }
-            is_blank = line.text.is_empty() || is_blank && character.is_none_or(char::is_whitespace);
+            is_blank =
+                line.text.is_empty() || is_blank && character.is_none_or(char::is_whitespace);
         }
         self.lines.push(line);
         (self.last_line, self.closing_column) = (cursor.line, cursor.column);
@@ -135,7 +160,12 @@ impl Outline {
     pub fn of(text: &str) -> Self {
         let mut reader = Reader {
             outline: Self::default(),
-            cursor: Cursor { text, byte: 0, line: 1, column: 0 },
+            cursor: Cursor {
+                text,
+                byte: 0,
+                line: 1,
+                column: 0,
+            },
             scopes: Vec::new(),
             awaits_docstring: Some(String::new()),
             decorated_from: None,
@@ -143,7 +173,9 @@ impl Outline {
         let mut statement = Vec::new();
         for token in Lexer::new(text) {
             match token.kind {
-                Kind::Comment if token.text.starts_with("#:") && statement.is_empty() => reader.doc_comment(&token),
+                Kind::Comment if token.text.starts_with("#:") && statement.is_empty() => {
+                    reader.doc_comment(&token)
+                }
                 Kind::Comment => {}
                 Kind::Newline => reader.statement(&std::mem::take(&mut statement)),
                 _ => statement.push(token),
@@ -154,7 +186,9 @@ impl Outline {
     }
 
     pub fn definition(&self, name: &str) -> Option<&Definition> {
-        self.by_name.get(name).map(|index| &self.definitions[*index])
+        self.by_name
+            .get(name)
+            .map(|index| &self.definitions[*index])
     }
 }
 
@@ -172,12 +206,17 @@ fn is_string(token: &Token<'_>) -> bool {
 
 impl Reader<'_> {
     fn statement(&mut self, tokens: &[Token<'_>]) {
-        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else { return };
+        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
+            return;
+        };
         self.cursor.advance_to(first.range.start);
         let (line, indent) = (self.cursor.line, self.cursor.column);
-        self.scopes.truncate(self.scopes.partition_point(|scope| scope.indent < indent));
+        self.scopes
+            .truncate(self.scopes.partition_point(|scope| scope.indent < indent));
         let is_bracket = |token: &Token<'_>| matches!(token.text, "(" | ")");
-        let is_bare_string = tokens.iter().all(|token| is_string(token) || is_bracket(token));
+        let is_bare_string = tokens
+            .iter()
+            .all(|token| is_string(token) || is_bracket(token));
         let mut owner = self.awaits_docstring.take().filter(|_| is_bare_string);
         let words: Vec<_> = tokens.iter().take(3).map(|token| token.text).collect();
         match words[..] {
@@ -191,11 +230,24 @@ impl Reader<'_> {
             [name, ".", "__doc__"] => owner = Some(name.to_owned()),
             _ => {}
         }
-        let value_end = tokens.iter().rfind(|token| token.text != ")").unwrap_or(last);
-        for strings in tokens.chunk_by(|a, b| is_string(a) == is_string(b)).filter(|run| is_string(&run[0])) {
-            let owner = owner.clone().filter(|_| strings[strings.len() - 1].range == value_end.range);
-            let mut literal = Literal { owner, ..Literal::default() };
-            strings.iter().for_each(|token| literal.append(token, &mut self.cursor));
+        let value_end = tokens
+            .iter()
+            .rfind(|token| token.text != ")")
+            .unwrap_or(last);
+        for strings in tokens
+            .chunk_by(|a, b| is_string(a) == is_string(b))
+            .filter(|run| is_string(&run[0]))
+        {
+            let owner = owner
+                .clone()
+                .filter(|_| strings[strings.len() - 1].range == value_end.range);
+            let mut literal = Literal {
+                owner,
+                ..Literal::default()
+            };
+            strings
+                .iter()
+                .for_each(|token| literal.append(token, &mut self.cursor));
             self.outline.literals.push(literal);
         }
         self.cursor.advance_to(last.range.end);
@@ -208,9 +260,15 @@ impl Reader<'_> {
     fn doc_comment(&mut self, token: &Token<'_>) {
         let text = &token.text["#:".len()..];
         self.cursor.advance_to(token.range.end - text.len());
-        let line = ValueLine { text: text.to_owned(), ..self.cursor.value_line() };
+        let line = ValueLine {
+            text: text.to_owned(),
+            ..self.cursor.value_line()
+        };
         let literals = &mut self.outline.literals;
-        if literals.last().is_none_or(|last| !last.is_comment() || last.last_line + 1 != line.number) {
+        if literals
+            .last()
+            .is_none_or(|last| !last.is_comment() || last.last_line + 1 != line.number)
+        {
             literals.push(Literal::default());
         }
         if let Some(comment) = literals.last_mut() {
@@ -226,9 +284,18 @@ impl Reader<'_> {
             None => name.to_owned(),
         };
         // What a function defines is out of `doctest`'s reach.
-        self.awaits_docstring = (!self.scopes.iter().any(|scope| scope.is_function)).then(|| name.clone());
-        self.scopes.push(Scope { indent, definition: definitions.len(), is_function });
+        self.awaits_docstring =
+            (!self.scopes.iter().any(|scope| scope.is_function)).then(|| name.clone());
+        self.scopes.push(Scope {
+            indent,
+            definition: definitions.len(),
+            is_function,
+        });
         self.outline.by_name.insert(name.clone(), definitions.len());
-        definitions.push(Definition { name, first_line: self.decorated_from.take().unwrap_or(line), last_line: line });
+        definitions.push(Definition {
+            name,
+            first_line: self.decorated_from.take().unwrap_or(line),
+            last_line: line,
+        });
     }
 }

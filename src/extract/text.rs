@@ -6,7 +6,9 @@ use crate::source::Line;
 
 /// A fourth `>` makes a rule or a merge conflict's mark, not a prompt.
 pub fn is_prompt(text: &str) -> bool {
-    text.trim_start_matches([' ', '\t']).strip_prefix(">>>").is_some_and(|rest| !rest.starts_with('>'))
+    text.trim_start_matches([' ', '\t'])
+        .strip_prefix(">>>")
+        .is_some_and(|rest| !rest.starts_with('>'))
 }
 
 /// The runs of examples: each from a prompt to a blank line or a closing fence.
@@ -37,7 +39,11 @@ impl<'a> Scanner<'a> {
         for run in prompt_runs(lines) {
             self.text_markers(&lines[prose_start..run.start]);
             prose_start = run.end;
-            self.block(Block::new(lines[run.start], Form::Text, lines[run].to_vec()));
+            self.block(Block::new(
+                lines[run.start],
+                Form::Text,
+                lines[run].to_vec(),
+            ));
         }
         self.text_markers(&lines[prose_start..]);
     }
@@ -46,13 +52,20 @@ impl<'a> Scanner<'a> {
     fn text_markers(&mut self, prose: &[Line<'a>]) {
         for (index, line) in prose.iter().enumerate() {
             let start = line.trim_start();
-            let Some(mark) = [".. ", "<!--", "%", "#"].iter().find(|mark| start.text.starts_with(**mark)) else {
+            let Some(mark) = [".. ", "<!--", "%", "#"]
+                .iter()
+                .find(|mark| start.text.starts_with(**mark))
+            else {
                 continue;
             };
             let text = start.skip(mark.len()).trim_start();
             let mut comment = vec![text.with_text(text.text.trim_end().trim_end_matches("-->"))];
-            if *mark == ".. " && (text.text.starts_with("docheck") || text.text.starts_with("invisible-code")) {
-                let end = end_of(prose, index + 1, |next| !next.is_blank() && next.indent() <= line.indent());
+            if *mark == ".. "
+                && (text.text.starts_with("docheck") || text.text.starts_with("invisible-code"))
+            {
+                let end = end_of(prose, index + 1, |next| {
+                    !next.is_blank() && next.indent() <= line.indent()
+                });
                 comment.extend(&prose[index + 1..end]);
             }
             self.items.push(Item::Comment(comment));

@@ -94,10 +94,16 @@ pub fn main() -> ExitCode {
 impl Arguments {
     fn settings(&self) -> Result<Settings> {
         if !paths::current().is_absolute() {
-            return Err(Fatal("cannot find the current folder; it may have been deleted".to_owned()));
+            return Err(Fatal(
+                "cannot find the current folder; it may have been deleted".to_owned(),
+            ));
         }
-        let mut settings =
-            Settings::load(paths::current(), self.config.as_deref(), self.options.clone(), self.is_static)?;
+        let mut settings = Settings::load(
+            paths::current(),
+            self.config.as_deref(),
+            self.options.clone(),
+            self.is_static,
+        )?;
         if self.update_baseline {
             settings.insist().fail_fast = Some(false);
         }
@@ -109,14 +115,29 @@ impl Arguments {
         let mut diagnostics = Diagnostics::new(settings, self.config.as_deref());
         diagnostics.colored = wants_color(settings, &stdout());
         let terminal = Terminal::new(settings, diagnostics);
-        let request =
-            Request { list_only: self.list, track: self.watch, ..Request::new(settings, &baseline, self.watch) };
+        let request = Request {
+            list_only: self.list,
+            track: self.watch,
+            ..Request::new(settings, &baseline, self.watch)
+        };
 
-        let is_exposed = terminal.is_read_by_github() && settings.general().is_on(|source| source.show_output);
-        let (commands_off, commands_on) = if is_exposed { github::shield() } else { Default::default() };
+        let is_exposed =
+            terminal.is_read_by_github() && settings.general().is_on(|source| source.show_output);
+        let (commands_off, commands_on) = if is_exposed {
+            github::shield()
+        } else {
+            Default::default()
+        };
         print(stdout(), &commands_off)?;
         let checked = check(request, &Progress::new(settings));
-        print(stdout(), &if is_exposed { format!("\n{commands_on}") } else { commands_on })?;
+        print(
+            stdout(),
+            &if is_exposed {
+                format!("\n{commands_on}")
+            } else {
+                commands_on
+            },
+        )?;
         let mut report = checked?;
 
         let mut closing = String::new();
@@ -125,7 +146,10 @@ impl Arguments {
         }
         if self.update_baseline && report.signal.is_none() {
             let count = baseline.rewrite(&report)?;
-            closing = format!("{} now holds {count} known failure(s)\n", paths::shown(&baseline.file));
+            closing = format!(
+                "{} now holds {count} known failure(s)\n",
+                paths::shown(&baseline.file)
+            );
         }
         baseline.apply(&mut report);
         let written = report::write_files(&report, settings, &terminal.diagnostics);

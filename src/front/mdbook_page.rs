@@ -34,19 +34,33 @@ fn holds_example(block: &Block<'_>) -> bool {
 
 /// For each line of the block that changes: its number, and how many bytes go from its end.
 fn test_marks(block: &Block<'_>) -> Vec<(u32, usize)> {
-    let is_code = block.is_python() && !block.lines.iter().any(|line| is_prompt(line.text) && line.indent() == 0);
+    let is_code = block.is_python()
+        && !block
+            .lines
+            .iter()
+            .any(|line| is_prompt(line.text) && line.indent() == 0);
     let code = join(&block.lines);
     // In plain code, a flag comment inside a string is part of the program.
-    let commented: Vec<_> = python_lexer::comments(&code).map(|(index, _)| index).collect();
+    let commented: Vec<_> = python_lexer::comments(&code)
+        .map(|(index, _)| index)
+        .collect();
     let marks = block.lines.iter().enumerate().filter_map(|(index, line)| {
         if line.text.trim() == BLANKLINE && !is_code {
             return Some((line.number, line.text.len()));
         }
-        let comment = FLAG_COMMENT.captures(line.text).filter(|comment| comment[1].len() > "xdoc".len())?;
-        let is_source = [">>>", "...", "$ "].iter().any(|prompt| line.text.trim_start().starts_with(prompt));
+        let comment = FLAG_COMMENT
+            .captures(line.text)
+            .filter(|comment| comment[1].len() > "xdoc".len())?;
+        let is_source = [">>>", "...", "$ "]
+            .iter()
+            .any(|prompt| line.text.trim_start().starts_with(prompt));
         let kept = line.text[..comment.get(0)?.start()].trim_end();
-        (if is_code { commented.contains(&index) } else { is_source })
-            .then_some((line.number, line.text.len() - kept.len()))
+        (if is_code {
+            commented.contains(&index)
+        } else {
+            is_source
+        })
+        .then_some((line.number, line.text.len() - kept.len()))
     });
     marks.collect()
 }
@@ -56,29 +70,54 @@ impl Chapter<'_> {
     pub fn rewrite(&self, text: &mut String) -> bool {
         let original = text.clone();
         let sources = Sources::default();
-        let linking = Context { follow_includes: true, book_hidelines: Some(Default::default()), ..Context::default() };
+        let linking = Context {
+            follow_includes: true,
+            book_hidelines: Some(Default::default()),
+            ..Context::default()
+        };
         // Marks inside included text can only be removed if it is included here and now.
-        let expand = |text| Scanner::new(&sources, &linking).expand_links(sources.lines(self.path, text));
+        let expand =
+            |text| Scanner::new(&sources, &linking).expand_links(sources.lines(self.path, text));
         let saved = sources.read(self.path, Default::default()).unwrap_or("");
         // Once `links` has run, what looks like a link is one that the author escaped.
         let has_lost_escapes = original.matches("\\{{").count() < saved.matches("\\{{").count();
-        let shown = if has_lost_escapes { sources.lines(self.path, &original) } else { expand(&original) };
+        let shown = if has_lost_escapes {
+            sources.lines(self.path, &original)
+        } else {
+            expand(&original)
+        };
         let on_disk = expand(saved);
         let origins = align(&on_disk, &shown);
 
         let plain = Context::default();
         let mut scanner = Scanner::new(&sources, &plain);
-        scanner.scan(Format::Markdown, sources.lines(self.path, sources.keep(join(&shown))));
-        let blocks =
-            scanner.items.iter().filter_map(|item| if let Item::Block(block) = item { Some(block) } else { None });
+        scanner.scan(
+            Format::Markdown,
+            sources.lines(self.path, sources.keep(join(&shown))),
+        );
+        let blocks = scanner.items.iter().filter_map(|item| {
+            if let Item::Block(block) = item {
+                Some(block)
+            } else {
+                None
+            }
+        });
 
         let mut lines: Vec<String> = shown.iter().map(|line| line.text.to_owned()).collect();
         let mut failures = self.failures();
         let (mut is_edited, mut has_foreign_examples) = (false, false);
         for block in blocks {
-            let own: Vec<_> = block.lines.iter().filter_map(|line| origins[line.number as usize - 1]).collect();
+            let own: Vec<_> = block
+                .lines
+                .iter()
+                .filter_map(|line| origins[line.number as usize - 1])
+                .collect();
             has_foreign_examples |= block.is_python() && own.is_empty() && !block.lines.is_empty();
-            for (number, cut) in if holds_example(block) { test_marks(block) } else { Vec::new() } {
+            for (number, cut) in if holds_example(block) {
+                test_marks(block)
+            } else {
+                Vec::new()
+            } {
                 let line = &mut lines[number as usize - 1];
                 line.truncate(line.len().saturating_sub(cut));
                 is_edited = true;
@@ -86,11 +125,17 @@ impl Chapter<'_> {
             let closing = block.lines.last().map_or(0, |last| last.number as usize);
             let fence = Fence::starting(block.opening.text).filter(|_| block.form == Form::Fence);
             let is_closing = |line: &&mut String| {
-                fence.is_some_and(|fence| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
+                fence.is_some_and(|fence| {
+                    fence.is_closed_by(line.trim_start_matches([' ', '\t', '>']))
+                })
             };
             if let Some(line) = lines.get_mut(closing).filter(is_closing) {
-                let margin = line[..line.len() - line.trim_start_matches([' ', '\t', '>']).len()].to_owned();
-                for html in own.iter().filter_map(|origin| failures.remove(&(&**origin.path, origin.number))) {
+                let margin =
+                    line[..line.len() - line.trim_start_matches([' ', '\t', '>']).len()].to_owned();
+                for html in own
+                    .iter()
+                    .filter_map(|origin| failures.remove(&(&**origin.path, origin.number)))
+                {
                     line.push_str(&format!("\n{margin}{html}"));
                     is_edited = true;
                 }
@@ -101,7 +146,10 @@ impl Chapter<'_> {
         rest.sort();
         if is_edited || !rest.is_empty() {
             let top = rest.into_iter().map(|(_, html)| html + "\n");
-            *text = top.chain(lines).flat_map(|line| [line, "\n".to_owned()]).collect();
+            *text = top
+                .chain(lines)
+                .flat_map(|line| [line, "\n".to_owned()])
+                .collect();
         }
         has_foreign_examples
     }
@@ -109,16 +157,38 @@ impl Chapter<'_> {
     /// The chapter's failures and problems as HTML, by the line that each is on.
     fn failures(&self) -> HashMap<(&Path, u32), String> {
         let mut failures: HashMap<_, String> = HashMap::new();
-        let checked = self.report.documents.iter().find(|checked| checked.document.path == self.path);
-        let Some((checked, diagnostics)) = checked.zip(self.diagnostics) else { return failures };
-        let wrong = checked.outcomes.iter().filter(|outcome| outcome.verdict.status.is_wrong());
-        let texts = wrong.map(|outcome| (&outcome.example.place, diagnostics.failure(checked, outcome, &[])));
-        for (place, text) in
-            texts.chain(checked.problems.iter().map(|problem| (&problem.place, diagnostics.problem(problem))))
-        {
-            let html =
-                format!("<pre class=\"docheck-failure\" style=\"{FAILURE_STYLE}\">{}</pre>", escape::html(&text));
-            failures.entry((&*place.path, place.line)).or_default().push_str(&html);
+        let checked = self
+            .report
+            .documents
+            .iter()
+            .find(|checked| checked.document.path == self.path);
+        let Some((checked, diagnostics)) = checked.zip(self.diagnostics) else {
+            return failures;
+        };
+        let wrong = checked
+            .outcomes
+            .iter()
+            .filter(|outcome| outcome.verdict.status.is_wrong());
+        let texts = wrong.map(|outcome| {
+            (
+                &outcome.example.place,
+                diagnostics.failure(checked, outcome, &[]),
+            )
+        });
+        for (place, text) in texts.chain(
+            checked
+                .problems
+                .iter()
+                .map(|problem| (&problem.place, diagnostics.problem(problem))),
+        ) {
+            let html = format!(
+                "<pre class=\"docheck-failure\" style=\"{FAILURE_STYLE}\">{}</pre>",
+                escape::html(&text)
+            );
+            failures
+                .entry((&*place.path, place.line))
+                .or_default()
+                .push_str(&html);
         }
         failures
     }
@@ -126,11 +196,17 @@ impl Chapter<'_> {
 
 /// For each shown line, the line on disk that it is, if any.
 fn align<'a>(on_disk: &[Line<'a>], shown: &[Line<'a>]) -> Vec<Option<Line<'a>>> {
-    let [old, new] = [on_disk, shown].map(|lines| lines.iter().map(|line| line.text.trim()).collect::<Vec<_>>());
+    let [old, new] = [on_disk, shown].map(|lines| {
+        lines
+            .iter()
+            .map(|line| line.text.trim())
+            .collect::<Vec<_>>()
+    });
     let mut origins = vec![None; shown.len()];
     for change in similar::capture_diff_slices(similar::Algorithm::Myers, &old, &new) {
         if let (similar::DiffTag::Equal, old, new) = change.as_tag_tuple() {
-            old.zip(new).for_each(|(old, new)| origins[new] = Some(on_disk[old]));
+            old.zip(new)
+                .for_each(|(old, new)| origins[new] = Some(on_disk[old]));
         }
     }
     origins

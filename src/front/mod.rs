@@ -20,7 +20,8 @@ use crate::settings::options::Color;
 
 /// Runs a front end, and reports what stops it.
 fn exit_with(run: impl FnOnce() -> Result<u8>) -> ExitCode {
-    let caught = platform::catch_signals().map_err(|cause| Fatal(format!("cannot handle signals: {cause}")));
+    let caught =
+        platform::catch_signals().map_err(|cause| Fatal(format!("cannot handle signals: {cause}")));
     ExitCode::from(caught.and_then(|()| run()).unwrap_or_else(|error| {
         complain(&error);
         EXIT_FATAL
@@ -29,7 +30,11 @@ fn exit_with(run: impl FnOnce() -> Result<u8>) -> ExitCode {
 
 fn complain(error: &Fatal) {
     // With standard error gone too, the exit status still tells.
-    let _ = writeln!(io::stderr(), "docheck: error: {}", escape::harmless(&error.0));
+    let _ = writeln!(
+        io::stderr(),
+        "docheck: error: {}",
+        escape::harmless(&error.0)
+    );
 }
 
 /// A reader that has gone away, such as `head`, leaves the verdict as it is.
@@ -52,5 +57,9 @@ fn wants_color(settings: &Settings, stream: &impl anstream::stream::RawStream) -
 fn read_request<T: serde::de::DeserializeOwned>(sender: &str) -> Result<T> {
     let text = io::read_to_string(io::stdin()).map_err(|cause| cause.to_string());
     text.and_then(|text| serde_json::from_str(&text).map_err(|cause| cause.to_string()))
-        .map_err(|cause| Fatal(format!("cannot read what {sender} should send on standard input: {cause}")))
+        .map_err(|cause| {
+            Fatal(format!(
+                "cannot read what {sender} should send on standard input: {cause}"
+            ))
+        })
 }

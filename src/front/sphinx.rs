@@ -53,21 +53,38 @@ struct Answer {
 fn warning(finding: &Finding<'_>) -> Warning {
     let (subtype, message) = match finding {
         Finding::Problem(problem) => ("problem", escape::one_line(&problem.message)),
-        Finding::Failure(_, outcome, _) => (outcome.verdict.status.name(), diagnostic::brief(outcome)),
+        Finding::Failure(_, outcome, _) => {
+            (outcome.verdict.status.name(), diagnostic::brief(outcome))
+        }
     };
-    Warning { location: format!("{}:{}", finding.place().path.display(), finding.place().line), subtype, message }
+    Warning {
+        location: format!(
+            "{}:{}",
+            finding.place().path.display(),
+            finding.place().line
+        ),
+        subtype,
+        message,
+    }
 }
 
 pub fn answer() -> Result<u8> {
     let build: Build = super::read_request("the Sphinx extension")?;
     let mut notes = Vec::new();
     let project = SphinxProject::new(&build.conf, &build.sources, build.values, &mut notes)?;
-    let mut settings = Settings::hosted(&project.layer, paths::folder_of(&build.conf), paths::current())?;
+    let mut settings = Settings::hosted(
+        &project.layer,
+        paths::folder_of(&build.conf),
+        paths::current(),
+    )?;
     if project.layer.options.python.is_none() {
         settings.insist().python = Some(build.python);
         settings.insist().python_path = [&project.path[..], &build.sys_path].concat();
     }
-    let pages = build.pages.into_iter().filter(|page| !settings.excludes(&page.path));
+    let pages = build
+        .pages
+        .into_iter()
+        .filter(|page| !settings.excludes(&page.path));
     let documents = pages.map(|page| Document {
         is_named: true,
         autodoc: Some(page.autodoc),
@@ -75,7 +92,10 @@ pub fn answer() -> Result<u8> {
     });
 
     let baseline = Baseline::load(&settings, false)?;
-    let mut request = Request { documents: Some(documents.collect()), ..Request::new(&settings, &baseline, true) };
+    let mut request = Request {
+        documents: Some(documents.collect()),
+        ..Request::new(&settings, &baseline, true)
+    };
     request.projects.hosting_sphinx = Some(project);
     let mut report = check(request, &Progress::in_build(&settings))?;
     baseline.apply(&mut report);
@@ -85,7 +105,10 @@ pub fn answer() -> Result<u8> {
     }
     notes.extend(report.all_warnings().map(|text| escape::one_line(text)));
     let answer = Answer {
-        warnings: terminal::findings(&report, false).iter().map(warning).collect(),
+        warnings: terminal::findings(&report, false)
+            .iter()
+            .map(warning)
+            .collect(),
         notes,
         summary: report.has_results().then(|| terminal::counts(&report)),
         fail_build: settings.general().is_on(|source| source.fail_build),

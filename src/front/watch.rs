@@ -54,7 +54,10 @@ impl Watch {
                 self.folders.insert(paths::folder_of(start).to_owned());
                 continue;
             }
-            for entry in discover::walker(start, Vec::new()).flatten().filter(|entry| entry.path().is_dir()) {
+            for entry in discover::walker(start, Vec::new())
+                .flatten()
+                .filter(|entry| entry.path().is_dir())
+            {
                 self.add_folder(entry.path())?;
                 self.folders.insert(entry.into_path());
             }
@@ -63,41 +66,62 @@ impl Watch {
     }
 
     fn learn(&mut self, report: &Report, settings: &Settings) -> Result<()> {
-        self.outputs = report::files(settings).into_iter().flatten().cloned().collect();
+        self.outputs = report::files(settings)
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect();
         let mut folders = HashSet::new();
         let plain = |path: &PathBuf| paths::absolute(&settings.root, path);
         let (mut seen, none) = (HashSet::new(), Inputs::default());
         for checked in &report.documents {
             // Cached documents share their inputs.
-            let inputs = checked.inputs.as_deref().filter(|inputs| seen.insert(&raw const **inputs)).unwrap_or(&none);
+            let inputs = checked
+                .inputs
+                .as_deref()
+                .filter(|inputs| seen.insert(&raw const **inputs))
+                .unwrap_or(&none);
             self.outputs.extend(inputs.written.iter().map(plain));
             self.listed.extend(inputs.listed.iter().map(plain));
             let texts = checked.files.iter().map(|file| file.path.to_path_buf());
             for path in texts.chain(inputs.present.iter().chain(&inputs.absent).map(plain)) {
-                let is_installed =
-                    path.iter().any(|part| part == "site-packages" || part.to_string_lossy().starts_with("python3"));
+                let is_installed = path.iter().any(|part| {
+                    part == "site-packages" || part.to_string_lossy().starts_with("python3")
+                });
                 if !is_installed && !path.is_dir() && self.inputs.insert(path.clone()) {
                     folders.insert(paths::folder_of(&path).to_owned());
                 }
             }
         }
         // A folder outside the project that cannot be watched is no reason to stop.
-        folders.iter().for_each(|folder| drop(self.add_folder(folder)));
+        folders
+            .iter()
+            .for_each(|folder| drop(self.add_folder(folder)));
         Ok(())
     }
 
     fn matters(&self, path: &Path, settings: &Settings) -> bool {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        if name.starts_with('.') && name != ".gitignore" || name == "__pycache__" || name.ends_with('~') {
+        if name.starts_with('.') && name != ".gitignore"
+            || name == "__pycache__"
+            || name.ends_with('~')
+        {
             return self.inputs.contains(path);
         }
         let could_be_read = Format::of(path) != Format::Text
-            || matches!(paths::extension(path).as_str(), "toml" | "ini" | "cfg" | "so")
+            || matches!(
+                paths::extension(path).as_str(),
+                "toml" | "ini" | "cfg" | "so"
+            )
             || name == ".gitignore"
             || path.is_dir()
-            || settings.layers().any(|layer| layer.include.covers(path, false));
+            || settings
+                .layers()
+                .any(|layer| layer.include.covers(path, false));
         let folder = paths::folder_of(path);
-        self.inputs.contains(path) || self.listed.contains(folder) || could_be_read && self.folders.contains(folder)
+        self.inputs.contains(path)
+            || self.listed.contains(folder)
+            || could_be_read && self.folders.contains(folder)
     }
 
     /// The paths that changed, until events pause.
@@ -122,8 +146,11 @@ impl Watch {
         });
         // A child process's writes cannot be seen. One more run tells them from a save; a third would be a loop.
         if was_own_idea {
-            self.restless
-                .extend(changed.drain().filter(|path| !self.inputs.contains(path) || Format::of(path) == Format::Text));
+            self.restless.extend(
+                changed
+                    .drain()
+                    .filter(|path| !self.inputs.contains(path) || Format::of(path) == Format::Text),
+            );
         }
         !changed.is_empty()
     }
@@ -136,14 +163,30 @@ pub fn watch(
 ) -> Result<u8> {
     let (sender, events) = channel();
     let tell = move |event: notify::Result<notify::Event>| {
-        if let Some(change) = event.ok().filter(|event| !matches!(event.kind, EventKind::Access(_))) {
+        if let Some(change) = event
+            .ok()
+            .filter(|event| !matches!(event.kind, EventKind::Access(_)))
+        {
             let _ = sender.send(change.paths);
         }
     };
-    let watcher = notify::recommended_watcher(tell).map_err(|cause| Fatal(format!("cannot watch files: {cause}")))?;
-    let inputs = config.iter().map(|file| paths::absolute(paths::current(), file)).collect();
+    let watcher = notify::recommended_watcher(tell)
+        .map_err(|cause| Fatal(format!("cannot watch files: {cause}")))?;
+    let inputs = config
+        .iter()
+        .map(|file| paths::absolute(paths::current(), file))
+        .collect();
     let (folders, listed, outputs, restless, digests) = Default::default();
-    let mut watch = Watch { watcher, events, folders, inputs, listed, outputs, restless, digests };
+    let mut watch = Watch {
+        watcher,
+        events,
+        folders,
+        inputs,
+        listed,
+        outputs,
+        restless,
+        digests,
+    };
     let mut settings = load()?;
     watch.add_project(&settings)?;
     let mut report = Some(run(&settings)?);
@@ -156,7 +199,10 @@ pub fn watch(
         if !is_own_idea && platform::interruption().is_none() {
             print(stdout(), "watching for changes; Ctrl-C stops\n")?;
             while platform::interruption().is_none()
-                && !watch.changes().iter().any(|path| watch.matters(path, &settings))
+                && !watch
+                    .changes()
+                    .iter()
+                    .any(|path| watch.matters(path, &settings))
             {}
         }
         if let Some(signal) = platform::interruption() {

@@ -120,24 +120,44 @@ pub struct Slot {
 }
 
 fn are_consecutive(lines: &[Line<'_>]) -> bool {
-    lines.windows(2).all(|pair| pair[1].number == pair[0].number + 1 && pair[0].path == pair[1].path)
+    lines
+        .windows(2)
+        .all(|pair| pair[1].number == pair[0].number + 1 && pair[0].path == pair[1].path)
 }
 
 impl Expected {
     /// `lines` follow `before` directly, if that is given.
-    pub fn new(style: Style, margin: Line<'_>, before: Option<Line<'_>>, lines: &[Line<'_>]) -> Self {
+    pub fn new(
+        style: Style,
+        margin: Line<'_>,
+        before: Option<Line<'_>>,
+        lines: &[Line<'_>],
+    ) -> Self {
         let all: Vec<_> = before.iter().chain(lines).copied().collect();
-        let slot = all.first().filter(|first| first.path == margin.path && are_consecutive(&all)).map(|first| Slot {
-            margin: margin.place(),
-            first_line: first.number + u32::from(before.is_some()),
-            count: lines.len() as u32,
-            fence: None,
-        });
-        Self { text: join(lines), style, tab_column: margin.tab_column(), slot }
+        let slot = all
+            .first()
+            .filter(|first| first.path == margin.path && are_consecutive(&all))
+            .map(|first| Slot {
+                margin: margin.place(),
+                first_line: first.number + u32::from(before.is_some()),
+                count: lines.len() as u32,
+                fence: None,
+            });
+        Self {
+            text: join(lines),
+            style,
+            tab_column: margin.tab_column(),
+            slot,
+        }
     }
 
     pub fn unwritten(style: Style, text: String) -> Self {
-        Self { text, style, tab_column: 0, slot: None }
+        Self {
+            text,
+            style,
+            tab_column: 0,
+            slot: None,
+        }
     }
 }
 
@@ -145,7 +165,10 @@ impl Origin {
     pub fn of(lines: &[Line<'_>]) -> Self {
         if are_consecutive(lines) {
             Self::Consecutive
-        } else if lines.windows(2).all(|pair| pair[1].number > pair[0].number && pair[0].path == pair[1].path) {
+        } else if lines
+            .windows(2)
+            .all(|pair| pair[1].number > pair[0].number && pair[0].path == pair[1].path)
+        {
             Self::Gapped(lines.iter().map(|line| line.number).collect())
         } else {
             Self::Scattered(lines.iter().map(Line::place).collect())
@@ -198,7 +221,11 @@ impl Example {
     }
 
     pub fn first_line(&self) -> &str {
-        self.source.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("")
+        self.source
+            .lines()
+            .map(str::trim)
+            .find(|line| !line.is_empty())
+            .unwrap_or("")
     }
 
     /// The source's lines as the document shows them, with their prompts.
@@ -208,7 +235,10 @@ impl Example {
             Kind::Shell if self.style() == Some(Style::Shell) => ["$ ", "> "],
             _ => ["", ""],
         };
-        self.source.lines().enumerate().map(move |(index, line)| format!("{}{line}", prompts[index.min(1)]))
+        self.source
+            .lines()
+            .enumerate()
+            .map(move |(index, line)| format!("{}{line}", prompts[index.min(1)]))
     }
 }
 

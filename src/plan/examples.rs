@@ -39,7 +39,9 @@ impl<'a> Maker<'_, 'a> {
         match content {
             Content::Nothing => Vec::new(),
             Content::Prompts => {
-                lines.iter_mut().for_each(|line| *line = self.sources.expand_indent(*line));
+                lines
+                    .iter_mut()
+                    .for_each(|line| *line = self.sources.expand_indent(*line));
                 match self.rules.preset.grammar {
                     Grammar::Doctest => self.statements(prompts::parse(&lines), Style::Prompt),
                     Grammar::Xdoctest => self.statements(xdoctest::parse(&lines), Style::Loose),
@@ -62,7 +64,11 @@ impl<'a> Maker<'_, 'a> {
     }
 
     fn code(&mut self, lines: &[Line<'a>], content: Content) -> Example {
-        let kind = if content == Content::Script { Kind::Shell } else { self.marks.hidden.unwrap_or(Kind::Code) };
+        let kind = if content == Content::Script {
+            Kind::Shell
+        } else {
+            self.marks.hidden.unwrap_or(Kind::Code)
+        };
         let mut example = Example::new(kind, lines[0].place(), join(lines), self.info.clone());
         example.origin = Origin::of(lines);
         let mut inline = Inline::default();
@@ -70,7 +76,9 @@ impl<'a> Maker<'_, 'a> {
             example.expected = Some(Expected::unwritten(Style::ExactBlock, String::new()));
         } else if example.source.contains('#') {
             let mut comments = python_lexer::comments(&example.source);
-            let fault = comments.find_map(|(index, text)| Some(lines[index].problem(inline.read(text, false).err()?)));
+            let fault = comments.find_map(|(index, text)| {
+                Some(lines[index].problem(inline.read(text, false).err()?))
+            });
             drop(comments);
             self.report(fault, &mut example);
             let printed = printed_lines(&example.source);
@@ -80,11 +88,17 @@ impl<'a> Maker<'_, 'a> {
             }
         }
         // Hidden code is no example in doctestplus' sense, but it is one in Sybil's.
-        let narrow = [self.carried.next_run.take_if(|_| !kind.is_hidden()), self.carried.next_example.take()];
+        let narrow = [
+            self.carried.next_run.take_if(|_| !kind.is_hidden()),
+            self.carried.next_example.take(),
+        ];
         self.apply(&mut example, narrow.iter().flatten(), &inline);
         example.raises = self.marks.raises.clone();
         let is_plain = kind == Kind::Code && !self.is_test_directive() && !self.marks.run;
-        if is_plain && self.rules.code_blocks == CodeBlocks::Compile && example.action == Action::Run {
+        if is_plain
+            && self.rules.code_blocks == CodeBlocks::Compile
+            && example.action == Action::Run
+        {
             example.action = Action::Compile;
         }
         example
@@ -98,17 +112,25 @@ impl<'a> Maker<'_, 'a> {
             let mut example = self.statement(&statement, style);
             let mut own = Inline::default();
             let mut lines = statement.source.iter();
-            let fault = lines.find_map(|line| Some(line.problem(own.read(line.text, style == Style::Loose).err()?)));
+            let fault = lines.find_map(|line| {
+                Some(line.problem(own.read(line.text, style == Style::Loose).err()?))
+            });
             self.report(statement.fault.take().or(fault), &mut example);
             if own.flags.apply(Flags::empty()).contains(Flags::SKIPBLOCK) {
                 skipped_run = Some(statement.run);
             } else if statement.is_only_comment() {
                 self.carried.lasting.add(&own);
             }
-            let is_empty = |line: &Line<'_>| line.is_blank() || line.text.trim_start().starts_with('#');
-            if statement.is_only_comment() || style == Style::Loose && statement.source.iter().all(is_empty) {
+            let is_empty =
+                |line: &Line<'_>| line.is_blank() || line.text.trim_start().starts_with('#');
+            if statement.is_only_comment()
+                || style == Style::Loose && statement.source.iter().all(is_empty)
+            {
                 // Under xdoctest, output written after a comment belongs to the statements before it.
-                if let Some(last) = examples.last_mut().filter(|last: &&mut Example| last.expected.is_none()) {
+                if let Some(last) = examples
+                    .last_mut()
+                    .filter(|last: &&mut Example| last.expected.is_none())
+                {
                     last.expected = example.expected;
                 }
                 continue;
@@ -116,7 +138,14 @@ impl<'a> Maker<'_, 'a> {
             let mut inline = self.carried.lasting.clone();
             inline.add(&own);
             let next_example = self.carried.next_example.take();
-            self.apply(&mut example, first_run.iter().filter(|_| statement.run == 0).chain(&next_example), &inline);
+            self.apply(
+                &mut example,
+                first_run
+                    .iter()
+                    .filter(|_| statement.run == 0)
+                    .chain(&next_example),
+                &inline,
+            );
             if skipped_run == Some(statement.run) {
                 example.skip("flagged SKIPBLOCK");
             }
@@ -129,7 +158,11 @@ impl<'a> Maker<'_, 'a> {
     }
 
     fn statement(&self, statement: &Statement<'a>, style: Style) -> Example {
-        let kind = if style == Style::Shell { Kind::Shell } else { Kind::Prompt };
+        let kind = if style == Style::Shell {
+            Kind::Shell
+        } else {
+            Kind::Prompt
+        };
         let source = match kind {
             Kind::Shell => join(&statement.source),
             _ => statement
@@ -141,7 +174,12 @@ impl<'a> Maker<'_, 'a> {
         let mut example = Example::new(kind, statement.prompt.place(), source, self.info.clone());
         example.origin = Origin::of(&statement.source);
         if style != Style::Loose || !statement.want.is_empty() {
-            let expected = Expected::new(style, statement.prompt, statement.source.last().copied(), &statement.want);
+            let expected = Expected::new(
+                style,
+                statement.prompt,
+                statement.source.last().copied(),
+                &statement.want,
+            );
             example.expected = Some(in_block(expected, self.block));
         }
         example
@@ -149,17 +187,27 @@ impl<'a> Maker<'_, 'a> {
 
     /// A fault in what would not run anyway is no problem.
     fn report(&mut self, fault: Option<Problem>, example: &mut Example) {
-        let Some(problem) = fault.filter(|_| self.marks.skip.is_none()) else { return };
+        let Some(problem) = fault.filter(|_| self.marks.skip.is_none()) else {
+            return;
+        };
         example.skip(problem.message.as_str());
         self.problems.push(problem);
     }
 
-    fn apply<'n>(&self, example: &mut Example, narrow: impl Iterator<Item = &'n Marks>, inline: &Inline) {
+    fn apply<'n>(
+        &self,
+        example: &mut Example,
+        narrow: impl Iterator<Item = &'n Marks>,
+        inline: &Inline,
+    ) {
         let mut marks = self.marks.clone();
         narrow.for_each(|more| marks.add(more));
-        inline.conditions().for_each(|(expression, reason)| marks.add(&Marks::unless(expression, reason, false)));
+        inline
+            .conditions()
+            .for_each(|(expression, reason)| marks.add(&Marks::unless(expression, reason, false)));
         example.flags = marks.flags.then(inline.flags).apply(self.rules.flags);
-        (example.timeout, example.stdin, example.conditions) = (marks.timeout, marks.stdin, marks.conditions);
+        (example.timeout, example.stdin, example.conditions) =
+            (marks.timeout, marks.stdin, marks.conditions);
         if let Some(reason) = marks.skip {
             example.skip(reason);
         }
@@ -181,8 +229,13 @@ impl<'a> Maker<'_, 'a> {
 
 /// Notes the fence around expected output, which may have to grow when that is rewritten.
 fn in_block(mut expected: Expected, block: &Block<'_>) -> Expected {
-    if let Some(slot) = expected.slot.as_mut().filter(|slot| *block.opening.path == slot.margin.path) {
-        slot.fence = crate::extract::fence::Fence::starting(block.opening.text).map(|_| block.opening.place());
+    if let Some(slot) = expected
+        .slot
+        .as_mut()
+        .filter(|slot| *block.opening.path == slot.margin.path)
+    {
+        slot.fence = crate::extract::fence::Fence::starting(block.opening.text)
+            .map(|_| block.opening.place());
     }
     expected
 }
@@ -192,7 +245,9 @@ pub fn output_of(block: &Block<'_>, style: Style) -> Expected {
     let lines = trim_blank_lines(&block.lines);
     let expected = match lines.first() {
         Some(first) => Expected::new(style, *first, None, lines),
-        None if block.form == Form::Fence => Expected::new(style, block.opening, Some(block.opening), &[]),
+        None if block.form == Form::Fence => {
+            Expected::new(style, block.opening, Some(block.opening), &[])
+        }
         None => Expected::unwritten(style, String::new()),
     };
     in_block(expected, block)

@@ -9,8 +9,13 @@ use crate::source::Line;
 pub fn from_word(word: &Word) -> Option<Marks> {
     match (word.name.as_str(), word.value.as_deref()) {
         ("notest", None) => Some(Marks::skipping("marked `notest`")),
-        ("continuation", None) => Some(Marks { continues: true, ..Marks::default() }),
-        ("test", Some(value)) if value.starts_with("skip") => Some(Marks::skipping("marked `test=\"skip\"`")),
+        ("continuation", None) => Some(Marks {
+            continues: true,
+            ..Marks::default()
+        }),
+        ("test", Some(value)) if value.starts_with("skip") => {
+            Some(Marks::skipping("marked `test=\"skip\"`"))
+        }
         _ => None,
     }
 }
@@ -22,7 +27,12 @@ pub fn is_output_language(language: &str) -> bool {
 
 /// `lines` starts with the comment's first line of text.
 pub fn from_comment<'a>(lines: &[Line<'a>]) -> Option<Instruction<'a>> {
-    let head = lines.first()?.text.trim().trim_start_matches(['-', ';']).trim();
+    let head = lines
+        .first()?
+        .text
+        .trim()
+        .trim_start_matches(['-', ';'])
+        .trim();
     if let Some(instruction) = sybil(head, &lines[1..]) {
         return Some(instruction);
     }
@@ -36,29 +46,46 @@ fn marked(head: &str) -> Marks {
 
 /// `arguments` is `(condition, reason="why")`.
 fn skip_if(arguments: &str) -> Marks {
-    Marks::unless(format!("__docheck__.skip_if{arguments}"), format!("skipped if{arguments}"), false)
+    Marks::unless(
+        format!("__docheck__.skip_if{arguments}"),
+        format!("skipped if{arguments}"),
+        false,
+    )
 }
 
 fn sybil<'a>(head: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
     let (name, argument) = head.split_once([':', ' ']).unwrap_or((head, ""));
     let argument = argument.trim_start_matches(':').trim();
     match name {
-        "invisible-code-block" | "invisible-code" | "code-block" | "code" if argument == "python" => {
-            let marks = Marks { hidden: Some(Kind::Setup), ..Marks::default() };
+        "invisible-code-block" | "invisible-code" | "code-block" | "code"
+            if argument == "python" =>
+        {
+            let marks = Marks {
+                hidden: Some(Kind::Setup),
+                ..Marks::default()
+            };
             Some(Instruction::Hidden(marks, hidden_code(body)))
         }
         "clear-namespace" if argument.is_empty() => Some(Instruction::ClearNamespace),
         "skip" => {
-            let argument = argument.strip_prefix("doccmd[all]:").unwrap_or(argument).trim();
+            let argument = argument
+                .strip_prefix("doccmd[all]:")
+                .unwrap_or(argument)
+                .trim();
             let (action, condition) = argument.split_once(' ').unwrap_or((argument, ""));
             let condition = condition.trim();
             let marks = match condition.strip_prefix("if").map(str::trim) {
                 Some(arguments) if arguments.starts_with('(') => {
-                    let continued = body.iter().map(|line| line.text).filter(|_| !arguments.ends_with(')'));
+                    let continued = body
+                        .iter()
+                        .map(|line| line.text)
+                        .filter(|_| !arguments.ends_with(')'));
                     skip_if(&continued.fold(arguments.to_owned(), |all, more| all + " " + more))
                 }
                 _ if condition.is_empty() => marked(head),
-                _ if condition.starts_with(['"', '\'']) => Marks::skipping(condition.trim_matches(['"', '\''])),
+                _ if condition.starts_with(['"', '\'']) => {
+                    Marks::skipping(condition.trim_matches(['"', '\'']))
+                }
                 _ => return None,
             };
             match action {
@@ -75,15 +102,21 @@ fn sybil<'a>(head: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
 fn doctestplus(head: &str) -> Option<(Reach, Marks)> {
     let (name, argument) = head.split_once("::").unwrap_or((head, ""));
     let name = name.trim().strip_prefix("doctest-")?;
-    let (name, reach) = name.strip_suffix("-all").map_or((name, Reach::Run), |name| (name, Reach::Rest));
+    let (name, reach) = name
+        .strip_suffix("-all")
+        .map_or((name, Reach::Run), |name| (name, Reach::Rest));
     let marks = match (name, argument.trim()) {
         ("skip", "") | ("remote-data", _) => marked(head),
-        ("skip", platform) => {
-            Marks::unless(format!("sys.platform == {}", python_string(platform)), format!("not for {platform}"), true)
-        }
+        ("skip", platform) => Marks::unless(
+            format!("sys.platform == {}", python_string(platform)),
+            format!("not for {platform}"),
+            true,
+        ),
         ("requires", names) => {
             let mut marks = Marks::default();
-            requirements(names).iter().for_each(|name| marks.add(&Marks::requiring(name)));
+            requirements(names)
+                .iter()
+                .for_each(|name| marks.add(&Marks::requiring(name)));
             marks
         }
         _ => return None,
@@ -104,7 +137,10 @@ fn markdown_plugins(head: &str) -> Option<(Reach, Marks)> {
         "mdoctest:",
         "pmd-metadata:",
     ];
-    let command = PREFIXES.iter().find_map(|prefix| head.strip_prefix(prefix))?.trim();
+    let command = PREFIXES
+        .iter()
+        .find_map(|prefix| head.strip_prefix(prefix))?
+        .trim();
     let (name, argument) = command.split_at(command.find(['(', '<', ' ']).unwrap_or(command.len()));
     let plain = Marks::default();
     let marks = match name {
@@ -114,13 +150,27 @@ fn markdown_plugins(head: &str) -> Option<(Reach, Marks)> {
         "skipif" if argument.starts_with('(') => skip_if(argument),
         "skipif" => Marks::for_python(&format!(">={}", argument.strip_prefix('<')?)),
         "importorskip" => Marks::requiring(argument.trim_matches(['(', ')', '"', '\''])),
-        "expect-exception" | "expect-error" => Marks { raises: Some("".into()), ..plain },
-        "expected-output" => Marks { output: true, ..plain },
-        "expected-output-ignore-whitespace" => {
-            Marks { output: true, flags: FlagChange::on(Flags::IGNORE_WHITESPACE), ..plain }
-        }
-        "cont" | "continuation" => Marks { continues: true, ..plain },
-        "teardown" => Marks { hidden: Some(Kind::Cleanup), ..plain },
+        "expect-exception" | "expect-error" => Marks {
+            raises: Some("".into()),
+            ..plain
+        },
+        "expected-output" => Marks {
+            output: true,
+            ..plain
+        },
+        "expected-output-ignore-whitespace" => Marks {
+            output: true,
+            flags: FlagChange::on(Flags::IGNORE_WHITESPACE),
+            ..plain
+        },
+        "cont" | "continuation" => Marks {
+            continues: true,
+            ..plain
+        },
+        "teardown" => Marks {
+            hidden: Some(Kind::Cleanup),
+            ..plain
+        },
         _ => return None,
     };
     Some((Reach::Block, marks))

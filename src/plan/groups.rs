@@ -56,9 +56,9 @@ impl Members {
             Part::Output(expected, flags, place) => {
                 match self.tests.last_mut().filter(|last| last.kind == Kind::Code) {
                     Some(code) => state_output(code, expected, flags),
-                    None => {
-                        warnings.push(format!("{place}: this `testoutput` follows no `testcode`, so it is not checked"))
-                    }
+                    None => warnings.push(format!(
+                        "{place}: this `testoutput` follows no `testcode`, so it is not checked"
+                    )),
                 }
             }
         }
@@ -68,22 +68,52 @@ impl Members {
         let mut examples = self.setup;
         let own_setups = examples.len();
         examples.extend(self.tests);
-        let has_tests = examples[own_setups..].iter().any(|example| !example.is_skipped());
+        let has_tests = examples[own_setups..]
+            .iter()
+            .any(|example| !example.is_skipped());
         examples.extend(self.cleanup);
         let runs = has_tests || examples.iter().any(|example| !example.is_skipped());
-        if let Some(first) = examples.first().filter(|_| runs).map(|first| first.place.clone()) {
-            examples.splice(..0, rules.setup.iter().map(|snippet| from_setting(snippet, Kind::Setup, &first, rules)));
-            examples.extend(rules.cleanup.iter().map(|snippet| from_setting(snippet, Kind::Cleanup, &first, rules)));
+        if let Some(first) = examples
+            .first()
+            .filter(|_| runs)
+            .map(|first| first.place.clone())
+        {
+            examples.splice(
+                ..0,
+                rules
+                    .setup
+                    .iter()
+                    .map(|snippet| from_setting(snippet, Kind::Setup, &first, rules)),
+            );
+            examples.extend(
+                rules
+                    .cleanup
+                    .iter()
+                    .map(|snippet| from_setting(snippet, Kind::Cleanup, &first, rules)),
+            );
         }
         examples.shrink_to_fit();
-        Group { name: self.name.into(), examples }
+        Group {
+            name: self.name.into(),
+            examples,
+        }
     }
 }
 
 fn from_setting(snippet: &Snippet, kind: Kind, fallback: &Place, rules: &Rules) -> Example {
     let place = snippet.place.as_ref().unwrap_or(fallback);
-    let block = BlockInfo { index: usize::MAX, place: place.clone(), last_line: 0, title: snippet.name.into() };
-    let mut example = Example::new(kind, place.clone(), format!("{}\n", snippet.code.trim_end()), Arc::new(block));
+    let block = BlockInfo {
+        index: usize::MAX,
+        place: place.clone(),
+        last_line: 0,
+        title: snippet.name.into(),
+    };
+    let mut example = Example::new(
+        kind,
+        place.clone(),
+        format!("{}\n", snippet.code.trim_end()),
+        Arc::new(block),
+    );
     example.origin = Origin::Setting(snippet.name);
     example.flags = rules.flags;
     if rules.compile_only {
@@ -100,7 +130,11 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<String>) -
     let mut positions = HashMap::new();
     let mut aside = Members::default();
     let mut for_every_group = Vec::new();
-    for Entry { groups: names, part } in entries {
+    for Entry {
+        groups: names,
+        part,
+    } in entries
+    {
         if names.is_empty() {
             aside.add(part, &mut Vec::new());
         } else if names.iter().any(|name| name == EVERY_GROUP) {
@@ -110,7 +144,10 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<String>) -
             for (name, part) in names.into_iter().zip(std::iter::repeat_n(part, count)) {
                 let position = *positions.entry(name.clone()).or_insert(groups.len());
                 if position == groups.len() {
-                    groups.push(Members { name, ..Members::default() });
+                    groups.push(Members {
+                        name,
+                        ..Members::default()
+                    });
                 }
                 groups[position].add(part, warnings);
             }
@@ -118,16 +155,27 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<String>) -
     }
     if groups.is_empty() && !for_every_group.is_empty() {
         let mut only = Members::default();
-        for_every_group.drain(..).for_each(|part| only.add(part, warnings));
+        for_every_group
+            .drain(..)
+            .for_each(|part| only.add(part, warnings));
         if rules.preset.directives == Directives::Exact || only.tests.is_empty() {
-            let all = only.setup.iter_mut().chain(&mut only.tests).chain(&mut only.cleanup);
+            let all = only
+                .setup
+                .iter_mut()
+                .chain(&mut only.tests)
+                .chain(&mut only.cleanup);
             all.for_each(|example| example.skip("the page has no group for `*` to stand for"));
         }
         groups.push(only);
     }
     for group in &mut groups {
-        for_every_group.iter().for_each(|part| group.add(part.clone(), warnings));
+        for_every_group
+            .iter()
+            .for_each(|part| group.add(part.clone(), warnings));
     }
-    let groups = groups.into_iter().chain([aside]).map(|members| members.into_group(rules));
+    let groups = groups
+        .into_iter()
+        .chain([aside])
+        .map(|members| members.into_group(rules));
     groups.filter(|group| !group.examples.is_empty()).collect()
 }

@@ -34,22 +34,35 @@ impl Inline {
     /// For each requirement, an expression that is true if it is unmet, and the reason to report.
     pub fn conditions(&self) -> impl Iterator<Item = (String, String)> {
         let added = self.requirements.iter().filter(|(_, added)| *added);
-        added.map(|(name, _)| (format!("__docheck__.unmet({})", python_string(name)), format!("requires {name}")))
+        added.map(|(name, _)| {
+            (
+                format!("__docheck__.unmet({})", python_string(name)),
+                format!("requires {name}"),
+            )
+        })
     }
 
     fn parse(words: &str, any_case: bool) -> Result<Self, String> {
-        static WORD: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r"(?i)([+-]?) ?REQUIRES\(([^)]*)\)|([^\s,(]+)(?:\([^)]*\))?").expect("valid"));
+        static WORD: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"(?i)([+-]?) ?REQUIRES\(([^)]*)\)|([^\s,(]+)(?:\([^)]*\))?").expect("valid")
+        });
         let mut inline = Self::default();
         // What follows a second `#` is for another tool, such as `# noqa`.
         for word in WORD.captures_iter(words.split('#').next().unwrap_or("")) {
             match word.get(2) {
                 Some(names) => {
-                    let names = names.as_str().split(',').map(|name| (name.trim().to_owned(), &word[1] != "-"));
+                    let names = names
+                        .as_str()
+                        .split(',')
+                        .map(|name| (name.trim().to_owned(), &word[1] != "-"));
                     inline.requirements.extend(names);
                 }
                 None => {
-                    let name = if any_case { word[3].to_uppercase() } else { word[3].to_owned() };
+                    let name = if any_case {
+                        word[3].to_uppercase()
+                    } else {
+                        word[3].to_owned()
+                    };
                     inline.flags = inline.flags.then(FlagChange::parse_word(&name)?);
                 }
             }
@@ -69,7 +82,10 @@ impl Inline {
                 Ok(more) => self.add(&more),
                 Err(cause) if is_certain && !lenient => return Err(cause),
                 Err(_) if lenient => {
-                    comment[2].split(',').flat_map(|word| Self::parse(word, true)).for_each(|more| self.add(&more));
+                    comment[2]
+                        .split(',')
+                        .flat_map(|word| Self::parse(word, true))
+                        .for_each(|more| self.add(&more));
                 }
                 Err(_) => {}
             }
@@ -86,7 +102,10 @@ pub fn printed_lines(code: &str) -> Vec<(usize, &str)> {
     python_lexer::comments(code)
         .filter_map(|(index, comment)| {
             let text = comment.strip_prefix("#>")?;
-            Some((index, text.strip_prefix(' ').or(text.is_empty().then_some(""))?))
+            Some((
+                index,
+                text.strip_prefix(' ').or(text.is_empty().then_some(""))?,
+            ))
         })
         .collect()
 }

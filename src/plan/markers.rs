@@ -10,8 +10,8 @@ use crate::settings::values::Seconds;
 use crate::source::{Line, Problem, dedent};
 
 const NAMES: [&str; 14] = [
-    "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin", "requires", "skipif",
-    "serial", "setup", "cleanup",
+    "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin",
+    "requires", "skipif", "serial", "setup", "cleanup",
 ];
 
 #[derive(Debug, Clone, Default)]
@@ -68,11 +68,21 @@ pub fn python_string(text: &str) -> String {
 
 impl Marks {
     pub fn skipping(reason: &str) -> Self {
-        Self { skip: Some(reason.into()), ..Self::default() }
+        Self {
+            skip: Some(reason.into()),
+            ..Self::default()
+        }
     }
 
     pub fn unless(expression: String, reason: String, is_inert: bool) -> Self {
-        Self { conditions: vec![Arc::new(Condition { expression, reason, is_inert })], ..Self::default() }
+        Self {
+            conditions: vec![Arc::new(Condition {
+                expression,
+                reason,
+                is_inert,
+            })],
+            ..Self::default()
+        }
     }
 
     /// `requirement` is a module's name, or a distribution's with a version specifier.
@@ -114,7 +124,9 @@ impl Marks {
     fn read(&mut self, word: &Word) -> Result<(), String> {
         let name = word.name.as_str();
         match (name, word.value.as_deref()) {
-            _ if word.unclosed => return Err(format!("the value of `{name}` has no closing quote")),
+            _ if word.unclosed => {
+                return Err(format!("the value of `{name}` has no closing quote"));
+            }
             ("ignore", None) => self.skip = Some("marked `ignore`".into()),
             ("no_run", None) => self.no_run = true,
             ("run", None) => self.run = true,
@@ -126,19 +138,40 @@ impl Marks {
             ("raises", class) => self.raises = Some(class.unwrap_or("").into()),
             ("stdin", Some(text)) => self.stdin = Some(text.into()),
             ("group" | "timeout" | "stdin" | "requires" | "skipif", None | Some("")) => {
-                return Err(format!("the marker `{name}` needs a value, as in `{name}=...`"));
+                return Err(format!(
+                    "the marker `{name}` needs a value, as in `{name}=...`"
+                ));
             }
             ("group", Some(group)) => self.group = Some(GroupChoice::Named(group.to_owned())),
             ("timeout", Some(seconds)) => {
-                let seconds = seconds.parse::<Seconds>().map_err(|cause| format!("`timeout={seconds}`: {cause}"))?;
+                let seconds = seconds
+                    .parse::<Seconds>()
+                    .map_err(|cause| format!("`timeout={seconds}`: {cause}"))?;
                 self.timeout = Some(seconds.duration());
             }
-            ("requires", Some(names)) => requirements(names).iter().for_each(|name| self.add(&Self::requiring(name))),
-            ("skipif", Some(code)) => self.add(&Self::unless(code.to_owned(), format!("skipif {code}"), false)),
-            (_, None) if name.starts_with(['+', '-']) => self.flags = self.flags.then(FlagChange::parse_word(name)?),
-            _ if NAMES.contains(&name) => return Err(format!("the marker `{name}` takes no value")),
-            _ if FlagChange::parse_word(name).is_ok() => return Err(format!("a flag needs its sign: `+{name}`")),
-            _ => return Err(format!("unknown marker `{name}`{}", suggestion(name, NAMES))),
+            ("requires", Some(names)) => requirements(names)
+                .iter()
+                .for_each(|name| self.add(&Self::requiring(name))),
+            ("skipif", Some(code)) => self.add(&Self::unless(
+                code.to_owned(),
+                format!("skipif {code}"),
+                false,
+            )),
+            (_, None) if name.starts_with(['+', '-']) => {
+                self.flags = self.flags.then(FlagChange::parse_word(name)?)
+            }
+            _ if NAMES.contains(&name) => {
+                return Err(format!("the marker `{name}` takes no value"));
+            }
+            _ if FlagChange::parse_word(name).is_ok() => {
+                return Err(format!("a flag needs its sign: `+{name}`"));
+            }
+            _ => {
+                return Err(format!(
+                    "unknown marker `{name}`{}",
+                    suggestion(name, NAMES)
+                ));
+            }
         }
         Ok(())
     }
@@ -151,7 +184,9 @@ pub fn requirements(text: &str) -> Vec<String> {
     for word in text.split([',', ' ', ';']).filter(|word| !word.is_empty()) {
         match found.last_mut() {
             Some(last) if last.ends_with(SIGNS) => last.push_str(word),
-            Some(last) if word.starts_with(SIGNS) => last.extend([if last.contains(SIGNS) { "," } else { "" }, word]),
+            Some(last) if word.starts_with(SIGNS) => {
+                last.extend([if last.contains(SIGNS) { "," } else { "" }, word])
+            }
             _ => found.push(word.to_owned()),
         }
     }
@@ -176,21 +211,28 @@ fn words(text: &str) -> Vec<Word> {
             return words;
         }
         let mut word = Word::default();
-        word.name
-            .extend(std::iter::from_fn(|| characters.next_if(|next| !is_separator(next) && !"=\"".contains(*next))));
+        word.name.extend(std::iter::from_fn(|| {
+            characters.next_if(|next| !is_separator(next) && !"=\"".contains(*next))
+        }));
         // A quoted title without a name is read as a value too, so that its words are no markers.
         if characters.next_if_eq(&'=').is_some() || characters.peek() == Some(&'"') {
             let value = word.value.insert(String::new());
             match characters.next_if(|next| matches!(next, '"' | '\'')) {
                 Some(quote) => word.unclosed = !read_quoted(&mut characters, quote, value),
-                None => value.extend(std::iter::from_fn(|| characters.next_if(|next| !is_separator(next)))),
+                None => value.extend(std::iter::from_fn(|| {
+                    characters.next_if(|next| !is_separator(next))
+                })),
             }
         }
         words.push(word);
     }
 }
 
-fn read_quoted(characters: &mut impl Iterator<Item = char>, quote: char, value: &mut String) -> bool {
+fn read_quoted(
+    characters: &mut impl Iterator<Item = char>,
+    quote: char,
+    value: &mut String,
+) -> bool {
     while let Some(character) = characters.next() {
         match character {
             _ if character == quote => return true,
@@ -209,21 +251,36 @@ fn read_quoted(characters: &mut impl Iterator<Item = char>, quote: char, value: 
 fn is_near_miss(word: &str) -> bool {
     let plain = |text: &str| text.to_lowercase().replace(['-', '_'], "");
     // Some renderers take a title without quotes, as in `python Run the server`.
-    let is_title = word.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.chars().all(char::is_lowercase));
+    let is_title = word
+        .strip_prefix(char::is_uppercase)
+        .is_some_and(|rest| rest.chars().all(char::is_lowercase));
     let word = plain(word);
     !is_title
-        && NAMES.iter().filter(|name| name.len().abs_diff(word.len()) <= 2).map(|name| plain(name)).any(|name| {
-            name == word
-                || name.len() > 4 && name != "setup" && name != "group" && strsim::osa_distance(&name, &word) == 1
-        })
+        && NAMES
+            .iter()
+            .filter(|name| name.len().abs_diff(word.len()) <= 2)
+            .map(|name| plain(name))
+            .any(|name| {
+                name == word
+                    || name.len() > 4
+                        && name != "setup"
+                        && name != "group"
+                        && strsim::osa_distance(&name, &word) == 1
+            })
 }
 
 /// Words that are neither docheck's nor nearly so belong to the renderer, or to `foreign`.
-pub fn from_info_string(attributes: &str, foreign: impl Fn(&Word) -> Option<Marks>) -> Result<Marks, String> {
+pub fn from_info_string(
+    attributes: &str,
+    foreign: impl Fn(&Word) -> Option<Marks>,
+) -> Result<Marks, String> {
     let mut marks = Marks::default();
     for mut word in words(attributes) {
         word.name = word.name.trim_start_matches('.').to_owned();
-        let is_flag = word.name.strip_prefix(['+', '-']).is_some_and(|name| name.starts_with(char::is_uppercase));
+        let is_flag = word
+            .name
+            .strip_prefix(['+', '-'])
+            .is_some_and(|name| name.starts_with(char::is_uppercase));
         if let Some(more) = foreign(&word) {
             marks.add(&more);
         } else if is_flag || is_near_miss(&word.name) {
@@ -231,7 +288,9 @@ pub fn from_info_string(attributes: &str, foreign: impl Fn(&Word) -> Option<Mark
         }
     }
     match marks {
-        Marks { hidden: Some(_), .. } => Err("`setup` and `cleanup` go in a comment, with their code".to_owned()),
+        Marks {
+            hidden: Some(_), ..
+        } => Err("`setup` and `cleanup` go in a comment, with their code".to_owned()),
         Marks { serial: true, .. } => Err(SERIAL_MISPLACED.to_owned()),
         _ => Ok(marks),
     }
@@ -257,7 +316,10 @@ pub fn from_comment<'a>(lines: &[Line<'a>]) -> Option<Result<Instruction<'a>, Pr
     };
     let mut marks = Marks::default();
     let read_line = |marks: &mut Marks, line: &Line<'a>, text| {
-        words(text).iter().try_for_each(|word| marks.read(word)).map_err(|message| line.problem(message))
+        words(text)
+            .iter()
+            .try_for_each(|word| marks.read(word))
+            .map_err(|message| line.problem(message))
     };
     Some(read_line(&mut marks, first, rest.trim_start_matches(':')).and_then(|()| {
         if marks.hidden.is_some() {

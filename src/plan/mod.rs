@@ -19,7 +19,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use example::{Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, Slot, Style};
+pub use example::{
+    Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, Slot, Style,
+};
 
 use crate::extract::docstring::{Docstring, PythonFile};
 use crate::extract::{Block, Form, Format, Item, Scanner};
@@ -30,8 +32,7 @@ use crate::source::{FileVersion, Line, Problem, Sources};
 use builder::Builder;
 use markers::Marks;
 
-const UNREACHED: &str =
-    "the imported module does not show this docstring; a decorator or a later definition may hide it";
+const UNREACHED: &str = "the imported module does not show this docstring; a decorator or a later definition may hide it";
 
 /// The unit of isolation and of scheduling.
 #[derive(Debug, Clone)]
@@ -94,7 +95,15 @@ pub struct Plan {
 
 impl Document {
     pub fn new(path: PathBuf, format: Format) -> Self {
-        Self { path, format, module: None, is_named: false, lines: Vec::new(), filter: None, autodoc: None }
+        Self {
+            path,
+            format,
+            module: None,
+            is_named: false,
+            lines: Vec::new(),
+            filter: None,
+            autodoc: None,
+        }
     }
 }
 
@@ -109,13 +118,30 @@ pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
 }
 
 /// Plans the document as `sources` gives it, which may be a draft.
-pub fn plan_from<'a>(sources: &'a Sources<'a>, document: &Document, rules: &'a Rules, facts: &Facts) -> Plan {
+pub fn plan_from<'a>(
+    sources: &'a Sources<'a>,
+    document: &Document,
+    rules: &'a Rules,
+    facts: &Facts,
+) -> Plan {
     let has_text = document.module.is_none() || paths::extension(&document.path) == "py";
-    let text = match has_text.then(|| sources.read(&document.path, rules.context.charset)).transpose() {
+    let text = match has_text
+        .then(|| sources.read(&document.path, rules.context.charset))
+        .transpose()
+    {
         Ok(text) => text.unwrap_or(""),
-        Err(problem) => return Plan { problems: vec![problem], ..Plan::default() },
+        Err(problem) => {
+            return Plan {
+                problems: vec![problem],
+                ..Plan::default()
+            };
+        }
     };
-    let mut reader = Reader { scanner: Scanner::new(sources, &rules.context), sources, rules };
+    let mut reader = Reader {
+        scanner: Scanner::new(sources, &rules.context),
+        sources,
+        rules,
+    };
     reader.scanner.reads_like_docutils = rules.preset.directives == Directives::Exact;
     let mut may_assign_prompts = false;
     let scopes = match &document.module {
@@ -127,7 +153,9 @@ pub fn plan_from<'a>(sources: &'a Sources<'a>, document: &Document, rules: &'a R
         None => vec![reader.page(document, text)],
     };
     let mut builder = Builder::new(rules, facts, sources);
-    scopes.iter().for_each(|scope| builder.read_document_marks(&scope.items));
+    scopes
+        .iter()
+        .for_each(|scope| builder.read_document_marks(&scope.items));
     for Scope { name, marks, items } in scopes {
         builder.add_scope(&name, marks, items);
     }
@@ -171,7 +199,10 @@ impl<'a> Reader<'a> {
         let lines = self.sources.lines(&document.path, text);
         let mut items = match lines.first() {
             // xdoctest's strings may hold blank lines, at which a text's blocks would end.
-            Some(first) if document.format == Format::Text && self.rules.preset.grammar == Grammar::Xdoctest => {
+            Some(first)
+                if document.format == Format::Text
+                    && self.rules.preset.grammar == Grammar::Xdoctest =>
+            {
                 vec![Item::Block(Block::new(*first, Form::Text, lines))]
             }
             _ => self.items(document.format, lines),
@@ -179,7 +210,11 @@ impl<'a> Reader<'a> {
         if let Some(autodoc) = &document.autodoc {
             items = self.with_autodoc(items, autodoc);
         }
-        Scope { name: String::new(), marks: Marks::default(), items }
+        Scope {
+            name: String::new(),
+            marks: Marks::default(),
+            items,
+        }
     }
 
     /// Puts each docstring where its directive stands, or else at the page's end.
@@ -198,52 +233,92 @@ impl<'a> Reader<'a> {
             };
             let stands_here = |entry: &mut &Autodoc| {
                 directive.is_none_or(|line| {
-                    line.number == entry.directive_line && paths::real(line.path) == paths::real(&entry.directive_path)
+                    line.number == entry.directive_line
+                        && paths::real(line.path) == paths::real(&entry.directive_path)
                 })
             };
             for entry in waiting.extract_if(.., stands_here) {
                 let path = entry.path.as_ref().unwrap_or(&entry.directive_path);
                 let file = files.entry(path).or_insert_with(|| {
-                    let text = entry.path.as_ref().and_then(|path| self.sources.read(path, Default::default()).ok());
+                    let text = entry
+                        .path
+                        .as_ref()
+                        .and_then(|path| self.sources.read(path, Default::default()).ok());
                     PythonFile::new(self.sources, path, text.unwrap_or(""))
                 });
                 let mut lines = file.locate(&entry.docstring);
-                lines.iter_mut().filter(|_| entry.path.is_none()).for_each(|line| line.number = entry.directive_line);
+                lines
+                    .iter_mut()
+                    .filter(|_| entry.path.is_none())
+                    .for_each(|line| line.number = entry.directive_line);
                 items.push(Item::Heading(entry.title.clone()));
                 items.extend(
-                    self.items(Format::Python, lines).into_iter().filter(|item| !matches!(item, Item::Heading(_))),
+                    self.items(Format::Python, lines)
+                        .into_iter()
+                        .filter(|item| !matches!(item, Item::Heading(_))),
                 );
             }
         }
         items
     }
 
-    fn docstrings(&mut self, module: &Module, file: &PythonFile<'a>, facts: &Facts) -> Vec<Scope<'a>> {
+    fn docstrings(
+        &mut self,
+        module: &Module,
+        file: &PythonFile<'a>,
+        facts: &Facts,
+    ) -> Vec<Scope<'a>> {
         let found: Vec<_> = match &facts.docstrings {
             Some(docstrings) => {
                 let mut all: Vec<_> = docstrings
                     .iter()
-                    .map(|found| (found.name.clone(), file.locate(found), found.skip.as_deref()))
+                    .map(|found| {
+                        (
+                            found.name.clone(),
+                            file.locate(found),
+                            found.skip.as_deref(),
+                        )
+                    })
                     .collect();
-                let reached: HashSet<_> = all.iter().flat_map(|(_, lines, _)| lines).map(|line| line.number).collect();
+                let reached: HashSet<_> = all
+                    .iter()
+                    .flat_map(|(_, lines, _)| lines)
+                    .map(|line| line.number)
+                    .collect();
                 let mut names = HashSet::new();
                 for (name, lines) in file.written() {
                     // xdoctest reads the file's text. A name's second docstring is a property's setter's, which it leaves out.
-                    let runs = names.insert(name.clone()) && self.rules.preset.grammar == Grammar::Xdoctest;
-                    if !lines.iter().any(|line| !line.is_blank() && reached.contains(&line.number)) {
+                    let runs = names.insert(name.clone())
+                        && self.rules.preset.grammar == Grammar::Xdoctest;
+                    if !lines
+                        .iter()
+                        .any(|line| !line.is_blank() && reached.contains(&line.number))
+                    {
                         all.push((name, lines, (!runs).then_some(UNREACHED)));
                     }
                 }
                 all
             }
-            None => file.written().into_iter().map(|(name, lines)| (name, lines, None)).collect(),
+            None => file
+                .written()
+                .into_iter()
+                .map(|(name, lines)| (name, lines, None))
+                .collect(),
         };
         let mut scopes = Vec::new();
         for (name, lines, skip) in found {
-            let name = if name.is_empty() { module.name.clone() } else { format!("{}.{name}", module.name) };
+            let name = if name.is_empty() {
+                module.name.clone()
+            } else {
+                format!("{}.{name}", module.name)
+            };
             let marks = skip.map(Marks::skipping).unwrap_or_default();
             match self.rules.preset.grammar {
-                Grammar::Doctest => scopes.push(Scope { name, marks, items: self.items(Format::Python, lines) }),
+                Grammar::Doctest => scopes.push(Scope {
+                    name,
+                    marks,
+                    items: self.items(Format::Python, lines),
+                }),
                 Grammar::Xdoctest => scopes.extend(xdoctest_scopes(&name, &marks, &lines)),
             }
         }
@@ -255,18 +330,30 @@ fn xdoctest_scopes<'a>(name: &str, marks: &Marks, lines: &[Line<'a>]) -> Vec<Sco
     let mut scopes: Vec<Scope<'a>> = Vec::new();
     let mut current: Option<usize> = None;
     for section in xdoctest::sections(lines) {
-        let Some(first) = xdoctest::parse(section.lines).into_iter().next() else { continue };
+        let Some(first) = xdoctest::parse(section.lines).into_iter().next() else {
+            continue;
+        };
         let block = Item::Block(Block::new(first.prompt, Form::Text, section.lines.to_vec()));
         if let Some(index) = current.filter(|_| !section.is_separate && section.skip.is_none()) {
             scopes[index].items.push(block);
             continue;
         }
         let mut marks = marks.clone();
-        let skip = section.skip.or(xdoctest::is_disabled(&first).then_some("disabled by its first line"));
+        let skip = section
+            .skip
+            .or(xdoctest::is_disabled(&first).then_some("disabled by its first line"));
         skip.inspect(|reason| marks.add(&Marks::skipping(reason)));
         current = section.skip.map_or(Some(scopes.len()), |_| current);
-        let name = if scopes.is_empty() { name.to_owned() } else { format!("{name}:{}", scopes.len()) };
-        scopes.push(Scope { name, marks, items: vec![block] });
+        let name = if scopes.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}:{}", scopes.len())
+        };
+        scopes.push(Scope {
+            name,
+            marks,
+            items: vec![block],
+        });
     }
     scopes
 }

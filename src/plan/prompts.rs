@@ -21,7 +21,8 @@ pub struct Statement<'a> {
 
 impl Statement<'_> {
     pub fn is_only_comment(&self) -> bool {
-        let is_comment = |line: &Line<'_>| line.is_blank() || line.text.trim_start().starts_with('#');
+        let is_comment =
+            |line: &Line<'_>| line.is_blank() || line.text.trim_start().starts_with('#');
         match &self.source[..] {
             [line] => is_comment(line),
             [line, last] => is_comment(line) && last.text.is_empty(),
@@ -37,7 +38,11 @@ pub fn is_continuation(text: &str) -> bool {
 /// A tab after the prompt is its blank, and indentation if it is wider than that.
 fn after_prompt(line: Line<'_>) -> Line<'_> {
     let rest = line.skip(PROMPT_WIDTH - 1);
-    if rest.text.starts_with('\t') { rest.skip_column() } else { rest.skip(1) }
+    if rest.text.starts_with('\t') {
+        rest.skip_column()
+    } else {
+        rest.skip(1)
+    }
 }
 
 /// `lines` must be indented with spaces.
@@ -49,7 +54,10 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
             let indent = own[0].indent();
             statements.push(Statement {
                 prompt: own[0].skip(indent),
-                source: source.iter().map(|line| after_prompt(line.skip(indent))).collect(),
+                source: source
+                    .iter()
+                    .map(|line| after_prompt(line.skip(indent)))
+                    .collect(),
                 want: want.iter().map(|line| line.skip(indent)).collect(),
                 run,
                 fault: fault(source, want, indent),
@@ -70,5 +78,9 @@ fn fault(source: &[Line<'_>], want: &[Line<'_>], indent: usize) -> Option<Proble
         }
     }
     let outdented = want.iter().find(|line| line.indent() < indent)?;
-    Some(outdented.problem("expected output is indented less than its `>>>`; put a blank line before prose"))
+    Some(
+        outdented.problem(
+            "expected output is indented less than its `>>>`; put a blank line before prose",
+        ),
+    )
 }

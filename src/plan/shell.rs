@@ -28,7 +28,9 @@ pub fn is_script_language(language: &str) -> bool {
 }
 
 fn starts_with_prompt(line: &Line<'_>, prompt: &str) -> bool {
-    line.text.strip_prefix(prompt).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
+    line.text
+        .strip_prefix(prompt)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
 }
 
 pub fn is_command(line: &Line<'_>) -> bool {
@@ -48,9 +50,18 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
                     _ => break,
                 }
             }
-            let end = own.iter().rposition(|line| !line.is_blank()).map_or(0, |last| last + 1);
+            let end = own
+                .iter()
+                .rposition(|line| !line.is_blank())
+                .map_or(0, |last| last + 1);
             let want = own[source.len()..end.max(source.len())].to_vec();
-            Statement { prompt: own[0], source, want, run: 0, fault: None }
+            Statement {
+                prompt: own[0],
+                source,
+                want,
+                run: 0,
+                fault: None,
+            }
         })
         .collect()
 }

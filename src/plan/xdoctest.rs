@@ -11,7 +11,10 @@ use crate::extract::python_lexer::{Kind, Lexer};
 use crate::source::Line;
 
 fn has_prompt(line: &Line<'_>, prompt: &str) -> bool {
-    line.text.trim_start().strip_prefix(prompt).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
+    line.text
+        .trim_start()
+        .strip_prefix(prompt)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
 }
 
 /// What the lines of a statement have left open so far.
@@ -30,7 +33,10 @@ impl Open {
         lexer.open_brackets = self.brackets;
         let last = lexer.by_ref().last();
         self.brackets = lexer.open_brackets;
-        self.backslash = line.ends_with('\\') && last.as_ref().is_none_or(|token| token.kind != Kind::Newline);
+        self.backslash = line.ends_with('\\')
+            && last
+                .as_ref()
+                .is_none_or(|token| token.kind != Kind::Newline);
         if let Some(token) = last.filter(|token| token.kind == Kind::String { closed: false }) {
             let quoted = token.text.trim_start_matches(char::is_alphabetic);
             let is_triple = quoted.starts_with("'''") || quoted.starts_with("\"\"\"");
@@ -48,11 +54,16 @@ fn continuations(lines: &[Line<'_>]) -> Vec<bool> {
     let mut continues = vec![false; lines.len() + 1];
     for (index, line) in lines.iter().enumerate().rev() {
         let code = line.skip(line.indent() + PROMPT_WIDTH).text;
-        let word = code.split(|part: char| !part.is_alphanumeric() && part != '_').next();
+        let word = code
+            .split(|part: char| !part.is_alphanumeric() && part != '_')
+            .next();
         continues[index] = (has_prompt(line, ">>>") || has_prompt(line, "..."))
             && match code.trim().is_empty() || code.starts_with('#') {
                 true => continues[index + 1],
-                false => code.starts_with([' ', '\t']) || matches!(word, Some("else" | "elif" | "except" | "finally")),
+                false => {
+                    code.starts_with([' ', '\t'])
+                        || matches!(word, Some("else" | "elif" | "except" | "finally"))
+                }
             };
     }
     continues
@@ -65,12 +76,14 @@ fn source<'a>(lines: &[Line<'a>], continues: &[bool]) -> Vec<Line<'a>> {
     let mut open = Open::default();
     let mut decorating = false;
     for (index, line) in lines.iter().enumerate() {
-        let prompted = line.indent() == indent && (has_prompt(line, ">>>") || has_prompt(line, "..."));
+        let prompted =
+            line.indent() == indent && (has_prompt(line, ">>>") || has_prompt(line, "..."));
         let belongs = if index == 0 || !open.string.is_empty() {
             true
         } else if has_prompt(line, "...") {
             // A bare `...` straight after a whole statement is expected output.
-            prompted && (open.any() || line.text.trim() != "..." || has_prompt(&lines[index - 1], "..."))
+            prompted
+                && (open.any() || line.text.trim() != "..." || has_prompt(&lines[index - 1], "..."))
         } else if open.any() {
             prompted || line.indent() > indent && !line.is_blank()
         } else {
@@ -79,7 +92,11 @@ fn source<'a>(lines: &[Line<'a>], continues: &[bool]) -> Vec<Line<'a>> {
         if !belongs {
             break;
         }
-        let code = line.skip(if prompted { indent + PROMPT_WIDTH } else { line.indent().min(indent + PROMPT_WIDTH) });
+        let code = line.skip(if prompted {
+            indent + PROMPT_WIDTH
+        } else {
+            line.indent().min(indent + PROMPT_WIDTH)
+        });
         if !open.any() {
             decorating = code.text.starts_with('@');
         }
@@ -99,12 +116,21 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
         let source = source(&lines[start..], &continues[start..]);
         let want_start = start + source.len();
         let end = end_of(lines, want_start, |line| {
-            let closes_fence =
-                Fence::starting(line.text).is_some_and(|fence| fence.mark == '`' && fence.is_closed_by(line.text));
+            let closes_fence = Fence::starting(line.text)
+                .is_some_and(|fence| fence.mark == '`' && fence.is_closed_by(line.text));
             line.is_blank() || has_prompt(line, ">>>") || line.indent() < indent || closes_fence
         });
-        let want = lines[want_start..end].iter().map(|line| line.skip(indent)).collect();
-        statements.push(Statement { prompt: first.skip(indent), source, want, run, fault: None });
+        let want = lines[want_start..end]
+            .iter()
+            .map(|line| line.skip(indent))
+            .collect();
+        statements.push(Statement {
+            prompt: first.skip(indent),
+            source,
+            want,
+            run,
+            fault: None,
+        });
         start = end_of(lines, end, |line| has_prompt(line, ">>>"));
         run += usize::from(start > end);
     }
@@ -112,8 +138,9 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
 }
 
 pub fn is_disabled(first: &Statement<'_>) -> bool {
-    static DISABLING: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"(?i)^\s*#\s*(DISABLE|UNSTABLE|FAILING|SCRIPT|SLOW_DOCTEST)").expect("valid"));
+    static DISABLING: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?i)^\s*#\s*(DISABLE|UNSTABLE|FAILING|SCRIPT|SLOW_DOCTEST)").expect("valid")
+    });
     DISABLING.is_match(first.source[0].text)
 }
 
@@ -128,13 +155,22 @@ pub struct Section<'l, 'a> {
 /// With Google-style example sections, each is a test and the rest is prose; without, the docstring is one test.
 pub fn sections<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<Section<'l, 'a>> {
     const EXAMPLES: [&str; 5] = ["Example", "Examples", "Doctest", "Script", "Benchmark"];
-    const IGNORED: [&str; 7] =
-        ["disabledoctest:", "disableexample:", "skipdoctest:", "ignore:", "script:", "benchmark:", "sympy:"];
+    const IGNORED: [&str; 7] = [
+        "disabledoctest:",
+        "disableexample:",
+        "skipdoctest:",
+        "ignore:",
+        "script:",
+        "benchmark:",
+        "sympy:",
+    ];
     let is_example = |part: &[Line<'a>]| {
         let title = part[0].text.trim_end();
         title.ends_with(':')
             && EXAMPLES.contains(&title.trim_end_matches([':', ' ']))
-            && part.get(1).is_some_and(|next| next.is_blank() || next.indent() > 0)
+            && part
+                .get(1)
+                .is_some_and(|next| next.is_blank() || next.indent() > 0)
             && part.iter().any(|line| has_prompt(line, ">>>"))
     };
     // A section's title on the docstring's first line has lost its body's indentation.
@@ -143,23 +179,50 @@ pub fn sections<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<Section<'l, 'a>> {
         && lines[1].indent() == 0
         && EXAMPLES.contains(&lines[0].text.trim_end_matches(':'))
     {
-        return vec![Section { lines, is_separate: false, skip: None }];
+        return vec![Section {
+            lines,
+            is_separate: false,
+            skip: None,
+        }];
     }
-    let parts: Vec<_> = lines.chunk_by(|_, next| next.is_blank() || next.indent() > 0).collect();
+    let parts: Vec<_> = lines
+        .chunk_by(|_, next| next.is_blank() || next.indent() > 0)
+        .collect();
     if parts.iter().any(|part| is_example(part)) {
-        let skip = |part| (!is_example(part)).then_some("xdoctest runs only the `Example:` sections of this docstring");
-        return parts.into_iter().map(|lines| Section { lines, is_separate: true, skip: skip(lines) }).collect();
+        let skip = |part| {
+            (!is_example(part))
+                .then_some("xdoctest runs only the `Example:` sections of this docstring")
+        };
+        return parts
+            .into_iter()
+            .map(|lines| Section {
+                lines,
+                is_separate: true,
+                skip: skip(lines),
+            })
+            .collect();
     }
     let mut sections = Vec::new();
     let mut rest = lines;
     while !rest.is_empty() {
         let title = end_of(rest, 0, |line| {
-            !has_prompt(line, ">>>") && IGNORED.iter().any(|name| line.text.trim_end().to_lowercase().ends_with(name))
+            !has_prompt(line, ">>>")
+                && IGNORED
+                    .iter()
+                    .any(|name| line.text.trim_end().to_lowercase().ends_with(name))
         });
         let start = end_of(rest, title + 1, |line| !line.is_blank());
         let is_run = rest.get(start).is_some_and(|line| has_prompt(line, ">>>"));
-        let end = if is_run { end_of(rest, start, Line::is_blank) } else { start };
-        sections.push(Section { lines: &rest[..start], is_separate: false, skip: None });
+        let end = if is_run {
+            end_of(rest, start, Line::is_blank)
+        } else {
+            start
+        };
+        sections.push(Section {
+            lines: &rest[..start],
+            is_separate: false,
+            skip: None,
+        });
         sections.push(Section {
             lines: &rest[start..end],
             is_separate: false,

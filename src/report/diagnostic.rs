@@ -24,33 +24,57 @@ pub struct Diagnostics {
 }
 
 fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|character| character.is_alphanumeric() || "-_./:=+,@".contains(character));
-    if is_plain { word.to_owned() } else { shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into) }
+    let is_plain = word
+        .chars()
+        .all(|character| character.is_alphanumeric() || "-_./:=+,@".contains(character));
+    if is_plain {
+        word.to_owned()
+    } else {
+        shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into)
+    }
 }
 
 /// Paths in tracebacks, from the current folder.
 pub fn shortened(traceback: &str) -> String {
-    traceback.replace("/./", "/").replace(&format!("File \"{}/", paths::current().display()), "File \"")
+    traceback.replace("/./", "/").replace(
+        &format!("File \"{}/", paths::current().display()),
+        "File \"",
+    )
 }
 
 /// What there is to say of a failure below its source: each part's label and text.
 pub fn details(outcome: &Outcome, colored: bool) -> Vec<(&'static str, String)> {
-    let (verdict, failure) = (&outcome.verdict, outcome.failure().cloned().unwrap_or_default());
-    let block = |text: &str| escape::harmless(&head_and_tail(text.trim_end(), MOST_OUTPUT)).into_owned();
+    let (verdict, failure) = (
+        &outcome.verdict,
+        outcome.failure().cloned().unwrap_or_default(),
+    );
+    let block =
+        |text: &str| escape::harmless(&head_and_tail(text.trim_end(), MOST_OUTPUT)).into_owned();
     let mut parts = Vec::new();
-    let compared = failure.diff.as_ref().filter(|_| failure.traceback.is_empty());
+    let compared = failure
+        .diff
+        .as_ref()
+        .filter(|_| failure.traceback.is_empty());
     if let Some((want, got)) = &failure.diff {
-        parts.push(("diff", format!("- expected, + actual\n{}", diff::render(want, got, colored))));
+        parts.push((
+            "diff",
+            format!("- expected, + actual\n{}", diff::render(want, got, colored)),
+        ));
     }
     // One frame would only repeat the source and the message.
     let is_telling = failure.traceback.matches("File \"").count() > 1
         || failure.traceback.lines().count() > 5
         || failure.raised.is_none();
     parts.extend(is_telling.then(|| ("stack", block(&shortened(&failure.traceback)))));
-    parts.extend(compared.is_none().then(|| ("stdout", block(&verdict.actual))));
+    parts.extend(
+        compared
+            .is_none()
+            .then(|| ("stdout", block(&verdict.actual))),
+    );
     parts.push(("not compared", block(&verdict.other_output)));
-    let is_in_diff =
-        compared.is_some() && outcome.example.flags.contains(Flags::STDERR) && verdict.actual.contains(&verdict.stderr);
+    let is_in_diff = compared.is_some()
+        && outcome.example.flags.contains(Flags::STDERR)
+        && verdict.actual.contains(&verdict.stderr);
     parts.extend((!is_in_diff).then(|| ("stderr", block(&shortened(&verdict.stderr)))));
     parts.extend(failure.hint.map(|hint| ("help", hint)));
     parts.retain(|(_, text)| !text.is_empty());
@@ -64,8 +88,11 @@ fn excerpt(example: &Example, index: usize) -> (String, usize, std::ops::Range<u
         let place = example.place_of(other);
         place.path == own.path && place.line as usize + index == own.line as usize + other
     };
-    let first =
-        (index.saturating_sub(LINES_AROUND)..index).rev().take_while(|other| is_near(*other)).last().unwrap_or(index);
+    let first = (index.saturating_sub(LINES_AROUND)..index)
+        .rev()
+        .take_while(|other| is_near(*other))
+        .last()
+        .unwrap_or(index);
     let margin = " ".repeat(own.column.min(200) as usize - 1);
     let (mut text, mut span) = (String::new(), 0..0);
     for (other, line) in example
@@ -105,7 +132,11 @@ impl Diagnostics {
         let mut words = vec!["docheck".to_owned()];
         words.extend(settings.is_static.then(|| "--static".to_owned()));
         words.extend(config.map(|file| quoted(&format!("--config={}", file.display()))));
-        for (key, value) in settings.command_line().given().filter(|(key, _)| BEARING.contains(&key.as_str())) {
+        for (key, value) in settings
+            .command_line()
+            .given()
+            .filter(|(key, _)| BEARING.contains(&key.as_str()))
+        {
             for value in value.as_array().cloned().unwrap_or_else(|| vec![value]) {
                 words.push(match value {
                     serde_json::Value::Bool(_) => format!("--{key}"),
@@ -114,19 +145,27 @@ impl Diagnostics {
                 });
             }
         }
-        Self { colored: false, as_warnings: false, command: words.join(" ") }
+        Self {
+            colored: false,
+            as_warnings: false,
+            command: words.join(" "),
+        }
     }
 
     /// For a file, which holds no colour and calls an error an error.
     pub fn plain(&self) -> Self {
-        Self { colored: false, as_warnings: false, command: self.command.clone() }
+        Self {
+            colored: false,
+            as_warnings: false,
+            command: self.command.clone(),
+        }
     }
 
     pub fn rerun(&self, checked: &Checked, outcome: &Outcome) -> String {
         let (document, block) = (&checked.document, &outcome.example.block);
         let path = paths::shown(&document.path);
-        let is_placed =
-            *block.place.path == *document.path && !matches!(outcome.example.origin, plan::Origin::Setting(_));
+        let is_placed = *block.place.path == *document.path
+            && !matches!(outcome.example.origin, plan::Origin::Setting(_));
         let target = match &document.module {
             Some(module) if module.import_root.is_none() => {
                 format!("--module {} -k {}", module.name, quoted(&block.title))
@@ -141,54 +180,109 @@ impl Diagnostics {
     }
 
     fn level(&self) -> Level<'static> {
-        if self.as_warnings { Level::WARNING } else { Level::ERROR }
+        if self.as_warnings {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        }
     }
 
     fn render(&self, group: Group<'_>) -> String {
-        let renderer = if self.colored { Renderer::styled() } else { Renderer::plain() };
-        renderer.decor_style(DecorStyle::Ascii).term_width(500).render(&[group])
+        let renderer = if self.colored {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        renderer
+            .decor_style(DecorStyle::Ascii)
+            .term_width(500)
+            .render(&[group])
     }
 
     /// `followers` are the failures that are folded under this one.
     pub fn failure(&self, checked: &Checked, outcome: &Outcome, followers: &[&Outcome]) -> String {
         let (example, at) = (&outcome.example, outcome.at());
-        let mut group = Group::with_title(self.level().primary_title(escape::one_line(&outcome.verdict.message)));
+        let mut group = Group::with_title(
+            self.level()
+                .primary_title(escape::one_line(&outcome.verdict.message)),
+        );
         let path = escape::one_line(&paths::shown(&at.path));
         let mut notes = details(outcome, self.colored);
         if let plan::Origin::Setting(name) = example.origin {
-            group = group.element(Origin::path(path).line(at.line as usize).char_column(at.column as usize));
+            group = group.element(
+                Origin::path(path)
+                    .line(at.line as usize)
+                    .char_column(at.column as usize),
+            );
             notes.insert(
                 0,
-                (name, escape::harmless(&head_and_tail(example.source.trim_end(), MOST_OUTPUT)).into_owned()),
+                (
+                    name,
+                    escape::harmless(&head_and_tail(example.source.trim_end(), MOST_OUTPUT))
+                        .into_owned(),
+                ),
             );
         } else {
-            let index = (0..example.source.lines().count()).find(|index| example.place_of(*index) == *at).unwrap_or(0);
+            let index = (0..example.source.lines().count())
+                .find(|index| example.place_of(*index) == *at)
+                .unwrap_or(0);
             let (text, first_line, span) = excerpt(example, index);
-            let snippet = Snippet::source(text).line_start(first_line).path(path).fold(false);
+            let snippet = Snippet::source(text)
+                .line_start(first_line)
+                .path(path)
+                .fold(false);
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(span)));
         }
-        if !matches!(&*outcome.group, "") && checked.document.module.is_none() && !outcome.group.starts_with('(') {
+        if !matches!(&*outcome.group, "")
+            && checked.document.module.is_none()
+            && !outcome.group.starts_with('(')
+        {
             notes.push(("group", escape::one_line(&outcome.group)));
         }
         if !followers.is_empty() {
             let mut lines: Vec<_> = followers
                 .iter()
                 .take(10)
-                .map(|later| escape::one_line(&format!("{}: {}", later.at(), later.verdict.message)))
+                .map(|later| {
+                    escape::one_line(&format!("{}: {}", later.at(), later.verdict.message))
+                })
                 .collect();
             lines.extend((followers.len() > lines.len()).then(|| "…".to_owned()));
-            notes.push(("note", format!("{} more follow from this one:\n{}", followers.len(), lines.join("\n"))));
+            notes.push((
+                "note",
+                format!(
+                    "{} more follow from this one:\n{}",
+                    followers.len(),
+                    lines.join("\n")
+                ),
+            ));
         }
         notes.extend(
-            checked.document.autodoc.is_none().then(|| ("rerun", escape::one_line(&self.rerun(checked, outcome)))),
+            checked
+                .document
+                .autodoc
+                .is_none()
+                .then(|| ("rerun", escape::one_line(&self.rerun(checked, outcome)))),
         );
-        self.render(group.elements(notes.into_iter().map(|(label, text)| Level::NOTE.with_name(label).message(text))))
+        self.render(
+            group.elements(
+                notes
+                    .into_iter()
+                    .map(|(label, text)| Level::NOTE.with_name(label).message(text)),
+            ),
+        )
     }
 
     pub fn problem(&self, problem: &Problem) -> String {
         let Place { path, line, column } = &problem.place;
-        let (path, line, column) = (escape::one_line(&paths::shown(path)), *line as usize, *column as usize);
-        let title = self.level().primary_title(escape::one_line(&problem.message));
+        let (path, line, column) = (
+            escape::one_line(&paths::shown(path)),
+            *line as usize,
+            *column as usize,
+        );
+        let title = self
+            .level()
+            .primary_title(escape::one_line(&problem.message));
         if problem.excerpt.is_empty() {
             return self
                 .render(title.element(Origin::path(path).line(line).char_column(column)))
@@ -196,12 +290,23 @@ impl Diagnostics {
         }
         let text = " ".repeat(column.min(200) - 1) + &escape::one_line(&problem.excerpt);
         let span = AnnotationKind::Primary.span(column.min(200) - 1..text.len());
-        self.render(title.element(Snippet::source(text).line_start(line).path(path).annotation(span)))
+        self.render(
+            title.element(
+                Snippet::source(text)
+                    .line_start(line)
+                    .path(path)
+                    .annotation(span),
+            ),
+        )
     }
 }
 
 /// A failure without its place or source, for tools that show those themselves.
 pub fn brief(outcome: &Outcome) -> String {
-    let parts = details(outcome, false).into_iter().map(|(label, text)| format!("\n{label}: {text}"));
-    std::iter::once(escape::one_line(&outcome.verdict.message)).chain(parts).collect()
+    let parts = details(outcome, false)
+        .into_iter()
+        .map(|(label, text)| format!("\n{label}: {text}"));
+    std::iter::once(escape::one_line(&outcome.verdict.message))
+        .chain(parts)
+        .collect()
 }

@@ -32,7 +32,10 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
 
 /// As `harmless`, for a place that holds one line of limited length.
 pub fn one_line(text: &str) -> String {
-    spell(&crate::outcome::head_and_tail(text, 400), |character| is_unsafe(character) || character == '\n').into_owned()
+    spell(&crate::outcome::head_and_tail(text, 400), |character| {
+        is_unsafe(character) || character == '\n'
+    })
+    .into_owned()
 }
 
 /// For the changed lines of a diff, where a blank that looks like another may be the whole difference.
@@ -41,10 +44,15 @@ pub fn revealed(text: &str) -> String {
         character.is_whitespace() && !matches!(character, ' ' | '\t')
             || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{300}'..='\u{36f}')
     };
-    spell(text, |character| is_unsafe(character) || is_invisible(character)).replace('\t', "→")
+    spell(text, |character| {
+        is_unsafe(character) || is_invisible(character)
+    })
+    .replace('\t', "→")
 }
 
 /// On one line, and without braces, so that Markdown and mdBook pass it through untouched.
 pub fn html(text: &str) -> String {
-    quick_xml::escape::escape(harmless(text)).replace('\n', "&#10;").replace('{', "&#123;")
+    quick_xml::escape::escape(harmless(text))
+        .replace('\n', "&#10;")
+        .replace('{', "&#123;")
 }

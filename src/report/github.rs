@@ -13,7 +13,10 @@ const LONGEST_MESSAGE: usize = 4000;
 
 fn data(text: &str) -> String {
     // The old form of a command is obeyed anywhere in a line.
-    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace("##[", "## [")
+    text.replace('%', "%25")
+        .replace('\r', "%0D")
+        .replace('\n', "%0A")
+        .replace("##[", "## [")
 }
 
 fn property(text: &str) -> String {
@@ -22,17 +25,24 @@ fn property(text: &str) -> String {
 
 /// CI services look a file up from the repository's top, wherever docheck was started.
 pub fn repository_path(path: &Path) -> String {
-    static TOP: std::sync::LazyLock<&Path> =
-        std::sync::LazyLock::new(|| paths::repository_of(paths::current()).unwrap_or(paths::current()));
+    static TOP: std::sync::LazyLock<&Path> = std::sync::LazyLock::new(|| {
+        paths::repository_of(paths::current()).unwrap_or(paths::current())
+    });
     paths::relative(path, &TOP)
 }
 
 pub fn annotation(finding: &Finding<'_>, as_warning: bool) -> String {
     let message = match finding {
         Finding::Problem(problem) => escape::one_line(&problem.message),
-        Finding::Failure(_, outcome, followers) if followers.is_empty() => diagnostic::brief(outcome),
+        Finding::Failure(_, outcome, followers) if followers.is_empty() => {
+            diagnostic::brief(outcome)
+        }
         Finding::Failure(_, outcome, followers) => {
-            format!("{}\n{} more follow from it", diagnostic::brief(outcome), followers.len())
+            format!(
+                "{}\n{} more follow from it",
+                diagnostic::brief(outcome),
+                followers.len()
+            )
         }
     };
     let place = finding.place();
@@ -49,7 +59,10 @@ pub fn annotation(finding: &Finding<'_>, as_warning: bool) -> String {
 /// The lines that turn commands off, and on again.
 pub fn shield() -> (String, String) {
     let token = format!("docheck-{:016x}", RandomState::new().hash_one(0));
-    (format!("::stop-commands::{token}\n"), format!("::{token}::\n"))
+    (
+        format!("::stop-commands::{token}\n"),
+        format!("::{token}::\n"),
+    )
 }
 
 /// Keeps text that an example printed from acting as a command.

@@ -37,10 +37,17 @@ fn text(raw: &str) -> String {
 }
 
 fn row(checked: &Checked, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
-    let Outcome { example, verdict, .. } = outcome;
+    let Outcome {
+        example, verdict, ..
+    } = outcome;
     let mut details = diagnostic::details(outcome, false);
     details.retain(|(label, _)| *label != "diff");
-    details.extend(verdict.status.is_wrong().then(|| ("rerun", text(&diagnostics.rerun(checked, outcome)))));
+    details.extend(
+        verdict
+            .status
+            .is_wrong()
+            .then(|| ("rerun", text(&diagnostics.rerun(checked, outcome)))),
+    );
     Row {
         status: verdict.status.name(),
         place: text(&outcome.at().to_string()),
@@ -73,9 +80,15 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec
         interrupted: report.signal.is_some(),
         warnings: report.all_warnings().map(|warning| text(warning)).collect(),
         rows: problems
-            .chain(outcomes.into_iter().map(|(checked, outcome)| row(checked, outcome, diagnostics)))
+            .chain(
+                outcomes
+                    .into_iter()
+                    .map(|(checked, outcome)| row(checked, outcome, diagnostics)),
+            )
             .collect(),
     })?;
     // Without a `<`, nothing in the data can end its script element.
-    Ok(PAGE.replacen("{{data}}", &data.replace('<', "\\u003c"), 1).into_bytes())
+    Ok(PAGE
+        .replacen("{{data}}", &data.replace('<', "\\u003c"), 1)
+        .into_bytes())
 }

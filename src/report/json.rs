@@ -51,7 +51,14 @@ struct Problem<'r> {
 }
 
 fn example(outcome: &Outcome) -> Example<'_> {
-    let (Outcome { example, verdict, group }, at) = (outcome, outcome.at());
+    let (
+        Outcome {
+            example,
+            verdict,
+            group,
+        },
+        at,
+    ) = (outcome, outcome.at());
     Example {
         path: paths::shown(&example.place.path),
         line: example.place.line,
@@ -72,7 +79,9 @@ fn example(outcome: &Outcome) -> Example<'_> {
             .failure()
             .map(|failure| diagnostic::shortened(&failure.traceback))
             .filter(|text| !text.is_empty()),
-        hint: outcome.failure().and_then(|failure| failure.hint.as_deref()),
+        hint: outcome
+            .failure()
+            .and_then(|failure| failure.hint.as_deref()),
         cached: verdict.cached,
         seconds: verdict.seconds,
     }
@@ -88,7 +97,11 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         version: 1,
         interrupted: report.signal.is_some(),
         summary: report.summary(),
-        examples: report.outcomes(Outcome::is_listed).into_iter().map(|(_, outcome)| example(outcome)).collect(),
+        examples: report
+            .outcomes(Outcome::is_listed)
+            .into_iter()
+            .map(|(_, outcome)| example(outcome))
+            .collect(),
         problems: problems.collect(),
         warnings: report.all_warnings().collect(),
     })?;

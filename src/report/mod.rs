@@ -40,11 +40,14 @@ pub fn write_files(report: &Report, settings: &Settings, diagnostics: &Diagnosti
         &|| html::render(report, &plain),
         &|| log::render(report),
     ];
-    let written = files(settings).into_iter().zip(renderers).map(|(file, render)| {
-        let Some(file) = file else { return Ok(()) };
-        render()
-            .and_then(|bytes| paths::write_atomically(file, &bytes))
-            .map_err(|cause| Fatal::io("write", file, cause))
-    });
+    let written = files(settings)
+        .into_iter()
+        .zip(renderers)
+        .map(|(file, render)| {
+            let Some(file) = file else { return Ok(()) };
+            render()
+                .and_then(|bytes| paths::write_atomically(file, &bytes))
+                .map_err(|cause| Fatal::io("write", file, cause))
+        });
     written.collect::<Vec<_>>().into_iter().collect()
 }

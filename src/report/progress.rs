@@ -47,19 +47,34 @@ impl Progress {
 
 impl Observer for Progress {
     fn starting(&self, documents: usize) {
-        let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} documents{msg}").expect("valid");
+        let style =
+            ProgressStyle::with_template("[{bar:30}] {pos}/{len} documents{msg}").expect("valid");
         if self.wants_bar {
-            self.bar.get_or_init(|| ProgressBar::new(documents as u64).with_style(style.progress_chars("=> "))).tick();
+            self.bar
+                .get_or_init(|| {
+                    ProgressBar::new(documents as u64).with_style(style.progress_chars("=> "))
+                })
+                .tick();
         }
     }
 
     fn output(&self, stream: Stream, bytes: &[u8]) {
-        let Some(mut unfinished) = self.shows_output.then(|| self.unfinished.lock().ok()).flatten() else { return };
+        let Some(mut unfinished) = self
+            .shows_output
+            .then(|| self.unfinished.lock().ok())
+            .flatten()
+        else {
+            return;
+        };
         let pending = unfinished.entry(std::thread::current().id()).or_default();
         pending.extend_from_slice(bytes);
-        let cut_short = pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+        let cut_short = pending
+            .utf8_chunks()
+            .last()
+            .map_or(0, |chunk| chunk.invalid().len());
         let rest = pending.split_off(pending.len() - cut_short);
-        let text = escape::harmless(&String::from_utf8_lossy(&std::mem::replace(pending, rest))).into_owned();
+        let text = escape::harmless(&String::from_utf8_lossy(&std::mem::replace(pending, rest)))
+            .into_owned();
         // Output that cannot be shown is still compared and recorded.
         let _ = if self.only_stderr || matches!(stream, Stream::Stderr | Stream::RawErr) {
             write_unless_stalled(std::io::stderr(), text.as_bytes())
@@ -69,11 +84,17 @@ impl Observer for Progress {
     }
 
     fn finished(&self, checked: &Checked) {
-        let wrong =
-            self.wrong.fetch_add(usize::from(checked.is_wrong()), Ordering::Relaxed) + usize::from(checked.is_wrong());
+        let wrong = self
+            .wrong
+            .fetch_add(usize::from(checked.is_wrong()), Ordering::Relaxed)
+            + usize::from(checked.is_wrong());
         if let Some(bar) = self.bar.get() {
             bar.inc(1);
-            bar.set_message(if wrong > 0 { format!(", {wrong} failing") } else { String::new() });
+            bar.set_message(if wrong > 0 {
+                format!(", {wrong} failing")
+            } else {
+                String::new()
+            });
         }
     }
 }

@@ -43,11 +43,22 @@ impl Finding<'_> {
 
 /// In order of path and line.
 pub fn findings(report: &Report, fold: bool) -> Vec<Finding<'_>> {
-    let mut findings: Vec<_> = report.problems().into_iter().map(Finding::Problem).collect();
+    let mut findings: Vec<_> = report
+        .problems()
+        .into_iter()
+        .map(Finding::Problem)
+        .collect();
     for checked in &report.documents {
         let mut causes = HashMap::new();
-        for outcome in checked.outcomes.iter().filter(|outcome| outcome.verdict.status.is_wrong()) {
-            let cause = outcome.failure().and_then(|failure| failure.follows.as_ref()).filter(|_| fold);
+        for outcome in checked
+            .outcomes
+            .iter()
+            .filter(|outcome| outcome.verdict.status.is_wrong())
+        {
+            let cause = outcome
+                .failure()
+                .and_then(|failure| failure.follows.as_ref())
+                .filter(|_| fold);
             match cause
                 .and_then(|place| causes.get(&(&outcome.group, place)))
                 .map(|index: &usize| &mut findings[*index])
@@ -66,7 +77,17 @@ pub fn findings(report: &Report, fold: bool) -> Vec<Finding<'_>> {
 
 /// Such as `12 passed, 2 skipped`.
 pub fn counts(report: &Report) -> String {
-    let Summary { passed, compiled, failed, error, skipped, known, problems, pending, cached } = report.summary();
+    let Summary {
+        passed,
+        compiled,
+        failed,
+        error,
+        skipped,
+        known,
+        problems,
+        pending,
+        cached,
+    } = report.summary();
     let plural = |count: usize, word: &str| format!("{word}{}", if count == 1 { "" } else { "s" });
     let parts = [
         (pending, plural(pending, "example")),
@@ -78,15 +99,31 @@ pub fn counts(report: &Report) -> String {
         (known, "known".to_owned()),
         (skipped, "skipped".to_owned()),
     ];
-    let words: Vec<_> =
-        parts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
-    let asides = [(cached, "cached"), (report.updated, "updated")].into_iter().filter(|(count, _)| *count > 0);
-    let asides: String = asides.map(|(count, word)| format!(" ({count} {word})")).collect();
-    if words.is_empty() { "no examples".to_owned() } else { words.join(", ") + &asides }
+    let words: Vec<_> = parts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, word)| format!("{count} {word}"))
+        .collect();
+    let asides = [(cached, "cached"), (report.updated, "updated")]
+        .into_iter()
+        .filter(|(count, _)| *count > 0);
+    let asides: String = asides
+        .map(|(count, word)| format!(" ({count} {word})"))
+        .collect();
+    if words.is_empty() {
+        "no examples".to_owned()
+    } else {
+        words.join(", ") + &asides
+    }
 }
 
 fn located(place: &Place, text: &str) -> String {
-    format!("{}:{}: {}", escape::one_line(&place.to_string()), place.column, escape::one_line(text))
+    format!(
+        "{}:{}: {}",
+        escape::one_line(&place.to_string()),
+        place.column,
+        escape::one_line(text)
+    )
 }
 
 impl Terminal {
@@ -95,14 +132,20 @@ impl Terminal {
         Self {
             diagnostics,
             style: general.chosen(|source| source.format),
-            quiet: general.is_on(|source| source.quiet) && settings.command_line().verbose.is_none(),
-            verbose: general.is_on(|source| source.verbose) && settings.command_line().quiet.is_none(),
+            quiet: general.is_on(|source| source.quiet)
+                && settings.command_line().verbose.is_none(),
+            verbose: general.is_on(|source| source.verbose)
+                && settings.command_line().quiet.is_none(),
             durations: general.chosen(|source| source.durations),
         }
     }
 
     fn painted(&self, color: AnsiColor, text: &str) -> String {
-        let ink = if self.diagnostics.colored { color.on_default().bold() } else { Ink::new() };
+        let ink = if self.diagnostics.colored {
+            color.on_default().bold()
+        } else {
+            Ink::new()
+        };
         format!("{ink}{text}{ink:#}")
     }
 
@@ -116,71 +159,131 @@ impl Terminal {
         let mut annotations = String::new();
         for finding in findings(report, self.style != Style::Short) {
             match (self.style, &finding) {
-                (Style::Github, _) => annotations += &github::annotation(&finding, self.diagnostics.as_warnings),
-                (Style::Human, Finding::Problem(problem)) => lines.push(self.diagnostics.problem(problem) + "\n"),
+                (Style::Github, _) => {
+                    annotations += &github::annotation(&finding, self.diagnostics.as_warnings)
+                }
+                (Style::Human, Finding::Problem(problem)) => {
+                    lines.push(self.diagnostics.problem(problem) + "\n")
+                }
                 (Style::Human, Finding::Failure(checked, outcome, followers)) => {
                     lines.push(self.diagnostics.failure(checked, outcome, followers) + "\n");
                 }
-                (Style::Short, Finding::Problem(problem)) => {
-                    lines.push(located(&problem.place, &format!("problem: {}", problem.message)))
-                }
+                (Style::Short, Finding::Problem(problem)) => lines.push(located(
+                    &problem.place,
+                    &format!("problem: {}", problem.message),
+                )),
                 (Style::Short, Finding::Failure(_, outcome, _)) => {
                     lines.push(located(
                         outcome.at(),
-                        &format!("{}: {}", outcome.verdict.status.name(), outcome.verdict.message),
+                        &format!(
+                            "{}: {}",
+                            outcome.verdict.status.name(),
+                            outcome.verdict.message
+                        ),
                     ));
                 }
             }
         }
         let warning = self.painted(AnsiColor::Yellow, "warning");
-        lines.extend(report.all_warnings().map(|text| format!("{warning}: {}", escape::one_line(text))));
+        lines.extend(
+            report
+                .all_warnings()
+                .map(|text| format!("{warning}: {}", escape::one_line(text))),
+        );
         lines.extend(self.slowest(report));
-        lines.extend(self.advice(report).map(|text| format!("{}: {text}", self.painted(AnsiColor::Cyan, "help"))));
+        lines.extend(
+            self.advice(report)
+                .map(|text| format!("{}: {text}", self.painted(AnsiColor::Cyan, "help"))),
+        );
         let text: String = lines.iter().flat_map(|line| [line, "\n"]).collect();
-        let text = if self.is_read_by_github() { github::shielded(text) } else { text };
+        let text = if self.is_read_by_github() {
+            github::shielded(text)
+        } else {
+            text
+        };
         text + &annotations + &self.summary(report)
     }
 
     /// One line for each example: all under `-v`, and those that `--list` found.
     fn listing(&self, report: &Report) -> Vec<String> {
-        let is_shown = |outcome: &Outcome| outcome.is_counted() && (self.verbose || report.is_listing);
-        let lines = report.outcomes(is_shown).into_iter().map(|(_, Outcome { example, verdict, .. })| {
-            let status = match verdict.status {
-                Status::Pending => String::new(),
-                Status::Passed | Status::Compiled => self.painted(AnsiColor::Green, verdict.status.name()) + " ",
-                Status::Skipped | Status::Known => self.painted(AnsiColor::Yellow, verdict.status.name()) + " ",
-                Status::Failed | Status::Error => self.painted(AnsiColor::Red, verdict.status.name()) + " ",
-            };
-            let source = example.shown_lines().next().unwrap_or_default();
-            let reason =
-                if verdict.status == Status::Skipped { format!(" ({})", verdict.message) } else { String::new() };
-            format!(
-                "{}: {status}{}",
-                escape::one_line(&example.place.to_string()),
-                escape::one_line(&(source + &reason))
-            )
-        });
+        let is_shown =
+            |outcome: &Outcome| outcome.is_counted() && (self.verbose || report.is_listing);
+        let lines = report.outcomes(is_shown).into_iter().map(
+            |(
+                _,
+                Outcome {
+                    example, verdict, ..
+                },
+            )| {
+                let status = match verdict.status {
+                    Status::Pending => String::new(),
+                    Status::Passed | Status::Compiled => {
+                        self.painted(AnsiColor::Green, verdict.status.name()) + " "
+                    }
+                    Status::Skipped | Status::Known => {
+                        self.painted(AnsiColor::Yellow, verdict.status.name()) + " "
+                    }
+                    Status::Failed | Status::Error => {
+                        self.painted(AnsiColor::Red, verdict.status.name()) + " "
+                    }
+                };
+                let source = example.shown_lines().next().unwrap_or_default();
+                let reason = if verdict.status == Status::Skipped {
+                    format!(" ({})", verdict.message)
+                } else {
+                    String::new()
+                };
+                format!(
+                    "{}: {status}{}",
+                    escape::one_line(&example.place.to_string()),
+                    escape::one_line(&(source + &reason))
+                )
+            },
+        );
         lines.collect()
     }
 
     fn slowest(&self, report: &Report) -> Vec<String> {
-        let mut timed = report.outcomes(|outcome| self.durations > 0 && outcome.verdict.started > 0.0);
+        let mut timed =
+            report.outcomes(|outcome| self.durations > 0 && outcome.verdict.started > 0.0);
         timed.sort_by(|(_, a), (_, b)| b.verdict.seconds.total_cmp(&a.verdict.seconds));
-        let lines = timed.iter().take(self.durations).map(|(_, Outcome { example, verdict, .. })| {
-            escape::one_line(&format!("{:8.3}s  {}  {}", verdict.seconds, example.place, example.first_line()))
-        });
-        (!timed.is_empty()).then(|| "slowest examples:".to_owned()).into_iter().chain(lines).collect()
+        let lines = timed.iter().take(self.durations).map(
+            |(
+                _,
+                Outcome {
+                    example, verdict, ..
+                },
+            )| {
+                escape::one_line(&format!(
+                    "{:8.3}s  {}  {}",
+                    verdict.seconds,
+                    example.place,
+                    example.first_line()
+                ))
+            },
+        );
+        (!timed.is_empty())
+            .then(|| "slowest examples:".to_owned())
+            .into_iter()
+            .chain(lines)
+            .collect()
     }
 
     fn advice(&self, report: &Report) -> Option<String> {
         let is_fragment = |outcome: &Outcome| {
-            let raised = outcome.failure().and_then(|failure| failure.raised.as_deref());
+            let raised = outcome
+                .failure()
+                .and_then(|failure| failure.raised.as_deref());
             outcome.example.kind == Kind::Code
                 && outcome.verdict.status == Status::Failed
                 && matches!(
                     raised,
                     Some(
-                        "NameError" | "SyntaxError" | "IndentationError" | "ModuleNotFoundError" | "FileNotFoundError"
+                        "NameError"
+                            | "SyntaxError"
+                            | "IndentationError"
+                            | "ModuleNotFoundError"
+                            | "FileNotFoundError"
                     )
                 )
         };
@@ -207,7 +310,10 @@ impl Terminal {
             }
             (documents, _) => format!("no example was found in {} file(s)", documents.len()),
         };
-        Some(format!("nothing was checked: {}. --allow-empty accepts that", escape::one_line(&cause)))
+        Some(format!(
+            "nothing was checked: {}. --allow-empty accepts that",
+            escape::one_line(&cause)
+        ))
     }
 
     fn summary(&self, report: &Report) -> String {
@@ -215,7 +321,22 @@ impl Terminal {
         if self.quiet && is_fine {
             return String::new();
         }
-        let counts = self.painted(if is_fine { AnsiColor::Green } else { AnsiColor::Red }, &counts(report));
-        format!("{}{counts} in {:.2}s\n", if report.signal.is_some() { "interrupted: " } else { "" }, report.seconds)
+        let counts = self.painted(
+            if is_fine {
+                AnsiColor::Green
+            } else {
+                AnsiColor::Red
+            },
+            &counts(report),
+        );
+        format!(
+            "{}{counts} in {:.2}s\n",
+            if report.signal.is_some() {
+                "interrupted: "
+            } else {
+                ""
+            },
+            report.seconds
+        )
     }
 }

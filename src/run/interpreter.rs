@@ -39,15 +39,31 @@ impl Interpreter {
         // Unbuffered, C's stdout reaches the capture in the example that wrote it.
         let mut arguments = vec!["-u".to_owned()];
         arguments.extend((!write_bytecode).then(|| "-B".to_owned()));
-        arguments.extend(["-I", "-S"].iter().filter(|_| settings.is_static).map(|flag| (*flag).to_owned()));
+        arguments.extend(
+            ["-I", "-S"]
+                .iter()
+                .filter(|_| settings.is_static)
+                .map(|flag| (*flag).to_owned()),
+        );
         arguments.extend(general.joined(|source| &source.python_arg));
-        let folder = if settings.is_static { Path::new("/") } else { &settings.root }.to_owned();
-        Ok(Self { program: paths::absolute(paths::current(), &program), arguments, folder })
+        let folder = if settings.is_static {
+            Path::new("/")
+        } else {
+            &settings.root
+        }
+        .to_owned();
+        Ok(Self {
+            program: paths::absolute(paths::current(), &program),
+            arguments,
+            folder,
+        })
     }
 
     fn usual(settings: &Settings) -> Result<PathBuf> {
         let active = std::env::var_os("VIRTUAL_ENV").filter(|folder| !folder.is_empty());
-        let beside = std::env::current_exe().ok().map(|own| own.with_file_name("python3"));
+        let beside = std::env::current_exe()
+            .ok()
+            .map(|own| own.with_file_name("python3"));
         let candidates = [
             std::env::var_os(DEFAULT_VARIABLE).map(PathBuf::from),
             active.map(|folder| Path::new(&folder).join(VENV_PYTHON)),
@@ -69,15 +85,27 @@ impl Interpreter {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
         // numpy's idle threads would spin for a tenth of a second, on cores that other documents need.
-        for (name, value) in [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg"), ("OPENBLAS_THREAD_TIMEOUT", "20")] {
+        for (name, value) in [
+            ("PYTHONHASHSEED", "0"),
+            ("MPLBACKEND", "Agg"),
+            ("OPENBLAS_THREAD_TIMEOUT", "20"),
+        ] {
             if std::env::var_os(name).is_none() {
                 command.env(name, value);
             }
         }
         // A locale, not Python's UTF-8 mode, which spells the encoding otherwise in the reprs that docs show.
         // Where this locale is missing, Python turns that mode on by itself.
-        let locale = |name| Some((name, std::env::var(name).ok().filter(|value| !value.is_empty())?));
-        let (name, value) = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(locale).unwrap_or_default();
+        let locale = |name| {
+            Some((
+                name,
+                std::env::var(name).ok().filter(|value| !value.is_empty())?,
+            ))
+        };
+        let (name, value) = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .find_map(locale)
+            .unwrap_or_default();
         if !value.to_lowercase().contains("utf") {
             command.env(if name == "LC_ALL" { name } else { "LC_CTYPE" }, "C.UTF-8");
         }
@@ -89,7 +117,9 @@ impl Interpreter {
             command.env("PYTHONSAFEPATH", "docheck");
         }
         // One would strip the examples' `assert`s, and the other would wait at a prompt.
-        command.env_remove("PYTHONOPTIMIZE").env_remove("PYTHONINSPECT");
+        command
+            .env_remove("PYTHONOPTIMIZE")
+            .env_remove("PYTHONINSPECT");
         command.env_remove(DEFAULT_VARIABLE);
         command
     }
@@ -98,11 +128,21 @@ impl Interpreter {
     pub fn real_program(&self) -> PathBuf {
         use std::io::Read;
         let mut start = [0; 2];
-        let is_script = std::fs::File::open(&self.program).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        let is_script = std::fs::File::open(&self.program)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
             && start == *b"#!";
         let asked = is_script
-            .then(|| self.command().args(["-c", "import sys; print(end=sys.executable)"]).output().ok())
+            .then(|| {
+                self.command()
+                    .args(["-c", "import sys; print(end=sys.executable)"])
+                    .output()
+                    .ok()
+            })
             .flatten();
-        asked.map_or_else(|| self.program.clone(), |output| String::from_utf8_lossy(&output.stdout).into_owned().into())
+        asked.map_or_else(
+            || self.program.clone(),
+            |output| String::from_utf8_lossy(&output.stdout).into_owned().into(),
+        )
     }
 }

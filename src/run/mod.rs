@@ -51,7 +51,12 @@ fn unrun(example: &Example, status: Status, reason: &str) -> Verdict {
 
 impl Job {
     pub fn new(document: Document, rules: Arc<Rules>, plan: Plan) -> Self {
-        Self { document, rules, plan, imports: Vec::new() }
+        Self {
+            document,
+            rules,
+            plan,
+            imports: Vec::new(),
+        }
     }
 
     pub fn needs_python(&self) -> bool {
@@ -71,8 +76,18 @@ impl Job {
     }
 
     pub fn unrun(self, status: Status, reason: &str) -> Checked {
-        let of_group = |examples: &[Example]| examples.iter().map(|example| unrun(example, status, reason)).collect();
-        let verdicts = self.plan.groups.iter().map(|group| of_group(&group.examples)).collect();
+        let of_group = |examples: &[Example]| {
+            examples
+                .iter()
+                .map(|example| unrun(example, status, reason))
+                .collect()
+        };
+        let verdicts = self
+            .plan
+            .groups
+            .iter()
+            .map(|group| of_group(&group.examples))
+            .collect();
         self.checked(Facts::default(), verdicts)
     }
 
@@ -81,11 +96,29 @@ impl Job {
         for (group, verdicts) in self.plan.groups.into_iter().zip(verdicts) {
             let start = outcomes.len();
             let pairs = group.examples.into_iter().zip(verdicts);
-            outcomes.extend(pairs.map(|(example, verdict)| Outcome { example, group: group.name.clone(), verdict }));
+            outcomes.extend(pairs.map(|(example, verdict)| Outcome {
+                example,
+                group: group.name.clone(),
+                verdict,
+            }));
             crate::outcome::fold_consequences(&mut outcomes[start..]);
         }
-        let Plan { problems, warnings, files, .. } = self.plan;
-        Checked { document: self.document, rules: self.rules, facts, outcomes, problems, warnings, files, inputs: None }
+        let Plan {
+            problems,
+            warnings,
+            files,
+            ..
+        } = self.plan;
+        Checked {
+            document: self.document,
+            rules: self.rules,
+            facts,
+            outcomes,
+            problems,
+            warnings,
+            files,
+            inputs: None,
+        }
     }
 }
 
@@ -127,7 +160,9 @@ impl<'r> Runner<'r> {
             baseline,
             settings,
             root: settings.root.clone(),
-            start: general.last(|source| source.start).unwrap_or(platform::DEFAULT_START),
+            start: general
+                .last(|source| source.start)
+                .unwrap_or(platform::DEFAULT_START),
             isolation: general.chosen(|source| source.isolation),
             preload: general.joined(|source| &source.preload),
             fail_fast: general.is_on(|source| source.fail_fast),
@@ -143,7 +178,9 @@ impl<'r> Runner<'r> {
         question: Question<'_>,
     ) -> Result<std::result::Result<T, String>> {
         let mut rules = self.settings.rules_for(about, Surroundings::default());
-        rules.python_path.extend(matches!(question, Question::Locate { .. }).then(|| self.root.join("src")));
+        rules
+            .python_path
+            .extend(matches!(question, Question::Locate { .. }).then(|| self.root.join("src")));
         // Finding a module runs none of its code, so it may search the project even under `--static`.
         let rules = Rules {
             workdir: Workdir::Root,
@@ -152,14 +189,25 @@ impl<'r> Runner<'r> {
             ..rules
         };
         let mut slot = Slot::new(self.launcher);
-        let session = Session::new(self, &mut slot, &Document::new(about.to_owned(), Format::Text), &rules, &[])?;
+        let session = Session::new(
+            self,
+            &mut slot,
+            &Document::new(about.to_owned(), Format::Text),
+            &rules,
+            &[],
+        )?;
         let mut session = session.for_one_question();
         let answer = session.ask(question)?;
         Ok(answer.map_err(|refusal| refusal.describe()))
     }
 
     pub fn evaluate_conf(&'r self, conf: &Path) -> Result<std::result::Result<ConfValues, String>> {
-        self.ask_once(conf, Question::Conf { file: conf.to_string_lossy() })
+        self.ask_once(
+            conf,
+            Question::Conf {
+                file: conf.to_string_lossy(),
+            },
+        )
     }
 
     pub fn locate_module(&'r self, name: &str) -> Result<Vec<Located>> {
@@ -168,15 +216,23 @@ impl<'r> Runner<'r> {
             Ok(_) => "install it, or add its folder with --python-path".to_owned(),
             Err(cause) => cause,
         };
-        Err(Fatal(format!("{} cannot find the module `{name}`: {cause}", self.launcher.interpreter.program.display())))
+        Err(Fatal(format!(
+            "{} cannot find the module `{name}`: {cause}",
+            self.launcher.interpreter.program.display()
+        )))
     }
 
     /// Runs the jobs on the current rayon pool, one on each thread at a time.
     pub fn run(&'r self, mut jobs: Vec<Job>) -> Result<Vec<Checked>> {
         let threads = rayon::current_num_threads();
-        let mut imports: Vec<_> = jobs.iter().map(|job| parents::leading_imports(&job.document, &job.plan)).collect();
+        let mut imports: Vec<_> = jobs
+            .iter()
+            .map(|job| parents::leading_imports(&job.document, &job.plan))
+            .collect();
         parents::keep_shared(&mut imports, threads);
-        jobs.iter_mut().zip(imports).for_each(|(job, imports)| job.imports = imports);
+        jobs.iter_mut()
+            .zip(imports)
+            .for_each(|(job, imports)| job.imports = imports);
         self.observer.starting(jobs.len());
 
         let serial: Vec<_> = jobs.extract_if(.., |job| job.plan.serial).collect();
@@ -187,10 +243,13 @@ impl<'r> Runner<'r> {
         let shares = rayon::broadcast(|_| self.work(|| queue.lock().ok()?.next()));
         let mut serial = serial.into_iter();
         let last = (serial.len() > 0).then(|| self.work(|| serial.next()));
-        shares.into_iter().chain(last).try_fold(Vec::new(), |mut all, share| {
-            all.extend(share?);
-            Ok(all)
-        })
+        shares
+            .into_iter()
+            .chain(last)
+            .try_fold(Vec::new(), |mut all, share| {
+                all.extend(share?);
+                Ok(all)
+            })
     }
 
     fn work(&'r self, next_job: impl FnMut() -> Option<Job>) -> Result<Vec<Checked>> {
@@ -213,7 +272,13 @@ fn order_for_speed(jobs: &mut [Job]) {
         *weight = job.weight().max(*weight);
     }
     jobs.sort_by_cached_key(|job| {
-        let folder = (job.rules.workdir == Workdir::Document).then(|| job.document.path.parent().map(Path::to_owned));
-        (Reverse(longest[&job.imports]), job.imports.clone(), folder, Reverse(job.weight()))
+        let folder = (job.rules.workdir == Workdir::Document)
+            .then(|| job.document.path.parent().map(Path::to_owned));
+        (
+            Reverse(longest[&job.imports]),
+            job.imports.clone(),
+            folder,
+            Reverse(job.weight()),
+        )
     });
 }

@@ -12,18 +12,29 @@ const MOST_IMPORTS: usize = 32;
 fn read_statement(words: &[&str], imports: &mut Vec<String>) -> bool {
     let unaliased = |names: &[&str]| -> Vec<String> {
         let names = names.split(|word| *word == ",").map(|name| {
-            name.iter().take_while(|word| **word != "as").filter(|word| !matches!(**word, "(" | ")")).copied().collect()
+            name.iter()
+                .take_while(|word| **word != "as")
+                .filter(|word| !matches!(**word, "(" | ")"))
+                .copied()
+                .collect()
         });
         names.filter(|name: &String| !name.is_empty()).collect()
     };
     match words {
         [] | ["from", "__future__", ..] => {}
-        ["import", names @ ..] => imports.extend(unaliased(names).iter().map(|name| format!("import {name}"))),
+        ["import", names @ ..] => {
+            imports.extend(unaliased(names).iter().map(|name| format!("import {name}")))
+        }
         ["from", rest @ ..] if rest.first() != Some(&".") => {
-            let Some(keyword) = rest.iter().position(|word| *word == "import") else { return false };
+            let Some(keyword) = rest.iter().position(|word| *word == "import") else {
+                return false;
+            };
             let module = rest[..keyword].concat();
             imports.push(format!("import {module}"));
-            imports.push(format!("from {module} import {}", unaliased(&rest[keyword + 1..]).join(", ")));
+            imports.push(format!(
+                "from {module} import {}",
+                unaliased(&rest[keyword + 1..]).join(", ")
+            ));
         }
         _ => return false,
     }
@@ -34,11 +45,17 @@ fn read_statement(words: &[&str], imports: &mut Vec<String>) -> bool {
 pub fn leading_imports(document: &Document, plan: &Plan) -> Vec<String> {
     let mut imports = Vec::new();
     if let Some(module) = &document.module {
-        let packages = module.name.match_indices('.').map(|(dot, _)| format!("import {}", &module.name[..dot]));
+        let packages = module
+            .name
+            .match_indices('.')
+            .map(|(dot, _)| format!("import {}", &module.name[..dot]));
         return packages.filter(|_| plan.needs_import).collect();
     }
     let first_group = plan.groups.first().filter(|_| plan.questions.is_empty());
-    let examples = first_group.iter().flat_map(|group| &group.examples).filter(|example| example.action == Action::Run);
+    let examples = first_group
+        .iter()
+        .flat_map(|group| &group.examples)
+        .filter(|example| example.action == Action::Run);
     'examples: for example in examples {
         if example.kind == Kind::Shell
             || !example.conditions.is_empty()
@@ -52,7 +69,9 @@ pub fn leading_imports(document: &Document, plan: &Plan) -> Vec<String> {
         for token in Lexer::new(&example.source).filter(|token| token.kind != TokenKind::Comment) {
             if token.kind != TokenKind::Newline && token.text != ";" {
                 words.push(token.text);
-            } else if !read_statement(&std::mem::take(&mut words), &mut imports) || imports.len() > MOST_IMPORTS {
+            } else if !read_statement(&std::mem::take(&mut words), &mut imports)
+                || imports.len() > MOST_IMPORTS
+            {
                 break 'examples;
             }
         }
@@ -75,5 +94,8 @@ pub fn keep_shared(lists: &mut [Vec<String>], jobs: usize) {
         (1..=list.len()).take_while(is_worth).count()
     };
     let lengths: Vec<_> = lists.iter().map(shared).collect();
-    lists.iter_mut().zip(lengths).for_each(|(list, length)| list.truncate(length));
+    lists
+        .iter_mut()
+        .zip(lengths)
+        .for_each(|(list, length)| list.truncate(length));
 }

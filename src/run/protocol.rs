@@ -64,9 +64,16 @@ impl Serialize for Folder {
         for chunk in self.0.as_os_str().as_encoded_bytes().utf8_chunks() {
             let quoted = serde_json::Value::from(chunk.valid()).to_string();
             json.push_str(&quoted[1..quoted.len() - 1]);
-            json.extend(chunk.invalid().iter().map(|byte| format!("\\udc{byte:02x}")));
+            json.extend(
+                chunk
+                    .invalid()
+                    .iter()
+                    .map(|byte| format!("\\udc{byte:02x}")),
+            );
         }
-        RawValue::from_string(format!("\"{json}\"")).map_err(serde::ser::Error::custom)?.serialize(out)
+        RawValue::from_string(format!("\"{json}\""))
+            .map_err(serde::ser::Error::custom)?
+            .serialize(out)
     }
 }
 
@@ -108,10 +115,21 @@ pub struct Opening {
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Question<'q> {
-    Import { name: &'q str, file: Option<Cow<'q, str>> },
-    Skipif { expressions: &'q [String], setup: Vec<&'q str>, cleanup: Vec<&'q str> },
-    Conf { file: Cow<'q, str> },
-    Locate { name: &'q str },
+    Import {
+        name: &'q str,
+        file: Option<Cow<'q, str>>,
+    },
+    Skipif {
+        expressions: &'q [String],
+        setup: Vec<&'q str>,
+        cleanup: Vec<&'q str>,
+    },
+    Conf {
+        file: Cow<'q, str>,
+    },
+    Locate {
+        name: &'q str,
+    },
 }
 
 /// The answer to a step with `wait`; `None` lets the group go on.
@@ -177,7 +195,10 @@ pub fn compiled_as(example: &Example) -> (String, u32) {
         // Another spelling of the path, so that the examples' lines do not replace the module's in `linecache`.
         _ if paths::extension(path) == "py" => {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            (format!("{}/./{name}", paths::folder_of(path).display()), example.place.line)
+            (
+                format!("{}/./{name}", paths::folder_of(path).display()),
+                example.place.line,
+            )
         }
         _ => (path.to_string_lossy().into_owned(), example.place.line),
     }
@@ -187,14 +208,28 @@ impl<'s> Step<'s> {
     pub fn new(example: &'s Example, document: &Path, wait: bool) -> Self {
         let is_plain = matches!(example.origin, Origin::Consecutive)
             && example.place.path.as_os_str() == document.as_os_str()
-            && document.extension().is_none_or(|extension| extension != "py");
-        let (file, line) = if is_plain { None } else { Some(compiled_as(example)) }.unzip();
-        let traceback =
-            example.expected.as_ref().map(|expected| &*expected.text).filter(|text| text.contains("Traceback"));
+            && document
+                .extension()
+                .is_none_or(|extension| extension != "py");
+        let (file, line) = if is_plain {
+            None
+        } else {
+            Some(compiled_as(example))
+        }
+        .unzip();
+        let traceback = example
+            .expected
+            .as_ref()
+            .map(|expected| &*expected.text)
+            .filter(|text| text.contains("Traceback"));
         Self {
             source: &example.source,
             line: line.unwrap_or(example.place.line),
-            lines: if let Origin::Gapped(lines) = &example.origin { Some(lines) } else { None },
+            lines: if let Origin::Gapped(lines) = &example.origin {
+                Some(lines)
+            } else {
+                None
+            },
             file,
             mode: match (example.kind, example.style()) {
                 (Kind::Shell, Some(Style::Shell)) => Some("shell"),
@@ -226,7 +261,9 @@ impl<'s> Extras<'s> {
             stdin: example.stdin.as_deref(),
             block: example.block.index,
             merge_descriptors: has(Flags::FD | Flags::STDERR),
-            warnings: has(Flags::SHOW_WARNINGS).then_some("show").or(has(Flags::IGNORE_WARNINGS).then_some("ignore")),
+            warnings: has(Flags::SHOW_WARNINGS)
+                .then_some("show")
+                .or(has(Flags::IGNORE_WARNINGS).then_some("ignore")),
             in_loop: has(Flags::ASYNC),
         };
         let is_needed = example.kind == Kind::Shell

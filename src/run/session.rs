@@ -7,7 +7,9 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 
 use super::Runner;
-use super::protocol::{BOOT, Command, Event, Exception, Folder, Opening, Preparation, Question, StepResult, Stop};
+use super::protocol::{
+    BOOT, Command, Event, Exception, Folder, Opening, Preparation, Question, StepResult, Stop,
+};
 use super::slot::{STARTUP_LIMIT, Slot};
 use super::worker::{Silence, Worker};
 use crate::compare::capture::Capture;
@@ -58,19 +60,39 @@ impl<'s, 'r> Session<'s, 'r> {
             Workdir::Document if document.path.is_file() => paths::folder_of(&document.path),
             _ => root,
         };
-        let import_root = document.module.iter().filter_map(|module| module.import_root.clone());
+        let import_root = document
+            .module
+            .iter()
+            .filter_map(|module| module.import_root.clone());
         // An empty entry is the working directory, where a page may write a module and import it.
         let elsewhere = (rules.workdir != Workdir::Root).then(PathBuf::new);
-        let mut path: Vec<_> =
-            import_root.chain([root.clone()]).chain(elsewhere).chain(rules.python_path.clone()).map(Folder).collect();
+        let mut path: Vec<_> = import_root
+            .chain([root.clone()])
+            .chain(elsewhere)
+            .chain(rules.python_path.clone())
+            .map(Folder)
+            .collect();
         path.dedup();
         path.retain(|_| !rules.compile_only);
-        let preload = if rules.compile_only { Vec::new() } else { runner.preload.clone() };
+        let preload = if rules.compile_only {
+            Vec::new()
+        } else {
+            runner.preload.clone()
+        };
 
         let spawns = runner.start == Start::Spawn;
         let is_warm = !spawns && runner.isolation == Isolation::Document;
-        let spawn = runner.launcher.interpreter.arguments.iter().cloned().chain(["-c".to_owned(), BOOT.to_owned()]);
-        let imports = preload.iter().map(|name| format!("import {name}")).chain(imports.iter().cloned());
+        let spawn = runner
+            .launcher
+            .interpreter
+            .arguments
+            .iter()
+            .cloned()
+            .chain(["-c".to_owned(), BOOT.to_owned()]);
+        let imports = preload
+            .iter()
+            .map(|name| format!("import {name}"))
+            .chain(imports.iter().cloned());
         let preparation = Preparation {
             spawn: spawn.filter(|_| spawns).collect(),
             track: runner.track,
@@ -82,7 +104,13 @@ impl<'s, 'r> Session<'s, 'r> {
         };
         let opening = Opening {
             file: document.path.to_string_lossy().into_owned(),
-            folder: Folder(temporary.as_ref().map_or(lasting_folder.to_owned(), |folder| paths::real(folder.path()))),
+            folder: Folder(
+                temporary
+                    .as_ref()
+                    .map_or(lasting_folder.to_owned(), |folder| {
+                        paths::real(folder.path())
+                    }),
+            ),
             folder_is_temporary: temporary.is_some(),
             path,
             preload,
@@ -92,12 +120,25 @@ impl<'s, 'r> Session<'s, 'r> {
             track: runner.track,
         };
         let (timeout, capture) = (rules.timeout, Capture::default());
-        Ok(Self { runner, slot, preparation, opening, timeout, held: None, capture, _temporary_folder: temporary })
+        Ok(Self {
+            runner,
+            slot,
+            preparation,
+            opening,
+            timeout,
+            held: None,
+            capture,
+            _temporary_folder: temporary,
+        })
     }
 
     /// For a question about the project, which must leave nothing behind in a process that is reused.
     pub fn for_one_question(mut self) -> Self {
-        (self.opening.reused, self.opening.preload, self.preparation.imports) = (false, Vec::new(), Vec::new());
+        (
+            self.opening.reused,
+            self.opening.preload,
+            self.preparation.imports,
+        ) = (false, Vec::new(), Vec::new());
         self
     }
 
@@ -114,8 +155,13 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut silence = Silence::Lost;
         // A worker that was kept may have died since, through no fault of this document's.
         for _attempt in 0..2 {
-            let Some((preparation, mut worker)) = self.slot.take(&self.preparation, self.timeout)? else {
-                return Ok(Err(Death { silence: Silence::Interrupted, stack: String::new() }));
+            let Some((preparation, mut worker)) =
+                self.slot.take(&self.preparation, self.timeout)?
+            else {
+                return Ok(Err(Death {
+                    silence: Silence::Interrupted,
+                    stack: String::new(),
+                }));
             };
             let open = Command::Open(&self.opening);
             worker.send(&[&open].into_iter().chain(&commands).collect::<Vec<_>>());
@@ -126,15 +172,23 @@ impl<'s, 'r> Session<'s, 'r> {
                 Ok(Event::Opened(())) => return Ok(Ok(())),
                 Ok(Event::Refused(exception)) => {
                     let cause = exception.raised.message.trim_end().to_owned();
-                    return Err(Fatal(format!("cannot prepare Python for a document; check `preload`: {cause}")));
+                    return Err(Fatal(format!(
+                        "cannot prepare Python for a document; check `preload`: {cause}"
+                    )));
                 }
                 Ok(_) => self.held = None,
                 Err(death) => silence = death.silence,
             }
         }
         match silence {
-            Silence::Interrupted => Ok(Err(Death { silence, stack: String::new() })),
-            _ => Err(Fatal(format!("cannot prepare Python for a document; check `preload`: {}", silence.describe()))),
+            Silence::Interrupted => Ok(Err(Death {
+                silence,
+                stack: String::new(),
+            })),
+            _ => Err(Fatal(format!(
+                "cannot prepare Python for a document; check `preload`: {}",
+                silence.describe()
+            ))),
         }
     }
 
@@ -152,15 +206,34 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// After any surprise the pipes may hold anything, so the whole worker goes.
     fn end(&mut self, silence: Silence) -> Death {
-        Death { silence, stack: self.held.take().map(|(_, mut worker)| worker.stack(silence)).unwrap_or_default() }
+        Death {
+            silence,
+            stack: self
+                .held
+                .take()
+                .map(|(_, mut worker)| worker.stack(silence))
+                .unwrap_or_default(),
+        }
     }
 
-    pub fn ask<T: DeserializeOwned>(&mut self, question: Question<'_>) -> Result<std::result::Result<T, Refusal>> {
-        let event = self.send(vec![Command::Ask(question)])?.and_then(|()| self.next(self.timeout));
+    pub fn ask<T: DeserializeOwned>(
+        &mut self,
+        question: Question<'_>,
+    ) -> Result<std::result::Result<T, Refusal>> {
+        let event = self
+            .send(vec![Command::Ask(question)])?
+            .and_then(|()| self.next(self.timeout));
         Ok(match event {
             Ok(Event::Answer(value)) => serde_json::from_value(value).map_err(|cause| {
-                let raised = crate::compare::exception::Raised { message: cause.to_string(), ..Default::default() };
-                Refusal::Raised(Box::new(Exception { raised, skip: None, in_condition: false }))
+                let raised = crate::compare::exception::Raised {
+                    message: cause.to_string(),
+                    ..Default::default()
+                };
+                Refusal::Raised(Box::new(Exception {
+                    raised,
+                    skip: None,
+                    in_condition: false,
+                }))
             }),
             Ok(Event::Refused(exception)) => Err(Refusal::Raised(exception)),
             Ok(_) => Err(Refusal::Died(self.end(Silence::Lost))),
@@ -176,18 +249,25 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     pub fn reply(&mut self, stop: Option<Stop>) {
-        self.held.iter_mut().for_each(|(_, worker)| worker.send(&stop));
+        self.held
+            .iter_mut()
+            .for_each(|(_, worker)| worker.send(&stop));
     }
 
     pub fn finish_command(&self) -> Command<'static> {
-        Command::Finish { stay: self.opening.reused }
+        Command::Finish {
+            stay: self.opening.reused,
+        }
     }
 
     /// Waits for the end that `finish_command` asked for.
     pub fn await_finish(&mut self) -> std::result::Result<Option<Arc<Inputs>>, Death> {
-        let Event::Finished { inputs, stays } = self.next(self.timeout)? else { return Err(self.end(Silence::Lost)) };
+        let Event::Finished { inputs, stays } = self.next(self.timeout)? else {
+            return Err(self.end(Silence::Lost));
+        };
         // The supervisor speaks once it has ended whatever the document left running.
-        let is_clean = stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+        let is_clean =
+            stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
         if let Some(held) = self.held.take().filter(|_| is_clean) {
             self.slot.give_back(held);
         }
@@ -205,7 +285,13 @@ impl<'s, 'r> Session<'s, 'r> {
 impl Refusal {
     pub fn describe(&self) -> String {
         match self {
-            Self::Raised(exception) => exception.raised.message.lines().next().unwrap_or("").to_owned(),
+            Self::Raised(exception) => exception
+                .raised
+                .message
+                .lines()
+                .next()
+                .unwrap_or("")
+                .to_owned(),
             Self::Died(death) => death.silence.describe(),
         }
     }

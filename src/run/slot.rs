@@ -22,12 +22,18 @@ pub struct Launcher {
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
 impl Launcher {
     pub fn new(interpreter: Interpreter) -> Self {
-        Self { interpreter, early: Mutex::default(), unfit: Mutex::default() }
+        Self {
+            interpreter,
+            early: Mutex::default(),
+            unfit: Mutex::default(),
+        }
     }
 
     pub fn start_early(&self, count: usize) {
@@ -38,19 +44,24 @@ impl Launcher {
 
     fn cannot_start(&self, cause: impl std::fmt::Display) -> Fatal {
         let program = self.interpreter.program.display();
-        Fatal(format!("cannot start the interpreter `{program}`; choose another with --python: {cause}"))
+        Fatal(format!(
+            "cannot start the interpreter `{program}`; choose another with --python: {cause}"
+        ))
     }
 
     /// `None` if the imports leave the parent unfit to fork from, or the run is interrupted.
     fn launch(&self, preparation: &Preparation, import_limit: Duration) -> Result<Option<Worker>> {
         let early = locked(&self.early).pop();
-        let mut worker =
-            early.map_or_else(|| Worker::start(&self.interpreter), Ok).map_err(|cause| self.cannot_start(cause))?;
+        let mut worker = early
+            .map_or_else(|| Worker::start(&self.interpreter), Ok)
+            .map_err(|cause| self.cannot_start(cause))?;
         worker.send(preparation);
         let is_cold = preparation.imports.is_empty();
         let mut capture = Capture::default();
-        let event = worker
-            .next(if is_cold { STARTUP_LIMIT } else { import_limit }, &mut |stream, bytes| capture.push(stream, bytes));
+        let event = worker.next(
+            if is_cold { STARTUP_LIMIT } else { import_limit },
+            &mut |stream, bytes| capture.push(stream, bytes),
+        );
         let output = capture.text(|_| true);
         match event {
             Ok(Event::Ready(true)) if is_cold || output.is_empty() => Ok(Some(worker)),
@@ -69,11 +80,18 @@ pub struct Slot<'l> {
 
 impl<'l> Slot<'l> {
     pub fn new(launcher: &'l Launcher) -> Self {
-        Self { launcher, current: None }
+        Self {
+            launcher,
+            current: None,
+        }
     }
 
     /// A worker with the longest start of the wanted imports that works. `None` if the run is interrupted.
-    pub fn take(&mut self, wanted: &Preparation, import_limit: Duration) -> Result<Option<(Preparation, Worker)>> {
+    pub fn take(
+        &mut self,
+        wanted: &Preparation,
+        import_limit: Duration,
+    ) -> Result<Option<(Preparation, Worker)>> {
         let mut wanted = wanted.clone();
         loop {
             if !locked(&self.launcher.unfit).contains(&wanted) {

@@ -29,9 +29,15 @@ impl Silence {
     pub fn describe(self) -> String {
         match self {
             Self::TimedOut(limit) => format!("timed out after {}s", limit.as_secs_f64()),
-            Self::Exited(CHANNEL_LOST) => "it closed the descriptors that docheck talks to Python on".to_owned(),
-            Self::Exited(status @ 0..) => format!("Python exited with status {status} before it was done"),
-            Self::Exited(signal) => format!("Python was killed by {}", platform::signal_name(-signal)),
+            Self::Exited(CHANNEL_LOST) => {
+                "it closed the descriptors that docheck talks to Python on".to_owned()
+            }
+            Self::Exited(status @ 0..) => {
+                format!("Python exited with status {status} before it was done")
+            }
+            Self::Exited(signal) => {
+                format!("Python was killed by {}", platform::signal_name(-signal))
+            }
             Self::Lost => "docheck lost contact with Python".to_owned(),
             Self::Interrupted => "the run was interrupted".to_owned(),
         }
@@ -62,9 +68,12 @@ impl Worker {
     pub fn start(interpreter: &Interpreter) -> io::Result<Self> {
         let ((their_commands, mut commands), (their_acks, acks), (their_lifeline, lifeline)) =
             (pipe()?, pipe()?, pipe()?);
-        let ((events, their_events), (bell, their_bell), (stack, their_stack)) = (pipe()?, pipe()?, pipe()?);
+        let ((events, their_events), (bell, their_bell), (stack, their_stack)) =
+            (pipe()?, pipe()?, pipe()?);
         let ((raw_out, stdout), (raw_err, stderr)) = (pipe()?, pipe()?);
-        [&events, &bell, &stack, &raw_out, &raw_err].into_iter().try_for_each(platform::never_block)?;
+        [&events, &bell, &stack, &raw_out, &raw_err]
+            .into_iter()
+            .try_for_each(platform::never_block)?;
         let first = platform::first_descriptor().to_string();
         let mut command = interpreter.command();
         command
@@ -119,7 +128,11 @@ impl Worker {
     }
 
     /// Waits for the next event, handing over the output that comes before it.
-    pub fn next(&mut self, limit: Duration, output: &mut impl FnMut(Stream, &[u8])) -> Result<Event, Silence> {
+    pub fn next(
+        &mut self,
+        limit: Duration,
+        output: &mut impl FnMut(Stream, &[u8]),
+    ) -> Result<Event, Silence> {
         let mut deadline = None;
         let mut ending = None;
         loop {
@@ -140,9 +153,13 @@ impl Worker {
                 return Err(silence);
             }
             // The pipe is read once more after the deadline, in case docheck itself was the slow one.
-            let left = deadline.get_or_insert_with(|| Instant::now() + limit).saturating_duration_since(Instant::now());
-            let [rang, out, err] =
-                platform::wait_readable([self.bell.as_fd(), self.raw[0].as_fd(), self.raw[1].as_fd()], left.min(TICK));
+            let left = deadline
+                .get_or_insert_with(|| Instant::now() + limit)
+                .saturating_duration_since(Instant::now());
+            let [rang, out, err] = platform::wait_readable(
+                [self.bell.as_fd(), self.raw[0].as_fd(), self.raw[1].as_fd()],
+                left.min(TICK),
+            );
             self.raw_is_due = out || err;
             let is_closed = rang && matches!(self.bell.read(&mut self.scratch), Ok(0));
             self.frames.drain(..std::mem::take(&mut self.handled));
@@ -159,17 +176,28 @@ impl Worker {
             if !b"oveksm".contains(tag) {
                 return Err(());
             }
-            let Some(payload) = rest.get(..usize::from(u16::from_le_bytes([*low, *high]))) else { break };
+            let Some(payload) = rest.get(..usize::from(u16::from_le_bytes([*low, *high]))) else {
+                break;
+            };
             self.handled += 3 + payload.len();
             match tag {
                 b'o' => output(Stream::Stdout, payload),
                 b'v' => output(Stream::Value, payload),
                 b'e' => output(Stream::Stderr, payload),
                 b'k' => {
-                    let (started, seconds) =
-                        str::from_utf8(payload).ok().and_then(|times| times.split_once(' ')).ok_or(())?;
-                    let (started, seconds) = (started.parse().map_err(drop)?, seconds.parse().map_err(drop)?);
-                    return Ok(Some(Event::Step(StepResult { started, seconds, ..StepResult::default() })));
+                    let (started, seconds) = str::from_utf8(payload)
+                        .ok()
+                        .and_then(|times| times.split_once(' '))
+                        .ok_or(())?;
+                    let (started, seconds) = (
+                        started.parse().map_err(drop)?,
+                        seconds.parse().map_err(drop)?,
+                    );
+                    return Ok(Some(Event::Step(StepResult {
+                        started,
+                        seconds,
+                        ..StepResult::default()
+                    })));
                 }
                 b's' => {
                     self.drain_raw(output);
@@ -179,7 +207,9 @@ impl Worker {
                 _ => {
                     self.message.extend_from_slice(payload);
                     if payload.ends_with(b"\n") {
-                        match serde_json::from_slice(&std::mem::take(&mut self.message)).map_err(drop)? {
+                        match serde_json::from_slice(&std::mem::take(&mut self.message))
+                            .map_err(drop)?
+                        {
                             Event::Started(process) => self.child = Some(process),
                             event => return Ok(Some(event)),
                         }
@@ -207,8 +237,12 @@ impl Worker {
             patience = Duration::from_millis(300);
         }
         let mut dump = Vec::new();
-        while dump.len() < PIPE_CAPACITY && platform::wait_readable([self.stack.as_fd()], patience) == [true] {
-            let Ok(length @ 1..) = self.stack.read(&mut self.scratch) else { break };
+        while dump.len() < PIPE_CAPACITY
+            && platform::wait_readable([self.stack.as_fd()], patience) == [true]
+        {
+            let Ok(length @ 1..) = self.stack.read(&mut self.scratch) else {
+                break;
+            };
             dump.extend_from_slice(&self.scratch[..length]);
             patience = patience.min(TICK);
         }

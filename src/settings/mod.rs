@@ -44,16 +44,24 @@ impl<'s> Stack<'s> {
 
     /// What every source adds to a list.
     pub fn joined<T: Clone + 's>(&self, pick: impl Fn(&'s Options) -> &'s Vec<T>) -> Vec<T> {
-        self.0.iter().flat_map(|source| pick(source).iter().cloned()).collect()
+        self.0
+            .iter()
+            .flat_map(|source| pick(source).iter().cloned())
+            .collect()
     }
 
     fn flags(&self, start: Flags) -> Flags {
-        self.0.iter().flat_map(|source| &source.flags).fold(start, |flags, words| words.value.apply(flags))
+        self.0
+            .iter()
+            .flat_map(|source| &source.flags)
+            .fold(start, |flags, words| words.value.apply(flags))
     }
 }
 
 fn nearest_file(start: &Path) -> Result<Option<(PathBuf, Layer)>> {
-    let files = start.ancestors().flat_map(|folder| ["docheck.toml", "pyproject.toml"].map(|name| folder.join(name)));
+    let files = start
+        .ancestors()
+        .flat_map(|folder| ["docheck.toml", "pyproject.toml"].map(|name| folder.join(name)));
     for file in files.filter(|file| file.is_file()) {
         if let Some(layer) = Layer::from_file(&file)? {
             return Ok(Some((file, layer)));
@@ -64,28 +72,55 @@ fn nearest_file(start: &Path) -> Result<Option<(PathBuf, Layer)>> {
 
 impl Settings {
     /// Looks for the settings file from `start` upwards. Without one, `start` is the project root.
-    pub fn load(start: &Path, config: Option<&Path>, command_line: Options, is_static: bool) -> Result<Self> {
+    pub fn load(
+        start: &Path,
+        config: Option<&Path>,
+        command_line: Options,
+        is_static: bool,
+    ) -> Result<Self> {
         let found = match config.map(|file| paths::absolute(start, file)) {
             Some(file) => {
-                let missing = || Fatal(format!("{} has no [tool.docheck] table", paths::shown(&file)));
+                let missing = || {
+                    Fatal(format!(
+                        "{} has no [tool.docheck] table",
+                        paths::shown(&file)
+                    ))
+                };
                 let layer = Layer::from_file(&file)?.ok_or_else(missing)?;
                 Some((file, layer))
             }
             None => nearest_file(start)?,
         };
-        let root = found.as_ref().map_or(start, |(file, _)| paths::folder_of(file)).to_owned();
+        let root = found
+            .as_ref()
+            .map_or(start, |(file, _)| paths::folder_of(file))
+            .to_owned();
         let mut file = found.map(|(_, layer)| layer);
         if let Some(layer) = file.as_mut().filter(|_| is_static) {
             layer.options.distrust();
         }
-        Ok(Self { root, is_static, file, host: None, command_line: Layer::new(command_line, start)? })
+        Ok(Self {
+            root,
+            is_static,
+            file,
+            host: None,
+            command_line: Layer::new(command_line, start)?,
+        })
     }
 
     /// The settings of a doc build whose own are in `folder`. `fallback_root` serves if there is no settings file.
     pub fn hosted(host: &Layer, folder: &Path, fallback_root: &Path) -> Result<Self> {
         let settings = Self::load(folder, None, Options::default(), false)?;
-        let root = if settings.file.is_some() { settings.root } else { fallback_root.to_owned() };
-        Ok(Self { host: Some(host.clone()), root, ..settings })
+        let root = if settings.file.is_some() {
+            settings.root
+        } else {
+            fallback_root.to_owned()
+        };
+        Ok(Self {
+            host: Some(host.clone()),
+            root,
+            ..settings
+        })
     }
 
     /// What a doc build insists on takes the command line's place.
@@ -94,7 +129,8 @@ impl Settings {
     }
 
     pub fn excludes(&self, path: &Path) -> bool {
-        self.layers().any(|layer| layer.exclude.covers(path, path.is_dir()))
+        self.layers()
+            .any(|layer| layer.exclude.covers(path, path.is_dir()))
     }
 
     pub fn command_line(&self) -> &Options {
@@ -102,16 +138,30 @@ impl Settings {
     }
 
     pub fn layers(&self) -> impl Iterator<Item = &Layer> {
-        self.file.iter().chain(&self.host).chain([&self.command_line])
+        self.file
+            .iter()
+            .chain(&self.host)
+            .chain([&self.command_line])
     }
 
     /// The settings that hold for the whole run.
     pub fn general(&self) -> Stack<'_> {
-        Stack([preset::defaults()].into_iter().chain(self.layers().map(|layer| &layer.options)).collect())
+        Stack(
+            [preset::defaults()]
+                .into_iter()
+                .chain(self.layers().map(|layer| &layer.options))
+                .collect(),
+        )
     }
 
     pub fn uses_cache(&self, by_default: bool) -> bool {
-        let said = self.general().last(|source| source.no_cache.filter(|off| *off).map(|_| false).or(source.cache));
+        let said = self.general().last(|source| {
+            source
+                .no_cache
+                .filter(|off| *off)
+                .map(|_| false)
+                .or(source.cache)
+        });
         said.unwrap_or(by_default) && !self.is_static
     }
 }

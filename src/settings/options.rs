@@ -209,7 +209,9 @@ impl Options {
             Ok(serde_json::Value::Object(table)) => table,
             _ => serde_json::Map::new(),
         };
-        table.into_iter().filter(|(_, value)| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty()))
+        table.into_iter().filter(|(_, value)| {
+            !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty())
+        })
     }
 
     /// Drops what would let an untrusted tree choose a program to run or a file to write.

@@ -54,7 +54,8 @@ pub enum Namespace {
 macro_rules! embedded {
     ($kind:ty, $file:literal) => {{
         static PARSED: LazyLock<$kind> = LazyLock::new(|| {
-            toml::from_str(include_str!(concat!("../../config/", $file))).expect(concat!($file, " is valid"))
+            toml::from_str(include_str!(concat!("../../config/", $file)))
+                .expect(concat!($file, " is valid"))
         });
         &PARSED
     }};

@@ -48,13 +48,24 @@ pub struct Surroundings<'h> {
 
 impl Settings {
     /// The project's settings for `document`, weakest first, and how many of them are overrides.
-    fn project_options<'s>(&'s self, document: &Path, around: Surroundings<'s>) -> (Vec<&'s Options>, usize) {
-        let hosts = [around.book.map(|book| &book.layer), around.sphinx.map(|sphinx| &sphinx.layer)];
+    fn project_options<'s>(
+        &'s self,
+        document: &Path,
+        around: Surroundings<'s>,
+    ) -> (Vec<&'s Options>, usize) {
+        let hosts = [
+            around.book.map(|book| &book.layer),
+            around.sphinx.map(|sphinx| &sphinx.layer),
+        ];
         let layers = || self.file.iter().chain(hosts.into_iter().flatten());
         let mut options: Vec<_> = layers().map(|layer| &layer.options).collect();
         let general = options.len();
         let overrides = layers().flat_map(|layer| &layer.overrides);
-        options.extend(overrides.filter(|(globs, _)| globs.covers(document, false)).map(|(_, table)| table));
+        options.extend(
+            overrides
+                .filter(|(globs, _)| globs.covers(document, false))
+                .map(|(_, table)| table),
+        );
         let overrides = options.len() - general;
         (options, overrides)
     }
@@ -68,34 +79,62 @@ impl Settings {
     pub fn rules_for(&self, document: &Path, around: Surroundings<'_>) -> Rules {
         let preset = self.preset_for(document, around);
         let (project, override_count) = self.project_options(document, around);
-        let own = Stack(project.iter().copied().chain([&self.command_line.options]).collect());
+        let own = Stack(
+            project
+                .iter()
+                .copied()
+                .chain([&self.command_line.options])
+                .collect(),
+        );
         let built_in = Stack(vec![preset::defaults(), &preset.settings]);
         let all = Stack([&built_in.0[..], &own.0[..]].concat());
-        let sphinx = around.sphinx.filter(|_| preset.adopt.contains(&Tool::Sphinx));
+        let sphinx = around
+            .sphinx
+            .filter(|_| preset.adopt.contains(&Tool::Sphinx));
 
         let mut flags = built_in.flags(Flags::empty());
-        let pytest_flags = around.pytest_flags.filter(|_| preset.adopt.contains(&Tool::Pytest));
-        for adopted in pytest_flags.into_iter().chain(sphinx.and_then(|sphinx| sphinx.flags)) {
+        let pytest_flags = around
+            .pytest_flags
+            .filter(|_| preset.adopt.contains(&Tool::Pytest));
+        for adopted in pytest_flags
+            .into_iter()
+            .chain(sphinx.and_then(|sphinx| sphinx.flags))
+        {
             if preset.adopted_flags_replace {
                 // These two say how the other tool compares, and its settings have no word for them.
                 flags &= Flags::KEEP_TRAILING_WHITESPACE | Flags::DONT_ELIDE_NUMBERS;
             }
             flags |= adopted;
         }
-        flags.set(Flags::FAIL_FAST, flags.contains(Flags::FAIL_FAST) || sphinx.is_some_and(|sphinx| sphinx.fail_fast));
+        flags.set(
+            Flags::FAIL_FAST,
+            flags.contains(Flags::FAIL_FAST) || sphinx.is_some_and(|sphinx| sphinx.fail_fast),
+        );
 
         // An override's setup follows the general one; the command line's replaces the general one.
         let (general, overrides) = project.split_at(project.len() - override_count);
-        let general =
-            general.iter().copied().chain([&self.command_line.options]).rfind(|source| !source.setup.is_empty());
-        let own_setup = general.iter().chain(overrides).flat_map(|source| &source.setup);
-        let own_setup = own_setup.map(|code| Snippet { code: code.clone(), name: "setup", place: None });
+        let general = general
+            .iter()
+            .copied()
+            .chain([&self.command_line.options])
+            .rfind(|source| !source.setup.is_empty());
+        let own_setup = general
+            .iter()
+            .chain(overrides)
+            .flat_map(|source| &source.setup);
+        let own_setup = own_setup.map(|code| Snippet {
+            code: code.clone(),
+            name: "setup",
+            place: None,
+        });
 
         let adopted_path = sphinx.iter().flat_map(|sphinx| sphinx.path.iter().cloned());
         Rules {
             preset,
             context: Context {
-                charset: all.last(|source| Some(source.encoding.as_ref()?.value)).unwrap_or_default(),
+                charset: all
+                    .last(|source| Some(source.encoding.as_ref()?.value))
+                    .unwrap_or_default(),
                 follow_includes: preset.includes,
                 confined_to: self.is_static.then(|| self.root.clone()),
                 sphinx_sources: around.sphinx.map(|sphinx| sphinx.sources.clone()),
@@ -105,9 +144,18 @@ impl Settings {
             code_blocks: all.chosen(|source| source.code_blocks),
             shell: all.is_on(|source| source.shell),
             compile_only: self.is_static,
-            setup: sphinx.and_then(|sphinx| sphinx.setup.clone()).into_iter().chain(own_setup).collect(),
-            cleanup: sphinx.and_then(|sphinx| sphinx.cleanup.clone()).into_iter().collect(),
-            bare_group: sphinx.map_or("default", |sphinx| &sphinx.bare_group).to_owned(),
+            setup: sphinx
+                .and_then(|sphinx| sphinx.setup.clone())
+                .into_iter()
+                .chain(own_setup)
+                .collect(),
+            cleanup: sphinx
+                .and_then(|sphinx| sphinx.cleanup.clone())
+                .into_iter()
+                .collect(),
+            bare_group: sphinx
+                .map_or("default", |sphinx| &sphinx.bare_group)
+                .to_owned(),
             timeout: all.chosen(|source| source.timeout).duration(),
             workdir: all.chosen(|source| source.workdir),
             python_path: own

@@ -24,7 +24,10 @@ macro_rules! parsed_text {
         impl FromStr for $name {
             type Err = String;
             fn from_str(text: &str) -> Result<Self, String> {
-                Ok(Self { value: $parse(text)?, text: text.to_owned() })
+                Ok(Self {
+                    value: $parse(text)?,
+                    text: text.to_owned(),
+                })
             }
         }
 
@@ -70,7 +73,11 @@ impl Seconds {
 impl TryFrom<f64> for Seconds {
     type Error = &'static str;
     fn try_from(seconds: f64) -> Result<Self, Self::Error> {
-        if seconds > 0.0 { Ok(Self(seconds)) } else { Err(NOT_SECONDS) }
+        if seconds > 0.0 {
+            Ok(Self(seconds))
+        } else {
+            Err(NOT_SECONDS)
+        }
     }
 }
 
@@ -82,7 +89,9 @@ impl FromStr for Seconds {
 }
 
 /// Lets a list of one be written as a plain string.
-pub fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+pub fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    input: D,
+) -> Result<Vec<T>, D::Error> {
     struct Visitor<T>(PhantomData<T>);
 
     impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Visitor<T> {

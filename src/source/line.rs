@@ -23,16 +23,31 @@ pub struct Line<'a> {
 
 impl<'a> Line<'a> {
     pub fn new(text: &'a str, path: &'a Arc<Path>, number: u32, column: usize) -> Self {
-        Self { text, path, number, column: column as i32, tab_column: 0, behind_mark: false }
+        Self {
+            text,
+            path,
+            number,
+            column: column as i32,
+            tab_column: 0,
+            behind_mark: false,
+        }
     }
 
     pub fn place(&self) -> Place {
-        Place { path: self.path.clone(), line: self.number, column: self.column.max(0) as u32 + 1 }
+        Place {
+            path: self.path.clone(),
+            line: self.number,
+            column: self.column.max(0) as u32 + 1,
+        }
     }
 
     pub fn problem(&self, message: impl Into<String>) -> Problem {
         let excerpt = self.text.trim().chars().take(200).collect();
-        Problem { place: self.trim_start().place(), message: message.into(), excerpt }
+        Problem {
+            place: self.trim_start().place(),
+            message: message.into(),
+            excerpt,
+        }
     }
 
     pub fn tab_column(&self) -> usize {
@@ -65,7 +80,10 @@ impl<'a> Line<'a> {
     pub fn skip_column(self) -> Self {
         match advance(self.tab_column(), '\t') - self.tab_column() {
             1 => self.skip(1),
-            _ => Self { tab_column: self.tab_column + 1, ..self },
+            _ => Self {
+                tab_column: self.tab_column + 1,
+                ..self
+            },
         }
     }
 
@@ -79,7 +97,11 @@ impl<'a> Line<'a> {
 
     /// New text that has `added` characters in front which the file does not hold.
     pub fn with_indent(self, text: &'a str, added: usize) -> Self {
-        Self { text, column: self.column - added as i32, ..self }
+        Self {
+            text,
+            column: self.column - added as i32,
+            ..self
+        }
     }
 }
 
@@ -98,7 +120,11 @@ pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
     let mut expanded = String::with_capacity(text.len());
     let mut column = start;
     for character in text.chars() {
-        let next = if matches!(character, '\n' | '\r') { start } else { advance(column, character) };
+        let next = if matches!(character, '\n' | '\r') {
+            start
+        } else {
+            advance(column, character)
+        };
         match character {
             '\t' => expanded.extend(std::iter::repeat_n(' ', next - column)),
             _ => expanded.push(character),
@@ -110,7 +136,12 @@ pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
 
 /// Removes the indentation that all lines share.
 pub fn dedent(lines: &mut [Line<'_>]) {
-    let shared = lines.iter().filter(|line| !line.is_blank()).map(Line::indent).min().unwrap_or(0);
+    let shared = lines
+        .iter()
+        .filter(|line| !line.is_blank())
+        .map(Line::indent)
+        .min()
+        .unwrap_or(0);
     if shared > 0 {
         for line in lines {
             *line = line.skip(shared);
@@ -119,8 +150,14 @@ pub fn dedent(lines: &mut [Line<'_>]) {
 }
 
 pub fn trim_blank_lines<'l, 'a>(lines: &'l [Line<'a>]) -> &'l [Line<'a>] {
-    let end = lines.iter().rposition(|line| !line.is_blank()).map_or(0, |last| last + 1);
-    let start = lines[..end].iter().position(|line| !line.is_blank()).unwrap_or(0);
+    let end = lines
+        .iter()
+        .rposition(|line| !line.is_blank())
+        .map_or(0, |last| last + 1);
+    let start = lines[..end]
+        .iter()
+        .position(|line| !line.is_blank())
+        .unwrap_or(0);
     &lines[start..end]
 }
 

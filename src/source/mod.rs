@@ -25,11 +25,18 @@ pub struct Place {
 
 impl Place {
     pub fn start_of(path: &Path) -> Self {
-        Self { path: path.into(), line: 1, column: 1 }
+        Self {
+            path: path.into(),
+            line: 1,
+            column: 1,
+        }
     }
 
     pub fn on_line(&self, line: u32) -> Self {
-        Self { line, ..self.clone() }
+        Self {
+            line,
+            ..self.clone()
+        }
     }
 }
 
@@ -50,7 +57,11 @@ pub struct Problem {
 
 impl Problem {
     pub fn of_file(place: Place, message: String) -> Self {
-        Self { place, message, excerpt: String::new() }
+        Self {
+            place,
+            message,
+            excerpt: String::new(),
+        }
     }
 }
 
@@ -79,7 +90,10 @@ pub struct Sources<'s> {
 
 impl<'s> Sources<'s> {
     pub fn with_draft(path: &'s Path, text: &'s str) -> Self {
-        Self { draft: Some((path, text)), ..Self::default() }
+        Self {
+            draft: Some((path, text)),
+            ..Self::default()
+        }
     }
 
     pub fn read(&self, path: &Path, fallback: Charset) -> Result<&str, Problem> {
@@ -106,7 +120,10 @@ impl<'s> Sources<'s> {
 
     pub fn lines<'a>(&'a self, path: &Path, text: &'a str) -> Vec<Line<'a>> {
         let path = self.keep_path(path);
-        split_lines(text).zip(1..).map(|((text, _), number)| Line::new(text, path, number, 0)).collect()
+        split_lines(text)
+            .zip(1..)
+            .map(|((text, _), number)| Line::new(text, path, number, 0))
+            .collect()
     }
 
     /// The line with its indentation as spaces. Tabs after that stay.
@@ -117,7 +134,10 @@ impl<'s> Sources<'s> {
             return line;
         }
         let spaces = expand_tabs(indent, line.tab_column());
-        line.with_indent(self.keep(format!("{spaces}{content}")), spaces.len() - indent.len())
+        line.with_indent(
+            self.keep(format!("{spaces}{content}")),
+            spaces.len() - indent.len(),
+        )
     }
 
     /// The line with all its tabs expanded, and no blanks at its end.
@@ -142,7 +162,11 @@ pub fn split_lines(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
         }
         let end = memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len());
         let (line, rest) = text.split_at(end);
-        let (ending, rest) = rest.split_at(if rest.starts_with("\r\n") { 2 } else { rest.len().min(1) });
+        let (ending, rest) = rest.split_at(if rest.starts_with("\r\n") {
+            2
+        } else {
+            rest.len().min(1)
+        });
         text = rest;
         Some((line, ending))
     })

@@ -25,7 +25,9 @@ pub struct Page<'t> {
 }
 
 fn byte_of(text: &str, column: usize) -> usize {
-    text.char_indices().nth(column).map_or(text.len(), |(byte, _)| byte)
+    text.char_indices()
+        .nth(column)
+        .map_or(text.len(), |(byte, _)| byte)
 }
 
 /// Text as it must be written inside `literal` to keep its value.
@@ -33,15 +35,25 @@ fn escaped(text: &str, literal: &Literal) -> String {
     if literal.is_raw {
         return text.to_owned();
     }
-    let quotes: String = literal.quote.chars().flat_map(|quote| ['\\', quote]).collect();
+    let quotes: String = literal
+        .quote
+        .chars()
+        .flat_map(|quote| ['\\', quote])
+        .collect();
     text.replace('\\', "\\\\").replace(&literal.quote, &quotes)
 }
 
 impl<'t> Page<'t> {
     pub fn new(text: &'t str, is_python: bool) -> Self {
         let lines: Vec<_> = split_lines(text).collect();
-        let outline =
-            is_python.then(|| Outline::of(&lines.iter().flat_map(|(line, _)| [line, "\n"]).collect::<String>()));
+        let outline = is_python.then(|| {
+            Outline::of(
+                &lines
+                    .iter()
+                    .flat_map(|(line, _)| [line, "\n"])
+                    .collect::<String>(),
+            )
+        });
         Self { lines, outline }
     }
 
@@ -61,7 +73,8 @@ impl<'t> Page<'t> {
             return self.printed(example, replacement);
         }
         let slot = expected.slot.as_ref()?;
-        (!self.is_continued(slot) && !self.would_read_as_options(slot, replacement)).then_some(())?;
+        (!self.is_continued(slot) && !self.would_read_as_options(slot, replacement))
+            .then_some(())?;
         let mut changes = self.grown_fence(slot, replacement).unwrap_or_default();
         changes.push(self.rewritten(slot, &expected.text, replacement)?);
         Some(changes)
@@ -69,27 +82,39 @@ impl<'t> Page<'t> {
 
     /// Whether a backslash joins a line of the output to the file's next line.
     fn is_continued(&self, slot: &Slot) -> bool {
-        let mut lines = (slot.first_line - 1..slot.first_line + slot.count).filter_map(|number| self.line(number));
-        self.literal_at(slot.margin.line).is_some_and(|literal| !literal.is_raw)
+        let mut lines = (slot.first_line - 1..slot.first_line + slot.count)
+            .filter_map(|number| self.line(number));
+        self.literal_at(slot.margin.line)
+            .is_some_and(|literal| !literal.is_raw)
             && lines.any(|line| (line.len() - line.trim_end_matches('\\').len()) % 2 == 1)
     }
 
     /// MyST takes dashes right under a directive's fence for the start of YAML.
     fn would_read_as_options(&self, slot: &Slot, new: &str) -> bool {
-        let opening = slot.fence.as_ref().filter(|opening| opening.line + 1 == slot.first_line);
+        let opening = slot
+            .fence
+            .as_ref()
+            .filter(|opening| opening.line + 1 == slot.first_line);
         new.starts_with("---")
-            && opening.and_then(|opening| self.line(opening.line)).is_some_and(|line| line.contains("{test"))
+            && opening
+                .and_then(|opening| self.line(opening.line))
+                .is_some_and(|line| line.contains("{test"))
     }
 
     /// The MyST directives' fences that are open at a line, and any other that is innermost.
     fn fences_around(&self, number: u32) -> impl Iterator<Item = Fence> {
         let mut open: Vec<(Fence, bool)> = Vec::new();
-        for line in self.lines[..number as usize - 1].iter().map(|(line, _)| line.trim_start_matches([' ', '\t', '>']))
+        for line in self.lines[..number as usize - 1]
+            .iter()
+            .map(|(line, _)| line.trim_start_matches([' ', '\t', '>']))
         {
             if open.pop_if(|(fence, _)| fence.is_closed_by(line)).is_none()
                 && open.last().is_none_or(|(_, nests)| *nests)
             {
-                open.extend(Fence::starting(line).map(|fence| (fence, line[fence.length..].starts_with('{'))));
+                open.extend(
+                    Fence::starting(line)
+                        .map(|fence| (fence, line[fence.length..].starts_with('{'))),
+                );
             }
         }
         open.into_iter().map(|(fence, _)| fence)
@@ -101,18 +126,36 @@ impl<'t> Page<'t> {
         (old.len() == replacement.lines().count()).then_some(())?;
         // A function prints when it is called, so its comments need not stand in the order of the output.
         let code: Vec<_> = example.source.lines().collect();
-        let defines = code.iter().any(|line| line.trim_start().trim_start_matches("async ").starts_with("def "));
-        if old.len() > 1 && defines && old.iter().any(|(index, _)| code[*index].starts_with([' ', '\t'])) {
+        let defines = code.iter().any(|line| {
+            line.trim_start()
+                .trim_start_matches("async ")
+                .starts_with("def ")
+        });
+        if old.len() > 1
+            && defines
+            && old
+                .iter()
+                .any(|(index, _)| code[*index].starts_with([' ', '\t']))
+        {
             return None;
         }
         let wrong = old.into_iter().zip(replacement.lines());
-        let wrong =
-            wrong.filter(|((_, old), new)| !printed_match(&format!("{old}\n"), &format!("{new}\n"), example.flags));
+        let wrong = wrong.filter(|((_, old), new)| {
+            !printed_match(&format!("{old}\n"), &format!("{new}\n"), example.flags)
+        });
         let changes = wrong.map(|((index, old), new)| {
             let first_line = example.place_of(index).line;
-            let (code, _) = self.line(first_line)?.rsplit_once(format!("#> {old}").trim_end())?;
-            let new = self.literal_at(first_line).map_or_else(|| new.to_owned(), |literal| escaped(new, literal));
-            Some(Change { first_line, count: 1, lines: vec![format!("{code}#> {new}").trim_end().to_owned()] })
+            let (code, _) = self
+                .line(first_line)?
+                .rsplit_once(format!("#> {old}").trim_end())?;
+            let new = self
+                .literal_at(first_line)
+                .map_or_else(|| new.to_owned(), |literal| escaped(new, literal));
+            Some(Change {
+                first_line,
+                count: 1,
+                lines: vec![format!("{code}#> {new}").trim_end().to_owned()],
+            })
         });
         changes.collect()
     }
@@ -134,16 +177,30 @@ impl<'t> Page<'t> {
         let last_number = slot.first_line + slot.count - 1;
         let last = self.line(last_number)?;
         let closing = match literal {
-            Some(literal) if literal.last_line == last_number => byte_of(last, literal.closing_column),
-            None if slot.fence.is_none() && last.trim_end().ends_with("-->") && !old.trim_end().ends_with("-->") => {
+            Some(literal) if literal.last_line == last_number => {
+                byte_of(last, literal.closing_column)
+            }
+            None if slot.fence.is_none()
+                && last.trim_end().ends_with("-->")
+                && !old.trim_end().ends_with("-->") =>
+            {
                 last.trim_end().trim_end_matches("-->").trim_end().len()
             }
             _ => last.len(),
         };
-        let body = |number| if number == last_number { Some(&last[..closing]) } else { self.line(number) };
+        let body = |number| {
+            if number == last_number {
+                Some(&last[..closing])
+            } else {
+                self.line(number)
+            }
+        };
         // A line that stays keeps its very bytes.
-        let kept: HashMap<_, _> =
-            old.lines().zip(slot.first_line..).filter_map(|(text, number)| Some((text, body(number)?))).collect();
+        let kept: HashMap<_, _> = old
+            .lines()
+            .zip(slot.first_line..)
+            .filter_map(|(text, number)| Some((text, body(number)?)))
+            .collect();
         let written = |text: &str| match (kept.get(text), literal) {
             (Some(line), _) => (*line).to_owned(),
             _ if text.is_empty() => margin.trim_end().to_owned(),
@@ -167,7 +224,9 @@ impl<'t> Page<'t> {
                 .filter(|line| !line.ends_with(['"', '\'', '\\']) || !line.ends_with(&closer[..1]))
             {
                 Some(line) => line.push_str(closer),
-                None => change.lines.push(format!("{margin}{}", closer.trim_start())),
+                None => change
+                    .lines
+                    .push(format!("{margin}{}", closer.trim_start())),
             }
         }
         Some(change)
@@ -178,30 +237,50 @@ impl<'t> Page<'t> {
         let opening = slot.fence.as_ref()?;
         let line = self.line(opening.line)?;
         let fence = Fence::starting(&line[byte_of(line, opening.column as usize - 1)..])?;
-        let longest = new.lines().filter(|line| fence.is_closed_by(line)).map(|line| line.trim().len()).max()?;
-        let would_close =
-            |outer: Fence| outer.mark == fence.mark && (fence.length + 1..=longest + 1).contains(&outer.length);
+        let longest = new
+            .lines()
+            .filter(|line| fence.is_closed_by(line))
+            .map(|line| line.trim().len())
+            .max()?;
+        let would_close = |outer: Fence| {
+            outer.mark == fence.mark && (fence.length + 1..=longest + 1).contains(&outer.length)
+        };
         (!self.fences_around(opening.line).any(would_close)).then_some(())?;
         let closes = |number: &u32| {
-            self.line(*number).is_none_or(|line| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
+            self.line(*number)
+                .is_none_or(|line| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
         };
         let closing = (slot.first_line + slot.count..).find(closes)?;
         let grown = |number| {
             let line = self.line(number)?;
-            let (before, rest) = line.split_at(line.find(&fence.mark.to_string().repeat(fence.length))?);
+            let (before, rest) =
+                line.split_at(line.find(&fence.mark.to_string().repeat(fence.length))?);
             let marks = fence.mark.to_string().repeat(longest + 1);
             Some(Change {
                 first_line: number,
                 count: 1,
-                lines: vec![format!("{before}{marks}{}", rest.trim_start_matches(fence.mark))],
+                lines: vec![format!(
+                    "{before}{marks}{}",
+                    rest.trim_start_matches(fence.mark)
+                )],
             })
         };
-        Some([opening.line, closing].into_iter().filter_map(grown).collect())
+        Some(
+            [opening.line, closing]
+                .into_iter()
+                .filter_map(grown)
+                .collect(),
+        )
     }
 
     /// `changes` must be in order, without overlaps.
     pub fn with(&self, changes: &[Change]) -> String {
-        let usual = self.lines.first().map(|(_, ending)| *ending).filter(|ending| !ending.is_empty()).unwrap_or("\n");
+        let usual = self
+            .lines
+            .first()
+            .map(|(_, ending)| *ending)
+            .filter(|ending| !ending.is_empty())
+            .unwrap_or("\n");
         let mut lines: Vec<(&str, &'t str)> = Vec::new();
         let mut next = 0;
         for change in changes {
@@ -212,19 +291,37 @@ impl<'t> Page<'t> {
             next = first + change.count as usize;
         }
         lines.extend(&self.lines[next..]);
-        let ends_open = self.lines.last().is_some_and(|(_, ending)| ending.is_empty());
+        let ends_open = self
+            .lines
+            .last()
+            .is_some_and(|(_, ending)| ending.is_empty());
         let ending = |index: usize, own: &'t str| match own {
             _ if index + 1 == lines.len() && ends_open => "",
             "" => usual,
             own => own,
         };
-        lines.iter().enumerate().flat_map(|(index, (line, own))| [*line, ending(index, own)]).collect()
+        lines
+            .iter()
+            .enumerate()
+            .flat_map(|(index, (line, own))| [*line, ending(index, own)])
+            .collect()
     }
 }
 
 /// In order. Two examples may each have grown the same fence, and the longer one wins.
 pub fn ordered(mut changes: Vec<Change>) -> Option<Vec<Change>> {
-    changes.sort_by_key(|change| (change.first_line, change.count, std::cmp::Reverse(change.lines.concat().len())));
-    changes.dedup_by(|later, earlier| (later.first_line, later.count) == (earlier.first_line, earlier.count));
-    changes.windows(2).all(|pair| pair[0].first_line + pair[0].count <= pair[1].first_line).then_some(changes)
+    changes.sort_by_key(|change| {
+        (
+            change.first_line,
+            change.count,
+            std::cmp::Reverse(change.lines.concat().len()),
+        )
+    });
+    changes.dedup_by(|later, earlier| {
+        (later.first_line, later.count) == (earlier.first_line, earlier.count)
+    });
+    changes
+        .windows(2)
+        .all(|pair| pair[0].first_line + pair[0].count <= pair[1].first_line)
+        .then_some(changes)
 }

@@ -9,7 +9,12 @@ use docheck::settings::Settings;
 use docheck::settings::options::{Options, Tool};
 use docheck::source::{Sources, split_lines};
 
-pub const PRESETS: [Option<Tool>; 4] = [None, Some(Tool::Doctest), Some(Tool::Sphinx), Some(Tool::Xdoctest)];
+pub const PRESETS: [Option<Tool>; 4] = [
+    None,
+    Some(Tool::Doctest),
+    Some(Tool::Sphinx),
+    Some(Tool::Xdoctest),
+];
 
 /// A project that holds only the files which documents may include.
 pub struct Project {
@@ -18,9 +23,15 @@ pub struct Project {
 
 const PARTS: [(&str, &str); 4] = [
     ("docheck.toml", "shell = true\n"),
-    ("part.md", "Start\n\n```python\nin_markdown = 'é'\n```\n\nEnd\n"),
+    (
+        "part.md",
+        "Start\n\n```python\nin_markdown = 'é'\n```\n\nEnd\n",
+    ),
     ("part.rst", "Start\n\n  >>> in_rst\n  1\n\nEnd\n"),
-    ("part.py", "# ANCHOR: a\nclass A:\n\tdef f(self):\n\t\tpass\n# ANCHOR_END: a\nlast = 1\n"),
+    (
+        "part.py",
+        "# ANCHOR: a\nclass A:\n\tdef f(self):\n\t\tpass\n# ANCHOR_END: a\nlast = 1\n",
+    ),
 ];
 
 impl Project {
@@ -42,25 +53,61 @@ impl Project {
     }
 
     /// `docstrings` are what importing the module would have told.
-    pub fn plan(&self, format: Format, compat: Option<Tool>, text: &str, docstrings: Option<Vec<Docstring>>) -> Plan {
+    pub fn plan(
+        &self,
+        format: Format,
+        compat: Option<Tool>,
+        text: &str,
+        docstrings: Option<Vec<Docstring>>,
+    ) -> Plan {
         let path = self.path(format);
         // As under `--static`, so that no generated include leads out of the project.
-        let settings =
-            Settings::load(self.folder.path(), None, Options { compat, ..Options::default() }, true).unwrap();
+        let settings = Settings::load(
+            self.folder.path(),
+            None,
+            Options {
+                compat,
+                ..Options::default()
+            },
+            true,
+        )
+        .unwrap();
         let rules = settings.rules_for(&path, Default::default());
-        let module = (format == Format::Python).then(|| Module { name: "page".to_owned(), import_root: None });
-        let document = Document { module, ..Document::new(path.clone(), format) };
-        plan_from(&Sources::with_draft(&path, text), &document, &rules, &Facts { docstrings, ..Facts::default() })
+        let module = (format == Format::Python).then(|| Module {
+            name: "page".to_owned(),
+            import_root: None,
+        });
+        let document = Document {
+            module,
+            ..Document::new(path.clone(), format)
+        };
+        plan_from(
+            &Sources::with_draft(&path, text),
+            &document,
+            &rules,
+            &Facts {
+                docstrings,
+                ..Facts::default()
+            },
+        )
     }
 
     /// Panics unless each place is in its file and holds the text that was taken from it. Returns how many it checked.
     pub fn check_places(&self, format: Format, text: &str, plan: &Plan) -> usize {
         let page = self.path(format);
         let line_at = |path: &Path, number: u32| {
-            let part = PARTS.iter().find(|(name, _)| path.ends_with(name)).map(|(_, text)| *text);
-            let file = if path == page { text } else { part.expect("a file of the project") };
+            let part = PARTS
+                .iter()
+                .find(|(name, _)| path.ends_with(name))
+                .map(|(_, text)| *text);
+            let file = if path == page {
+                text
+            } else {
+                part.expect("a file of the project")
+            };
             let line = split_lines(file).nth(number as usize - 1);
-            line.unwrap_or_else(|| panic!("{path:?} has no line {number} in {text:?}")).0
+            line.unwrap_or_else(|| panic!("{path:?} has no line {number} in {text:?}"))
+                .0
         };
         for problem in &plan.problems {
             line_at(&problem.place.path, problem.place.line);
@@ -69,7 +116,9 @@ impl Project {
         let rewrites = |example: &Example| {
             example.kind == Kind::Setup && text.contains("->")
                 || format == Format::Python && (text.contains('\\') || has_joined_strings(text))
-                || ["{{", "hidelines=", "prepend:", "append:"].iter().any(|mark| text.contains(mark))
+                || ["{{", "hidelines=", "prepend:", "append:"]
+                    .iter()
+                    .any(|mark| text.contains(mark))
         };
         let visible = |text: &str| text.split_whitespace().collect::<String>();
         let mut checked = 0;
@@ -78,22 +127,49 @@ impl Project {
             if rewrites(example) {
                 continue;
             }
-            let from_column = visible(&first.chars().skip(example.place.column as usize - 1).collect::<String>());
+            let from_column = visible(
+                &first
+                    .chars()
+                    .skip(example.place.column as usize - 1)
+                    .collect::<String>(),
+            );
             let holds = |line: &str, source: &str| visible(line).contains(&visible(source));
             let source = visible(example.source.lines().next().unwrap_or(""));
             let at_column = match example.kind {
                 Kind::Prompt => from_column.starts_with(">>>") && from_column.contains(&source),
-                Kind::Shell => from_column.starts_with(&format!("${source}")) || from_column.starts_with(&source),
+                Kind::Shell => {
+                    from_column.starts_with(&format!("${source}"))
+                        || from_column.starts_with(&source)
+                }
                 _ => from_column.starts_with(&source),
             };
-            assert!(at_column, "{:?} is not at {:?} in {text:?}", example.source, example.place);
-            for (index, source) in example.source.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
+            assert!(
+                at_column,
+                "{:?} is not at {:?} in {text:?}",
+                example.source, example.place
+            );
+            for (index, source) in example
+                .source
+                .lines()
+                .enumerate()
+                .filter(|(_, line)| !line.trim().is_empty())
+            {
                 let place = example.place_of(index);
-                assert!(holds(line_at(&place.path, place.line), source), "{source:?} is not at {place:?} in {text:?}");
+                assert!(
+                    holds(line_at(&place.path, place.line), source),
+                    "{source:?} is not at {place:?} in {text:?}"
+                );
             }
-            if let Some((expected, slot)) = example.expected.as_ref().and_then(|it| Some((it, it.slot.as_ref()?))) {
+            if let Some((expected, slot)) = example
+                .expected
+                .as_ref()
+                .and_then(|it| Some((it, it.slot.as_ref()?)))
+            {
                 for (want, number) in expected.text.lines().zip(slot.first_line..) {
-                    assert!(holds(line_at(&slot.margin.path, number), want), "{want:?} is not on {number} in {text:?}");
+                    assert!(
+                        holds(line_at(&slot.margin.path, number), want),
+                        "{want:?} is not on {number} in {text:?}"
+                    );
                 }
             }
             checked += 1;
@@ -106,6 +182,11 @@ impl Project {
 fn has_joined_strings(text: &str) -> bool {
     use docheck::extract::python_lexer::{Kind, Lexer};
     let text = text.replace('\r', "\n");
-    let kinds: Vec<_> = Lexer::new(&text).map(|token| token.kind).filter(|kind| *kind != Kind::Comment).collect();
-    kinds.windows(2).any(|pair| matches!(pair, [Kind::String { .. }, Kind::String { .. }]))
+    let kinds: Vec<_> = Lexer::new(&text)
+        .map(|token| token.kind)
+        .filter(|kind| *kind != Kind::Comment)
+        .collect();
+    kinds
+        .windows(2)
+        .any(|pair| matches!(pair, [Kind::String { .. }, Kind::String { .. }]))
 }
