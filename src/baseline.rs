@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::compare::verdict::Status;
 use crate::error::{Fatal, Result};
-use crate::outcome::{Checked, Outcome, Report};
+use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::paths;
 use crate::plan::Example;
 use crate::settings::Settings;
 use crate::settings::layer::read_toml;
+use crate::text::Warning;
 
 const VERSION: u32 = 1;
 const HEADER: &str =
@@ -118,7 +119,7 @@ impl Baseline {
 
     /// The entries that this run says nothing about: it did not run their examples, which may still exist.
     fn untested(&self, report: &Report) -> impl Fn(&Name) -> bool + use<> {
-        let is_complete = |checked: &&Checked| {
+        let is_complete = |checked: &&CheckedDocument| {
             let document = &checked.document;
             let was_read = checked.problems.is_empty()
                 && (document.module.is_none()
@@ -182,8 +183,9 @@ impl Baseline {
                         && !other.example.is_skipped()
                 };
                 if let count @ 1.. = checked.outcomes.iter().filter(is_cut_off).count() {
-                    report.warnings.push(format!(
-                        "{place}: this known error keeps {count} example(s) from running"
+                    report.warnings.push(Warning::at(
+                        &place,
+                        format!("this known error keeps {count} example(s) from running"),
                     ));
                 }
             }
@@ -192,9 +194,10 @@ impl Baseline {
             .iter()
             .filter(|(name, count)| **count > 0 && !is_untested(name))
         {
-            let (file, Name { path, example, .. }) = (paths::shown(&self.file), name);
-            report.warnings.push(format!(
-                "{file}: `{example}` in {path} no longer fails; drop it with --update-baseline"
+            let Name { path, example, .. } = name;
+            report.warnings.push(Warning::of_file(
+                &self.file,
+                format!("`{example}` in {path} no longer fails; drop it with --update-baseline"),
             ));
         }
     }

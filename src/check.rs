@@ -15,12 +15,12 @@ use crate::compare::verdict::Status;
 use crate::discover::{self, Found};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
-use crate::outcome::{Checked, Observer, Report};
+use crate::outcome::{CheckedDocument, Observer, Report};
 use crate::paths;
 use crate::plan::{self, Document, Facts, Module, Plan};
 use crate::platform;
 use crate::run::interpreter::Interpreter;
-use crate::run::{Job, Launcher, Runner};
+use crate::run::{Launcher, Runner, Task};
 use crate::settings::Settings;
 use crate::settings::options::Tool;
 use crate::settings::preset::Prompts;
@@ -162,13 +162,13 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
             };
             let rules = settings.rules_for(&document.path, projects.around(&document));
             let plan = plan::plan(&document, &rules, &Facts::default());
-            Job::new(document, Arc::new(rules), plan)
+            Task::new(document, Arc::new(rules), plan)
         })
         .collect();
     jobs.extend(unreadable.into_iter().map(|problem| {
         let document = Document::new(problem.place.path.to_path_buf(), Format::Text);
         let rules = settings.rules_for(&document.path, Default::default());
-        Job::new(
+        Task::new(
             document,
             Arc::new(rules),
             Plan {
@@ -186,7 +186,7 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
         ..Report::default()
     };
     if let Some(shard) = general.last(|source| source.shard.as_ref()) {
-        let had_work = jobs.iter().any(Job::needs_python);
+        let had_work = jobs.iter().any(Task::needs_python);
         keep_shard(&mut jobs, shard.value);
         report.may_be_empty |= had_work;
     }
@@ -202,10 +202,10 @@ fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) 
 
 fn run<'r>(
     runner: &'r Runner<'r>,
-    jobs: Vec<Job>,
+    jobs: Vec<Task>,
     settings: &Settings,
     cache: Option<&Path>,
-) -> Result<Vec<Checked>> {
+) -> Result<Vec<CheckedDocument>> {
     let Some(folder) = cache else {
         return runner.run(jobs);
     };
@@ -227,7 +227,7 @@ fn run<'r>(
                 facts,
                 verdicts,
                 inputs,
-            }) => Either::Left(Checked {
+            }) => Either::Left(CheckedDocument {
                 inputs: Some(inputs),
                 ..job.checked(facts, verdicts)
             }),

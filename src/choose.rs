@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::extract::Format;
-use crate::outcome::Checked;
+use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::plan::{Action, Example};
-use crate::run::Job;
+use crate::run::Task;
+use crate::text::Warning;
 
 /// A line or a file of no known format that the user asked for, which other documents' passes would hide.
-pub fn named_in_vain(checked: &Checked) -> Option<String> {
-    let Checked {
+pub fn named_in_vain(checked: &CheckedDocument) -> Option<Warning> {
+    let CheckedDocument {
         document,
         outcomes,
         problems,
@@ -22,21 +23,21 @@ pub fn named_in_vain(checked: &Checked) -> Option<String> {
         && outcomes.is_empty()
         && problems.is_empty();
     match document.lines.first().filter(|_| is_empty) {
-        Some(line) => Some(format!(
-            "{}:{line}: no example is on this line",
-            paths::shown(&document.path)
+        Some(line) => Some(Warning::at(
+            &crate::text::Place::start_of(&document.path).on_line(*line),
+            "no example is on this line",
         )),
         None => (is_empty && document.format == Format::Text).then(|| {
-            format!(
-                "{} was read as plain text, and holds no `>>>` example",
-                paths::shown(&document.path)
+            Warning::of_handling(
+                &document.path,
+                "was read as plain text, and holds no `>>>` example",
             )
         }),
     }
 }
 
 /// A document that another includes whole runs as part of that one.
-pub fn drop_included(jobs: &mut Vec<Job>) {
+pub fn drop_included(jobs: &mut Vec<Task>) {
     let is_run = |example: &Example| example.action == Action::Run;
     // For each included file: its includers, and whether each runs any of it rather than only compiling it.
     let mut includers: HashMap<PathBuf, Vec<(usize, bool)>> = HashMap::new();
@@ -75,8 +76,8 @@ pub fn drop_included(jobs: &mut Vec<Job>) {
 }
 
 /// Deals the documents out, the heaviest first, each to the share that has least so far.
-pub fn keep_shard(jobs: &mut Vec<Job>, (index, count): (usize, usize)) {
-    let weight = |job: &Job| if job.needs_python() { job.weight() } else { 0 };
+pub fn keep_shard(jobs: &mut Vec<Task>, (index, count): (usize, usize)) {
+    let weight = |job: &Task| if job.needs_python() { job.weight() } else { 0 };
     jobs.sort_by_cached_key(|job| (std::cmp::Reverse(weight(job)), job.document.path.clone()));
     let mut loads = vec![0; count.min(jobs.len())];
     jobs.retain(|job| {

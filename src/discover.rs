@@ -13,7 +13,7 @@ use crate::plan::{Document, Module};
 use crate::settings::Settings;
 use crate::settings::layer::Globs;
 use crate::settings::options::Tool;
-use crate::source::{Place, Problem};
+use crate::text::{Place, Problem};
 
 #[derive(Default)]
 pub struct Found {

@@ -20,6 +20,6 @@ mod platform;
 mod report;
 mod run;
 pub mod settings;
-pub mod source;
 mod surroundings;
+pub mod text;
 mod update;

@@ -14,21 +14,22 @@ use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::flags::Flags;
 use crate::inputs::Inputs;
-use crate::plan::{Document, Example, Facts, Origin};
+use crate::plan::{Document, Example, Facts, GroupId, Origin};
 use crate::settings::rules::Rules;
-use crate::source::{FileVersion, Place, Problem};
+use crate::text::Warning;
+use crate::text::{FileVersion, Place, Problem};
 
 /// Hears of a run while it goes on, from any thread.
 pub trait Observer: Sync {
     fn starting(&self, documents: usize);
     fn output(&self, stream: Stream, bytes: &[u8]);
-    fn finished(&self, checked: &Checked);
+    fn finished(&self, checked: &CheckedDocument);
 }
 
 #[derive(Debug)]
 pub struct Outcome {
     pub example: Example,
-    pub group: Arc<str>,
+    pub group: GroupId,
     pub verdict: Verdict,
 }
 
@@ -59,18 +60,18 @@ impl Outcome {
 
 /// One document's results, in running order.
 #[derive(Debug)]
-pub struct Checked {
+pub struct CheckedDocument {
     pub document: Document,
     pub rules: Arc<Rules>,
     pub facts: Facts,
     pub outcomes: Vec<Outcome>,
     pub problems: Vec<Problem>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub files: Vec<FileVersion>,
     pub inputs: Option<Arc<Inputs>>,
 }
 
-impl Checked {
+impl CheckedDocument {
     pub fn is_wrong(&self) -> bool {
         !self.problems.is_empty()
             || self
@@ -83,8 +84,8 @@ impl Checked {
 #[derive(Debug, Default)]
 pub struct Report {
     /// In order of path.
-    pub documents: Vec<Checked>,
-    pub warnings: Vec<String>,
+    pub documents: Vec<CheckedDocument>,
+    pub warnings: Vec<Warning>,
     pub signal: Option<u8>,
     pub seconds: f64,
     /// Examples whose expected output `--update` rewrote.
@@ -110,7 +111,7 @@ pub struct Summary {
 
 impl Report {
     /// In order of path and line.
-    pub fn outcomes(&self, wanted: impl Fn(&Outcome) -> bool) -> Vec<(&Checked, &Outcome)> {
+    pub fn outcomes(&self, wanted: impl Fn(&Outcome) -> bool) -> Vec<(&CheckedDocument, &Outcome)> {
         let all = self.documents.iter().flat_map(|checked| {
             checked
                 .outcomes
@@ -122,7 +123,7 @@ impl Report {
         chosen
     }
 
-    pub fn wrong(&self) -> Vec<(&Checked, &Outcome)> {
+    pub fn wrong(&self) -> Vec<(&CheckedDocument, &Outcome)> {
         self.outcomes(|outcome| outcome.verdict.status.is_wrong())
     }
 
@@ -144,7 +145,7 @@ impl Report {
         })
     }
 
-    pub fn all_warnings(&self) -> impl Iterator<Item = &String> {
+    pub fn all_warnings(&self) -> impl Iterator<Item = &Warning> {
         self.warnings
             .iter()
             .chain(self.documents.iter().flat_map(|checked| &checked.warnings))

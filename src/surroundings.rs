@@ -13,6 +13,7 @@ use crate::settings::Settings;
 use crate::settings::adopted::{self, Book, ConfValues, SphinxProject};
 use crate::settings::options::Tool;
 use crate::settings::rules::Surroundings;
+use crate::text::Warning;
 
 #[derive(Default, Clone)]
 struct Above {
@@ -29,7 +30,7 @@ pub struct Projects {
     /// The build that runs docheck, which stands above all of its documents.
     pub hosting_sphinx: Option<SphinxProject>,
     pub hosting_book: Option<Book>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Running a conf.py takes time and imports, so one that shows no sign of these is left alone.
@@ -82,9 +83,9 @@ impl Projects {
             let values =
                 match runner.filter(|_| preset.adopted_flags_replace || may_hold_settings(&conf)) {
                     Some(runner) => runner.evaluate_conf(&conf)?.unwrap_or_else(|cause| {
-                        self.warnings.push(format!(
-                            "{}: its settings were not adopted, since it failed: {cause}",
-                            paths::shown(&conf)
+                        self.warnings.push(Warning::of_file(
+                            &conf,
+                            format!("its settings were not adopted, since it failed: {cause}"),
                         ));
                         ConfValues::default()
                     }),

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::inputs::Inputs;
 use crate::platform;
-use crate::source::digest;
+use crate::text::digest;
 
 /// Larger files are known by size and time, like those outside the project.
 const MOST_HASHED: u64 = 16 << 20;

@@ -15,11 +15,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::compare::verdict::{Status, Verdict};
 use crate::inputs::Inputs;
-use crate::outcome::Checked;
+use crate::outcome::CheckedDocument;
 use crate::plan::{self, Document, Facts, Plan};
 use crate::settings::Settings;
 use crate::settings::rules::Rules;
-use crate::source::{FileVersion, digest};
+use crate::text::{FileVersion, digest};
 use crate::{paths, platform};
 use fingerprint::{Fingerprinter, hash_of};
 
@@ -202,7 +202,11 @@ impl<'c> Cache<'c> {
         })
     }
 
-    fn entry_for(&self, checked: &Checked, fingerprinter: &Fingerprinter<'_>) -> Option<Entry> {
+    fn entry_for(
+        &self,
+        checked: &CheckedDocument,
+        fingerprinter: &Fingerprinter<'_>,
+    ) -> Option<Entry> {
         let inputs = checked
             .inputs
             .as_ref()
@@ -230,7 +234,7 @@ impl<'c> Cache<'c> {
         })
     }
 
-    pub fn remember(self, fresh: &[Checked]) {
+    pub fn remember(self, fresh: &[CheckedDocument]) {
         let fingerprinter = Fingerprinter::new(self.root, Some(self.opened));
         let new: Vec<_> = fresh
             .par_iter()

@@ -3,7 +3,7 @@
 use super::exception::Raised;
 use super::text::BLANKLINE;
 use crate::extract::Format;
-use crate::extract::text::is_prompt;
+use crate::extract::plain::is_prompt;
 use crate::flags::Flags;
 use crate::plan::{Example, Kind};
 

@@ -16,7 +16,7 @@ use verdict::{Failure, Status, Verdict};
 use crate::flags::Flags;
 use crate::plan::inline::printed_lines;
 use crate::plan::{Action, Example, Expected, Kind, Style};
-use crate::source::{Place, expand_tabs};
+use crate::text::{Place, expand_tabs};
 
 /// Above this many bytes of output, trying every flag for a hint would take too long.
 const HINT_LIMIT: usize = 32 << 10;

@@ -8,7 +8,7 @@ use regex_lite::Regex;
 
 use super::numbers;
 use crate::flags::Flags;
-use crate::source::expand_tabs;
+use crate::text::expand_tabs;
 
 pub const BLANKLINE: &str = "<BLANKLINE>";
 pub const ELLIPSIS: &str = "...";

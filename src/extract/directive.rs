@@ -1,7 +1,7 @@
 //! Directives, which RST and MyST spell differently and mean alike.
 
 use super::{Block, Form, Format, Item, Role, Scanner, end_of, is_python};
-use crate::source::{Line, dedent, trim_blank_lines};
+use crate::text::{Line, dedent, trim_blank_lines};
 
 pub(super) struct Directive<'a> {
     pub opening: Line<'a>,

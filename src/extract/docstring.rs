@@ -7,9 +7,9 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::plain::is_prompt;
 use super::python_outline::{Literal, Outline};
-use super::text::is_prompt;
-use crate::source::{Line, Sources, dedent, join};
+use crate::text::{Line, Texts, dedent, join};
 
 /// A docstring as Python has it.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -23,7 +23,7 @@ pub struct Docstring {
 }
 
 pub struct PythonFile<'a> {
-    sources: &'a Sources<'a>,
+    sources: &'a Texts<'a>,
     path: &'a Arc<Path>,
     outline: Outline,
     by_owner: HashMap<String, Vec<usize>>,
@@ -38,7 +38,7 @@ pub fn essence(text: &str) -> String {
 
 impl<'a> PythonFile<'a> {
     /// `text` is empty for a module without source.
-    pub fn new(sources: &'a Sources<'a>, path: &Path, text: &'a str) -> Self {
+    pub fn new(sources: &'a Texts<'a>, path: &Path, text: &'a str) -> Self {
         let outline = Outline::of(&join(&sources.lines(path, text)));
         let (mut by_owner, mut by_prompt) =
             (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());

@@ -1,7 +1,7 @@
 //! Code fences and their info strings, in Markdown and in docstrings.
 
 use super::{Block, Form, Scanner, is_python};
-use crate::source::Line;
+use crate::text::Line;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Fence {

@@ -6,8 +6,8 @@ use super::directive::{Directive, option};
 use super::python_outline::Outline;
 use super::{Block, Form, Format, Scanner};
 use crate::paths;
-use crate::source::decode::{Charset, MAX_BYTES};
-use crate::source::{Line, dedent, join};
+use crate::text::decode::{Charset, MAX_BYTES};
+use crate::text::{Line, dedent, join};
 
 const MAX_DEPTH: usize = 32;
 

@@ -7,7 +7,7 @@ use regex_lite::Regex;
 
 use super::{Format, Scanner};
 use crate::paths;
-use crate::source::Line;
+use crate::text::Line;
 
 /// A margin is repeated before each included line, so a longer one counts as text.
 const MAX_MARGIN: usize = 256;

@@ -6,10 +6,10 @@ use regex_lite::Regex;
 
 use super::fence::Fence;
 use super::markdown_leaves::{Kind, Leaf, Leaves};
-use super::text::is_prompt;
+use super::plain::is_prompt;
 use super::{Block, Form, Item, Scanner, end_of};
 use crate::paths;
-use crate::source::{Line, dedent};
+use crate::text::{Line, dedent};
 
 /// Each level of nesting holds a copy of its body, so depth alone does not bound memory.
 const MAX_NESTED_BYTES: usize = 256 << 20;

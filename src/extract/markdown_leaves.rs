@@ -6,7 +6,7 @@ use std::ops::Range;
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
 use super::MAX_NESTING;
-use crate::source::{Line, Sources};
+use crate::text::{Line, Texts};
 
 pub struct Leaf<'a> {
     pub kind: Kind,
@@ -116,7 +116,7 @@ impl<'l, 'a> Page<'l, 'a> {
 /// The leaves of some lines, in order.
 pub struct Leaves<'l, 'a> {
     lines: &'l [Line<'a>],
-    sources: &'a Sources<'a>,
+    sources: &'a Texts<'a>,
     /// How many of the lines have been parsed.
     parsed: usize,
     taken: usize,
@@ -124,7 +124,7 @@ pub struct Leaves<'l, 'a> {
 }
 
 impl<'l, 'a> Leaves<'l, 'a> {
-    pub fn of_all(lines: &'l [Line<'a>], sources: &'a Sources<'a>) -> Self {
+    pub fn of_all(lines: &'l [Line<'a>], sources: &'a Texts<'a>) -> Self {
         Self {
             parsed: lines.len(),
             waiting: leaves(lines, sources).into(),
@@ -133,7 +133,7 @@ impl<'l, 'a> Leaves<'l, 'a> {
     }
 
     /// Parses ever longer beginnings, so that a reader who gives up early has not paid for all the lines.
-    pub fn on_demand(lines: &'l [Line<'a>], sources: &'a Sources<'a>) -> Self {
+    pub fn on_demand(lines: &'l [Line<'a>], sources: &'a Texts<'a>) -> Self {
         Self {
             lines,
             sources,
@@ -168,7 +168,7 @@ impl<'l, 'a> Leaves<'l, 'a> {
     }
 }
 
-fn leaves<'a>(lines: &[Line<'a>], sources: &'a Sources<'a>) -> Vec<Leaf<'a>> {
+fn leaves<'a>(lines: &[Line<'a>], sources: &'a Texts<'a>) -> Vec<Leaf<'a>> {
     let page = Page::new(lines);
     let mut leaves: Vec<Leaf<'a>> = Vec::new();
     let mut open: Option<Leaf<'a>> = None;

@@ -7,18 +7,18 @@ mod include;
 mod links;
 mod markdown;
 mod markdown_leaves;
+pub mod plain;
 pub mod python_lexer;
 pub mod python_outline;
 mod rst;
 mod rst_table;
-pub mod text;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::paths;
-use crate::source::decode::Charset;
-use crate::source::{Line, Problem, Sources};
+use crate::text::decode::Charset;
+use crate::text::{Line, Problem, Texts};
 
 const MAX_NESTING: usize = 200;
 
@@ -136,7 +136,7 @@ fn is_python(language: &str) -> bool {
 
 /// What a document's surroundings say about how to read it.
 #[derive(Debug, Clone, Default)]
-pub struct Context {
+pub struct ReadOptions {
     pub charset: Charset,
     pub follow_includes: bool,
     /// No include may lead out of this folder.
@@ -148,8 +148,8 @@ pub struct Context {
 }
 
 pub struct Scanner<'a> {
-    sources: &'a Sources<'a>,
-    context: &'a Context,
+    sources: &'a Texts<'a>,
+    context: &'a ReadOptions,
     pub items: Vec<Item<'a>>,
     pub problems: Vec<Problem>,
     /// The documents that became part of this one from first line to last.
@@ -167,7 +167,7 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(sources: &'a Sources<'a>, context: &'a Context) -> Self {
+    pub fn new(sources: &'a Texts<'a>, context: &'a ReadOptions) -> Self {
         Self {
             sources,
             context,

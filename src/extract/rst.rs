@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::fence::Fence;
-use super::text::is_prompt;
+use super::plain::is_prompt;
 use super::{Block, Form, Item, Scanner, end_of};
-use crate::source::{Line, dedent, join, trim_blank_lines};
+use crate::text::{Line, dedent, join, trim_blank_lines};
 
 fn is_rule(text: &str) -> bool {
     let mut characters = text.trim_end().chars();

@@ -1,7 +1,7 @@
 //! RST's grid and simple tables, whose cells hold bodies of their own.
 
 use super::{Scanner, end_of};
-use crate::source::{Line, dedent};
+use crate::text::{Line, dedent};
 
 fn is_grid_border(text: &str) -> bool {
     let text = text.trim_end();

@@ -24,7 +24,8 @@ use crate::report::terminal::Terminal;
 use crate::settings::Settings;
 use crate::settings::adopted::Book;
 use crate::settings::options::Workdir;
-use crate::source::digest;
+use crate::text::Warning;
+use crate::text::digest;
 use crate::{paths, report};
 
 /// An mdBook preprocessor that checks Python examples. Add `[preprocessor.docheck]` to book.toml.
@@ -171,9 +172,9 @@ fn preprocess() -> Result<u8> {
         let has_foreign_examples = chapter.rewrite(text);
         unchecked.extend(
             (has_foreign_examples && !settings.excludes(&path)).then(|| {
-                format!(
-                    "{}: examples that another preprocessor added are not checked",
-                    paths::shown(&path)
+                Warning::of_file(
+                    &path,
+                    "examples that another preprocessor added are not checked",
                 )
             }),
         );

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use crate::compare::text::BLANKLINE;
 use crate::extract::fence::Fence;
-use crate::extract::text::is_prompt;
-use crate::extract::{Block, Context, Form, Format, Item, Scanner, python_lexer};
+use crate::extract::plain::is_prompt;
+use crate::extract::{Block, Form, Format, Item, ReadOptions, Scanner, python_lexer};
 use crate::outcome::Report;
 use crate::plan::inline::FLAG_COMMENT;
 use crate::report::diagnostic::Diagnostics;
 use crate::report::escape;
-use crate::source::{Line, Sources, join};
+use crate::text::{Line, Texts, join};
 
 const FAILURE_STYLE: &str =
     "border-left:4px solid #d33;background:#d331;padding:.6em 1em;overflow-x:auto;font-size:.85em";
@@ -69,31 +69,31 @@ impl Chapter<'_> {
     /// True if `text` holds Python that the file does not, and so was not checked.
     pub fn rewrite(&self, text: &mut String) -> bool {
         let original = text.clone();
-        let sources = Sources::default();
-        let linking = Context {
+        let texts = Texts::default();
+        let linking = ReadOptions {
             follow_includes: true,
             book_hidelines: Some(Default::default()),
-            ..Context::default()
+            ..ReadOptions::default()
         };
         // Marks inside included text can only be removed if it is included here and now.
         let expand =
-            |text| Scanner::new(&sources, &linking).expand_links(sources.lines(self.path, text));
-        let saved = sources.read(self.path, Default::default()).unwrap_or("");
+            |text| Scanner::new(&texts, &linking).expand_links(texts.lines(self.path, text));
+        let saved = texts.read(self.path, Default::default()).unwrap_or("");
         // Once `links` has run, what looks like a link is one that the author escaped.
         let has_lost_escapes = original.matches("\\{{").count() < saved.matches("\\{{").count();
         let shown = if has_lost_escapes {
-            sources.lines(self.path, &original)
+            texts.lines(self.path, &original)
         } else {
             expand(&original)
         };
         let on_disk = expand(saved);
         let origins = align(&on_disk, &shown);
 
-        let plain = Context::default();
-        let mut scanner = Scanner::new(&sources, &plain);
+        let plain = ReadOptions::default();
+        let mut scanner = Scanner::new(&texts, &plain);
         scanner.scan(
             Format::Markdown,
-            sources.lines(self.path, sources.keep(join(&shown))),
+            texts.lines(self.path, texts.keep(join(&shown))),
         );
         let blocks = scanner.items.iter().filter_map(|item| {
             if let Item::Block(block) = item {

@@ -12,7 +12,7 @@ use crate::paths;
 use crate::plan::{Autodoc, Document};
 use crate::report::diagnostic::{self, Diagnostics};
 use crate::report::progress::Progress;
-use crate::report::terminal::{self, Finding};
+use crate::report::terminal::{self, Fault};
 use crate::report::{self, escape};
 use crate::settings::Settings;
 use crate::settings::adopted::{ConfValues, SphinxProject};
@@ -50,19 +50,15 @@ struct Answer {
     fail_build: bool,
 }
 
-fn warning(finding: &Finding<'_>) -> Warning {
-    let (subtype, message) = match finding {
-        Finding::Problem(problem) => ("problem", escape::one_line(&problem.message)),
-        Finding::Failure(_, outcome, _) => {
+fn warning(fault: &Fault<'_>) -> Warning {
+    let (subtype, message) = match fault {
+        Fault::Problem(problem) => ("problem", escape::one_line(&problem.message)),
+        Fault::Failure(_, outcome, _) => {
             (outcome.verdict.status.name(), diagnostic::brief(outcome))
         }
     };
     Warning {
-        location: format!(
-            "{}:{}",
-            finding.place().path.display(),
-            finding.place().line
-        ),
+        location: format!("{}:{}", fault.place().path.display(), fault.place().line),
         subtype,
         message,
     }
@@ -103,9 +99,13 @@ pub fn answer() -> Result<u8> {
     if report.signal.is_some() {
         return Ok(report.exit_status());
     }
-    notes.extend(report.all_warnings().map(|text| escape::one_line(text)));
+    let notes = notes
+        .iter()
+        .chain(report.all_warnings())
+        .map(|text| escape::one_line(&text.to_string()))
+        .collect();
     let answer = Answer {
-        warnings: terminal::findings(&report, false)
+        warnings: terminal::faults(&report, false)
             .iter()
             .map(warning)
             .collect(),

@@ -15,7 +15,7 @@ use crate::extract::Format;
 use crate::inputs::Inputs;
 use crate::outcome::Report;
 use crate::settings::Settings;
-use crate::source::digest;
+use crate::text::digest;
 use crate::{paths, platform, report};
 
 /// An editor's save is several events. A run starts once they have paused this long.

@@ -5,22 +5,24 @@ use std::sync::Arc;
 use super::classify::{Content, classify};
 use super::example::{BlockInfo, Condition, Example, Kind, Style};
 use super::examples::{Carried, Maker, output_of};
-use super::groups::{self, Entry, Part};
+use super::group_id::{GroupId, GroupKind};
+use super::groups::{self, Entry, Membership, Part};
 use super::markers::{self, GroupChoice, Instruction, Marks, Reach, python_string};
 use super::{Facts, Plan, foreign, shell};
 use crate::extract::fence::opens_python;
-use crate::extract::text::is_prompt;
+use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Item, Role};
 use crate::flags::FlagChange;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::source::{Line, Problem, Sources};
+use crate::text::Warning;
+use crate::text::{Line, Problem, Texts};
 
 pub struct Builder<'b, 'a> {
     pub plan: Plan,
     rules: &'b Rules,
     facts: &'b Facts,
-    sources: &'a Sources<'a>,
+    texts: &'a Texts<'a>,
     document_marks: Marks,
     blocks_seen: usize,
     scope: Scope<'a>,
@@ -42,7 +44,7 @@ struct Scope<'a> {
     /// The last block, if an `output` block may follow it.
     last_code: Option<LastCode<'a>>,
     /// The groups and conditions of the last block that was not skipped.
-    continued: Option<(Vec<String>, Vec<Arc<Condition>>)>,
+    continued: Option<(Vec<Membership>, Vec<Arc<Condition>>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -60,7 +62,7 @@ fn instruction<'a>(comment: &[Line<'a>]) -> Option<(Line<'a>, Result<Instruction
     ))
 }
 
-fn misspelt_directive(comment: &Line<'_>) -> Option<String> {
+fn misspelt_directive(comment: &Line<'_>) -> Option<Warning> {
     let name = comment
         .text
         .split_once(':')
@@ -71,21 +73,21 @@ fn misspelt_directive(comment: &Line<'_>) -> Option<String> {
         "testcode" | "testoutput" | "testsetup" | "testcleanup"
     )
     .then(|| {
-        format!(
-            "{}: with one colon this is a comment; the directive is `.. {name}::`",
-            comment.place()
+        Warning::at(
+            &comment.place(),
+            format!("with one colon this is a comment; the directive is `.. {name}::`"),
         )
     })
 }
 
 impl<'b, 'a> Builder<'b, 'a> {
-    pub fn new(rules: &'b Rules, facts: &'b Facts, sources: &'a Sources<'a>) -> Self {
+    pub fn new(rules: &'b Rules, facts: &'b Facts, texts: &'a Texts<'a>) -> Self {
         let (plan, document_marks, scope) = Default::default();
         Self {
             plan,
             rules,
             facts,
-            sources,
+            texts,
             document_marks,
             blocks_seen: 0,
             scope,
@@ -127,7 +129,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                 Item::Comment(comment) => self.comment(comment),
                 Item::Capture { line, name, text } => {
                     let code = line.with_text(
-                        self.sources
+                        self.texts
                             .keep(format!("{name} = {}", python_string(&text))),
                     );
                     self.hidden(
@@ -258,7 +260,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         let block = Block::new(opening, Form::Text, code);
         let examples = self.examples(&block, opening, &marks, content);
         let groups = if for_all {
-            vec![groups::EVERY_GROUP.to_owned()]
+            vec![Membership::EveryGroup]
         } else {
             self.groups_of(&block, &marks)
         };
@@ -423,9 +425,10 @@ impl<'b, 'a> Builder<'b, 'a> {
         };
         if exact && glued_lines > 0 {
             let place = block.opening.place();
-            self.plan
-                .warnings
-                .push(format!("{place}: Sphinx does not test lines with no blank line between them and the directive"));
+            self.plan.warnings.push(Warning::at(
+                &place,
+                "Sphinx does not test lines with no blank line between them and the directive",
+            ));
             block.lines.drain(..glued_lines.min(block.lines.len()));
         }
         match FlagChange::parse(block.option("options").unwrap_or("")) {
@@ -461,29 +464,39 @@ impl<'b, 'a> Builder<'b, 'a> {
         true
     }
 
-    fn groups_of(&self, block: &Block<'a>, marks: &Marks) -> Vec<String> {
-        let names = match (&marks.group, &block.form) {
-            (Some(GroupChoice::Isolated), _) => vec![format!("(isolated {})", self.blocks_seen)],
-            (Some(GroupChoice::Named(name)), _) => vec![name.clone()],
+    fn groups_of(&self, block: &Block<'a>, marks: &Marks) -> Vec<Membership> {
+        match (&marks.group, &block.form) {
+            (Some(GroupChoice::Isolated), _) => {
+                vec![self.in_group(GroupKind::Isolated(self.blocks_seen))]
+            }
+            (Some(GroupChoice::Named(name)), _) => vec![self.in_named_group(name)],
             (_, Form::Test { groups, .. })
                 if !groups.is_empty() && self.rules.preset.directives != Directives::Text =>
             {
-                groups.clone()
+                groups
+                    .iter()
+                    .map(|name| self.in_named_group(name))
+                    .collect()
             }
-            (_, Form::Doctest) => vec![self.rules.bare_group.clone()],
-            _ => vec![String::new()],
-        };
-        let qualified = |name: String| match (name.as_str(), self.scope.generation) {
-            (groups::EVERY_GROUP, _) => name,
-            ("" | "default", 0) => self.scope.name.clone(),
-            ("" | "default", generation) => {
-                format!("{} (namespace {})", self.scope.name, generation + 1)
-                    .trim()
-                    .to_owned()
+            (_, Form::Doctest) => {
+                vec![self.in_named_group(self.rules.bare_group.as_deref().unwrap_or("default"))]
             }
-            _ => format!("{} {name}", self.scope.name).trim().to_owned(),
-        };
-        names.into_iter().map(qualified).collect()
+            _ => vec![self.in_named_group("default")],
+        }
+    }
+
+    fn in_named_group(&self, name: &str) -> Membership {
+        match (name, self.scope.generation) {
+            ("*", _) => Membership::EveryGroup,
+            ("" | "default", 0) => self.in_group(GroupKind::Own),
+            ("" | "default", times) => self.in_group(GroupKind::Cleared(times)),
+            _ => self.in_group(GroupKind::Named(name.into())),
+        }
+    }
+
+    fn in_group(&self, kind: GroupKind) -> Membership {
+        let docstring = (!self.scope.name.is_empty()).then(|| self.scope.name.as_str().into());
+        Membership::Group(GroupId { docstring, kind })
     }
 
     fn block_info(&mut self, start: Line<'a>, lines: &[Line<'a>]) -> Arc<BlockInfo> {
@@ -513,14 +526,14 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.scope.carried.lasting = Default::default();
         }
         let info = self.block_info(start, &block.lines);
-        let (rules, sources, carried) = (self.rules, self.sources, &mut self.scope.carried);
+        let (rules, texts, carried) = (self.rules, self.texts, &mut self.scope.carried);
         let mut problems = Vec::new();
         let mut examples = Maker {
             block,
             info,
             marks,
             rules,
-            sources,
+            texts,
             carried,
             problems: &mut problems,
         }
@@ -532,7 +545,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         {
             self.plan
                 .warnings
-                .push(format!("{}: {}", first.place, first.message));
+                .push(Warning::at(&first.place, &first.message));
             examples
                 .iter_mut()
                 .for_each(|example| example.skip(first.message.as_str()));

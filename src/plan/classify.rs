@@ -2,7 +2,7 @@
 
 use super::markers::Marks;
 use super::shell;
-use crate::extract::text::is_prompt;
+use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::settings::options::CodeBlocks;
 use crate::settings::preset::{Directives, Prompts};
@@ -100,7 +100,7 @@ fn why_prompts_are_off(block: &Block<'_>, rules: &Rules) -> Option<String> {
         Prompts::Sphinx if block.form != Form::Doctest => {
             "Sphinx tests only doctest blocks and its own directives"
         }
-        _ if block.form == Form::Doctest && rules.bare_group.is_empty() => {
+        _ if block.form == Form::Doctest && rules.bare_group.is_none() => {
             "`doctest_test_doctest_blocks` is empty"
         }
         _ if block.form == Form::MarkdownProse => "a prompt in Markdown prose; put it in a fence",

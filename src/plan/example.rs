@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::group_id::GroupId;
 use crate::flags::Flags;
-use crate::source::{Line, Place, join};
+use crate::text::{Line, Place, join};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -90,7 +91,7 @@ pub struct Expected {
     /// Where its lines start once tabs are expanded.
     pub tab_column: usize,
     /// `None` if it cannot be rewritten in place.
-    pub slot: Option<Slot>,
+    pub span: Option<OutputSpan>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -110,7 +111,7 @@ pub enum Style {
 
 /// The lines of a file that hold expected output, or between which it would go.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Slot {
+pub struct OutputSpan {
     /// New lines take their indentation from what precedes this place on its line.
     pub margin: Place,
     pub first_line: u32,
@@ -134,10 +135,10 @@ impl Expected {
         lines: &[Line<'_>],
     ) -> Self {
         let all: Vec<_> = before.iter().chain(lines).copied().collect();
-        let slot = all
+        let span = all
             .first()
             .filter(|first| first.path == margin.path && are_consecutive(&all))
-            .map(|first| Slot {
+            .map(|first| OutputSpan {
                 margin: margin.place(),
                 first_line: first.number + u32::from(before.is_some()),
                 count: lines.len() as u32,
@@ -147,7 +148,7 @@ impl Expected {
             text: join(lines),
             style,
             tab_column: margin.tab_column(),
-            slot,
+            span,
         }
     }
 
@@ -156,7 +157,7 @@ impl Expected {
             text,
             style,
             tab_column: 0,
-            slot: None,
+            span: None,
         }
     }
 }
@@ -245,7 +246,6 @@ impl Example {
 /// The examples that share a namespace, in running order.
 #[derive(Debug, Clone, Default)]
 pub struct Group {
-    /// Empty for a page's own group.
-    pub name: Arc<str>,
+    pub id: GroupId,
     pub examples: Vec<Example>,
 }

@@ -13,7 +13,7 @@ use crate::flags::Flags;
 use crate::settings::options::CodeBlocks;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::source::{Line, Problem, Sources, dedent, expand_tabs, join, trim_blank_lines};
+use crate::text::{Line, Problem, Texts, dedent, expand_tabs, join, trim_blank_lines};
 
 /// Markers that cover less than a block, and flags that outlast a statement.
 #[derive(Default)]
@@ -28,7 +28,7 @@ pub struct Maker<'m, 'a> {
     pub info: Arc<BlockInfo>,
     pub marks: &'m Marks,
     pub rules: &'m Rules,
-    pub sources: &'a Sources<'a>,
+    pub texts: &'a Texts<'a>,
     pub carried: &'m mut Carried,
     pub problems: &'m mut Vec<Problem>,
 }
@@ -41,7 +41,7 @@ impl<'a> Maker<'_, 'a> {
             Content::Prompts => {
                 lines
                     .iter_mut()
-                    .for_each(|line| *line = self.sources.expand_indent(*line));
+                    .for_each(|line| *line = self.texts.expand_indent(*line));
                 match self.rules.preset.grammar {
                     Grammar::Doctest => self.statements(prompts::parse(&lines), Style::Prompt),
                     Grammar::Xdoctest => self.statements(xdoctest::parse(&lines), Style::Loose),
@@ -229,12 +229,12 @@ impl<'a> Maker<'_, 'a> {
 
 /// Notes the fence around expected output, which may have to grow when that is rewritten.
 fn in_block(mut expected: Expected, block: &Block<'_>) -> Expected {
-    if let Some(slot) = expected
-        .slot
+    if let Some(span) = expected
+        .span
         .as_mut()
-        .filter(|slot| *block.opening.path == slot.margin.path)
+        .filter(|span| *block.opening.path == span.margin.path)
     {
-        slot.fence = crate::extract::fence::Fence::starting(block.opening.text)
+        span.fence = crate::extract::fence::Fence::starting(block.opening.text)
             .map(|_| block.opening.place());
     }
     expected

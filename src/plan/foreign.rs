@@ -3,7 +3,7 @@
 use super::example::Kind;
 use super::markers::{Instruction, Marks, Reach, Word, hidden_code, python_string, requirements};
 use crate::flags::{FlagChange, Flags};
-use crate::source::Line;
+use crate::text::Line;
 
 /// A word of an info string: pytest-markdown-docs and pytest-examples.
 pub fn from_word(word: &Word) -> Option<Marks> {

@@ -4,12 +4,19 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::example::{BlockInfo, Example, Expected, Group, Kind, Origin, Style};
+use super::group_id::GroupId;
 use crate::flags::{FlagChange, Flags};
 use crate::settings::preset::Directives;
 use crate::settings::rules::{Rules, Snippet};
-use crate::source::Place;
+use crate::text::Place;
+use crate::text::Warning;
 
-pub const EVERY_GROUP: &str = "*";
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Membership {
+    Group(GroupId),
+    /// Sphinx's `*`.
+    EveryGroup,
+}
 
 #[derive(Debug, Clone)]
 pub enum Part {
@@ -24,13 +31,13 @@ pub enum Part {
 #[derive(Debug)]
 pub struct Entry {
     /// Empty for a block that takes no part in any group.
-    pub groups: Vec<String>,
+    pub groups: Vec<Membership>,
     pub part: Part,
 }
 
 #[derive(Default)]
 struct Members {
-    name: String,
+    id: GroupId,
     setup: Vec<Example>,
     tests: Vec<Example>,
     cleanup: Vec<Example>,
@@ -48,7 +55,7 @@ pub fn state_output(example: &mut Example, expected: Expected, flags: FlagChange
 }
 
 impl Members {
-    fn add(&mut self, part: Part, warnings: &mut Vec<String>) {
+    fn add(&mut self, part: Part, warnings: &mut Vec<Warning>) {
         match part {
             Part::Setup(examples) => self.setup.extend(examples),
             Part::Tests(examples) => self.tests.extend(examples),
@@ -56,8 +63,9 @@ impl Members {
             Part::Output(expected, flags, place) => {
                 match self.tests.last_mut().filter(|last| last.kind == Kind::Code) {
                     Some(code) => state_output(code, expected, flags),
-                    None => warnings.push(format!(
-                        "{place}: this `testoutput` follows no `testcode`, so it is not checked"
+                    None => warnings.push(Warning::at(
+                        &place,
+                        "this `testoutput` follows no `testcode`, so it is not checked",
                     )),
                 }
             }
@@ -94,7 +102,7 @@ impl Members {
         }
         examples.shrink_to_fit();
         Group {
-            name: self.name.into(),
+            id: self.id,
             examples,
         }
     }
@@ -125,7 +133,7 @@ fn from_setting(snippet: &Snippet, kind: Kind, fallback: &Place, rules: &Rules) 
     example
 }
 
-pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<String>) -> Vec<Group> {
+pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<Warning>) -> Vec<Group> {
     let mut groups: Vec<Members> = Vec::new();
     let mut positions = HashMap::new();
     let mut aside = Members::default();
@@ -137,15 +145,18 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<String>) -
     {
         if names.is_empty() {
             aside.add(part, &mut Vec::new());
-        } else if names.iter().any(|name| name == EVERY_GROUP) {
+        } else if names.contains(&Membership::EveryGroup) {
             for_every_group.push(part);
         } else {
             let count = names.len();
             for (name, part) in names.into_iter().zip(std::iter::repeat_n(part, count)) {
-                let position = *positions.entry(name.clone()).or_insert(groups.len());
+                let Membership::Group(id) = name else {
+                    continue;
+                };
+                let position = *positions.entry(id.clone()).or_insert(groups.len());
                 if position == groups.len() {
                     groups.push(Members {
-                        name,
+                        id,
                         ..Members::default()
                     });
                 }

@@ -7,7 +7,7 @@ use super::example::{Condition, Kind};
 use crate::error::suggestion;
 use crate::flags::FlagChange;
 use crate::settings::values::Seconds;
-use crate::source::{Line, Problem, dedent};
+use crate::text::{Line, Problem, dedent};
 
 const NAMES: [&str; 14] = [
     "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin",

@@ -5,6 +5,7 @@ mod classify;
 mod example;
 mod examples;
 mod foreign;
+mod group_id;
 mod groups;
 pub mod inline;
 mod markers;
@@ -20,15 +21,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use example::{
-    Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, Slot, Style,
+    Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, OutputSpan, Style,
 };
+pub use group_id::{GroupId, GroupKind};
 
 use crate::extract::docstring::{Docstring, PythonFile};
 use crate::extract::{Block, Form, Format, Item, Scanner};
 use crate::paths;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::source::{FileVersion, Line, Problem, Sources};
+use crate::text::Warning;
+use crate::text::{FileVersion, Line, Problem, Texts};
 use builder::Builder;
 use markers::Marks;
 
@@ -83,7 +86,7 @@ pub struct Facts {
 pub struct Plan {
     pub groups: Vec<Group>,
     pub problems: Vec<Problem>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub serial: bool,
     /// The `:skipif:` expressions.
     pub questions: Vec<String>,
@@ -114,19 +117,19 @@ impl Plan {
 }
 
 pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
-    plan_from(&Sources::default(), document, rules, facts)
+    plan_from(&Texts::default(), document, rules, facts)
 }
 
-/// Plans the document as `sources` gives it, which may be a draft.
+/// Plans the document as `texts` gives it, which may be a draft.
 pub fn plan_from<'a>(
-    sources: &'a Sources<'a>,
+    texts: &'a Texts<'a>,
     document: &Document,
     rules: &'a Rules,
     facts: &Facts,
 ) -> Plan {
     let has_text = document.module.is_none() || paths::extension(&document.path) == "py";
     let text = match has_text
-        .then(|| sources.read(&document.path, rules.context.charset))
+        .then(|| texts.read(&document.path, rules.reading.charset))
         .transpose()
     {
         Ok(text) => text.unwrap_or(""),
@@ -138,21 +141,21 @@ pub fn plan_from<'a>(
         }
     };
     let mut reader = Reader {
-        scanner: Scanner::new(sources, &rules.context),
-        sources,
+        scanner: Scanner::new(texts, &rules.reading),
+        texts,
         rules,
     };
     reader.scanner.reads_like_docutils = rules.preset.directives == Directives::Exact;
     let mut may_assign_prompts = false;
     let scopes = match &document.module {
         Some(module) => {
-            let file = PythonFile::new(sources, &document.path, text);
+            let file = PythonFile::new(texts, &document.path, text);
             may_assign_prompts = file.may_assign_prompts(text);
             reader.docstrings(module, &file, facts)
         }
         None => vec![reader.page(document, text)],
     };
-    let mut builder = Builder::new(rules, facts, sources);
+    let mut builder = Builder::new(rules, facts, texts);
     scopes
         .iter()
         .for_each(|scope| builder.read_document_marks(&scope.items));
@@ -167,7 +170,7 @@ pub fn plan_from<'a>(
     plan.questions.sort();
     plan.questions.dedup();
     plan.included_whole = reader.scanner.included_whole;
-    plan.files = sources.versions();
+    plan.files = texts.versions();
     plan.select(document);
     let may_hide_examples = may_assign_prompts || document.is_named || !has_text;
     plan.needs_import = document.module.is_some()
@@ -185,7 +188,7 @@ struct Scope<'a> {
 
 struct Reader<'a> {
     scanner: Scanner<'a>,
-    sources: &'a Sources<'a>,
+    texts: &'a Texts<'a>,
     rules: &'a Rules,
 }
 
@@ -196,7 +199,7 @@ impl<'a> Reader<'a> {
     }
 
     fn page(&mut self, document: &Document, text: &'a str) -> Scope<'a> {
-        let lines = self.sources.lines(&document.path, text);
+        let lines = self.texts.lines(&document.path, text);
         let mut items = match lines.first() {
             // xdoctest's strings may hold blank lines, at which a text's blocks would end.
             Some(first)
@@ -243,8 +246,8 @@ impl<'a> Reader<'a> {
                     let text = entry
                         .path
                         .as_ref()
-                        .and_then(|path| self.sources.read(path, Default::default()).ok());
-                    PythonFile::new(self.sources, path, text.unwrap_or(""))
+                        .and_then(|path| self.texts.read(path, Default::default()).ok());
+                    PythonFile::new(self.texts, path, text.unwrap_or(""))
                 });
                 let mut lines = file.locate(&entry.docstring);
                 lines

@@ -1,8 +1,8 @@
 //! The standard `doctest` grammar.
 
 use crate::extract::end_of;
-use crate::extract::text::{is_prompt, prompt_runs};
-use crate::source::{Line, Problem};
+use crate::extract::plain::{is_prompt, prompt_runs};
+use crate::text::{Line, Problem};
 
 pub const PROMPT_WIDTH: usize = ">>> ".len();
 

@@ -29,7 +29,8 @@ impl Plan {
         };
         self.groups.retain_mut(|group| {
             let chosen = |example: &Example| {
-                (holds_text(&group.name) || holds_text(&example.block.title)) && holds_line(example)
+                (holds_text(&group.id.to_string()) || holds_text(&example.block.title))
+                    && holds_line(example)
             };
             let Some(last) = group.examples.iter().rposition(chosen) else {
                 return false;

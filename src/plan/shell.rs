@@ -2,7 +2,7 @@
 
 use super::prompts::Statement;
 use crate::extract::end_of;
-use crate::source::Line;
+use crate::text::Line;
 
 pub fn is_shell_language(language: &str) -> bool {
     const LANGUAGES: [&str; 12] = [

@@ -8,7 +8,7 @@ use super::prompts::{PROMPT_WIDTH, Statement};
 use crate::extract::end_of;
 use crate::extract::fence::Fence;
 use crate::extract::python_lexer::{Kind, Lexer};
-use crate::source::Line;
+use crate::text::Line;
 
 fn has_prompt(line: &Line<'_>, prompt: &str) -> bool {
     line.text

@@ -5,11 +5,11 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 
 use super::{diff, escape};
 use crate::flags::Flags;
-use crate::outcome::{Checked, Outcome, head_and_tail};
+use crate::outcome::{CheckedDocument, Outcome, head_and_tail};
 use crate::paths;
 use crate::plan::{self, Example};
 use crate::settings::Settings;
-use crate::source::{Place, Problem, expand_tabs};
+use crate::text::{Place, Problem, expand_tabs};
 
 const LINES_AROUND: usize = 6;
 const MOST_OUTPUT: usize = 6000;
@@ -161,7 +161,7 @@ impl Diagnostics {
         }
     }
 
-    pub fn rerun(&self, checked: &Checked, outcome: &Outcome) -> String {
+    pub fn rerun(&self, checked: &CheckedDocument, outcome: &Outcome) -> String {
         let (document, block) = (&checked.document, &outcome.example.block);
         let path = paths::shown(&document.path);
         let is_placed = *block.place.path == *document.path
@@ -200,7 +200,12 @@ impl Diagnostics {
     }
 
     /// `followers` are the failures that are folded under this one.
-    pub fn failure(&self, checked: &Checked, outcome: &Outcome, followers: &[&Outcome]) -> String {
+    pub fn failure(
+        &self,
+        checked: &CheckedDocument,
+        outcome: &Outcome,
+        followers: &[&Outcome],
+    ) -> String {
         let (example, at) = (&outcome.example, outcome.at());
         let mut group = Group::with_title(
             self.level()
@@ -233,11 +238,10 @@ impl Diagnostics {
                 .fold(false);
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(span)));
         }
-        if !matches!(&*outcome.group, "")
+        if let plan::GroupKind::Named(name) = &outcome.group.kind
             && checked.document.module.is_none()
-            && !outcome.group.starts_with('(')
         {
-            notes.push(("group", escape::one_line(&outcome.group)));
+            notes.push(("group", escape::one_line(name)));
         }
         if !followers.is_empty() {
             let mut lines: Vec<_> = followers

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
-use super::terminal::Finding;
+use super::terminal::Fault;
 use super::{diagnostic, escape};
 use crate::outcome::head_and_tail;
 use crate::paths;
@@ -31,13 +31,11 @@ pub fn repository_path(path: &Path) -> String {
     paths::relative(path, &TOP)
 }
 
-pub fn annotation(finding: &Finding<'_>, as_warning: bool) -> String {
-    let message = match finding {
-        Finding::Problem(problem) => escape::one_line(&problem.message),
-        Finding::Failure(_, outcome, followers) if followers.is_empty() => {
-            diagnostic::brief(outcome)
-        }
-        Finding::Failure(_, outcome, followers) => {
+pub fn annotation(fault: &Fault<'_>, as_warning: bool) -> String {
+    let message = match fault {
+        Fault::Problem(problem) => escape::one_line(&problem.message),
+        Fault::Failure(_, outcome, followers) if followers.is_empty() => diagnostic::brief(outcome),
+        Fault::Failure(_, outcome, followers) => {
             format!(
                 "{}\n{} more follow from it",
                 diagnostic::brief(outcome),
@@ -45,7 +43,7 @@ pub fn annotation(finding: &Finding<'_>, as_warning: bool) -> String {
             )
         }
     };
-    let place = finding.place();
+    let place = fault.place();
     format!(
         "::{} file={},line={},col={},title=docheck::{}\n",
         if as_warning { "warning" } else { "error" },

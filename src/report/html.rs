@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::diagnostic::{self, Diagnostics};
 use super::{diff, escape, terminal};
-use crate::outcome::{Checked, Outcome, Report, head_and_tail};
+use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
 
 const PAGE: &str = include_str!("page.html");
 const LONGEST_TEXT: usize = 20_000;
@@ -36,7 +36,7 @@ fn text(raw: &str) -> String {
     escape::harmless(&head_and_tail(raw.trim_end(), LONGEST_TEXT)).into_owned()
 }
 
-fn row(checked: &Checked, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
+fn row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
     let Outcome {
         example, verdict, ..
     } = outcome;
@@ -78,7 +78,10 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec
         summary: terminal::counts(report),
         seconds: report.seconds,
         interrupted: report.signal.is_some(),
-        warnings: report.all_warnings().map(|warning| text(warning)).collect(),
+        warnings: report
+            .all_warnings()
+            .map(|warning| text(&warning.to_string()))
+            .collect(),
         rows: problems
             .chain(
                 outcomes

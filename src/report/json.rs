@@ -15,7 +15,7 @@ struct Json<'r> {
     summary: Summary,
     examples: Vec<Example<'r>>,
     problems: Vec<Problem<'r>>,
-    warnings: Vec<&'r String>,
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -29,7 +29,7 @@ struct Example<'r> {
     /// Only where includes put the failing statement in another file than the first line.
     #[serde(skip_serializing_if = "Option::is_none")]
     at_path: Option<String>,
-    group: &'r str,
+    group: String,
     title: &'r str,
     message: &'r str,
     source: &'r str,
@@ -67,7 +67,7 @@ fn example(outcome: &Outcome) -> Example<'_> {
         status: verdict.status,
         at: at.line,
         at_path: (at.path != example.place.path).then(|| paths::shown(&at.path)),
-        group,
+        group: group.to_string(),
         title: &example.block.title,
         message: &verdict.message,
         source: &example.source,
@@ -103,7 +103,7 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
             .map(|(_, outcome)| example(outcome))
             .collect(),
         problems: problems.collect(),
-        warnings: report.all_warnings().collect(),
+        warnings: report.all_warnings().map(ToString::to_string).collect(),
     })?;
     json.push(b'\n');
     Ok(json)

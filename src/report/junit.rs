@@ -12,8 +12,8 @@ use super::diagnostic::Diagnostics;
 use super::escape;
 use super::github::repository_path;
 use crate::compare::verdict::Status;
-use crate::outcome::{Checked, Outcome, Report, head_and_tail};
-use crate::source::Place;
+use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
+use crate::text::Place;
 
 /// GitLab fails on text nodes near 10 MB, and on files over 30 MB.
 const LONGEST_TEXT: usize = 64 << 10;
@@ -38,11 +38,11 @@ struct Suite {
 type Attributes = Vec<(&'static str, String)>;
 
 /// A name holds no line number, so that it survives when lines move.
-fn block_case(checked: &Checked, outcomes: &[&Outcome], diagnostics: &Diagnostics) -> Case {
+fn block_case(checked: &CheckedDocument, outcomes: &[&Outcome], diagnostics: &Diagnostics) -> Case {
     let first = outcomes[0];
     let title = &first.example.block.title;
-    let group = Some(&first.group)
-        .filter(|group| !group.is_empty() && *group != title && !group.contains('('));
+    let group = Some(first.group.to_string())
+        .filter(|group| !group.is_empty() && **group != **title && !group.contains('('));
     let code: String = first.example.first_line().chars().take(60).collect();
     let name = [
         title.to_string(),
@@ -110,7 +110,7 @@ fn block_case(checked: &Checked, outcomes: &[&Outcome], diagnostics: &Diagnostic
     }
 }
 
-fn suite(checked: &Checked, diagnostics: &Diagnostics) -> Suite {
+fn suite(checked: &CheckedDocument, diagnostics: &Diagnostics) -> Suite {
     let counted: Vec<_> = checked
         .outcomes
         .iter()

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::escape;
 use crate::compare::capture::Stream;
-use crate::outcome::{Checked, Observer};
+use crate::outcome::{CheckedDocument, Observer};
 use crate::platform::write_unless_stalled;
 use crate::settings::Settings;
 
@@ -83,7 +83,7 @@ impl Observer for Progress {
         };
     }
 
-    fn finished(&self, checked: &Checked) {
+    fn finished(&self, checked: &CheckedDocument) {
         let wrong = self
             .wrong
             .fetch_add(usize::from(checked.is_wrong()), Ordering::Relaxed)

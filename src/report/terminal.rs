@@ -8,12 +8,12 @@ use super::diagnostic::Diagnostics;
 use super::{escape, github};
 use crate::compare::verdict::Status;
 use crate::error::EXIT_EMPTY;
-use crate::outcome::{Checked, Outcome, Report, Summary};
+use crate::outcome::{CheckedDocument, Outcome, Report, Summary};
 use crate::paths;
 use crate::plan::Kind;
 use crate::settings::Settings;
 use crate::settings::options::Style;
-use crate::source::{Place, Problem};
+use crate::text::{Place, Problem};
 
 /// From this many plain blocks that look like fragments, the summary says how to adopt docheck gradually.
 const MANY_FRAGMENTS: usize = 5;
@@ -27,12 +27,12 @@ pub struct Terminal {
 }
 
 /// A problem, or a failure with those that only follow from it.
-pub enum Finding<'r> {
+pub enum Fault<'r> {
     Problem(&'r Problem),
-    Failure(&'r Checked, &'r Outcome, Vec<&'r Outcome>),
+    Failure(&'r CheckedDocument, &'r Outcome, Vec<&'r Outcome>),
 }
 
-impl Finding<'_> {
+impl Fault<'_> {
     pub fn place(&self) -> &Place {
         match self {
             Self::Problem(problem) => &problem.place,
@@ -42,12 +42,8 @@ impl Finding<'_> {
 }
 
 /// In order of path and line.
-pub fn findings(report: &Report, fold: bool) -> Vec<Finding<'_>> {
-    let mut findings: Vec<_> = report
-        .problems()
-        .into_iter()
-        .map(Finding::Problem)
-        .collect();
+pub fn faults(report: &Report, fold: bool) -> Vec<Fault<'_>> {
+    let mut faults: Vec<_> = report.problems().into_iter().map(Fault::Problem).collect();
     for checked in &report.documents {
         let mut causes = HashMap::new();
         for outcome in checked
@@ -61,18 +57,18 @@ pub fn findings(report: &Report, fold: bool) -> Vec<Finding<'_>> {
                 .filter(|_| fold);
             match cause
                 .and_then(|place| causes.get(&(&outcome.group, place)))
-                .map(|index: &usize| &mut findings[*index])
+                .map(|index: &usize| &mut faults[*index])
             {
-                Some(Finding::Failure(_, _, followers)) => followers.push(outcome),
+                Some(Fault::Failure(_, _, followers)) => followers.push(outcome),
                 _ => {
-                    causes.insert((&outcome.group, &outcome.example.place), findings.len());
-                    findings.push(Finding::Failure(checked, outcome, Vec::new()));
+                    causes.insert((&outcome.group, &outcome.example.place), faults.len());
+                    faults.push(Fault::Failure(checked, outcome, Vec::new()));
                 }
             }
         }
     }
-    findings.sort_by(|a, b| a.place().cmp(b.place()));
-    findings
+    faults.sort_by(|a, b| a.place().cmp(b.place()));
+    faults
 }
 
 /// Such as `12 passed, 2 skipped`.
@@ -157,22 +153,22 @@ impl Terminal {
     pub fn render(&self, report: &Report) -> String {
         let mut lines = self.listing(report);
         let mut annotations = String::new();
-        for finding in findings(report, self.style != Style::Short) {
-            match (self.style, &finding) {
+        for fault in faults(report, self.style != Style::Short) {
+            match (self.style, &fault) {
                 (Style::Github, _) => {
-                    annotations += &github::annotation(&finding, self.diagnostics.as_warnings)
+                    annotations += &github::annotation(&fault, self.diagnostics.as_warnings)
                 }
-                (Style::Human, Finding::Problem(problem)) => {
+                (Style::Human, Fault::Problem(problem)) => {
                     lines.push(self.diagnostics.problem(problem) + "\n")
                 }
-                (Style::Human, Finding::Failure(checked, outcome, followers)) => {
+                (Style::Human, Fault::Failure(checked, outcome, followers)) => {
                     lines.push(self.diagnostics.failure(checked, outcome, followers) + "\n");
                 }
-                (Style::Short, Finding::Problem(problem)) => lines.push(located(
+                (Style::Short, Fault::Problem(problem)) => lines.push(located(
                     &problem.place,
                     &format!("problem: {}", problem.message),
                 )),
-                (Style::Short, Finding::Failure(_, outcome, _)) => {
+                (Style::Short, Fault::Failure(_, outcome, _)) => {
                     lines.push(located(
                         outcome.at(),
                         &format!(
@@ -188,7 +184,7 @@ impl Terminal {
         lines.extend(
             report
                 .all_warnings()
-                .map(|text| format!("{warning}: {}", escape::one_line(text))),
+                .map(|text| format!("{warning}: {}", escape::one_line(&text.to_string()))),
         );
         lines.extend(self.slowest(report));
         lines.extend(

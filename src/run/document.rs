@@ -7,29 +7,29 @@ use super::protocol::{self, Command, Question, Step, StepResult, Stop};
 use super::session::{Death, Refusal, Session};
 use super::slot::Slot;
 use super::worker::Silence;
-use super::{Job, Runner};
+use super::{Runner, Task};
 use crate::compare::capture::LIMIT;
 use crate::compare::verdict::{Failure, Status, Verdict};
 use crate::compare::{self, Judge, Observed};
 use crate::error::Result;
 use crate::flags::Flags;
-use crate::outcome::Checked;
+use crate::outcome::CheckedDocument;
 use crate::plan::{self, BlockInfo, Example, Facts, Group, Kind, Origin};
-use crate::source::{Place, Problem};
+use crate::text::{Place, Problem};
 
 const STOPPED: &str = "the run stopped at an earlier failure";
 
 struct Run<'s, 'r> {
     runner: &'r Runner<'r>,
     session: Session<'s, 'r>,
-    job: Job,
+    job: Task,
     facts: Facts,
     /// For each group, those of its examples so far.
     verdicts: Vec<Vec<Verdict>>,
     inputs: Option<Arc<crate::inputs::Inputs>>,
 }
 
-pub fn run<'r>(runner: &'r Runner<'r>, slot: &mut Slot<'r>, job: Job) -> Result<Checked> {
+pub fn run<'r>(runner: &'r Runner<'r>, slot: &mut Slot<'r>, job: Task) -> Result<CheckedDocument> {
     if let Some(reason) = runner.reason_to_stop() {
         return Ok(job.unrun(Status::Skipped, reason));
     }
@@ -48,7 +48,7 @@ pub fn run<'r>(runner: &'r Runner<'r>, slot: &mut Slot<'r>, job: Job) -> Result<
         }
     }
     let inputs = run.session.close().or(run.inputs);
-    Ok(Checked {
+    Ok(CheckedDocument {
         inputs,
         ..run.job.checked(run.facts, run.verdicts)
     })
@@ -189,7 +189,10 @@ impl Run<'_, '_> {
         };
         self.runner.note_wrong(&self.job.document, &example);
         self.job.plan.groups.push(Group {
-            name,
+            id: plan::GroupId {
+                docstring: Some(name),
+                kind: plan::GroupKind::Own,
+            },
             examples: vec![example],
         });
         self.verdicts.push(vec![verdict]);

@@ -22,7 +22,7 @@ use crate::baseline::Baseline;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
-use crate::outcome::{Checked, Observer, Outcome};
+use crate::outcome::{CheckedDocument, Observer, Outcome};
 use crate::plan::{Action, Document, Example, Facts, Plan};
 use crate::platform;
 use crate::settings::Settings;
@@ -34,7 +34,7 @@ use session::Session;
 use slot::Slot;
 
 /// A document that is ready to run.
-pub struct Job {
+pub struct Task {
     pub document: Document,
     pub rules: Arc<Rules>,
     pub plan: Plan,
@@ -49,7 +49,7 @@ fn unrun(example: &Example, status: Status, reason: &str) -> Verdict {
     }
 }
 
-impl Job {
+impl Task {
     pub fn new(document: Document, rules: Arc<Rules>, plan: Plan) -> Self {
         Self {
             document,
@@ -75,7 +75,7 @@ impl Job {
                 .sum::<usize>()
     }
 
-    pub fn unrun(self, status: Status, reason: &str) -> Checked {
+    pub fn unrun(self, status: Status, reason: &str) -> CheckedDocument {
         let of_group = |examples: &[Example]| {
             examples
                 .iter()
@@ -91,14 +91,14 @@ impl Job {
         self.checked(Facts::default(), verdicts)
     }
 
-    pub fn checked(self, facts: Facts, verdicts: Vec<Vec<Verdict>>) -> Checked {
+    pub fn checked(self, facts: Facts, verdicts: Vec<Vec<Verdict>>) -> CheckedDocument {
         let mut outcomes = Vec::with_capacity(verdicts.iter().map(Vec::len).sum());
         for (group, verdicts) in self.plan.groups.into_iter().zip(verdicts) {
             let start = outcomes.len();
             let pairs = group.examples.into_iter().zip(verdicts);
             outcomes.extend(pairs.map(|(example, verdict)| Outcome {
                 example,
-                group: group.name.clone(),
+                group: group.id.clone(),
                 verdict,
             }));
             crate::outcome::fold_consequences(&mut outcomes[start..]);
@@ -109,7 +109,7 @@ impl Job {
             files,
             ..
         } = self.plan;
-        Checked {
+        CheckedDocument {
             document: self.document,
             rules: self.rules,
             facts,
@@ -181,7 +181,7 @@ impl<'r> Runner<'r> {
         rules
             .python_path
             .extend(matches!(question, Question::Locate { .. }).then(|| self.root.join("src")));
-        // Finding a module runs none of its code, so it may search the project even under `--static`.
+        // Fault a module runs none of its code, so it may search the project even under `--static`.
         let rules = Rules {
             workdir: Workdir::Root,
             compile_only: false,
@@ -223,7 +223,7 @@ impl<'r> Runner<'r> {
     }
 
     /// Runs the jobs on the current rayon pool, one on each thread at a time.
-    pub fn run(&'r self, mut jobs: Vec<Job>) -> Result<Vec<Checked>> {
+    pub fn run(&'r self, mut jobs: Vec<Task>) -> Result<Vec<CheckedDocument>> {
         let threads = rayon::current_num_threads();
         let mut imports: Vec<_> = jobs
             .iter()
@@ -252,7 +252,7 @@ impl<'r> Runner<'r> {
             })
     }
 
-    fn work(&'r self, next_job: impl FnMut() -> Option<Job>) -> Result<Vec<Checked>> {
+    fn work(&'r self, next_job: impl FnMut() -> Option<Task>) -> Result<Vec<CheckedDocument>> {
         let mut slot = Slot::new(self.launcher);
         std::iter::from_fn(next_job)
             .map(|job| {
@@ -265,7 +265,7 @@ impl<'r> Runner<'r> {
 }
 
 /// Documents that share a parent stay together, so that a slot needs one at a time; otherwise the longest go first.
-fn order_for_speed(jobs: &mut [Job]) {
+fn order_for_speed(jobs: &mut [Task]) {
     let mut longest: HashMap<Vec<String>, usize> = HashMap::new();
     for job in jobs.iter() {
         let weight = longest.entry(job.imports.clone()).or_default();

@@ -12,18 +12,19 @@ use super::rules::Snippet;
 use crate::error::Result;
 use crate::flags::{FlagChange, Flags};
 use crate::paths;
+use crate::text::Warning;
 
 /// Reads flag names. Those that a plugin registered are passed over with a warning.
 fn known_flags<'n>(
     names: impl Iterator<Item = &'n str>,
     file: &Path,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Flags {
     names.fold(Flags::empty(), |flags, name| {
         match FlagChange::parse_word(name) {
             Ok(change) => change.apply(flags),
             Err(cause) => {
-                warnings.push(format!("{}: {cause}", place_of_word(file, name)));
+                warnings.push(Warning::at(&place_of_word(file, name), cause));
                 flags
             }
         }
@@ -80,7 +81,7 @@ fn pytest_setting(file: &Path) -> Result<Option<Option<String>>> {
 }
 
 /// `doctest_optionflags` from the settings file that pytest would use for `folder`.
-pub fn pytest_flags(folder: &Path, root: &Path, warnings: &mut Vec<String>) -> Option<Flags> {
+pub fn pytest_flags(folder: &Path, root: &Path, warnings: &mut Vec<Warning>) -> Option<Flags> {
     const NAMES: [&str; 7] = [
         "pytest.toml",
         ".pytest.toml",
@@ -98,7 +99,10 @@ pub fn pytest_flags(folder: &Path, root: &Path, warnings: &mut Vec<String>) -> O
             Ok(Some(names)) => {
                 return Some(known_flags(names?.split_whitespace(), &file, warnings));
             }
-            Err(cause) => warnings.push(format!("pytest's settings were not adopted: {cause}")),
+            Err(cause) => warnings.push(Warning::of_file(
+                &file,
+                format!("pytest's settings were not adopted: {cause}"),
+            )),
         }
     }
     None
@@ -153,7 +157,7 @@ impl SphinxProject {
         conf: &Path,
         sources: &Path,
         values: ConfValues,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let snippet = |code: String, name: &'static str| {
             (!code.trim().is_empty()).then(|| Snippet {

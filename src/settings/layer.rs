@@ -9,8 +9,8 @@ use serde::de::DeserializeOwned;
 use super::options::{OVERRIDE_KEYS, Options};
 use crate::error::{Fatal, Result, suggestion};
 use crate::paths;
-use crate::source::decode::{self, Charset};
-use crate::source::{Place, split_lines};
+use crate::text::decode::{self, Charset};
+use crate::text::{Place, split_lines};
 
 /// Globs in the syntax of `.gitignore`, starting at one folder.
 #[derive(Debug, Clone)]

@@ -25,7 +25,7 @@ pub struct Settings {
     command_line: Layer,
 }
 
-/// Sources of settings, weakest first.
+/// Texts of settings, weakest first.
 pub struct Stack<'s>(Vec<&'s Options>);
 
 impl<'s> Stack<'s> {

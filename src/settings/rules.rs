@@ -7,9 +7,9 @@ use super::adopted::{Book, SphinxProject};
 use super::options::{CodeBlocks, Options, Tool, Workdir};
 use super::preset::{self, Preset};
 use super::{Settings, Stack};
-use crate::extract::Context;
+use crate::extract::ReadOptions;
 use crate::flags::Flags;
-use crate::source::Place;
+use crate::text::Place;
 
 /// Code that a setting adds to every group.
 #[derive(Debug, Clone)]
@@ -23,7 +23,7 @@ pub struct Snippet {
 #[derive(Debug)]
 pub struct Rules {
     pub preset: &'static Preset,
-    pub context: Context,
+    pub reading: ReadOptions,
     pub flags: Flags,
     pub code_blocks: CodeBlocks,
     pub shell: bool,
@@ -31,7 +31,8 @@ pub struct Rules {
     pub compile_only: bool,
     pub setup: Vec<Snippet>,
     pub cleanup: Vec<Snippet>,
-    pub bare_group: String,
+    /// The group of bare doctest blocks; `None` if they are not tested.
+    pub bare_group: Option<String>,
     pub timeout: Duration,
     pub workdir: Workdir,
     pub python_path: Vec<PathBuf>,
@@ -131,7 +132,7 @@ impl Settings {
         let adopted_path = sphinx.iter().flat_map(|sphinx| sphinx.path.iter().cloned());
         Rules {
             preset,
-            context: Context {
+            reading: ReadOptions {
                 charset: all
                     .last(|source| Some(source.encoding.as_ref()?.value))
                     .unwrap_or_default(),
@@ -153,9 +154,12 @@ impl Settings {
                 .and_then(|sphinx| sphinx.cleanup.clone())
                 .into_iter()
                 .collect(),
-            bare_group: sphinx
-                .map_or("default", |sphinx| &sphinx.bare_group)
-                .to_owned(),
+            bare_group: Some(
+                sphinx
+                    .map_or("default", |sphinx| &sphinx.bare_group)
+                    .to_owned(),
+            )
+            .filter(|name| !name.is_empty()),
             timeout: all.chosen(|source| source.timeout).duration(),
             workdir: all.chosen(|source| source.workdir),
             python_path: own

@@ -9,7 +9,7 @@ use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::flags::FlagChange;
-use crate::source::decode::Charset;
+use crate::text::decode::Charset;
 
 /// A setting kept as it was written, beside what it means.
 macro_rules! parsed_text {

@@ -6,8 +6,8 @@ use crate::compare::text::printed_match;
 use crate::extract::fence::Fence;
 use crate::extract::python_outline::{Literal, Outline};
 use crate::plan::inline::printed_lines;
-use crate::plan::{Example, Slot, Style};
-use crate::source::split_lines;
+use crate::plan::{Example, OutputSpan, Style};
+use crate::text::split_lines;
 
 /// Lines of a file, counted from 1, and what replaces them.
 #[derive(Debug, Clone)]
@@ -72,29 +72,29 @@ impl<'t> Page<'t> {
         if expected.style == Style::Printed {
             return self.printed(example, replacement);
         }
-        let slot = expected.slot.as_ref()?;
-        (!self.is_continued(slot) && !self.would_read_as_options(slot, replacement))
+        let span = expected.span.as_ref()?;
+        (!self.is_continued(span) && !self.would_read_as_options(span, replacement))
             .then_some(())?;
-        let mut changes = self.grown_fence(slot, replacement).unwrap_or_default();
-        changes.push(self.rewritten(slot, &expected.text, replacement)?);
+        let mut changes = self.grown_fence(span, replacement).unwrap_or_default();
+        changes.push(self.rewritten(span, &expected.text, replacement)?);
         Some(changes)
     }
 
     /// Whether a backslash joins a line of the output to the file's next line.
-    fn is_continued(&self, slot: &Slot) -> bool {
-        let mut lines = (slot.first_line - 1..slot.first_line + slot.count)
+    fn is_continued(&self, span: &OutputSpan) -> bool {
+        let mut lines = (span.first_line - 1..span.first_line + span.count)
             .filter_map(|number| self.line(number));
-        self.literal_at(slot.margin.line)
+        self.literal_at(span.margin.line)
             .is_some_and(|literal| !literal.is_raw)
             && lines.any(|line| (line.len() - line.trim_end_matches('\\').len()) % 2 == 1)
     }
 
     /// MyST takes dashes right under a directive's fence for the start of YAML.
-    fn would_read_as_options(&self, slot: &Slot, new: &str) -> bool {
-        let opening = slot
+    fn would_read_as_options(&self, span: &OutputSpan, new: &str) -> bool {
+        let opening = span
             .fence
             .as_ref()
-            .filter(|opening| opening.line + 1 == slot.first_line);
+            .filter(|opening| opening.line + 1 == span.first_line);
         new.starts_with("---")
             && opening
                 .and_then(|opening| self.line(opening.line))
@@ -161,26 +161,26 @@ impl<'t> Page<'t> {
     }
 
     /// What stands before the text on each new line: indentation and quote marks, but no list mark.
-    fn margin(&self, slot: &Slot) -> Option<String> {
-        let line = self.line(slot.margin.line)?;
-        let before = &line[..byte_of(line, slot.margin.column as usize - 1)];
+    fn margin(&self, span: &OutputSpan) -> Option<String> {
+        let line = self.line(span.margin.line)?;
+        let before = &line[..byte_of(line, span.margin.column as usize - 1)];
         if self.outline.is_some() {
             return Some(before[..before.len() - before.trim_start().len()].to_owned());
         }
         Some(before.replace(|mark: char| !"\t>%".contains(mark), " "))
     }
 
-    fn rewritten(&self, slot: &Slot, old: &str, new: &str) -> Option<Change> {
-        let margin = self.margin(slot)?;
-        let literal = self.literal_at(slot.margin.line);
+    fn rewritten(&self, span: &OutputSpan, old: &str, new: &str) -> Option<Change> {
+        let margin = self.margin(span)?;
+        let literal = self.literal_at(span.margin.line);
         // A docstring's quotes or a comment's end may share the example's last line.
-        let last_number = slot.first_line + slot.count - 1;
+        let last_number = span.first_line + span.count - 1;
         let last = self.line(last_number)?;
         let closing = match literal {
             Some(literal) if literal.last_line == last_number => {
                 byte_of(last, literal.closing_column)
             }
-            None if slot.fence.is_none()
+            None if span.fence.is_none()
                 && last.trim_end().ends_with("-->")
                 && !old.trim_end().ends_with("-->") =>
             {
@@ -198,7 +198,7 @@ impl<'t> Page<'t> {
         // A line that stays keeps its very bytes.
         let kept: HashMap<_, _> = old
             .lines()
-            .zip(slot.first_line..)
+            .zip(span.first_line..)
             .filter_map(|(text, number)| Some((text, body(number)?)))
             .collect();
         let written = |text: &str| match (kept.get(text), literal) {
@@ -208,12 +208,12 @@ impl<'t> Page<'t> {
             _ => format!("{margin}{text}"),
         };
         let mut change = Change {
-            first_line: slot.first_line,
-            count: slot.count,
+            first_line: span.first_line,
+            count: span.count,
             lines: new.split_terminator('\n').map(written).collect(),
         };
         if closing < last.len() {
-            if slot.count == 0 {
+            if span.count == 0 {
                 change.lines.insert(0, last[..closing].to_owned());
                 (change.first_line, change.count) = (last_number, 1);
             }
@@ -233,8 +233,8 @@ impl<'t> Page<'t> {
     }
 
     /// Longer opening and closing lines, if the new output would close the fence and they would close no other.
-    fn grown_fence(&self, slot: &Slot, new: &str) -> Option<Vec<Change>> {
-        let opening = slot.fence.as_ref()?;
+    fn grown_fence(&self, span: &OutputSpan, new: &str) -> Option<Vec<Change>> {
+        let opening = span.fence.as_ref()?;
         let line = self.line(opening.line)?;
         let fence = Fence::starting(&line[byte_of(line, opening.column as usize - 1)..])?;
         let longest = new
@@ -250,7 +250,7 @@ impl<'t> Page<'t> {
             self.line(*number)
                 .is_none_or(|line| fence.is_closed_by(line.trim_start_matches([' ', '\t', '>'])))
         };
-        let closing = (slot.first_line + slot.count..).find(closes)?;
+        let closing = (span.first_line + span.count..).find(closes)?;
         let grown = |number| {
             let line = self.line(number)?;
             let (before, rest) =

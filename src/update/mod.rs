@@ -12,28 +12,29 @@ use std::sync::Arc;
 use crate::compare::verdict::Status;
 use crate::compare::{self, exception};
 use crate::extract::docstring::{PythonFile, essence};
-use crate::outcome::{Checked, Outcome, Report};
+use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::{self, Example, Facts, Kind};
-use crate::source::{Place, Sources, decode, digest, join};
+use crate::text::Warning;
+use crate::text::{Place, Texts, decode, digest, join};
 use crate::{paths, platform};
 use edit::{Change, Page};
 
 /// An example's new expected output.
 struct Wish<'r> {
-    checked: &'r Checked,
+    checked: &'r CheckedDocument,
     outcome: &'r Outcome,
     text: &'r str,
 }
 
 /// The line at which an example's expected output stands.
 fn target(example: &Example) -> Place {
-    let slot = example
+    let span = example
         .expected
         .as_ref()
-        .and_then(|expected| expected.slot.as_ref());
-    slot.map_or_else(
+        .and_then(|expected| expected.span.as_ref());
+    span.map_or_else(
         || example.place.clone(),
-        |slot| slot.margin.on_line(slot.first_line),
+        |span| span.margin.on_line(span.first_line),
     )
 }
 
@@ -64,8 +65,8 @@ fn wishes(report: &Report) -> BTreeMap<Arc<Path>, Vec<Wish<'_>>> {
     by_file
 }
 
-fn examples_with(checked: &Checked, path: &Path, text: &str) -> (Vec<Example>, usize) {
-    let sources = Sources::with_draft(path, text);
+fn examples_with(checked: &CheckedDocument, path: &Path, text: &str) -> (Vec<Example>, usize) {
+    let sources = Texts::with_draft(path, text);
     let document = plan::Document {
         lines: Vec::new(),
         filter: None,
@@ -182,11 +183,11 @@ impl File<'_> {
 }
 
 /// The docstrings that differ from their text in the file, as after `format` or `%`.
-fn templates<'r>(checked: &'r Checked, text: &str) -> Vec<&'r str> {
+fn templates<'r>(checked: &'r CheckedDocument, text: &str) -> Vec<&'r str> {
     let Some(docstrings) = &checked.facts.docstrings else {
         return Vec::new();
     };
-    let sources = Sources::default();
+    let sources = Texts::default();
     let written = PythonFile::new(&sources, &checked.document.path, text).written();
     let written: HashSet<_> = written
         .iter()
@@ -282,9 +283,10 @@ pub fn update(report: &mut Report) {
                 });
                 shifts.insert(path, running.collect());
             }
-            Err(cause) => report
-                .warnings
-                .push(format!("{} was not updated: {cause}", paths::shown(&path))),
+            Err(cause) => report.warnings.push(Warning::of_handling(
+                &path,
+                format!("was not updated: {cause}"),
+            )),
         }
     }
     let distance = |place: &Place| {

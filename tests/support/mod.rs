@@ -7,7 +7,7 @@ use docheck::extract::docstring::Docstring;
 use docheck::plan::{Document, Example, Facts, Kind, Module, Plan, plan_from};
 use docheck::settings::Settings;
 use docheck::settings::options::{Options, Tool};
-use docheck::source::{Sources, split_lines};
+use docheck::text::{Texts, split_lines};
 
 pub const PRESETS: [Option<Tool>; 4] = [
     None,
@@ -82,7 +82,7 @@ impl Project {
             ..Document::new(path.clone(), format)
         };
         plan_from(
-            &Sources::with_draft(&path, text),
+            &Texts::with_draft(&path, text),
             &document,
             &rules,
             &Facts {
@@ -160,14 +160,14 @@ impl Project {
                     "{source:?} is not at {place:?} in {text:?}"
                 );
             }
-            if let Some((expected, slot)) = example
+            if let Some((expected, span)) = example
                 .expected
                 .as_ref()
-                .and_then(|it| Some((it, it.slot.as_ref()?)))
+                .and_then(|it| Some((it, it.span.as_ref()?)))
             {
-                for (want, number) in expected.text.lines().zip(slot.first_line..) {
+                for (want, number) in expected.text.lines().zip(span.first_line..) {
                     assert!(
-                        holds(line_at(&slot.margin.path, number), want),
+                        holds(line_at(&span.margin.path, number), want),
                         "{want:?} is not on {number} in {text:?}"
                     );
                 }

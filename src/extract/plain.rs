@@ -2,7 +2,7 @@
 
 use super::fence::Fence;
 use super::{Block, Form, Item, Scanner, end_of};
-use crate::source::Line;
+use crate::text::Line;
 
 /// A fourth `>` makes a rule or a merge conflict's mark, not a prompt.
 pub fn is_prompt(text: &str) -> bool {

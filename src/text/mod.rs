@@ -2,6 +2,7 @@
 
 pub mod decode;
 mod line;
+mod warning;
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -11,6 +12,8 @@ use std::sync::Arc;
 use typed_arena::Arena;
 
 pub use line::{Line, dedent, expand_tabs, join, trim_blank_lines};
+
+pub use warning::{About, Warning};
 
 use crate::paths;
 use decode::Charset;
@@ -80,7 +83,7 @@ pub fn digest(bytes: &[u8]) -> u128 {
 
 /// Owns the text of one document and of all that it includes, so that lines can borrow it.
 #[derive(Default)]
-pub struct Sources<'s> {
+pub struct Texts<'s> {
     paths: Arena<Arc<Path>>,
     texts: Arena<String>,
     read: RefCell<Vec<FileVersion>>,
@@ -88,7 +91,7 @@ pub struct Sources<'s> {
     draft: Option<(&'s Path, &'s str)>,
 }
 
-impl<'s> Sources<'s> {
+impl<'s> Texts<'s> {
     pub fn with_draft(path: &'s Path, text: &'s str) -> Self {
         Self {
             draft: Some((path, text)),
