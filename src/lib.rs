@@ -8,6 +8,7 @@ mod check;
 mod choose;
 pub mod compare;
 mod discover;
+pub mod document;
 mod error;
 pub mod extract;
 pub mod flags;

@@ -8,6 +8,7 @@ use super::examples::{Carried, Maker, output_of};
 use super::group_id::{GroupId, GroupKind};
 use super::groups::{self, Entry, Membership, Part};
 use super::markers::{self, GroupChoice, Instruction, Marks, Reach, python_string};
+use super::skip_reason::SkipReason;
 use super::{Facts, Plan, foreign, shell};
 use crate::extract::fence::opens_python;
 use crate::extract::plain::is_prompt;
@@ -141,10 +142,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                         vec![code],
                     );
                 }
-                Item::Autodoc(line) => self.count_as_skipped(
-                    line,
-                    "only the Sphinx extension can follow autodoc; see also --docstrings",
-                ),
+                Item::Autodoc(line) => self.count_as_skipped(line, SkipReason::Autodoc),
             }
         }
         let scope = std::mem::take(&mut self.scope);
@@ -163,7 +161,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         ));
     }
 
-    fn count_as_skipped(&mut self, line: Line<'a>, reason: &str) {
+    fn count_as_skipped(&mut self, line: Line<'a>, reason: SkipReason) {
         let info = self.block_info(line, &[]);
         let mut example = Example::new(Kind::Code, line.place(), format!("{}\n", line.text), info);
         example.skip(reason);
@@ -182,10 +180,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                 .windows(2)
                 .filter(|pair| opens_python(pair[0].text) && !is_prompt(pair[1].text))
             {
-                self.count_as_skipped(
-                    pair[1].trim_start(),
-                    "its fence is inside a comment; for hidden code see `setup`",
-                );
+                self.count_as_skipped(pair[1].trim_start(), SkipReason::FenceInComment);
             }
             if let Some(first) = comment.iter().position(|line| is_prompt(line.text)) {
                 // A marker is meant for the block that readers see.
@@ -317,7 +312,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         } else {
             self.groups_of(&block, &marks)
         };
-        marks.skip = marks.skip.or(off.as_deref().map(Arc::from));
+        marks.skip = marks.skip.or(off);
         if content != Content::Nothing && marks.skip.is_none() {
             if let Some((earlier_groups, conditions)) =
                 self.scope.continued.take().filter(|_| marks.continues)
@@ -396,7 +391,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                 }
             }
             Some(LastCode::UnrunShell(line)) => {
-                self.count_as_skipped(line, "a shell block runs only if marked `run`")
+                self.count_as_skipped(line, SkipReason::UnmarkedShell)
             }
             None if marks.output => self.plan.problems.push(
                 block
@@ -404,10 +399,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                     .problem("no code block comes before this `output` block"),
             ),
             // As a language, `output` may belong to code in any other.
-            None => self.count_as_skipped(
-                block.opening,
-                "no plain Python block comes right before this output",
-            ),
+            None => self.count_as_skipped(block.opening, SkipReason::OutputWithoutCode),
         }
     }
 
@@ -450,17 +442,17 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.plan.questions.push(expression.to_owned());
         let reason = match self.facts.answers.get(expression) {
             None | Some(Ok(false)) => return false,
-            Some(Ok(true)) => format!(":skipif: {expression}"),
+            Some(Ok(true)) => SkipReason::SkipIfOption(expression.into()),
             Some(Err(cause)) => {
                 self.plan.problems.push(
                     block
                         .opening
                         .problem(format!("`:skipif:` cannot be evaluated: {cause}")),
                 );
-                "its `:skipif:` has a problem".to_owned()
+                SkipReason::FaultySkipIfOption
             }
         };
-        marks.add(&Marks::skipping(&reason));
+        marks.add(&Marks::skipping(reason));
         true
     }
 
@@ -546,9 +538,9 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.plan
                 .warnings
                 .push(Warning::at(&first.place, &first.message));
-            examples
-                .iter_mut()
-                .for_each(|example| example.skip(first.message.as_str()));
+            examples.iter_mut().for_each(|example| {
+                example.skip(SkipReason::Malformed(first.message.as_str().into()))
+            });
         } else {
             self.plan.problems.append(&mut problems);
         }

@@ -2,6 +2,7 @@
 
 use super::markers::Marks;
 use super::shell;
+use super::skip_reason::SkipReason;
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::settings::options::CodeBlocks;
@@ -19,7 +20,7 @@ pub enum Content {
 }
 
 /// What the block holds, and why it does not run if it does not.
-pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Option<String>) {
+pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Option<SkipReason>) {
     let first = block
         .lines
         .iter()
@@ -31,10 +32,9 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Op
     if let Form::Test { role, .. } = block.form {
         return match (rules.preset.directives, role) {
             (Directives::Text, _) if has_prompts => (Content::Prompts, None),
-            (Directives::Text, Role::Code) => (
-                Content::Code,
-                Some("this preset runs only prompts".to_owned()),
-            ),
+            (Directives::Text, Role::Code) => {
+                (Content::Code, Some(SkipReason::PresetRunsOnlyPrompts))
+            }
             (Directives::Text, _) | (_, Role::Output) => (Content::Nothing, None),
             (_, Role::Doctest) => (Content::Prompts, None),
             // pytest-doctestplus puts prompts in directives of the same names.
@@ -61,24 +61,19 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Op
     }
     if is_code {
         let reason = match block.form {
-            Form::ShownFence => {
-                Some("its fence is indented four spaces, so Markdown shows it as text")
-            }
-            _ if rules.code_blocks == CodeBlocks::Skip => Some("plain code blocks are skipped"),
-            Form::NotebookCell => Some("a notebook's cell; mark it `run` if it is plain Python"),
+            Form::ShownFence => Some(SkipReason::IndentedFence),
+            _ if rules.code_blocks == CodeBlocks::Skip => Some(SkipReason::CodeBlocksAreOff),
+            Form::NotebookCell => Some(SkipReason::NotebookCell),
             _ if block
                 .lines
                 .iter()
                 .any(|line| line.text.trim_start().starts_with("--8<--")) =>
             {
-                Some("it includes a MkDocs snippet, which docheck does not follow")
+                Some(SkipReason::IncludesSnippet)
             }
             _ => None,
         };
-        return (
-            Content::Code,
-            reason.filter(|_| !marks.run).map(str::to_owned),
-        );
+        return (Content::Code, reason.filter(|_| !marks.run));
     }
     match block.language.as_str() {
         "" if marks.run && is_block => (Content::Code, None),
@@ -87,7 +82,7 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> (Content, Op
     }
 }
 
-fn why_prompts_are_off(block: &Block<'_>, rules: &Rules) -> Option<String> {
+fn why_prompts_are_off(block: &Block<'_>, rules: &Rules) -> Option<SkipReason> {
     let reason = match rules.preset.prompts {
         Prompts::All => {
             let hidden = block
@@ -95,19 +90,17 @@ fn why_prompts_are_off(block: &Block<'_>, rules: &Rules) -> Option<String> {
                 .iter()
                 .filter(|line| is_prompt(line.text))
                 .all(|line| line.behind_mark);
-            hidden.then_some("doctest does not see a prompt behind a quote or list mark")?
+            hidden.then_some(SkipReason::PromptBehindMark)?
         }
-        Prompts::Sphinx if block.form != Form::Doctest => {
-            "Sphinx tests only doctest blocks and its own directives"
-        }
+        Prompts::Sphinx if block.form != Form::Doctest => SkipReason::NotTestedBySphinx,
         _ if block.form == Form::Doctest && rules.bare_group.is_none() => {
-            "`doctest_test_doctest_blocks` is empty"
+            SkipReason::BareDoctestBlocksAreOff
         }
-        _ if block.form == Form::MarkdownProse => "a prompt in Markdown prose; put it in a fence",
+        _ if block.form == Form::MarkdownProse => SkipReason::PromptInProse,
         _ if block.is_python() || matches!(block.language.as_str(), "" | "default" | "doctest") => {
             return None;
         }
-        _ => return Some(format!("in a `{}` block", block.language)),
+        _ => SkipReason::OtherLanguage(block.language.as_str().into()),
     };
-    Some(reason.to_owned())
+    Some(reason)
 }

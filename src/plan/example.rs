@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::group_id::GroupId;
+use super::skip_reason::SkipReason;
 use crate::flags::Flags;
 use crate::text::{Line, Place, join};
 
@@ -29,7 +30,7 @@ impl Kind {
 pub enum Action {
     Run,
     Compile,
-    Skip(Arc<str>),
+    Skip(SkipReason),
 }
 
 #[derive(Debug, Clone)]
@@ -79,6 +80,8 @@ pub struct BlockInfo {
 #[derive(Debug)]
 pub struct Condition {
     pub expression: String,
+    pub skip: SkipReason,
+    /// `skip` in words, for the worker.
     pub reason: String,
     /// It holds no code from the document and imports nothing, so `--static` may evaluate it.
     pub is_inert: bool,
@@ -196,9 +199,9 @@ impl Example {
     }
 
     /// The first reason to skip is the one that is reported.
-    pub fn skip(&mut self, reason: impl Into<Arc<str>>) {
+    pub fn skip(&mut self, reason: SkipReason) {
         if !self.is_skipped() {
-            self.action = Action::Skip(reason.into());
+            self.action = Action::Skip(reason);
         }
     }
 

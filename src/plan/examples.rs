@@ -7,6 +7,7 @@ use super::example::{Action, BlockInfo, Example, Expected, Kind, Origin, Style};
 use super::inline::{Inline, printed_lines};
 use super::markers::Marks;
 use super::prompts::{self, Statement};
+use super::skip_reason::SkipReason;
 use super::{shell, xdoctest};
 use crate::extract::{Block, Form, python_lexer};
 use crate::flags::Flags;
@@ -147,7 +148,7 @@ impl<'a> Maker<'_, 'a> {
                 &inline,
             );
             if skipped_run == Some(statement.run) {
-                example.skip("flagged SKIPBLOCK");
+                example.skip(SkipReason::Flagged("SKIPBLOCK"));
             }
             examples.push(example);
         }
@@ -190,7 +191,7 @@ impl<'a> Maker<'_, 'a> {
         let Some(problem) = fault.filter(|_| self.marks.skip.is_none()) else {
             return;
         };
-        example.skip(problem.message.as_str());
+        example.skip(SkipReason::Malformed(problem.message.as_str().into()));
         self.problems.push(problem);
     }
 
@@ -212,11 +213,11 @@ impl<'a> Maker<'_, 'a> {
             example.skip(reason);
         }
         for (name, _) in (example.flags & (Flags::SKIP | Flags::REMOTE_DATA)).iter_names() {
-            example.skip(format!("flagged {name}"));
+            example.skip(SkipReason::Flagged(name));
         }
         if marks.no_run || self.rules.compile_only {
             match example.kind {
-                Kind::Shell => example.skip("shell commands cannot be compiled"),
+                Kind::Shell => example.skip(SkipReason::ShellCannotBeCompiled),
                 _ if example.is_skipped() => {}
                 _ => example.action = Action::Compile,
             }

@@ -2,20 +2,19 @@
 
 use super::example::Kind;
 use super::markers::{Instruction, Marks, Reach, Word, hidden_code, python_string, requirements};
+use super::skip_reason::SkipReason;
 use crate::flags::{FlagChange, Flags};
 use crate::text::Line;
 
 /// A word of an info string: pytest-markdown-docs and pytest-examples.
 pub fn from_word(word: &Word) -> Option<Marks> {
     match (word.name.as_str(), word.value.as_deref()) {
-        ("notest", None) => Some(Marks::skipping("marked `notest`")),
+        ("notest", None) => Some(marked("notest")),
         ("continuation", None) => Some(Marks {
             continues: true,
             ..Marks::default()
         }),
-        ("test", Some(value)) if value.starts_with("skip") => {
-            Some(Marks::skipping("marked `test=\"skip\"`"))
-        }
+        ("test", Some(value)) if value.starts_with("skip") => Some(marked("test=\"skip\"")),
         _ => None,
     }
 }
@@ -41,14 +40,14 @@ pub fn from_comment<'a>(lines: &[Line<'a>]) -> Option<Instruction<'a>> {
 }
 
 fn marked(head: &str) -> Marks {
-    Marks::skipping(&format!("marked `{head}`"))
+    Marks::skipping(SkipReason::Marked(head.into()))
 }
 
 /// `arguments` is `(condition, reason="why")`.
 fn skip_if(arguments: &str) -> Marks {
     Marks::unless(
         format!("__docheck__.skip_if{arguments}"),
-        format!("skipped if{arguments}"),
+        SkipReason::SkipIfCall(arguments.into()),
         false,
     )
 }
@@ -83,9 +82,9 @@ fn sybil<'a>(head: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
                     skip_if(&continued.fold(arguments.to_owned(), |all, more| all + " " + more))
                 }
                 _ if condition.is_empty() => marked(head),
-                _ if condition.starts_with(['"', '\'']) => {
-                    Marks::skipping(condition.trim_matches(['"', '\'']))
-                }
+                _ if condition.starts_with(['"', '\'']) => Marks::skipping(SkipReason::Explained(
+                    condition.trim_matches(['"', '\'']).into(),
+                )),
                 _ => return None,
             };
             match action {
@@ -109,7 +108,7 @@ fn doctestplus(head: &str) -> Option<(Reach, Marks)> {
         ("skip", "") | ("remote-data", _) => marked(head),
         ("skip", platform) => Marks::unless(
             format!("sys.platform == {}", python_string(platform)),
-            format!("not for {platform}"),
+            SkipReason::NotForPlatform(platform.into()),
             true,
         ),
         ("requires", names) => {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::example::{BlockInfo, Example, Expected, Group, Kind, Origin, Style};
 use super::group_id::GroupId;
+use super::skip_reason::SkipReason;
 use crate::flags::{FlagChange, Flags};
 use crate::settings::preset::Directives;
 use crate::settings::rules::{Rules, Snippet};
@@ -49,7 +50,7 @@ pub fn state_output(example: &mut Example, expected: Expected, flags: FlagChange
         example.flags |= Flags::DONT_ACCEPT_BLANKLINE;
     }
     if example.flags.contains(Flags::SKIP) {
-        example.skip("flagged SKIP");
+        example.skip(SkipReason::Flagged("SKIP"));
     }
     example.expected = Some(expected);
 }
@@ -175,7 +176,7 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<Warning>) 
                 .iter_mut()
                 .chain(&mut only.tests)
                 .chain(&mut only.cleanup);
-            all.for_each(|example| example.skip("the page has no group for `*` to stand for"));
+            all.for_each(|example| example.skip(SkipReason::NoGroupForStar));
         }
         groups.push(only);
     }

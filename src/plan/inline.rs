@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::markers::python_string;
+use super::skip_reason::SkipReason;
 use crate::extract::python_lexer;
 use crate::flags::FlagChange;
 
@@ -32,12 +33,12 @@ impl Inline {
     }
 
     /// For each requirement, an expression that is true if it is unmet, and the reason to report.
-    pub fn conditions(&self) -> impl Iterator<Item = (String, String)> {
+    pub fn conditions(&self) -> impl Iterator<Item = (String, SkipReason)> {
         let added = self.requirements.iter().filter(|(_, added)| *added);
         added.map(|(name, _)| {
             (
                 format!("__docheck__.unmet({})", python_string(name)),
-                format!("requires {name}"),
+                SkipReason::Requires(name.as_str().into()),
             )
         })
     }

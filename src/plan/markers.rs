@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::example::{Condition, Kind};
+use super::skip_reason::SkipReason;
 use crate::error::suggestion;
 use crate::flags::FlagChange;
 use crate::settings::values::Seconds;
@@ -16,7 +17,7 @@ const NAMES: [&str; 14] = [
 
 #[derive(Debug, Clone, Default)]
 pub struct Marks {
-    pub skip: Option<Arc<str>>,
+    pub skip: Option<SkipReason>,
     pub no_run: bool,
     pub run: bool,
     pub raises: Option<Arc<str>>,
@@ -67,18 +68,19 @@ pub fn python_string(text: &str) -> String {
 }
 
 impl Marks {
-    pub fn skipping(reason: &str) -> Self {
+    pub fn skipping(reason: SkipReason) -> Self {
         Self {
-            skip: Some(reason.into()),
+            skip: Some(reason),
             ..Self::default()
         }
     }
 
-    pub fn unless(expression: String, reason: String, is_inert: bool) -> Self {
+    pub fn unless(expression: String, skip: SkipReason, is_inert: bool) -> Self {
         Self {
             conditions: vec![Arc::new(Condition {
                 expression,
-                reason,
+                reason: skip.to_string(),
+                skip,
                 is_inert,
             })],
             ..Self::default()
@@ -89,18 +91,18 @@ impl Marks {
     pub fn requiring(requirement: &str) -> Self {
         Self::unless(
             format!("__docheck__.lacks({})", python_string(requirement)),
-            format!("requires {requirement}"),
+            SkipReason::Requires(requirement.into()),
             false,
         )
     }
 
     pub fn for_python(specifier: &str) -> Self {
         let expression = format!("not __docheck__.python_is({})", python_string(specifier));
-        Self::unless(expression, format!("for Python {specifier}"), true)
+        Self::unless(expression, SkipReason::ForPython(specifier.into()), true)
     }
 
     pub fn faulty() -> Self {
-        Self::skipping("its marker has a problem")
+        Self::skipping(SkipReason::FaultyMarker)
     }
 
     /// Lays `later` over these.
@@ -127,7 +129,7 @@ impl Marks {
             _ if word.unclosed => {
                 return Err(format!("the value of `{name}` has no closing quote"));
             }
-            ("ignore", None) => self.skip = Some("marked `ignore`".into()),
+            ("ignore", None) => self.skip = Some(SkipReason::Marked("ignore".into())),
             ("no_run", None) => self.no_run = true,
             ("run", None) => self.run = true,
             ("isolated", None) => self.group = Some(GroupChoice::Isolated),
@@ -154,7 +156,7 @@ impl Marks {
                 .for_each(|name| self.add(&Self::requiring(name))),
             ("skipif", Some(code)) => self.add(&Self::unless(
                 code.to_owned(),
-                format!("skipif {code}"),
+                SkipReason::SkipIfMarker(code.into()),
                 false,
             )),
             (_, None) if name.starts_with(['+', '-']) => {

@@ -12,11 +12,11 @@ mod markers;
 mod prompts;
 mod select;
 mod shell;
+mod skip_reason;
 mod xdoctest;
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,9 @@ pub use example::{
     Action, BlockInfo, Condition, Example, Expected, Group, Kind, Origin, OutputSpan, Style,
 };
 pub use group_id::{GroupId, GroupKind};
+pub use skip_reason::SkipReason;
+
+pub use crate::document::{Autodoc, Document, Module};
 
 use crate::extract::docstring::{Docstring, PythonFile};
 use crate::extract::{Block, Form, Format, Item, Scanner};
@@ -34,45 +37,6 @@ use crate::text::Warning;
 use crate::text::{FileVersion, Line, Problem, Texts};
 use builder::Builder;
 use markers::Marks;
-
-const UNREACHED: &str = "the imported module does not show this docstring; a decorator or a later definition may hide it";
-
-/// The unit of isolation and of scheduling.
-#[derive(Debug, Clone)]
-pub struct Document {
-    pub path: PathBuf,
-    pub format: Format,
-    /// For docstrings: how the file is imported.
-    pub module: Option<Module>,
-    /// The user named it, so it is imported even if its text shows no example.
-    pub is_named: bool,
-    /// From `PATH:LINE`.
-    pub lines: Vec<u32>,
-    /// From `-k`.
-    pub filter: Option<Arc<str>>,
-    /// Under the Sphinx extension: the docstrings that autodoc put on the page.
-    pub autodoc: Option<Vec<Autodoc>>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Module {
-    pub name: String,
-    /// The folder that must be on `sys.path`; `None` if the interpreter finds the module itself.
-    pub import_root: Option<PathBuf>,
-}
-
-#[derive(Debug, Clone, Deserialize)]
-pub struct Autodoc {
-    /// Where the autodoc directive stands.
-    pub directive_path: PathBuf,
-    pub directive_line: u32,
-    /// With its module's name.
-    pub title: String,
-    /// The file that holds the docstring, if it has one.
-    pub path: Option<PathBuf>,
-    #[serde(flatten)]
-    pub docstring: Docstring,
-}
 
 /// What only Python can tell. A document is planned again once this is known.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -94,20 +58,6 @@ pub struct Plan {
     pub needs_import: bool,
     pub files: Vec<FileVersion>,
     pub included_whole: Vec<PathBuf>,
-}
-
-impl Document {
-    pub fn new(path: PathBuf, format: Format) -> Self {
-        Self {
-            path,
-            format,
-            module: None,
-            is_named: false,
-            lines: Vec::new(),
-            filter: None,
-            autodoc: None,
-        }
-    }
 }
 
 impl Plan {
@@ -279,7 +229,10 @@ impl<'a> Reader<'a> {
                         (
                             found.name.clone(),
                             file.locate(found),
-                            found.skip.as_deref(),
+                            found
+                                .skip
+                                .as_deref()
+                                .map(|words| SkipReason::AskedByModule(words.into())),
                         )
                     })
                     .collect();
@@ -297,7 +250,11 @@ impl<'a> Reader<'a> {
                         .iter()
                         .any(|line| !line.is_blank() && reached.contains(&line.number))
                     {
-                        all.push((name, lines, (!runs).then_some(UNREACHED)));
+                        all.push((
+                            name,
+                            lines,
+                            (!runs).then_some(SkipReason::UnreachedDocstring),
+                        ));
                     }
                 }
                 all
@@ -344,8 +301,9 @@ fn xdoctest_scopes<'a>(name: &str, marks: &Marks, lines: &[Line<'a>]) -> Vec<Sco
         let mut marks = marks.clone();
         let skip = section
             .skip
-            .or(xdoctest::is_disabled(&first).then_some("disabled by its first line"));
-        skip.inspect(|reason| marks.add(&Marks::skipping(reason)));
+            .clone()
+            .or(xdoctest::is_disabled(&first).then_some(SkipReason::DisabledByFirstLine));
+        marks.skip = marks.skip.or(skip);
         current = section.skip.map_or(Some(scopes.len()), |_| current);
         let name = if scopes.is_empty() {
             name.to_owned()

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::prompts::{PROMPT_WIDTH, Statement};
+use super::skip_reason::SkipReason;
 use crate::extract::end_of;
 use crate::extract::fence::Fence;
 use crate::extract::python_lexer::{Kind, Lexer};
@@ -149,7 +150,7 @@ pub struct Section<'l, 'a> {
     pub lines: &'l [Line<'a>],
     /// It starts a namespace of its own.
     pub is_separate: bool,
-    pub skip: Option<&'static str>,
+    pub skip: Option<SkipReason>,
 }
 
 /// With Google-style example sections, each is a test and the rest is prose; without, the docstring is one test.
@@ -189,10 +190,7 @@ pub fn sections<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<Section<'l, 'a>> {
         .chunk_by(|_, next| next.is_blank() || next.indent() > 0)
         .collect();
     if parts.iter().any(|part| is_example(part)) {
-        let skip = |part| {
-            (!is_example(part))
-                .then_some("xdoctest runs only the `Example:` sections of this docstring")
-        };
+        let skip = |part| (!is_example(part)).then_some(SkipReason::OutsideExampleSections);
         return parts
             .into_iter()
             .map(|lines| Section {
@@ -226,7 +224,7 @@ pub fn sections<'l, 'a>(lines: &'l [Line<'a>]) -> Vec<Section<'l, 'a>> {
         sections.push(Section {
             lines: &rest[start..end],
             is_separate: false,
-            skip: Some("in a section that xdoctest ignores"),
+            skip: Some(SkipReason::InIgnoredSection),
         });
         rest = &rest[end..];
     }

@@ -44,7 +44,7 @@ pub struct Task {
 
 fn unrun(example: &Example, status: Status, reason: &str) -> Verdict {
     match &example.action {
-        Action::Skip(own_reason) => Verdict::new(Status::Skipped, &**own_reason),
+        Action::Skip(own_reason) => Verdict::new(Status::Skipped, own_reason.to_string()),
         _ => Verdict::new(status, reason),
     }
 }

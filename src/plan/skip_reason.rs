@@ -1,0 +1,114 @@
+//! Why an example does not run, and the words in which reports say so.
+
+use std::fmt;
+use std::sync::Arc;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum SkipReason {
+    // The author asked, in the document.
+    /// By this marker, docheck's or another tool's.
+    Marked(Arc<str>),
+    /// By the flag of this name.
+    Flagged(&'static str),
+    /// By a marker that gives its reason in these words.
+    Explained(Arc<str>),
+    /// By the docstring's module, as with `__doctest_skip__`; in the worker's words.
+    AskedByModule(Arc<str>),
+    /// By a comment such as xdoctest's `# DISABLE_DOCTEST`.
+    DisabledByFirstLine,
+
+    // The author set a condition.
+    Requires(Arc<str>),
+    /// Only for the versions that this specifier allows.
+    ForPython(Arc<str>),
+    NotForPlatform(Arc<str>),
+    /// The expression of docheck's `skipif=`.
+    SkipIfMarker(Arc<str>),
+    /// The arguments, in parentheses, of Sybil's `if` or pytest's `skipif`.
+    SkipIfCall(Arc<str>),
+    /// The expression of Sphinx's `:skipif:`.
+    SkipIfOption(Arc<str>),
+
+    // A preset or a setting leaves it out.
+    PresetRunsOnlyPrompts,
+    CodeBlocksAreOff,
+    BareDoctestBlocksAreOff,
+    PromptBehindMark,
+    NotTestedBySphinx,
+    OutsideExampleSections,
+    InIgnoredSection,
+    /// Under `no_run` or `--static`.
+    ShellCannotBeCompiled,
+
+    // Nobody asked: docheck does not reach it, or cannot tell that it is meant to run.
+    UnreachedDocstring,
+    NotebookCell,
+    IncludesSnippet,
+    Autodoc,
+    IndentedFence,
+    FenceInComment,
+    PromptInProse,
+    /// Prompts in a block of this language.
+    OtherLanguage(Arc<str>),
+    UnmarkedShell,
+    OutputWithoutCode,
+    NoGroupForStar,
+
+    // It has a fault, which is reported too.
+    FaultyMarker,
+    FaultySkipIfOption,
+    /// Its prompts or flags cannot be read; with the fault's message.
+    Malformed(Arc<str>),
+}
+
+impl fmt::Display for SkipReason {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words = match self {
+            Self::Marked(marker) => &format!("marked `{marker}`"),
+            Self::Flagged(flag) => &format!("flagged {flag}"),
+            Self::Explained(words) | Self::AskedByModule(words) | Self::Malformed(words) => {
+                words.as_ref()
+            }
+            Self::DisabledByFirstLine => "disabled by its first line",
+
+            Self::Requires(requirement) => &format!("requires {requirement}"),
+            Self::ForPython(specifier) => &format!("for Python {specifier}"),
+            Self::NotForPlatform(platform) => &format!("not for {platform}"),
+            Self::SkipIfMarker(expression) => &format!("skipif {expression}"),
+            Self::SkipIfCall(arguments) => &format!("skipped if{arguments}"),
+            Self::SkipIfOption(expression) => &format!(":skipif: {expression}"),
+
+            Self::PresetRunsOnlyPrompts => "this preset runs only prompts",
+            Self::CodeBlocksAreOff => "plain code blocks are skipped",
+            Self::BareDoctestBlocksAreOff => "`doctest_test_doctest_blocks` is empty",
+            Self::PromptBehindMark => "doctest does not see a prompt behind a quote or list mark",
+            Self::NotTestedBySphinx => "Sphinx tests only doctest blocks and its own directives",
+            Self::OutsideExampleSections => {
+                "xdoctest runs only the `Example:` sections of this docstring"
+            }
+            Self::InIgnoredSection => "in a section that xdoctest ignores",
+            Self::ShellCannotBeCompiled => "shell commands cannot be compiled",
+
+            Self::UnreachedDocstring => {
+                "the imported module does not show this docstring; \
+                 a decorator or a later definition may hide it"
+            }
+            Self::NotebookCell => "a notebook's cell; mark it `run` if it is plain Python",
+            Self::IncludesSnippet => "it includes a MkDocs snippet, which docheck does not follow",
+            Self::Autodoc => "only the Sphinx extension can follow autodoc; see also --docstrings",
+            Self::IndentedFence => {
+                "its fence is indented four spaces, so Markdown shows it as text"
+            }
+            Self::FenceInComment => "its fence is inside a comment; for hidden code see `setup`",
+            Self::PromptInProse => "a prompt in Markdown prose; put it in a fence",
+            Self::OtherLanguage(language) => &format!("in a `{language}` block"),
+            Self::UnmarkedShell => "a shell block runs only if marked `run`",
+            Self::OutputWithoutCode => "no plain Python block comes right before this output",
+            Self::NoGroupForStar => "the page has no group for `*` to stand for",
+
+            Self::FaultyMarker => "its marker has a problem",
+            Self::FaultySkipIfOption => "its `:skipif:` has a problem",
+        };
+        out.write_str(words)
+    }
+}
