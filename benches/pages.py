@@ -24,7 +24,11 @@ def _numpy(seed: int) -> list[str]:
 
 
 def _page(kind: str, number: int) -> str:
-    blocks = [block for part in range(4) for block in (_numpy if kind == "numpy" else _cheap)(number + part)]
+    blocks = [
+        block
+        for part in range(4)
+        for block in (_numpy if kind == "numpy" else _cheap)(number + part)
+    ]
     if kind == "numpy":
         blocks.insert(0, ">>> import numpy as np")
     if kind == "compute":

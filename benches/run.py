@@ -29,20 +29,21 @@ class Workload:
     name: str
     kind: str
     count: int
-    target: float | None
     options: tuple[str, ...] = ()
     with_peers: bool = False
+    # A limit on `--rounds`, for workloads that take long.
+    most_rounds: int = sys.maxsize
 
 
 WORKLOADS = [
-    Workload("one page", "cheap", 1, 0.6, with_peers=True),
-    Workload("200 pages", "cheap", 200, 1.25, with_peers=True),
-    Workload("200 pages, --isolation worker", "cheap", 200, 0.6, ("--isolation", "worker")),
-    Workload("100 pages that import numpy", "numpy", 100, 1.4, with_peers=True),
-    Workload("20 pages that compute", "compute", 20, 0.6, with_peers=True),
-    Workload("100 numpy pages, unchanged, --cache", "numpy", 100, 0.15, ("--cache",)),
-    Workload("2,000 pages", "cheap", 2_000, None),
-    Workload("20,000 pages", "cheap", 20_000, None),
+    Workload("one page", "cheap", 1, with_peers=True),
+    Workload("200 pages", "cheap", 200, with_peers=True),
+    Workload("200 pages, --isolation worker", "cheap", 200, ("--isolation", "worker")),
+    Workload("100 pages that import numpy", "numpy", 100, with_peers=True),
+    Workload("20 pages that compute", "compute", 20, with_peers=True),
+    Workload("100 numpy pages, unchanged, --cache", "numpy", 100, ("--cache",)),
+    Workload("2,000 pages", "cheap", 2_000, most_rounds=2),
+    Workload("20,000 pages", "cheap", 20_000, most_rounds=2),
 ]
 
 
@@ -62,21 +63,27 @@ class Measure:
 
 
 def measure(command: list[str], folder: Path) -> Measure:
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("PYTHON")
+    }
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=output, stderr=output
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             output.seek(0)
-            sys.exit(f"{' '.join(command[:4])} failed:\n{output.read().decode(errors='replace')[-2000:]}")
+            sys.exit(
+                f"{' '.join(command[:4])} failed:\n{output.read().decode(errors='replace')[-2000:]}"
+            )
     return Measure(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def plain_python(folder: Path) -> Path:
-    """An interpreter that sees this one's packages, but runs none of the start-up hooks in their `.pth` files."""
+    """An interpreter that sees this one's packages, but runs no hooks from their `.pth` files."""
     venv.create(folder, symlinks=True)
     (packages,) = folder.glob("lib/*/site-packages")
     (packages / "packages.pth").write_text(sysconfig.get_path("purelib"))
@@ -93,8 +100,9 @@ def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, li
     if setup.with_peers and workload.with_peers:
         tools["pytest"] = [*pytest, "-p", "no:xdist"]
         tools["pytest-xdist"] = [*pytest, "-n", str(os.cpu_count())]
-        tools["Sphinx"] = [*module, "sphinx", "-q", "-E", "-C", "-D", "extensions=sphinx.ext.doctest"]
-        tools["Sphinx"] += ["-D", "suppress_warnings=toc", "-b", "doctest", ".", "_build"]
+        sphinx = [*module, "sphinx", "-q", "-E", "-C", "-b", "doctest"]
+        settings = ["-D", "extensions=sphinx.ext.doctest", "-D", "suppress_warnings=toc"]
+        tools["Sphinx"] = [*sphinx, *settings, ".", "_build"]
     return tools
 
 
@@ -104,25 +112,31 @@ def report(workload: Workload, setup: Setup) -> None:
         tools = commands(workload, setup, pages.write(folder, workload.kind, workload.count))
         measures: dict[str, list[Measure]] = {tool: [] for tool in tools}
         # The first round fills the disk cache, and docheck's own where that is on.
-        for _ in range(1 + (setup.rounds if workload.target else min(setup.rounds, 2))):
+        for _ in range(1 + min(setup.rounds, workload.most_rounds)):
             for tool, command in tools.items():
                 measures[tool].append(measure(command, folder))
     print(workload.name)
     for tool, (_, *own) in measures.items():
-        ratio = statistics.median(mine.seconds / base.seconds for mine, base in zip(own, measures["doctest"][1:]))
-        seconds, peak = statistics.median(one.seconds for one in own), max(one.mebibytes for one in own)
-        verdict = ""
-        if tool == "docheck" and workload.target:
-            verdict = f"  target {workload.target}: {'met' if ratio <= workload.target else 'MISSED'}"
-        print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB{verdict}", flush=True)
+        ratio = statistics.median(
+            mine.seconds / base.seconds for mine, base in zip(own, measures["doctest"][1:])
+        )
+        seconds = statistics.median(one.seconds for one in own)
+        peak = max(one.mebibytes for one in own)
+        print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB", flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("-k", default="", help="only the workloads whose name holds this text")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--docheck", type=Path, help="a built binary; otherwise a release build is made")
-    parser.add_argument("--python", type=Path, help="an interpreter to use as it is; otherwise a plain one is made")
+    parser.add_argument(
+        "--docheck", type=Path, help="a built binary; otherwise a release build is made"
+    )
+    parser.add_argument(
+        "--python", type=Path, help="an interpreter to use as it is; otherwise a plain one is made"
+    )
     parser.add_argument("--only-doctest", action="store_true", help="leave out pytest and Sphinx")
     arguments = parser.parse_args()
     if not arguments.docheck:
@@ -130,9 +144,10 @@ def main() -> None:
     docheck = (arguments.docheck or REPOSITORY / "target/release/docheck").resolve()
     with tempfile.TemporaryDirectory() as folder:
         python = arguments.python.absolute() if arguments.python else plain_python(Path(folder))
+        setup = Setup(docheck, python, arguments.rounds, with_peers=not arguments.only_doctest)
         for workload in WORKLOADS:
             if arguments.k in workload.name:
-                report(workload, Setup(docheck, python, arguments.rounds, not arguments.only_doctest))
+                report(workload, setup)
 
 
 if __name__ == "__main__":

@@ -44,11 +44,18 @@ class Run:
 
     @property
     def problems(self):
-        return [f"{problem['path']}:{problem['line']}: {problem['message']}" for problem in self.json["problems"]]
+        return [
+            f"{problem['path']}:{problem['line']}: {problem['message']}"
+            for problem in self.json["problems"]
+        ]
 
     def having(self, status):
         """`path:line` of each example with that status."""
-        return [f"{example['path']}:{example['line']}" for example in self.examples if example["status"] == status]
+        return [
+            f"{example['path']}:{example['line']}"
+            for example in self.examples
+            if example["status"] == status
+        ]
 
 
 class Project:
@@ -58,11 +65,13 @@ class Project:
         self.report = folder / "report.json"
 
     def write(self, name, content):
-        """Bytes are written as they are. Text that starts with a newline loses it, and is dedented."""
+        """Bytes are written as they are. Text with a leading newline loses it, and is dedented."""
         path = self.root / name
         path.parent.mkdir(parents=True, exist_ok=True)
         if isinstance(content, str):
-            content = (textwrap.dedent(content[1:]) if content.startswith("\n") else content).encode()
+            content = (
+                textwrap.dedent(content[1:]) if content.startswith("\n") else content
+            ).encode()
         path.write_bytes(content)
         return path
 

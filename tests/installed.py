@@ -14,7 +14,10 @@ from xml.etree import ElementTree
 from harness import REPOSITORY, environment
 
 TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", REPOSITORY / "target/tools"))
-MDBOOKS = {"0.4": TOOLS / "mdbook04/bin/mdbook", "0.5": Path(sysconfig.get_path("scripts")) / "mdbook"}
+MDBOOKS = {
+    "0.4": TOOLS / "mdbook04/bin/mdbook",
+    "0.5": Path(sysconfig.get_path("scripts")) / "mdbook",
+}
 SPHINX_PYTHONS = {8: TOOLS / "sphinx8/bin/python", 9: Path(sys.executable)}
 
 
@@ -26,8 +29,16 @@ def wheel():
 
 def user_environment(**extra):
     """No docheck is on this PATH, and no variable names one."""
-    clean = {name: value for name, value in environment().items() if not name.startswith(("DOCHECK_", "MDBOOK_"))}
-    folders = [folder for folder in clean["PATH"].split(os.pathsep) if not shutil.which("docheck", path=folder)]
+    clean = {
+        name: value
+        for name, value in environment().items()
+        if not name.startswith(("DOCHECK_", "MDBOOK_"))
+    }
+    folders = [
+        folder
+        for folder in clean["PATH"].split(os.pathsep)
+        if not shutil.which("docheck", path=folder)
+    ]
     return {**clean, "PATH": os.pathsep.join(folders), "NO_COLOR": "1", **extra}
 
 
@@ -50,7 +61,9 @@ def output_of(*command, **options):
 
 
 def pip_install(*options, python=sys.executable):
-    output_of(sys.executable, "-m", "pip", "--python", python, "install", "--no-index", *options, wheel())
+    output_of(
+        sys.executable, "-m", "pip", "--python", python, "install", "--no-index", *options, wheel()
+    )
 
 
 def site_packages(python):
@@ -63,7 +76,7 @@ def bare_python(folder):
 
 
 def installation(tmp_path_factory, sphinx=None):
-    """The scripts folder of an environment that holds only the wheel, and sees that version of Sphinx."""
+    """The scripts folder of an environment with only the wheel, which sees that Sphinx version."""
     return _install_once(tmp_path_factory.getbasetemp() / f"installed-{sphinx or 'alone'}", sphinx)
 
 
@@ -72,14 +85,20 @@ def _install_once(folder, sphinx):
     python = bare_python(folder)
     pip_install(python=python)
     if sphinx:
-        (site_packages(python) / "sphinx.pth").write_text(str(site_packages(SPHINX_PYTHONS[sphinx])))
-        assert output_of(python, "-c", "import sphinx; print(sphinx.version_info[0])") == str(sphinx)
+        (site_packages(python) / "sphinx.pth").write_text(
+            str(site_packages(SPHINX_PYTHONS[sphinx]))
+        )
+        assert output_of(python, "-c", "import sphinx; print(sphinx.version_info[0])") == str(
+            sphinx
+        )
     return python.parent
 
 
 def copy_example(project, name):
     leftovers = shutil.ignore_patterns("book", "_build", ".docheck", "__pycache__")
-    shutil.copytree(REPOSITORY / "examples" / name, project.root, dirs_exist_ok=True, ignore=leftovers)
+    shutil.copytree(
+        REPOSITORY / "examples" / name, project.root, dirs_exist_ok=True, ignore=leftovers
+    )
 
 
 def replace(project, name, old, new):
@@ -90,7 +109,9 @@ def replace(project, name, old, new):
 
 def line_of(project, name, text):
     """`name:line` of the one line that holds `text`."""
-    [number] = [number for number, line in enumerate(project.read(name).splitlines(), 1) if text in line]
+    [number] = [
+        number for number, line in enumerate(project.read(name).splitlines(), 1) if text in line
+    ]
     return f"{name}:{number}"
 
 
@@ -129,8 +150,22 @@ class Sphinx:
 
     def build(self, *options, builder="dummy", sources="docs", env=None):
         root = self.project.root
-        process = run(self.python, "-m", "sphinx", "-b", builder, *options, sources, "_build", cwd=root, env=env)
-        warning = rf"(?m)^{re.escape(str(root))}/(\S+:\d+): WARNING: (?:(?!: WARNING: )[\s\S])*?\[docheck\.\w+\]$"
+        process = run(
+            self.python,
+            "-m",
+            "sphinx",
+            "-b",
+            builder,
+            *options,
+            sources,
+            "_build",
+            cwd=root,
+            env=env,
+        )
+        warning = (
+            rf"(?m)^{re.escape(str(root))}/(\S+:\d+): WARNING: (?:(?!: "
+            r"WARNING: )[\s\S])*?\[docheck\.\w+\]$"
+        )
         return Build(process, re.findall(warning, process.stderr))
 
 
@@ -143,7 +178,9 @@ class MdBook:
         self.configure()
 
     def configure(self, settings="", book=""):
-        self.project.write("book.toml", f'[book]\ntitle = "Test"\n{book}\n[preprocessor.docheck]\n{settings}\n')
+        self.project.write(
+            "book.toml", f'[book]\ntitle = "Test"\n{book}\n[preprocessor.docheck]\n{settings}\n'
+        )
 
     def chapter(self, text, sources="src"):
         self.project.write(f"{sources}/SUMMARY.md", "- [Page](page.md)\n")

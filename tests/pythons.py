@@ -23,7 +23,9 @@ def installed():
     """The path of one working interpreter for each supported version."""
     found = {sys.version_info[:2]: sys.executable}
     for path in candidates():
-        asked = subprocess.run([path, "-ISc", "import sys; print(*sys.version_info[:2])"], capture_output=True)
+        asked = subprocess.run(
+            [path, "-ISc", "import sys; print(*sys.version_info[:2])"], capture_output=True
+        )
         version = tuple(map(int, asked.stdout.split())) if asked.returncode == 0 else ()
         if version >= OLDEST_SUPPORTED:
             found.setdefault(version, path)
@@ -34,11 +36,18 @@ INSTALLED = installed()
 OLDEST, NEWEST = INSTALLED[min(INSTALLED)], INSTALLED[max(INSTALLED)]
 
 # The ways in which a document gets its process.
-MODES = {"fork": ["--start", "fork"], "spawn": ["--start", "spawn"], "reused": ["--isolation", "worker"]}
+MODES = {
+    "fork": ["--start", "fork"],
+    "spawn": ["--start", "spawn"],
+    "reused": ["--isolation", "worker"],
+}
 
 
 def wait_until(condition, what):
-    """Returns the condition's first true value. The deadline only keeps a broken build from hanging the suite."""
+    """Returns the condition's first true value.
+
+    The deadline only keeps a broken build from hanging the suite.
+    """
     deadline = time.monotonic() + 30
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting until {what}"

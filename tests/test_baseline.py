@@ -97,7 +97,9 @@ def test_entries_of_a_deleted_document_are_dropped(recorded):
     assert "docs/a.md" not in recorded.read(FILE)
 
 
-@pytest.mark.parametrize("part", [["b.md"], ["docs/a.md:4"], ["-k", "Other"], ["-x"], ["--code-blocks", "skip"]])
+@pytest.mark.parametrize(
+    "part", [["b.md"], ["docs/a.md:4"], ["-k", "Other"], ["-x"], ["--code-blocks", "skip"]]
+)
 def test_a_partial_run_keeps_the_other_entries(recorded, part):
     before = recorded.read(FILE)
     recorded.write("b.md", "# Other\n\n```python\npass\n```\n")
@@ -130,7 +132,9 @@ def test_crashes_can_be_known(project):
     assert (project.run("--update-baseline").exit, project.run().having("known")) == (0, ["a.md:2"])
 
 
-@pytest.mark.parametrize("text", ["version = 99\n", "<<<<<<< HEAD\n", "version = 1\n[[known]]\npath = 3\n"])
+@pytest.mark.parametrize(
+    "text", ["version = 99\n", "<<<<<<< HEAD\n", "version = 1\n[[known]]\npath = 3\n"]
+)
 def test_an_unreadable_baseline_exits_2(project, text):
     project.write("a.md", PAGE)
     project.write(FILE, text)
@@ -143,4 +147,7 @@ def test_a_known_crash_is_said_to_hide_the_rest_of_its_group(project):
     project.write("a.md", "```python\nimport os; os._exit(1)\n```\n\n```python\n1 / 0\n```\n")
     project.run("--update-baseline")
     run = project.run()
-    assert (run.exit, run.json["warnings"]) == (0, ["a.md:2: this known error keeps 1 example(s) from running"])
+    assert (run.exit, run.json["warnings"]) == (
+        0,
+        ["a.md:2: this known error keeps 1 example(s) from running"],
+    )

@@ -27,7 +27,7 @@ def fill(project, *arguments, **options):
     age(project)
     first = project.run("--cache", *arguments, **options)
     assert (first.exit, cached(first)) == (0, []), first.output
-    # The first run may itself change a folder that an example lists, by creating the cache or bytecode.
+    # The first run may change a folder that an example lists, by creating the cache or bytecode.
     for _ in range(2):
         again = project.run("--cache", *arguments, **options)
         if all(example["cached"] for example in again.examples):
@@ -70,25 +70,47 @@ LIBRARY = ({"library.py": ONE}, {"library.py": TWO})
 # An example that passes, the files that it starts with, and a change to them that makes it fail.
 INPUTS = {
     "module": ("import library; assert library.x == 1", *LIBRARY),
-    "import_module": ("import importlib; assert importlib.import_module('library').x == 1", *LIBRARY),
+    "import_module": (
+        "import importlib; assert importlib.import_module('library').x == 1",
+        *LIBRARY,
+    ),
     "run_path": ("import runpy; assert runpy.run_path('library.py')['x'] == 1", *LIBRARY),
-    "forgotten_module": ("import library, sys; del sys.modules['library']; assert library.x == 1", *LIBRARY),
+    "forgotten_module": (
+        "import library, sys; del sys.modules['library']; assert library.x == 1",
+        *LIBRARY,
+    ),
     "module_removed": ("import library", {"library.py": ONE}, {"library.py": None}),
-    "indirect": ("import outer; assert outer.x == 1", {"outer.py": "from library import x", **LIBRARY[0]}, LIBRARY[1]),
+    "indirect": (
+        "import outer; assert outer.x == 1",
+        {"outer.py": "from library import x", **LIBRARY[0]},
+        LIBRARY[1],
+    ),
     "failed_import": (
         "try: import library\nexcept ValueError: pass\nelse: assert False",
         {"library.py": "raise ValueError"},
         {"library.py": ONE},
     ),
-    "absent_module": ("try: import library\nexcept ImportError: pass\nelse: assert False", {}, {"library.py": ONE}),
-    "find_spec": ("import importlib.util; assert not importlib.util.find_spec('library')", {}, {"library.py": ONE}),
+    "absent_module": (
+        "try: import library\nexcept ImportError: pass\nelse: assert False",
+        {},
+        {"library.py": ONE},
+    ),
+    "find_spec": (
+        "import importlib.util; assert not importlib.util.find_spec('library')",
+        {},
+        {"library.py": ONE},
+    ),
     "absent_submodule": (
         "import importlib.util; assert not importlib.util.find_spec('kit.part')",
         {"kit/__init__.py": ""},
         {"kit/part.py": ""},
     ),
     "shadowed_standard_module": ("import colorsys; colorsys.rgb_to_hsv", {}, {"colorsys.py": ""}),
-    "shadowed_by_a_package": ("import library; assert library.x == 1", LIBRARY[0], {"library/__init__.py": TWO}),
+    "shadowed_by_a_package": (
+        "import library; assert library.x == 1",
+        LIBRARY[0],
+        {"library/__init__.py": TWO},
+    ),
     "folder_becomes_a_package": (
         "import library; assert library.x == 1",
         {**LIBRARY[0], "library/notes.txt": ""},
@@ -103,7 +125,10 @@ INPUTS = {
     "open": ("assert open('data/x').read() == '1'", *DATA),
     "open_bytes_name": ("assert open(b'data/x').read() == '1'", *DATA),
     "open_for_update": ("assert open('data/x', 'r+').read() == '1'", *DATA),
-    "open_to_append": ("file = open('data/x', 'a+'); file.seek(0); assert file.read() == '1'", *DATA),
+    "open_to_append": (
+        "file = open('data/x', 'a+'); file.seek(0); assert file.read() == '1'",
+        *DATA,
+    ),
     "os_open": ("assert os.read(os.open('data/x', os.O_RDONLY), 1) == b'1'", *DATA),
     "dir_fd": ("assert os.read(os.open('x', 0, dir_fd=os.open('data', 0)), 1) == b'1'", *DATA),
     "after_chdir": ("os.chdir('data'); assert open('x').read() == '1'", *DATA),
@@ -112,7 +137,10 @@ INPUTS = {
         "import asyncio\nassert await asyncio.to_thread(Path('data/x').read_text) == '1'",
         *DATA,
     ),
-    "copied": ("import shutil; shutil.copy('data/x', '../copy'); assert open('../copy').read() == '1'", *DATA),
+    "copied": (
+        "import shutil; shutil.copy('data/x', '../copy'); assert open('../copy').read() == '1'",
+        *DATA,
+    ),
     "linecache": ("import linecache; assert linecache.getline('data/x', 1) == '1\\n'", *DATA),
     "resource": (
         "import pkgutil; assert pkgutil.get_data('data', 'x') == b'1'",
@@ -120,10 +148,18 @@ INPUTS = {
         DATA[1],
     ),
     "size": ("assert os.path.getsize('data/x') == 1", DATA[0], {"data/x": "22"}),
-    "entry_size": ("assert [e.stat().st_size for e in os.scandir('data')] == [1]", DATA[0], {"data/x": "22"}),
+    "entry_size": (
+        "assert [e.stat().st_size for e in os.scandir('data')] == [1]",
+        DATA[0],
+        {"data/x": "22"},
+    ),
     "listdir": ("assert os.listdir('data') == ['x']", *APPEARS),
     "listdir_here": ("assert 'new' not in os.listdir()", {}, {"new": ""}),
-    "walk": ("assert sum(len(files) for *_, files in os.walk('data')) == 1", {"data/a/x": ""}, {"data/a/y": ""}),
+    "walk": (
+        "assert sum(len(files) for *_, files in os.walk('data')) == 1",
+        {"data/a/x": ""},
+        {"data/a/y": ""},
+    ),
     "glob": ("import glob; assert len(glob.glob('data/*')) == 1", *APPEARS),
     "rglob": ("assert len(list(Path('data').rglob('*'))) == 1", *APPEARS),
     "exists": ("assert not os.path.exists('data/new')", *APPEARS),
@@ -141,17 +177,27 @@ INPUTS = {
 
 @pytest.mark.parametrize(
     "arguments",
-    [["--python", OLDEST], ["--python", NEWEST], MODES["spawn"], MODES["reused"], ["--python-arg=-B"]],
+    [
+        ["--python", OLDEST],
+        ["--python", NEWEST],
+        MODES["spawn"],
+        MODES["reused"],
+        ["--python-arg=-B"],
+    ],
     ids=["oldest", "newest", "spawn", "reused", "no_bytecode"],
 )
 def test_a_change_to_any_input_reruns_the_page(project, arguments):
-    """Each case has a folder of its own, and module names of its own, since a reused process keeps its modules."""
+    """Each case has its own folder and module names, since a reused process keeps its modules."""
 
     def own(name, text):
         return text and re.sub(r"\b(library|outer|kit|data)\b", rf"\1_{name}", text)
 
     def files(stage):
-        return {f"{name}/{own(name, k)}": own(name, v) for name, case in INPUTS.items() for k, v in case[stage].items()}
+        return {
+            f"{name}/{own(name, k)}": own(name, v)
+            for name, case in INPUTS.items()
+            for k, v in case[stage].items()
+        }
 
     for name, (code, *_) in INPUTS.items():
         start = "import os, sys\nfrom pathlib import Path\nsys.path.insert(0, os.getcwd())\n"
@@ -161,7 +207,9 @@ def test_a_change_to_any_input_reruns_the_page(project, arguments):
     age(project)
     assert project.run(*arguments).counts == {"passed": len(INPUTS)}
     # In a reused process, one page's doubt covers the pages after it.
-    assert len(cached(project.run(*arguments))) > (0 if "worker" in arguments else len(INPUTS) * 0.7)
+    assert len(cached(project.run(*arguments))) > (
+        0 if "worker" in arguments else len(INPUTS) * 0.7
+    )
     apply(project, files(2))
     for name in ("folder_entered", "folder_written_to"):
         shutil.rmtree(project.root / name / own(name, "data/x"))
@@ -171,7 +219,10 @@ def test_a_change_to_any_input_reruns_the_page(project, arguments):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_a_module_counts_for_every_page_that_imports_it_and_no_other(project, mode):
-    project.write("outer.py", "import os\nfrom library import x\ny = open('data').read() + os.environ.get('SET', '')")
+    project.write(
+        "outer.py",
+        "import os\nfrom library import x\ny = open('data').read() + os.environ.get('SET', '')",
+    )
     project.write("library.py", ONE)
     project.write("data", "1")
     for name in "abc":
@@ -192,7 +243,10 @@ def test_a_module_counts_for_every_page_that_imports_it_and_no_other(project, mo
 @pytest.mark.parametrize("name", ["a.md", "part.py", "library.py", "data"])
 @pytest.mark.parametrize("arguments", [["--cache"], []], ids=["cache", "bytecode_only"])
 def test_an_edit_that_keeps_the_size_and_the_second_is_noticed(project, name, arguments):
-    project.write("a.md", fence("{{#include part.py}}") + fence("import library\nassert x == library.x == 1 == y"))
+    project.write(
+        "a.md",
+        fence("{{#include part.py}}") + fence("import library\nassert x == library.x == 1 == y"),
+    )
     project.write("part.py", "x = 1\ny = int(open('data').read())")
     project.write("library.py", ONE)
     path = project.write("data", "1").with_name(name)
@@ -206,13 +260,17 @@ def test_an_edit_that_keeps_the_size_and_the_second_is_noticed(project, name, ar
 
 def test_a_file_that_changes_after_it_was_read_is_not_trusted(project):
     project.write("data", "1")
-    project.write("a.md", fence("assert open('data').read() == '1'\nwith open('data', 'w') as out: out.write('2')"))
+    project.write(
+        "a.md",
+        fence("assert open('data').read() == '1'\nwith open('data', 'w') as out: out.write('2')"),
+    )
     age(project)
     assert [project.run("--cache").exit for _ in range(2)] == [0, 1]
 
 
 @pytest.mark.parametrize(
-    "code", ["os.remove('data')", "os.rename('data', 'moved')", "os.mkdir('new')", "open('new', 'x')"]
+    "code",
+    ["os.remove('data')", "os.rename('data', 'moved')", "os.mkdir('new')", "open('new', 'x')"],
 )
 def test_a_page_that_cannot_pass_twice_is_not_cached(project, code):
     project.write("data", "1")
@@ -222,7 +280,11 @@ def test_a_page_that_cannot_pass_twice_is_not_cached(project, code):
 
 
 def test_a_file_that_one_page_writes_is_there_for_the_next(project):
-    project.write("a.md", "<!-- docheck-file: serial -->\n\n" + fence("with open('made', 'w') as out: out.write('1')"))
+    project.write(
+        "a.md",
+        "<!-- docheck-file: serial -->\n\n"
+        + fence("with open('made', 'w') as out: out.write('1')"),
+    )
     project.run("--cache")
     project.run("--cache")
     (project.root / "made").unlink()
@@ -277,12 +339,18 @@ def test_environment_variables_count_if_they_are_read(project):
     ids=lambda change: "".join(*change.items()),
 )
 def test_settings_and_what_python_reads_at_its_start_are_inputs(project, change):
-    code = "import colorsys, time, warnings\nwarnings.warn('old')\nopen('spoiler.py')\nassert time.timezone == 0"
+    code = (
+        "import colorsys, time, warnings\nwarnings.warn('old')\n"
+        "open('spoiler.py')\nassert time.timezone == 0"
+    )
     project.write("a.md", fence(code) + fence(">>> 'abc'\n'a...'\n>>> True\n1", "pycon"))
     apply(project, {"other/colorsys.py": "1 / 0", "spoiler.py": "import time; time.timezone = 1"})
     fill(project, env={"TZ": "UTC"})
     apply(project, {name: text for name, text in change.items() if not name.isupper()})
-    run = project.run("--cache", env={"TZ": "UTC", **{name: text for name, text in change.items() if name.isupper()}})
+    run = project.run(
+        "--cache",
+        env={"TZ": "UTC", **{name: text for name, text in change.items() if name.isupper()}},
+    )
     assert (run.exit, cached(run)) == (1, [])
 
 
@@ -290,7 +358,9 @@ def test_the_interpreter_and_its_installed_packages_are_inputs(project):
     project.write("a.md", fence("import sys\nassert not hasattr(sys, 'spoiled')"))
     project.write("b.md", fence("import absent", "python requires=absent") + fence("pass"))
     assert project.run("--cache").exit == 0
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", project.root / ".venv"], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "venv", "--without-pip", project.root / ".venv"], check=True
+    )
     assert cached(project.run("--cache")) == []
     assert "a.md" in cached(project.run("--cache"))
     (packages,) = project.root.glob(".venv/lib/*/site-packages")
@@ -306,7 +376,10 @@ def test_pages_that_reach_out_of_python_or_went_wrong_are_never_cached(project):
         "system": "import os; os.system('true')",
         "spawn": "import os; os.waitpid(os.posix_spawn('/bin/true', ['true'], {}), 0)",
         "fork": "import os\nif os.fork(): os.wait()\nelse: os._exit(0)",
-        "pool": "import multiprocessing as m\nwith m.get_context('spawn').Pool(1) as pool: pool.map(abs, [1])",
+        "pool": (
+            "import multiprocessing as m\n"
+            "with m.get_context('spawn').Pool(1) as pool: pool.map(abs, [1])"
+        ),
         "socket": "import socket; socket.socket().bind(('127.0.0.1', 0))",
         "database": "import sqlite3; sqlite3.connect('../base.db')",
         "failed": "1 / 0",
@@ -323,7 +396,14 @@ def test_pages_that_reach_out_of_python_or_went_wrong_are_never_cached(project):
 
 @pytest.mark.parametrize(
     "partial",
-    [["a.md:2"], ["-k", "nothing"], ["--static"], ["--list"], ["--code-blocks", "compile"], ["--compat", "doctest"]],
+    [
+        ["a.md:2"],
+        ["-k", "nothing"],
+        ["--static"],
+        ["--list"],
+        ["--code-blocks", "compile"],
+        ["--compat", "doctest"],
+    ],
 )
 def test_a_partial_run_does_not_vouch_for_the_whole_page(project, partial):
     project.write("a.md", fence("pass") + fence("1 / 0"))
@@ -351,7 +431,9 @@ def test_docstrings_are_cached_until_their_code_changes(project, arguments, name
 
 def test_pages_that_import_numpy_are_cached_until_it_is_shadowed(project):
     for name in "abc":
-        project.write(f"{name}.md", fence(">>> import numpy as np\n>>> np.arange(2)\narray([0, 1])", "pycon"))
+        project.write(
+            f"{name}.md", fence(">>> import numpy as np\n>>> np.arange(2)\narray([0, 1])", "pycon")
+        )
     fill(project, "-j1")
     project.write("numpy.py", "")
     assert project.run("--cache", "-j1").counts == {"passed": 3, "failed": 3}
@@ -365,7 +447,9 @@ def test_a_copied_project_does_not_trust_the_originals_files(project):
     assert project.run("--cache", cwd="two").exit == 1
 
 
-@pytest.mark.parametrize("damage", [lambda _: b"", lambda data: data[: len(data) // 2], lambda data: data[::-1], None])
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"", lambda data: data[: len(data) // 2], lambda data: data[::-1], None]
+)
 def test_a_damaged_cache_is_only_slower(project, damage):
     apply(project, {"a.md": fence("pass"), "b.md": fence("pass")})
     fill(project)
@@ -385,7 +469,9 @@ def test_runs_at_the_same_time_share_the_cache(project):
         project.write(f"{number}.md", fence(f"assert {number}"))
 
     def run(_):
-        return subprocess.run([BINARY, "--cache"], cwd=project.root, env=environment(), capture_output=True, text=True)
+        return subprocess.run(
+            [BINARY, "--cache"], cwd=project.root, env=environment(), capture_output=True, text=True
+        )
 
     with ThreadPoolExecutor(4) as pool:
         for process in pool.map(run, range(4)):
@@ -399,7 +485,9 @@ def test_the_cache_does_not_grow_with_each_edit(project):
         for number in edits:
             project.write("a.md", fence(f"x = {number}"))
             assert project.run("--cache").exit == 0
-        return sum(path.stat().st_size for path in (project.root / ".docheck").rglob("*") if path.is_file())
+        return sum(
+            path.stat().st_size for path in (project.root / ".docheck").rglob("*") if path.is_file()
+        )
 
     assert size_after(range(10, 15)) * 1.5 > size_after(range(15, 25))
 

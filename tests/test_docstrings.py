@@ -116,7 +116,9 @@ __test__ = {"text": """
 
 
 def doctest_sources(module):
-    return sorted(example.source for test in doctest.DocTestFinder().find(module) for example in test.examples)
+    return sorted(
+        example.source for test in doctest.DocTestFinder().find(module) for example in test.examples
+    )
 
 
 def sources(run):
@@ -136,7 +138,9 @@ def test_what_doctest_finds_is_found(project, monkeypatch, arguments):
     run = project.run(*arguments)
     assert sources(run) == doctest_sources(module)
     lines = MENAGERIE.splitlines()
-    misplaced = [e["source"].strip() for e in run.examples if e["source"].strip() not in lines[e["line"] - 1]]
+    misplaced = [
+        e["source"].strip() for e in run.examples if e["source"].strip() not in lines[e["line"] - 1]
+    ]
     assert misplaced == ["'formatted'"]
 
 
@@ -155,13 +159,18 @@ def test_compiled_modules_are_read(project, name):
         'r"""Not joined \\\n\n>>> print("a\\nb")\na\nb\n>>> 1 / 0\n"""',
         '("Text\\n"\n # why\n ">>> 1\\n1\\n"\n ">>> 1 / 0\\n")',
         "u'''\n>>> '\\N{BULLET}\\x41\\101\\u00e9'\n'•AAé'\n>>> 1 / 0\n'''",
-        'x = f"""{1:>{2}} def g(): """\nclass C:\n\tdef m(x):\n\t\t"""\n\t\t>>> 1\n\t\t1\n\t\t>>> 1 / 0\n\t\t"""',
+        'x = f"""{1:>{2}} def g(): """\nclass C:\n\tdef m(x):\n\t\t"""\n'
+        '\t\t>>> 1\n\t\t1\n\t\t>>> 1 / 0\n\t\t"""',
         'def f():\n    """Text.\n\n    ```python\n    x = f\n    1 / 0\n    ```\n    """',
-        'def f():\n    """Text.\n\n    ```pycon\n    >>> 1\n    1\n    ```\n\n    >>> 1 / 0\n    """',
-        'def f():\n    """Text.\n\n    Example:\n        ```python\n        1 / 0\n        ```\n    """',
-        'def f():\n    """Text.\n\n    Examples\n    --------\n    >>> 1\n    1\n    >>> 1 / 0\n    """',
+        'def f():\n    """Text.\n\n    ```pycon\n    >>> 1\n    1\n'
+        '    ```\n\n    >>> 1 / 0\n    """',
+        'def f():\n    """Text.\n\n    Example:\n        ```python\n'
+        '        1 / 0\n        ```\n    """',
+        'def f():\n    """Text.\n\n    Examples\n    --------\n'
+        '    >>> 1\n    1\n    >>> 1 / 0\n    """',
         'def f():\n    """Text.\n\n    .. code-block:: python\n\n        1 / 0\n    """',
-        'def f():\n    """\n .. testcode::\n\n  print(1)\n\n .. testoutput::\n\n  1\n\n >>> 1 / 0\n """',
+        'def f():\n    """\n .. testcode::\n\n  print(1)\n\n'
+        ' .. testoutput::\n\n  1\n\n >>> 1 / 0\n """',
         'def f():\n    """\n    ```python ignore\n    never()\n    ```\n\n    >>> 1 / 0"""',
     ],
 )
@@ -170,7 +179,9 @@ def test_lines_are_true_to_the_file(project, text, newline):
     project.write("lib.py", f"{text}\n".replace("\n", newline))
     run = project.run("--docstrings")
     line = text[: text.index("1 / 0")].count("\n") + 1
-    assert [(e["at"], e["message"][:4]) for e in run.examples if e["status"] == "failed"] == [(line, "Zero")]
+    assert [(e["at"], e["message"][:4]) for e in run.examples if e["status"] == "failed"] == [
+        (line, "Zero")
+    ]
 
 
 def test_a_coding_line_is_honoured(project):
@@ -190,7 +201,10 @@ def test_packages_work_uninstalled(project, folder):
     project.write(f"{folder}shop/tax.py", "RATE = 2\n")
     project.write(f"{folder}shop/sub/__init__.py", "")
     body = ">>> import shop.tax\n    >>> __name__, RATE\n    ('shop.sub.json', 2)"
-    project.write(f"{folder}shop/sub/json.py", "from ..tax import RATE\nimport json\njson.dumps\n" + function(body))
+    project.write(
+        f"{folder}shop/sub/json.py",
+        "from ..tax import RATE\nimport json\njson.dumps\n" + function(body),
+    )
     assert project.run("--docstrings").counts == {"passed": 3}
     assert project.run(f"{folder}shop/sub/json.py").counts == {"passed": 2}
     if folder != "packages/one/src/":
@@ -203,7 +217,9 @@ def test_a_namespace_package_can_use_relative_imports(project):
     assert project.run("--docstrings").counts == {"passed": 1}
 
 
-@pytest.mark.parametrize("names", [["a/util.py", "b/util.py"], ["tools/os.py"], ["my-script.py"], ["v1.2/x.y.py"]])
+@pytest.mark.parametrize(
+    "names", [["a/util.py", "b/util.py"], ["tools/os.py"], ["my-script.py"], ["v1.2/x.y.py"]]
+)
 def test_the_file_itself_is_imported_whatever_its_name(project, names):
     for name in names:
         project.write(name, f"WHERE = {name!r}\n" + function(f">>> WHERE\n    {name!r}"))
@@ -212,7 +228,10 @@ def test_the_file_itself_is_imported_whatever_its_name(project, names):
 
 def test_a_walk_imports_only_files_that_hold_an_example(project):
     project.write("setup.py", '"""Builds."""\nopen("imported", "w")\n')
-    project.write("lib.py", function(">>> 1\n    1") + "if __name__ == '__main__':\n    open('imported', 'w')\n")
+    project.write(
+        "lib.py",
+        function(">>> 1\n    1") + "if __name__ == '__main__':\n    open('imported', 'w')\n",
+    )
     assert project.run().exit == 5
     assert project.run("--docstrings").counts == {"passed": 1}
     assert not (project.root / "imported").exists()

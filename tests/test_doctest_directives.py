@@ -25,15 +25,26 @@ def eval_rst(*arguments, **options):
     return f"```{{eval-rst}}\n{rst(*arguments, **options)}```\n\n"
 
 
-# Each value makes a page from a spelling, and gives its statuses' initials by default and under `--compat sphinx`.
+# Each value makes a page from a spelling, and gives its statuses' initials by default and under
+# `--compat sphinx`.
 CASES = {
     "doctest": (lambda d: d("doctest", ">>> 1\n1\n>>> 1\n2", hide=""), "pf", "pf"),
-    "testoutput": (lambda d: d("testcode", "print('a\\n\\nb')\n5") + d("testoutput", "a\n\nb"), "p", "p"),
+    "testoutput": (
+        lambda d: d("testcode", "print('a\\n\\nb')\n5") + d("testoutput", "a\n\nb"),
+        "p",
+        "p",
+    ),
     "wrong testoutput": (lambda d: d("testcode", "print(1)") + d("testoutput", "2"), "f", "f"),
     "unstated output": (lambda d: d("testcode", "print(1)"), "p", "f"),
-    "second testoutput": (lambda d: d("testcode", "print(1)") + d("testoutput", "2") + d("testoutput", "1"), "p", "p"),
+    "second testoutput": (
+        lambda d: d("testcode", "print(1)") + d("testoutput", "2") + d("testoutput", "1"),
+        "p",
+        "p",
+    ),
     "testoutput by group": (
-        lambda d: d("testcode", "print(1)", "a") + d("testcode", "pass", "b") + d("testoutput", "1", "a"),
+        lambda d: (
+            d("testcode", "print(1)", "a") + d("testcode", "pass", "b") + d("testoutput", "1", "a")
+        ),
         "pp",
         "pp",
     ),
@@ -45,19 +56,43 @@ CASES = {
         "f",
         "p",
     ),
-    "options": (lambda d: d("doctest", ">>> print('a  b')\na b", options="+NORMALIZE_WHITESPACE, -ELLIPSIS"), "p", "p"),
-    "inline flags win": (lambda d: d("doctest", ">>> 1 / 0  # doctest: -SKIP", options="+SKIP"), "f", "f"),
-    "output options": (
-        lambda d: d("testcode", "print('a  b')") + d("testoutput", "a b", options="+NORMALIZE_WHITESPACE"),
+    "options": (
+        lambda d: d(
+            "doctest", ">>> print('a  b')\na b", options="+NORMALIZE_WHITESPACE, -ELLIPSIS"
+        ),
         "p",
         "p",
     ),
-    "output skips": (lambda d: d("testcode", "1 / 0") + d("testoutput", "a", options="+SKIP"), "s", "s"),
+    "inline flags win": (
+        lambda d: d("doctest", ">>> 1 / 0  # doctest: -SKIP", options="+SKIP"),
+        "f",
+        "f",
+    ),
+    "output options": (
+        lambda d: (
+            d("testcode", "print('a  b')") + d("testoutput", "a b", options="+NORMALIZE_WHITESPACE")
+        ),
+        "p",
+        "p",
+    ),
+    "output skips": (
+        lambda d: d("testcode", "1 / 0") + d("testoutput", "a", options="+SKIP"),
+        "s",
+        "s",
+    ),
     "late setup": (lambda d: d("doctest", ">>> x\n1") + d("testsetup", "x = 1"), "p", "p"),
-    "groups": (lambda d: d("testcode", "x = 1", "a") + d("testcode", "x", "b") + d("testcode", "x", "a"), "pfp", "pfp"),
+    "groups": (
+        lambda d: d("testcode", "x = 1", "a") + d("testcode", "x", "b") + d("testcode", "x", "a"),
+        "pfp",
+        "pfp",
+    ),
     "two groups": (lambda d: d("testsetup", "x = 1", "a") + d("testcode", "x", "a, b"), "pf", "pf"),
     "star setup comes last": (
-        lambda d: d("testsetup", "x += 1", "*") + d("testsetup", "x = 1", "a") + d("doctest", ">>> x\n2", "a"),
+        lambda d: (
+            d("testsetup", "x += 1", "*")
+            + d("testsetup", "x = 1", "a")
+            + d("doctest", ">>> x\n2", "a")
+        ),
         "p",
         "p",
     ),
@@ -70,30 +105,43 @@ CASES = {
     ),
     "failed cleanup": (lambda d: d("testcleanup", "del x, x") + d("testcode", "x = 1"), "ep", "ep"),
     "pyversion": (
-        lambda d: d("doctest", ">>> 1 / 0", pyversion="< 3.5") + d("doctest", ">>> 1 / 0", pyversion=">=3.6, !=3.7.*"),
+        lambda d: (
+            d("doctest", ">>> 1 / 0", pyversion="< 3.5")
+            + d("doctest", ">>> 1 / 0", pyversion=">=3.6, !=3.7.*")
+        ),
         "sf",
         "sf",
     ),
     "pyversion on testcode": (lambda d: d("testcode", "1 / 0", pyversion="<3.5"), "s", "f"),
     "SKIP in testcode": (lambda d: d("testcode", "1 / 0  # doctest: +SKIP"), "s", "f"),
     "skipif": (
-        lambda d: d("testcode", "1 / 0", skipif="1 < 2") + d("doctest", ">>> 1 / 0", skipif="1 > 2"),
+        lambda d: (
+            d("testcode", "1 / 0", skipif="1 < 2") + d("doctest", ">>> 1 / 0", skipif="1 > 2")
+        ),
         "sf",
         "sf",
     ),
     "skipif picks an output": (
         lambda d: (
-            d("testcode", "print(1)") + d("testoutput", "1", skipif="False") + d("testoutput", "2", skipif="True")
+            d("testcode", "print(1)")
+            + d("testoutput", "1", skipif="False")
+            + d("testoutput", "2", skipif="True")
         ),
         "p",
         "p",
     ),
-    "skipif on setup": (lambda d: d("testsetup", "1 / 0", skipif="True") + d("testcode", "pass"), "p", "p"),
+    "skipif on setup": (
+        lambda d: d("testsetup", "1 / 0", skipif="True") + d("testcode", "pass"),
+        "p",
+        "p",
+    ),
 }
 
 
 def initials(run):
-    shown = [e for e in run.examples if e["kind"] not in ("setup", "cleanup") or e["status"] == "error"]
+    shown = [
+        e for e in run.examples if e["kind"] not in ("setup", "cleanup") or e["status"] == "error"
+    ]
     return "".join(example["status"][0] for example in shown)
 
 
@@ -112,7 +160,9 @@ def test_directives(project, spelling, compat):
 
 
 def test_bare_prompts_and_plain_blocks_join_the_default_group(project):
-    project.write("a.rst", rst("testsetup", "x = 1") + ">>> x\n1\n\n" + rst("code-block", "x", "python"))
+    project.write(
+        "a.rst", rst("testsetup", "x = 1") + ">>> x\n1\n\n" + rst("code-block", "x", "python")
+    )
     assert project.run().counts == {"passed": 2}
 
 
@@ -152,7 +202,9 @@ def test_conf_py_is_adopted(project, arguments):
         exclude_patterns = ["drafts", "**/old_*.rst"]
         """,
     )
-    page = rst("doctest", ">>> print(shapes.SIDES, ' a')\n4 a") + rst("testcode", "1 / 0", skipif="slow")
+    page = rst("doctest", ">>> print(shapes.SIDES, ' a')\n4 a") + rst(
+        "testcode", "1 / 0", skipif="slow"
+    )
     project.write("docs/guide/a.rst", page)
     project.write("docs/drafts/b.rst", ">>> 1 / 0\n")
     project.write("docs/guide/old_c.rst", ">>> 1 / 0\n")
@@ -174,7 +226,9 @@ def test_conf_py_is_adopted(project, arguments):
 )
 def test_conf_py_values_under_the_preset(project, setting, want):
     project.write("conf.py", f"extensions = ['sphinx.ext.doctest']\n{setting}\n")
-    project.write("a.rst", rst("testcode", "x = 123") + ">>> x\n123\n\n" + rst("doctest", ">>> x\n1..."))
+    project.write(
+        "a.rst", rst("testcode", "x = 123") + ">>> x\n123\n\n" + rst("doctest", ">>> x\n1...")
+    )
     assert sorted(initials(project.run("--compat", "sphinx"))) == sorted(want)
 
 

@@ -15,7 +15,9 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "notepad": lambda text: codecs.BOM_UTF16_LE + text.replace("\n", "\r\n").encode("utf-16-le"),
     "no_last_newline": lambda text: text.rstrip("\n").encode(),
-    "tabs": lambda text: re.sub("(?m)^(    )+", lambda indent: "\t" * (len(indent[0]) // 4), text).encode(),
+    "tabs": lambda text: re.sub(
+        "(?m)^(    )+", lambda indent: "\t" * (len(indent[0]) // 4), text
+    ).encode(),
 }
 RIGHT_THEN_WRONG = ">>> print('é' * 2)\néé\n>>> 'é'\n'e'\n"
 INDENTED = re.sub("(?m)^(?=.)", "    ", RIGHT_THEN_WRONG)
@@ -37,22 +39,42 @@ KINDS = {
         (["a.md:8"], ["a.md:10"]),
     ),
     "rst": ("a.rst", f".. code-block:: pycon\n\n{INDENTED}", {}, (["a.rst:3"], ["a.rst:5"])),
-    "text": ("a.txt", RIGHT_THEN_WRONG, {"docheck.toml": 'include = ["*.txt"]'}, (["a.txt:1"], ["a.txt:3"])),
-    "mdbook_include": ("part.py", BLOCK, {"a.md": "```python\n{{#include part.py}}\n```\n"}, (["part.py:1"], [])),
+    "text": (
+        "a.txt",
+        RIGHT_THEN_WRONG,
+        {"docheck.toml": 'include = ["*.txt"]'},
+        (["a.txt:1"], ["a.txt:3"]),
+    ),
+    "mdbook_include": (
+        "part.py",
+        BLOCK,
+        {"a.md": "```python\n{{#include part.py}}\n```\n"},
+        (["part.py:1"], []),
+    ),
     "literalinclude": (
         "part.py",
         f"1 / 0\n{BLOCK}",
         {"a.rst": ".. literalinclude:: part.py\n   :language: python\n   :lines: 2-3\n"},
         (["part.py:2"], []),
     ),
-    "include": ("part.inc", RIGHT_THEN_WRONG, {"a.rst": ".. include:: part.inc\n"}, (["part.inc:1"], ["part.inc:3"])),
+    "include": (
+        "part.inc",
+        RIGHT_THEN_WRONG,
+        {"a.rst": ".. include:: part.inc\n"},
+        (["part.inc:1"], ["part.inc:3"]),
+    ),
     "module": (
         "a.py",
         f'def f():\n    """\n{INDENTED}    """\n',
         {"docheck.toml": "docstrings = true"},
         (["a.py:3"], ["a.py:5"]),
     ),
-    "settings": ("docheck.toml", 'flags = [ # é\n    "NORMALIZE_WHITESPACE"]\n', {"a.md": SPACED}, (["a.md:2"], [])),
+    "settings": (
+        "docheck.toml",
+        'flags = [ # é\n    "NORMALIZE_WHITESPACE"]\n',
+        {"a.md": SPACED},
+        (["a.md:2"], []),
+    ),
     "pyproject": (
         "pyproject.toml",
         '[tool.docheck] # é\nflags = [\n    "NORMALIZE_WHITESPACE"]\n',
@@ -89,7 +111,9 @@ def test_each_kind_of_file_is_read_however_it_was_saved(project, kind, saved):
     if kind == "module" and saved in ("utf16_le", "utf16_be", "notepad"):
         assert (run.exit, run.having("passed")) == (1, []), "Python cannot import UTF-16"
     else:
-        assert (run.having("passed"), run.having("failed"), run.problems) == (*verdicts, []), run.output
+        assert (run.having("passed"), run.having("failed"), run.problems) == (*verdicts, []), (
+            run.output
+        )
 
 
 @pytest.mark.parametrize("saved", SAVED)
@@ -107,7 +131,9 @@ def test_a_gitignore_is_read_as_git_reads_it(project, saved):
     for name in "ab":
         project.write(f"{name}.md", "```python\npass\n```\n")
     # git does not understand UTF-16, so nothing is left out.
-    assert project.run().having("passed") == (["a.md:2", "b.md:2"] if saved == "notepad" else ["b.md:2"])
+    assert project.run().having("passed") == (
+        ["a.md:2", "b.md:2"] if saved == "notepad" else ["b.md:2"]
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -121,12 +147,17 @@ def test_a_legacy_code_page_is_named_not_guessed(project, kind):
         assert "encoding" in run.output
 
 
-@pytest.mark.parametrize("kind", ["markdown", "rst", "text", "mdbook_include", "literalinclude", "include"])
+@pytest.mark.parametrize(
+    "kind", ["markdown", "rst", "text", "mdbook_include", "literalinclude", "include"]
+)
 def test_the_encoding_option_reads_a_legacy_code_page(project, kind):
     _, verdicts = write_kind(project, kind, lambda text: text.encode("cp1252"))
     project.write("marked.md", "```python no_run\né = 1\n```\n".encode("utf-8-sig"))
     run = project.run("--encoding", "cp1252")
-    assert (run.having("passed"), run.having("failed"), run.having("compiled")) == (*verdicts, ["marked.md:2"])
+    assert (run.having("passed"), run.having("failed"), run.having("compiled")) == (
+        *verdicts,
+        ["marked.md:2"],
+    )
 
 
 def test_a_module_is_read_in_the_encoding_that_it_declares(project):
@@ -164,7 +195,9 @@ def test_a_wrong_example_in_a_mangled_file_is_not_green(project, content):
 def test_only_newlines_end_lines(project):
     odd = "\f\v\x1c\x85\u2028\u2029"
     project.write("a.md", f"{odd}\n\n```python\nx = '{odd}'\nassert len(x) == 6\n1 / 0\n```\n")
-    assert [(example["at"], example["status"]) for example in project.run().examples] == [(6, "failed")]
+    assert [(example["at"], example["status"]) for example in project.run().examples] == [
+        (6, "failed")
+    ]
 
 
 @pytest.mark.parametrize("start", ["fork", "spawn"])
@@ -179,14 +212,17 @@ def test_any_script_works_in_names_and_text_under_any_locale(project, start, env
     project.write("модуль.py", '"""\n>>> имя\n\'数\'\n"""\nимя = open("данные.txt").read()\n')
     for word in words:
         project.write(
-            f"{word}/{word}.md", f"```pycon\n>>> import модуль\n>>> print({word!r})\n{word}\n>>> 1 / 0\n```\n"
+            f"{word}/{word}.md",
+            f"```pycon\n>>> import модуль\n>>> print({word!r})\n{word}\n>>> 1 / 0\n```\n",
         )
     run = project.run("--docstrings", "--start", start, "--workdir", "root", env=env)
     assert run.counts == {"passed": 11, "failed": 5}
     assert run.having("failed") == sorted(f"{word}/{word}.md:5" for word in words)
 
 
-@pytest.mark.parametrize("name", [b"caf\xe9.md", b"caf\xe9/a.md", b"two\nlines.md", b"a:1.md", b"-x.md", b"a\\b.md"])
+@pytest.mark.parametrize(
+    "name", [b"caf\xe9.md", b"caf\xe9/a.md", b"two\nlines.md", b"a:1.md", b"-x.md", b"a\\b.md"]
+)
 @pytest.mark.parametrize("workdir", ["root", "document"])
 def test_a_file_with_an_odd_name_is_checked(project, name, workdir):
     project.write(os.fsdecode(name), "```python\npass\n```\n" + WRONG)
@@ -197,7 +233,13 @@ def test_linked_files_and_folders_are_checked_once_and_loops_end(project):
     project.write("../outside/a.md", WRONG)
     project.write("../single.md", WRONG)
     project.write("docs/b.md", WRONG)
-    links = {"linked": "../outside", "c.md": "../single.md", "docs/up": "..", "docs/here": ".", "same": "docs"}
+    links = {
+        "linked": "../outside",
+        "c.md": "../single.md",
+        "docs/up": "..",
+        "docs/here": ".",
+        "same": "docs",
+    }
     for name, target in {**links, "ping": "pong", "pong": "ping"}.items():
         (project.root / name).symlink_to(target)
     run = project.run()
@@ -222,7 +264,8 @@ def test_a_document_that_is_a_broken_link_is_a_problem(project, target):
 
 
 @pytest.mark.parametrize(
-    "name", ["pipe.md", "part", "pytest.ini", "book.toml", "pyproject.toml", "docheck-baseline.toml"]
+    "name",
+    ["pipe.md", "part", "pytest.ini", "book.toml", "pyproject.toml", "docheck-baseline.toml"],
 )
 def test_a_named_pipe_in_a_files_place_is_not_waited_for(project, name):
     os.mkfifo(project.root / name)

@@ -60,7 +60,12 @@ CASES = [
     ("+IGNORE_STDOUT", "print('noise') or 5", "5", True),
     ("+IGNORE_STDOUT", "print('noise')", "", True),
     ("+IGNORE_STDOUT", "print(5) or 6", "5", False),
-    ("+SHOW_WARNINGS", "warnings.warn('old', DeprecationWarning) or 1", "1\nDeprecationWarning: old", True),
+    (
+        "+SHOW_WARNINGS",
+        "warnings.warn('old', DeprecationWarning) or 1",
+        "1\nDeprecationWarning: old",
+        True,
+    ),
     ("+SHOW_WARNINGS", "warnings.warn('old')", "", False),
     ("+IGNORE_WARNINGS, +STDERR", "warnings.warn('old')", "", True),
     ("+NUMBER +NORMALIZE_WHITESPACE", "[1.001, 2.002]", "[1.00,\n 2.00]", True),
@@ -92,7 +97,11 @@ def test_flags_decide_the_verdict(project, style):
     run = project.run("--setup", "import warnings")
     examples = [example for example in run.examples if example["kind"] == "prompt"]
     assert (run.problems, len(examples)) == ([], len(CASES))
-    assert [case for case, e in zip(CASES, examples) if e["status"] != ("passed" if case[3] else "failed")] == []
+    assert [
+        case
+        for case, e in zip(CASES, examples)
+        if e["status"] != ("passed" if case[3] else "failed")
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -113,13 +122,18 @@ def test_flags_decide_the_verdict(project, style):
 )
 def test_flags_that_skip(project, flag, status):
     project.write("a.md", transcript(f"1  # doctest: {flag}", "1\n>>> 2\n2"))
-    assert [example["status"] for example in project.run(env={"COLOUR": "red"}).examples] == [status, "passed"]
+    assert [example["status"] for example in project.run(env={"COLOUR": "red"}).examples] == [
+        status,
+        "passed",
+    ]
 
 
 def test_a_comment_beats_a_marker_which_beats_the_option(project):
     loose = "print('a   b')"
     page = transcript(loose, "a b") + "<!-- docheck: -NORMALIZE_WHITESPACE -->\n"
-    project.write("a.md", page + transcript(loose, f"a b\n>>> {loose}  # doctest: +NORMALIZE_WHITESPACE\na b"))
+    project.write(
+        "a.md", page + transcript(loose, f"a b\n>>> {loose}  # doctest: +NORMALIZE_WHITESPACE\na b")
+    )
     assert project.run("-o", "NORMALIZE_WHITESPACE").having("failed") == ["a.md:8"]
 
 
@@ -130,13 +144,17 @@ def test_the_option_turns_a_default_off(project, option):
 
 
 def test_a_flag_is_read_on_any_source_line_but_not_in_a_string(project):
-    page = transcript("(1 /\n...  0)  # doctest: +SKIP", "") + transcript("x = '# doctest: +SKIP'; 1 / 0", "")
+    page = transcript("(1 /\n...  0)  # doctest: +SKIP", "") + transcript(
+        "x = '# doctest: +SKIP'; 1 / 0", ""
+    )
     project.write("a.md", page)
     assert [example["status"] for example in project.run().examples] == ["skipped", "failed"]
 
 
 def test_a_flag_comment_works_in_plain_code(project):
-    project.write("a.md", "```python\nprint(0.1 + 0.2)  # docheck: +FLOAT_CMP\n```\n\n```output\n0.3\n```\n")
+    project.write(
+        "a.md", "```python\nprint(0.1 + 0.2)  # docheck: +FLOAT_CMP\n```\n\n```output\n0.3\n```\n"
+    )
     assert project.run().counts == {"passed": 1}
 
 

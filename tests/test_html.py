@@ -87,7 +87,9 @@ def test_the_colours_follow_the_readers_scheme(show):
 
 
 def test_ten_thousand_examples_are_drawn_a_few_at_a_time_and_all_searchable(show):
-    page = show("```pycon\n" + "".join(f">>> {n}\n{n if n % 10 else -1}\n" for n in range(10_000)) + "```\n")
+    page = show(
+        "```pycon\n" + "".join(f">>> {n}\n{n if n % 10 else -1}\n" for n in range(10_000)) + "```\n"
+    )
     expect(page.locator("#totals")).to_contain_text("1000 failed, 9000 passed")
     drawn = places(page).count()
     assert 0 < drawn < 1000
@@ -99,7 +101,10 @@ def test_ten_thousand_examples_are_drawn_a_few_at_a_time_and_all_searchable(show
 
 def test_markup_in_documents_stays_text(show):
     markup = "</script><!--<script><img src=x onerror=document.title=1>&amp;{{data}}"
-    text = f"# `{markup}`\n\n```pycon\n>>> print('{markup}')\n{markup}!\n>>> raise ValueError('{markup}')\n```\n"
+    text = (
+        f"# `{markup}`\n\n```pycon\n>>> print('{markup}')\n{markup}!\n"
+        f">>> raise ValueError('{markup}')\n```\n"
+    )
     page = show(text, "<img>.md")
     expect(page.locator("td.actual")).to_have_text(markup)
     expect(places(page)).to_have_text(["<img>.md:4", "<img>.md:6"])

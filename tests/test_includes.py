@@ -62,7 +62,10 @@ def test_mdbook_selectors(project, selector, want):
         ([":pyobject: last"], ["def last():", "    pass"]),
         ([":pyobject: Shape.area", ":dedent: 4"], ["@staticmethod", "def area():", "    return 0"]),
         ([":lines: 14", ":dedent:"], ["sides = 0"]),
-        ([":lines: 1", ":prepend: zero = 0", ":append: end = 9"], ["zero = 0", "one = 1", "end = 9"]),
+        (
+            [":lines: 1", ":prepend: zero = 0", ":append: end = 9"],
+            ["zero = 0", "one = 1", "end = 9"],
+        ),
     ],
 )
 def test_literalinclude_selectors(project, name, opening, indent, closing, options, want):
@@ -90,29 +93,63 @@ def test_rst_include_selectors(project, options, want):
     ("name", "page", "part"),
     [
         ("a.md", "```python\nx = 1\n{{#include parts/p.inc}}\n```\n", "x\n\n1 / 0\n"),
-        ("a.md", "```python\n{{ #include parts/p.inc:a }}\n```\n", "# ANCHOR: a\n# ANCHOR: b\n1 / 0\n"),
-        ("a.md", "```python\nx = 1\n```\n\n{{#include parts/p.inc}}\n", "```python\nx\n1 / 0\n```\n"),
-        ("a.md", "```python\nx = 1\n```\n\n```{include} parts/p.inc\n```\n", "```python\nx\n1 / 0\n```\n"),
-        ("a.md", "```{include} parts/p.inc\n:start-after: cut\n```\n", "cut\n```python\n1 / 0\n```\n"),
-        ("a.rst", ">>> x = 1\n\n.. note::\n\n   .. include:: parts/p.inc\n", ">>> x\n1\n>>> 1 / 0\n"),
+        (
+            "a.md",
+            "```python\n{{ #include parts/p.inc:a }}\n```\n",
+            "# ANCHOR: a\n# ANCHOR: b\n1 / 0\n",
+        ),
+        (
+            "a.md",
+            "```python\nx = 1\n```\n\n{{#include parts/p.inc}}\n",
+            "```python\nx\n1 / 0\n```\n",
+        ),
+        (
+            "a.md",
+            "```python\nx = 1\n```\n\n```{include} parts/p.inc\n```\n",
+            "```python\nx\n1 / 0\n```\n",
+        ),
+        (
+            "a.md",
+            "```{include} parts/p.inc\n:start-after: cut\n```\n",
+            "cut\n```python\n1 / 0\n```\n",
+        ),
+        (
+            "a.rst",
+            ">>> x = 1\n\n.. note::\n\n   .. include:: parts/p.inc\n",
+            ">>> x\n1\n>>> 1 / 0\n",
+        ),
         ("a.rst", ".. include:: parts/p.inc\n   :code: python\n", "x = 1\n\n1 / 0\n"),
-        ("a.rst", ".. include:: parts/p.inc\n   :parser: myst_parser.sphinx_\n", "```python\nx = 1\n1 / 0\n```\n"),
-        ("a.rst", ".. literalinclude:: parts/p.inc\n   :language: python\n   :lines: 1,3\n", "x = 1\nno\n1 / 0\n"),
+        (
+            "a.rst",
+            ".. include:: parts/p.inc\n   :parser: myst_parser.sphinx_\n",
+            "```python\nx = 1\n1 / 0\n```\n",
+        ),
+        (
+            "a.rst",
+            ".. literalinclude:: parts/p.inc\n   :language: python\n   :lines: 1,3\n",
+            "x = 1\nno\n1 / 0\n",
+        ),
     ],
 )
 def test_a_failure_points_into_the_included_file(project, name, page, part):
     project.write(name, page)
     project.write("parts/p.inc", part)
     run = project.run("--format", "short")
-    assert run.stdout.splitlines()[:-1] == ["parts/p.inc:3:1: failed: ZeroDivisionError: division by zero"]
+    assert run.stdout.splitlines()[:-1] == [
+        "parts/p.inc:3:1: failed: ZeroDivisionError: division by zero"
+    ]
     [failed] = [example for example in run.examples if example["status"] == "failed"]
     assert (failed.get("at_path", failed["path"]), failed["at"]) == ("parts/p.inc", 3)
 
 
 def test_lines_after_an_include_stay_true(project):
     project.write("script.py", SCRIPT)
-    project.write("a.md", "```python\n{{#include script.py}}\n1 / 0\n```\n\n```python\n1 / 0\n```\n")
-    assert [line.split(": ")[0] for line in project.run("--format", "short").stdout.splitlines()[:-1]] == [
+    project.write(
+        "a.md", "```python\n{{#include script.py}}\n1 / 0\n```\n\n```python\n1 / 0\n```\n"
+    )
+    assert [
+        line.split(": ")[0] for line in project.run("--format", "short").stdout.splitlines()[:-1]
+    ] == [
         "a.md:3:1",
         "a.md:7:1",
     ]
@@ -170,8 +207,16 @@ def test_a_document_that_is_only_displayed_still_runs_alone(project, name, page)
         ("a.rst", "\n.. include:: gone.rst\n", "gone.rst"),
         ("a.rst", "\n.. include:: a.rst\n", "a.rst"),
         ("a.rst", "\n.. literalinclude:: gone.py\n", "gone.py"),
-        ("a.rst", "\n.. literalinclude:: script.py\n   :language: python\n   :pyobject: nowhere\n", "nowhere"),
-        ("a.rst", "\n.. literalinclude:: script.py\n   :language: python\n   :start-after: nowhere\n", "nowhere"),
+        (
+            "a.rst",
+            "\n.. literalinclude:: script.py\n   :language: python\n   :pyobject: nowhere\n",
+            "nowhere",
+        ),
+        (
+            "a.rst",
+            "\n.. literalinclude:: script.py\n   :language: python\n   :start-after: nowhere\n",
+            "nowhere",
+        ),
     ],
 )
 def test_a_bad_include_is_a_problem_on_its_line(project, name, page, mention):
@@ -202,7 +247,8 @@ def test_hidden_lines_run(project):
     project.write("book/book.toml", '[output.html.code.hidelines]\npython = "~"\n')
     project.write(
         "book/src/a.md",
-        "```python\n~x = 1\nif x:\n    ~x += 1\n```\n\n```python,hidelines=!!!\n!!!x += 1\n~x\nassert x == 3\n```\n",
+        "```python\n~x = 1\nif x:\n    ~x += 1\n```\n\n```python,hidelines=!!!\n"
+        "!!!x += 1\n~x\nassert x == 3\n```\n",
     )
     project.write("outside.md", "```python\nx = 1\n~x\n```\n")
     run = project.run()

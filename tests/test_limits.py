@@ -1,6 +1,6 @@
-"""Input at ten times the usual size, and past the limits, under a cap of 1 GiB of memory for each process.
+"""Input at ten times the usual size, and past the limits, with 1 GiB of memory for each process.
 
-Nothing here is timed, but work that is quadratic at these sizes would outlast the harness's patience.
+Nothing here is timed, but work that is quadratic at these sizes would outlast the harness's limit.
 """
 
 import os
@@ -30,7 +30,10 @@ PAST_A_LIMIT = {
     "quotes": (lambda: {"a.md": "> " * 100_000 + ">>> 1\n"}, "200 levels"),
     "lists": (lambda: {"a.rst": "- " * 100_000 + ">>> 1\n"}, "200 levels"),
     "include_depth": (
-        lambda: {"a.rst": ".. include:: 0.inc\n", **{f"{n}.inc": f".. include:: {n + 1}.inc\n" for n in range(40)}},
+        lambda: {
+            "a.rst": ".. include:: 0.inc\n",
+            **{f"{n}.inc": f".. include:: {n + 1}.inc\n" for n in range(40)},
+        },
         "limit of 32",
     ),
     "includes_that_multiply": (lambda: doubling(30), "64 MiB"),
@@ -58,7 +61,9 @@ def test_a_file_larger_than_memory_is_not_read(project, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "example"), [("a.md", "```python\nx = {0}\n```\n"), ("a.rst", ">>> {0}\n{0}\n\n")], ids=["code", "prompts"]
+    ("name", "example"),
+    [("a.md", "```python\nx = {0}\n```\n"), ("a.rst", ">>> {0}\n{0}\n\n")],
+    ids=["code", "prompts"],
 )
 def test_a_page_of_100_000_examples(project, name, example):
     project.write(name, "".join(map(example.format, range(99_999))) + example.format("1 / 0"))
@@ -93,7 +98,9 @@ def test_many_ellipses(project, flags):
 
 def test_the_diff_of_a_large_output_stays_short(project):
     expected = "\n".join(str(number * 7 % 1000) for number in range(200_000))
-    project.write("a.md", fence(f">>> for n in range(200_000): print(n * 11 % 1000)\n{expected}", "pycon"))
+    project.write(
+        "a.md", fence(f">>> for n in range(200_000): print(n * 11 % 1000)\n{expected}", "pycon")
+    )
     run = run_capped(project, "--html", "report.html")
     assert run.counts == {"failed": 1}
     assert run.output.count("\n") < 1000
@@ -101,7 +108,11 @@ def test_the_diff_of_a_large_output_stays_short(project):
 
 def test_a_flood_keeps_its_head_and_tail_and_fails_only_where_it_is_compared(project):
     flood = "for word in ['head', *['x' * 2**20] * 1200, 'tail']: print(word)"
-    project.write("a.md", fence(flood) + fence(f">>> {flood.replace('1200', '20')}\nhead\n...\nmissing\n...", "pycon"))
+    project.write(
+        "a.md",
+        fence(flood)
+        + fence(f">>> {flood.replace('1200', '20')}\nhead\n...\nmissing\n...", "pycon"),
+    )
     passed, failed = run_capped(project).examples
     assert (passed["status"], failed["status"]) == ("passed", "failed")
     assert "8 MiB" in failed["message"]
@@ -109,5 +120,7 @@ def test_a_flood_keeps_its_head_and_tail_and_fails_only_where_it_is_compared(pro
 
 
 def test_a_module_of_10_000_docstrings(project):
-    project.write("a.py", "".join(f"def f{number}():\n    '>>> _ = f{number}'\n" for number in range(10_000)))
+    project.write(
+        "a.py", "".join(f"def f{number}():\n    '>>> _ = f{number}'\n" for number in range(10_000))
+    )
     assert run_capped(project, "a.py").counts == {"passed": 10_000}

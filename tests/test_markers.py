@@ -61,7 +61,13 @@ def test_each_marker_affects_its_own_block(project, spelling):
 
 
 def test_groups_have_their_own_namespaces(project):
-    blocks = [("", "x = 0"), ("group=a", "x = 1"), ("group=b", "x"), ("isolated", "x = 3"), ("isolated", "x")]
+    blocks = [
+        ("", "x = 0"),
+        ("group=a", "x = 1"),
+        ("group=b", "x"),
+        ("isolated", "x = 3"),
+        ("isolated", "x"),
+    ]
     blocks += [("group=a", "assert x == 1"), ("", "assert x == 0")]
     page = "".join(fence(code, f"python {marker}") for marker, code in blocks)
     assert statuses(project, page) == "passed passed failed passed failed passed passed"
@@ -74,7 +80,11 @@ def test_run_turns_on_a_kind_that_is_off(project):
 
 
 def test_a_timeout_ends_its_group_only(project):
-    page = fence("while True: pass", "python timeout=0.2") + fence("pass") + fence("pass", "python isolated")
+    page = (
+        fence("while True: pass", "python timeout=0.2")
+        + fence("pass")
+        + fence("pass", "python isolated")
+    )
     assert statuses(project, page) == "error skipped passed"
 
 
@@ -108,7 +118,11 @@ def test_the_output_of_an_ignored_block_does_not_attach_to_an_earlier_one(projec
 
 @pytest.mark.parametrize(
     ("name", "comment"),
-    [("a.md", "<!-- docheck-file: {} -->"), ("a.md", "% docheck-file: {}"), ("a.rst", ".. docheck-file: {}")],
+    [
+        ("a.md", "<!-- docheck-file: {} -->"),
+        ("a.md", "% docheck-file: {}"),
+        ("a.rst", ".. docheck-file: {}"),
+    ],
 )
 @pytest.mark.parametrize(
     ("marker", "want"),
@@ -116,11 +130,18 @@ def test_the_output_of_an_ignored_block_does_not_attach_to_an_earlier_one(projec
 )
 def test_a_file_marker_covers_the_whole_document(project, name, comment, marker, want):
     block = fence if name == "a.md" else directive
-    assert statuses(project, block("x = 1") + comment.format(marker) + "\n\n" + block("x"), name=name) == want
+    assert (
+        statuses(project, block("x = 1") + comment.format(marker) + "\n\n" + block("x"), name=name)
+        == want
+    )
 
 
 def test_a_block_overrides_the_file(project):
-    page = "<!-- docheck-file: no_run -ELLIPSIS -->\n\n" + fence(">>> 123\n1...", "pycon run +ELLIPSIS") + fence("x")
+    page = (
+        "<!-- docheck-file: no_run -ELLIPSIS -->\n\n"
+        + fence(">>> 123\n1...", "pycon run +ELLIPSIS")
+        + fence("x")
+    )
     assert statuses(project, page) == "passed compiled"
 
 
@@ -144,7 +165,11 @@ def test_markers_are_read_wherever_authors_put_them(project, page):
 
 
 def test_a_marker_shown_in_code_is_only_text(project):
-    page = fence("<!-- docheck-file: ignore -->", "html") + "Use `<!-- docheck: ignore -->`.\n\n" + fence("1 / 0")
+    page = (
+        fence("<!-- docheck-file: ignore -->", "html")
+        + "Use `<!-- docheck: ignore -->`.\n\n"
+        + fence("1 / 0")
+    )
     assert statuses(project, page) == "failed"
 
 
@@ -175,7 +200,9 @@ def test_a_bad_marker_is_a_problem_and_its_example_is_skipped(project, page, men
     assert mention in run.problems[0]
 
 
-@pytest.mark.parametrize("page", ["<!-- docheck: raises -->\n", "<!-- docheck: output -->\n" + fence("1", "text")])
+@pytest.mark.parametrize(
+    "page", ["<!-- docheck: raises -->\n", "<!-- docheck: output -->\n" + fence("1", "text")]
+)
 def test_a_marker_with_nothing_to_mark_is_a_problem(project, page):
     project.write("a.md", page)
     assert project.run().counts == {"problems": 1}
@@ -190,8 +217,16 @@ def test_a_condition_that_raises_is_never_a_quiet_skip(project):
 
 HIDDEN = {
     "html": ("a.md", fence, lambda word, code: f"<!-- docheck: {word}\n{code}\n-->\n\n"),
-    "myst": ("a.md", fence, lambda word, code: f"% docheck: {word}\n{textwrap.indent(code, '% ', bool)}\n\n"),
-    "rst": ("a.rst", directive, lambda word, code: f".. docheck: {word}\n{textwrap.indent(code, '   ')}\n\n"),
+    "myst": (
+        "a.md",
+        fence,
+        lambda word, code: f"% docheck: {word}\n{textwrap.indent(code, '% ', bool)}\n\n",
+    ),
+    "rst": (
+        "a.rst",
+        directive,
+        lambda word, code: f".. docheck: {word}\n{textwrap.indent(code, '   ')}\n\n",
+    ),
 }
 
 
@@ -223,9 +258,13 @@ def test_setup_can_join_a_group(project):
 
 def test_a_serial_document_runs_alone(project):
     work = "import os, time\nopen('NAME.busy', 'w').close()\ntime.sleep(0.1)\n"
-    work += "busy = [name for name in os.listdir() if name.endswith('.busy')]\nos.remove('NAME.busy')\n"
+    work += (
+        "busy = [name for name in os.listdir() if name.endswith('.busy')]\nos.remove('NAME.busy')\n"
+    )
     for name in "abde":
-        project.write(f"{name}.md", fence(work.replace("NAME", name) + "assert 'c.busy' not in busy"))
+        project.write(
+            f"{name}.md", fence(work.replace("NAME", name) + "assert 'c.busy' not in busy")
+        )
     alone = fence(work.replace("NAME", "c") + "assert busy == ['c.busy']")
     project.write("c.md", "<!-- docheck-file: serial -->\n" + alone)
     assert project.run("-j", 5).counts == {"passed": 5}

@@ -17,7 +17,9 @@ def mdbook(request, project, tmp_path_factory):
 
 def code_blocks(project, page="page.html"):
     """The text of each block, as a reader gets it."""
-    blocks = re.findall(r"<pre[^>]*><code[^>]*>(.*?)</code></pre>", project.read(f"book/{page}"), re.DOTALL)
+    blocks = re.findall(
+        r"<pre[^>]*><code[^>]*>(.*?)</code></pre>", project.read(f"book/{page}"), re.DOTALL
+    )
     return [html.unescape(re.sub(r"<[^>]*>", "", block)) for block in blocks]
 
 
@@ -46,7 +48,10 @@ def test_a_failure_is_a_warning_on_every_build_and_stays_out_of_the_page(project
 @pytest.mark.parametrize("order", ORDERS)
 def test_lines_are_true_before_and_after_links(project, mdbook, order):
     mdbook.configure(order)
-    project.write("listing.py", "# padding\n# ANCHOR: part\nx = 1\ny = 2\nassert x == y\n# ANCHOR_END: part\n1 / 0\n")
+    project.write(
+        "listing.py",
+        "# padding\n# ANCHOR: part\nx = 1\ny = 2\nassert x == y\n# ANCHOR_END: part\n1 / 0\n",
+    )
     project.write("src/shared.txt", "Text.\n\n```pycon\n>>> y\n3\n```\n")
     mdbook.chapter(
         """
@@ -103,7 +108,10 @@ def test_the_rendered_book_loses_the_test_marks(project, mdbook, order):
 
 def test_a_missing_include_and_an_unknown_anchor_are_problems(project, mdbook):
     project.write("listing.py", "x = 1\n")
-    mdbook.chapter("```python\n{{#include gone.py}}\n```\n\n```python\n{{#include ../listing.py:nowhere}}\n```\n")
+    mdbook.chapter(
+        "```python\n{{#include gone.py}}\n```\n\n```python\n"
+        "{{#include ../listing.py:nowhere}}\n```\n"
+    )
     assert mdbook.build().warnings == ["src/page.md:2", "src/page.md:6"]
 
 
@@ -111,12 +119,17 @@ def test_every_chapter_of_the_summary_is_checked_and_no_other(project, mdbook):
     mdbook.configure(book='src = "text"')
     project.write(
         "text/SUMMARY.md",
-        "# Summary\n\n- [Top](README.md)\n  - [In](a/in.md)\n- [Draft]()\n\n---\n\n# Part\n\n- [End](end.md)\n",
+        "# Summary\n\n- [Top](README.md)\n  - [In](a/in.md)\n- [Draft]()\n\n"
+        "---\n\n# Part\n\n- [End](end.md)\n",
     )
     for name in ["README.md", "a/in.md", "unlisted.md"]:
         project.write(f"text/{name}", WRONG)
     project.write("text/end.md", b"\xef\xbb\xbf" + WRONG.replace("\n", "\r\n").encode())
-    assert sorted(mdbook.build().warnings) == ["text/README.md:4", "text/a/in.md:4", "text/end.md:4"]
+    assert sorted(mdbook.build().warnings) == [
+        "text/README.md:4",
+        "text/a/in.md:4",
+        "text/end.md:4",
+    ]
 
 
 def test_fail_build_fails_the_build_and_still_writes_junit(project, mdbook):
@@ -159,7 +172,9 @@ def test_a_change_to_the_library_alone_is_noticed(project, mdbook):
 
 @pytest.mark.parametrize("sources", ["src", "."])
 def test_nothing_is_written_under_the_sources(project, mdbook, sources):
-    mdbook.configure(f'python-path = ["{sources}"]\n[build]\nbuild-dir = "../site"', book=f'src = "{sources}"')
+    mdbook.configure(
+        f'python-path = ["{sources}"]\n[build]\nbuild-dir = "../site"', book=f'src = "{sources}"'
+    )
     project.write(f"{sources}/helper.py", "NAME = 'made.txt'\n")
     mdbook.chapter("```python\nimport helper\nopen(helper.NAME, 'w').close()\n```\n", sources)
     before = files_under(project.root / sources)

@@ -1,4 +1,7 @@
-"""A failure under `mdbook serve`, as a browser shows it. The tests' mdBook 0.4 is built without a server."""
+"""A failure under `mdbook serve`, as a browser shows it.
+
+The tests' mdBook 0.4 is built without a server.
+"""
 
 import contextlib
 import socket
@@ -45,7 +48,9 @@ def serving(mdbook, log):
     command = [mdbook.program, "serve", "--hostname", "127.0.0.1", "--port", str(port)]
     environment = user_environment(**mdbook.env)
     with log.open("w") as output:
-        server = subprocess.Popen(command, cwd=mdbook.project.root, env=environment, stdout=output, stderr=output)
+        server = subprocess.Popen(
+            command, cwd=mdbook.project.root, env=environment, stdout=output, stderr=output
+        )
     try:
         deadline = time.monotonic() + PATIENCE
         while not all(sign in log.read_text() for sign in ["Serving on", "Watching for changes"]):
@@ -57,7 +62,9 @@ def serving(mdbook, log):
         server.wait()
 
 
-def test_the_page_shows_the_escaped_diff_until_the_example_is_mended(project, page, tmp_path, tmp_path_factory):
+def test_the_page_shows_the_escaped_diff_until_the_example_is_mended(
+    project, page, tmp_path, tmp_path_factory
+):
     mdbook = MdBook(project, installation(tmp_path_factory), "0.5")
     mdbook.configure('fail-build = true\njunit = "junit.xml"')
     mdbook.chapter(PAGE)
@@ -67,7 +74,12 @@ def test_the_page_shows_the_escaped_diff_until_the_example_is_mended(project, pa
         failure = page.locator("main ol > li:first-child .docheck-failure")
         expect(failure).to_be_visible()
         page.screenshot(path=tmp_path / "failure.png")
-        for text in ["src/page.md:11", "hello", "<img id=injected src=x> & *more*", "</pre>{{#title Injected}}"]:
+        for text in [
+            "src/page.md:11",
+            "hello",
+            "<img id=injected src=x> & *more*",
+            "</pre>{{#title Injected}}",
+        ]:
             assert text in failure.inner_text()
         assert page.locator("#injected").count() == 0
         assert page.locator("main ol > li").count() == 2

@@ -47,7 +47,10 @@ def test_flags_choose_the_streams_that_are_compared(project, start):
         log.propagate = False
         """,
     )
-    blocks = [page(f">>> {source}{flags and '  # docheck: '}{flags}\n{want}") for source, flags, want in cases]
+    blocks = [
+        page(f">>> {source}{flags and '  # docheck: '}{flags}\n{want}")
+        for source, flags, want in cases
+    ]
     project.write("a.md", page(f">>> {IMPORTS}, chatty") + "".join(blocks))
     run = project.run("--start", start)
     assert run.counts == {"passed": len(cases) + 1}, run.stdout
@@ -55,7 +58,10 @@ def test_flags_choose_the_streams_that_are_compared(project, start):
 
 
 def test_all_captured_output_is_shown_with_a_failure_and_in_junit(project):
-    source = f"{IMPORTS}\nprint('one'.upper())\nlogging.error('two'.upper())\nos.write(1, b'three'.upper())\n"
+    source = (
+        f"{IMPORTS}\nprint('one'.upper())\nlogging.error('two'.upper())\n"
+        "os.write(1, b'three'.upper())\n"
+    )
     project.write("a.md", page(source + "os.write(2, b'four'.upper())\n1 / 0", "python"))
     run = project.run("--junit", "r.xml")
     for report in run.stdout, project.read("r.xml"):
@@ -76,7 +82,11 @@ def test_all_captured_output_is_shown_with_a_failure_and_in_junit(project):
         ("logging.error('x')", "ERROR:root:x", "STDERR"),
         ("_ = os.system('echo a')", "a", "FD"),
         ("123", "1...", "ELLIPSIS"),
-        ("1 / 0", "Traceback (most recent call last):\nZeroDivisionError: oops", "IGNORE_EXCEPTION_DETAIL"),
+        (
+            "1 / 0",
+            "Traceback (most recent call last):\nZeroDivisionError: oops",
+            "IGNORE_EXCEPTION_DETAIL",
+        ),
     ],
 )
 def test_a_hint_names_the_flag_and_works_as_typed(project, source, want, flag):
@@ -97,7 +107,13 @@ def test_a_plainly_wrong_value_gets_no_hint(project):
 
 @pytest.mark.parametrize(
     ("source", "want"),
-    [("'a\\xa0b'", "a b"), ("'a\\u200bb'", "ab"), ("'a\\rb'", "ab"), ("'\\x1b[1ma'", "a"), ("'e\\u0301'", "\u00e9")],
+    [
+        ("'a\\xa0b'", "a b"),
+        ("'a\\u200bb'", "ab"),
+        ("'a\\rb'", "ab"),
+        ("'\\x1b[1ma'", "a"),
+        ("'e\\u0301'", "\u00e9"),
+    ],
 )
 def test_the_diff_makes_invisible_differences_visible(project, source, want):
     project.write("a.md", page(f">>> print({source})\n{want}"))
@@ -107,7 +123,9 @@ def test_the_diff_makes_invisible_differences_visible(project, source, want):
 
 
 def test_failures_that_follow_from_an_earlier_one_are_folded(project):
-    project.write("a.md", page(">>> import no_such as np\n>>> a = np.ones(2)\n>>> a.sum()\n2\n>>> unrelated"))
+    project.write(
+        "a.md", page(">>> import no_such as np\n>>> a = np.ones(2)\n>>> a.sum()\n2\n>>> unrelated")
+    )
     run = project.run()
     assert run.counts == {"failed": 4}
     assert re.findall(r"^error: (\w+).*'(\w+)'", run.stdout, re.M) == [
@@ -126,7 +144,8 @@ def test_many_failing_fragments_earn_one_piece_of_advice(project):
 
 def test_input_reads_the_stdin_marker_and_otherwise_names_it(project):
     fed = page(
-        ">>> input('Name? ')\nName? 'Ada'\n>>> import sys; sys.stdin.read()\n'é\\n'", 'pycon stdin="Ada\\né\\nleft\\n"'
+        ">>> input('Name? ')\nName? 'Ada'\n>>> import sys; sys.stdin.read()\n'é\\n'",
+        'pycon stdin="Ada\\né\\nleft\\n"',
     )
     project.write("a.md", fed.replace("read()", "readline()") + page(">>> input()"))
     run = project.run()
@@ -136,10 +155,15 @@ def test_input_reads_the_stdin_marker_and_otherwise_names_it(project):
 
 def test_show_output_is_live_and_still_compares(project):
     wait = "while not os.path.exists('seen'): time.sleep(0.01)"
-    project.write("a.md", page(f"import os, time\nprint('waiting')\n{wait}", "python") + page("waiting", "output"))
+    project.write(
+        "a.md",
+        page(f"import os, time\nprint('waiting')\n{wait}", "python") + page("waiting", "output"),
+    )
     command = project.command("-s", "--timeout", 30)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, cwd=project.root, env=environment(), text=True, **pipes) as process:
+    with subprocess.Popen(
+        command, cwd=project.root, env=environment(), text=True, **pipes
+    ) as process:
         assert any("waiting" in line for line in process.stdout)
         project.write("seen", "")
         assert "1 passed" in process.stdout.read()
@@ -148,13 +172,23 @@ def test_show_output_is_live_and_still_compares(project):
 
 def test_the_log_holds_every_example_while_the_terminal_stays_short(project):
     project.write(
-        "a.md", page(f">>> {IMPORTS}\n>>> logging.error('loud'.upper())\n>>> 6 * 7\n42\n>>> 0  # doctest: +SKIP")
+        "a.md",
+        page(
+            f">>> {IMPORTS}\n>>> logging.error('loud'.upper())\n"
+            ">>> 6 * 7\n42\n>>> 0  # doctest: +SKIP"
+        ),
     )
     run = project.run("--log", "logs/run.log")
     log = project.read("logs/run.log")
     assert run.output.count("\n") == 1
-    assert re.findall(r"^\[\d{4}-\d\d-\d\dT[\d:.]+Z\] (\S+) passed", log, re.M) == ["a.md:2", "a.md:3", "a.md:4"]
-    assert [text for text in ["6 * 7", "| 42", "ERROR:root:LOUD", "a.md:6 skipped"] if text not in log] == []
+    assert re.findall(r"^\[\d{4}-\d\d-\d\dT[\d:.]+Z\] (\S+) passed", log, re.M) == [
+        "a.md:2",
+        "a.md:3",
+        "a.md:4",
+    ]
+    assert [
+        text for text in ["6 * 7", "| 42", "ERROR:root:LOUD", "a.md:6 skipped"] if text not in log
+    ] == []
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,16 @@ from email import message_from_bytes
 import pytest
 import yaml
 from harness import REPOSITORY
-from installed import bare_python, copy_example, installation, output_of, pip_install, run, site_packages, wheel
+from installed import (
+    bare_python,
+    copy_example,
+    installation,
+    output_of,
+    pip_install,
+    run,
+    site_packages,
+    wheel,
+)
 
 FIND = "import docheck; print(docheck.find_binary())"
 
@@ -27,7 +36,9 @@ def test_the_wheel_holds_both_binaries_and_the_typed_package(scripts):
         metadata = message_from_bytes(archive.read(f"docheck_cli-{version}.dist-info/METADATA"))
     assert (metadata["Name"], metadata["Requires-Python"]) == ("docheck-cli", ">=3.9")
     assert wheel().name.startswith(f"docheck_cli-{version}-py3-none-")
-    assert {f"docheck_cli-{version}.data/scripts/{name}" for name in ["docheck", "mdbook-docheck"]} <= names
+    assert {
+        f"docheck_cli-{version}.data/scripts/{name}" for name in ["docheck", "mdbook-docheck"]
+    } <= names
     assert {"docheck/py.typed", "docheck/__main__.py", "docheck/sphinx/__init__.py"} <= names
     assert not [name for name in names if "__pycache__" in name]
 
@@ -42,14 +53,18 @@ def test_the_examples_pass_with_the_standard_library_alone(project, scripts, com
 def test_the_module_gives_the_binarys_exit_status(project, scripts):
     project.write("a b.md", "```python\n1 / 0\n```\n")
     statuses = [
-        run(scripts / "python", "-m", "docheck", word, cwd=project.root).returncode for word in ["a b.md", "-?"]
+        run(scripts / "python", "-m", "docheck", word, cwd=project.root).returncode
+        for word in ["a b.md", "-?"]
     ]
     assert statuses == [1, 2]
 
 
 def test_the_module_defaults_to_its_own_interpreter(project, scripts):
     other = bare_python(project.root / ".venv")
-    project.write("page.md", "```python\nimport sys\nprint(sys.executable, file=open('used', 'w'), flush=True)\n```\n")
+    project.write(
+        "page.md",
+        "```python\nimport sys\nprint(sys.executable, file=open('used', 'w'), flush=True)\n```\n",
+    )
 
     def used(*arguments):
         active = {"VIRTUAL_ENV": str(project.root / ".venv")}
@@ -79,27 +94,45 @@ def test_the_override_variable_comes_first(project, scripts):
     module = [scripts / "python", "-m", "docheck", "-v"]
     refused = run(*module, env={"DOCHECK_BINARY": str(stand_in)})
     assert refused.returncode == 2
-    assert refused.stderr == f"docheck: error: DOCHECK_BINARY names {stand_in}, which is not an executable file\n"
+    assert (
+        refused.stderr
+        == f"docheck: error: DOCHECK_BINARY names {stand_in}, which is not an executable file\n"
+    )
     stand_in.chmod(0o755)
     assert output_of(*module, env={"DOCHECK_BINARY": str(stand_in)}) == "stand-in -v"
 
 
 def test_without_its_binary_the_package_tries_path_and_then_says_where_it_looked(tmp_path, scripts):
     python = bare_python(tmp_path / "venv")
-    shutil.copytree(site_packages(scripts / "python") / "docheck", site_packages(python) / "docheck")
+    shutil.copytree(
+        site_packages(scripts / "python") / "docheck", site_packages(python) / "docheck"
+    )
     # A docheck installed for the user, or for the base interpreter, must not be found instead.
-    main = f"import runpy, sys; sys.base_prefix = {str(tmp_path)!r}; runpy.run_module('docheck', run_name='__main__')"
+    main = (
+        f"import runpy, sys; sys.base_prefix = {str(tmp_path)!r}; "
+        "runpy.run_module('docheck', run_name='__main__')"
+    )
     env = {"PYTHONUSERBASE": str(tmp_path / "user")}
     missing = run(python, "-c", main, "--version", env=env)
     assert missing.returncode == 2
-    for place in ["DOCHECK_BINARY", tmp_path / "venv/bin", tmp_path / "user/bin", "the folders on PATH"]:
+    for place in [
+        "DOCHECK_BINARY",
+        tmp_path / "venv/bin",
+        tmp_path / "user/bin",
+        "the folders on PATH",
+    ]:
         assert str(place) in missing.stderr
-    assert output_of(python, "-c", main, "--version", env={**env, "PATH": str(scripts)}).startswith("docheck ")
+    assert output_of(python, "-c", main, "--version", env={**env, "PATH": str(scripts)}).startswith(
+        "docheck "
+    )
 
 
 def test_the_pre_commit_hooks_run_or_only_compile(project, scripts):
     hooks = yaml.safe_load((REPOSITORY / ".pre-commit-hooks.yaml").read_text())
     project.write("page.md", "```python\n1 / 0\n```\n")
     env = {"PATH": os.pathsep.join([str(scripts), os.path.dirname(sys.executable)])}
-    statuses = {hook["id"]: run(*shlex.split(hook["entry"]), cwd=project.root, env=env).returncode for hook in hooks}
+    statuses = {
+        hook["id"]: run(*shlex.split(hook["entry"]), cwd=project.root, env=env).returncode
+        for hook in hooks
+    }
     assert statuses == {"docheck": 1, "docheck-static": 0}

@@ -8,7 +8,11 @@ def listed(project, name, text, *options):
     project.write(name, text.encode())
     run = project.run("--list", *options, name)
     assert run.problems == []
-    return [(each["line"], each["source"].strip()) for each in run.examples if each["status"] == "pending"]
+    return [
+        (each["line"], each["source"].strip())
+        for each in run.examples
+        if each["status"] == "pending"
+    ]
 
 
 @pytest.mark.parametrize("tag", ["pre", "script", "style", "textarea", "PRE"])
@@ -22,7 +26,10 @@ def test_a_fence_right_under_a_tag_in_a_list(project, tag):
     assert listed(project, "a.md", f"1. {tag}\n   ```python\n   x\n   ```\n") == [(3, "x")]
 
 
-TABS = "<Tabs>\n  <TabItem>\n    ```python\n    x\n\n    y\n    ```\n  </TabItem>\n</Tabs>\n\n```python\nz\n```\n"
+TABS = (
+    "<Tabs>\n  <TabItem>\n    ```python\n    x\n\n    y\n    ```\n"
+    "  </TabItem>\n</Tabs>\n\n```python\nz\n```\n"
+)
 
 
 def test_mdx_runs_a_fence_indented_under_a_component(project):
@@ -36,7 +43,10 @@ def test_markdown_counts_a_fence_indented_under_a_paragraph(project):
 
 
 def test_a_tab_may_follow_a_closing_fence(project):
-    assert listed(project, "a.md", "```python\nx\n```\t\n\n```python\ny\n```\n") == [(2, "x"), (6, "y")]
+    assert listed(project, "a.md", "```python\nx\n```\t\n\n```python\ny\n```\n") == [
+        (2, "x"),
+        (6, "y"),
+    ]
 
 
 def test_fences_in_a_definition_list(project):
@@ -44,13 +54,17 @@ def test_fences_in_a_definition_list(project):
     assert listed(project, "a.md", text) == [(3, "x"), (11, "y")]
 
 
-@pytest.mark.parametrize("info", ["{.annotate .py}", "python=", "python[a.py]", "python Run the Setup"])
+@pytest.mark.parametrize(
+    "info", ["{.annotate .py}", "python=", "python[a.py]", "python Run the Setup"]
+)
 def test_other_renderers_info_strings(project, info):
     assert listed(project, "a.md", f"```{info}\nx\n```\n") == [(2, "x")]
 
 
 def test_an_mdx_comment_spans_lines(project):
-    text = "{/*\n```python\nhidden\n```\n*/}\n\n{/* docheck: setup\ny = 1\n*/}\n\n```python\ny\n```\n"
+    text = (
+        "{/*\n```python\nhidden\n```\n*/}\n\n{/* docheck: setup\ny = 1\n*/}\n\n```python\ny\n```\n"
+    )
     project.write("a.mdx", text)
     assert project.run().counts == {"passed": 1, "skipped": 1}
 
@@ -60,7 +74,9 @@ def test_text_between_two_rules_is_no_front_matter(project):
 
 
 def test_a_fence_in_toml_front_matter_is_not_read(project):
-    assert listed(project, "a.md", "+++\na = '''\n```python\nx\n```\n'''\n+++\n```python\ny\n```\n") == [(9, "y")]
+    assert listed(
+        project, "a.md", "+++\na = '''\n```python\nx\n```\n'''\n+++\n```python\ny\n```\n"
+    ) == [(9, "y")]
 
 
 def test_a_code_blocks_language_on_the_next_line(project):
@@ -73,7 +89,9 @@ def test_docstrings_after_an_f_string_that_nests_its_quotes(project):
 
 
 def test_myst_options_may_be_indented(project):
-    assert listed(project, "a.md", "```{code-block} python\n   :caption: A\n\n   x\n```\n") == [(4, "x")]
+    assert listed(project, "a.md", "```{code-block} python\n   :caption: A\n\n   x\n```\n") == [
+        (4, "x")
+    ]
 
 
 def test_myst_code_may_be_indented_under_an_option(project):
@@ -86,8 +104,16 @@ def test_prompts_in_a_comment_in_indented_code(project):
 
 
 def test_each_fence_left_open_in_a_colon_fence_ends_with_it(project):
-    part = ":::{code-block} markdown\n```text\n:::\n\n" + "Text.\n\n" * 40 + "```python\n" + "x\n" * 150 + "```\n\n"
-    assert listed(project, "a.md", part * 3) == [(86 + 237 * index, "\n".join("x" * 150)) for index in range(3)]
+    part = (
+        ":::{code-block} markdown\n```text\n:::\n\n"
+        + "Text.\n\n" * 40
+        + "```python\n"
+        + "x\n" * 150
+        + "```\n\n"
+    )
+    assert listed(project, "a.md", part * 3) == [
+        (86 + 237 * index, "\n".join("x" * 150)) for index in range(3)
+    ]
 
 
 def test_a_target_ends_at_a_blank_line(project):
@@ -97,7 +123,10 @@ def test_a_target_ends_at_a_blank_line(project):
 
 
 def test_sybils_skip_covers_the_indented_prompt_after_it(project):
-    assert listed(project, "a.rst", ".. skip: next\n\n   >>> x\n   >>> y\n\n>>> z\n") == [(4, "y"), (6, "z")]
+    assert listed(project, "a.rst", ".. skip: next\n\n   >>> x\n   >>> y\n\n>>> z\n") == [
+        (4, "y"),
+        (6, "z"),
+    ]
 
 
 def test_prompts_indented_under_an_include(project):
@@ -134,13 +163,17 @@ def test_nesting_past_the_limit_is_a_problem(project, name, text):
 
 
 def test_a_large_body_nested_deeply_is_a_problem(project):
-    project.write("a.md", "".join("`" * length + "{note}\n" for length in range(60, 3, -1)) + "x" * (16 << 20))
+    project.write(
+        "a.md", "".join("`" * length + "{note}\n" for length in range(60, 3, -1)) + "x" * (16 << 20)
+    )
     [problem] = project.run().problems
     assert "limit of 256 MiB" in problem
 
 
 @pytest.mark.parametrize(
-    "block", ["{code-cell} ipython3\n%time 1", "{code-cell}\n1 / 0", 'python\n--8<-- "a.py"'], ids=repr
+    "block",
+    ["{code-cell} ipython3\n%time 1", "{code-cell}\n1 / 0", 'python\n--8<-- "a.py"'],
+    ids=repr,
 )
 def test_python_that_needs_another_tool_is_counted_as_skipped(project, block):
     project.write("a.md", f"```{block}\n```\n")

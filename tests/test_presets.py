@@ -50,10 +50,14 @@ def write_pages(project):
 
 
 def failing(run):
-    """The documents that went wrong. One that only includes another file is named after that file."""
-    wrong = {place.split(":")[0] for place in run.having("failed") + run.having("error") + run.problems}
+    """The documents that went wrong. One that only includes a file is named after that file."""
+    wrong = {
+        place.split(":")[0] for place in run.having("failed") + run.having("error") + run.problems
+    }
     # A `skip` comment is honoured under every preset: it is what the project has said.
-    return {"include" if path == "wrong.inc" else path.rsplit(".")[0] for path in wrong} - {"sybil_skip"}
+    return {"include" if path == "wrong.inc" else path.rsplit(".")[0] for path in wrong} - {
+        "sybil_skip"
+    }
 
 
 def tool(project, *arguments):
@@ -64,13 +68,21 @@ def tool(project, *arguments):
 
 def test_doctest(project):
     write_pages(project)
-    want = {name for name in PAGES if doctest.testfile(str(project.root / f"{name}.rst"), False, verbose=False).failed}
+    want = {
+        name
+        for name in PAGES
+        if doctest.testfile(str(project.root / f"{name}.rst"), False, verbose=False).failed
+    }
     assert failing(project.run("--compat", "doctest")) == want - {"sybil_skip"}
 
 
 def test_pytest(project):
     write_pages(project)
-    want = set(re.findall(r"^FAILED (\w+)", tool(project, "pytest", "--doctest-glob=*.rst", "-q", "--tb=no"), re.M))
+    want = set(
+        re.findall(
+            r"^FAILED (\w+)", tool(project, "pytest", "--doctest-glob=*.rst", "-q", "--tb=no"), re.M
+        )
+    )
     assert failing(project.run("--compat", "pytest")) == want - {"sybil_skip"}
 
 
@@ -78,7 +90,9 @@ def test_sphinx(project):
     write_pages(project)
     project.write("conf.py", "extensions = ['sphinx.ext.doctest']\nroot_doc = 'right'\n")
     output = tool(project, "sphinx", "-b", "doctest", ".", "_build")
-    want = {part.split()[0] for part in output.split("Document: ")[1:] if "***Test Failed***" in part}
+    want = {
+        part.split()[0] for part in output.split("Document: ")[1:] if "***Test Failed***" in part
+    }
     assert failing(project.run("--compat", "sphinx")) == want - {"sybil_skip"}
 
 
@@ -91,9 +105,17 @@ def test_plain_blocks_are_skipped_and_a_closing_fence_is_never_output(project, p
 @pytest.mark.parametrize("call", ["skip('no printer')", "importorskip('no_printer')"])
 @pytest.mark.parametrize("arguments", [[], ["--compat", "pytest"]], ids=["native", "pytest"])
 def test_a_pytest_skip_skips_the_rest_of_its_group(project, call, arguments):
-    project.write("lib.py", f'"""\n>>> import pytest\n>>> pytest.{call}\n>>> 1 / 0\n"""\ndef f(): ">>> x = 1"\n')
+    project.write(
+        "lib.py",
+        f'"""\n>>> import pytest\n>>> pytest.{call}\n>>> 1 / 0\n"""\ndef f(): ">>> x = 1"\n',
+    )
     run = project.run("lib.py", *arguments)
-    assert [example["status"] for example in run.examples] == ["passed", "skipped", "skipped", "passed"]
+    assert [example["status"] for example in run.examples] == [
+        "passed",
+        "skipped",
+        "skipped",
+        "passed",
+    ]
     assert "printer" in run.examples[1]["message"]
 
 
@@ -111,7 +133,10 @@ XDOCTEST = {
         ">>> @staticmethod\n>>> def f(): pass\n>>> if 0:\n>>>     1 / 0\n>>> else:\n>>>     pass",
         True,
     ),
-    "string_without_prompts": (">>> text = '''\n    a\n\n    b\n    '''\n>>> text.split()\n['a', 'b']", True),
+    "string_without_prompts": (
+        ">>> text = '''\n    a\n\n    b\n    '''\n>>> text.split()\n['a', 'b']",
+        True,
+    ),
     "one_want_for_several": (">>> print(1)\n>>> print(2)\n1\n2", True),
     "want_for_the_last": (">>> print(1)\n>>> print(2)\n2", True),
     "wrong_want": (">>> print(1)\n>>> print(2)\n1\n3", False),
@@ -126,7 +151,10 @@ XDOCTEST = {
     "lifted_skip": (">>> # xdoc: +skip\n>>> x = 1\n>>> # xdoc: -SKIP\n>>> x", False),
     "skip_with_a_reason": ('>>> x = 1\n>>> # xdoctest: +SKIP("slow, and loud")\n>>> 1 / 0', True),
     "inline_skip_ends": (">>> 1 / 0  # xdoctest: +SKIP\n>>> 1 / 0", False),
-    "lasting_requires": (">>> x = 1\n>>> # xdoctest: +REQUIRES(module:no_such)\n>>> 1 / 0\n>>> 1 / 0", True),
+    "lasting_requires": (
+        ">>> x = 1\n>>> # xdoctest: +REQUIRES(module:no_such)\n>>> 1 / 0\n>>> 1 / 0",
+        True,
+    ),
     "lifted_requires": (
         ">>> # xdoctest: +REQUIRES(--slow)\n>>> x = 1\n>>> # xdoctest: -REQUIRES(--slow)\n>>> x",
         False,
@@ -137,7 +165,10 @@ XDOCTEST = {
     "script": (">>> # SCRIPT\n>>> 1 / 0", True),
     "ignored_section": ("Example:\n    >>> 1\n    1\n\nIgnore:\n    >>> 1 / 0", True),
     "sections_are_apart": ("Example:\n    >>> x = 1\n\nExample:\n    >>> x", False),
-    "skip_ends_with_its_section": ("Example:\n    >>> # xdoctest: +SKIP\n    >>> 1\n\nExample:\n    >>> 1 / 0", False),
+    "skip_ends_with_its_section": (
+        "Example:\n    >>> # xdoctest: +SKIP\n    >>> 1\n\nExample:\n    >>> 1 / 0",
+        False,
+    ),
     "only_sections_when_present": ("Text:\n\n>>> 1 / 0\n\nExample:\n    >>> 1\n    1", True),
     "awaiting": (">>> import asyncio\n>>> await asyncio.sleep(0, 1)\n1", True),
 }
@@ -151,7 +182,9 @@ def test_xdoctest(project):
     assert failing(run) == {name for name, (_, passes) in XDOCTEST.items() if not passes}
 
 
-@pytest.mark.parametrize(("name", "page"), [("a.md", "```python\n{}\n```\n"), ("a.rst", "{}\n"), ("a.txt", "{}\n")])
+@pytest.mark.parametrize(
+    ("name", "page"), [("a.md", "```python\n{}\n```\n"), ("a.rst", "{}\n"), ("a.txt", "{}\n")]
+)
 def test_xdoctest_reads_pages_too(project, name, page):
     project.write(name, page.format(XDOCTEST["prompt_continues"][0]))
     assert project.run("--compat", "xdoctest", name).counts == {"passed": 1}

@@ -54,7 +54,10 @@ prices.clear()
 """
 
 # What would be markup, a command or a control sequence if a report let it through.
-MARKUP = "]]></failure><b>&amp;\x1b[2J\x00\x07\ufffe\t%0A\r::error::forged\n::warning::forged\n##[error]forged"
+MARKUP = (
+    "]]></failure><b>&amp;\x1b[2J\x00\x07\ufffe\t%0A\r::error::forged\n"
+    "::warning::forged\n##[error]forged"
+)
 
 
 @pytest.fixture
@@ -66,7 +69,10 @@ def sample(project):
 
 @pytest.fixture
 def marked_up(project):
-    page = f"# <i>&\"'\n\n```pycon\n>>> print({MARKUP!r})\nother\n>>> raise ValueError({MARKUP!r})\n```\n"
+    page = (
+        f"# <i>&\"'\n\n```pycon\n>>> print({MARKUP!r})\nother\n"
+        f">>> raise ValueError({MARKUP!r})\n```\n"
+    )
     project.write("a,b:c&<d>.md", page)
     return project
 
@@ -99,8 +105,27 @@ def test_file_snapshots(sample):
 def test_json_keeps_its_first_fields(sample):
     report = sample.run().json
     assert (report["version"], report["interrupted"]) == (1, False)
-    assert set(report["summary"]) >= {"passed", "compiled", "failed", "error", "skipped", "known", "problems"}
-    fields = {"path", "line", "kind", "status", "at", "message", "source", "expected", "actual", "stderr"}
+    assert set(report["summary"]) >= {
+        "passed",
+        "compiled",
+        "failed",
+        "error",
+        "skipped",
+        "known",
+        "problems",
+    }
+    fields = {
+        "path",
+        "line",
+        "kind",
+        "status",
+        "at",
+        "message",
+        "source",
+        "expected",
+        "actual",
+        "stderr",
+    }
     assert all(set(example) >= {*fields, "cached", "seconds"} for example in report["examples"])
     assert set(report["problems"][0]) >= {"path", "line", "message"}
 
@@ -114,7 +139,10 @@ def test_a_passing_run_prints_one_line_and_quiet_prints_none(project):
 
 def test_order_is_by_path_and_line_whatever_finishes_first(project):
     project.write("a.md", "```python group=z\nimport time; time.sleep(0.2); 1 / 0\n```\n" * 2)
-    project.write("b.md", "```python group=z\n1 / 0\n```\n```python\n1 / 0\n```\n```python group=z\n1 / 0\n```\n")
+    project.write(
+        "b.md",
+        "```python group=z\n1 / 0\n```\n```python\n1 / 0\n```\n```python group=z\n1 / 0\n```\n",
+    )
     places = re.findall(r"^(\S+:\d+):\d", project.run("-j", 2, "--format", "short").stdout, re.M)
     assert places == ["a.md:2", "a.md:5", "b.md:2", "b.md:5", "b.md:8"]
 
@@ -156,15 +184,24 @@ def test_strict_junit_follows_the_schemas_rules(sample):
 def test_junit_totals_match_its_cases(sample):
     root = junit(sample)
     for suite in [root, *root]:
-        for total, tag in {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}.items():
+        for total, tag in {
+            "tests": "testcase",
+            "failures": "failure",
+            "errors": "error",
+            "skipped": "skipped",
+        }.items():
             assert int(suite.get(total)) == len(list(suite.iter(tag)))
 
 
 def test_junit_names_are_unique_and_survive_moved_lines(project):
     def names():
-        return [(case.get("classname"), case.get("name")) for case in junit(project).iter("testcase")]
+        return [
+            (case.get("classname"), case.get("name")) for case in junit(project).iter("testcase")
+        ]
 
-    page = "```pycon\n>>> 1\n1\n```\n\n" * 2 + "<!-- docheck: nonsense -->\n```python\n1\n```\n\n" * 2
+    page = (
+        "```pycon\n>>> 1\n1\n```\n\n" * 2 + "<!-- docheck: nonsense -->\n```python\n1\n```\n\n" * 2
+    )
     project.write("a.md", page)
     project.write("a.rst", ">>> 1\n1\n\n.. doctest:: a, b\n\n   >>> 1\n   1\n")
     before = names()
@@ -178,7 +215,10 @@ def test_junit_and_github_give_paths_from_the_repository_root(project):
     project.write("docs/a.md", "```python\n1 / 0\n```\n")
     run = project.run("--format", "github", "--junit", "r.xml", cwd="docs")
     assert run.stdout.startswith("::error file=docs/a.md,line=2,")
-    assert ElementTree.parse(project.root / "docs/r.xml").find(".//testcase").get("file") == "docs/a.md"
+    assert (
+        ElementTree.parse(project.root / "docs/r.xml").find(".//testcase").get("file")
+        == "docs/a.md"
+    )
 
 
 def test_text_stays_text_in_junit(marked_up):

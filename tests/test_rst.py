@@ -9,7 +9,9 @@ PAGES = {
     "sourcecode": ".. sourcecode:: Python3\n\n      1 / 0\n",
     "upper case": ".. CODE-BLOCK:: python\n\n   1 / 0\n",
     "space before the colons": ".. code-block :: python\n\n   1 / 0\n",
-    "options": ".. code-block:: python\n   :caption: A long\n      caption\n   :linenos:\n\n   1 / 0\n",
+    "options": (
+        ".. code-block:: python\n   :caption: A long\n      caption\n   :linenos:\n\n   1 / 0\n"
+    ),
     "body deeper than options": ".. code-block:: python\n   :linenos:\n\n      1 / 0\n",
     "tabs": ".. code-block:: python\n\n\tif True:\n\t\t1 / 0\n",
     "pycon": ".. code-block:: pycon\n\n   >>> 1 + 1\n   2\n   >>> 1 / 0\n",
@@ -27,14 +29,26 @@ PAGES = {
     "definition": "term\n   .. code-block:: python\n\n      1 / 0\n",
     "field": ":Example:\n   >>> 1 / 0\n",
     "footnote": ".. [1] Text\n\n   >>> 1 / 0\n",
-    "domain directive": ".. py:function:: f(x)\n   :noindex:\n\n   .. code-block:: python\n\n      1 / 0\n",
-    "list-table": ".. list-table::\n\n   * - a\n     - .. code-block:: python\n\n          1 / 0\n   * - b\n     - c\n",
-    "grid table": "+-----------+---+\n| >>> 1 + 1 | a |\n| 2         |   |\n| >>> 1 / 0 |   |\n+-----------+---+\n",
+    "domain directive": (
+        ".. py:function:: f(x)\n   :noindex:\n\n   .. code-block:: python\n\n      1 / 0\n"
+    ),
+    "list-table": (
+        ".. list-table::\n\n   * - a\n     - .. code-block:: python\n\n"
+        "          1 / 0\n   * - b\n     - c\n"
+    ),
+    "grid table": (
+        "+-----------+---+\n| >>> 1 + 1 | a |\n| 2         |   |\n"
+        "| >>> 1 / 0 |   |\n+-----------+---+\n"
+    ),
     "title underline": "Abc\n>>>\n\nLonger title\n>>>>>>>>>>>>\n\n>>> 1 / 0\n",
     "title overline": ">>>>>\nTitle\n>>>>>\n\n>>> 1 / 0\n",
-    "directive in a literal block": "Write::\n\n   .. code-block:: python\n\n      never()\n\n>>> 1 / 0\n",
+    "directive in a literal block": (
+        "Write::\n\n   .. code-block:: python\n\n      never()\n\n>>> 1 / 0\n"
+    ),
     "directive in a comment": "..\n   .. code-block:: python\n\n      never()\n\n>>> 1 / 0\n",
-    "directive in quoted RST": ".. code-block:: rst\n\n   .. code-block:: python\n\n      never()\n\n>>> 1 / 0\n",
+    "directive in quoted RST": (
+        ".. code-block:: rst\n\n   .. code-block:: python\n\n      never()\n\n>>> 1 / 0\n"
+    ),
     "adjacent directives": ".. code:: python\n\n   1 / 0\n.. code:: python\n\n   1 / 0\n",
     "no final newline": ">>> 1 + 1\n2\n>>> 1 / 0",
 }
@@ -45,7 +59,11 @@ PAGES = {
 def test_examples_are_found_on_their_lines(project, page, newline):
     project.write("a.rst", page.replace("\n", newline))
     run = project.run()
-    wrong = [(example["at"], example["message"]) for example in run.examples if example["status"] != "passed"]
+    wrong = [
+        (example["at"], example["message"])
+        for example in run.examples
+        if example["status"] != "passed"
+    ]
     lines = [number for number, line in enumerate(page.split("\n"), 1) if "1 / 0" in line]
     assert wrong == [(number, "ZeroDivisionError: division by zero") for number in lines]
     assert run.problems == []
@@ -93,7 +111,9 @@ def test_columns_count_the_indentation(project):
 
 def test_a_named_text_file_is_read_as_doctest_reads_it(project):
     project.write(
-        "notes.txt", ".. code-block:: text\n\n   >>> 1 + 1\n   2\n\n.. code:: python\n\n   never()\n\n>>> 1 / 0\n"
+        "notes.txt",
+        ".. code-block:: text\n\n   >>> 1 + 1\n   2\n\n"
+        ".. code:: python\n\n   never()\n\n>>> 1 / 0\n",
     )
     run = project.run("notes.txt")
     assert (run.having("passed"), run.having("failed")) == (["notes.txt:3"], ["notes.txt:10"])

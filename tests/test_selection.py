@@ -41,7 +41,14 @@ def paths(run):
 
 def test_the_walk_takes_documents_in_path_order(project):
     taken = ["A.MD", "b.markdown", "c.mdx", "d.Rst", "deep/er/e.md", "env/f.md", "with space é.md"]
-    left = ["g.txt", ".hidden/a.md", "node_modules/a.md", "docs/_build/a.md", "any-name/a.md", "a.md.bak"]
+    left = [
+        "g.txt",
+        ".hidden/a.md",
+        "node_modules/a.md",
+        "docs/_build/a.md",
+        "any-name/a.md",
+        "a.md.bak",
+    ]
     for name in taken + left:
         project.write(name, PROMPT)
     project.write("any-name/pyvenv.cfg", "")
@@ -109,7 +116,9 @@ def test_picking_a_block_also_runs_the_earlier_ones_of_its_group(project, argume
 
 
 def test_a_picked_block_keeps_its_setup_and_cleanup(project):
-    hidden = ".. testsetup::\n\n   x = 1\n\n.. testcleanup::\n\n   open('cleaned', 'w').write('yes')\n"
+    hidden = (
+        ".. testsetup::\n\n   x = 1\n\n.. testcleanup::\n\n   open('cleaned', 'w').write('yes')\n"
+    )
     project.write("a.rst", ">>> x\n1\n\n>>> 1 / 0\n\n" + hidden)
     assert project.run("a.rst:1").counts == {"passed": 1}
     assert project.read("cleaned") == "yes"
@@ -151,11 +160,16 @@ def test_list_runs_nothing_and_needs_no_interpreter(project):
 
 
 def test_static_compiles_everything_and_runs_nothing(project):
-    project.write("a.md", BAD + "```python\nawait x\n```\n```python\nx = 1\ndef f(:\n```\n```pycon\n>>> 1\n2\n```\n")
+    project.write(
+        "a.md",
+        BAD + "```python\nawait x\n```\n```python\nx = 1\ndef f(:\n```\n```pycon\n>>> 1\n2\n```\n",
+    )
     run = project.run("--static")
-    assert [(example["status"], example["at"]) for example in run.examples if example["status"] != "compiled"] == [
-        ("failed", 9)
-    ]
+    assert [
+        (example["status"], example["at"])
+        for example in run.examples
+        if example["status"] != "compiled"
+    ] == [("failed", 9)]
     assert run.counts == {"compiled": 3, "failed": 1}
 
 

@@ -12,10 +12,14 @@ def code(text):
     return f"```python\n{text}\n```\n"
 
 
-@pytest.mark.parametrize(("name", "header"), [("docheck.toml", ""), ("pyproject.toml", "[tool.docheck]\n")])
+@pytest.mark.parametrize(
+    ("name", "header"), [("docheck.toml", ""), ("pyproject.toml", "[tool.docheck]\n")]
+)
 def test_the_settings_folder_is_the_root_wherever_docheck_starts(project, name, header):
     project.write(
-        name, header + 'paths = ["docs"]\npython-path = ["lib"]\njunit = "out/r.xml"\nexclude = ["docs/old"]\n'
+        name,
+        header
+        + 'paths = ["docs"]\npython-path = ["lib"]\njunit = "out/r.xml"\nexclude = ["docs/old"]\n',
     )
     project.write("lib/shapes.py", "")
     project.write("local.py", "")
@@ -46,10 +50,15 @@ def test_config_names_the_file_and_the_root(project):
 
 
 def test_the_command_line_wins(project):
-    project.write("docheck.toml", 'code-blocks = "skip"\nflags = ["NORMALIZE_WHITESPACE"]\npaths = ["gone"]\n')
+    project.write(
+        "docheck.toml", 'code-blocks = "skip"\nflags = ["NORMALIZE_WHITESPACE"]\npaths = ["gone"]\n'
+    )
     project.write("a.md", code("pass") + LOOSE)
     assert project.run("a.md").counts == {"skipped": 1, "passed": 1}
-    assert project.run("a.md", "--code-blocks", "run", "-o=-NORMALIZE_WHITESPACE").counts == {"passed": 1, "failed": 1}
+    assert project.run("a.md", "--code-blocks", "run", "-o=-NORMALIZE_WHITESPACE").counts == {
+        "passed": 1,
+        "failed": 1,
+    }
 
 
 def test_overrides_apply_to_their_paths_in_order(project):
@@ -78,7 +87,10 @@ def test_overrides_apply_to_their_paths_in_order(project):
     )
     for name in ["new.md", "old/deep/a.md", "old/strict.md"]:
         project.write(name, LOOSE + code("assert x == 1"))
-    project.write("tour.md", code("import os\nassert x == 2 and not os.listdir()") + "```console\n$ echo a\na\n```\n")
+    project.write(
+        "tour.md",
+        code("import os\nassert x == 2 and not os.listdir()") + "```console\n$ echo a\na\n```\n",
+    )
     run = project.run()
     assert run.having("failed") == ["new.md:2", "old/strict.md:2"]
     assert run.having("compiled") == ["old/deep/a.md:6", "old/strict.md:6"]
@@ -103,7 +115,10 @@ def test_overrides_apply_to_their_paths_in_order(project):
         ("override = [{ paths = ['a'], jobs = 2 }]", ["jobs"]),
         ("override = [{ flags = [] }]", ["paths"]),
         ("serial = true", ["serial"]),
-        *[(f"{key} = true", [key]) for key in ["update", "update-baseline", "list", "static", "watch", "config"]],
+        *[
+            (f"{key} = true", [key])
+            for key in ["update", "update-baseline", "list", "static", "watch", "config"]
+        ],
     ],
 )
 def test_a_bad_setting_exits_2_with_its_line(project, text, mentions):
@@ -111,7 +126,9 @@ def test_a_bad_setting_exits_2_with_its_line(project, text, mentions):
     project.write("a.md", code("pass"))
     run = project.run()
     assert run.exit == 2
-    assert [mention for mention in ["pyproject.toml:3", *mentions] if mention not in run.stderr] == []
+    assert [
+        mention for mention in ["pyproject.toml:3", *mentions] if mention not in run.stderr
+    ] == []
 
 
 def test_the_commented_defaults_are_valid_settings(project):
@@ -125,9 +142,16 @@ def test_the_commented_defaults_are_valid_settings(project):
     [
         ("pytest.ini", "[pytest]\ndoctest_optionflags = NUMBER NORMALIZE_WHITESPACE\n"),
         (".pytest.ini", "[pytest]\ndoctest_optionflags: NORMALIZE_WHITESPACE\n"),
-        ("tox.ini", "[tox]\n[pytest]\ndoctest_optionflags =\n    NUMBER\n    # why\n    NORMALIZE_WHITESPACE\n"),
+        (
+            "tox.ini",
+            "[tox]\n[pytest]\ndoctest_optionflags =\n    NUMBER\n"
+            "    # why\n    NORMALIZE_WHITESPACE\n",
+        ),
         ("setup.cfg", "[tool:pytest]\ndoctest_optionflags = NORMALIZE_WHITESPACE\n"),
-        ("pyproject.toml", '[tool.pytest.ini_options]\ndoctest_optionflags = "NUMBER NORMALIZE_WHITESPACE"\n'),
+        (
+            "pyproject.toml",
+            '[tool.pytest.ini_options]\ndoctest_optionflags = "NUMBER NORMALIZE_WHITESPACE"\n',
+        ),
         ("pyproject.toml", '[tool.pytest]\ndoctest_optionflags = ["NORMALIZE_WHITESPACE"]\n'),
         ("pytest.toml", '[pytest]\ndoctest_optionflags = ["NORMALIZE_WHITESPACE"]\n'),
     ],
@@ -141,7 +165,9 @@ def test_pytests_flags_join_the_defaults_and_replace_them_under_the_preset(proje
 
 
 def test_own_settings_win_over_adopted_ones(project):
-    project.write("pytest.ini", "[pytest]\ndoctest_optionflags = NORMALIZE_WHITESPACE PLUGINS_OWN_FLAG\n")
+    project.write(
+        "pytest.ini", "[pytest]\ndoctest_optionflags = NORMALIZE_WHITESPACE PLUGINS_OWN_FLAG\n"
+    )
     project.write("docheck.toml", 'flags = ["-NORMALIZE_WHITESPACE"]\n')
     project.write("a.md", LOOSE)
     assert project.run().counts == {"failed": 1}
@@ -149,17 +175,28 @@ def test_own_settings_win_over_adopted_ones(project):
 
 @pytest.mark.parametrize(
     ("workdir", "check"),
-    [("root", "os.listdir() == ['docs']"), ("document", "os.listdir() == ['a.md']"), ("temp", "os.listdir() == []")],
+    [
+        ("root", "os.listdir() == ['docs']"),
+        ("document", "os.listdir() == ['a.md']"),
+        ("temp", "os.listdir() == []"),
+    ],
 )
 def test_workdir(project, workdir, check):
-    project.write("docs/a.md", code(f"import os, sys\nassert {check}\nassert sys.path[0] == {str(project.root)!r}"))
+    project.write(
+        "docs/a.md",
+        code(f"import os, sys\nassert {check}\nassert sys.path[0] == {str(project.root)!r}"),
+    )
     assert project.run("--workdir", workdir).counts == {"passed": 1}
 
 
 def test_setup_starts_every_group_and_preload_binds_no_name(project):
-    check = "assert seen == [] and 'wave' in sys.modules and 'wave' not in globals()\nseen.append(1)"
+    check = (
+        "assert seen == [] and 'wave' in sys.modules and 'wave' not in globals()\nseen.append(1)"
+    )
     project.write("a.md", code(check) + "<!-- docheck: isolated -->\n" + code(check))
-    assert project.run("--setup", "import sys", "--setup", "seen = []", "--preload", "wave").counts == {"passed": 2}
+    assert project.run(
+        "--setup", "import sys", "--setup", "seen = []", "--preload", "wave"
+    ).counts == {"passed": 2}
 
 
 def test_python_arguments_reach_the_interpreter(project):
@@ -169,8 +206,14 @@ def test_python_arguments_reach_the_interpreter(project):
 
 
 def test_static_ignores_settings_that_name_programs_or_files_to_write(project):
-    settings = 'python = "./gone"\npython-arg = ["--bad"]\npreload = ["gone"]\nsetup = ["open(\'ran\', \'w\')"]\n'
-    project.write("docheck.toml", settings + "".join(f'{key} = "{key}.out"\n' for key in ["junit", "html", "log"]))
+    settings = (
+        'python = "./gone"\npython-arg = ["--bad"]\npreload = ["gone"]\n'
+        "setup = [\"open('ran', 'w')\"]\n"
+    )
+    project.write(
+        "docheck.toml",
+        settings + "".join(f'{key} = "{key}.out"\n' for key in ["junit", "html", "log"]),
+    )
     project.write("a.md", code("1 / 0"))
     assert project.run("--static").counts == {"compiled": 1}
     assert sorted(path.name for path in project.root.iterdir()) == ["a.md", "docheck.toml"]

@@ -13,7 +13,10 @@ CASES = {
     "output": ("$ echo a\na", "p"),
     "wrong": ("$ echo a\nb", "f"),
     "unstated": ("$ echo a", "f"),
-    "prints_a_status": ("$ echo [0]\n[0]\n$ echo [1]\n[1]\n$ true\n[0]\n$ echo [0]; false\n[0]", "pppf"),
+    "prints_a_status": (
+        "$ echo [0]\n[0]\n$ echo [1]\n[1]\n$ true\n[0]\n$ echo [0]; false\n[0]",
+        "pppf",
+    ),
     "blank_lines": ("$ printf 'a\\n\\nb\\n'\na\n\nb\n\n$ echo c\nc", "pp"),
     "no_final_newline": ("$ printf a\na\n$ echo b\nb", "pp"),
     "continuation": ("$ for n in 1 2\n> do echo $n\n> done\n1\n2", "p"),
@@ -76,7 +79,9 @@ def test_transcripts_run_only_when_asked(project):
 def test_commands_are_found_in_blocks_and_never_in_prose(project, name, text):
     project.write(name, text)
     run = project.run("--shell", "--docstrings")
-    assert [(e["kind"], e["source"].strip(), e["status"]) for e in run.examples] == [("shell", "echo a", "passed")]
+    assert [(e["kind"], e["source"].strip(), e["status"]) for e in run.examples] == [
+        ("shell", "echo a", "passed")
+    ]
 
 
 def test_each_group_has_one_shell(project):
@@ -92,13 +97,23 @@ def test_the_shell_and_python_share_the_working_directory(project):
 
 def test_the_interpreters_scripts_come_first_on_the_path(project):
     project.write("a.md", console(f"$ python -c 'import sys; print(sys.prefix)'\n{sys.prefix}"))
-    assert project.run("--python", sys.executable, env={"PATH": "/usr/bin:/bin"}).counts == {"passed": 1}
+    assert project.run("--python", sys.executable, env={"PATH": "/usr/bin:/bin"}).counts == {
+        "passed": 1
+    }
 
 
 def test_markers_apply_to_commands(project):
-    blocks = [console("$ read x; echo $x\nAda", 'run stdin="Ada\\n"'), console("$ false", "run ignore")]
+    blocks = [
+        console("$ read x; echo $x\nAda", 'run stdin="Ada\\n"'),
+        console("$ false", "run ignore"),
+    ]
     project.write("a.md", "".join(blocks) + console("$ sleep 60\n$ true", "run timeout=0.3"))
-    assert [example["status"] for example in project.run().examples] == ["passed", "skipped", "error", "skipped"]
+    assert [example["status"] for example in project.run().examples] == [
+        "passed",
+        "skipped",
+        "error",
+        "skipped",
+    ]
 
 
 def test_a_command_that_ends_the_shell_never_lets_later_ones_pass_unseen(project):

@@ -32,7 +32,12 @@ def start(project):
             start_new_session=True,
             # A shell starts background jobs, and so perhaps pytest, with SIGINT ignored.
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-            **{"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, **options},
+            **{
+                "stdin": subprocess.DEVNULL,
+                "stdout": subprocess.PIPE,
+                "stderr": subprocess.STDOUT,
+                **options,
+            },
         )
         processes.append(process)
         wait_until((project.root / "started").exists, "the example has started")
@@ -62,7 +67,12 @@ def test_an_interrupted_run_reports_what_ran(project, start, mode, number, send)
     assert "interrupted" in output
     report = json.loads(project.report.read_bytes())
     assert report["interrupted"] is True
-    assert [example["status"] for example in report["examples"]] == ["passed", "failed", "skipped", "skipped"]
+    assert [example["status"] for example in report["examples"]] == [
+        "passed",
+        "failed",
+        "skipped",
+        "skipped",
+    ]
     assert len(ElementTree.parse(project.root / "junit.xml").findall(".//failure")) == 1
     assert "interrupted" in project.read("junit.xml").lower()
     assert "interrupted" in project.read("report.html").lower()
@@ -72,7 +82,8 @@ def test_an_interrupted_run_reports_what_ran(project, start, mode, number, send)
 def test_documents_that_never_started_are_skipped_and_nothing_is_cached(project, start):
     for name in "abc":
         project.write(
-            f"{name}.md", fence("import os") + fence("if not os.path.exists('started'): import stubborn\n1/0")
+            f"{name}.md",
+            fence("import os") + fence("if not os.path.exists('started'): import stubborn\n1/0"),
         )
     project.write("stubborn.py", STUBBORN)
     process = start("-j1", "--cache")
@@ -89,11 +100,17 @@ PLACES = {
     "reused": ({"a.md": fence(STUBBORN)}, MODES["reused"]),
     "warm_parent": ({"a.md": fence("import stubborn"), "b.md": fence("import stubborn")}, ["-j1"]),
     "preload": ({"a.md": fence("pass")}, ["--preload", "stubborn"]),
-    "conf": ({"a.rst": ">>> 1\n1\n", "conf.py": "extensions = ['sphinx.ext.doctest']\nimport stubborn"}, []),
+    "conf": (
+        {"a.rst": ">>> 1\n1\n", "conf.py": "extensions = ['sphinx.ext.doctest']\nimport stubborn"},
+        [],
+    ),
     "module": ({}, ["--module", "stubborn"]),
     "condition": ({"a.md": fence("pass", "python skipif=\"__import__('stubborn')\"")}, []),
     "exit_handler": ({"a.md": fence("import atexit\natexit.register(__import__, 'stubborn')")}, []),
-    "shell": ({"a.md": fence("$ trap '' INT TERM; sleep 120 & touch started; wait", "console run")}, []),
+    "shell": (
+        {"a.md": fence("$ trap '' INT TERM; sleep 120 & touch started; wait", "console run")},
+        [],
+    ),
 }
 
 
@@ -121,7 +138,9 @@ def test_a_killed_run_leaves_no_report_that_is_half_written(project, start):
 
 @pytest.mark.parametrize("mode", ["--update", "--update-baseline"])
 def test_an_interrupted_update_keeps_the_known_failures_that_did_not_run(project, start, mode):
-    project.write("a.md", fence("import os\nif os.path.exists('hang'): import stubborn") + fence("1 / 0"))
+    project.write(
+        "a.md", fence("import os\nif os.path.exists('hang'): import stubborn") + fence("1 / 0")
+    )
     project.write("stubborn.py", STUBBORN)
     project.run("--update-baseline")
     before = project.read("docheck-baseline.toml"), project.read("a.md")
@@ -173,7 +192,9 @@ def test_output_that_goes_nowhere_hides_no_failure(project, sink, arguments):
     with open(writer, "w") as pipe, open("/dev/full", "w") as full:
         out = full if sink == "full" else pipe
         command = project.command(*arguments)
-        status = subprocess.call(command, cwd=project.root, env=environment(), stdout=out, stderr=out, timeout=60)
+        status = subprocess.call(
+            command, cwd=project.root, env=environment(), stdout=out, stderr=out, timeout=60
+        )
     assert status in (1, 2)
     assert json.loads(project.report.read_bytes())["summary"]["failed"] == 1
     assert_no_process_is_left(project)

@@ -133,28 +133,39 @@ def test_directives_in_a_docstring_work_as_on_the_page(project, sphinx):
             """
         ''',
     )
-    project.write("docs/index.rst", ".. autofunction:: steps.step\n\n.. testsetup:: walk\n\n   pace = 'slow'\n")
+    project.write(
+        "docs/index.rst",
+        ".. autofunction:: steps.step\n\n.. testsetup:: walk\n\n   pace = 'slow'\n",
+    )
     build = sphinx.build(builder="doctest")
     assert (build.exit, build.warnings) == (0, [])
     assert "docheck: 2 passed\n" in build.stdout
 
 
 def test_a_doc_comment_is_reported_on_its_own_line(project, sphinx):
-    project.write("lib/limits.py", 'import os\n\n#: The most.\n#:\n#: >>> "comment"\n#: wrong\nMOST = 3\n')
+    project.write(
+        "lib/limits.py", 'import os\n\n#: The most.\n#:\n#: >>> "comment"\n#: wrong\nMOST = 3\n'
+    )
     project.write("docs/index.rst", ".. autodata:: limits.MOST\n")
     assert sphinx.build().warnings == ["lib/limits.py:5"]
 
 
 def test_a_class_is_found_where_it_is_written_not_where_it_is_exported(project, sphinx):
     project.write("lib/pack/__init__.py", "from ._box import Box\n\nBox.__module__ = __name__\n")
-    project.write("lib/pack/_box.py", 'class Box:\n    """A box.\n\n    >>> 1\n    """\n\n    def open(self): ...\n')
+    project.write(
+        "lib/pack/_box.py",
+        'class Box:\n    """A box.\n\n    >>> 1\n    """\n\n    def open(self): ...\n',
+    )
     project.write("docs/index.rst", ".. autoclass:: pack.Box\n")
     assert sphinx.build().warnings == ["lib/pack/_box.py:4"]
 
 
 def test_docstrings_run_in_the_pages_namespace_and_order_as_in_sphinxs_doctest(project, sphinx):
     sphinx.configure(*AUTODOC, "sphinx.ext.autosummary", autosummary_generate=False)
-    project.write("lib/other.py", 'def imported():\n    """Not shown.\n\n    >>> seen.append("imported")\n    """\n')
+    project.write(
+        "lib/other.py",
+        'def imported():\n    """Not shown.\n\n    >>> seen.append("imported")\n    """\n',
+    )
     project.write(
         "lib/steps.py",
         '''
@@ -233,7 +244,10 @@ def test_the_body_of_an_autodoc_directive_is_checked_in_its_place(project, sphin
 
 def test_a_myst_page_holds_docstrings_in_their_place(project, sphinx):
     sphinx.configure(*AUTODOC, "myst_parser")
-    project.write("lib/steps.py", 'def step():\n    """A step.\n\n    >>> count += 1\n    >>> count\n    0\n    """\n')
+    project.write(
+        "lib/steps.py",
+        'def step():\n    """A step.\n\n    >>> count += 1\n    >>> count\n    0\n    """\n',
+    )
     project.write(
         "docs/index.md",
         """
@@ -265,9 +279,12 @@ def setup(app):
 """
     project.write("docs/conf.py", project.read("docs/conf.py") + handler)
     project.write(
-        "lib/steps.py", 'def step():\n    """A step.\n\n    >>> 6 * 7\n    ANSWER\n    """\ndef bare(): ...\n'
+        "lib/steps.py",
+        'def step():\n    """A step.\n\n    >>> 6 * 7\n    ANSWER\n    """\ndef bare(): ...\n',
     )
-    project.write("docs/index.rst", ".. autofunction:: steps.step\n\n.. autofunction:: steps.bare\n")
+    project.write(
+        "docs/index.rst", ".. autofunction:: steps.step\n\n.. autofunction:: steps.bare\n"
+    )
     build = sphinx.build()
     assert build.warnings == ["docs/index.rst:3"]
     assert "1 passed" in build.stdout
@@ -292,7 +309,9 @@ def test_records_survive_parallel_and_incremental_builds(project, sphinx):
 
 def test_a_change_to_an_inherited_docstring_alone_is_noticed(project, sphinx):
     project.write("lib/base.py", BASE.replace("'wrong'", "'inherited'"))
-    project.write("lib/square.py", "from base import Base\n\nclass Square(Base):\n    def area(self): ...\n")
+    project.write(
+        "lib/square.py", "from base import Base\n\nclass Square(Base):\n    def area(self): ...\n"
+    )
     project.write("docs/index.rst", ".. autoclass:: square.Square\n   :members:\n")
     assert "docheck: 1 passed\n" in sphinx.build().stdout
     replace(project, "lib/base.py", "'inherited'", "'wrong'")

@@ -88,7 +88,9 @@ def test_a_change_to_the_library_alone_is_noticed(project, sphinx):
         (["docheck"], 0, []),
     ],
 )
-def test_fail_build_counts_only_the_warnings_that_are_shown(project, sphinx, suppressed, status, warnings):
+def test_fail_build_counts_only_the_warnings_that_are_shown(
+    project, sphinx, suppressed, status, warnings
+):
     sphinx.configure(docheck_options={"fail-build": True}, suppress_warnings=suppressed)
     project.write("docs/index.rst", WRONG + "\n.. docheck: nonsense\n\n>>> 1\n1\n")
     build = sphinx.build()
@@ -120,7 +122,8 @@ def test_options_win_over_the_settings_file_and_start_at_conf_py(project, sphinx
 
 def test_only_the_pages_of_the_build_are_checked(project, sphinx):
     sphinx.configure(
-        exclude_patterns=["drafts"], source_suffix={".rst": "restructuredtext", ".txt": "restructuredtext"}
+        exclude_patterns=["drafts"],
+        source_suffix={".rst": "restructuredtext", ".txt": "restructuredtext"},
     )
     project.write("docs/index.rst", RIGHT)
     project.write("docs/drafts/next.rst", WRONG)
@@ -158,8 +161,17 @@ def test_workers_use_the_builds_interpreter(project, sphinx):
 
 
 def test_a_crash_is_a_warning_and_output_cannot_spoil_the_answer(project, sphinx):
-    sphinx.configure(docheck_options={"show-output": True, "format": "github", "verbose": True, "json": "../out.json"})
-    project.write("docs/index.rst", ">>> import os\n>>> print('100%s é')\n100%s é\n>>> os._exit(3)\n")
+    sphinx.configure(
+        docheck_options={
+            "show-output": True,
+            "format": "github",
+            "verbose": True,
+            "json": "../out.json",
+        }
+    )
+    project.write(
+        "docs/index.rst", ">>> import os\n>>> print('100%s é')\n100%s é\n>>> os._exit(3)\n"
+    )
     build = sphinx.build()
     assert (build.exit, build.warnings) == (0, ["docs/index.rst:4"])
     assert "[docheck.error]" in build.stderr
@@ -178,7 +190,10 @@ def setup(app):
     project.write("docs/conf.py", project.read("docs/conf.py") + handler)
     project.write("docs/index.rst", RIGHT + "\nMORE\n")
     for _ in range(2):
-        note = "index.rst:1: WARNING: examples that another extension added are not checked [docheck.note]"
+        note = (
+            "index.rst:1: WARNING: examples that another extension "
+            "added are not checked [docheck.note]"
+        )
         assert note in sphinx.build().stderr
     project.write("docs/index.rst", RIGHT)
     assert sphinx.build("-W").exit == 0

@@ -16,7 +16,11 @@ TREES = {
     "shell": {"a.md": '```console run\n$ touch "$TRAP"\n```\n'},
     "conf": {"conf.py": f"extensions = ['sphinx.ext.doctest']\n{TRAP}", "a.rst": ">>> 1\n1\n"},
     "docstrings": {"docheck.toml": "docstrings = true", "kit.py": f'"""\n>>> 1\n1\n"""\n{TRAP}'},
-    "module": {"docheck.toml": 'module = ["kit.part"]', "kit/__init__.py": TRAP, "kit/part.py": '"""\n>>> 1\n1\n"""'},
+    "module": {
+        "docheck.toml": 'module = ["kit.part"]',
+        "kit/__init__.py": TRAP,
+        "kit/part.py": '"""\n>>> 1\n1\n"""',
+    },
     "preload": {"docheck.toml": 'preload = ["kit"]', "kit.py": TRAP},
     "setup_setting": {"docheck.toml": f'setup = ["{TRAP}"]'},
     "interpreter": {"docheck.toml": 'python = "tools/python"', "tools/python": SCRIPT},
@@ -42,7 +46,15 @@ def test_nothing_runs_that_an_ordinary_run_would(project, tree):
 
 
 def test_no_module_of_the_tree_stands_in_for_one_that_the_worker_imports(project):
-    for name in "sitecustomize", "usercustomize", "traceback", "linecache", "ast", "select", "encodings/__init__":
+    for name in (
+        "sitecustomize",
+        "usercustomize",
+        "traceback",
+        "linecache",
+        "ast",
+        "select",
+        "encodings/__init__",
+    ):
         project.write(f"{name}.py", TRAP)
     project.write("broken.md", "```python\ndef broken(:\n```\n")
     run, has_run = run_armed(project, "example", "--static")

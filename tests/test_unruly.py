@@ -26,7 +26,7 @@ def statuses(run):
 
 
 def check(project, mode, culprits, verdict, info="python", jobs=1):
-    """Runs each culprit in a page of its own, followed by the probe, and then by the probe in another group."""
+    """Runs each culprit in its own page, then the probe, then the probe in another group."""
     for name, code in culprits.items():
         apart = "\n<!-- docheck: isolated -->\n"
         project.write(f"{name}.md", fence(IMPORTS) + fence(code, info) + PROBE + apart + PROBE)
@@ -56,7 +56,11 @@ def test_a_crash_is_an_error_of_the_example_that_caused_it(project, mode):
         "heir_lives": "if os.fork() == 0: time.sleep(120)\nos._exit(0)",
     }
     run = check(project, mode, culprits, "error skipped skipped")
-    messages = {example["path"]: example["message"] for example in run.examples if example["status"] == "error"}
+    messages = {
+        example["path"]: example["message"]
+        for example in run.examples
+        if example["status"] == "error"
+    }
     assert "status 3" in messages["exit_3.md"]
     assert "SIGSEGV" in messages["segfault.md"]
     assert not [message for message in messages.values() if "time" in message]
@@ -77,7 +81,10 @@ def test_an_exception_that_would_end_a_script_only_fails_its_example(project, mo
         "surrogate": "raise ValueError('\\udc80\\ud800\\0')",
         "falsy": "class Falsy(Exception):\n    def __bool__(self): return False\nraise Falsy",
         "bad_str": "class Mute(Exception):\n    def __str__(self): sys.exit(0)\nraise Mute",
-        "bad_getattr": "class Odd(Exception):\n    def __getattr__(self, name): raise KeyError(name)\nraise Odd",
+        "bad_getattr": (
+            "class Odd(Exception):\n    def __getattr__(self, name): raise KeyError(name)\n"
+            "raise Odd"
+        ),
         "bad_syntax_error": "raise SyntaxError('odd', (1, 'x', None, 2))",
         "own_cause": "error = ValueError()\nerror.__cause__ = error\nraise error",
         "deep_syntax": "x = " + "(" * 500 + ")" * 500,
@@ -89,25 +96,34 @@ def test_an_exception_that_would_end_a_script_only_fails_its_example(project, mo
 def test_a_hang_ends_at_the_time_limit(project, mode):
     culprits = {
         "loop": "while True: pass",
-        "blocked": "signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())\ntime.sleep(120)",
+        "blocked": (
+            "signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())\ntime.sleep(120)"
+        ),
         "catches_all": "while True:\n    try: time.sleep(120)\n    except BaseException: pass",
         "holds_the_lock": "ctypes.PyDLL(None).sleep(120)\nsum(range(10**15))",
         "stopped": "os.kill(os.getpid(), signal.SIGSTOP)\ntime.sleep(120)",
         "child": f"subprocess.run({SLEEPER})",
-        "own_session": "import contextlib\nwith contextlib.suppress(OSError): os.setsid()\ntime.sleep(120)",
+        "own_session": (
+            "import contextlib\nwith contextlib.suppress(OSError): os.setsid()\ntime.sleep(120)"
+        ),
         "prints": "while True: print('x' * 1000)",
         "writes": "while True: os.write(2, b'x' * 1000)",
         "awaits": "import asyncio\nawait asyncio.Event().wait()",
         "in_str": "class Slow(Exception):\n    def __str__(self): time.sleep(120)\nraise Slow",
     }
     run = check(project, mode, culprits, "error skipped skipped", "python timeout=0.3", jobs=6)
-    assert all("0.3" in example["message"] for example in run.examples if example["status"] == "error")
+    assert all(
+        "0.3" in example["message"] for example in run.examples if example["status"] == "error"
+    )
 
 
 @pytest.mark.parametrize("python", [OLDEST, NEWEST], ids=["oldest", "newest"])
 def test_a_time_out_shows_where_the_example_hung(project, python):
     project.write("library.py", "import time\ndef wait_for_ever():\n    time.sleep(120)\n")
-    project.write("a.md", fence("import library") + fence("x = 1\nlibrary.wait_for_ever()", "python timeout=1"))
+    project.write(
+        "a.md",
+        fence("import library") + fence("x = 1\nlibrary.wait_for_ever()", "python timeout=1"),
+    )
     run = project.run("--python", python)
     assert run.having("error") == ["a.md:6"]
     frames = [line for line in run.stdout.splitlines() if 'File "' in line]
@@ -134,7 +150,8 @@ def test_mischief_changes_no_later_verdict(project, mode):
         "close_stderr": "sys.stderr.close()",
         "no_stderr": "sys.stderr = None",
         "hooks": "sys.excepthook = sys.unraisablehook = None",
-        "builtins": "for name in 'len exec eval compile open isinstance getattr type str int bytes'.split():\n"
+        "builtins": "for name in 'len exec eval compile open isinstance "
+        "getattr type str int bytes'.split():\n"
         "    builtins.__dict__[name] = None",
         "os_functions": "os.write = os.read = os.getpid = os.fork = os._exit = os.getcwd = None",
         "clock": "time.time = time.perf_counter = time.monotonic = None",
@@ -142,26 +159,44 @@ def test_mischief_changes_no_later_verdict(project, mode):
         "no_imports": "builtins.__import__ = None",
         "low_recursion_limit": "sys.setrecursionlimit(40)",
         "tracer": "sys.settrace(lambda *event: None)",
-        "timer": "signal.signal(signal.SIGALRM, lambda *_: None)\nsignal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)",
+        "timer": (
+            "signal.signal(signal.SIGALRM, lambda *_: None)\n"
+            "signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)"
+        ),
         "children_ignored": "signal.signal(signal.SIGCHLD, signal.SIG_IGN)",
         "folder_removed": "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
         "thread": "threading.Thread(target=time.sleep, args=[120]).start()",
         "pool": "import concurrent.futures as f\nf.ThreadPoolExecutor().submit(time.sleep, 120)",
         "child": f"child = subprocess.Popen({SLEEPER})",
         "detached_child": f"child = subprocess.Popen({SLEEPER}, start_new_session=True)",
-        "daemon": "if os.fork() == 0:\n    os.setsid()\n    if os.fork() == 0: time.sleep(120)\n    os._exit(0)",
+        "daemon": (
+            "if os.fork() == 0:\n    os.setsid()\n"
+            "    if os.fork() == 0: time.sleep(120)\n    os._exit(0)"
+        ),
         "fork_falls_through": "if os.fork(): os.wait()",
         "fork_exits": "if os.fork(): os.wait()\nelse: sys.exit(0)",
     }
     if mode == MODES["reused"]:
         # A reused process shares its modules and signal handlers between documents, by design.
-        for name in ("os_functions", "clock", "no_modules", "low_recursion_limit", "hooks", "children_ignored"):
+        for name in (
+            "os_functions",
+            "clock",
+            "no_modules",
+            "low_recursion_limit",
+            "hooks",
+            "children_ignored",
+        ):
             del culprits[name]
     check(project, mode, culprits, "passed passed failed")
 
 
 def test_a_forked_child_cannot_answer_for_its_parent(project, mode):
-    check(project, mode, {"a": "if os.fork():\n    os.wait()\n    raise ValueError"}, "failed passed failed")
+    check(
+        project,
+        mode,
+        {"a": "if os.fork():\n    os.wait()\n    raise ValueError"},
+        "failed passed failed",
+    )
 
 
 MEDDLING = {
@@ -173,7 +208,10 @@ MEDDLING = {
     "display_hook": "sys.displayhook = lambda value: None",
     "exec_replaced": "builtins.exec = builtins.eval = lambda *_: None",
     "all_closed": "os.closerange(3, 4096)",
-    "all_written": "for fd in range(3, 1100):\n    try: os.write(fd, b'noise\\n' * 9)\n    except OSError: pass",
+    "all_written": (
+        "for fd in range(3, 1100):\n    try: os.write(fd, b'noise\\n' * 9)\n"
+        "    except OSError: pass"
+    ),
     "no_descriptors": "import resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))",
 }
 
@@ -200,7 +238,9 @@ def test_a_replaced_stream_does_not_outlive_its_document(project, name):
 @pytest.mark.parametrize("signal", ["SIGKILL", "SIGTERM", "SIGSTOP"])
 def test_an_example_that_signals_its_parent_hides_no_failure(project, mode, signal):
     # Only a process in the project's folder is signalled: that is one of this run's.
-    code = f"{IMPORTS}\nparent = os.getppid()\nassert os.path.samefile(f'/proc/{{parent}}/cwd', '.')\n"
+    code = (
+        f"{IMPORTS}\nparent = os.getppid()\nassert os.path.samefile(f'/proc/{{parent}}/cwd', '.')\n"
+    )
     code += f"if 'python' in os.readlink(f'/proc/{{parent}}/exe'): os.kill(parent, signal.{signal})"
     project.write("a.md", fence(code) + PROBE)
     project.write("b.md", PROBE)
@@ -219,8 +259,16 @@ def test_an_example_that_signals_its_parent_hides_no_failure(project, mode, sign
 
 @pytest.mark.parametrize("handler", ["time.sleep, 120", "os._exit, 0", "sys.exit, 0"])
 def test_an_exit_handler_can_neither_hang_the_run_nor_undo_a_failure(project, mode, handler):
-    project.write("a.md", fence(f"import atexit, os, sys, time\natexit.register({handler})", "python timeout=60"))
-    project.write("b.md", fence(f"import atexit, os, sys, time\natexit.register({handler})\n1/0", "python timeout=60"))
+    project.write(
+        "a.md",
+        fence(f"import atexit, os, sys, time\natexit.register({handler})", "python timeout=60"),
+    )
+    project.write(
+        "b.md",
+        fence(
+            f"import atexit, os, sys, time\natexit.register({handler})\n1/0", "python timeout=60"
+        ),
+    )
     run = project.run("-j2", "--timeout", 0.5, *mode)
     assert (run.exit, run.having("failed")) == (1, ["b.md:2"])
     assert_no_process_is_left(project)
@@ -230,7 +278,10 @@ def test_a_noisy_thread_ends_with_its_document(project, mode):
     code = "def chatter():\n    while True: print('noise'); time.sleep(0.001)\n"
     for name in "ab":
         quiet = "```pycon\n>>> time.sleep(0.05)\n```\n\n"
-        project.write(f"{name}.md", fence(IMPORTS) + quiet + fence(code + "threading.Thread(target=chatter).start()"))
+        project.write(
+            f"{name}.md",
+            fence(IMPORTS) + quiet + fence(code + "threading.Thread(target=chatter).start()"),
+        )
     assert project.run("-j1", *mode).counts == {"passed": 6}
 
 
@@ -243,13 +294,18 @@ def test_multiprocessing_works_with_each_start_method(project, mode, method):
 
 
 def test_a_failed_setup_skips_its_group_and_cleanup_follows_a_failure(project, mode):
-    project.write("a.md", "<!-- docheck: setup\n1 / 0\n-->\n\n" + PROBE + "\n<!-- docheck: isolated -->\n" + PROBE)
+    project.write(
+        "a.md",
+        "<!-- docheck: setup\n1 / 0\n-->\n\n" + PROBE + "\n<!-- docheck: isolated -->\n" + PROBE,
+    )
     project.write("b.md", "<!-- docheck: cleanup\nimport os; os._exit(0)\n-->\n\n" + fence("pass"))
     run = project.run(*mode)
     assert statuses(run) == {"a": "error skipped skipped passed failed", "b": "error passed"}
 
 
-@pytest.mark.parametrize("info", ["python raises", "python raises=SystemExit", "python +IGNORE_OUTPUT"])
+@pytest.mark.parametrize(
+    "info", ["python raises", "python raises=SystemExit", "python +IGNORE_OUTPUT"]
+)
 def test_no_marker_excuses_a_crash(project, info):
     project.write("a.md", fence("import os; os._exit(1)", info))
     assert project.run().counts == {"error": 1}
@@ -257,13 +313,26 @@ def test_no_marker_excuses_a_crash(project, info):
 
 @pytest.mark.parametrize("python", [OLDEST, NEWEST], ids=["oldest", "newest"])
 def test_project_modules_do_not_shadow_what_the_worker_needs(project, mode, python):
-    names = "ast asyncio traceback linecache json inspect types typing re signal select selectors socket threading"
-    names += " tokenize token collections contextlib functools warnings random struct enum textwrap tempfile logging"
-    names += " subprocess faulthandler ctypes resource fcntl __future__ keyword operator shutil docheck"
+    names = (
+        "ast asyncio traceback linecache json inspect types typing re "
+        "signal select selectors socket threading"
+    )
+    names += (
+        " tokenize token collections contextlib functools warnings "
+        "random struct enum textwrap tempfile logging"
+    )
+    names += (
+        " subprocess faulthandler ctypes resource fcntl __future__ keyword operator shutil docheck"
+    )
     for name in names.split():
-        project.write(f"{name}.py", f"OURS = True\nopen({str(project.root / 'imported')!r}, 'a').write('{name} ')\n")
+        project.write(
+            f"{name}.py",
+            f"OURS = True\nopen({str(project.root / 'imported')!r}, 'a').write('{name} ')\n",
+        )
     awaited = "class Ready:\n    def __await__(self): return iter(())\nawait Ready()"
-    project.write("a.md", fence(awaited) + fence("def f():\n    1 / 0\nf()") + fence("x = = 1") + PROBE)
+    project.write(
+        "a.md", fence(awaited) + fence("def f():\n    1 / 0\nf()") + fence("x = = 1") + PROBE
+    )
     run = project.run("--python", python, *mode)
     assert statuses(run) == {"a": "passed failed failed passed failed"}
     assert "ZeroDivisionError: division by zero" in run.stdout
@@ -273,5 +342,8 @@ def test_project_modules_do_not_shadow_what_the_worker_needs(project, mode, pyth
 def test_examples_get_the_projects_module_although_the_worker_used_its_namesake(project, mode):
     project.write("textwrap.py", "OURS = True\n")
     project.write("token.py", "OURS = True\n")
-    project.write("a.md", fence("1 / 0") + fence("import textwrap, token\nassert textwrap.OURS and token.OURS"))
+    project.write(
+        "a.md",
+        fence("1 / 0") + fence("import textwrap, token\nassert textwrap.OURS and token.OURS"),
+    )
     assert statuses(project.run("--python", sys.executable, *mode)) == {"a": "failed passed"}

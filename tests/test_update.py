@@ -15,21 +15,32 @@ PAGES = {
     "remove.md": "```pycon\n>>> x = 1\n«1\n2\n|»```\n",
     "blank_line.md": "```pycon\n>>> print('a\\n\\nb')\n«c|a\n<BLANKLINE>\nb»\n```\n",
     "ellipsis.md": "```pycon\n>>> list(range(9))\n[0, ..., 8]\n>>> 1\n«2|1»\n```\n",
-    "ellipsis_in_wrong_output.md": "```pycon\n>>> print(object(), 2, sep='\\n')\n<object object at ...>\n«1|2»\n```\n",
+    "ellipsis_in_wrong_output.md": (
+        "```pycon\n>>> print(object(), 2, sep='\\n')\n<object object at ...>\n«1|2»\n```\n"
+    ),
     "quote.md": "> 1. ```pycon\n>    >>> print('a\\n b')\n>    «c|a\n>     b»\n>    ```\n",
     "tight_quote.md": ">```pycon\n>>>> print('a')\n>«c|a»\n>```\n",
     "tabs.md": "- a\n\n\t```pycon\n\t>>> print('a\\nb')\n\t«c|a\n\tb»\n\t```\n",
     "growing_fence.md": "- «```|````»pycon\n  >>> print('`' * 3)\n  «a|```»\n  «```|````»\n",
-    "growing_tildes.md": "```python\nprint('~' * 4)\n```\n\n«~~~|~~~~~»output\n«a|~~~~»\n«~~~|~~~~~»\n",
-    "output_block.md": "> ```python\n> print('a\\n\\nb')\n> ```\n> ```output\n> «c|a\n>\n> b»\n> ```\n",
+    "growing_tildes.md": (
+        "```python\nprint('~' * 4)\n```\n\n«~~~|~~~~~»output\n«a|~~~~»\n«~~~|~~~~~»\n"
+    ),
+    "output_block.md": (
+        "> ```python\n> print('a\\n\\nb')\n> ```\n> ```output\n> «c|a\n>\n> b»\n> ```\n"
+    ),
     "empty_output_block.md": "```python\nprint(1)\n```\n```output\n«|1\n»```\n",
     "printed.md": "```python\nfor n in [1]:\n    print(n)\n    #> «2|1»\n```\n",
     "shell.md": "```console run\n$ echo a; false\n«b|a\n[1]»\n\n$ true\n«[2]\n|»```\n",
-    "exception.md": f"```pycon\n>>> 1 / 0\n{TRACEBACK}  ...\nZeroDivisionError: «oops|division by zero»\n```\n",
+    "exception.md": (
+        f"```pycon\n>>> 1 / 0\n{TRACEBACK}  ...\nZeroDivisionError: «oops|division by zero»\n```\n"
+    ),
     "comment.md": "<!--\n>>> 1\n«2|1»\n-->\n",
     "no_final_newline.rst": ">>> 1«|\n1»",
     "bullet.rst": "- >>> 1\n«|  1\n»\nText\n",
-    "testoutput.rst": ".. testcode::\n\n  print('a\\n\\nb')\n\n.. testoutput::\n  :hide:\n\n  «c|a\n\n  b»\n\nText\n",
+    "testoutput.rst": (
+        ".. testcode::\n\n  print('a\\n\\nb')\n\n.. testoutput::\n"
+        "  :hide:\n\n  «c|a\n\n  b»\n\nText\n"
+    ),
     "two_groups.rst": ".. doctest:: a, b\n\n   >>> 1\n   «2|1»\n",
     "escapes.py": 'def f():\n    """Tab\\t.\n\n    >>> "a\\\\nb"\n    «0|\'a\\\\nb\'»\n    """\n',
     "raw.py": 'def f():\n    r"""\n    >>> "a\\nb"\n    «0|\'a\\nb\'»\n    """\n',
@@ -62,11 +73,21 @@ def test_only_wrong_output_changes(project, name, newline):
         ("a.md", "<!--\n>>> print('--' + '>')\n2\n-->\n"),
         (
             "a.rst",
-            ".. testsetup:: a\n\n   x = 1\n\n.. testsetup:: b\n\n   x = 2\n\n.. doctest:: a, b\n\n   >>> x\n   1\n",
+            ".. testsetup:: a\n\n   x = 1\n\n.. testsetup:: b\n\n   x = 2\n\n"
+            ".. doctest:: a, b\n\n   >>> x\n   1\n",
         ),
         ("a.py", 'r"""\n>>> print(chr(34) * 3)\n1\n"""\n'),
     ],
-    ids=["exception", "in code", "other exception", "crash", "prompt", "comment end", "two answers", "string end"],
+    ids=[
+        "exception",
+        "in code",
+        "other exception",
+        "crash",
+        "prompt",
+        "comment end",
+        "two answers",
+        "string end",
+    ],
 )
 def test_what_cannot_be_written_down_is_left_failing(project, name, page):
     project.write(name, page)
@@ -94,7 +115,8 @@ def test_an_included_file_is_updated_in_place(project):
 
 
 @pytest.mark.parametrize(
-    ("mark", "encoding"), [("\ufeff", "utf-8"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be"), ("", "latin-1")]
+    ("mark", "encoding"),
+    [("\ufeff", "utf-8"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be"), ("", "latin-1")],
 )
 def test_the_encoding_survives(project, mark, encoding):
     old, new = sides(f"{mark}Café\r\n\n```pycon\n>>> chr(233)\n«0|'é'»\n```\r\n")
@@ -129,7 +151,20 @@ def test_a_file_that_changed_meanwhile_is_left_alone(project):
     assert "changed" in run.output
 
 
-OUTPUT_LINES = ["a", "  indented", "é 中", "", "back\\slash", "- item", "> quote", "# title", "it's", "*", "$ x", "::"]
+OUTPUT_LINES = [
+    "a",
+    "  indented",
+    "é 中",
+    "",
+    "back\\slash",
+    "- item",
+    "> quote",
+    "# title",
+    "it's",
+    "*",
+    "$ x",
+    "::",
+]
 
 # What opens a container, the prefix of its lines, and what closes it.
 CONTAINERS = {
@@ -141,7 +176,11 @@ CONTAINERS = {
         (":::{note}\n```{doctest}\n", "", "```\n:::\n"),
         ("Text\n\n", "    ", ""),
     ],
-    "rst": [("", "", ""), ("Text::\n\n", "    ", ""), ("* Item\n\n  .. code-block:: pycon\n\n", "     ", "")],
+    "rst": [
+        ("", "", ""),
+        ("Text::\n\n", "    ", ""),
+        ("* Item\n\n  .. code-block:: pycon\n\n", "     ", ""),
+    ],
     "py": [('def f{}():\n    """Text \\\n    joined\\t.\n\n', "    ", '    """\n')],
 }
 
@@ -157,10 +196,17 @@ def generated(generator, suffix):
             source = ">>> " + (f"print({chr(10).join(lines)!r})" if lines else "x = 1")
             output = [line or "<BLANKLINE>" for line in lines]
             good += [source, *output]
-            bad += [source, *generator.choice([output, [], ["wrong"], [*output, "more", "lines"], output[1:]])]
+            bad += [
+                source,
+                *generator.choice([output, [], ["wrong"], [*output, "more", "lines"], output[1:]]),
+            ]
         good, bad = ("".join(f"{prefix}{line}\n" for line in lines) for lines in (good, bad))
         if suffix == "py":
-            opening, good, bad = opening.format(number), good.replace("\\", "\\\\"), bad.replace("\\", "\\\\")
+            opening, good, bad = (
+                opening.format(number),
+                good.replace("\\", "\\\\"),
+                bad.replace("\\", "\\\\"),
+            )
         right += f"{opening}{good}{closing}\n"
         spoilt += f"{opening}{bad}{closing}\n"
     return right, spoilt
@@ -173,7 +219,9 @@ def test_updating_spoilt_pages_restores_them_byte_for_byte(project, suffix):
     for number in range(60):
         newline = generator.choice(["\n", "\r\n"])
         encoding = generator.choice(["utf-8", "utf-8-sig", "utf-8" if suffix == "py" else "utf-16"])
-        right, spoilt = (page.replace("\n", newline).encode(encoding) for page in generated(generator, suffix))
+        right, spoilt = (
+            page.replace("\n", newline).encode(encoding) for page in generated(generator, suffix)
+        )
         wanted[project.write(f"page{number}.{suffix}", spoilt)] = right
     assert project.run("--docstrings").exit == 1
     assert project.run("--docstrings", "--update").exit == 0

@@ -15,11 +15,16 @@ class Watch:
         self.log = project.root.parent / "watch.log"
         with self.log.open("w") as log:
             command = [BINARY, "--watch", *arguments]
-            self.process = subprocess.Popen(command, cwd=project.root, env=environment(), stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                command, cwd=project.root, env=environment(), stdout=log, stderr=log
+            )
         self.seen = 0
 
     def shows(self, text):
-        """Waits until a run that printed `text` has come to rest. Returns all that was printed since the last call."""
+        """Waits until a run that printed `text` has come to rest.
+
+        Returns all that was printed since the last call.
+        """
 
         def printed():
             new = self.log.read_text()[self.seen :]
@@ -45,9 +50,13 @@ def watch(project):
         each.process.wait()
 
 
-@pytest.mark.parametrize("name", ["a.md", "part.txt", "library.py", "data.csv", "../outside/far.py"])
+@pytest.mark.parametrize(
+    "name", ["a.md", "part.txt", "library.py", "data.csv", "../outside/far.py"]
+)
 def test_a_save_reruns_what_it_affects(project, watch, name):
-    code = "import library, far\nassert x == library.x == far.x == int(open('data.csv').read()) == 1"
+    code = (
+        "import library, far\nassert x == library.x == far.x == int(open('data.csv').read()) == 1"
+    )
     project.write("a.md", fence("{{#include part.txt}}\n" + code))
     project.write("other.md", fence("pass"))
     project.write("data.csv", "1")
@@ -115,7 +124,10 @@ def test_what_examples_write_starts_no_loop(project, watch, code):
 
 
 def test_a_save_during_a_run_is_not_lost(project, watch):
-    waiting = "import os, time\nopen('../started', 'w').close()\nwhile not os.path.exists('../go'): time.sleep(0.01)"
+    waiting = (
+        "import os, time\nopen('../started', 'w').close()\n"
+        "while not os.path.exists('../go'): time.sleep(0.01)"
+    )
     project.write("a.md", fence(waiting))
     running = watch()
     wait_until((project.root / "../started").exists, "the example has started")

@@ -22,7 +22,8 @@ def mode(request):
     return MODES[request.param]
 
 
-# Each page passes as a whole. They run together, so that a reused process meets the leftovers of the others.
+# Each page passes as a whole. They run together, so that a reused process meets the leftovers of
+# the others.
 PASSING = {
     "main": """
         >>> import sys, types, __main__
@@ -132,7 +133,8 @@ PASSING = {
         >>> import signal
         >>> signal.pthread_sigmask(signal.SIG_BLOCK, [])
         set()
-        >>> [signal.getsignal(s) == signal.SIG_DFL for s in (signal.SIGCHLD, signal.SIGTERM, signal.SIGALRM)]
+        >>> [signal.getsignal(s) == signal.SIG_DFL
+        ...  for s in (signal.SIGCHLD, signal.SIGTERM, signal.SIGALRM)]
         [True, True, True]
     """,
     "exceptions": """
@@ -169,7 +171,9 @@ def test_a_page_behaves_like_an_interactive_session(project, everywhere):
     for name, prompts in PASSING.items():
         write_prompts(project, f"{name}.md", prompts)
     run = project.run("-j1", *everywhere)
-    assert run.counts == {"passed": sum(prompts.count(">>> ") for prompts in PASSING.values())}, run.output
+    assert run.counts == {"passed": sum(prompts.count(">>> ") for prompts in PASSING.values())}, (
+        run.output
+    )
 
 
 def test_source_is_found_for_plain_blocks_at_any_indent(project, everywhere):
@@ -188,7 +192,9 @@ def test_source_is_found_for_plain_blocks_at_any_indent(project, everywhere):
 
         ```python
         import inspect
-        assert inspect.getsource(Shape) == "class Shape:\\n    def area(self):\\n        return 0\\n"
+        assert inspect.getsource(Shape) == (
+            "class Shape:\\n    def area(self):\\n        return 0\\n"
+        )
         assert inspect.getsourcelines(Shape.area)[1] == 7
         ```
         """,
@@ -201,10 +207,20 @@ def test_tracebacks_hold_true_lines_and_only_the_users_frames(project, everywher
     project.write("library.py", "def divide(x):\n    return 1 / x\n")
     define = "import library\ndef call():\n    library.divide(0)"
     awaited = "import asyncio\nawait asyncio.sleep(0)\ncall()"
-    project.write("a.md", fence(define) + fence("x = 1\ncall()") + fence(awaited) + fence("x = 1\nx = = 2"))
+    project.write(
+        "a.md", fence(define) + fence("x = 1\ncall()") + fence(awaited) + fence("x = 1\nx = = 2")
+    )
     run = project.run(*everywhere)
-    assert [example["at"] for example in run.examples if example["status"] == "failed"] == [9, 15, 20]
-    frames = [line.strip().replace(f"{project.root}/", "") for line in run.stdout.splitlines() if 'File "' in line]
+    assert [example["at"] for example in run.examples if example["status"] == "failed"] == [
+        9,
+        15,
+        20,
+    ]
+    frames = [
+        line.strip().replace(f"{project.root}/", "")
+        for line in run.stdout.splitlines()
+        if 'File "' in line
+    ]
     inner = ['File "a.md", line 4, in call', 'File "library.py", line 2, in divide']
     assert [frame[frame.index("File") :] for frame in frames if ", in " in frame] == [
         *['File "a.md", line 9, in <module>', *inner],
@@ -251,7 +267,10 @@ def test_notes_and_exception_groups_are_compared(project, mode):
 def test_each_group_has_its_own_main_module_futures_and_loop(project, everywhere):
     first = "from __future__ import annotations\nimport asyncio\nawait asyncio.sleep(0)\n"
     first += "asyncio.seen = asyncio.get_running_loop()\nmine = 1"
-    second = "import asyncio, __main__\nawait asyncio.sleep(0)\nassert asyncio.get_running_loop() is not asyncio.seen\n"
+    second = (
+        "import asyncio, __main__\nawait asyncio.sleep(0)\n"
+        "assert asyncio.get_running_loop() is not asyncio.seen\n"
+    )
     second += "assert vars(__main__) is globals() and 'mine' not in globals()\n"
     second += "def typed(x: int): pass\nassert typed.__annotations__ == {'x': int}"
     project.write("a.md", fence(first) + fence(second, "python isolated"))
@@ -262,7 +281,10 @@ def test_each_group_has_its_own_main_module_futures_and_loop(project, everywhere
 def test_exit_handlers_run_once_at_the_end_of_their_document(project, everywhere):
     for name in "ab":
         note = "import atexit\ndef note(text):\n    with open('log', 'a') as log: log.write(text)\n"
-        project.write(f"{name}.md", fence(f"{note}atexit.register(note, '{name}')") + fence(f"note('{name.upper()}')"))
+        project.write(
+            f"{name}.md",
+            fence(f"{note}atexit.register(note, '{name}')") + fence(f"note('{name.upper()}')"),
+        )
     assert project.run("-j1", *everywhere).counts == {"passed": 4}
     assert project.read("log") in ("AaBb", "BbAa")
 
@@ -278,13 +300,16 @@ def test_no_state_passes_between_documents(project, start):
     project.write("library.py", "seen = []\n")
     code = "import library, os\nassert not library.seen and 'LEAK' not in os.environ\n"
     for name in "abcd":
-        project.write(f"{name}.md", fence(code + "library.seen.append(1)\nos.environ['LEAK'] = '1'"))
+        project.write(
+            f"{name}.md", fence(code + "library.seen.append(1)\nos.environ['LEAK'] = '1'")
+        )
     assert project.run("-j1", "--start", start).counts == {"passed": 4}
 
 
 def test_a_reused_process_gives_a_fresh_namespace_and_folder(project):
     code = (
-        "import os\nassert 'mine' not in globals()\nmine = 1\nprint(os.getpid(), file=open('pids', 'a'), flush=True)\n"
+        "import os\nassert 'mine' not in globals()\nmine = 1\n"
+        "print(os.getpid(), file=open('pids', 'a'), flush=True)\n"
     )
     for name in "abc":
         project.write(f"docs/{name}.md", fence(code + "os.chdir('docs')"))
@@ -294,7 +319,9 @@ def test_a_reused_process_gives_a_fresh_namespace_and_folder(project):
 
 
 @pytest.mark.parametrize(("workdir", "folder"), [("root", "."), ("document", "docs")])
-def test_the_working_directory_does_not_depend_on_where_docheck_starts(project, mode, workdir, folder):
+def test_the_working_directory_does_not_depend_on_where_docheck_starts(
+    project, mode, workdir, folder
+):
     project.write("docheck.toml", "")
     project.write("library.py", "")
     project.write("docs/a.md", fence("import library\nopen('made', 'w').close()"))
@@ -306,7 +333,9 @@ def test_the_working_directory_does_not_depend_on_where_docheck_starts(project, 
 def test_temporary_working_directories_are_fresh_and_removed(project, mode):
     project.write("library.py", "")
     code = "import library, os\nassert os.listdir() == []\nos.mkdir('made')\n"
-    code += f"with open({str(project.root / 'folders')!r}, 'a') as log: print(os.getcwd(), file=log)\n"
+    code += (
+        f"with open({str(project.root / 'folders')!r}, 'a') as log: print(os.getcwd(), file=log)\n"
+    )
     for name, ending in {"a": "", "b": "", "c": "os._exit(0)"}.items():
         project.write(f"{name}.md", fence(code + ending))
     assert project.run("-j1", "--workdir", "temp", *mode).counts == {"passed": 2, "error": 1}
@@ -316,15 +345,21 @@ def test_temporary_working_directories_are_fresh_and_removed(project, mode):
 
 
 def test_the_callers_hash_seed_and_backend_are_kept(project):
-    code = "import os, sys\nassert sys.flags.hash_randomization and os.environ['MPLBACKEND'] == 'svg'"
+    code = (
+        "import os, sys\nassert sys.flags.hash_randomization and os.environ['MPLBACKEND'] == 'svg'"
+    )
     project.write("a.md", fence(code))
     assert project.run(env={"PYTHONHASHSEED": "7", "MPLBACKEND": "svg"}).counts == {"passed": 1}
 
 
 def test_the_interpreter_is_chosen_in_the_documented_order(project):
     for name in ("given", "active", ".venv"):
-        subprocess.run([sys.executable, "-m", "venv", "--without-pip", project.root / name], check=True)
-    project.write("a.md", fence("import sys\nwith open('prefix', 'w') as out: out.write(sys.prefix)"))
+        subprocess.run(
+            [sys.executable, "-m", "venv", "--without-pip", project.root / name], check=True
+        )
+    project.write(
+        "a.md", fence("import sys\nwith open('prefix', 'w') as out: out.write(sys.prefix)")
+    )
 
     def chosen(*arguments, **env):
         assert project.run(*arguments, env=env).counts == {"passed": 1}
@@ -352,7 +387,9 @@ def test_a_program_that_is_no_python_is_docheck_s_failure(project, mode, script)
 def test_interpreter_arguments_and_paths_reach_the_examples(project, everywhere):
     project.write("src/library.py", "")
     project.write("a.md", fence("import library") + fence("import warnings\nwarnings.warn('old')"))
-    run = project.run("--python-arg=-Werror", "--python-arg=-Xdev", "--python-path", "src", *everywhere)
+    run = project.run(
+        "--python-arg=-Werror", "--python-arg=-Xdev", "--python-path", "src", *everywhere
+    )
     assert (run.having("passed"), run.having("failed")) == (["a.md:2"], ["a.md:6"])
     assert "UserWarning: old" in run.stdout
 
@@ -366,7 +403,10 @@ def test_the_environment_does_not_silence_assertions(project, how):
 def test_preloaded_modules_are_imported_but_not_named(project, mode):
     project.write("library.py", "")
     for name in "abc":
-        project.write(f"{name}.md", fence("import sys\nassert 'library' in sys.modules and 'library' not in dir()"))
+        project.write(
+            f"{name}.md",
+            fence("import sys\nassert 'library' in sys.modules and 'library' not in dir()"),
+        )
     assert project.run("-j1", "--preload", "library", *mode).counts == {"passed": 3}
 
 
