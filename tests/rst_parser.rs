@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use docheck::extract::{Context, Form, Format, Item, Scanner};
+use docheck::extract::{Form, Format, Item, ReadOptions, Scanner};
 use docheck::text::{Texts, join};
 use document_tree::element_categories::{
     BodyElement, StructuralSubElement, SubStructure, TextOrInlineElement,
@@ -78,7 +78,7 @@ fn collect(elements: &[StructuralSubElement], found: &mut Vec<Code>) {
 }
 
 fn scanned(text: &str) -> Vec<Code> {
-    let (sources, context) = (Texts::default(), Context::default());
+    let (sources, context) = (Texts::default(), ReadOptions::default());
     let mut scanner = Scanner::new(&sources, &context);
     scanner.scan(Format::Rst, sources.lines(Path::new("page.rst"), text));
     let blocks = scanner.items.into_iter().filter_map(|item| match item {
