@@ -19,7 +19,7 @@ def main() -> int:
         command = [str(find_binary()), *sys.argv[1:]]
         if os.name != "nt":
             os.execve(command[0], command, environment)
-        # Windows has no exec. Ctrl-C reaches both processes, and the binary is the one to answer it.
+        # Windows has no exec. Ctrl-C reaches both processes, and the binary answers it.
         signal.signal(signal.SIGINT, lambda number, frame: None)
         return subprocess.call(command, env=environment)
     except OSError as cause:

@@ -20,11 +20,15 @@ def _folders() -> Iterator[Path]:
     """The places beside this package come first: a binary there is from the same wheel."""
     site = Path(__file__).absolute().parent.parent
     if site.name in ("site-packages", "dist-packages"):
-        yield site.parent.parent / "Scripts" if os.name == "nt" else site.parent.parent.parent / "bin"
+        yield (
+            site.parent.parent / "Scripts" if os.name == "nt" else site.parent.parent.parent / "bin"
+        )
     yield site / "bin"  # pip install --target
     yield Path(sysconfig.get_path("scripts"))
     yield Path(sysconfig.get_path("scripts", vars={"base": sys.base_prefix}))
-    user = sysconfig.get_preferred_scheme("user") if sys.version_info >= (3, 10) else f"{os.name}_user"
+    user = (
+        sysconfig.get_preferred_scheme("user") if sys.version_info >= (3, 10) else f"{os.name}_user"
+    )
     yield Path(sysconfig.get_path("scripts", user))
 
 
@@ -33,7 +37,7 @@ def _is_program(file: Path) -> bool:
 
 
 def find_binary() -> Path:
-    """`$DOCHECK_BINARY` if it is set; else the binary in an installation's scripts folder, or on PATH."""
+    """`$DOCHECK_BINARY` if it is set; else the binary in a scripts folder, or on PATH."""
     if named := os.environ.get(OVERRIDE):
         if not _is_program(Path(named)):
             raise BinaryNotFoundError(f"{OVERRIDE} names {named}, which is not an executable file")
@@ -47,5 +51,6 @@ def find_binary() -> Path:
         return Path(on_path).absolute()
     places = "".join(f"\n  {place}" for place in [*folders, "the folders on PATH"])
     raise BinaryNotFoundError(
-        f"cannot find the `{name}` binary; reinstall docheck-cli, or set {OVERRIDE}. Looked in:{places}"
+        f"cannot find the `{name}` binary; reinstall docheck-cli, or set {OVERRIDE}. "
+        f"Looked in:{places}"
     )

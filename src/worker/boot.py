@@ -1,6 +1,7 @@
 """Given to `python -c`. Loads the other modules from a pipe, keeping them out of sys.modules.
 
-Arguments: the channel's first descriptor, that pipe, its size in bytes, and "child" in a spawned child.
+Arguments: the channel's first descriptor, that pipe, its size in bytes, and "child" in a
+spawned child.
 """
 
 import sys
@@ -35,7 +36,11 @@ def boot() -> None:
         return vars(package)[name]
 
     def own_import(
-        name: str, _g: object = None, _l: object = None, names: "tuple[str, ...]" = (), level: int = 0
+        name: str,
+        _g: object = None,
+        _l: object = None,
+        names: "tuple[str, ...]" = (),
+        level: int = 0,
     ) -> object:
         if level == 0:
             return real_import(name, None, None, names)

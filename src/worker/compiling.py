@@ -43,7 +43,9 @@ def forget() -> None:
 
 
 def _shifted(code: CodeType, distance: int) -> CodeType:
-    constants = tuple([_shifted(item, distance) if type(item) is type(code) else item for item in code.co_consts])
+    constants = tuple(
+        [_shifted(item, distance) if type(item) is type(code) else item for item in code.co_consts]
+    )
     return code.replace(co_firstlineno=code.co_firstlineno + distance, co_consts=constants)
 
 
@@ -67,7 +69,9 @@ def compile_step(step: Message, file: str, mode: str, flags: int) -> CodeType:
     try:
         # A class records its first line in a constant, where shifting does not reach.
         if "lines" in step or "class" in source:
-            tree = _renumbered(compile(source, file, mode, flags | ONLY_AST, True), line_numbers(step))
+            tree = _renumbered(
+                compile(source, file, mode, flags | ONLY_AST, True), line_numbers(step)
+            )
             code: CodeType = compile(tree, file, mode, flags, True)
         else:
             code = _shifted(compile(source, file, mode, flags, True), step["line"] - 1)

@@ -50,7 +50,9 @@ def _satisfies(version: str, specifier: str) -> bool:
         elif sign == "~=":
             holds = have >= padded and have[: len(bound) - 1] == bound[:-1]
         else:
-            holds = (have[: len(bound)] == bound if found[2].endswith("*") else have == padded) != (sign == "!=")
+            holds = (have[: len(bound)] == bound if found[2].endswith("*") else have == padded) != (
+                sign == "!="
+            )
         if not holds:
             return False
     return True
@@ -84,10 +86,14 @@ def unmet(requirement: str) -> bool:
         return lacks(argument)
     if kind == "env":
         name, sign, value = [*re.split("(==|!=)", argument, maxsplit=1), "", ""][:3]
-        return (os.environ.get(name) == value) != (sign == "==") if sign else not os.environ.get(name)
+        return (
+            (os.environ.get(name) == value) != (sign == "==") if sign else not os.environ.get(name)
+        )
     if requirement.startswith("-"):
         return requirement not in sys.argv
-    known = "linux darwin win32 aix freebsd cygwin posix nt java cpython pypy jython ironpython py2 py3"
+    known = (
+        "linux darwin win32 aix freebsd cygwin posix nt java cpython pypy jython ironpython py2 py3"
+    )
     if requirement.lower() not in known.split():
         raise ValueError(f"REQUIRES does not know `{requirement}`")
     return requirement.lower() not in (
@@ -105,7 +111,10 @@ def evaluate(condition: Message, namespace: dict[str, Any]) -> str | None:
     own = {} if condition["is_inert"] else namespace
     scope = {"__builtins__": builtins, "sys": sys, "os": os, **own, "__docheck__": helpers}
     try:
-        value = eval(compile(condition["expression"].strip(), "<condition>", "eval", dont_inherit=True), scope)
+        value = eval(
+            compile(condition["expression"].strip(), "<condition>", "eval", dont_inherit=True),
+            scope,
+        )
         return (value if isinstance(value, _Reason) else condition["reason"]) if value else None
     except Exception as error:
         raise ConditionError(f"`{condition['reason']}` cannot be evaluated: {error!r}") from None

@@ -34,7 +34,11 @@ def locate(name: str) -> list[Message]:
         spec = importlib.machinery.PathFinder.find_spec(part, list(folders)) if folders else None
     if not spec:
         # A module may be known by another name than its file's, as os.path is.
-        return [{"name": name, "file": getattr(sys.modules[name], "__file__", None)}] if name in sys.modules else []
+        return (
+            [{"name": name, "file": getattr(sys.modules[name], "__file__", None)}]
+            if name in sys.modules
+            else []
+        )
     folders = list(spec.submodule_search_locations or ())
     # pkgutil imports as it goes, and must not find the project's modules.
     with stdlib.Pristine():
@@ -43,11 +47,18 @@ def locate(name: str) -> list[Message]:
 
 def _walk(name: str, spec: importlib.machinery.ModuleSpec, folders: list[str]) -> Iterator[Message]:
     if spec.origin:
-        yield {"name": name, "file": spec.origin if spec.has_location else getattr(spec.loader_state, "filename", None)}
+        yield {
+            "name": name,
+            "file": spec.origin
+            if spec.has_location
+            else getattr(spec.loader_state, "filename", None),
+        }
     for found in pkgutil.iter_modules(folders):
         inner = importlib.machinery.PathFinder.find_spec(found.name, folders)
         if inner and found.name != "__main__":
-            yield from _walk(f"{name}.{found.name}", inner, list(inner.submodule_search_locations or ()))
+            yield from _walk(
+                f"{name}.{found.name}", inner, list(inner.submodule_search_locations or ())
+            )
 
 
 def load(name: str, file: str | None) -> ModuleType:
@@ -55,12 +66,18 @@ def load(name: str, file: str | None) -> ModuleType:
     # No import statement can reach a file such as gunicorn.conf.py.
     if file and os.path.basename(file).count(".") > 1 and file.endswith(".py"):
         builtins.__import__(name.rpartition(".")[0] or "builtins")
-    elif not file or "." in name or (name not in sys.modules and name not in sys.builtin_module_names):
+    elif (
+        not file
+        or "." in name
+        or (name not in sys.modules and name not in sys.builtin_module_names)
+    ):
         builtins.__import__(name)
     found = getattr(sys.modules.get(name), "__file__", None)
     if not file or (found and os.path.realpath(found) == os.path.realpath(file)):
         return sys.modules[name]
-    spec = importlib.util.spec_from_file_location("__docheck_main__" if name == "__main__" else name, file)
+    spec = importlib.util.spec_from_file_location(
+        "__docheck_main__" if name == "__main__" else name, file
+    )
     if not spec or not spec.loader:
         raise ImportError(f"{file} is not a Python module")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
@@ -88,14 +105,20 @@ def _member(value: Any, in_class: bool, module: ModuleType) -> Any:
         if in_class and isinstance(value, functools.cached_property):
             value = value.func
         is_documented = inspect.isclass(value) or (in_class and isinstance(value, property))
-        if is_documented or inspect.isroutine(value) or (not in_class and inspect.isroutine(inspect.unwrap(value))):
+        if (
+            is_documented
+            or inspect.isroutine(value)
+            or (not in_class and inspect.isroutine(inspect.unwrap(value)))
+        ):
             return value if _belongs(value, module) else None
     except Exception:  # Proxies and mocks may raise at any question.
         pass
     return None
 
 
-def _documented(name: str, thing: Any, module: ModuleType, seen: dict[int, object]) -> Iterator[tuple[str, str]]:
+def _documented(
+    name: str, thing: Any, module: ModuleType, seen: dict[int, object]
+) -> Iterator[tuple[str, str]]:
     if id(thing) in seen:
         return
     seen[id(thing)] = thing
@@ -118,14 +141,17 @@ def _reason_to_skip(name: str, module: ModuleType) -> str | None:
 
     def covers(patterns: Any) -> bool:
         return any(
-            fnmatchcase(name or ".", pattern) for pattern in ([patterns] if isinstance(patterns, str) else patterns)
+            fnmatchcase(name or ".", pattern)
+            for pattern in ([patterns] if isinstance(patterns, str) else patterns)
         )
 
     if covers(vars(module).get("__doctest_skip__", ())):
         return "listed in __doctest_skip__"
     for patterns, requirements in vars(module).get("__doctest_requires__", {}).items():
         for requirement in (
-            ([requirements] if isinstance(requirements, str) else requirements) if covers(patterns) else ()
+            ([requirements] if isinstance(requirements, str) else requirements)
+            if covers(patterns)
+            else ()
         ):
             if conditions.lacks(requirement):
                 return f"requires {requirement}"

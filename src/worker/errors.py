@@ -1,4 +1,4 @@
-"""Describes an exception for docheck. Importing `traceback` is slow, so expected ones do without."""
+"""Describes an exception. Importing `traceback` is slow, so expected ones do without."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ _ELABORATED = (SyntaxError, NameError, AttributeError, ImportError)
 
 def _qualified(kind: type) -> str:
     module = kind.__module__
-    return kind.__qualname__ if module in ("__main__", "builtins") else f"{module}.{kind.__qualname__}"
+    return (
+        kind.__qualname__ if module in ("__main__", "builtins") else f"{module}.{kind.__qualname__}"
+    )
 
 
 def _text(error: BaseException) -> str:
@@ -44,9 +46,15 @@ def _without_own_frames(report: TracebackException) -> None:
     while waiting:
         part = waiting.pop()
         part.stack[:] = [
-            frame for frame in part.stack if not frame.filename.startswith(("<docheck", "<frozen importlib"))
+            frame
+            for frame in part.stack
+            if not frame.filename.startswith(("<docheck", "<frozen importlib"))
         ]
-        waiting.extend(filter(None, [part.__cause__, part.__context__, *(getattr(part, "exceptions", None) or ())]))
+        waiting.extend(
+            filter(
+                None, [part.__cause__, part.__context__, *(getattr(part, "exceptions", None) or ())]
+            )
+        )
 
 
 def _messages(error: BaseException) -> list[str]:
@@ -79,7 +87,9 @@ def describe(error: BaseException, step: Message) -> Message:
         "skip": None if is_expected else _reason_to_skip(error),
         "in_condition": kind.__name__ == "ConditionError" and kind.__module__ == "conditions",
     }
-    is_plain = not isinstance(error, _ELABORATED) and not {"__notes__", "exceptions"}.intersection(dir(error))
+    is_plain = not isinstance(error, _ELABORATED) and not {"__notes__", "exceptions"}.intersection(
+        dir(error)
+    )
     if (is_expected and is_plain) or raised["skip"] or raised["in_condition"]:
         return raised
     with stdlib.Pristine():

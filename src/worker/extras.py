@@ -31,7 +31,9 @@ class Extras:
         self.loop: AbstractEventLoop | None = None
         self.shell: Shell | None = None
 
-    def around(self, step: Message, execute: Callable[[Message, bool], Message | None]) -> Message | None:
+    def around(
+        self, step: Message, execute: Callable[[Message, bool], Message | None]
+    ) -> Message | None:
         wanted = step["extras"]
         for condition in wanted["conditions"]:
             if condition["id"] not in self.reasons:
@@ -39,7 +41,11 @@ class Extras:
             if self.reasons[condition["id"]]:
                 return {"skipped": self.reasons[condition["id"]]}
         if step.get("mode") in ("shell", "script"):
-            return {"exit_status": self._shell().run(step["source"], wanted["stdin"], step["mode"] == "script")}
+            return {
+                "exit_status": self._shell().run(
+                    step["source"], wanted["stdin"], step["mode"] == "script"
+                )
+            }
         with ExitStack() as undo:
             if wanted["stdin"] is not None:
                 undo.callback(setattr, sys, "stdin", sys.stdin)

@@ -47,7 +47,10 @@ class Group:
             started, clock = time(), perf_counter()
             result = self._attempt(step)
             seconds = perf_counter() - clock
-            if sys.__dict__.get("stdout") is not capture.stdout or sys.__dict__.get("stderr") is not capture.stderr:
+            if (
+                sys.__dict__.get("stdout") is not capture.stdout
+                or sys.__dict__.get("stderr") is not capture.stderr
+            ):
                 capture.flush()
             # An example that forked has two processes here, and only one may go on.
             if getpid() != capture.owner:
@@ -66,7 +69,9 @@ class Group:
         if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
             return {"skipped": self.stop["reason"]}
         try:
-            return self.extras.around(step, self._execute) if "extras" in step else self._execute(step)
+            return (
+                self.extras.around(step, self._execute) if "extras" in step else self._execute(step)
+            )
         except BaseException as error:
             from . import errors
 
@@ -78,7 +83,7 @@ class Group:
 
     def _compile(self, step: Message) -> tuple[CodeType, str]:
         file, mode = step.get("file", self.file), step.get("mode", "single")
-        # xdoctest compares an expression's value, even None, and takes any other statement as it comes.
+        # xdoctest compares an expression's value, even None, and runs other statements as usual.
         for attempt in ("eval", "single") if mode == "value" else ():
             try:
                 return compiling.compile_step(step, file, attempt, self.flags), attempt

@@ -38,7 +38,11 @@ class _Watcher:
     def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         attempted.add(name)
         for finder in sys.meta_path if name in _waiting else ():
-            spec = finder is not _watcher and hasattr(finder, "find_spec") and finder.find_spec(name, path, target)
+            spec = (
+                finder is not _watcher
+                and hasattr(finder, "find_spec")
+                and finder.find_spec(name, path, target)
+            )
             if spec:
                 spec.loader = _Notifying(spec.loader)  # type: ignore[assignment]
                 return spec
@@ -53,7 +57,7 @@ def after(name: str, action: Callable[[Any], None]) -> None:
 
 
 def enter(folder: str, path: list[str], afresh: bool = False) -> None:
-    """Sets the working directory and sys.path, keeping what a warm parent's imports added to that."""
+    """Sets the working directory and sys.path, keeping what a warm parent added to that."""
     global _added_path
     os.chdir(folder)
     if afresh or path != _added_path:

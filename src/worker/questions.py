@@ -1,4 +1,4 @@
-"""What docheck must ask Python before it can plan: docstrings, `:skipif:`, conf.py, a module's files."""
+"""What docheck asks before it can plan: docstrings, `:skipif:`, conf.py, a module's files."""
 
 from __future__ import annotations
 
@@ -31,7 +31,10 @@ def _skipif(expression: str, setup: list[str], cleanup: list[str]) -> Message:
 def answer(document: Document, question: Message) -> object:
     ((topic, details),) = question.items()
     if topic == "skipif":
-        return {text: _skipif(text, details["setup"], details["cleanup"]) for text in details["expressions"]}
+        return {
+            text: _skipif(text, details["setup"], details["cleanup"])
+            for text in details["expressions"]
+        }
     if topic == "conf":
         with stdlib.Pristine():
             from . import sphinx_conf

@@ -29,7 +29,9 @@ def rehearse() -> None:
     vars(wire).update(write=lambda *_: 0, _raw=wire.poll())  # type: ignore[attr-defined]
     try:
         for _ in range(_ROUNDS):
-            group.Group({"__builtins__": builtins}, {"file": "<rehearsal>", "top_level_await": True}, False).run(steps)
+            group.Group(
+                {"__builtins__": builtins}, {"file": "<rehearsal>", "top_level_await": True}, False
+            ).run(steps)
             wire.send("finished", None)
     finally:
         vars(builtins)["_"], vars(wire)["write"], vars(wire)["_raw"] = saved

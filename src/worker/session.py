@@ -99,7 +99,7 @@ class Document:
         for steps in groups:
             self.namespaces.append(self._namespace())
             group.Group(self.namespaces[-1], self.order, in_docstring=bool(self.module)).run(steps)
-            # As in doctest. Each holds a copy of the module's globals, so keeping them all would be quadratic.
+            # As in doctest. Each holds a copy of the module's globals, so keeping all is quadratic.
             if self.module:
                 self.namespaces.pop().clear()
 

@@ -28,9 +28,14 @@ class Shell:
             (os.POSIX_SPAWN_CLOSE, spare),
             (os.POSIX_SPAWN_DUP2, 1, 2),
         ]
-        environment = {**os.environ, "PATH": os.pathsep.join([*_SCRIPTS, os.environ.get("PATH", os.defpath)])}
+        environment = {
+            **os.environ,
+            "PATH": os.pathsep.join([*_SCRIPTS, os.environ.get("PATH", os.defpath)]),
+        }
         name = os.path.basename(program)
-        self.process = os.posix_spawn(program, [name], environment, file_actions=actions, setsigdef=[signal.SIGPIPE])
+        self.process = os.posix_spawn(
+            program, [name], environment, file_actions=actions, setsigdef=[signal.SIGPIPE]
+        )
         os.close(theirs)
         os.close(their_status)
         self.commands, self.status = commands, status

@@ -29,7 +29,8 @@ def _flag_names(flags: int | None) -> list[str] | None:
 def _suffixes(conf: dict[str, Any]) -> list[str]:
     named = conf.get("source_suffix", ".rst")
     parses_markdown = any(
-        name.startswith(("myst", "recommonmark", "m2r", "sphinx_mdinclude")) for name in conf.get("extensions", ())
+        name.startswith(("myst", "recommonmark", "m2r", "sphinx_mdinclude"))
+        for name in conf.get("extensions", ())
     )
     return [*([named] if isinstance(named, str) else named), *([".md"] if parses_markdown else [])]
 
@@ -43,7 +44,11 @@ def evaluate(file: str) -> Message:
         code = compile(source.read(), file, "exec", dont_inherit=True)
     exec(code, conf)
     # A relative doctest_path starts wherever sphinx-build is run: in the root, or beside conf.py.
-    path = [os.path.join(start, entry) for entry in conf.get("doctest_path", ()) for start in (root, folder)]
+    path = [
+        os.path.join(start, entry)
+        for entry in conf.get("doctest_path", ())
+        for start in (root, folder)
+    ]
     return {
         "global_setup": conf.get("doctest_global_setup", ""),
         "global_cleanup": conf.get("doctest_global_cleanup", ""),

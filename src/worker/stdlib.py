@@ -7,7 +7,9 @@ import os
 import sys
 
 _HOME = os.path.dirname(os.__file__)
-_PATH = [entry for entry in sys.path if entry == _HOME or entry.endswith(("lib-dynload", "DLLs", ".zip"))]
+_PATH = [
+    entry for entry in sys.path if entry == _HOME or entry.endswith(("lib-dynload", "DLLs", ".zip"))
+]
 _BUILTINS = dict(vars(builtins))
 _LIBRARY = tuple(_PATH)
 _listdir = os.listdir
@@ -40,13 +42,19 @@ class Pristine:
         global in_use
         self.was_in_use, in_use = in_use, True
         current = vars(builtins)
-        self.replaced = {name: current.get(name) for name, own in _BUILTINS.items() if current.get(name) is not own}
+        self.replaced = {
+            name: current.get(name)
+            for name, own in _BUILTINS.items()
+            if current.get(name) is not own
+        }
         current.update(_BUILTINS)
         self.limit = sys.getrecursionlimit()
         sys.setrecursionlimit(max(self.limit, 1000))
         if not _names:
             _names.update(_module_names(_PATH) - {"__main__", "site-packages"})
-        self.hidden = {name: module for name, module in list(sys.modules.items()) if _is_impostor(name, module)}
+        self.hidden = {
+            name: module for name, module in list(sys.modules.items()) if _is_impostor(name, module)
+        }
         for name in self.hidden:
             del sys.modules[name]
         self.before = set(sys.modules)
@@ -55,12 +63,14 @@ class Pristine:
     def __exit__(self, *_: object) -> None:
         global in_use
         sys.path = self.path
-        # What was imported here must not stand in for a module that the project has under that name.
+        # What was imported here must not stand in for the project's module of that name.
         ahead = self.path[: self.path.index(_HOME)] if _HOME in self.path else self.path
         for name in set(sys.modules) - self.before:
             top = name.partition(".")[0]
             if any(
-                os.path.exists(f"{folder or '.'}/{top}{end}") for folder in ahead for end in (".py", "/__init__.py")
+                os.path.exists(f"{folder or '.'}/{top}{end}")
+                for folder in ahead
+                for end in (".py", "/__init__.py")
             ):
                 del sys.modules[name]
         sys.modules.update(self.hidden)

@@ -52,7 +52,14 @@ def _on_lifeline_cut(*_: object) -> None:
 def _spawn(arguments: list[str]) -> int:
     reader, writer = os.pipe()
     os.set_inheritable(reader, True)
-    command = [sys.executable, *arguments, str(wire.COMMANDS), str(reader), str(len(_BUNDLE)), "child"]
+    command = [
+        sys.executable,
+        *arguments,
+        str(wire.COMMANDS),
+        str(reader),
+        str(len(_BUNDLE)),
+        "child",
+    ]
     child = os.posix_spawn(sys.executable, command, os.environ, setpgroup=0)
     os.close(reader)
     with open(writer, "wb") as pipe:

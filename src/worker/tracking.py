@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from .wire import Message
 
 _DOUBTS = (
-    "subprocess.", "socket.", "sqlite3.connect", "os.system", "os.exec", "os.fork", "os.spawn", "os.posix_spawn",
-    "os.startfile",
+    "subprocess.", "socket.", "sqlite3.connect", "os.system", "os.exec", "os.fork",
+    "os.spawn", "os.posix_spawn", "os.startfile",
 )  # fmt: skip
 # These start processes or open databases without an audit event.
 _DOUBTFUL_MODULES = (
@@ -103,7 +103,7 @@ def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool
     if by_importer and (event != "open" or ".pyc" in str(arguments[0])):
         return
     if event == "open" and arguments[2] & _WRITING:
-        # tempfile "opens" a folder for writing, and makes the real file with O_TMPFILE or an opener.
+        # tempfile "opens" a folder for writing, and makes the file with O_TMPFILE or an opener.
         if not _is_folder(arguments[0]):
             _note_write(arguments[0], bool(arguments[2] & os.O_EXCL))
     elif event == "open":
@@ -119,7 +119,9 @@ def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool
         _note_write(arguments[0], is_new=True)
     elif event in ("os.rename", "os.link", "os.symlink"):
         _note_write(arguments[1], is_new=False)
-        (_note_read if event != "os.rename" else lambda source: _note_write(source, is_new=False))(arguments[0])
+        (_note_read if event != "os.rename" else lambda source: _note_write(source, is_new=False))(
+            arguments[0]
+        )
     elif event in _CHANGES:
         # shutil.rmtree removes by names that start at a descriptor, then the folder by its path.
         if event not in ("os.remove", "os.rmdir") or arguments[1] == -1:
@@ -136,7 +138,7 @@ def _is_folder(target: Any) -> bool:
 
 
 class _Watched:
-    """No audit event tells of `stat`. Unlike a function, this does not become a method in a class."""
+    """No audit event tells of `stat`. Unlike a function, this never becomes a method."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.__wrapped__, self.__name__ = function, function.__name__
@@ -177,7 +179,12 @@ def start() -> None:
         function = getattr(os, name)
         watched = _Watched(function)
         setattr(os, name, watched)
-        for able in os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks, os.supports_effective_ids:
+        for able in (
+            os.supports_dir_fd,
+            os.supports_fd,
+            os.supports_follow_symlinks,
+            os.supports_effective_ids,
+        ):
             if function in able:
                 able.add(watched)
     # Before Python 3.11, pathlib keeps its own reference.
@@ -195,20 +202,28 @@ def begin_document(temporary_folder: str | None) -> None:
 
 def inputs() -> Message:
     modules = dict(sys.modules)
-    files = (getattr(module, "__dict__", {}).get("__file__") for name, module in modules.items() if name != "__main__")
+    files = (
+        getattr(module, "__dict__", {}).get("__file__")
+        for name, module in modules.items()
+        if name != "__main__"
+    )
     searched = {_outside_path(entry) for entry in [*sys.path, *sys.path_importer_cache]}
     # docheck could not be told such a name.
     unusual = (path for path in [*_absent, *_listed, *searched] if path and not path.isascii())
     is_utf8 = not any("\udc80" <= part <= "\udcff" for path in unusual for part in path)
     return {
-        "present": sorted({*_present, sys.executable, *(path for path in map(_module_file, files) if path)}),
+        "present": sorted(
+            {*_present, sys.executable, *(path for path in map(_module_file, files) if path)}
+        ),
         "absent": sorted(_absent),
         "listed": sorted(_listed - {""}),
         "searched": sorted(filter(None, searched)),
         "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
         "variables": sorted(_variables),
         "written": sorted(_written.union(filter(_exists, _created))),
-        "is_doubtful": bool(_doubts) or any(name in modules for name in _DOUBTFUL_MODULES) or not is_utf8,
+        "is_doubtful": bool(_doubts)
+        or any(name in modules for name in _DOUBTFUL_MODULES)
+        or not is_utf8,
     }
 
 

@@ -23,7 +23,7 @@ _is_importing = False
 
 
 def _give_up() -> NoReturn:
-    """Before the effect happens: the document that imports the module for real must be the first to cause it."""
+    """Before the effect happens: a document's own import must be the first to cause it."""
     os._exit(0)
 
 
@@ -31,7 +31,11 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if not _is_importing:
         return
     if event == "open":
-        has_effect = arguments[2] & _WRITING and not isinstance(arguments[0], int) and arguments[0] != os.devnull
+        has_effect = (
+            arguments[2] & _WRITING
+            and not isinstance(arguments[0], int)
+            and arguments[0] != os.devnull
+        )
     else:
         has_effect = event in _EFFECTS or (event == "os.mkdir" and not os.path.isdir(arguments[0]))
     # The importer only writes bytecode.
@@ -49,7 +53,7 @@ def _process_state() -> object:
 
 
 def _enter_nowhere() -> None:
-    """Each document will start in an empty folder of its own, so the imports must see nothing, not even a name."""
+    """Each document will start in its own empty folder, so the imports must see no folder."""
     stdlib.in_use = True
     folder = os.path.join(os.environ.get("TMPDIR") or "/tmp", f"docheck-{os.urandom(8).hex()}")
     os.mkdir(folder)

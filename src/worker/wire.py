@@ -91,7 +91,7 @@ def emit(tag: bytes, data: bytes) -> None:
 
 
 def announce_exit(status: int) -> None:
-    """As little code as can be: after a fork, a parent pays for each page of memory that it touches."""
+    """As little code as can be: after a fork, a parent pays for each memory page it touches."""
     write(EVENTS, b'm\x10\0{"exited":%4d}\n' % status)
     write(BELL, b"!")
 
@@ -100,7 +100,11 @@ def _json(value: object) -> str:
     if isinstance(value, str):
         return quote(value.encode("utf-8", "backslashreplace").decode())
     if isinstance(value, dict):
-        return "{" + ",".join([_json(str(key)) + ":" + _json(item) for key, item in value.items()]) + "}"
+        return (
+            "{"
+            + ",".join([_json(str(key)) + ":" + _json(item) for key, item in value.items()])
+            + "}"
+        )
     if isinstance(value, (list, tuple)):
         return "[" + ",".join(map(_json, value)) + "]"
     if value is None:

@@ -1,4 +1,4 @@
-"""The Sphinx extension: `extensions = ["docheck.sphinx"]` turns each wrong example into a warning."""
+"""The Sphinx extension `docheck.sphinx`, which turns each wrong example into a warning."""
 
 from __future__ import annotations
 
@@ -50,7 +50,9 @@ def _ask(request: dict[str, Any]) -> dict[str, Any]:
         answer = json.loads(process.stdout)
         return {key: answer[key] for key in ("warnings", "notes", "summary", "fail_build")}
     except (ValueError, LookupError, TypeError):
-        raise ValueError(f"{binary} gave no answer that this version of the extension can read") from None
+        raise ValueError(
+            f"{binary} gave no answer that this version of the extension can read"
+        ) from None
 
 
 def _check(app: Sphinx, env: BuildEnvironment) -> None:
@@ -58,7 +60,8 @@ def _check(app: Sphinx, env: BuildEnvironment) -> None:
     try:
         answer = _ask(_request.describe(app))
     except (OSError, ValueError) as cause:
-        # No type, so it cannot be suppressed. An exception would bury the reason in Sphinx's crash report.
+        # No type, so it cannot be suppressed. An exception would bury the reason in Sphinx's
+        # crash report.
         logger.error("docheck could not check the examples: %s", cause)
         app.statuscode = EXIT_FATAL
         return
@@ -69,7 +72,13 @@ def _check(app: Sphinx, env: BuildEnvironment) -> None:
         logger.warning(note, location=(docname, 1), type=WARNING_TYPE, subtype="note")
     for warning in answer["warnings"]:
         subtype = warning["subtype"]
-        logger.warning("%s", warning["message"], location=warning["location"], type=WARNING_TYPE, subtype=subtype)
+        logger.warning(
+            "%s",
+            warning["message"],
+            location=warning["location"],
+            type=WARNING_TYPE,
+            subtype=subtype,
+        )
         if answer["fail_build"] and not logging.is_suppressed_warning(
             WARNING_TYPE, subtype, app.config.suppress_warnings
         ):

@@ -1,4 +1,7 @@
-"""Notices examples that a `source-read` handler added to a page: docheck reads pages as they are on disk."""
+"""Notices examples that a `source-read` handler added to a page.
+
+They go unchecked, since docheck reads pages as they are on disk.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +36,9 @@ def _forget_page(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
     pages(env).discard(docname)
 
 
-def _merge_pages(app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment) -> None:
+def _merge_pages(
+    app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment
+) -> None:
     pages(env).update(pages(other).intersection(docnames))
 
 

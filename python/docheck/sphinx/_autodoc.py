@@ -55,7 +55,7 @@ def records(env: BuildEnvironment) -> dict[str, list[dict[str, Any]]]:
 
 
 def _as_on_page(docstrings: list[_Docstring], nodes: Iterable[Node]) -> list[_Docstring]:
-    """Autodoc announces members before it sorts them, and some that it then leaves out; so does autosummary."""
+    """Autodoc and autosummary announce members unsorted, and some that they then leave out."""
     titles = [docstrings[0].title] if docstrings else []
     for node in nodes:
         for signature in node.findall(addnodes.desc_signature):
@@ -85,7 +85,9 @@ class _Recording(SphinxDirective):
         finally:
             _running.pop()
         shown = _as_on_page(run.docstrings, nodes)
-        page[before_inner_directives:before_inner_directives] = [_record(run, docstring) for docstring in shown]
+        page[before_inner_directives:before_inner_directives] = [
+            _record(run, docstring) for docstring in shown
+        ]
         for docstring in shown:
             if docstring.origin:
                 # Autodoc does not watch the file that a docstring is inherited from.
@@ -105,9 +107,13 @@ def _record(run: _Run, docstring: _Docstring) -> dict[str, Any]:
     }
 
 
-def _note_docstring(app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]) -> None:
+def _note_docstring(
+    app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
+) -> None:
     if _running:
-        _running[-1].docstrings.append(_Docstring(name, "\n".join(lines), find_origin(what, name, obj, lines)))
+        _running[-1].docstrings.append(
+            _Docstring(name, "\n".join(lines), find_origin(what, name, obj, lines))
+        )
 
 
 def _watch_autodoc(app: Sphinx) -> None:
@@ -117,16 +123,22 @@ def _watch_autodoc(app: Sphinx) -> None:
     app.connect("autodoc-process-docstring", _note_docstring, priority=AFTER_OTHER_HANDLERS)
     for name, directive in list(vars(directives)["_directives"].items()):
         # By name: Sphinx 9 has two such classes, and keeps one of them private.
-        is_autodoc = any(base.__name__ == "AutodocDirective" for base in getattr(directive, "__mro__", ()))
+        is_autodoc = any(
+            base.__name__ == "AutodocDirective" for base in getattr(directive, "__mro__", ())
+        )
         if is_autodoc and not issubclass(directive, _Recording):
-            app.add_directive(name, type(directive.__name__, (_Recording, directive), {}), override=True)
+            app.add_directive(
+                name, type(directive.__name__, (_Recording, directive), {}), override=True
+            )
 
 
 def _forget_page(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
     records(env).pop(docname, None)
 
 
-def _merge_pages(app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment) -> None:
+def _merge_pages(
+    app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment
+) -> None:
     theirs = records(other)
     records(env).update({docname: theirs[docname] for docname in docnames if docname in theirs})
 

@@ -33,7 +33,9 @@ def _module_file(name: str) -> str | None:
 def _class_file(cls: type) -> str | None:
     """A package may set `__module__` to where it exports the class; then the methods tell."""
     claimed = _module_file(cls.__module__)
-    if claimed and re.search(rf"\bclass {re.escape(cls.__name__)}\b", "".join(linecache.getlines(claimed))):
+    if claimed and re.search(
+        rf"\bclass {re.escape(cls.__name__)}\b", "".join(linecache.getlines(claimed))
+    ):
         return claimed
     methods = (member for member in vars(cls).values() if inspect.isfunction(member))
     files = (_python_file(inspect.unwrap(method).__code__.co_filename) for method in methods)
@@ -80,7 +82,9 @@ def _parent(name: str) -> object:
 
 def _attribute_docs(owner: Any, member: str) -> Iterator[tuple[str, Origin]]:
     """The `#:` comment before an assignment, or the string after it."""
-    module, scope = (owner.__module__, owner.__qualname__) if inspect.isclass(owner) else (owner.__name__, "")
+    module, scope = (
+        (owner.__module__, owner.__qualname__) if inspect.isclass(owner) else (owner.__name__, "")
+    )
     if path := _module_file(module):
         with contextlib.suppress(PycodeError, KeyError):
             lines = ModuleAnalyzer.for_module(module).find_attr_docs()[scope, member]
@@ -94,7 +98,10 @@ def _candidates(what: str, name: str, obj: object) -> Iterator[tuple[str, Origin
     owners = [] if parent is None else parent.__mro__ if inspect.isclass(parent) else [parent]
     holders = [obj, *(vars(owner).get(member) for owner in owners)]
     if inspect.isclass(obj):
-        holders += [*obj.__mro__, *(vars(base).get(maker) for base in obj.__mro__ for maker in ("__init__", "__new__"))]
+        holders += [
+            *obj.__mro__,
+            *(vars(base).get(maker) for base in obj.__mro__ for maker in ("__init__", "__new__")),
+        ]
     for holder in holders:
         text = getattr(holder, "__doc__", None)
         if isinstance(text, str) and (origin := _definition(holder) or _definition(type(holder))):
@@ -104,10 +111,10 @@ def _candidates(what: str, name: str, obj: object) -> Iterator[tuple[str, Origin
 
 
 def find_origin(what: str, name: str, obj: object, lines: list[str]) -> Origin | None:
-    """Handlers such as Napoleon have changed `lines`, so the candidate that shares the most of them wins."""
+    """Handlers such as Napoleon have changed `lines`, so the most similar candidate wins."""
     wanted = {line.strip() for line in lines} - {""}
     best, most_shared = None, 0
-    # Looking at an object runs its code, and a proxy may raise anything. The directive's line then serves.
+    # Looking at an object runs its code, and a proxy may raise anything.
     with contextlib.suppress(Exception):
         for text, origin in _candidates(what, name, obj):
             shared = len(wanted & {line.strip() for line in text.splitlines()})

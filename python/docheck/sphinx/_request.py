@@ -48,7 +48,7 @@ def _options(config: Config) -> dict[str, Any]:
 
 
 def _default_flags(config: Config) -> list[str] | None:
-    """None unless the project chose them, so that the build and the command give the same verdicts."""
+    """None unless the project chose them, so that the build and the command agree."""
     name = "doctest_default_flags"
     if name not in config._raw_config and config[name] == config.values[name].default:
         return None
