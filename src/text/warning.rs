@@ -20,6 +20,11 @@ pub enum About {
     Handling,
     WholeFile,
     Line(u32),
+    /// Text on this line was plainly meant as an example, or hides a failure.
+    NearMiss {
+        line: u32,
+        column: u32,
+    },
 }
 
 impl Warning {
@@ -27,6 +32,18 @@ impl Warning {
         Self {
             path: place.path.clone(),
             about: About::Line(place.line),
+            message: message.into(),
+        }
+    }
+
+    /// Real, correct docs must get none of these: `--strict` makes each a problem.
+    pub fn near_miss(place: &Place, message: impl Into<String>) -> Self {
+        Self {
+            path: place.path.clone(),
+            about: About::NearMiss {
+                line: place.line,
+                column: place.column,
+            },
             message: message.into(),
         }
     }
@@ -54,7 +71,9 @@ impl fmt::Display for Warning {
         match self.about {
             About::Handling => write!(out, "{path} {message}"),
             About::WholeFile => write!(out, "{path}: {message}"),
-            About::Line(line) => write!(out, "{path}:{line}: {message}"),
+            About::Line(line) | About::NearMiss { line, .. } => {
+                write!(out, "{path}:{line}: {message}")
+            }
         }
     }
 }
