@@ -8,7 +8,11 @@ import textwrap
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-BINARY = Path(os.environ.get("DOCHECK_TEST_BINARY", REPOSITORY / "target/debug/docheck"))
+TARGET = REPOSITORY / "target"
+BUILT = Path(os.environ.get("DOCHECK_TEST_BINARY", TARGET / "debug/docheck"))
+# Building the wheel moves Cargo's binary away for a moment, while other tests are running. So they
+# run a second name for it, which conftest.py makes.
+BINARY = BUILT if "DOCHECK_TEST_BINARY" in os.environ else TARGET / "tests/docheck"
 
 
 def environment(**extra):

@@ -1,5 +1,6 @@
 """Installs the wheel outside the checkout, and runs real mdBook and Sphinx with it."""
 
+import fcntl
 import functools
 import os
 import re
@@ -7,13 +8,14 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import uuid
 import venv
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import REPOSITORY, environment
+from harness import REPOSITORY, TARGET, environment
 
-TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", REPOSITORY / "target/tools"))
+TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", TARGET / "tools"))
 MDBOOKS = {
     "0.4": TOOLS / "mdbook04/bin/mdbook",
     "0.5": Path(sysconfig.get_path("scripts")) / "mdbook",
@@ -21,10 +23,27 @@ MDBOOKS = {
 SPHINX_PYTHONS = {8: TOOLS / "sphinx8/bin/python", 9: Path(sys.executable)}
 
 
+@functools.cache
 def wheel():
-    wheels = list(TOOLS.glob("wheel/*.whl"))
-    assert len(wheels) == 1, f"scripts/test builds one wheel in {TOOLS}/wheel"
-    return wheels[0]
+    """The wheel, with both binaries. In each run of pytest, the first test to ask builds it."""
+    this_run = os.environ.get("PYTEST_XDIST_TESTRUNUID") or uuid.uuid4().hex
+    folder = TARGET / "tests/wheel"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with open(folder.with_suffix(".lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        stamp = folder / f"built-for-{this_run}"
+        if not stamp.exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            _build_wheel(folder)
+            stamp.touch()
+        [file] = folder.glob("*.whl")
+        return file
+
+
+def _build_wheel(folder):
+    maturin = Path(sysconfig.get_path("scripts")) / "maturin"
+    options = ["--profile", "dev", "--compression-method", "stored", "--target-dir", TARGET]
+    subprocess.run([maturin, "build", *options, "--out", folder], cwd=REPOSITORY, check=True)
 
 
 def user_environment(**extra):
