@@ -20,16 +20,20 @@ def _folders() -> Iterator[Path]:
     """The places beside this package come first: a binary there is from the same wheel."""
     site = Path(__file__).absolute().parent.parent
     if site.name in ("site-packages", "dist-packages"):
-        yield (
-            site.parent.parent / "Scripts" if os.name == "nt" else site.parent.parent.parent / "bin"
-        )
+        if os.name == "nt":
+            yield site.parent.parent / "Scripts"  # PREFIX/Lib/site-packages
+        else:
+            yield site.parent.parent.parent / "bin"  # PREFIX/lib/python3.X/site-packages
     yield site / "bin"  # pip install --target
     yield Path(sysconfig.get_path("scripts"))
     yield Path(sysconfig.get_path("scripts", vars={"base": sys.base_prefix}))
-    user = (
-        sysconfig.get_preferred_scheme("user") if sys.version_info >= (3, 10) else f"{os.name}_user"
-    )
-    yield Path(sysconfig.get_path("scripts", user))
+    yield Path(sysconfig.get_path("scripts", _user_scheme()))
+
+
+def _user_scheme() -> str:
+    if sys.version_info >= (3, 10):
+        return sysconfig.get_preferred_scheme("user")
+    return f"{os.name}_user"
 
 
 def _is_program(file: Path) -> bool:

@@ -20,36 +20,8 @@ use crate::settings::preset::Namespace;
 
 pub const BOOT: &str = include_str!("../worker/boot.py");
 
-macro_rules! bundle {
-    ($first:literal $(, $name:literal)*) => {
-        concat!(
-            $first, "\0", include_str!(concat!("../worker/", $first, ".py")),
-            $("\0", $name, "\0", include_str!(concat!("../worker/", $name, ".py")),)*
-        )
-    };
-}
-
-/// Names and sources for `boot.py`, which compiles each when it is first imported.
-pub const BUNDLE: &str = bundle!(
-    "capture",
-    "compiling",
-    "conditions",
-    "docstrings",
-    "errors",
-    "extras",
-    "group",
-    "imports",
-    "questions",
-    "rehearsal",
-    "session",
-    "shell",
-    "sphinx_conf",
-    "stdlib",
-    "supervisor",
-    "tracking",
-    "warming",
-    "wire"
-);
+/// Each module's name and text, for `boot.py`, which compiles it when it is first imported.
+pub const BUNDLE: &str = include_str!(concat!(env!("OUT_DIR"), "/worker_bundle"));
 
 /// The worker's exit status when an example has closed its channel.
 pub const CHANNEL_LOST: i32 = 97;

@@ -1,7 +1,7 @@
 """Given to `python -c`. Loads the other modules from a pipe, keeping them out of sys.modules.
 
-Arguments: the channel's first descriptor, that pipe, its size in bytes, and "child" in a
-spawned child.
+Arguments: the channel's first descriptor, that pipe, the bundle's size in bytes, and "session" if a
+supervisor spawned this process.
 """
 
 import sys
@@ -15,41 +15,53 @@ import builtins
 import os
 
 
+def read_bundle(descriptor: int, size: int) -> bytes:
+    bundle = b""
+    while len(bundle) < size:
+        piece = os.read(descriptor, size - len(bundle))
+        if not piece:
+            sys.exit()
+        bundle += piece
+    return bundle
+
+
 def boot() -> None:
-    descriptor, size, data = int(sys.argv[2]), int(sys.argv[3]), b""
-    while len(data) < size:
-        data += os.read(descriptor, size - len(data)) or sys.exit()
-    parts = data.decode().split("\0")
-    sources = dict(zip(parts[::2], parts[1::2]))
+    bundle = read_bundle(int(sys.argv[2]), int(sys.argv[3]))
+    parts = bundle.decode().split("\0")
+    texts = dict(zip(parts[::2], parts[1::2]))
     # Examples may replace any builtin, so the worker has a copy of its own.
     own_builtins = dict(vars(builtins))
     real_import = builtins.__import__
-    package = type(sys)("docheck")
+    new_module = type(sys)
+    package = new_module("docheck")
 
     def load(name: str) -> object:
         if name not in vars(package):
-            module = type(sys)(name)
-            vars(module).update(__builtins__=own_builtins, __bundle__=data)
-            code = own_builtins["compile"](sources[name], "<docheck " + name + ">", "exec")
+            module = new_module(name)
+            vars(module).update(__builtins__=own_builtins, __bundle__=bundle)
+            code = own_builtins["compile"](texts[name], "<docheck " + name + ">", "exec")
             own_builtins["exec"](code, vars(module))
             vars(package)[name] = module
         return vars(package)[name]
 
     def own_import(
         name: str,
-        _g: object = None,
-        _l: object = None,
-        names: "tuple[str, ...]" = (),
+        _globals: object = None,
+        _locals: object = None,
+        members: "tuple[str, ...]" = (),
         level: int = 0,
     ) -> object:
         if level == 0:
-            return real_import(name, None, None, names)
-        for sibling in () if name else names:
-            load(sibling)
-        return load(name) if name else package
+            return real_import(name, None, None, members)
+        if name:  # from .name import member
+            return load(name)
+        for member in members:  # from . import member
+            load(member)
+        return package
 
     own_builtins["__import__"] = own_import
-    vars(load("session" if sys.argv[4:] else "supervisor"))["main"]()
+    role = "session" if sys.argv[4:] else "supervisor"
+    vars(load(role))["main"]()
 
 
 boot()

@@ -5,13 +5,13 @@ from __future__ import annotations
 import builtins
 import io
 import sys
-from os import getpid, write
+from os import _exit, getpid, write
 
 from . import wire
 
-_display = sys.__displayhook__
+_default_displayhook = sys.__displayhook__
 # In a process that an example forked, the streams write to descriptors 1 and 2 instead.
-owner = getpid()
+session_pid = getpid()
 
 
 class _Sink(io.BufferedIOBase):
@@ -22,7 +22,7 @@ class _Sink(io.BufferedIOBase):
 
     def write(self, data: object, /) -> int:
         data = memoryview(data).tobytes()  # type: ignore[arg-type]
-        if getpid() != owner:
+        if getpid() != session_pid:
             return write(self.descriptor, data)
         wire.emit(self.tag, data)
         return len(data)
@@ -44,6 +44,7 @@ class _Stream(io.TextIOWrapper):
         super().__init__(sink, "utf-8", "backslashreplace", "\n", write_through=True)
 
     def detach(self) -> io.BufferedIOBase:  # type: ignore[override]
+        """Stays attached, since later examples still need the stream."""
         return self.buffer  # type: ignore[return-value]
 
 
@@ -56,8 +57,8 @@ def show_value(value: object) -> None:
 
 
 def displayhook(value: object) -> None:
-    if sys.stdout is not stdout or getpid() != owner:
-        _display(value)
+    if sys.stdout is not stdout or getpid() != session_pid:
+        _default_displayhook(value)
     elif value is not None:
         show_value(value)
         vars(builtins)["_"] = value
@@ -65,15 +66,21 @@ def displayhook(value: object) -> None:
 
 def install() -> None:
     sys.stdout, sys.stderr = stdout, stderr
-    if sys.displayhook is _display:
+    if sys.displayhook is _default_displayhook:
         sys.displayhook = displayhook
 
 
-def flush() -> None:
+def flush_replacements() -> None:
     """An example may have wrapped the streams in buffered ones."""
-    for stream in getattr(sys, "stdout", None), getattr(sys, "stderr", None):
+    for stream in getattr(sys, "stdout", stdout), getattr(sys, "stderr", stderr):
         if stream is not stdout and stream is not stderr:
             try:  # noqa: SIM105
-                stream.flush()  # type: ignore[union-attr]
+                stream.flush()
             except Exception:
                 pass
+
+
+def exit_if_forked() -> None:
+    """Code that forked returns in two processes, and only the session may go on."""
+    if getpid() != session_pid:
+        _exit(0)

@@ -9,47 +9,56 @@ if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
 
-    from .wire import Message
+    from .messages import Step
 
+# Flags of `compile`, spelt out to save importing `ast`.
 ONLY_AST, TOP_LEVEL_AWAIT = 0x400, 0x2000
 # `from __future__ import annotations`, and the one other feature that is still optional.
-FUTURES = 0x1000000 | 0x400000
+FUTURE_FEATURES = 0x1000000 | 0x400000
 
-_linecache: list[Any] = []
-_unpublished: list[tuple[str, Message]] = []
+# Tracebacks and `inspect` find an example's source in `linecache`, once something has imported it.
+_linecache: Any = None
+_not_yet_cached: list[tuple[str, Step]] = []
 # For each file, its examples on their own lines and nothing else, so that `inspect` can parse it.
-_pages: dict[str, list[str]] = {}
+_cached_lines: dict[str, list[str]] = {}
 
 
-def line_numbers(step: Message) -> list[int]:
-    return step.get("lines") or list(range(step["line"], step["line"] + step["source"].count("\n")))
+def line_numbers(step: Step) -> list[int]:
+    if step.get("lines"):
+        return step["lines"]
+    return list(range(step["line"], step["line"] + step["source"].count("\n")))
 
 
-def _publish(module: Any = None) -> None:
-    if module:
-        _linecache.append(module)
-    for file, step in _unpublished:
-        page = _pages.setdefault(file, [])
-        for number, text in zip(line_numbers(step), step["source"].split("\n")):
-            page.extend(["\n"] * (number - len(page)))
-            page[number - 1] = text + "\n"
-        _linecache[0].cache[file] = (0, None, page, file)
-    _unpublished.clear()
+def _on_linecache_imported(module: Any) -> None:
+    global _linecache
+    _linecache = module
+    _fill_linecache()
+
+
+def _fill_linecache() -> None:
+    for file, step in _not_yet_cached:
+        lines = _cached_lines.setdefault(file, [])
+        for number, line in zip(line_numbers(step), step["source"].split("\n")):
+            lines.extend(["\n"] * (number - len(lines)))
+            lines[number - 1] = line + "\n"
+        _linecache.cache[file] = (0, None, lines, file)
+    _not_yet_cached.clear()
 
 
 def forget() -> None:
-    _pages.clear()
-    _unpublished.clear()
+    _cached_lines.clear()
+    _not_yet_cached.clear()
 
 
 def _shifted(code: CodeType, distance: int) -> CodeType:
-    constants = tuple(
-        [_shifted(item, distance) if type(item) is type(code) else item for item in code.co_consts]
-    )
-    return code.replace(co_firstlineno=code.co_firstlineno + distance, co_consts=constants)
+    constants = [
+        _shifted(constant, distance) if type(constant) is type(code) else constant
+        for constant in code.co_consts
+    ]
+    return code.replace(co_firstlineno=code.co_firstlineno + distance, co_consts=tuple(constants))
 
 
-def _renumbered(tree: Any, numbers: list[int]) -> Any:
+def _renumber(tree: Any, numbers: list[int]) -> None:
     waiting = [tree]
     while waiting:
         node = waiting.pop()
@@ -57,42 +66,50 @@ def _renumbered(tree: Any, numbers: list[int]) -> Any:
             waiting.extend(node)
         elif hasattr(node, "_fields"):
             waiting.extend(vars(node).values())
-            for name in "lineno", "end_lineno":
-                if getattr(node, name, None):
-                    setattr(node, name, numbers[min(getattr(node, name), len(numbers)) - 1])
-    return tree
+            for attribute in "lineno", "end_lineno":
+                line = getattr(node, attribute, None)
+                if line:
+                    setattr(node, attribute, numbers[min(line, len(numbers)) - 1])
 
 
-def compile_step(step: Message, file: str, mode: str, flags: int) -> CodeType:
-    # Padding with blank lines would be quadratic, and would change the text of a SyntaxError.
-    source: str = step["source"]
+def _compile_on_true_lines(step: Step, file: str, mode: str, flags: int) -> CodeType:
+    """Padding with blank lines would be quadratic, and would change the text of a SyntaxError."""
+    source = step["source"]
+    # A class records its first line in a constant, where shifting does not reach.
+    if "lines" not in step and "class" not in source:
+        return _shifted(compile(source, file, mode, flags, True), step["line"] - 1)
+    tree = compile(source, file, mode, flags | ONLY_AST, True)
+    _renumber(tree, line_numbers(step))
+    code: CodeType = compile(tree, file, mode, flags, True)
+    return code
+
+
+def _compile_to_place_error(step: Step, file: str, mode: str, flags: int) -> CodeType:
+    """Given a file's name, Python takes a SyntaxError's text from the wrong line of that file."""
     try:
-        # A class records its first line in a constant, where shifting does not reach.
-        if "lines" in step or "class" in source:
-            tree = _renumbered(
-                compile(source, file, mode, flags | ONLY_AST, True), line_numbers(step)
-            )
-            code: CodeType = compile(tree, file, mode, flags, True)
-        else:
-            code = _shifted(compile(source, file, mode, flags, True), step["line"] - 1)
-    except SyntaxError:
-        pass
-    else:
-        _unpublished.append((file, step))
-        if _linecache:
-            _publish()
-        return code
-    # Python took that error's text from the wrong line of the file, so ask again without a file.
-    try:
-        unplaced: CodeType = compile(source, "<example>", mode, flags, True)
+        code: CodeType = compile(step["source"], "<example>", mode, flags, True)
     except SyntaxError as error:
         numbers = line_numbers(step)
         index = min(error.lineno or 1, len(numbers)) - 1
-        error.filename, error.text = file, error.text or source.split("\n")[index]
+        error.filename = file
+        error.text = error.text or step["source"].split("\n")[index]
         error.lineno = numbers[index]
         error.end_lineno = error.lineno  # type: ignore[attr-defined,unused-ignore]
         raise
-    return unplaced
+    return code
 
 
-imports.after("linecache", _publish)
+def compile_step(step: Step, file: str, mode: str, flags: int) -> CodeType:
+    try:
+        code = _compile_on_true_lines(step, file, mode, flags)
+    except SyntaxError:
+        code = None  # The next error must not have this one as its context.
+    if code is None:
+        return _compile_to_place_error(step, file, mode, flags)
+    _not_yet_cached.append((file, step))
+    if _linecache:
+        _fill_linecache()
+    return code
+
+
+imports.after("linecache", _on_linecache_imported)

@@ -1,82 +1,82 @@
-"""Evaluates the conditions of markers. An expression sees this module as `__docheck__`."""
+"""Evaluates the conditions of markers, whose expressions call the helpers of `__docheck__`."""
 
 from __future__ import annotations
 
 import builtins
-import operator
 import os
 import re
 import sys
 from importlib.util import find_spec
 from types import SimpleNamespace
 
-from . import stdlib
+from . import stdlib, versions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .wire import Message
+    from .messages import Condition
 
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_XDOCTEST_PLATFORMS = {
+    *("linux", "darwin", "win32", "aix", "freebsd", "cygwin", "posix", "nt", "java"),
+    *("cpython", "pypy", "jython", "ironpython", "py2", "py3"),
+}
+
+
+class ConditionError(Exception):
+    """Never the exception that an example is expected to raise."""
 
 
 class _Reason(str):
-    pass
+    """A true value that also says why the example is skipped."""
 
 
-def skip_if(condition: object, reason: str = "") -> object:
-    return condition and (_Reason(reason) or True)
+def reason_to_skip(condition: Condition, namespace: dict[str, Any]) -> str | None:
+    scope: dict[str, Any] = {"__builtins__": builtins, "sys": sys, "os": os}
+    if not condition["is_inert"]:
+        scope.update(namespace)
+    scope["__docheck__"] = SimpleNamespace(
+        skip_if=skip_if, python_is=python_is, lacks=lacks, unmet=unmet
+    )
+    try:
+        code = compile(condition["expression"].strip(), "<condition>", "eval", dont_inherit=True)
+        value = eval(code, scope)
+        if not value:
+            return None
+    except Exception as error:
+        raise ConditionError(f"`{condition['reason']}` cannot be evaluated: {error!r}") from None
+    return value if isinstance(value, _Reason) else condition["reason"]
 
 
-def _release(version: str) -> list[int]:
-    found = re.match(r"v?(\d+(?:\.\d+)*)", version)
-    if not found:
-        raise ValueError(f"`{version}` is not a version")
-    return [int(part) for part in found[1].split(".")]
-
-
-def _satisfies(version: str, specifier: str) -> bool:
-    """PEP 440, on release numbers alone."""
-    for clause in specifier.split(","):
-        found = re.fullmatch(r"\s*(===?|!=|~=|[<>]=?)\s*(\S+)\s*", clause)
-        if not found:
-            raise ValueError(f"`{specifier}` is not a version specifier, such as `>=3.10`")
-        sign, bound = found[1], _release(found[2])
-        have = (_release(version) + [0] * 8)[:8]
-        padded = (bound + [0] * 8)[:8]
-        if sign in _ORDERINGS:
-            holds = _ORDERINGS[sign](have, padded)
-        elif sign == "~=":
-            holds = have >= padded and have[: len(bound) - 1] == bound[:-1]
-        else:
-            holds = (have[: len(bound)] == bound if found[2].endswith("*") else have == padded) != (
-                sign == "!="
-            )
-        if not holds:
-            return False
-    return True
+def skip_if(condition: object, reason: str = "") -> _Reason | bool:
+    if not condition:
+        return False
+    return _Reason(reason) or True
 
 
 def python_is(specifier: str) -> bool:
-    return _satisfies(".".join(map(str, sys.version_info[:3])), specifier)
+    return versions.satisfies("%d.%d.%d" % sys.version_info[:3], specifier)
 
 
 def lacks(requirement: str) -> bool:
     """Takes a module's name, or a distribution's with or without a version specifier."""
     name, specifier = re.split(r"(?=[<>=!~]|$)", requirement, maxsplit=1)
-    try:
-        if not specifier and (sys.modules.get(name) or find_spec(name)):
-            return False
-    except (ImportError, ValueError):
-        pass
+    if not specifier and _is_importable(name):
+        return False
     with stdlib.Pristine():
         from importlib import metadata
     try:
         version = metadata.version(name.strip())
     except metadata.PackageNotFoundError:
         return True
-    return bool(specifier) and not _satisfies(version, specifier)
+    return bool(specifier) and not versions.satisfies(version, specifier)
+
+
+def _is_importable(name: str) -> bool:
+    try:
+        return bool(sys.modules.get(name) or find_spec(name))
+    except (ImportError, ValueError):
+        return False
 
 
 def unmet(requirement: str) -> bool:
@@ -85,40 +85,21 @@ def unmet(requirement: str) -> bool:
     if kind == "module":
         return lacks(argument)
     if kind == "env":
-        name, sign, value = [*re.split("(==|!=)", argument, maxsplit=1), "", ""][:3]
-        return (
-            (os.environ.get(name) == value) != (sign == "==") if sign else not os.environ.get(name)
-        )
+        return not _environment_has(argument)
     if requirement.startswith("-"):
         return requirement not in sys.argv
-    known = (
-        "linux darwin win32 aix freebsd cygwin posix nt java cpython pypy jython ironpython py2 py3"
-    )
-    if requirement.lower() not in known.split():
+    if requirement.lower() not in _XDOCTEST_PLATFORMS:
         raise ValueError(f"REQUIRES does not know `{requirement}`")
-    return requirement.lower() not in (
-        sys.platform.rstrip("0123456789"),
-        sys.platform,
-        os.name,
-        sys.implementation.name,
-        "py3",
-    )
+    unnumbered_platform = sys.platform.rstrip("0123456789")
+    ours = (sys.platform, unnumbered_platform, os.name, sys.implementation.name, "py3")
+    return requirement.lower() not in ours
 
 
-def evaluate(condition: Message, namespace: dict[str, Any]) -> str | None:
-    """The reason to skip, if there is one."""
-    helpers = SimpleNamespace(skip_if=skip_if, python_is=python_is, lacks=lacks, unmet=unmet)
-    own = {} if condition["is_inert"] else namespace
-    scope = {"__builtins__": builtins, "sys": sys, "os": os, **own, "__docheck__": helpers}
-    try:
-        value = eval(
-            compile(condition["expression"].strip(), "<condition>", "eval", dont_inherit=True),
-            scope,
-        )
-        return (value if isinstance(value, _Reason) else condition["reason"]) if value else None
-    except Exception as error:
-        raise ConditionError(f"`{condition['reason']}` cannot be evaluated: {error!r}") from None
-
-
-class ConditionError(Exception):
-    """Never the exception that an example is expected to raise."""
+def _environment_has(test: str) -> bool:
+    """Takes `NAME`, `NAME==value` or `NAME!=value`."""
+    parts = re.split("(==|!=)", test, maxsplit=1)
+    if len(parts) == 1:
+        return bool(os.environ.get(test))
+    name, sign, value = parts
+    is_equal = os.environ.get(name) == value
+    return is_equal if sign == "==" else not is_equal

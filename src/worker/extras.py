@@ -17,64 +17,66 @@ if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
 
+    from .messages import Condition, Step, StepExtras, StepResult
     from .shell import Shell
-    from .wire import Message
 
 
 class Extras:
     def __init__(self, namespace: dict[str, Any]) -> None:
         self.namespace = namespace
-        # A condition is evaluated once, where it first applies.
-        self.reasons: dict[int, str | None] = {}
+        # By the condition's id. Each is evaluated once, where it first applies.
+        self.reasons_to_skip: dict[int, str | None] = {}
         # The examples of a block read on from one another.
-        self.inputs: dict[int, io.TextIOWrapper] = {}
+        self.stdin_by_block: dict[int, io.TextIOWrapper] = {}
         self.loop: AbstractEventLoop | None = None
         self.shell: Shell | None = None
 
-    def around(
-        self, step: Message, execute: Callable[[Message, bool], Message | None]
-    ) -> Message | None:
-        wanted = step["extras"]
-        for condition in wanted["conditions"]:
-            if condition["id"] not in self.reasons:
-                self.reasons[condition["id"]] = self._reason_to_skip(condition)
-            if self.reasons[condition["id"]]:
-                return {"skipped": self.reasons[condition["id"]]}
+    def run_step(self, step: Step, execute: Callable[[Step, bool], None]) -> StepResult | None:
+        extras = step["extras"]
+        for condition in extras["conditions"]:
+            reason = self._reason_to_skip(condition)
+            if reason:
+                return {"skipped": reason}
         if step.get("mode") in ("shell", "script"):
-            return {
-                "exit_status": self._shell().run(
-                    step["source"], wanted["stdin"], step["mode"] == "script"
-                )
-            }
+            stop_at_failure = step["mode"] == "script"
+            status = self._running_shell().run(step["source"], extras["stdin"], stop_at_failure)
+            return {"exit_status": status}
         with ExitStack() as undo:
-            if wanted["stdin"] is not None:
-                undo.callback(setattr, sys, "stdin", sys.stdin)
-                fresh = io.TextIOWrapper(io.BytesIO(wanted["stdin"].encode()), "utf-8")
-                sys.stdin = self.inputs.setdefault(wanted["block"], fresh)
-            if wanted["merge_descriptors"]:
-                saved = os.dup(2)
-                undo.callback(os.close, saved)
-                undo.callback(os.dup2, saved, 2)
-                os.dup2(1, 2)
-            if wanted["warnings"]:
-                caught = undo.enter_context(warnings.catch_warnings(record=True))
-                warnings.simplefilter("ignore" if wanted["warnings"] == "ignore" else "always")
-                undo.callback(_print_warnings, caught)
-            return execute(step, wanted["in_loop"])
+            self._redirect(extras, undo)
+            execute(step, extras["in_loop"])
+        return None
 
-    def _reason_to_skip(self, condition: Message) -> str | None:
-        with stdlib.Pristine():
-            from . import conditions
-        return conditions.evaluate(condition, self.namespace)
+    def _redirect(self, extras: StepExtras, undo: ExitStack) -> None:
+        if extras["stdin"] is not None:
+            undo.callback(setattr, sys, "stdin", sys.stdin)
+            unread = io.TextIOWrapper(io.BytesIO(extras["stdin"].encode()), "utf-8")
+            sys.stdin = self.stdin_by_block.setdefault(extras["block"], unread)
+        if extras["merge_descriptors"]:
+            saved_stderr = os.dup(2)
+            undo.callback(os.close, saved_stderr)
+            undo.callback(os.dup2, saved_stderr, 2)
+            os.dup2(1, 2)
+        if extras["warnings"]:
+            caught = undo.enter_context(warnings.catch_warnings(record=True))
+            warnings.simplefilter("ignore" if extras["warnings"] == "ignore" else "always")
+            undo.callback(_print_warnings, caught)
 
-    def _shell(self) -> Shell:
+    def _reason_to_skip(self, condition: Condition) -> str | None:
+        if condition["id"] not in self.reasons_to_skip:
+            with stdlib.Pristine():
+                from . import conditions
+            reason = conditions.reason_to_skip(condition, self.namespace)
+            self.reasons_to_skip[condition["id"]] = reason
+        return self.reasons_to_skip[condition["id"]]
+
+    def _running_shell(self) -> Shell:
         if not self.shell or self.shell.has_ended:
             with stdlib.Pristine():
                 from .shell import Shell
             self.shell = Shell()
         return self.shell
 
-    def evaluate_in_loop(self, code: CodeType, is_coroutine: bool) -> object:
+    def evaluate_in_loop(self, code: CodeType, awaits: bool) -> object:
         if not self.loop or self.loop.is_closed():
             with stdlib.Pristine():
                 import asyncio
@@ -86,7 +88,9 @@ class Extras:
             # Carried out as a value, an exception gathers no frames of asyncio's.
             try:
                 value = eval(code, self.namespace)
-                return (await value if is_coroutine else value), None
+                if awaits:
+                    value = await value
+                return value, None
             except BaseException as error:
                 return None, error
 

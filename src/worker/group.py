@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import sys
-from os import _exit, getpid
 from time import perf_counter, time
 
 from . import capture, compiling, stdlib, wire
@@ -15,20 +13,28 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .extras import Extras
-    from .wire import Message
+    from .messages import Step, StepResult, Stop
 
-IS_COROUTINE = 0x80
+CO_COROUTINE = 0x80
+
+
+def _forget_last_value() -> None:
+    is_gettext = type(vars(builtins).get("_")).__name__ == "method"
+    if not is_gettext:
+        vars(builtins).pop("_", None)
 
 
 class Group:
-    def __init__(self, namespace: dict[str, Any], order: Message, in_docstring: bool) -> None:
+    def __init__(
+        self, namespace: dict[str, Any], file: str, top_level_await: bool, in_docstring: bool
+    ) -> None:
         self.namespace = namespace
-        self.file: str = order["file"]
-        self.flags = compiling.TOP_LEVEL_AWAIT if order["top_level_await"] else 0
+        self.file = file
+        self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
+        # As in doctest, a docstring shares its module's `from __future__ import annotations`.
         if in_docstring and type(namespace.get("annotations")).__name__ == "_Feature":
-            self.flags |= namespace["annotations"].compiler_flag
-        # Why the rest of the group is skipped, and whether its cleanup runs all the same.
-        self.stop: Message | None = None
+            self.compiler_flags |= namespace["annotations"].compiler_flag
+        self.stop: Stop | None = None
         self._extras: Extras | None = None
 
     @property
@@ -39,68 +45,67 @@ class Group:
             self._extras = Extras(self.namespace)
         return self._extras
 
-    def run(self, steps: list[Message]) -> None:
+    def run(self, steps: list[Step]) -> None:
         capture.install()
-        if type(vars(builtins).get("_")).__name__ != "method":  # gettext installs itself there.
-            vars(builtins).pop("_", None)
+        _forget_last_value()
         for step in steps:
             started, clock = time(), perf_counter()
-            result = self._attempt(step)
+            result = self._run_step(step)
             seconds = perf_counter() - clock
-            if (
-                sys.__dict__.get("stdout") is not capture.stdout
-                or sys.__dict__.get("stderr") is not capture.stderr
-            ):
-                capture.flush()
-            # An example that forked has two processes here, and only one may go on.
-            if getpid() != capture.owner:
-                _exit(0)
+            capture.flush_replacements()
+            capture.exit_if_forked()
             if result:
-                wire.send("step", {"started": started, "seconds": seconds, **result})
+                result["started"], result["seconds"] = started, seconds
+                wire.send({"step": result})
             else:
-                wire.emit(b"k", b"%f %f" % (started, seconds))
+                wire.emit(wire.TIMES, b"%f %f" % (started, seconds))
             if "wait" in step:
                 wire.ring()
                 self.stop = wire.receive() or self.stop
         if self._extras:
             self._extras.close()
 
-    def _attempt(self, step: Message) -> Message | None:
+    def _run_step(self, step: Step) -> StepResult | None:
+        """None if it ran and raised nothing."""
         if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
             return {"skipped": self.stop["reason"]}
         try:
-            return (
-                self.extras.around(step, self._execute) if "extras" in step else self._execute(step)
-            )
+            if "extras" in step:
+                return self.extras.run_step(step, self._execute)
+            self._execute(step)
+            return None
         except BaseException as error:
             from . import errors
 
-            raised = errors.describe(error, {"file": self.file, **step})
-            if raised.get("skip") is None:
+            raised = errors.describe(error, step, step.get("file", self.file))
+            if raised["skip"] is None:
                 return {"raised": raised}
             self.stop = {"reason": raised["skip"], "run_cleanup": True}
             return {"skipped": raised["skip"]}
 
-    def _compile(self, step: Message) -> tuple[CodeType, str]:
-        file, mode = step.get("file", self.file), step.get("mode", "single")
-        # xdoctest compares an expression's value, even None, and runs other statements as usual.
-        for attempt in ("eval", "single") if mode == "value" else ():
-            try:
-                return compiling.compile_step(step, file, attempt, self.flags), attempt
-            except SyntaxError:
-                continue
-        mode = "exec" if mode == "value" else mode
-        return compiling.compile_step(step, file, mode, self.flags), mode
+    def _compile(self, step: Step) -> tuple[CodeType, str]:
+        """The code, and the mode of `compile` that gave it."""
+        file = step.get("file", self.file)
+        mode: str = step.get("mode", "single")
+        if mode == "value":
+            # xdoctest compares an expression's value, even None, and runs statements as usual.
+            for mode in "eval", "single":
+                try:
+                    return compiling.compile_step(step, file, mode, self.compiler_flags), mode
+                except SyntaxError:
+                    continue
+            mode = "exec"
+        return compiling.compile_step(step, file, mode, self.compiler_flags), mode
 
-    def _execute(self, step: Message, in_loop: bool = False) -> Message | None:
+    def _execute(self, step: Step, in_loop: bool = False) -> None:
         code, mode = self._compile(step)
-        self.flags |= code.co_flags & compiling.FUTURES
+        self.compiler_flags |= code.co_flags & compiling.FUTURE_FEATURES
         if "compile_only" in step:
-            return None
-        if in_loop or code.co_flags & IS_COROUTINE:
-            value = self.extras.evaluate_in_loop(code, bool(code.co_flags & IS_COROUTINE))
+            return
+        awaits = bool(code.co_flags & CO_COROUTINE)
+        if in_loop or awaits:
+            value = self.extras.evaluate_in_loop(code, awaits)
         else:
             value = eval(code, self.namespace)
         if mode == "eval":
             capture.show_value(value)
-        return None

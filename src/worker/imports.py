@@ -14,13 +14,15 @@ if TYPE_CHECKING:
 
 # Every name that was looked for, found or not.
 attempted: set[str] = set()
-_waiting: dict[str, Callable[[Any], None]] = {}
-_base_path = list(sys.path)
-_added_path: list[str] | None = None
+_actions_after_import: dict[str, Callable[[Any], None]] = {}
+_interpreter_path = list(sys.path)
+_project_path: list[str] | None = None
 _machinery = sys.modules["_frozen_importlib_external"]
 
 
-class _Notifying:
+class _NotifyingLoader:
+    """Stands in for a module's loader until the module runs, and then calls its action."""
+
     def __init__(self, loader: Any) -> None:
         self.loader = loader
 
@@ -30,53 +32,54 @@ class _Notifying:
     def exec_module(self, module: Any) -> None:
         module.__loader__ = module.__spec__.loader = self.loader
         self.loader.exec_module(module)
-        _waiting.pop(module.__name__, id)(module)
+        action = _actions_after_import.pop(module.__name__, None)
+        if action:
+            action(module)
 
 
-class _Watcher:
-    @staticmethod
-    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+class _WatchingFinder:
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         attempted.add(name)
-        for finder in sys.meta_path if name in _waiting else ():
-            spec = (
-                finder is not _watcher
-                and hasattr(finder, "find_spec")
-                and finder.find_spec(name, path, target)
-            )
+        if name not in _actions_after_import:
+            return None
+        for finder in sys.meta_path:
+            if finder is self or not hasattr(finder, "find_spec"):
+                continue
+            spec = finder.find_spec(name, path, target)
             if spec:
-                spec.loader = _Notifying(spec.loader)  # type: ignore[assignment]
+                spec.loader = _NotifyingLoader(spec.loader)  # type: ignore[assignment]
                 return spec
         return None
 
 
 def after(name: str, action: Callable[[Any], None]) -> None:
+    """Calls `action` with the module of that name: now, or when something imports it."""
     if name in sys.modules:
         action(sys.modules[name])
     else:
-        _waiting[name] = action
+        _actions_after_import[name] = action
 
 
-def enter(folder: str, path: list[str], afresh: bool = False) -> None:
+def enter(folder: str, path: list[str], reset_path: bool = False) -> None:
     """Sets the working directory and sys.path, keeping what a warm parent added to that."""
-    global _added_path
+    global _project_path
     os.chdir(folder)
-    if afresh or path != _added_path:
-        _added_path = path
-        sys.path[:] = path + [entry for entry in _base_path if entry not in path]
+    if reset_path or path != _project_path:
+        _project_path = path
+        sys.path[:] = path + [entry for entry in _interpreter_path if entry not in path]
 
 
 def list_search_folders() -> None:
-    """Done once in a parent, this saves each child from listing them."""
+    """Done once in a supervisor, this saves each session from listing them."""
     _machinery.PathFinder.find_spec("__docheck__")
 
 
-def _cache_bytecode(loader: object, source: str, *rest: object) -> None:
-    # A .pyc knows its source by size and whole seconds, so it could hide the very next edit.
-    if time() - _machinery._path_stat(source).st_mtime > 2:
-        _write_bytecode(loader, source, *rest)
+def _cache_bytecode_unless_new(loader: object, file: str, *rest: object) -> None:
+    # A .pyc knows its file by size and whole seconds, so it could hide the very next edit.
+    if time() - _machinery._path_stat(file).st_mtime > 2:
+        _cache_bytecode(loader, file, *rest)
 
 
-_watcher = _Watcher()
-sys.meta_path.insert(0, _watcher)
-_write_bytecode = _machinery.SourceFileLoader._cache_bytecode
-_machinery.SourceFileLoader._cache_bytecode = _cache_bytecode
+sys.meta_path.insert(0, _WatchingFinder())
+_cache_bytecode = _machinery.SourceFileLoader._cache_bytecode
+_machinery.SourceFileLoader._cache_bytecode = _cache_bytecode_unless_new

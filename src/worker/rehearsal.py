@@ -1,7 +1,7 @@
-"""Runs a few made-up examples in a parent, with its channel muted.
+"""Runs a few made-up examples in a supervisor, with its channel muted.
 
 The first run of any code fills caches, specialises bytecode and binds C symbols. Done here, that is
-done once, where otherwise every child would do it, and copy each page of memory that it writes to.
+done once, where otherwise each session would do it, and copy each memory page that it writes to.
 """
 
 from __future__ import annotations
@@ -10,6 +10,10 @@ import builtins
 import sys
 
 from . import capture, compiling, group, wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .messages import Step
 
 _ROUNDS = 10
 _SOURCES = [
@@ -22,17 +26,23 @@ _SOURCES = [
 
 
 def rehearse() -> None:
+    # An import has installed a hook of its own, which must not see made-up values.
     if sys.displayhook is not capture.displayhook:
         return
-    steps = [{"source": source, "line": 2} for source in _SOURCES]
-    saved = vars(builtins).get("_"), vars(wire)["write"], vars(wire)["_raw"]
-    vars(wire).update(write=lambda *_: 0, _raw=wire.poll())  # type: ignore[attr-defined]
+    steps: list[Step] = [{"source": source, "line": 2} for source in _SOURCES]
+    last_value = vars(builtins).get("_")
+    muted = {"write": lambda *_: 0, "_raw_output": vars(wire)["poll"]()}
+    unmuted = {name: vars(wire)[name] for name in muted}
+    vars(wire).update(muted)
     try:
         for _ in range(_ROUNDS):
-            group.Group(
-                {"__builtins__": builtins}, {"file": "<rehearsal>", "top_level_await": True}, False
-            ).run(steps)
-            wire.send("finished", None)
+            namespace = {"__builtins__": builtins}
+            made_up = group.Group(
+                namespace, "<rehearsal>", top_level_await=True, in_docstring=False
+            )
+            made_up.run(steps)
+            wire.send({"finished": {"inputs": None, "stays": False}})
     finally:
-        vars(builtins)["_"], vars(wire)["write"], vars(wire)["_raw"] = saved
+        vars(wire).update(unmuted)
+        vars(builtins)["_"] = last_value
         compiling.forget()

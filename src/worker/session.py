@@ -1,4 +1,4 @@
-"""A document's process: it obeys docheck's commands until told to finish."""
+"""One document's process: it obeys docheck's commands until told to finish."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import builtins
 import faulthandler
 import os
 import sys
-from _thread import _count
+from _thread import _count as count_threads
 from os import _exit, getpid
 
 from . import capture, compiling, group, imports, stdlib, wire
@@ -19,15 +19,18 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any, NoReturn
 
-    from .wire import Message
+    from .messages import Answer, Command, Event, Inputs, Opening, Question, Step
 
-on_start: list[Callable[[], object]] = []
+# What a warm parent asks each of its sessions to do first.
+after_fork: list[Callable[[], object]] = []
 _ModuleSpec = sys.modules["_frozen_importlib"].ModuleSpec
-_unused_main: list[ModuleType] = []
+# Made before any import, so that modules and the first group see the same `__main__`.
+_unused_main: ModuleType | None = None
+# Copies of descriptors 0 to 2, in a process that is reused.
 _saved_descriptors: list[int] = []
 
 
-def _new_main() -> ModuleType:
+def _install_new_main() -> ModuleType:
     module = sys.modules["__main__"] = type(sys)("__main__")
     # With this, multiprocessing does not try to run the page as a script.
     module.__spec__ = _ModuleSpec("__main__", None)
@@ -35,150 +38,167 @@ def _new_main() -> ModuleType:
     return module
 
 
+def _take_main() -> ModuleType:
+    global _unused_main
+    main, _unused_main = _unused_main, None
+    return main or _install_new_main()
+
+
 def prepare(track: bool) -> None:
     """What is the same for every document, done before any of the project's code runs."""
-    wire.keep_from_programs()
+    global _unused_main
+    wire.close_on_exec()
     if os.environ.get("PYTHONSAFEPATH") == "docheck":
         del os.environ["PYTHONSAFEPATH"]
     faulthandler.enable(wire.STACK)
     faulthandler.register(_signal.SIGXCPU, wire.STACK)
     capture.install()
     sys.argv[:] = ["docheck"]
-    _unused_main.append(_new_main())
+    _unused_main = _install_new_main()
     if track:
         from . import tracking
 
         tracking.start()
 
 
-class Document:
-    def __init__(self, order: Message) -> None:
-        self.order = order
+def _undo_earlier_document() -> None:
+    stdlib.restore_builtins()
+    compiling.forget()
+    sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
+    if not _saved_descriptors:
+        _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
+    for descriptor, saved in enumerate(_saved_descriptors):
+        os.dup2(saved, descriptor)
+
+
+class Session:
+    def __init__(self) -> None:
+        self.opening: Opening
+        # Set if the document is a module, whose docstrings are the groups.
         self.module: ModuleType | None = None
         self.namespaces: list[dict[str, Any]] = []
-        if order["reused"]:
-            self._undo_earlier_document()
-        imports.enter(order["folder"], order["path"], afresh=order["reused"])
-        if order["track"]:
-            self._track()
-        for name in order["preload"]:
+
+    def open(self, opening: Opening) -> None:
+        self.opening = opening
+        if opening["reused"]:
+            _undo_earlier_document()
+        imports.enter(opening["folder"], opening["path"], reset_path=opening["reused"])
+        if opening["track"]:
+            with stdlib.Pristine():
+                from . import tracking
+            tracking.start()
+            if opening["folder_is_temporary"]:
+                tracking.ignore_folder(opening["folder"])
+        for name in opening["preload"]:
             try:
                 builtins.__import__(name)
             except BaseException as error:
                 raise ImportError(f"`import {name}` raised {error!r}") from None
 
-    def _undo_earlier_document(self) -> None:
-        stdlib.restore_builtins()
-        compiling.forget()
-        sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
-        if not _saved_descriptors:
-            _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
-        for descriptor, saved in enumerate(_saved_descriptors):
-            os.dup2(saved, descriptor)
-
-    def _track(self) -> None:
-        with stdlib.Pristine():
-            from . import tracking
-        tracking.start()
-        tracking.begin_document(self.order["folder"] if self.order["folder_is_temporary"] else None)
-
-    def _namespace(self) -> dict[str, Any]:
-        if self.module:
-            return dict(vars(self.module))
-        if self.order["namespace"] != "module":
-            return (
-                {"__name__": "__main__", "__builtins__": builtins}
-                if self.order["namespace"] == "main"
-                else {"__builtins__": builtins}
-            )
-        main = _unused_main.pop() if _unused_main else _new_main()
-        main.__file__ = self.order["file"]
-        return vars(main)
-
-    def run(self, groups: list[list[Message]]) -> None:
-        for steps in groups:
-            self.namespaces.append(self._namespace())
-            group.Group(self.namespaces[-1], self.order, in_docstring=bool(self.module)).run(steps)
-            # As in doctest. Each holds a copy of the module's globals, so keeping all is quadratic.
-            if self.module:
-                self.namespaces.pop().clear()
-
-    def ask(self, question: Message) -> object:
+    def answer(self, question: Question) -> Answer:
+        if "import" in question:
+            with stdlib.Pristine():
+                from . import docstrings
+            self.module = docstrings.load(question["import"]["name"], question["import"]["file"])
+            return docstrings.find(self.module)
         with stdlib.Pristine():
             from . import questions
-        return questions.answer(self, question)
+        return questions.answer(question)
 
-    def finish(self) -> object:
-        # multiprocessing's exit handler would wait for them for ever.
-        processes = sys.modules.get("multiprocessing.process")
-        for child in processes.active_children() if processes else ():
-            child.kill()
+    def run_group(self, steps: list[Step]) -> None:
+        namespace = self._new_namespace()
+        in_docstring = bool(self.module)
+        file, top_level_await = self.opening["file"], self.opening["top_level_await"]
+        group.Group(namespace, file, top_level_await, in_docstring).run(steps)
+        if in_docstring:
+            # As in doctest. Each holds a copy of the module's globals, so keeping all is quadratic.
+            namespace.clear()
+        else:
+            self.namespaces.append(namespace)
+
+    def _new_namespace(self) -> dict[str, Any]:
+        if self.module:
+            return dict(vars(self.module))
+        if self.opening["namespace"] == "anonymous":
+            return {"__builtins__": builtins}
+        if self.opening["namespace"] == "main":
+            return {"__name__": "__main__", "__builtins__": builtins}
+        main = _take_main()
+        main.__file__ = self.opening["file"]
+        return vars(main)
+
+    def finish(self) -> Inputs | None:
+        # multiprocessing's exit handler would wait for its processes for ever.
+        multiprocessing = sys.modules.get("multiprocessing.process")
+        if multiprocessing:
+            for process in multiprocessing.active_children():
+                process.kill()
         atexit._run_exitfuncs()
         atexit._clear()
         # Files that the page left open are flushed, and its temporary ones removed.
         for namespace in self.namespaces:
             for name in reversed(list(namespace)):
                 namespace.pop(name, None)
-        if not self.order["track"]:
+        if not self.opening["track"]:
             return None
         from . import tracking
 
         return tracking.inputs()
 
 
-def is_busy() -> bool:
+def has_background_work() -> bool:
     """Whether something that was started here would go on into the next document."""
     try:
         os.waitpid(-1, os.WNOHANG)
     except ChildProcessError:
-        has_timer = _signal.getitimer(_signal.ITIMER_REAL)[0]
-        return bool(_count() or has_timer or _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL)
+        has_timer = _signal.getitimer(_signal.ITIMER_REAL)[0] > 0
+        handles_children = _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL
+        return bool(count_threads() or has_timer or handles_children)
     return True
 
 
-def _attempt(event: str, action: Callable[[], object]) -> None:
+def _reply(session: Session, command: Command) -> Event:
+    """To `open` and `ask`. Both run the project's code, which may raise."""
     try:
-        value = action()
+        if "ask" in command:
+            return {"answer": session.answer(command["ask"])}
+        session.open(command["open"])
+        return {"opened": None}
     except BaseException as error:
         from . import errors
 
-        event, value = "refused", errors.describe(error, {})
-    if getpid() != capture.owner:
-        _exit(0)
-    wire.send(event, value)
+        return {"refused": errors.describe(error)}
 
 
-def _obey() -> NoReturn:
-    documents: list[Document] = []
-
-    def begin(order: Message) -> None:
-        documents[:] = [Document(order)]
-
+def _obey_commands() -> NoReturn:
+    session = Session()
     while True:
-        for command in wire.receive():
-            ((verb, content),) = command.items()
-            if verb == "open":
-                _attempt("opened", lambda: begin(content))  # noqa: B023
-            elif verb == "run":
-                documents[0].run(content)
-            elif verb == "ask":
-                _attempt("answer", lambda: documents[0].ask(content))  # noqa: B023
-            else:
-                inputs = documents.pop().finish()
-                stays = content["stay"] and not is_busy()
-                wire.send("finished", {"inputs": inputs, "stays": stays})
+        commands: list[Command] = wire.receive()
+        for command in commands:
+            if "run" in command:
+                for steps in command["run"]:
+                    session.run_group(steps)
+            elif "finish" in command:
+                inputs = session.finish()
+                session = Session()
+                stays = command["finish"]["stay"] and not has_background_work()
+                wire.send({"finished": {"inputs": inputs, "stays": stays}})
                 if not stays:
                     _exit(0)
+            else:
+                event = _reply(session, command)
+                capture.exit_if_forked()
+                wire.send(event)
         wire.ring()
 
 
 def serve() -> NoReturn:
     try:
-        capture.owner = getpid()
-        wire.emit(b"m", b'{"started":%d}\n' % capture.owner)
-        for action in on_start:
+        capture.session_pid = getpid()
+        wire.emit(wire.MESSAGE, b'{"started":%d}\n' % capture.session_pid)
+        for action in after_fork:
             action()
-        _obey()
+        _obey_commands()
     except BaseException:
         sys.__excepthook__(*sys.exc_info())
     finally:
@@ -186,7 +206,8 @@ def serve() -> NoReturn:
 
 
 def main() -> NoReturn:
-    """The start of a process that was spawned, not forked."""
-    os.close(int(sys.argv[2]))
+    """The start of a session that was spawned, not forked."""
+    bundle_pipe = int(sys.argv[2])
+    os.close(bundle_pipe)
     prepare(track=False)
     serve()

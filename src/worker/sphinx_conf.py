@@ -10,10 +10,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .wire import Message
+    from .messages import ConfValues
+
+_MARKDOWN_EXTENSIONS = ("myst", "recommonmark", "m2r", "sphinx_mdinclude")
 
 
 class _Tags(set):  # type: ignore[type-arg]
+    """What conf.py knows as `tags`."""
+
     has = set.__contains__
     remove = set.discard
 
@@ -28,31 +32,31 @@ def _flag_names(flags: int | None) -> list[str] | None:
 
 def _suffixes(conf: dict[str, Any]) -> list[str]:
     named = conf.get("source_suffix", ".rst")
-    parses_markdown = any(
-        name.startswith(("myst", "recommonmark", "m2r", "sphinx_mdinclude"))
-        for name in conf.get("extensions", ())
-    )
-    return [*([named] if isinstance(named, str) else named), *([".md"] if parses_markdown else [])]
+    suffixes = [named] if isinstance(named, str) else list(named)
+    if any(name.startswith(_MARKDOWN_EXTENSIONS) for name in conf.get("extensions", ())):
+        suffixes.append(".md")
+    return suffixes
 
 
-def evaluate(file: str) -> Message:
+def evaluate(file: str) -> ConfValues:
     root, folder = os.getcwd(), os.path.dirname(file)
     os.chdir(folder)
-    before = list(sys.path)
+    path_before = list(sys.path)
     conf: dict[str, Any] = {"__builtins__": builtins, "__file__": file, "tags": _Tags()}
-    with open(file, "rb") as source:
-        code = compile(source.read(), file, "exec", dont_inherit=True)
+    with open(file, "rb") as stream:
+        code = compile(stream.read(), file, "exec", dont_inherit=True)
     exec(code, conf)
     # A relative doctest_path starts wherever sphinx-build is run: in the root, or beside conf.py.
-    path = [
+    doctest_path = [
         os.path.join(start, entry)
         for entry in conf.get("doctest_path", ())
         for start in (root, folder)
     ]
+    added_path = [entry for entry in [*doctest_path, *sys.path] if entry not in path_before]
     return {
         "global_setup": conf.get("doctest_global_setup", ""),
         "global_cleanup": conf.get("doctest_global_cleanup", ""),
-        "path": [os.path.abspath(entry) for entry in [*path, *sys.path] if entry not in before],
+        "path": [os.path.abspath(entry) for entry in added_path],
         "default_flags": _flag_names(conf.get("doctest_default_flags")),
         "test_doctest_blocks": conf.get("doctest_test_doctest_blocks", "default") or "",
         "fail_fast": bool(conf.get("doctest_fail_fast")),

@@ -5,78 +5,82 @@ from __future__ import annotations
 import builtins
 import os
 import sys
+from os import listdir
 
 _HOME = os.path.dirname(os.__file__)
-_PATH = [
+_FOLDERS = tuple(
     entry for entry in sys.path if entry == _HOME or entry.endswith(("lib-dynload", "DLLs", ".zip"))
-]
+)
 _BUILTINS = dict(vars(builtins))
-_LIBRARY = tuple(_PATH)
-_listdir = os.listdir
+_module_names: set[str] = set()
 # The cache does not count what the worker itself reads.
-in_use = False
-_names: set[str] = set()
+tracking_is_paused = False
 
 
-def _module_names(folders: list[str]) -> set[str]:
-    names: set[str] = set()
-    for folder in folders:
-        try:  # noqa: SIM105
-            names.update(entry.partition(".")[0] for entry in _listdir(folder or "."))
-        except (OSError, TypeError):
-            pass
-    return names
+def _list_module_names() -> None:
+    for folder in _FOLDERS:
+        try:
+            entries = listdir(folder)
+        except OSError:
+            continue
+        _module_names.update(entry.partition(".")[0] for entry in entries)
+    _module_names.difference_update(["__main__", "site-packages"])
 
 
-def _is_impostor(name: str, module: object) -> bool:
-    if name.partition(".")[0] not in _names:
+def _shadows_stdlib(name: str, module: object) -> bool:
+    if name.partition(".")[0] not in _module_names:
         return False
     file = getattr(module, "__dict__", {}).get("__file__")
-    return module is None or (isinstance(file, str) and not file.startswith(_LIBRARY))
+    return module is None or (isinstance(file, str) and not file.startswith(_FOLDERS))
+
+
+def _project_has_module(name: str) -> bool:
+    top_name = name.partition(".")[0]
+    for folder in sys.path:
+        if folder == _HOME:
+            break
+        stem = f"{folder or '.'}/{top_name}"
+        if os.path.exists(f"{stem}.py") or os.path.exists(f"{stem}/__init__.py"):
+            return True
+    return False
 
 
 class Pristine:
     """Inside, imports find the standard library alone and the builtins are the original ones."""
 
     def __enter__(self) -> None:
-        global in_use
-        self.was_in_use, in_use = in_use, True
+        global tracking_is_paused
+        self.tracking_was_paused, tracking_is_paused = tracking_is_paused, True
         current = vars(builtins)
-        self.replaced = {
+        self.changed_builtins = {
             name: current.get(name)
-            for name, own in _BUILTINS.items()
-            if current.get(name) is not own
+            for name, original in _BUILTINS.items()
+            if current.get(name) is not original
         }
-        current.update(_BUILTINS)
-        self.limit = sys.getrecursionlimit()
-        sys.setrecursionlimit(max(self.limit, 1000))
-        if not _names:
-            _names.update(_module_names(_PATH) - {"__main__", "site-packages"})
-        self.hidden = {
-            name: module for name, module in list(sys.modules.items()) if _is_impostor(name, module)
+        restore_builtins()
+        self.recursion_limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(self.recursion_limit, 1000))
+        if not _module_names:
+            _list_module_names()
+        self.hidden_modules = {
+            name: sys.modules.pop(name)
+            for name, module in list(sys.modules.items())
+            if _shadows_stdlib(name, module)
         }
-        for name in self.hidden:
-            del sys.modules[name]
-        self.before = set(sys.modules)
-        self.path, sys.path = sys.path, list(_PATH)
+        self.names_before = set(sys.modules)
+        self.path, sys.path = sys.path, list(_FOLDERS)
 
     def __exit__(self, *_: object) -> None:
-        global in_use
+        global tracking_is_paused
         sys.path = self.path
         # What was imported here must not stand in for the project's module of that name.
-        ahead = self.path[: self.path.index(_HOME)] if _HOME in self.path else self.path
-        for name in set(sys.modules) - self.before:
-            top = name.partition(".")[0]
-            if any(
-                os.path.exists(f"{folder or '.'}/{top}{end}")
-                for folder in ahead
-                for end in (".py", "/__init__.py")
-            ):
+        for name in set(sys.modules) - self.names_before:
+            if _project_has_module(name):
                 del sys.modules[name]
-        sys.modules.update(self.hidden)
-        sys.setrecursionlimit(self.limit)
-        vars(builtins).update(self.replaced)
-        in_use = self.was_in_use
+        sys.modules.update(self.hidden_modules)
+        sys.setrecursionlimit(self.recursion_limit)
+        vars(builtins).update(self.changed_builtins)
+        tracking_is_paused = self.tracking_was_paused
 
 
 def restore_builtins() -> None:

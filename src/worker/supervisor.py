@@ -1,4 +1,4 @@
-"""Starts a process for each document, and ends whatever that process leaves running."""
+"""Starts a session for each document, and ends whatever that session leaves running."""
 
 from __future__ import annotations
 
@@ -9,38 +9,56 @@ import sys
 
 from . import imports, session, stdlib, wire
 
-# The sources of all these modules, which `boot` leaves in each.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .messages import Preparation
+
+# The text of all these modules, which `boot` leaves in each.
 _BUNDLE: bytes = globals()["__bundle__"]
-_child = 0
+# A run of one or two documents would only lose time by a rehearsal.
+_FORKS_BEFORE_REHEARSAL = 2
+# It is also the id of the session's process group. 0 between sessions.
+_session_pid = 0
 
 
-def _kill(target: int) -> None:
+def _kill(pid: int) -> None:
     try:  # noqa: SIM105
-        os.kill(target, _signal.SIGKILL)
+        os.kill(pid, _signal.SIGKILL)
     except OSError:
         pass
 
 
+def _kill_session_group() -> None:
+    if _session_pid:
+        _kill(-_session_pid)
+
+
+def _kill_adopted_orphans() -> None:
+    """On Linux, orphans are handed to this process even if they left the session's group."""
+    for entry in os.listdir("/proc"):
+        try:
+            with open(f"/proc/{int(entry)}/stat", "rb") as stat:
+                fields_after_name = stat.read().rpartition(b")")[2].split()
+            parent_pid = int(fields_after_name[1])
+        except (OSError, ValueError, IndexError):
+            continue
+        if parent_pid == os.getpid():
+            _kill(int(entry))
+
+
 def _end_descendants() -> None:
-    if _child and sys.platform != "linux":
-        _kill(-_child)
-    # On Linux, orphans are handed to this process even if they left the child's group.
+    if sys.platform != "linux":
+        _kill_session_group()
     while True:
         try:
-            if os.waitpid(-1, os.WNOHANG)[0]:
-                continue
-        except ChildProcessError:
+            ended_pid, _ = os.waitpid(-1, os.WNOHANG)
+        except ChildProcessError:  # None is left.
             return
-        if _child:
-            _kill(-_child)
-        for entry in os.listdir("/proc") if sys.platform == "linux" else ():
-            try:
-                with open(f"/proc/{int(entry)}/stat", "rb") as status:
-                    if int(status.read().rpartition(b")")[2].split()[1]) == os.getpid():
-                        _kill(int(entry))
-            except (OSError, ValueError, IndexError):
-                continue
-        os.wait()
+        if not ended_pid:
+            _kill_session_group()
+            if sys.platform == "linux":
+                _kill_adopted_orphans()
+            os.wait()
 
 
 def _on_lifeline_cut(*_: object) -> None:
@@ -49,66 +67,74 @@ def _on_lifeline_cut(*_: object) -> None:
     os._exit(0)
 
 
-def _spawn(arguments: list[str]) -> int:
+def _spawn_session(interpreter_arguments: list[str]) -> int:
     reader, writer = os.pipe()
     os.set_inheritable(reader, True)
-    command = [
-        sys.executable,
-        *arguments,
-        str(wire.COMMANDS),
-        str(reader),
-        str(len(_BUNDLE)),
-        "child",
-    ]
-    child = os.posix_spawn(sys.executable, command, os.environ, setpgroup=0)
+    boot_arguments = [str(wire.COMMANDS), str(reader), str(len(_BUNDLE)), "session"]
+    command = [sys.executable, *interpreter_arguments, *boot_arguments]
+    pid = os.posix_spawn(sys.executable, command, os.environ, setpgroup=0)
     os.close(reader)
     with open(writer, "wb") as pipe:
         pipe.write(_BUNDLE)
-    return child
+    return pid
 
 
-def _fork() -> int:
-    child = os.fork()
-    if child == 0:
+def _fork_session() -> int:
+    pid = os.fork()
+    if pid == 0:
         os.setpgid(0, 0)
         _signal.signal(_signal.SIGIO, _signal.SIG_DFL)
         session.serve()
-    return child
+    return pid
+
+
+def _prepare_to_fork(preparation: Preparation) -> bool:
+    """Does once what each session would do. False if that leaves this process unfit to fork."""
+    session.prepare(preparation["track"])
+    imports.enter(preparation["folder"], preparation["path"])
+    imports.list_search_folders()
+    is_fit = True
+    if preparation["imports"]:
+        from . import warming
+
+        is_fit = warming.warm(preparation["imports"], preparation["folder_varies"])
+    if preparation["docstrings"]:
+        with stdlib.Pristine():
+            from . import docstrings  # noqa: F401
+    return is_fit
+
+
+def _wait_for_session() -> int:
+    """Its exit status, or minus the signal."""
+    while True:
+        ended_pid, status = os.wait()
+        if ended_pid == _session_pid:
+            return os.waitstatus_to_exitcode(status)
 
 
 def main() -> None:
-    global _child
-    order = wire.receive()
-    is_usable = True
-    if not order["spawn"]:
-        session.prepare(order["track"])
-        imports.enter(order["folder"], order["path"])
-        imports.list_search_folders()
-        if order["imports"]:
-            from . import warming
-
-            is_usable = warming.warm(order["imports"], order["folder_varies"])
-        if order["docstrings"]:
-            with stdlib.Pristine():
-                from . import docstrings, questions  # noqa: F401
+    global _session_pid
+    preparation: Preparation = wire.receive()
+    spawn_arguments = preparation["spawn"]
+    is_fit = True if spawn_arguments else _prepare_to_fork(preparation)
     _signal.signal(_signal.SIGIO, _on_lifeline_cut)
-    wire.send("ready", is_usable)
+    wire.send({"ready": is_fit})
     wire.ring()
-    # Otherwise each child's first collection would copy every page of memory.
+    # Otherwise each session's first collection would copy every page of memory.
     gc.freeze()
     forks = 0
     while True:
-        forks += not order["spawn"]
-        # Not before a third child, so that one page pays nothing for it.
-        if forks == 3:
-            from . import rehearsal
+        if spawn_arguments:
+            _session_pid = _spawn_session(spawn_arguments)
+        else:
+            if forks == _FORKS_BEFORE_REHEARSAL:
+                from . import rehearsal
 
-            rehearsal.rehearse()
-            gc.freeze()
-        _child = _spawn(order["spawn"]) if order["spawn"] else _fork()
-        ended, status = os.wait()
-        while ended != _child:
-            ended, status = os.wait()
+                rehearsal.rehearse()
+                gc.freeze()
+            forks += 1
+            _session_pid = _fork_session()
+        status = _wait_for_session()
         _end_descendants()
-        _child = 0
-        wire.announce_exit(os.waitstatus_to_exitcode(status))
+        _session_pid = 0
+        wire.announce_exit(status)

@@ -6,6 +6,7 @@ import os
 import sys
 from os import getcwd, lstat, stat
 from os.path import dirname, join
+from stat import S_ISDIR
 
 from . import imports, stdlib
 
@@ -14,9 +15,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .wire import Message
+    from .messages import Inputs
 
-_DOUBTS = (
+_DOUBTFUL_EVENTS = (
     "subprocess.", "socket.", "sqlite3.connect", "os.system", "os.exec", "os.fork",
     "os.spawn", "os.posix_spawn", "os.startfile",
 )  # fmt: skip
@@ -29,7 +30,7 @@ _DOUBTFUL_MODULES = (
     "psycopg2",
     "duckdb",
 )
-_CHANGES = {"os.remove", "os.rmdir", "os.truncate", "os.chmod", "os.chown", "os.utime"}
+_CHANGING_EVENTS = {"os.remove", "os.rmdir", "os.truncate", "os.chmod", "os.chown", "os.utime"}
 _WRITING = os.O_WRONLY | os.O_RDWR
 
 _present: set[str] = set()
@@ -38,7 +39,7 @@ _listed: set[str] = set()
 _written: set[str] = set()
 # What the document made itself is no input, if it is gone by the end.
 _created: set[str] = set()
-_temporary: set[str] = set()
+_ignored_folders: set[str] = set()
 _variables: set[str] = set()
 _doubts: set[str] = set()
 _started = False
@@ -54,24 +55,35 @@ def _exists(path: str) -> bool:
 
 def _outside_path(target: Any) -> str | None:
     """The absolute path, unless it is a descriptor or the document's own."""
-    if isinstance(target, int) or stdlib.in_use:
+    if isinstance(target, int) or stdlib.tracking_is_paused:
         return None
     try:
         path = os.fsdecode("." if target is None else target)
-        path = above = join(getcwd(), path) if not path.startswith("/") else path
+        if not path.startswith("/"):
+            path = join(getcwd(), path)
     except (OSError, TypeError):
         return None
-    while above not in _created and above not in _temporary:
-        if above == dirname(above):
-            return None if path == os.devnull else path
-        above = dirname(above)
-    return None
+    if path == os.devnull or _is_documents_own(path):
+        return None
+    return path
+
+
+def _is_documents_own(path: str) -> bool:
+    while path not in _created and path not in _ignored_folders:
+        if path == dirname(path):
+            return False
+        path = dirname(path)
+    return True
 
 
 def _note_read(target: Any) -> None:
     path = _outside_path(target)
-    if path and path not in _present:
-        (_present if _exists(path) else _absent).add(path)
+    if not path or path in _present:
+        return
+    if _exists(path):
+        _present.add(path)
+    else:
+        _absent.add(path)
 
 
 def _note_write(target: Any, is_new: bool) -> None:
@@ -86,13 +98,15 @@ def _note_write(target: Any, is_new: bool) -> None:
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "exec":
         file = getattr(arguments[0], "co_filename", "")
-        if file.endswith(".py") and "/./" not in file:
+        # A docstring's examples are compiled under such a spelling of their module's path.
+        is_example = "/./" in file
+        if file.endswith(".py") and not is_example:
             _note_read(file)
     elif event == "open" or event.startswith("os."):
-        caller = sys._getframe(1).f_code
-        if not caller.co_filename.startswith(("<docheck supervisor", "<docheck imports")):
-            _audit_system_call(event, arguments, caller.co_filename.startswith("<frozen importlib"))
-    elif event.startswith(_DOUBTS):
+        caller = sys._getframe(1).f_code.co_filename
+        if not caller.startswith(("<docheck supervisor", "<docheck imports")):
+            _audit_system_call(event, arguments, by_importer=caller.startswith("<frozen importlib"))
+    elif event.startswith(_DOUBTFUL_EVENTS):
         _doubts.add(event)
     elif event == "ctypes.dlopen" and "/" in str(arguments[0]):
         _note_read(arguments[0])
@@ -102,42 +116,51 @@ def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool
     # The importer's searches and bytecode are covered by the modules' names and sources.
     if by_importer and (event != "open" or ".pyc" in str(arguments[0])):
         return
-    if event == "open" and arguments[2] & _WRITING:
-        # tempfile "opens" a folder for writing, and makes the file with O_TMPFILE or an opener.
-        if not _is_folder(arguments[0]):
-            _note_write(arguments[0], bool(arguments[2] & os.O_EXCL))
-    elif event == "open":
-        _note_read(arguments[0])
-        # No event tells which folder a name given with `dir_fd` starts from.
-        if _is_folder(_outside_path(arguments[0])):
-            _doubts.add(event)
+    if event == "open":
+        _note_open(target=arguments[0], flags=arguments[2])
     elif event == "os.chdir":
         _note_read(arguments[0])
     elif event in ("os.listdir", "os.scandir"):
-        _listed.add(_outside_path(arguments[0]) or "")
+        folder = _outside_path(arguments[0])
+        if folder:
+            _listed.add(folder)
     elif event == "os.mkdir":
         _note_write(arguments[0], is_new=True)
-    elif event in ("os.rename", "os.link", "os.symlink"):
+    elif event == "os.rename":
         _note_write(arguments[1], is_new=False)
-        (_note_read if event != "os.rename" else lambda source: _note_write(source, is_new=False))(
-            arguments[0]
-        )
-    elif event in _CHANGES:
+        _note_write(arguments[0], is_new=False)
+    elif event in ("os.link", "os.symlink"):
+        _note_write(arguments[1], is_new=False)
+        _note_read(arguments[0])
+    elif event in _CHANGING_EVENTS:
         # shutil.rmtree removes by names that start at a descriptor, then the folder by its path.
-        if event not in ("os.remove", "os.rmdir") or arguments[1] == -1:
+        starts_at_descriptor = event in ("os.remove", "os.rmdir") and arguments[1] != -1
+        if not starts_at_descriptor:
             _note_write(arguments[0], is_new=False)
-    elif event.startswith(_DOUBTS):
+    elif event.startswith(_DOUBTFUL_EVENTS):
         _doubts.add(event)
+
+
+def _note_open(target: Any, flags: int) -> None:
+    if flags & _WRITING:
+        # tempfile "opens" a folder for writing, and makes the file with O_TMPFILE or an opener.
+        if not _is_folder(target):
+            _note_write(target, is_new=bool(flags & os.O_EXCL))
+        return
+    _note_read(target)
+    # No event tells which folder a name given with `dir_fd` starts from.
+    if _is_folder(_outside_path(target)):
+        _doubts.add("open")
 
 
 def _is_folder(target: Any) -> bool:
     try:
-        return not isinstance(target, int) and stat(target).st_mode & 0o170000 == 0o040000
+        return not isinstance(target, int) and S_ISDIR(stat(target).st_mode)
     except (OSError, TypeError, ValueError):
         return False
 
 
-class _Watched:
+class _WatchedFunction:
     """No audit event tells of `stat`. Unlike a function, this never becomes a method."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -150,11 +173,11 @@ class _Watched:
 
 
 def _watch_environment() -> None:
-    kind = type(os.environ)
-    get = kind.__getitem__
+    environ_class = type(os.environ)
+    get = environ_class.__getitem__
 
     def get_watched(environment: Any, name: Any) -> Any:
-        if isinstance(name, (str, bytes)) and not stdlib.in_use:
+        if isinstance(name, (str, bytes)) and not stdlib.tracking_is_paused:
             _variables.add(os.fsdecode(name))
         return get(environment, name)
 
@@ -165,9 +188,28 @@ def _watch_environment() -> None:
 
         return watched
 
-    kind.__getitem__ = get_watched  # type: ignore[method-assign]
+    environ_class.__getitem__ = get_watched  # type: ignore[method-assign]
     for name in "__iter__", "__len__", "__repr__":
-        setattr(kind, name, reading_all(getattr(kind, name)))
+        setattr(environ_class, name, reading_all(getattr(environ_class, name)))
+
+
+def _watch_stat_functions() -> None:
+    for name in "stat", "lstat", "access", "readlink":
+        function = getattr(os, name)
+        watched = _WatchedFunction(function)
+        setattr(os, name, watched)
+        for supporting in (
+            os.supports_dir_fd,
+            os.supports_fd,
+            os.supports_follow_symlinks,
+            os.supports_effective_ids,
+        ):
+            if function in supporting:
+                supporting.add(watched)
+    # Before Python 3.11, pathlib keeps its own reference.
+    accessor = getattr(sys.modules.get("pathlib"), "_NormalAccessor", None)
+    if accessor:
+        accessor.stat, accessor.lstat = os.stat, os.lstat
 
 
 def start() -> None:
@@ -175,56 +217,44 @@ def start() -> None:
     if _started:
         return
     _started = True
-    for name in "stat", "lstat", "access", "readlink":
-        function = getattr(os, name)
-        watched = _Watched(function)
-        setattr(os, name, watched)
-        for able in (
-            os.supports_dir_fd,
-            os.supports_fd,
-            os.supports_follow_symlinks,
-            os.supports_effective_ids,
-        ):
-            if function in able:
-                able.add(watched)
-    # Before Python 3.11, pathlib keeps its own reference.
-    accessor = getattr(sys.modules.get("pathlib"), "_NormalAccessor", None)
-    if accessor:
-        accessor.stat, accessor.lstat = os.stat, os.lstat
+    _watch_stat_functions()
     _watch_environment()
     sys.addaudithook(_audit)
 
 
-def begin_document(temporary_folder: str | None) -> None:
-    if temporary_folder:
-        _temporary.add(temporary_folder)
+def ignore_folder(folder: str) -> None:
+    """For the document's temporary working directory."""
+    _ignored_folders.add(folder)
 
 
-def inputs() -> Message:
+def inputs() -> Inputs:
     modules = dict(sys.modules)
-    files = (
-        getattr(module, "__dict__", {}).get("__file__")
-        for name, module in modules.items()
-        if name != "__main__"
-    )
-    searched = {_outside_path(entry) for entry in [*sys.path, *sys.path_importer_cache]}
+    present = {*_present, sys.executable}
+    for name, module in modules.items():
+        file = getattr(module, "__dict__", {}).get("__file__")
+        path = _module_file(file) if name != "__main__" else None
+        if path:
+            present.add(path)
+    search_entries = [*sys.path, *sys.path_importer_cache]
+    searched = {path for path in map(_outside_path, search_entries) if path}
+    has_doubtful_module = any(name in modules for name in _DOUBTFUL_MODULES)
     # docheck could not be told such a name.
-    unusual = (path for path in [*_absent, *_listed, *searched] if path and not path.isascii())
-    is_utf8 = not any("\udc80" <= part <= "\udcff" for path in unusual for part in path)
+    has_odd_name = not all(map(_is_utf8, [*_absent, *_listed, *searched]))
     return {
-        "present": sorted(
-            {*_present, sys.executable, *(path for path in map(_module_file, files) if path)}
-        ),
+        "present": sorted(present),
         "absent": sorted(_absent),
-        "listed": sorted(_listed - {""}),
-        "searched": sorted(filter(None, searched)),
+        "listed": sorted(_listed),
+        "searched": sorted(searched),
         "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
         "variables": sorted(_variables),
         "written": sorted(_written.union(filter(_exists, _created))),
-        "is_doubtful": bool(_doubts)
-        or any(name in modules for name in _DOUBTFUL_MODULES)
-        or not is_utf8,
+        "is_doubtful": bool(_doubts) or has_doubtful_module or has_odd_name,
     }
+
+
+def _is_utf8(path: str) -> bool:
+    """`os.fsdecode` spells any other byte as a lone surrogate."""
+    return path.isascii() or not any("\udc80" <= character <= "\udcff" for character in path)
 
 
 def _module_file(file: object) -> str | None:

@@ -1,4 +1,4 @@
-"""The channel to docheck. `src/run/protocol.rs` describes it."""
+"""The channel to docheck. `protocol.rs` describes it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    Message = dict[str, Any]
+    from .messages import Event
 
+# Importing `json` takes longer than running most documents.
 try:
     from _json import encode_basestring_ascii as quote
     from _json import make_scanner
@@ -24,93 +25,101 @@ del sys.modules["select"]
 
 DESCRIPTORS = range(int(sys.argv[1]), int(sys.argv[1]) + 8)
 COMMANDS, EVENTS, BELL, ACKS, STACK, LIFELINE, RAW_OUT, RAW_ERR = DESCRIPTORS
-OUT, VALUE, ERR = b"o", b"v", b"e"
-# Frames no longer than this are written whole, whichever thread writes or dies.
-FRAME = PIPE_BUF - 3
-RING_EVERY = 8192
-CHANNEL_LOST = 97
+# The tags of frames.
+OUT, VALUE, ERR, MESSAGE, TIMES = b"o", b"v", b"e", b"m", b"k"
+DRAIN_REQUEST = b"s\0\0"
+# Frames no longer than PIPE_BUF are written whole, whichever thread writes or dies.
+LONGEST_PAYLOAD = PIPE_BUF - 3
+RING_AFTER_BYTES = 8192
+EXIT_CHANNEL_LOST = 97
 
 
-class _Syntax:
+class _ScannerOptions:
     strict = True
     object_hook = object_pairs_hook = parse_string = parse_object = parse_array = None
     parse_float = parse_constant = float
     parse_int = int
 
 
-_scan = make_scanner(_Syntax())  # type: ignore[arg-type]
-_raw = poll()
-_raw.register(RAW_OUT, POLLIN)
-_raw.register(RAW_ERR, POLLIN)
-_unannounced = 0
+_scan = make_scanner(_ScannerOptions())  # type: ignore[arg-type]
+# The reading ends of descriptors 1 and 2. The worker only asks whether they hold anything.
+_raw_output = poll()
+_raw_output.register(RAW_OUT, POLLIN)
+_raw_output.register(RAW_ERR, POLLIN)
+_bytes_since_ring = 0
 
 
-def keep_from_programs() -> None:
+def close_on_exec() -> None:
     for descriptor in DESCRIPTORS:
         set_inheritable(descriptor, False)
 
 
-def _read(size: int) -> bytes:
+def _read_exactly(size: int) -> bytes:
     pieces = []
     while size:
-        pieces.append(read(COMMANDS, size) or _exit(0))
-        size -= len(pieces[-1])
+        piece = read(COMMANDS, size)
+        if not piece:  # docheck has gone.
+            _exit(0)
+        pieces.append(piece)
+        size -= len(piece)
     return b"".join(pieces)
 
 
 def receive() -> Any:
-    return _scan(_read(int.from_bytes(_read(4), "little")).decode(), 0)[0]
+    """The caller knows which of `messages` is due."""
+    size = int.from_bytes(_read_exactly(4), "little")
+    message, _end = _scan(_read_exactly(size).decode(), 0)
+    return message
 
 
 def ring() -> None:
     """Wakes docheck, which otherwise reads events only now and then."""
-    global _unannounced
-    _unannounced = 0
+    global _bytes_since_ring
+    _bytes_since_ring = 0
     write(BELL, b"!")
 
 
 def emit(tag: bytes, data: bytes) -> None:
-    global _unannounced
+    global _bytes_since_ring
     try:
         try:
-            is_behind = bool(_raw.poll(0))
+            has_raw_output = bool(_raw_output.poll(0))
         except RuntimeError:  # Another thread is asking the same.
-            is_behind = False
-        if is_behind:
+            has_raw_output = False
+        if has_raw_output:
             # docheck must first take what was written to descriptors 1 and 2, to keep the order.
-            write(EVENTS, b"s\0\0")
+            write(EVENTS, DRAIN_REQUEST)
             ring()
             read(ACKS, 1)
-        for start in range(0, len(data), FRAME):
-            piece = data[start : start + FRAME]
-            _unannounced += write(EVENTS, tag + len(piece).to_bytes(2, "little") + piece)
-            if _unannounced > RING_EVERY:
+        for start in range(0, len(data), LONGEST_PAYLOAD):
+            payload = data[start : start + LONGEST_PAYLOAD]
+            _bytes_since_ring += write(EVENTS, tag + len(payload).to_bytes(2, "little") + payload)
+            if _bytes_since_ring > RING_AFTER_BYTES:
                 ring()
     except OSError:
-        _exit(CHANNEL_LOST)
+        _exit(EXIT_CHANNEL_LOST)
 
 
 def announce_exit(status: int) -> None:
-    """As little code as can be: after a fork, a parent pays for each memory page it touches."""
+    """A ready-made frame: after a fork, a supervisor pays for each memory page that it touches."""
     write(EVENTS, b'm\x10\0{"exited":%4d}\n' % status)
     write(BELL, b"!")
 
 
-def _json(value: object) -> str:
+def _to_json(value: object) -> str:
     if isinstance(value, str):
         return quote(value.encode("utf-8", "backslashreplace").decode())
     if isinstance(value, dict):
-        return (
-            "{"
-            + ",".join([_json(str(key)) + ":" + _json(item) for key, item in value.items()])
-            + "}"
-        )
+        pairs = [_to_json(str(key)) + ":" + _to_json(item) for key, item in value.items()]
+        return "{" + ",".join(pairs) + "}"
     if isinstance(value, (list, tuple)):
-        return "[" + ",".join(map(_json, value)) + "]"
+        return "[" + ",".join(map(_to_json, value)) + "]"
     if value is None:
         return "null"
-    return repr(value).lower() if isinstance(value, (int, float)) else _json(str(value))
+    if isinstance(value, (bool, int, float)):
+        return repr(value).lower()
+    return _to_json(str(value))
 
 
-def send(event: str, content: object) -> None:
-    emit(b"m", (_json({event: content}) + "\n").encode())
+def send(event: Event) -> None:
+    emit(MESSAGE, (_to_json(event) + "\n").encode())

@@ -6,7 +6,7 @@ import json
 import os
 import subprocess
 from importlib import metadata
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sphinx.util import logging
 
@@ -18,13 +18,15 @@ if TYPE_CHECKING:
     from sphinx.environment import BuildEnvironment
     from sphinx.util.typing import ExtensionMetadata
 
+    from ._messages import Answer, BuildWarning, Request
+
 logger = logging.getLogger(__name__)
 
 WARNING_TYPE = "docheck"
 EXIT_WRONG, EXIT_FATAL = 1, 2
 
 
-def _ask(request: dict[str, Any]) -> dict[str, Any]:
+def _ask(request: Request) -> Answer:
     """Raises OSError or ValueError, with the reason, if there is no answer."""
     binary = find_binary()
     process = subprocess.run(
@@ -36,23 +38,28 @@ def _ask(request: dict[str, Any]) -> dict[str, Any]:
         encoding="utf-8",
         errors="replace",
     )
-    said = (process.stderr or "").strip()
+    stderr = (process.stderr or "").strip()
     if process.returncode != 0:
-        ending = (
-            f"was ended by signal {-process.returncode}"
-            if process.returncode < 0
-            else f"exited with status {process.returncode}"
-        )
-        raise OSError(said.removeprefix("docheck: error: ") or f"{binary} {ending}")
-    if said:
-        logger.info("%s", said)
+        cause = stderr.removeprefix("docheck: error: ")
+        raise OSError(cause or f"{binary} {_describe_exit(process.returncode)}")
+    if stderr:
+        logger.info("%s", stderr)
     try:
         answer = json.loads(process.stdout)
-        return {key: answer[key] for key in ("warnings", "notes", "summary", "fail_build")}
+        return {
+            "warnings": answer["warnings"],
+            "notes": answer["notes"],
+            "summary": answer["summary"],
+            "fail_build": answer["fail_build"],
+        }
     except (ValueError, LookupError, TypeError):
         raise ValueError(
             f"{binary} gave no answer that this version of the extension can read"
         ) from None
+
+
+def _describe_exit(status: int) -> str:
+    return f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"
 
 
 def _check(app: Sphinx, env: BuildEnvironment) -> None:
@@ -67,24 +74,23 @@ def _check(app: Sphinx, env: BuildEnvironment) -> None:
         return
     for note in answer["notes"]:
         logger.warning("%s", note, type=WARNING_TYPE, subtype="note")
-    for docname in sorted(_added.pages(env)):
+    for docname in sorted(_added.pages_with_added_examples(env)):
         note = "examples that another extension added are not checked"
         logger.warning(note, location=(docname, 1), type=WARNING_TYPE, subtype="note")
     for warning in answer["warnings"]:
-        subtype = warning["subtype"]
-        logger.warning(
-            "%s",
-            warning["message"],
-            location=warning["location"],
-            type=WARNING_TYPE,
-            subtype=subtype,
+        _log(warning)
+        is_suppressed = logging.is_suppressed_warning(
+            WARNING_TYPE, warning["subtype"], app.config.suppress_warnings
         )
-        if answer["fail_build"] and not logging.is_suppressed_warning(
-            WARNING_TYPE, subtype, app.config.suppress_warnings
-        ):
+        if answer["fail_build"] and not is_suppressed:
             app.statuscode = EXIT_WRONG
     if answer["summary"]:
         logger.info("docheck: %s", answer["summary"])
+
+
+def _log(warning: BuildWarning) -> None:
+    location, subtype = warning["location"], warning["subtype"]
+    logger.warning("%s", warning["message"], location=location, type=WARNING_TYPE, subtype=subtype)
 
 
 def _version() -> str:

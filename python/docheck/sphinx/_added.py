@@ -16,30 +16,32 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
 
-EXAMPLE = re.compile(r"(?m)^[ \t]*>>> |\btestcode(?:::|})|(?:```|code-block[:}]+) *py")
+SIGN_OF_EXAMPLE = re.compile(r"(?m)^[ \t]*>>> |\btestcode(?:::|})|(?:```|code-block[:}]+) *py")
 
 
-def pages(env: BuildEnvironment) -> set[str]:
+def pages_with_added_examples(env: BuildEnvironment) -> set[str]:
     docnames: set[str] = vars(env).setdefault("docheck_added_to", set())
     return docnames
 
 
-def _compare_with_file(app: Sphinx, docname: str, source: list[str]) -> None:
+def _compare_with_file(app: Sphinx, docname: str, texts: list[str]) -> None:
+    """Sphinx passes the page's text in a list of one, so that handlers can replace it."""
     path = app.env.doc2path(docname)
     if path.is_file():
-        written = path.read_text(app.config.source_encoding, errors="replace")
-        if len(EXAMPLE.findall(source[0])) > len(EXAMPLE.findall(written)):
-            pages(app.env).add(docname)
+        on_disk = path.read_text(app.config.source_encoding, errors="replace")
+        if len(SIGN_OF_EXAMPLE.findall(texts[0])) > len(SIGN_OF_EXAMPLE.findall(on_disk)):
+            pages_with_added_examples(app.env).add(docname)
 
 
 def _forget_page(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
-    pages(env).discard(docname)
+    pages_with_added_examples(env).discard(docname)
 
 
 def _merge_pages(
     app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment
 ) -> None:
-    pages(env).update(pages(other).intersection(docnames))
+    theirs = pages_with_added_examples(other)
+    pages_with_added_examples(env).update(theirs.intersection(docnames))
 
 
 def connect(app: Sphinx) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from docutils.parsers.rst import directives
 from sphinx import addnodes
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.environment import BuildEnvironment
 
+    from ._messages import AutodocRecord
+
 # Raise it when a record changes shape: Sphinx then reads every page again.
 RECORD_VERSION = 1
 AFTER_OTHER_HANDLERS = 10_000
@@ -36,21 +38,19 @@ class _Docstring:
 
 
 @dataclass
-class _Run:
-    """An autodoc directive, while it runs."""
-
+class _RunningDirective:
     path: str
     line: int
     docstrings: list[_Docstring] = field(default_factory=list)
 
 
 # Innermost last: a directive's body, and a docstring, may hold more directives.
-_running: list[_Run] = []
+_running: list[_RunningDirective] = []
 
 
-def records(env: BuildEnvironment) -> dict[str, list[dict[str, Any]]]:
-    """By document name, in the shape of `Autodoc` in `src/plan/mod.rs`."""
-    found: dict[str, list[dict[str, Any]]] = vars(env).setdefault("docheck_autodoc", {})
+def records(env: BuildEnvironment) -> dict[str, list[AutodocRecord]]:
+    """By the page's docname."""
+    found: dict[str, list[AutodocRecord]] = vars(env).setdefault("docheck_autodoc", {})
     return found
 
 
@@ -70,35 +70,36 @@ class _Recording(SphinxDirective):
     """Mixed into each autodoc directive, since the docstring event does not say where it stands."""
 
     def run(self) -> Sequence[Node]:
-        source, line = self.get_source_info()
-        if source and os.path.isfile(source):
-            run = _Run(os.path.abspath(source), line or 1)
-        elif _running:
-            run = _Run(_running[-1].path, _running[-1].line)
-        else:
-            run = _Run(str(self.env.doc2path(self.env.docname)), self.lineno)
-        page = records(self.env).setdefault(self.env.docname, [])
-        before_inner_directives = len(page)
-        _running.append(run)
+        directive = _RunningDirective(*self._place())
+        page_records = records(self.env).setdefault(self.env.docname, [])
+        position = len(page_records)
+        _running.append(directive)
         try:
             nodes: Sequence[Node] = super().run()  # type: ignore[no-untyped-call]
         finally:
             _running.pop()
-        shown = _as_on_page(run.docstrings, nodes)
-        page[before_inner_directives:before_inner_directives] = [
-            _record(run, docstring) for docstring in shown
-        ]
+        shown = _as_on_page(directive.docstrings, nodes)
+        # Before the records that directives inside this one have added meanwhile.
+        page_records[position:position] = [_record(directive, docstring) for docstring in shown]
         for docstring in shown:
             if docstring.origin:
                 # Autodoc does not watch the file that a docstring is inherited from.
                 self.env.note_dependency(docstring.origin.path)
         return nodes
 
+    def _place(self) -> tuple[str, int]:
+        path, line = self.get_source_info()
+        if path and os.path.isfile(path):
+            return os.path.abspath(path), line or 1
+        if _running:  # It stands in a docstring, so the outer directive's place serves.
+            return _running[-1].path, _running[-1].line
+        return str(self.env.doc2path(self.env.docname)), self.lineno
 
-def _record(run: _Run, docstring: _Docstring) -> dict[str, Any]:
+
+def _record(directive: _RunningDirective, docstring: _Docstring) -> AutodocRecord:
     return {
-        "directive_path": run.path,
-        "directive_line": run.line,
+        "directive_path": directive.path,
+        "directive_line": directive.line,
         "title": docstring.title,
         "path": docstring.origin.path if docstring.origin else None,
         "name": docstring.origin.name if docstring.origin else "",
@@ -111,9 +112,8 @@ def _note_docstring(
     app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
 ) -> None:
     if _running:
-        _running[-1].docstrings.append(
-            _Docstring(name, "\n".join(lines), find_origin(what, name, obj, lines))
-        )
+        origin = find_origin(what, name, obj, lines)
+        _running[-1].docstrings.append(_Docstring(name, "\n".join(lines), origin))
 
 
 def _watch_autodoc(app: Sphinx) -> None:
@@ -122,14 +122,14 @@ def _watch_autodoc(app: Sphinx) -> None:
         return
     app.connect("autodoc-process-docstring", _note_docstring, priority=AFTER_OTHER_HANDLERS)
     for name, directive in list(vars(directives)["_directives"].items()):
-        # By name: Sphinx 9 has two such classes, and keeps one of them private.
-        is_autodoc = any(
-            base.__name__ == "AutodocDirective" for base in getattr(directive, "__mro__", ())
-        )
-        if is_autodoc and not issubclass(directive, _Recording):
-            app.add_directive(
-                name, type(directive.__name__, (_Recording, directive), {}), override=True
-            )
+        if _is_autodoc(directive) and not issubclass(directive, _Recording):
+            recording = type(directive.__name__, (_Recording, directive), {})
+            app.add_directive(name, recording, override=True)
+
+
+def _is_autodoc(directive: object) -> bool:
+    """By name: Sphinx 9 has two such classes, and keeps one of them private."""
+    return any(base.__name__ == "AutodocDirective" for base in getattr(directive, "__mro__", ()))
 
 
 def _forget_page(app: Sphinx, env: BuildEnvironment, docname: str) -> None:

@@ -14,6 +14,9 @@ from typing import Any, NamedTuple
 from sphinx.errors import PycodeError
 from sphinx.pycode import ModuleAnalyzer
 
+# A mock has every attribute, so unwrapping it would never end.
+MOST_WRAPPERS = 32
+
 
 class Origin(NamedTuple):
     path: str
@@ -22,8 +25,9 @@ class Origin(NamedTuple):
 
 
 def _python_file(path: object) -> str | None:
-    is_source = isinstance(path, str) and path.endswith(".py") and os.path.isfile(path)
-    return os.path.abspath(str(path)) if is_source else None
+    if isinstance(path, str) and path.endswith(".py") and os.path.isfile(path):
+        return os.path.abspath(path)
+    return None
 
 
 def _module_file(name: str) -> str | None:
@@ -32,26 +36,34 @@ def _module_file(name: str) -> str | None:
 
 def _class_file(cls: type) -> str | None:
     """A package may set `__module__` to where it exports the class; then the methods tell."""
-    claimed = _module_file(cls.__module__)
-    if claimed and re.search(
-        rf"\bclass {re.escape(cls.__name__)}\b", "".join(linecache.getlines(claimed))
-    ):
-        return claimed
-    methods = (member for member in vars(cls).values() if inspect.isfunction(member))
-    files = (_python_file(inspect.unwrap(method).__code__.co_filename) for method in methods)
-    return next(filter(None, files), claimed)
+    module_file = _module_file(cls.__module__)
+    if module_file:
+        text = "".join(linecache.getlines(module_file))
+        if re.search(rf"\bclass {re.escape(cls.__name__)}\b", text):
+            return module_file
+    for method in filter(inspect.isfunction, vars(cls).values()):
+        if method_file := _python_file(inspect.unwrap(method).__code__.co_filename):
+            return method_file
+    return module_file
 
 
-def _unwrapped(obj: Any) -> Any:
+def _wrapped_by(obj: object) -> object:
+    for attribute in "__wrapped__", "__func__", "fget", "func":
+        inner = getattr(obj, attribute, None)
+        if callable(inner):
+            return inner
+    return None
+
+
+def _unwrapped(obj: object) -> object:
     """The function under properties, partials, method objects and `functools.wraps`."""
-    for _ in range(32):
+    for _ in range(MOST_WRAPPERS):
         if inspect.isclass(obj) or inspect.ismodule(obj):
             break
-        inner = (getattr(obj, link, None) for link in ("__wrapped__", "__func__", "fget", "func"))
-        found = next(filter(callable, inner), None)
-        if found is None:
+        inner = _wrapped_by(obj)
+        if inner is None:
             break
-        obj = found
+        obj = inner
     return obj
 
 
@@ -80,11 +92,20 @@ def _parent(name: str) -> object:
     return None
 
 
+def _owners(what: str, name: str) -> list[object]:
+    """The module that holds `name`, or the class and its bases."""
+    parent = None if what == "module" else _parent(name)
+    if parent is None:
+        return []
+    return list(parent.__mro__) if inspect.isclass(parent) else [parent]
+
+
 def _attribute_docs(owner: Any, member: str) -> Iterator[tuple[str, Origin]]:
     """The `#:` comment before an assignment, or the string after it."""
-    module, scope = (
-        (owner.__module__, owner.__qualname__) if inspect.isclass(owner) else (owner.__name__, "")
-    )
+    if inspect.isclass(owner):
+        module, scope = owner.__module__, owner.__qualname__
+    else:
+        module, scope = owner.__name__, ""
     if path := _module_file(module):
         with contextlib.suppress(PycodeError, KeyError):
             lines = ModuleAnalyzer.for_module(module).find_attr_docs()[scope, member]
@@ -94,14 +115,12 @@ def _attribute_docs(owner: Any, member: str) -> Iterator[tuple[str, Origin]]:
 def _candidates(what: str, name: str, obj: object) -> Iterator[tuple[str, Origin]]:
     """The docstrings that autodoc may have taken, the nearest first."""
     member = name.rpartition(".")[2]
-    parent = None if what == "module" else _parent(name)
-    owners = [] if parent is None else parent.__mro__ if inspect.isclass(parent) else [parent]
+    owners = _owners(what, name)
     holders = [obj, *(vars(owner).get(member) for owner in owners)]
     if inspect.isclass(obj):
-        holders += [
-            *obj.__mro__,
-            *(vars(base).get(maker) for base in obj.__mro__ for maker in ("__init__", "__new__")),
-        ]
+        holders += obj.__mro__
+        for base in obj.__mro__:
+            holders += [vars(base).get("__init__"), vars(base).get("__new__")]
     for holder in holders:
         text = getattr(holder, "__doc__", None)
         if isinstance(text, str) and (origin := _definition(holder) or _definition(type(holder))):

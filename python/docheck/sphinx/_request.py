@@ -8,7 +8,7 @@ import json
 import os
 import re
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from sphinx.util import get_filetype, logging
 
@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.config import Config
 
+    from ._messages import Page, Request
+
 logger = logging.getLogger(__name__)
 
 BOOLEAN_OR_NUMBER = re.compile(r"[Tt]rue|[Ff]alse|(0|[1-9][0-9]*)(\.[0-9]+)?")
 
 
-def _plain(value: object) -> object:
+def _for_json(value: object) -> object:
     """What conf.py may naturally hold, and JSON cannot."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
@@ -36,7 +38,7 @@ def _options(config: Config) -> dict[str, Any]:
     if not isinstance(config.docheck_options, dict):
         raise ValueError("`docheck_options` must be a dictionary")
     named = {str(key).replace("_", "-"): value for key, value in config.docheck_options.items()}
-    options: dict[str, Any] = json.loads(json.dumps(named, default=_plain))
+    options: dict[str, Any] = json.loads(json.dumps(named, default=_for_json))
     # `-D docheck_options.fail-build=true` arrives as text.
     for key, value in options.items():
         if key != "filter" and isinstance(value, str) and BOOLEAN_OR_NUMBER.fullmatch(value):
@@ -55,16 +57,18 @@ def _default_flags(config: Config) -> list[str] | None:
     return [flag for flag, bit in doctest.OPTIONFLAGS_BY_NAME.items() if int(config[name]) & bit]
 
 
-def _format(path: str, config: Config) -> str | None:
+def _format(path: str, config: Config) -> Literal["rst", "markdown"] | None:
     filetype = get_filetype(config.source_suffix, path)
     if filetype == "restructuredtext":
         return "rst"
-    return "markdown" if filetype == "markdown" or path.endswith((".md", ".markdown")) else None
+    if filetype == "markdown" or path.endswith((".md", ".markdown")):
+        return "markdown"
+    return None
 
 
-def _pages(app: Sphinx) -> list[dict[str, Any]]:
+def _pages(app: Sphinx) -> list[Page]:
     records = _autodoc.records(app.env)
-    pages = []
+    pages: list[Page] = []
     for docname in sorted(app.env.found_docs):
         path = str(app.env.doc2path(docname))
         if markup := _format(path, app.config):
@@ -74,7 +78,7 @@ def _pages(app: Sphinx) -> list[dict[str, Any]]:
     return pages
 
 
-def describe(app: Sphinx) -> dict[str, Any]:
+def describe(app: Sphinx) -> Request:
     config = app.config
     return {
         "conf": os.path.join(app.confdir, "conf.py"),

@@ -1,0 +1,202 @@
+"""The commands and events of the channel, as `protocol.rs` has them on the Rust side.
+
+Only type checkers read this file: it is not in the bundle, so import it under `TYPE_CHECKING`.
+A Rust enum is a dictionary with exactly one of its keys.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, TypedDict, Union
+
+from typing_extensions import NotRequired
+
+# From docheck to the worker.
+
+
+class Preparation(TypedDict):
+    """A supervisor's first message, and its only one."""
+
+    spawn: list[str]  # The interpreter's arguments if sessions are spawned; empty to fork them.
+    track: bool
+    folder: str
+    folder_varies: bool
+    path: list[str]
+    imports: list[str]  # Statements.
+    docstrings: bool
+
+
+class Command(TypedDict, total=False):
+    """A session gets these in lists."""
+
+    open: Opening
+    ask: Question
+    run: list[list[Step]]  # The steps of each group.
+    finish: Finish
+
+
+class Opening(TypedDict):
+    file: str
+    folder: str
+    folder_is_temporary: bool
+    path: list[str]
+    preload: list[str]
+    namespace: Literal["module", "main", "anonymous"]
+    top_level_await: bool
+    reused: bool
+    track: bool
+
+
+class Finish(TypedDict):
+    stay: bool  # The process may go on to another document.
+
+
+class ImportQuestion(TypedDict):
+    name: str
+    file: str | None
+
+
+class SkipifQuestion(TypedDict):
+    expressions: list[str]
+    setup: list[str]
+    cleanup: list[str]
+
+
+class ConfQuestion(TypedDict):
+    file: str
+
+
+class LocateQuestion(TypedDict):
+    name: str
+
+
+Question = TypedDict(
+    "Question",
+    {
+        "import": ImportQuestion,
+        "skipif": SkipifQuestion,
+        "conf": ConfQuestion,
+        "locate": LocateQuestion,
+    },
+    total=False,
+)
+
+
+class Step(TypedDict):
+    """An example, as far as the worker must know it."""
+
+    source: str
+    line: int
+    lines: NotRequired[list[int]]  # The number of each line, if they are not consecutive.
+    file: NotRequired[str]  # If it is not the document's.
+    mode: NotRequired[Literal["exec", "value", "shell", "script"]]  # Otherwise it is a prompt.
+    expects: NotRequired[str]  # Text that names the exception which the docs expect.
+    compile_only: NotRequired[bool]
+    cleanup: NotRequired[bool]
+    wait: NotRequired[bool]  # docheck answers its result with a `Stop` or with null.
+    extras: NotRequired[StepExtras]
+
+
+class StepExtras(TypedDict):
+    conditions: list[Condition]
+    stdin: str | None
+    block: int
+    merge_descriptors: bool
+    warnings: Literal["show", "ignore"] | None
+    in_loop: bool
+
+
+class Condition(TypedDict):
+    id: int
+    expression: str
+    reason: str
+    is_inert: bool  # It does not see the group's names.
+
+
+class Stop(TypedDict):
+    """Why the rest of a group is skipped, and whether its cleanup runs all the same."""
+
+    reason: str
+    run_cleanup: bool
+
+
+# From the worker to docheck.
+
+
+class Event(TypedDict, total=False):
+    ready: bool  # Whether the supervisor's imports left it fit to fork from.
+    started: int  # The session's process id.
+    opened: None
+    answer: Answer
+    refused: Raised
+    step: StepResult
+    finished: Finished
+    exited: int  # The session's exit status, or minus the signal.
+
+
+class StepResult(TypedDict, total=False):
+    started: float
+    seconds: float
+    skipped: str
+    raised: Raised
+    exit_status: int
+
+
+class Raised(TypedDict):
+    message: str
+    classes: list[str]
+    line: int | None  # In the example's source, counted from 0.
+    skip: str | None  # It was `pytest.skip()` or its like, for this reason.
+    in_condition: bool
+    tree: NotRequired[str]  # For an exception group: its message and those of all that it holds.
+    traceback: NotRequired[str]
+
+
+class Finished(TypedDict):
+    inputs: Inputs | None
+    stays: bool
+
+
+class Inputs(TypedDict):
+    """What a document's run depended on. `src/inputs.rs` explains each key."""
+
+    present: list[str]
+    absent: list[str]
+    listed: list[str]
+    searched: list[str]
+    names: list[str]
+    variables: list[str]
+    written: list[str]
+    is_doubtful: bool
+
+
+class Docstring(TypedDict):
+    name: str
+    text: str
+    skip: str | None
+
+
+class SkipifResult(TypedDict, total=False):
+    Ok: bool
+    Err: str
+
+
+class ConfValues(TypedDict):
+    global_setup: str
+    global_cleanup: str
+    path: list[str]
+    default_flags: list[str] | None
+    test_doctest_blocks: str
+    fail_fast: bool
+    exclude_patterns: list[str]
+    include_patterns: list[str] | None
+    source_suffixes: list[str]
+    options: dict[str, object]
+
+
+class Located(TypedDict):
+    name: str
+    file: str | None
+
+
+# In the order of `Question`'s keys.
+Answer = Union[list[Docstring], dict[str, SkipifResult], ConfValues, list[Located]]
