@@ -28,11 +28,19 @@ impl Fatal {
 
 /// "; did you mean `x`?" for the known word nearest to `word`, or nothing.
 pub fn suggestion<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> String {
-    let word: String = word.to_lowercase().chars().take(64).collect();
-    known
+    const MAX_COMPARED_CHARACTERS: usize = 64;
+    const MIN_LIKENESS: f64 = 0.8;
+    let word: String = word
+        .to_lowercase()
+        .chars()
+        .take(MAX_COMPARED_CHARACTERS)
+        .collect();
+    let nearest = known
         .into_iter()
-        .map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), name))
-        .filter(|(likeness, _)| *likeness > 0.8)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+        .map(|name| (name, strsim::jaro_winkler(&word, &name.to_lowercase())))
+        .max_by(|(_, left), (_, right)| left.total_cmp(right));
+    match nearest {
+        Some((name, likeness)) if likeness > MIN_LIKENESS => format!("; did you mean `{name}`?"),
+        _ => String::new(),
+    }
 }

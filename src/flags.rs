@@ -21,6 +21,7 @@ bitflags::bitflags! {
         const ALLOW_BYTES = 1 << 13;
         const FLOAT_CMP = 1 << 14;
         const IGNORE_OUTPUT = 1 << 15;
+        // Other tools' names for the same flag.
         const IGNORE_OUTPUT_3 = 1 << 15;
         const IGNORE_WANT = 1 << 15;
         const IGNORE_WARNINGS = 1 << 16;
@@ -54,34 +55,39 @@ impl FlagChange {
         }
     }
 
+    fn off(flags: Flags) -> Self {
+        Self {
+            on: Flags::empty(),
+            off: flags,
+        }
+    }
+
     /// Reads `+NAME`, `-NAME` or `NAME`.
     pub fn parse_word(word: &str) -> Result<Self, String> {
         let name = word.strip_prefix(['+', '-']).unwrap_or(word);
-        let flag = Flags::from_name(name).ok_or_else(|| {
+        let Some(flag) = Flags::from_name(name) else {
             let known = <Flags as bitflags::Flags>::FLAGS
                 .iter()
                 .map(|flag| flag.name());
-            format!("unknown flag `{name}`{}", suggestion(name, known))
-        })?;
-        Ok(if word.starts_with('-') {
-            Self {
-                on: Flags::empty(),
-                off: flag,
-            }
+            return Err(format!("unknown flag `{name}`{}", suggestion(name, known)));
+        };
+        if word.starts_with('-') {
+            Ok(Self::off(flag))
         } else {
-            Self::on(flag)
-        })
+            Ok(Self::on(flag))
+        }
     }
 
     /// Reads words separated by commas or blanks.
     pub fn parse(text: &str) -> Result<Self, String> {
-        text.replace(',', " ")
-            .split_whitespace()
-            .try_fold(Self::default(), |change, word| {
-                Ok(change.then(Self::parse_word(word)?))
-            })
+        let mut change = Self::default();
+        for word in text.replace(',', " ").split_whitespace() {
+            change = change.then(Self::parse_word(word)?);
+        }
+        Ok(change)
     }
 
+    /// Both changes in one. Where they disagree, `later` wins.
     pub fn then(self, later: Self) -> Self {
         Self {
             on: (self.on - later.off) | later.on,
@@ -91,5 +97,37 @@ impl FlagChange {
 
     pub fn apply(self, flags: Flags) -> Flags {
         (flags - self.off) | self.on
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_word_wins() {
+        let cases = [
+            ("", Flags::ELLIPSIS),
+            (
+                "+SKIP, NUMBER",
+                Flags::ELLIPSIS | Flags::SKIP | Flags::NUMBER,
+            ),
+            ("+SKIP -SKIP -ELLIPSIS", Flags::empty()),
+            ("-ELLIPSIS +ELLIPSIS", Flags::ELLIPSIS),
+        ];
+        for (words, expected) in cases {
+            let change = FlagChange::parse(words).unwrap();
+            assert_eq!(change.apply(Flags::ELLIPSIS), expected, "{words}");
+        }
+    }
+
+    #[test]
+    fn an_unknown_flag_gets_a_suggestion_only_if_one_is_near() {
+        let error = |words| FlagChange::parse(words).unwrap_err();
+        assert_eq!(
+            error("+ELIPSIS"),
+            "unknown flag `ELIPSIS`; did you mean `ELLIPSIS`?"
+        );
+        assert_eq!(error("+XYZ"), "unknown flag `XYZ`");
     }
 }

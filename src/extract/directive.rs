@@ -1,17 +1,51 @@
 //! Directives, which RST and MyST spell differently and mean alike.
 
-use super::{Block, Form, Format, Item, Role, Scanner, end_of, is_python};
-use crate::text::{Line, dedent, trim_blank_lines};
+use super::directive_options::{self, Options};
+use super::item::{Block, Form, Item, Role, is_python};
+use super::scanner::Scanner;
+use crate::text::{Line, dedent, end_of, trim_blank_lines};
 
+/// A directive whose body is not markup.
 pub(super) struct Directive<'a> {
+    pub syntax: Syntax,
     pub opening: Line<'a>,
     pub argument: &'a str,
-    pub options: Vec<(String, String)>,
-    pub body: Vec<Line<'a>>,
+    options: Options,
+    body: Vec<Line<'a>>,
     /// Lines of the body with no blank line above them, which docutils takes for arguments.
     glued_lines: usize,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Syntax {
+    Rst,
+    Markdown,
+}
+
+impl<'a> Directive<'a> {
+    pub fn option(&self, name: &str) -> Option<&str> {
+        directive_options::find(&self.options, name)
+    }
+
+    /// Sphinx's doctest groups, which a test directive lists in its argument.
+    fn groups(&self) -> Vec<String> {
+        let names = self.argument.split(',').map(str::trim);
+        names
+            .filter(|name| !name.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+
+    fn into_block(self, form: Form, language: Option<&str>) -> Block<'a> {
+        Block {
+            language: language.unwrap_or_default().to_lowercase(),
+            options: self.options,
+            ..Block::new(self.opening, form, self.body)
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Meaning {
     Code,
     Test(Role),
@@ -22,6 +56,7 @@ enum Meaning {
     /// Its first line is a marker; its body is markup.
     Marker,
     Autodoc,
+    /// Any other directive. Its body is markup.
     Container,
 }
 
@@ -46,53 +81,6 @@ fn meaning(name: &str) -> Meaning {
     }
 }
 
-pub(super) fn option<'o>(options: &'o [(String, String)], name: &str) -> Option<&'o str> {
-    options
-        .iter()
-        .find(|(key, _)| key == name)
-        .map(|(_, value)| value.as_str())
-}
-
-/// Reads `:key: value` lines, or YAML's `key: value` when `mark` is empty. Returns how many it took.
-fn read_options(lines: &[Line<'_>], mark: &str, options: &mut Vec<(String, String)>) -> usize {
-    for (index, line) in lines.iter().enumerate() {
-        let pair = line
-            .text
-            .strip_prefix(mark)
-            .and_then(|rest| rest.split_once(':'))
-            .filter(|(key, value)| {
-                !key.is_empty()
-                    && !key.contains(' ')
-                    && (value.is_empty() || value.starts_with([' ', '\t']))
-            });
-        match (pair, options.last_mut()) {
-            (Some((key, value)), _) => options.push((key.to_owned(), value.trim().to_owned())),
-            (None, Some((_, value))) if line.indent() > 0 && !line.is_blank() => {
-                match value.as_str() {
-                    "" | "|" | ">" | "|-" | ">-" => value.clear(),
-                    _ => value.push(' '),
-                }
-                value.push_str(line.text.trim());
-            }
-            _ => return index,
-        }
-    }
-    lines.len()
-}
-
-/// MyST reads option values as YAML, where they may be quoted.
-fn unquote(value: &mut String) {
-    for quote in ['"', '\''] {
-        let inner = value
-            .strip_prefix(quote)
-            .and_then(|rest| rest.strip_suffix(quote));
-        if let Some(inner) = inner.filter(|inner| !inner.contains(quote)) {
-            *value = inner.to_owned();
-            return;
-        }
-    }
-}
-
 impl<'a> Scanner<'a> {
     /// `lines` starts with the directive's own line, from its name on; the rest is dedented.
     pub(super) fn rst_directive(
@@ -105,47 +93,65 @@ impl<'a> Scanner<'a> {
         let name = name.to_lowercase();
         match meaning(&name) {
             Meaning::Container => {
-                lines[0] = lines[0].skip(lines[0].text.trim_end().len() - argument.len());
-                return self.rst_nested(lines);
+                // As in `.. note:: text`, the body may start on the directive's own line.
+                let argument_start = lines[0].text.trim_end().len() - argument.len();
+                lines[0] = lines[0].skip(argument_start);
+                self.rst_nested(lines);
             }
-            Meaning::Marker => self.items.push(Item::Comment(vec![lines[0]])),
-            Meaning::Autodoc => self.items.push(Item::Autodoc(opening)),
-            leaf => {
-                let mut body = &mut lines[1..];
-                let mut argument = argument;
-                let is_include = matches!(leaf, Meaning::Include | Meaning::LiteralInclude);
-                let names_language = matches!(leaf, Meaning::Code)
-                    && body.first().is_some_and(|line| is_python(line.text.trim()));
-                if argument.is_empty() && (is_include || names_language) && !body.is_empty() {
-                    argument = body[0].text.trim();
-                    body = &mut body[1..];
-                }
-                // Options may be indented further than the body.
-                let head = end_of(body, 0, Line::is_blank);
-                dedent(&mut body[..head]);
-                let mut options = Vec::new();
-                let start = read_options(body, ":", &mut options);
-                let rest = &mut body[start..];
-                if !matches!(leaf, Meaning::Test(Role::Output)) {
-                    dedent(rest);
-                }
-                let body = trim_blank_lines(rest).to_vec();
-                let directive = Directive {
-                    opening,
-                    argument,
-                    options,
-                    body,
-                    glued_lines: head - start,
-                };
-                self.leaf_directive(&name, directive, Format::Rst);
-                // An include takes no body, but examples written there must not get lost.
-                if is_include {
-                    self.rst_nested(rest);
-                }
-                return;
+            Meaning::Marker => {
+                self.items.push(Item::Comment(vec![lines[0]]));
+                self.rst_nested(&mut lines[1..]);
+            }
+            Meaning::Autodoc => {
+                self.items.push(Item::Autodoc(opening));
+                self.rst_nested(&mut lines[1..]);
+            }
+            _ => self.rst_leaf_directive(opening, &name, argument, &mut lines[1..]),
+        }
+    }
+
+    fn rst_leaf_directive(
+        &mut self,
+        opening: Line<'a>,
+        name: &str,
+        mut argument: &'a str,
+        mut below: &mut [Line<'a>],
+    ) {
+        let meaning = meaning(name);
+        let is_include = matches!(meaning, Meaning::Include | Meaning::LiteralInclude);
+        // The argument may stand on the next line.
+        if argument.is_empty()
+            && let Some(next) = below.first()
+        {
+            let next = next.text.trim();
+            if is_include || (meaning == Meaning::Code && is_python(next)) {
+                argument = next;
+                below = &mut below[1..];
             }
         }
-        self.rst_nested(&mut lines[1..]);
+
+        // Options may be indented further than the body.
+        let first_blank = end_of(below, 0, Line::is_blank);
+        dedent(&mut below[..first_blank]);
+        let header = directive_options::read_rst(below);
+        let body = &mut below[header.length..];
+        if meaning != Meaning::Test(Role::Output) {
+            dedent(body);
+        }
+
+        let directive = Directive {
+            syntax: Syntax::Rst,
+            opening,
+            argument,
+            options: header.options,
+            body: trim_blank_lines(body).to_vec(),
+            glued_lines: first_blank - header.length,
+        };
+        self.leaf_directive(name, directive);
+        // An include takes no body, but examples written there must not get lost.
+        if is_include {
+            self.rst_nested(body);
+        }
     }
 
     pub(super) fn myst_directive(
@@ -157,93 +163,106 @@ impl<'a> Scanner<'a> {
     ) {
         let name = name.to_lowercase();
         if name == "eval-rst" {
-            return self.nested(opening, |scanner| scanner.rst_page(lines));
+            self.nested(opening, |scanner| scanner.rst_page(lines));
+            return;
         }
-        let mut options = Vec::new();
-        let is_dashes = |line: &Line<'a>| line.text.trim_end() == "---";
-        let yaml_end = lines
-            .first()
-            .filter(|first| is_dashes(first))
-            .map(|_| end_of(&lines, 1, is_dashes));
-        let start = match yaml_end.filter(|end| *end < lines.len()) {
-            Some(end) => {
-                let entries: Vec<_> = lines[1..end]
-                    .iter()
-                    .copied()
-                    .filter(|line| !line.is_blank())
-                    .collect();
-                read_options(&entries, "", &mut options);
-                end + 1
-            }
-            // MyST takes an option at any indentation, and none that runs on to another line.
-            None => lines
-                .iter()
-                .take_while(|line| read_options(&[line.trim_start()], ":", &mut options) == 1)
-                .count(),
-        };
-        options.iter_mut().for_each(|(_, value)| unquote(value));
-        lines.drain(..start);
+        let header = directive_options::read_myst(&lines);
+        lines.drain(..header.length);
         match meaning(&name) {
-            Meaning::Container => {}
-            Meaning::Autodoc => self.items.push(Item::Autodoc(opening)),
+            Meaning::Container => self.markdown_nested(opening, &lines),
+            Meaning::Autodoc => {
+                self.items.push(Item::Autodoc(opening));
+                self.markdown_nested(opening, &lines);
+            }
             Meaning::Marker => {
-                let marker = opening.with_text(self.sources.keep(format!("{name}:: {argument}")));
-                self.items.push(Item::Comment(vec![marker]));
-                return self.block(Block::new(opening, Form::Literal, lines));
+                let as_in_rst = self.texts.keep(format!("{name}:: {argument}"));
+                self.items
+                    .push(Item::Comment(vec![opening.with_text(as_in_rst)]));
+                self.add_block(Block::new(opening, Form::Literal, lines));
             }
             _ => {
-                let body = trim_blank_lines(&lines).to_vec();
                 let directive = Directive {
+                    syntax: Syntax::Markdown,
                     opening,
                     argument,
-                    options,
-                    body,
+                    options: header.options,
+                    body: trim_blank_lines(&lines).to_vec(),
                     glued_lines: 0,
                 };
-                return self.leaf_directive(&name, directive, Format::Markdown);
+                self.leaf_directive(&name, directive);
             }
         }
-        self.markdown_nested(opening, &lines);
     }
 
-    fn leaf_directive(&mut self, name: &str, directive: Directive<'a>, format: Format) {
-        let (form, language) = match meaning(name) {
-            Meaning::Include => return self.include(&directive, format),
+    fn leaf_directive(&mut self, name: &str, directive: Directive<'a>) {
+        let argument = directive.argument;
+        let is_ipython_cell =
+            name == "code-cell" && matches!(argument, "" | "ipython" | "ipython3");
+        let block = match meaning(name) {
+            Meaning::Include => return self.include(&directive),
             Meaning::LiteralInclude => return self.literal_include(&directive),
             Meaning::Test(role) => {
-                let names = directive
-                    .argument
-                    .split(',')
-                    .map(str::trim)
-                    .filter(|group| !group.is_empty());
-                let groups = names.map(str::to_owned).collect();
-                (
-                    Form::Test {
-                        role,
-                        groups,
-                        glued_lines: directive.glued_lines,
-                    },
-                    "",
-                )
+                let form = Form::Test {
+                    role,
+                    groups: directive.groups(),
+                    glued_lines: directive.glued_lines,
+                };
+                directive.into_block(form, None)
             }
-            Meaning::Code
-                if name == "code-cell"
-                    && matches!(directive.argument, "" | "ipython" | "ipython3") =>
-            {
-                (Form::NotebookCell, "python")
+            Meaning::Code if is_ipython_cell => {
+                directive.into_block(Form::NotebookCell, Some("python"))
             }
-            Meaning::Code => (
-                Form::CodeDirective,
-                directive.argument.split_whitespace().next().unwrap_or(""),
-            ),
-            _ if name == "parsed-literal" => (Form::Literal, ""),
-            _ => (Form::CodeDirective, name),
+            Meaning::Code => {
+                directive.into_block(Form::CodeDirective, argument.split_whitespace().next())
+            }
+            _ if name == "parsed-literal" => directive.into_block(Form::Literal, None),
+            _ => directive.into_block(Form::CodeDirective, Some(name)),
         };
-        let block = Block::new(directive.opening, form, directive.body);
-        self.block(Block {
-            language: language.to_lowercase(),
-            options: directive.options,
-            ..block
-        });
+        self.add_block(block);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::extract::testing::assert_items;
+
+    #[test]
+    fn reads_rst_directives() {
+        assert_items(
+            "a.rst",
+            &[
+                (
+                    ".. code:: py\n   :name: a\n     b\n\n   x",
+                    &["5:4 CodeDirective py name=a b: x"],
+                ),
+                (
+                    ".. code::\n   python\n\n   x",
+                    &["4:4 CodeDirective python: x"],
+                ),
+                (".. testcode:: a, b\n\n   x", &[r#"3:4 Code["a", "b"]: x"#]),
+                (".. note::\n\n   >>> 1", &["3:4 Doctest: >>> 1"]),
+                (".. math::\n\n   >>> 1", &["3:4 CodeDirective math: >>> 1"]),
+                (".. autoclass:: A", &["Autodoc: .. autoclass:: A"]),
+            ],
+        );
+    }
+
+    #[test]
+    fn reads_myst_directives() {
+        assert_items(
+            "a.md",
+            &[
+                (
+                    "```{code} py\n:name: 'a'\nx\n```",
+                    &["3:1 CodeDirective py name=a: x"],
+                ),
+                (
+                    "```{doctest}\n---\nskipif: |\n  a\n---\n>>> 1\n```",
+                    &["6:1 Doctest[] skipif=a: >>> 1"],
+                ),
+                ("```{code-cell}\nx\n```", &["2:1 NotebookCell python: x"]),
+                ("```{eval-rst}\n>>> 1\n```", &["2:1 Doctest: >>> 1"]),
+            ],
+        );
     }
 }

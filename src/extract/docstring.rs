@@ -3,13 +3,17 @@
 //! A docstring's text comes from the running module, where decorators and Napoleon may have
 //! changed it. Each of its lines is looked up in the file's string literals.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::plain::is_prompt;
-use super::python_outline::{Literal, Outline};
+use super::python_literal::{Literal, ValueLine};
+use super::python_outline::Outline;
 use crate::text::{Line, Texts, dedent, join};
+
+/// How many literals that share a prompt with a docstring are compared with it.
+const MAX_CANDIDATES: usize = 64;
 
 /// A docstring as Python has it.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -23,12 +27,21 @@ pub struct Docstring {
 }
 
 pub struct PythonFile<'a> {
-    sources: &'a Texts<'a>,
+    texts: &'a Texts<'a>,
     path: &'a Arc<Path>,
     outline: Outline,
+    /// The indices of the literals that are each name's docstring.
     by_owner: HashMap<String, Vec<usize>>,
-    /// The literals that hold each prompt line, and the line on which each first does.
-    by_prompt: HashMap<String, Vec<(usize, u32)>>,
+    /// The literals that hold each prompt line, by the line's essence.
+    by_prompt: HashMap<String, Vec<Holder>>,
+}
+
+/// A literal that holds some prompt line.
+struct Holder {
+    /// An index into the outline's literals.
+    literal: usize,
+    /// The line of the file on which it first does.
+    line_number: u32,
 }
 
 /// What survives of a line when indentation is stripped and tabs are expanded.
@@ -36,160 +49,203 @@ pub fn essence(text: &str) -> String {
     text.split_whitespace().collect()
 }
 
+fn leading_blanks(text: &str) -> usize {
+    text.chars()
+        .take_while(|character| character.is_whitespace())
+        .count()
+}
+
+/// For each of a docstring's lines, the line of the literal that it came from.
+fn origins<'l>(written: &'l [ValueLine], essences: &[String]) -> Vec<Option<&'l ValueLine>> {
+    let written_essences: Vec<_> = written.iter().map(|line| essence(&line.text)).collect();
+    let changes =
+        similar::capture_diff_slices(similar::Algorithm::Myers, &written_essences, essences);
+    let mut origins = vec![None; essences.len()];
+    for change in changes {
+        // A line that was rewritten, as by `%` or `format`, stays where it was.
+        for (old, new) in change.old_range().zip(change.new_range()) {
+            origins[new] = Some(&written[old]);
+        }
+    }
+    origins
+}
+
+/// Two points for each line of the literal that the docstring has, less one for each other.
+fn likeness(literal: &Literal, in_docstring: &HashSet<&String>) -> isize {
+    let mut points = 0;
+    for line in &literal.lines {
+        let essence = essence(&line.text);
+        if !essence.is_empty() {
+            points += if in_docstring.contains(&essence) {
+                2
+            } else {
+                -1
+            };
+        }
+    }
+    points
+}
+
 impl<'a> PythonFile<'a> {
-    /// `text` is empty for a module without source.
-    pub fn new(sources: &'a Texts<'a>, path: &Path, text: &'a str) -> Self {
-        let outline = Outline::of(&join(&sources.lines(path, text)));
-        let (mut by_owner, mut by_prompt) =
-            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+    /// `text` is empty for a module that has no `.py` file.
+    pub fn new(texts: &'a Texts<'a>, path: &Path, text: &'a str) -> Self {
+        let outline = Outline::of(&join(&texts.lines(path, text)));
+        let mut by_owner: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut by_prompt: HashMap<String, Vec<Holder>> = HashMap::new();
         for (index, literal) in outline.literals.iter().enumerate() {
             if let Some(owner) = &literal.owner {
                 by_owner.entry(owner.clone()).or_default().push(index);
             }
             for line in literal.lines.iter().filter(|line| is_prompt(&line.text)) {
                 let holders = by_prompt.entry(essence(&line.text)).or_default();
-                if holders.last().is_none_or(|(last, _)| *last != index) {
-                    holders.push((index, line.number));
+                if holders.last().is_none_or(|last| last.literal != index) {
+                    holders.push(Holder {
+                        literal: index,
+                        line_number: line.number,
+                    });
                 }
             }
         }
         Self {
-            sources,
-            path: sources.keep_path(path),
+            texts,
+            path: texts.keep_path(path),
             outline,
             by_owner,
             by_prompt,
         }
     }
 
-    /// The docstrings that can be seen without importing the module.
+    /// The docstrings that can be seen without importing the module, each with its owner's name.
     pub fn written(&self) -> Vec<(String, Vec<Line<'a>>)> {
-        let literals = self.outline.literals.iter();
-        literals
-            .filter_map(|literal| {
-                let lines = literal
-                    .lines
-                    .iter()
-                    .map(|line| self.line(&line.text, line.number, line.column));
-                Some((literal.owner.clone()?, self.cleaned(lines.collect())))
-            })
-            .collect()
+        let mut docstrings = Vec::new();
+        for literal in &self.outline.literals {
+            let Some(owner) = &literal.owner else {
+                continue;
+            };
+            let lines = literal
+                .lines
+                .iter()
+                .map(|line| self.line(&line.text, line.number, line.column))
+                .collect();
+            docstrings.push((owner.clone(), self.cleaned(lines)));
+        }
+        docstrings
     }
 
     /// Whether a string holds prompts that may become a docstring when the module runs.
     pub fn may_assign_prompts(&self, text: &str) -> bool {
         let assigns = text.contains("__doc__") || text.contains("__test__");
-        self.by_prompt.values().flatten().any(|(index, _)| {
-            let literal = &self.outline.literals[*index];
-            literal.owner.is_none()
-                && !literal.is_comment()
-                && (assigns || literal.quote.len() == 3 && literal.lines.len() > 1)
+        self.by_prompt.values().flatten().any(|holder| {
+            let literal = &self.outline.literals[holder.literal];
+            let is_plain_string = literal.owner.is_none() && !literal.is_comment();
+            let looks_like_docstring = literal.quote.len() == 3 && literal.lines.len() > 1;
+            is_plain_string && (assigns || looks_like_docstring)
         })
     }
 
+    /// The docstring's lines, each with its place in the file.
     pub fn locate(&self, docstring: &Docstring) -> Vec<Line<'a>> {
         let texts: Vec<_> = docstring.text.split('\n').collect();
-        let keys: Vec<_> = texts.iter().map(|text| essence(text)).collect();
-        let literal = self.best_literal(&docstring.name, &keys);
-        let written = literal.map_or(&[][..], |literal| &literal.lines);
-        let written_keys: Vec<_> = written.iter().map(|line| essence(&line.text)).collect();
-        let mut origins = vec![None; texts.len()];
-        for change in similar::capture_diff_slices(similar::Algorithm::Myers, &written_keys, &keys)
-        {
-            let (_, old, new) = change.as_tag_tuple();
-            // A line that was rewritten, as by `%` or `format`, stays where it was.
-            for (old, new) in old.zip(new) {
-                origins[new] = Some(&written[old]);
-            }
-        }
-        let definition = self
-            .outline
-            .definition(&docstring.name)
-            .map(|found| found.first_line);
-        let mut number = written
-            .first()
-            .map(|line| line.number)
-            .or(definition)
-            .unwrap_or(1);
-        let has_source = !self.outline.literals.is_empty() || definition.is_some();
-        let indent = |text: &str| {
-            text.chars()
-                .take_while(|blank| blank.is_whitespace())
-                .count()
+        let essences: Vec<_> = texts.iter().map(|text| essence(text)).collect();
+        let written: &[ValueLine] = match self.best_literal(&docstring.name, &essences) {
+            Some(literal) => &literal.lines,
+            None => &[],
         };
-        let lines = texts
-            .iter()
-            .zip(origins)
-            .zip(1..)
-            .map(|((text, origin), own_number)| {
-                let Some(origin) = origin else {
-                    let elsewhere = self.only_place_of(text).unwrap_or(number);
-                    return self.line(text, if has_source { elsewhere } else { own_number }, 0);
-                };
-                number = origin.number;
-                let line = self.line(text, number, origin.column + indent(&origin.text));
-                line.with_indent(line.text, indent(text))
-            });
-        self.cleaned(lines.collect())
+        let definition = self.outline.definition(&docstring.name);
+        let has_places = !self.outline.literals.is_empty() || definition.is_some();
+        // A line that is written nowhere is put on the last one that is.
+        let mut last_number = match written.first() {
+            Some(line) => line.number,
+            None => definition.map_or(1, |definition| definition.first_line),
+        };
+
+        let mut lines = Vec::with_capacity(texts.len());
+        for (text, origin) in texts.into_iter().zip(origins(written, &essences)) {
+            let line = if let Some(origin) = origin {
+                last_number = origin.number;
+                let column = origin.column + leading_blanks(&origin.text);
+                let line = self.line(text, origin.number, column);
+                line.with_indent(line.text, leading_blanks(text))
+            } else if has_places {
+                self.line(text, self.only_place_of(text).unwrap_or(last_number), 0)
+            } else {
+                self.line(text, lines.len() as u32 + 1, 0)
+            };
+            lines.push(line);
+        }
+        self.cleaned(lines)
     }
 
-    /// The line of a prompt that another literal holds, as when a docstring is put together from parts.
+    /// The line of a prompt that one other literal holds, as when a docstring is made from parts.
     fn only_place_of(&self, text: &str) -> Option<u32> {
-        let [(_, number)] = self.by_prompt.get(&essence(text))?[..] else {
-            return None;
-        };
-        Some(number)
+        match self.by_prompt.get(&essence(text))?.as_slice() {
+            [only] => Some(only.line_number),
+            _ => None,
+        }
     }
 
     /// The literal that shares the most lines with the docstring; its owner's, in a tie.
-    fn best_literal(&self, name: &str, keys: &[String]) -> Option<&Literal> {
-        let owned = self.by_owner.get(name).map_or(&[][..], Vec::as_slice);
-        let rarest = keys
+    fn best_literal(&self, name: &str, essences: &[String]) -> Option<&Literal> {
+        let literals = &self.outline.literals;
+        let holders_of_rarest_prompt = essences
             .iter()
-            .filter_map(|key| self.by_prompt.get(key))
+            .filter_map(|essence| self.by_prompt.get(essence))
             .min_by_key(|holders| holders.len());
-        let wanted: std::collections::HashSet<_> =
-            keys.iter().filter(|key| !key.is_empty()).collect();
-        let others = rarest.map_or(&[][..], Vec::as_slice).iter().take(64).rev();
-        let others = others.map(|(index, _)| &self.outline.literals[*index]);
-        // A literal many times as long cannot be the source, and would be read again for every docstring.
-        let others = others.filter(|literal| literal.lines.len() <= 8 * keys.len() + 200);
-        others
-            .chain(owned.iter().map(|index| &self.outline.literals[*index]))
-            .max_by_key(|literal| {
-                let written: Vec<_> = literal
-                    .lines
-                    .iter()
-                    .map(|line| essence(&line.text))
-                    .collect();
-                let shared = written.iter().filter(|key| wanted.contains(key)).count() as isize;
-                let foreign =
-                    written.iter().filter(|key| !key.is_empty()).count() as isize - shared;
-                2 * shared - foreign
-            })
+        let mut candidates = Vec::new();
+        if let Some(holders) = holders_of_rarest_prompt {
+            let first_holders = holders.iter().take(MAX_CANDIDATES);
+            // The last candidate wins a tie, so the earliest in the file goes last.
+            candidates.extend(first_holders.rev().map(|holder| &literals[holder.literal]));
+        }
+        // One many times as long cannot be the origin, and would be read again for every docstring.
+        candidates.retain(|literal| literal.lines.len() <= 8 * essences.len() + 200);
+        if let Some(owned) = self.by_owner.get(name) {
+            candidates.extend(owned.iter().map(|&index| &literals[index]));
+        }
+        let in_docstring = essences.iter().collect();
+        candidates
+            .into_iter()
+            .max_by_key(|literal| likeness(literal, &in_docstring))
     }
 
     fn line(&self, text: &str, number: u32, column: usize) -> Line<'a> {
-        Line::new(
-            self.sources.keep(text.to_owned()),
-            self.path,
-            number,
-            column,
-        )
+        Line::new(self.texts.keep(text.to_owned()), self.path, number, column)
     }
 
     /// Dedents as `inspect.cleandoc` does.
     fn cleaned(&self, mut lines: Vec<Line<'a>>) -> Vec<Line<'a>> {
+        for line in &mut lines {
+            *line = self.texts.expand_indent(*line);
+        }
+        match lines.as_mut_slice() {
+            // Text right after the quotes has no indentation to compare.
+            [first, rest @ ..] if first.indent() <= 1 => {
+                *first = first.trim_start();
+                dedent(rest);
+            }
+            // A backslash after the quotes has moved the first line down.
+            all => dedent(all),
+        }
         lines
-            .iter_mut()
-            .for_each(|line| *line = self.sources.expand_indent(*line));
-        // Text right after the quotes has no indentation to compare, unless a backslash moved it down.
-        let moved_down = lines.first().is_some_and(|first| first.indent() > 1);
-        let skipped = usize::from(!moved_down).min(lines.len());
-        lines[..skipped]
-            .iter_mut()
-            .for_each(|first| *first = first.trim_start());
-        dedent(&mut lines[skipped..]);
-        lines
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_changed_docstring_keeps_the_lines_of_its_literal() {
+        let module = "def f():\n    \"\"\"Hello, %s.\n\n    >>> f()\n    1\n    \"\"\"\n";
+        let texts = Texts::default();
+        let file = PythonFile::new(&texts, Path::new("m.py"), module);
+        let lines = file.locate(&Docstring {
+            name: "f".to_owned(),
+            text: "Hello, you.\n\nAdded.\n>>> f()\n1".to_owned(),
+            skip: None,
+        });
+        let numbers: Vec<_> = lines.iter().map(|line| line.number).collect();
+        assert_eq!(numbers, [2, 3, 3, 4, 5]);
+        assert_eq!(lines[3].place().column, 5);
     }
 }

@@ -1,7 +1,6 @@
 //! Code fences and their info strings, in Markdown and in docstrings.
 
-use super::{Block, Form, Scanner, is_python};
-use crate::text::Line;
+use super::item::is_python;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Fence {
@@ -13,113 +12,120 @@ impl Fence {
     /// The run of three or more backticks, tildes or colons that `text` starts with.
     pub fn starting(text: &str) -> Option<Self> {
         let text = text.trim_start();
-        let mark = text
-            .chars()
-            .next()
-            .filter(|mark| matches!(mark, '`' | '~' | ':'))?;
+        let mark @ ('`' | '~' | ':') = text.chars().next()? else {
+            return None;
+        };
         let length = text.len() - text.trim_start_matches(mark).len();
-        (length >= 3).then_some(Self { mark, length })
+        if length < 3 {
+            return None;
+        }
+        Some(Self { mark, length })
     }
 
     /// Outside Markdown, a bare row of tildes or many backticks is more likely a title's underline.
     pub fn opened_in_text(text: &str) -> Option<Self> {
         let fence = Self::starting(text)?;
-        let info = text.trim()[fence.length..].trim();
+        let info = fence.info(text);
         let opens = match fence.mark {
             '`' => !info.contains('`') && (fence.length == 3 || !info.is_empty()),
             '~' => !info.is_empty() && !info.contains('~'),
             _ => false,
         };
-        opens.then_some(fence)
+        if opens { Some(fence) } else { None }
     }
 
     pub fn is_closed_by(self, text: &str) -> bool {
         let text = text.trim();
         text.len() >= self.length && text.chars().all(|character| character == self.mark)
     }
+
+    /// What follows the marks on `opening`, the line that this fence was found on.
+    pub(super) fn info(self, opening: &str) -> &str {
+        opening.trim()[self.length..].trim()
+    }
 }
 
 pub fn opens_python(line: &str) -> bool {
-    let line = line.trim_start();
-    Fence::starting(line)
-        .is_some_and(|fence| is_python(&split_info(line[fence.length..].trim()).0.to_lowercase()))
+    let Some(fence) = Fence::starting(line) else {
+        return false;
+    };
+    let (language, _) = split_info(fence.info(line));
+    is_python(&language.to_lowercase())
 }
 
 /// The language and the other attributes of an info string.
-fn split_info(info: &str) -> (&str, &str) {
-    let is_separator = |character: char| character.is_whitespace() || ",{}:=[".contains(character);
-    if let Some(attributes) = info.strip_prefix('{') {
-        let mut words = attributes
-            .split(is_separator)
-            .filter(|word| !word.is_empty());
-        let mut classes = words.clone().filter_map(|word| word.strip_prefix('.'));
-        let class = classes
-            .clone()
-            .find(|class| is_python(&class.to_lowercase()))
-            .or(classes.next());
-        return (class.or(words.next()).unwrap_or(""), attributes);
+pub(super) fn split_info(info: &str) -> (&str, &str) {
+    match info.strip_prefix('{') {
+        Some(attributes) => (language_among(attributes).unwrap_or_default(), attributes),
+        None => info.split_at(info.find(is_separator).unwrap_or(info.len())),
     }
-    info.split_at(info.find(is_separator).unwrap_or(info.len()))
+}
+
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || ",{}:=[".contains(character)
+}
+
+/// In `{.python .numberLines}`: a Python class, or else the first class, or else the first word.
+fn language_among(attributes: &str) -> Option<&str> {
+    let words = || {
+        attributes
+            .split(is_separator)
+            .filter(|word| !word.is_empty())
+    };
+    let classes = || words().filter_map(|word| word.strip_prefix('.'));
+    classes()
+        .find(|class| is_python(&class.to_lowercase()))
+        .or_else(|| classes().next())
+        .or_else(|| words().next())
 }
 
 /// The name and argument of a MyST directive's info string, `{name} argument`.
-fn split_directive(info: &str) -> Option<(&str, &str)> {
+pub(super) fn split_directive(info: &str) -> Option<(&str, &str)> {
     let (name, argument) = info.strip_prefix('{')?.split_once('}')?;
     let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic())
         && name
             .chars()
             .all(|character| character.is_alphanumeric() || "-_:".contains(character));
-    // Quarto writes languages in braces.
-    (is_name && !matches!(name, "python" | "py" | "r" | "bash" | "julia"))
-        .then_some((name, argument.trim()))
+    let is_quarto_language = matches!(name, "python" | "py" | "r" | "bash" | "julia");
+    if !is_name || is_quarto_language {
+        return None;
+    }
+    Some((name, argument.trim()))
 }
 
-impl<'a> Scanner<'a> {
-    /// `opening` starts at the fence's first mark.
-    pub(super) fn fenced(&mut self, opening: Line<'a>, mut lines: Vec<Line<'a>>) {
-        let Some(fence) = Fence::starting(opening.text) else {
-            return;
-        };
-        let info = opening.text.trim()[fence.length..].trim();
-        if let Some((name, argument)) = split_directive(info).filter(|_| !self.in_indented_code) {
-            return self.myst_directive(opening, name, argument, lines);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_info_string_tells_the_language() {
+        let cases = [
+            ("python", "python"),
+            ("py title=\"a\"", "py"),
+            ("python,ignore", "python"),
+            ("python{1,3}", "python"),
+            ("{python}", "python"),
+            ("{.numberLines .python}", "python"),
+            ("{ .yaml .annotate }", "yaml"),
+            ("", ""),
+        ];
+        for (info, language) in cases {
+            assert_eq!(split_info(info).0, language, "{info}");
         }
-        let (language, attributes) = split_info(info);
-        self.reveal_hidden_lines(language, attributes, &mut lines);
-        let form = if self.in_indented_code {
-            Form::ShownFence
-        } else {
-            Form::Fence
-        };
-        self.block(Block {
-            language: language.to_lowercase(),
-            attributes,
-            ..Block::new(opening, form, lines)
-        });
     }
 
-    /// mdBook hides lines that start with a prefix. They run, without it.
-    fn reveal_hidden_lines(&self, language: &str, attributes: &str, lines: &mut [Line<'a>]) {
-        let own = attributes
-            .split([',', ' ', '\t'])
-            .find_map(|word| word.strip_prefix("hidelines="));
-        let from_book = || {
-            self.context
-                .book_hidelines
-                .as_ref()?
-                .get(language)
-                .map(String::as_str)
-        };
-        let Some(prefix) = own.or_else(from_book).filter(|prefix| !prefix.is_empty()) else {
-            return;
-        };
-        for line in lines {
-            let content = line.trim_start();
-            if let Some(code) = content.text.strip_prefix(prefix) {
-                let indent = &line.text[..line.text.len() - content.text.len()];
-                let text = self.sources.keep(format!("{indent}{code}"));
-                *line = content.skip(prefix.len()).with_indent(text, indent.len());
-            }
+    #[test]
+    fn an_underline_or_inline_code_opens_no_fence_in_text() {
+        let cases = [
+            ("```", true),
+            ("````py", true),
+            ("~~~py", true),
+            ("`````", false),
+            ("~~~", false),
+            ("```code``` in a sentence", false),
+        ];
+        for (text, opens) in cases {
+            assert_eq!(Fence::opened_in_text(text).is_some(), opens, "{text}");
         }
     }
 }

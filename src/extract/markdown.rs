@@ -1,115 +1,24 @@
-//! Markdown: CommonMark's blocks, and the containers and comments of MkDocs, MyST and MDX.
-
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
+//! Markdown: goes through CommonMark's blocks, and hands the lines between to `markdown_prose`.
 
 use super::fence::Fence;
-use super::markdown_leaves::{Kind, Leaf, Leaves};
+use super::front_matter;
+use super::item::{Block, Form, Item};
+use super::markdown_leaves::{Leaf, LeafKind, Leaves};
 use super::plain::is_prompt;
-use super::{Block, Form, Item, Scanner, end_of};
+use super::scanner::Scanner;
 use crate::paths;
 use crate::text::{Line, dedent};
 
 /// Each level of nesting holds a copy of its body, so depth alone does not bound memory.
 const MAX_NESTED_BYTES: usize = 256 << 20;
 
-/// The quote marks, list marks and indentation before a line's own text.
-struct Margin {
-    length: usize,
-    /// What the following lines of the same container start with.
-    continued: String,
-}
-
-impl Margin {
-    fn of(text: &str) -> Self {
-        static MARKS: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r"^(?:[ \t]|>[ \t]|>$|[-+*:][ \t]|\d{1,9}[.)][ \t])*").expect("valid")
-        });
-        let has_marks =
-            text.starts_with(|first: char| " \t>-+*:".contains(first) || first.is_ascii_digit());
-        let marks = if has_marks {
-            MARKS.find(text).map_or("", |found| found.as_str())
-        } else {
-            ""
-        };
-        Self {
-            length: marks.len(),
-            continued: marks.replace(|mark| !matches!(mark, '>' | '\t'), " "),
-        }
-    }
-
-    /// The line inside the container, or `None` if the container has ended.
-    fn strip<'a>(&self, line: Line<'a>) -> Option<Line<'a>> {
-        (line.text.starts_with(&self.continued)
-            || line.text.trim_end() == self.continued.trim_end()
-            || line.is_blank() && !self.continued.contains('>'))
-        .then(|| line.skip(self.continued.len()))
-    }
-
-    fn following<'a>(&self, lines: &[Line<'a>]) -> impl Iterator<Item = Line<'a>> {
-        lines.iter().map_while(|line| self.strip(*line))
-    }
-}
-
-fn is_mdx(line: Line<'_>) -> bool {
+pub(super) fn is_mdx(line: Line<'_>) -> bool {
     paths::extension(line.path) == "mdx"
-}
-
-fn opens_mkdocs_body(text: &str) -> bool {
-    static OPENER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"^(?:(?:!!!|\?\?\?\+?) ?[\w"]|===[+!]{0,2} +["'])"#).expect("valid")
-    });
-    text.starts_with(['!', '?', '=']) && OPENER.is_match(text)
-}
-
-/// The lines in a fence, and how many they are with the closing one.
-fn fence_body<'a>(
-    fence: Fence,
-    following: impl Iterator<Item = Line<'a>>,
-) -> (Vec<Line<'a>>, usize) {
-    let mut closed = false;
-    let body: Vec<_> = following
-        .take_while(|line| {
-            closed = line.indent() < 4 && fence.is_closed_by(line.text);
-            !closed
-        })
-        .collect();
-    let used = body.len() + usize::from(closed);
-    (body, used)
-}
-
-fn front_matter_length(lines: &[Line<'_>]) -> usize {
-    let Some(mark @ ("---" | "+++")) = lines.first().map(|line| line.text.trim_end()) else {
-        return 0;
-    };
-    let end = end_of(lines, 1, |line| {
-        [mark, "..."].contains(&line.text.trim_end())
-    });
-    // Between two rules there may be a page's text instead. Front matter starts with a key, and has no fence.
-    let body = &lines[1..end];
-    let first = body
-        .iter()
-        .find(|line| !line.is_blank() && !line.text.starts_with('#'));
-    let is_toml = mark == "+++"
-        && first.is_some_and(|line| line.text.contains('=') || line.text.starts_with('['));
-    let is_data = first.is_none_or(|line| line.text.contains([':', '=', '[']))
-        && (is_toml
-            || !body
-                .iter()
-                .any(|line| line.indent() == 0 && Fence::starting(line.text).is_some()));
-    let is_page =
-        body.first().is_some_and(Line::is_blank) && body.iter().any(|line| is_prompt(line.text));
-    if end < lines.len() && is_data && !is_page {
-        end + 1
-    } else {
-        0
-    }
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn markdown_page(&mut self, mut lines: Vec<Line<'a>>) {
-        lines.drain(..front_matter_length(&lines));
+        lines.drain(..front_matter::length(&lines));
         let lines = self.expand_links(lines);
         self.markdown(&lines);
     }
@@ -121,7 +30,8 @@ impl<'a> Scanner<'a> {
                 "the blocks nested here pass the limit of {} MiB",
                 MAX_NESTED_BYTES >> 20
             );
-            return self.problems.push(opening.problem(message));
+            self.problems.push(opening.problem(message));
+            return;
         }
         self.nested_bytes += bytes;
         self.nested(opening, |scanner| scanner.markdown(lines));
@@ -129,10 +39,10 @@ impl<'a> Scanner<'a> {
     }
 
     fn markdown(&mut self, lines: &[Line<'a>]) {
-        let mut index = self.markdown_until_misread(lines, Leaves::of_all(lines, self.sources));
+        let mut index = self.markdown_until_misread(lines, Leaves::of_all(lines, self.texts));
         while index < lines.len() {
             let rest = &lines[index..];
-            index += self.markdown_until_misread(rest, Leaves::on_demand(rest, self.sources));
+            index += self.markdown_until_misread(rest, Leaves::on_demand(rest, self.texts));
         }
     }
 
@@ -141,46 +51,49 @@ impl<'a> Scanner<'a> {
     fn markdown_until_misread(&mut self, lines: &[Line<'a>], mut leaves: Leaves<'_, 'a>) -> usize {
         let mut index = 0;
         while let Some(&line) = lines.get(index) {
-            leaves.reach(index);
+            leaves.parse_through(index);
             while let Some(passed) = leaves.next_if(|leaf| leaf.span.start < index) {
-                if passed.span.end > index && matches!(passed.kind, Kind::Fence | Kind::Html) {
+                if passed.span.end > index
+                    && matches!(passed.kind, LeafKind::Fence | LeafKind::Html)
+                {
                     return index;
                 }
             }
-            let prose = |leaf: &Leaf<'a>| is_prompt(&line.text[..leaf.offset.min(line.text.len())]);
-            index = match leaves.next_if(|leaf| leaf.span.start == index && !prose(leaf)) {
-                Some(leaf) if leaf.kind == Kind::Heading => {
-                    let (next, title) = (
-                        self.outside_leaves(lines, index),
-                        line.skip(leaf.offset).text,
-                    );
-                    if next == index + 1 {
-                        self.items.push(Item::Heading(
-                            title.trim_matches(['#', ' ', '\t']).to_owned(),
-                        ));
-                    }
-                    next
-                }
-                Some(leaf) => {
-                    let end = leaf.span.end;
-                    self.leaf(line, leaf);
-                    end
-                }
-                None => self.outside_leaves(lines, index),
+            let starts_here = |leaf: &Leaf<'a>| {
+                // CommonMark takes `>>> # text` for a heading inside three quotes.
+                let before = &line.text[..leaf.offset.min(line.text.len())];
+                leaf.span.start == index && !is_prompt(before)
+            };
+            index += match leaves.next_if(starts_here) {
+                Some(leaf) => self.leaf(&lines[index..], leaf),
+                None => self.markdown_prose(&lines[index..]),
             };
         }
         lines.len()
     }
 
-    fn leaf(&mut self, first: Line<'a>, leaf: Leaf<'a>) {
-        let opening = first.skip(leaf.offset).trim_start();
+    /// Reads the leaf that `lines` starts with, and returns how many lines it took.
+    fn leaf(&mut self, lines: &[Line<'a>], leaf: Leaf<'a>) -> usize {
+        let start = lines[0].skip(leaf.offset);
+        let opening = start.trim_start();
         match leaf.kind {
-            Kind::Fence => self.fenced(opening, leaf.content),
-            Kind::Indented => self.indented_code(opening, leaf.content),
-            Kind::Html => self.html_comments(&leaf.content),
-            Kind::TooDeep => self.too_deep(opening),
-            Kind::Heading => {}
+            LeafKind::Fence => self.fenced_block(opening, leaf.content),
+            LeafKind::Indented => self.indented_code(opening, leaf.content),
+            LeafKind::Html => self.html_comments(&leaf.content),
+            LeafKind::TooDeep => self.report_too_deep(opening),
+            LeafKind::Heading => return self.heading(lines, start.text),
         }
+        leaf.span.len()
+    }
+
+    /// What is underlined to CommonMark may be the start of a container with a `---` in it.
+    fn heading(&mut self, lines: &[Line<'a>], text: &str) -> usize {
+        let length = self.markdown_prose(lines);
+        if length == 1 {
+            let title = text.trim_matches(['#', ' ', '\t']);
+            self.items.push(Item::Heading(title.to_owned()));
+        }
+        length
     }
 
     fn indented_code(&mut self, opening: Line<'a>, mut lines: Vec<Line<'a>>) {
@@ -189,162 +102,78 @@ impl<'a> Scanner<'a> {
             .any(|line| Fence::opened_in_text(line.text).is_some());
         let starts_transcript = is_prompt(opening.text) || opening.text.starts_with("$ ");
         if !holds_fence || starts_transcript {
-            return self.block(Block::new(opening, Form::Literal, lines));
+            self.add_block(Block::new(opening, Form::Literal, lines));
+            return;
         }
         dedent(&mut lines);
-        self.indented(opening, |scanner| scanner.markdown_nested(opening, &lines));
+        self.inside_indented_code(opening, |scanner| scanner.markdown_nested(opening, &lines));
     }
 
-    fn indented(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
+    pub(super) fn inside_indented_code(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
+        let outer = self.in_indented_code;
         // MDX has no indented code.
-        let outer = std::mem::replace(&mut self.in_indented_code, !is_mdx(opening));
+        self.in_indented_code = !is_mdx(opening);
         scan(self);
         self.in_indented_code = outer;
     }
+}
 
-    pub(super) fn html_comments(&mut self, lines: &[Line<'a>]) {
-        let mut open: Option<Vec<Line<'a>>> = None;
-        let mut outside = Vec::new();
-        for &line in lines {
-            let mut rest = line;
-            loop {
-                let Some(comment) = &mut open else {
-                    let Some(start) = rest.text.find("<!--") else {
-                        break outside.push(rest);
-                    };
-                    rest = rest.skip(start + "<!--".len());
-                    open = Some(Vec::new());
-                    continue;
-                };
-                let Some(end) = rest.text.find("-->") else {
-                    break comment.push(rest);
-                };
-                comment.push(rest.with_text(rest.text[..end].trim_end_matches('-').trim_end()));
-                self.comment(open.take());
-                rest = rest.skip(end + "-->".len());
-            }
-        }
-        self.comment(open);
-        if outside.iter().any(|line| is_prompt(line.text)) {
-            self.block(Block::new(outside[0], Form::MarkdownProse, outside));
-        }
+#[cfg(test)]
+mod tests {
+    use crate::extract::testing::assert_items;
+
+    #[test]
+    fn finds_code_at_any_depth() {
+        assert_items(
+            "a.md",
+            &[
+                (
+                    "# Title\n```Python\nx\n```",
+                    &["Heading: Title", "3:1 Fence python: x"],
+                ),
+                ("- a\n\n  > ~~~py\n  > x\n  > ~~~", &["4:5 Fence py: x"]),
+                ("term\n: ```py\n  x\n  ```", &["3:3 Fence py: x"]),
+                ("<details>\n```py\nx\n```\n</details>", &["3:1 Fence py: x"]),
+                (
+                    "!!! note\n\n    ```py\n    x\n    ```",
+                    &["4:5 Fence py: x"],
+                ),
+                (":::{note}\n```py\nx\n```\n:::", &["3:1 Fence py: x"]),
+                (
+                    "````md\n```py\nx\n```\n````",
+                    &["2:1 Fence md: ```py|x|```"],
+                ),
+                ("    >>> 1\n    1", &["1:5 Literal: >>> 1|1"]),
+                ("    ```py\n    x\n    ```", &["2:5 ShownFence py: x"]),
+                (">>> 1\n1\n\ntext", &["1:1 MarkdownProse: >>> 1|1"]),
+                ("```py,hidelines=~\n~x\ny\n```", &["2:2 Fence py: x|y"]),
+            ],
+        );
     }
 
-    fn comment(&mut self, lines: Option<Vec<Line<'a>>>) {
-        match lines {
-            Some(lines) if !self.in_indented_code => self.items.push(Item::Comment(lines)),
-            // Indented code shows a comment as it stands, so it holds no marker.
-            Some(lines) if lines.iter().any(|line| is_prompt(line.text)) => {
-                self.block(Block::new(lines[0], Form::Literal, lines))
-            }
-            _ => {}
-        }
+    #[test]
+    fn finds_comments() {
+        assert_items(
+            "a.md",
+            &[
+                ("<!-- a\nb --> <!-- c -->", &["Comment: a|b", "Comment: c"]),
+                (
+                    "% a\n% docheck: skip",
+                    &["Comment: a", "Comment: docheck: skip"],
+                ),
+                ("{/* a */}", &["Comment: a"]),
+            ],
+        );
     }
 
-    /// Reads what CommonMark takes for prose. Returns the next line's index.
-    fn outside_leaves(&mut self, lines: &[Line<'a>], index: usize) -> usize {
-        let margin = Margin::of(lines[index].text);
-        let opening = lines[index].skip(margin.length);
-        let following = margin.following(&lines[index + 1..]);
-        let text = opening.text;
-        let used = if text.starts_with(">>> ") {
-            let ends =
-                |line: &Line<'a>| line.is_blank() || Fence::opened_in_text(line.text).is_some();
-            let run: Vec<_> = std::iter::once(opening)
-                .chain(following.take_while(|line| !ends(line)))
-                .collect();
-            let used = run.len() - 1;
-            self.block(Block::new(opening, Form::MarkdownProse, run));
-            used
-        } else if opens_mkdocs_body(text) {
-            self.mkdocs_body(opening, following)
-        } else if let Some(fence) =
-            Fence::starting(text).filter(|fence| fence.mark == ':' && !self.in_indented_code)
-        {
-            self.colon_fence(opening, fence, following)
-        } else if let Some(fence) = Fence::opened_in_text(text) {
-            // Indented too far to interrupt a paragraph, as under `<TabItem>`.
-            let (body, used) = fence_body(fence, following);
-            self.indented(opening, |scanner| scanner.fenced(opening, body));
-            used
-        } else if text.starts_with('%') {
-            self.percent_comment(opening, following)
-        } else if text.starts_with("{/*") {
-            self.mdx_comment(opening, following)
-        } else {
-            0
-        };
-        index + 1 + used
-    }
-
-    fn mkdocs_body(
-        &mut self,
-        opening: Line<'a>,
-        following: impl Iterator<Item = Line<'a>>,
-    ) -> usize {
-        let body: Vec<_> = following
-            .map_while(|line| match line.text {
-                text if text.starts_with('\t') => Some(line.skip(1)),
-                text => (text.starts_with("    ") || line.is_blank()).then(|| line.skip(4)),
-            })
-            .collect();
-        self.markdown_nested(opening, &body);
-        body.len()
-    }
-
-    fn colon_fence(
-        &mut self,
-        opening: Line<'a>,
-        fence: Fence,
-        following: impl Iterator<Item = Line<'a>>,
-    ) -> usize {
-        // Without a `{name}` it is another tool's container, whose body CommonMark reads well enough.
-        if !opening.text[fence.length..].trim_start().starts_with('{')
-            || opening.text.contains("{.")
-        {
-            return 0;
-        }
-        let (body, used) = fence_body(fence, following);
-        self.fenced(opening, body);
-        used
-    }
-
-    fn mdx_comment(
-        &mut self,
-        opening: Line<'a>,
-        following: impl Iterator<Item = Line<'a>>,
-    ) -> usize {
-        // Outside MDX nothing makes the writer close it, so it ends with its line.
-        let following = following.take(if is_mdx(opening) { usize::MAX } else { 0 });
-        let mut comment = Vec::new();
-        for line in std::iter::once(opening.skip("{/*".len())).chain(following) {
-            let end = line.text.find("*/");
-            comment.push(line.with_text(&line.text[..end.unwrap_or(line.text.len())]));
-            if end.is_some() {
-                break;
-            }
-        }
-        let used = comment.len() - 1;
-        self.comment(Some(comment));
-        used
-    }
-
-    fn percent_comment(
-        &mut self,
-        opening: Line<'a>,
-        following: impl Iterator<Item = Line<'a>>,
-    ) -> usize {
-        let continues = |line: &Line<'a>| {
-            line.text
-                .strip_prefix('%')
-                .is_some_and(|rest| !rest.trim_start().starts_with("docheck"))
-        };
-        let comment: Vec<_> = std::iter::once(opening)
-            .chain(following.take_while(continues))
-            .map(|line| line.skip(1))
-            .collect();
-        let used = comment.len() - 1;
-        self.comment(Some(comment));
-        used
+    #[test]
+    fn passes_over_front_matter_but_not_text_between_rules() {
+        assert_items(
+            "a.md",
+            &[
+                ("---\na: |\n  ```py\n  x\n  ```\n---", &[]),
+                ("---\n```py\nx = 1\n```\n---", &["3:1 Fence py: x = 1"]),
+            ],
+        );
     }
 }

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
-use super::MAX_NESTING;
+use super::scanner::MAX_NESTING;
 use crate::text::{Line, Texts};
 
+/// A block of CommonMark's that holds no other block.
 pub struct Leaf<'a> {
-    pub kind: Kind,
+    pub kind: LeafKind,
     /// Indices of the lines that it covers.
     pub span: Range<usize>,
     /// The byte of its first line at which it starts.
@@ -19,7 +20,7 @@ pub struct Leaf<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum LeafKind {
     Fence,
     Indented,
     Html,
@@ -27,9 +28,11 @@ pub enum Kind {
     TooDeep,
 }
 
+/// The lines, and the one text that the parser sees in their place.
 struct Page<'l, 'a> {
     lines: &'l [Line<'a>],
     text: String,
+    /// The byte of `text` at which each line starts.
     starts: Vec<usize>,
 }
 
@@ -38,26 +41,32 @@ const RAW_TEXT_TAGS: [&str; 8] = [
     "pre", "script", "style", "textarea", "PRE", "SCRIPT", "STYLE", "TEXTAREA",
 ];
 
-/// A byte that the parser must see as another, where CommonMark would miss a fence that other renderers show.
+/// Where CommonMark would miss a fence that other renderers show: a byte of the line, and what
+/// the parser must see in its place.
 fn disguise(text: &str) -> Option<(usize, &'static str)> {
-    let own =
+    let content =
         text.trim_start_matches(|mark: char| " \t>-+*.)".contains(mark) || mark.is_ascii_digit());
-    let at = text.len() - own.len();
+    let start = text.len() - content.len();
     // A definition holds blocks as a list item does.
-    if own.starts_with(": ") || own.starts_with(":\t") {
-        return Some((at, "-"));
+    if content.starts_with(": ") || content.starts_with(":\t") {
+        return Some((start, "-"));
     }
     // A fence right under `<details>` is HTML to CommonMark, and code to MkDocs and MDX.
-    let name = own
-        .strip_prefix('<')?
-        .trim_start_matches('/')
-        .split([' ', '\t', '>'])
-        .next()?;
-    let closes_itself = own
+    let tag = content.strip_prefix('<')?;
+    if holds_raw_text(tag) {
+        return None;
+    }
+    Some((start, "x"))
+}
+
+/// `tag` is the text after a `<`.
+fn holds_raw_text(tag: &str) -> bool {
+    let mut words = tag.trim_start_matches('/').split([' ', '\t', '>']);
+    let name = words.next().unwrap_or_default();
+    let closes_itself = tag
         .split_once('>')
-        .is_some_and(|(tag, _)| tag.ends_with('/'));
-    let holds_raw_text = name.starts_with("!--") || RAW_TEXT_TAGS.contains(&name) && !closes_itself;
-    (!holds_raw_text).then_some((at, "x"))
+        .is_some_and(|(inside, _)| inside.ends_with('/'));
+    name.starts_with("!--") || (RAW_TEXT_TAGS.contains(&name) && !closes_itself)
 }
 
 impl<'l, 'a> Page<'l, 'a> {
@@ -88,20 +97,21 @@ impl<'l, 'a> Page<'l, 'a> {
         }
     }
 
+    /// The index of the line that holds a byte of the text.
     fn index_of(&self, offset: usize) -> usize {
         self.starts
             .partition_point(|start| *start <= offset)
             .saturating_sub(1)
     }
 
-    fn leaf(&self, kind: Kind, range: &Range<usize>) -> Leaf<'a> {
-        let first = self.index_of(range.start);
+    fn leaf(&self, kind: LeafKind, range: &Range<usize>) -> Leaf<'a> {
         // A block's range may run on into the next line's indentation.
         let length = self.text[range.clone()].trim_end_matches([' ', '\t']).len();
-        let span = first..self.index_of(range.start + length.max(1) - 1) + 1;
+        let first = self.index_of(range.start);
+        let last = self.index_of(range.start + length.saturating_sub(1));
         Leaf {
             kind,
-            span,
+            span: first..last + 1,
             offset: range.start - self.starts[first],
             content: Vec::new(),
         }
@@ -116,112 +126,118 @@ impl<'l, 'a> Page<'l, 'a> {
 /// The leaves of some lines, in order.
 pub struct Leaves<'l, 'a> {
     lines: &'l [Line<'a>],
-    sources: &'a Texts<'a>,
+    texts: &'a Texts<'a>,
     /// How many of the lines have been parsed.
     parsed: usize,
+    /// How many leaves have been handed out.
     taken: usize,
     waiting: VecDeque<Leaf<'a>>,
 }
 
 impl<'l, 'a> Leaves<'l, 'a> {
-    pub fn of_all(lines: &'l [Line<'a>], sources: &'a Texts<'a>) -> Self {
+    pub fn of_all(lines: &'l [Line<'a>], texts: &'a Texts<'a>) -> Self {
         Self {
             parsed: lines.len(),
-            waiting: leaves(lines, sources).into(),
-            ..Self::on_demand(lines, sources)
+            waiting: leaves(lines, texts).into(),
+            ..Self::on_demand(lines, texts)
         }
     }
 
-    /// Parses ever longer beginnings, so that a reader who gives up early has not paid for all the lines.
-    pub fn on_demand(lines: &'l [Line<'a>], sources: &'a Texts<'a>) -> Self {
+    /// Parses ever longer beginnings, so that a reader who stops early has not paid for the rest.
+    pub fn on_demand(lines: &'l [Line<'a>], texts: &'a Texts<'a>) -> Self {
         Self {
             lines,
-            sources,
+            texts,
             parsed: 0,
             taken: 0,
             waiting: VecDeque::new(),
         }
     }
 
-    /// Makes the leaves known that start up to line `index`, and the whole of one that starts on it.
-    pub fn reach(&mut self, index: usize) {
-        const LOOKAHEAD: usize = 32;
-        while self.parsed < self.lines.len()
-            && (self.parsed <= index + LOOKAHEAD
-                || self
-                    .waiting
-                    .back()
-                    .is_some_and(|last| last.span.start == index))
-        {
-            self.parsed = self.lines.len().min(2 * self.parsed.max(index + LOOKAHEAD));
-            self.waiting = leaves(&self.lines[..self.parsed], self.sources)
-                .into_iter()
-                .skip(self.taken)
-                .collect();
+    /// Finds the leaves that start up to line `index`, and the whole of one that starts on it.
+    pub fn parse_through(&mut self, index: usize) {
+        let wanted = index + 32;
+        while self.parsed < self.lines.len() {
+            let may_be_cut_short = self
+                .waiting
+                .back()
+                .is_some_and(|last| last.span.start == index);
+            if self.parsed > wanted && !may_be_cut_short {
+                return;
+            }
+            self.parsed = self.lines.len().min(2 * self.parsed.max(wanted));
+            let found = leaves(&self.lines[..self.parsed], self.texts);
+            self.waiting = found.into_iter().skip(self.taken).collect();
         }
     }
 
-    pub fn next_if(&mut self, wanted: impl FnOnce(&Leaf<'a>) -> bool) -> Option<Leaf<'a>> {
-        self.waiting.front().filter(|leaf| wanted(leaf))?;
+    pub fn next_if(&mut self, is_wanted: impl FnOnce(&Leaf<'a>) -> bool) -> Option<Leaf<'a>> {
+        if !is_wanted(self.waiting.front()?) {
+            return None;
+        }
         self.taken += 1;
         self.waiting.pop_front()
     }
 }
 
-fn leaves<'a>(lines: &[Line<'a>], sources: &'a Texts<'a>) -> Vec<Leaf<'a>> {
+fn leaves<'a>(lines: &[Line<'a>], texts: &'a Texts<'a>) -> Vec<Leaf<'a>> {
     let page = Page::new(lines);
     let mut leaves: Vec<Leaf<'a>> = Vec::new();
     let mut open: Option<Leaf<'a>> = None;
     let mut depth = 0;
     // What is left of a tab that a container's indentation used only in part.
     let mut padding = 0;
-    for (event, range) in Parser::new_ext(&page.text, Options::ENABLE_FOOTNOTES).into_offset_iter()
-    {
+    let parser = Parser::new_ext(&page.text, Options::ENABLE_FOOTNOTES);
+    for (event, range) in parser.into_offset_iter() {
         match event {
-            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) => {
-                open = Some(page.leaf(Kind::Fence, &range))
+            Event::Start(Tag::CodeBlock(style)) => {
+                let kind = match style {
+                    CodeBlockKind::Fenced(_) => LeafKind::Fence,
+                    CodeBlockKind::Indented => LeafKind::Indented,
+                };
+                open = Some(page.leaf(kind, &range));
             }
-            Event::Start(Tag::CodeBlock(CodeBlockKind::Indented)) => {
-                open = Some(page.leaf(Kind::Indented, &range))
-            }
-            Event::Start(Tag::HtmlBlock) => open = Some(page.leaf(Kind::Html, &range)),
+            Event::Start(Tag::HtmlBlock) => open = Some(page.leaf(LeafKind::Html, &range)),
             Event::End(TagEnd::CodeBlock | TagEnd::HtmlBlock) => leaves.extend(open.take()),
-            Event::Start(Tag::Heading { .. }) => leaves.push(page.leaf(Kind::Heading, &range)),
+            Event::Start(Tag::Heading { .. }) => leaves.push(page.leaf(LeafKind::Heading, &range)),
             Event::Start(Tag::BlockQuote(_) | Tag::Item) => {
                 depth += 1;
                 if depth == MAX_NESTING + 1 {
-                    leaves.push(page.leaf(Kind::TooDeep, &range));
+                    leaves.push(page.leaf(LeafKind::TooDeep, &range));
                 }
             }
             Event::End(TagEnd::BlockQuote(_) | TagEnd::Item) => depth -= 1,
-            Event::Text(text) | Event::Html(text) => match &mut open {
-                Some(_) if range.is_empty() => padding = text.len(),
-                Some(leaf) => {
-                    for line in page.lines_in(&range) {
-                        leaf.content.push(match std::mem::take(&mut padding) {
-                            0 => line,
-                            spaces => line
-                                .with_indent(sources.keep(" ".repeat(spaces) + line.text), spaces),
-                        });
-                    }
+            Event::Text(text) | Event::Html(text) => {
+                let Some(leaf) = &mut open else { continue };
+                if range.is_empty() {
+                    padding = text.len();
+                    continue;
                 }
-                None => {}
-            },
+                for line in page.lines_in(&range) {
+                    leaf.content.push(padded(line, padding, texts));
+                    padding = 0;
+                }
+            }
             Event::InlineHtml(html) if html.starts_with("<!--") && html.contains("docheck") => {
-                let leaf = page.leaf(Kind::Html, &range);
+                let mut leaf = page.leaf(LeafKind::Html, &range);
                 // A comment's leaf takes the rest of its last line, with any other comment there.
-                if leaves
-                    .last()
-                    .is_none_or(|last| last.kind != Kind::Html || last.span.end < leaf.span.end)
-                {
-                    leaves.push(Leaf {
-                        content: page.lines_in(&range).collect(),
-                        ..leaf
-                    });
+                let is_taken = leaves.last().is_some_and(|last| {
+                    last.kind == LeafKind::Html && last.span.end >= leaf.span.end
+                });
+                if !is_taken {
+                    leaf.content.extend(page.lines_in(&range));
+                    leaves.push(leaf);
                 }
             }
             _ => {}
         }
     }
     leaves
+}
+
+fn padded<'a>(line: Line<'a>, spaces: usize, texts: &'a Texts<'a>) -> Line<'a> {
+    if spaces == 0 {
+        return line;
+    }
+    line.with_indent(texts.keep(" ".repeat(spaces) + line.text), spaces)
 }

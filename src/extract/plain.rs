@@ -1,8 +1,15 @@
 //! Plain text, read as the standard `doctest` reads it.
 
+use std::ops::Range;
+
 use super::fence::Fence;
-use super::{Block, Form, Item, Scanner, end_of};
-use crate::text::Line;
+use super::item::{Block, Form, Item};
+use super::scanner::Scanner;
+use crate::text::{Line, end_of};
+
+/// Text has no comments of its own, so any format's one-line comment may hold a marker.
+const COMMENT_MARKS: [&str; 4] = [RST_COMMENT_MARK, "<!--", "%", "#"];
+const RST_COMMENT_MARK: &str = ".. ";
 
 /// A fourth `>` makes a rule or a merge conflict's mark, not a prompt.
 pub fn is_prompt(text: &str) -> bool {
@@ -12,57 +19,55 @@ pub fn is_prompt(text: &str) -> bool {
 }
 
 /// The runs of examples: each from a prompt to a blank line or a closing fence.
-pub fn prompt_runs(lines: &[Line<'_>]) -> Vec<std::ops::Range<usize>> {
+pub fn prompt_runs(lines: &[Line<'_>]) -> Vec<Range<usize>> {
     let mut runs = Vec::new();
-    let mut open: Option<Fence> = None;
+    let mut open_fence: Option<Fence> = None;
     let mut index = 0;
     while let Some(line) = lines.get(index) {
+        let closes_fence =
+            |line: &Line<'_>| open_fence.is_some_and(|fence| fence.is_closed_by(line.text));
         if is_prompt(line.text) {
-            let closes = |line: &Line<'_>| open.is_some_and(|fence| fence.is_closed_by(line.text));
-            let end = end_of(lines, index, |line| line.is_blank() || closes(line));
+            let end = end_of(lines, index, |line| line.is_blank() || closes_fence(line));
             runs.push(index..end);
             index = end;
             continue;
         }
-        open = match open {
-            Some(fence) => (!fence.is_closed_by(line.text)).then_some(fence),
-            None => Fence::opened_in_text(line.text),
-        };
+        if closes_fence(line) {
+            open_fence = None;
+        } else if open_fence.is_none() {
+            open_fence = Fence::opened_in_text(line.text);
+        }
         index += 1;
     }
     runs
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn text_page(&mut self, lines: &[Line<'a>]) {
+    pub(super) fn text_page(&mut self, lines: Vec<Line<'a>>) {
         let mut prose_start = 0;
-        for run in prompt_runs(lines) {
-            self.text_markers(&lines[prose_start..run.start]);
+        for run in prompt_runs(&lines) {
+            self.text_comments(&lines[prose_start..run.start]);
             prose_start = run.end;
-            self.block(Block::new(
-                lines[run.start],
-                Form::Text,
-                lines[run].to_vec(),
-            ));
+            let run = &lines[run];
+            self.add_block(Block::new(run[0], Form::Text, run.to_vec()));
         }
-        self.text_markers(&lines[prose_start..]);
+        self.text_comments(&lines[prose_start..]);
     }
 
-    /// Text has no comments of its own, so any format's one-line comment may hold a marker.
-    fn text_markers(&mut self, prose: &[Line<'a>]) {
+    fn text_comments(&mut self, prose: &[Line<'a>]) {
         for (index, line) in prose.iter().enumerate() {
             let start = line.trim_start();
-            let Some(mark) = [".. ", "<!--", "%", "#"]
-                .iter()
-                .find(|mark| start.text.starts_with(**mark))
+            let Some(mark) = COMMENT_MARKS
+                .into_iter()
+                .find(|mark| start.text.starts_with(mark))
             else {
                 continue;
             };
-            let text = start.skip(mark.len()).trim_start();
-            let mut comment = vec![text.with_text(text.text.trim_end().trim_end_matches("-->"))];
-            if *mark == ".. "
-                && (text.text.starts_with("docheck") || text.text.starts_with("invisible-code"))
-            {
+            let head = start.skip(mark.len()).trim_start();
+            let mut comment = vec![head.with_text(head.text.trim_end().trim_end_matches("-->"))];
+            let may_have_body =
+                head.text.starts_with("docheck") || head.text.starts_with("invisible-code");
+            if mark == RST_COMMENT_MARK && may_have_body {
                 let end = end_of(prose, index + 1, |next| {
                     !next.is_blank() && next.indent() <= line.indent()
                 });
@@ -70,5 +75,26 @@ impl<'a> Scanner<'a> {
             }
             self.items.push(Item::Comment(comment));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::extract::testing::assert_items;
+
+    #[test]
+    fn finds_runs_of_prompts_and_comments() {
+        assert_items(
+            "a.txt",
+            &[
+                (
+                    "a\n>>> 1\n1\n\n>>> 2",
+                    &["2:1 Text: >>> 1|1", "5:1 Text: >>> 2"],
+                ),
+                ("```\n>>> 1\n1\n```", &["2:1 Text: >>> 1|1"]),
+                (">>>>>>> theirs", &[]),
+                ("# docheck: skip", &["Comment: docheck: skip"]),
+            ],
+        );
     }
 }

@@ -36,13 +36,19 @@ fn is_word_part(byte: u8) -> bool {
 
 /// No bracket can be open here. One seems to be after `f"{a["("]}"`, which is read as two strings.
 fn starts_definition(line: &[u8]) -> bool {
-    let code = &line[line
+    let indent = line
         .iter()
         .take_while(|byte| matches!(byte, b' ' | b'\t'))
-        .count()..];
+        .count();
     ["def ", "class ", "async def "]
         .iter()
-        .any(|keyword| code.starts_with(keyword.as_bytes()))
+        .any(|keyword| line[indent..].starts_with(keyword.as_bytes()))
+}
+
+/// The one or three quote marks that `text` starts with.
+pub(super) fn opening_quote(text: &str) -> &str {
+    let is_triple = text.starts_with("\"\"\"") || text.starts_with("'''");
+    if is_triple { &text[..3] } else { &text[..1] }
 }
 
 impl<'t> Lexer<'t> {
@@ -62,26 +68,38 @@ impl<'t> Lexer<'t> {
         self.at += self.rest().iter().take_while(|byte| wanted(**byte)).count();
     }
 
+    /// Skips blanks, and the line ends that do not end a logical line.
+    fn skip_blanks(&mut self) {
+        loop {
+            match self.rest() {
+                [b' ' | b'\t' | b'\x0c', ..] => self.at += 1,
+                [b'\n', next_line @ ..] if self.open_brackets > 0 => {
+                    if starts_definition(next_line) {
+                        self.open_brackets = 0;
+                        return;
+                    }
+                    self.at += 1;
+                }
+                [b'\\', b'\n', ..] => self.at += 2,
+                _ => return,
+            }
+        }
+    }
+
     fn string(&mut self) -> Kind {
-        let rest = self.rest();
-        let quote = if rest.starts_with(&[rest[0]; 3]) {
-            &rest[..3]
-        } else {
-            &rest[..1]
-        };
+        let quote = opening_quote(&self.text[self.at..]).as_bytes();
         self.at += quote.len();
         while let Some(&byte) = self.rest().first() {
             if self.rest().starts_with(quote) {
                 self.at += quote.len();
                 return Kind::String { closed: true };
             }
+            // A syntax error, which must not swallow the lines below.
             if byte == b'\n' && quote.len() == 1 {
                 return Kind::String { closed: true };
             }
-            self.at = self
-                .text
-                .len()
-                .min(self.at + if byte == b'\\' { 2 } else { 1 });
+            let length = if byte == b'\\' { 2 } else { 1 };
+            self.at = self.text.len().min(self.at + length);
         }
         Kind::String { closed: false }
     }
@@ -97,23 +115,24 @@ impl<'t> Lexer<'t> {
             Kind::Word
         }
     }
+
+    fn newline_or_symbol(&mut self, byte: u8) -> Kind {
+        self.at += 1;
+        match byte {
+            b'\n' => return Kind::Newline,
+            b'(' | b'[' | b'{' => self.open_brackets += 1,
+            b')' | b']' | b'}' => self.open_brackets = self.open_brackets.saturating_sub(1),
+            _ => {}
+        }
+        Kind::Symbol
+    }
 }
 
 impl<'t> Iterator for Lexer<'t> {
     type Item = Token<'t>;
 
     fn next(&mut self) -> Option<Token<'t>> {
-        loop {
-            match self.rest() {
-                [b' ' | b'\t' | b'\x0c', ..] => self.at += 1,
-                [b'\n', next @ ..] if self.open_brackets > 0 && starts_definition(next) => {
-                    self.open_brackets = 0
-                }
-                [b'\n', ..] if self.open_brackets > 0 => self.at += 1,
-                [b'\\', b'\n', ..] => self.at += 2,
-                _ => break,
-            }
-        }
+        self.skip_blanks();
         let start = self.at;
         let kind = match *self.rest().first()? {
             b'#' => {
@@ -122,19 +141,7 @@ impl<'t> Iterator for Lexer<'t> {
             }
             b'"' | b'\'' => self.string(),
             byte if is_word_part(byte) => self.word_or_string(),
-            byte => {
-                self.at += 1;
-                match byte {
-                    b'(' | b'[' | b'{' => self.open_brackets += 1,
-                    b')' | b']' | b'}' => self.open_brackets = self.open_brackets.saturating_sub(1),
-                    _ => {}
-                }
-                if byte == b'\n' {
-                    Kind::Newline
-                } else {
-                    Kind::Symbol
-                }
-            }
+            byte => self.newline_or_symbol(byte),
         };
         Some(Token {
             kind,
@@ -146,13 +153,44 @@ impl<'t> Iterator for Lexer<'t> {
 
 /// Each comment of `code`, with the index of its line.
 pub fn comments(code: &str) -> impl Iterator<Item = (usize, &str)> {
-    let (mut line, mut counted) = (0, 0);
+    let mut line = 0;
+    let mut previous_start = 0;
     Lexer::new(code)
         .filter(|token| token.kind == Kind::Comment)
         .map(move |token| {
-            line +=
-                memchr::memchr_iter(b'\n', &code.as_bytes()[counted..token.range.start]).count();
-            counted = token.range.start;
+            line += code[previous_start..token.range.start]
+                .matches('\n')
+                .count();
+            previous_start = token.range.start;
             (line, token.text)
         })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_tokens(cases: &[(&str, &[&str])]) {
+        for (code, expected) in cases {
+            let tokens: Vec<_> = Lexer::new(code).map(|token| token.text).collect();
+            assert_eq!(tokens, *expected, "{code}");
+        }
+    }
+
+    #[test]
+    fn tells_code_from_strings_and_comments() {
+        assert_tokens(&[
+            ("é = rb'#' # c", &["é", "=", "rb'#'", "# c"]),
+            (r"'a\'b' c", &[r"'a\'b'", "c"]),
+            ("\"\"\"a\n\"b\"\"\" c", &["\"\"\"a\n\"b\"\"\"", "c"]),
+            ("(a\n)\\\nb\n", &["(", "a", ")", "b", "\n"]),
+            ("'open\na", &["'open", "\n", "a"]),
+        ]);
+    }
+
+    #[test]
+    fn comments_know_their_line() {
+        let found: Vec<_> = comments("# a\n\"\"\"\n# no\n\"\"\" # b").collect();
+        assert_eq!(found, [(0, "# a"), (3, "# b")]);
+    }
 }

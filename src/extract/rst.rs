@@ -1,115 +1,46 @@
 //! reStructuredText's block structure. Inline markup is never read.
 //!
-//! Nested bodies are dedented in place, so depth costs no memory.
-
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
+//! A method named after an element reads the one that `lines` starts with, and returns how many
+//! lines it took, or `None` if there is none. Nested bodies are dedented in place, so depth costs
+//! no memory.
 
 use super::fence::Fence;
+use super::item::{Block, Form, Item};
 use super::plain::is_prompt;
-use super::{Block, Form, Item, Scanner, end_of};
-use crate::text::{Line, dedent, join, trim_blank_lines};
-
-fn is_rule(text: &str) -> bool {
-    let mut characters = text.trim_end().chars();
-    characters
-        .next()
-        .is_some_and(|mark| mark.is_ascii_punctuation() && characters.all(|other| other == mark))
-}
-
-fn underlines(title: &str, rule: &str) -> bool {
-    is_rule(rule) && rule.trim_end().len() >= title.trim().chars().count().min(4)
-}
+use super::rst_marks::{
+    ItemKind, announces_literal, capture_name, ends_at_blank_line, item_mark, option_mark,
+    split_directive, starts_explicit_markup, underlines,
+};
+use super::scanner::Scanner;
+use crate::text::{Line, dedent, end_of, join, trim_blank_lines};
 
 fn is_unindented(line: &Line<'_>) -> bool {
     !line.text.starts_with(' ') && !line.is_blank()
 }
 
-/// The length of an option list's `-a, --all=X` with the blanks after it.
-fn option_mark(text: &str) -> Option<usize> {
-    static MARK: LazyLock<Regex> = LazyLock::new(|| {
-        let argument = r"(?:[a-zA-Z][\w-]*|<[^<>]+>)";
-        let option = format!(
-            r"(?:[-+][a-zA-Z0-9](?: ?{argument})?|(?:--|/)[a-zA-Z0-9][\w-]*(?:[ =]{argument})?)"
-        );
-        Regex::new(&format!(r"^{option}(?:, {option})*  +")).expect("valid")
-    });
-    text.starts_with(['-', '+', '/'])
-        .then(|| MARK.find(text))?
-        .map(|found| found.end())
-}
-
-/// The length of a list item's or field's mark with the blanks after it, and whether it is a field's.
-fn item_mark(text: &str) -> Option<(usize, bool)> {
-    static MARK: LazyLock<Regex> = LazyLock::new(|| {
-        let number = r"(?:\d+|#|[a-zA-Z]|[ivxlcdm]+|[IVXLCDM]+)";
-        let field = r":[^: ](?:[^:\\]|\\.|:[^ `])*:";
-        Regex::new(&format!(
-            r"^(?:[-+*•‣⁃]|{number}[.)]|\({number}\)|{field})(?:[ \t]+|$)"
-        ))
-        .expect("valid")
-    });
-    let first_word = text.split([' ', '\t']).next()?;
-    let plausible =
-        text.starts_with(':') || first_word.ends_with(['-', '+', '*', '•', '‣', '⁃', '.', ')']);
-    Some((
-        plausible.then(|| MARK.find(text))??.end(),
-        text.starts_with(':'),
-    ))
-}
-
-/// A target, or a marker of Sybil's or doctestplus'. Indented text after a blank line is no part of it.
-fn ends_at_blank_line(head: &str) -> bool {
-    ["_", "skip:", "clear-namespace", "doctest-"]
-        .iter()
-        .any(|start| head.starts_with(start))
-        && split_directive(head).is_none()
-}
-
-fn capture_name(text: &str) -> Option<&str> {
-    let arrow = text.strip_prefix("..")?.trim_start();
-    let name = arrow
-        .trim_start_matches('-')
-        .strip_prefix('>')
-        .filter(|_| arrow.starts_with('-'))?
-        .trim();
-    (!name.is_empty()
-        && name
-            .chars()
-            .all(|part| part.is_alphanumeric() || part == '_'))
-    .then_some(name)
-}
-
-/// The name and argument of `name:: argument`.
-fn split_directive(text: &str) -> Option<(&str, &str)> {
-    let (name, argument) = text.split_once("::")?;
-    let name = name.strip_suffix(' ').unwrap_or(name);
-    let is_name = name.starts_with(char::is_alphanumeric)
-        && name
-            .chars()
-            .all(|part| part.is_alphanumeric() || "-_+:.".contains(part));
-    (is_name && (argument.is_empty() || argument.starts_with([' ', '\t'])))
-        .then_some((name, argument.trim()))
-}
-
 impl<'a> Scanner<'a> {
+    /// A docstring is RST that may also hold Markdown's fences and comments.
+    pub(super) fn docstring(&mut self, lines: Vec<Line<'a>>) {
+        self.in_docstring = true;
+        self.rst_page(lines);
+        self.in_docstring = false;
+    }
+
     pub(super) fn rst_page(&mut self, mut lines: Vec<Line<'a>>) {
         for line in &mut lines {
-            *line = self.sources.expand_indent(*line);
+            *line = self.texts.expand_indent(*line);
         }
-        let earlier_items = self.items.len();
+        let first_new_item = self.items.len();
         self.rst(&mut lines);
+        if !self.reads_like_docutils {
+            return;
+        }
         // Not before: expanding a tab after a list's mark would move the columns behind it.
-        for item in self.items[earlier_items..]
-            .iter_mut()
-            .filter(|_| self.reads_like_docutils)
-        {
+        for item in &mut self.items[first_new_item..] {
             if let Item::Block(block) = item {
-                block
-                    .lines
-                    .iter_mut()
-                    .for_each(|line| *line = self.sources.as_docutils_reads(*line));
+                for line in &mut block.lines {
+                    *line = self.texts.as_docutils_reads(*line);
+                }
             }
         }
     }
@@ -127,89 +58,83 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Reads the element that `lines` starts with, and returns how many lines it took.
     fn rst_element(&mut self, lines: &mut [Line<'a>]) -> usize {
         let first = lines[0];
         if first.is_blank() {
-            1
-        } else if first.text.starts_with(' ') {
-            self.block_quote(lines)
-        } else if is_prompt(first.text) {
-            let is_doctest =
-                first.text.trim_end() == ">>>" || first.text[3..].starts_with([' ', '\t']);
-            self.prompt_run(
-                lines,
-                if is_doctest {
-                    Form::Doctest
-                } else {
-                    Form::Text
-                },
-            )
-        } else if first.text.trim_end() == ".."
-            || first.text.starts_with(".. ")
-            || first.text.starts_with("..\t")
-        {
-            self.explicit_markup(lines)
-        } else if let Some(length) = self.markdown_in_docstring(lines) {
-            length
-        } else if let Some(length) = self.list_item(lines) {
-            length
-        } else if let Some(length) = self.table(lines) {
-            length
-        } else if let Some(length) = self.title(lines) {
-            length
-        } else {
-            self.paragraph(lines)
+            return 1;
         }
+        if first.text.starts_with(' ') {
+            return self.block_quote(lines);
+        }
+        if is_prompt(first.text) {
+            // docutils wants a blank after the prompt.
+            let is_doctest = first.text.trim_end() == ">>>"
+                || first.text[">>>".len()..].starts_with([' ', '\t']);
+            let form = if is_doctest {
+                Form::Doctest
+            } else {
+                Form::Text
+            };
+            return self.prompt_run(lines, form);
+        }
+        if starts_explicit_markup(first.text) {
+            return self.explicit_markup(lines);
+        }
+        self.markdown_in_docstring(lines)
+            .or_else(|| self.list_item(lines))
+            .or_else(|| self.table(lines))
+            .or_else(|| self.title(lines))
+            .unwrap_or_else(|| self.paragraph(lines))
     }
 
     /// Dedents the indented lines from `start` on, and returns where they end.
     fn take_indented(&mut self, lines: &mut [Line<'a>], start: usize) -> usize {
         let end = end_of(lines, start, is_unindented);
         dedent(&mut lines[start..end]);
-        if lines
-            .get(end)
-            .is_some_and(|next| capture_name(next.text).is_some())
+        if let Some(next) = lines.get(end)
+            && capture_name(next.text).is_some()
         {
-            self.captured = format!("{}\n", join(&lines[start..end]).trim());
+            self.captured = Some(format!("{}\n", join(&lines[start..end]).trim()));
         }
         end
     }
 
     fn block_quote(&mut self, lines: &mut [Line<'a>]) -> usize {
         let end = self.take_indented(lines, 0);
-        let captured = std::mem::take(&mut self.captured);
-        let mut start = 0;
+        // Set aside, so that a capture comment inside the quote does not take it.
+        let captured = self.captured.take();
+        let mut markup_start = 0;
         if lines[0].text.starts_with("$ ") {
-            start = end_of(&lines[..end], 0, |line| {
+            markup_start = end_of(&lines[..end], 0, |line| {
                 is_prompt(line.text) || line.text.starts_with(".. ")
             });
-            self.block(Block::new(
-                lines[0],
-                Form::Literal,
-                trim_blank_lines(&lines[..start]).to_vec(),
-            ));
+            self.add_literal_block(&lines[..markup_start]);
         }
-        self.rst_nested(&mut lines[start..end]);
+        self.rst_nested(&mut lines[markup_start..end]);
         self.captured = captured;
         end
     }
 
+    fn add_literal_block(&mut self, lines: &[Line<'a>]) {
+        let body = trim_blank_lines(lines).to_vec();
+        self.add_block(Block::new(lines[0], Form::Literal, body));
+    }
+
     fn prompt_run(&mut self, lines: &[Line<'a>], form: Form) -> usize {
         let end = end_of(lines, 1, Line::is_blank);
-        self.block(Block::new(lines[0], form, lines[..end].to_vec()));
+        self.add_block(Block::new(lines[0], form, lines[..end].to_vec()));
         end
     }
 
     fn explicit_markup(&mut self, lines: &mut [Line<'a>]) -> usize {
         let opening = lines[0];
         let head = opening.skip("..".len()).trim_start();
-        if head.is_blank() && lines.get(1).is_none_or(Line::is_blank) {
+        let is_empty_comment = head.is_blank() && lines.get(1).is_none_or(Line::is_blank);
+        if is_empty_comment {
             return 1;
         }
         if let Some(name) = capture_name(opening.text) {
-            let text = std::mem::take(&mut self.captured);
-            if !text.is_empty() {
+            if let Some(text) = self.captured.take() {
                 self.items.push(Item::Capture {
                     line: opening,
                     name,
@@ -218,25 +143,27 @@ impl<'a> Scanner<'a> {
             }
             return 1;
         }
-        let limit = match ends_at_blank_line(head.text) {
-            true => end_of(lines, 1, |line| {
+
+        let limit = if ends_at_blank_line(head.text) {
+            end_of(lines, 1, |line| {
                 line.is_blank() || is_unindented(line) || is_prompt(line.text)
-            }),
-            false => lines.len(),
+            })
+        } else {
+            lines.len()
         };
         let end = self.take_indented(&mut lines[..limit], 1);
-        lines[0] = head;
+        let element = &mut lines[..end];
+        element[0] = head;
         if let Some((name, argument)) = split_directive(head.text) {
-            self.rst_directive(opening, name, argument, &mut lines[..end]);
-        } else if let Some((label, _)) = head
-            .text
-            .split_once(']')
-            .filter(|_| head.text.starts_with('['))
+            self.rst_directive(opening, name, argument, element);
+        } else if head.text.starts_with('[')
+            && let Some(label_end) = head.text.find(']')
         {
-            lines[0] = head.skip(label.len() + 1).trim_start();
-            self.rst_nested(&mut lines[..end]);
+            // A footnote or a citation.
+            element[0] = head.skip(label_end + 1).trim_start();
+            self.rst_nested(element);
         } else {
-            self.items.push(Item::Comment(lines[..end].to_vec()));
+            self.items.push(Item::Comment(element.to_vec()));
         }
         end
     }
@@ -251,43 +178,48 @@ impl<'a> Scanner<'a> {
             return None;
         }
         let Some(fence) = Fence::opened_in_text(lines[0].text) else {
-            let stops =
-                |line: &Line<'a>| line.text.contains("-->") || line.text.starts_with("<!--");
-            let last = if lines[0].text.contains("-->") {
-                0
-            } else {
-                end_of(lines, 1, stops)
-            };
-            lines.get(last).filter(|line| line.text.contains("-->"))?;
-            self.html_comments(&lines[..=last]);
-            return Some(last + 1);
+            return self.html_comment_in_docstring(lines);
         };
-        let end = end_of(lines, 1, |line| fence.is_closed_by(line.text));
-        self.fenced(lines[0], lines[1..end].to_vec());
-        Some(lines.len().min(end + 1))
+        let closing = end_of(lines, 1, |line| fence.is_closed_by(line.text));
+        self.fenced_block(lines[0], lines[1..closing].to_vec());
+        Some(lines.len().min(closing + 1))
+    }
+
+    /// A comment that is not closed before the next one opens is only text.
+    fn html_comment_in_docstring(&mut self, lines: &[Line<'a>]) -> Option<usize> {
+        for (index, line) in lines.iter().enumerate() {
+            if line.text.contains("-->") {
+                self.html_comments(&lines[..=index]);
+                return Some(index + 1);
+            }
+            if index > 0 && line.text.starts_with("<!--") {
+                break;
+            }
+        }
+        None
     }
 
     fn list_item(&mut self, lines: &mut [Line<'a>]) -> Option<usize> {
-        let (length, is_field) =
-            item_mark(lines[0].text).or_else(|| Some((option_mark(lines[0].text)?, true)))?;
-        let numbered = !is_field && lines[0].text[..length].trim_end().ends_with(['.', ')']);
+        let first = lines[0];
+        let mark = item_mark(first.text).or_else(|| option_mark(first.text))?;
         // "A. Einstein was..." that runs on unindented is a paragraph.
-        if numbered
-            && lines
-                .get(1)
-                .is_some_and(|next| is_unindented(next) && item_mark(next.text).is_none())
+        if mark.kind == ItemKind::Number
+            && let Some(next) = lines.get(1)
+            && is_unindented(next)
+            && item_mark(next.text).is_none()
         {
             return None;
         }
-        let content = lines[0].skip(length);
-        let end = if is_field || content.is_blank() {
+        let content = first.skip(mark.length);
+        let end = if mark.kind == ItemKind::Field || content.is_blank() {
             self.take_indented(lines, 1)
         } else {
-            let width = content.tab_column() - lines[0].tab_column();
+            // The body lines up with the text after the mark.
+            let width = content.tab_column() - first.tab_column();
             let end = end_of(lines, 1, |line| !line.is_blank() && line.indent() < width);
-            lines[1..end]
-                .iter_mut()
-                .for_each(|line| *line = line.skip(width));
+            for line in &mut lines[1..end] {
+                *line = line.skip(width);
+            }
             end
         };
         lines[0] = content;
@@ -317,6 +249,7 @@ impl<'a> Scanner<'a> {
         Some(length)
     }
 
+    /// A paragraph, with the prompts or the literal block that it leads to.
     fn paragraph(&mut self, lines: &mut [Line<'a>]) -> usize {
         let end = end_of(lines, 1, |line| {
             !is_unindented(line) || is_prompt(line.text) || self.opens_markdown(line)
@@ -325,38 +258,72 @@ impl<'a> Scanner<'a> {
             return end;
         };
         if is_unindented(&next) {
-            return end
-                + if is_prompt(next.text) {
-                    self.prompt_run(&lines[end..], Form::Text)
-                } else {
-                    0
-                };
+            if is_prompt(next.text) {
+                return end + self.prompt_run(&lines[end..], Form::Text);
+            }
+            return end;
         }
-        let is_term = end == 1 && !next.is_blank();
-        let announces_literal = lines[end - 1]
-            .text
-            .trim_end()
-            .strip_suffix("::")
-            .is_some_and(|it| !it.ends_with('\\'));
-        if is_term || !announces_literal {
+        let is_definition_term = end == 1 && !next.is_blank();
+        if is_definition_term || !announces_literal(lines[end - 1].text) {
             return end;
         }
         let start = end_of(lines, end, |line| !line.is_blank());
-        match lines.get(start) {
-            Some(first) if first.text.starts_with(' ') => {
-                let end = self.take_indented(lines, start);
-                self.block(Block::new(
-                    lines[start],
-                    Form::Literal,
-                    trim_blank_lines(&lines[start..end]).to_vec(),
-                ));
-                end
-            }
-            // A quoted literal block: not indented, but starting with punctuation.
-            Some(first) if is_prompt(first.text) || first.text.starts_with("$ ") => {
-                start + self.prompt_run(&lines[start..], Form::Literal)
-            }
-            _ => start,
+        start + self.literal_block(&mut lines[start..]).unwrap_or(0)
+    }
+
+    fn literal_block(&mut self, lines: &mut [Line<'a>]) -> Option<usize> {
+        let first = lines.first()?.text;
+        if first.starts_with(' ') {
+            let end = self.take_indented(lines, 0);
+            self.add_literal_block(&lines[..end]);
+            return Some(end);
         }
+        // A quoted literal block: not indented, but starting with punctuation.
+        if is_prompt(first) || first.starts_with("$ ") {
+            return Some(self.prompt_run(lines, Form::Literal));
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::extract::testing::assert_items;
+
+    #[test]
+    fn finds_blocks_at_any_depth() {
+        assert_items(
+            "a.rst",
+            &[
+                (
+                    "Title\n=====\n\n>>> 1\n1",
+                    &["Heading: Title", "4:1 Doctest: >>> 1|1"],
+                ),
+                ("text\n>>> 1", &["2:1 Text: >>> 1"]),
+                ("So::\n\n  a\n\n    b\n\ntext", &["3:3 Literal: a||  b"]),
+                ("So::\n\n>>> 1", &["3:1 Literal: >>> 1"]),
+                ("1. a\n\n   - >>> 1\n     1", &["3:6 Doctest: >>> 1|1"]),
+                (":field: a\n\n  >>> 1", &["3:3 Doctest: >>> 1"]),
+                ("-a, --all  >>> 1", &["1:12 Doctest: >>> 1"]),
+                (".. [1] >>> 1", &["1:8 Doctest: >>> 1"]),
+                (".. a\n   b", &["Comment: a|b"]),
+                (
+                    "::\n\n  a\n\n.. -> name",
+                    &["3:3 Literal: a", "Capture name: a"],
+                ),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_docstring_may_hold_markdown() {
+        assert_items(
+            "a.py",
+            &[
+                ("Text.\n```py\nx\n```", &["3:1 Fence py: x"]),
+                ("<!-- a -->\n>>> 1", &["Comment: a", "2:1 Doctest: >>> 1"]),
+                ("Title\n~~~~~", &["Heading: Title"]),
+            ],
+        );
     }
 }

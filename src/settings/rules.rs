@@ -133,6 +133,7 @@ impl Settings {
         Rules {
             preset,
             reading: ReadOptions {
+                fence_as_directive: Vec::new(),
                 charset: all
                     .last(|source| Some(source.encoding.as_ref()?.value))
                     .unwrap_or_default(),

@@ -8,29 +8,40 @@ use std::sync::LazyLock;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use regex_lite::Regex;
 
-use super::{Place, Problem, split_lines};
+use super::lines::split_lines;
+use super::place::Place;
+use super::problem::Problem;
 use crate::paths;
 
 pub const MAX_BYTES: usize = 64 << 20;
 /// Each line costs memory of its own, so bytes alone are no bound.
 const MAX_LINES: usize = 4_000_000;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+const ADVICE: &str =
+    "save it as UTF-8, or name its encoding with `--encoding` or the `encoding` setting";
+
+/// How a file's text is stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Charset {
     encoding: &'static Encoding,
-    marked: bool,
+    has_byte_order_mark: bool,
 }
 
 impl Default for Charset {
     fn default() -> Self {
-        Self {
-            encoding: UTF_8,
-            marked: false,
-        }
+        Self::unmarked(UTF_8)
     }
 }
 
 impl Charset {
+    fn unmarked(encoding: &'static Encoding) -> Self {
+        Self {
+            encoding,
+            has_byte_order_mark: false,
+        }
+    }
+
     /// Takes web labels, and Python's spellings of them.
     pub fn named(name: &str) -> Result<Self, String> {
         let dashed = name.to_lowercase().replace('_', "-").replace("-sig", "");
@@ -44,42 +55,47 @@ impl Charset {
                 .replace("cp950", "big5"),
             dashed.replace("cp", "windows-"),
         ];
-        spellings
-            .iter()
-            .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
-            .map(|encoding| Self {
-                encoding,
-                marked: false,
-            })
-            .ok_or_else(|| format!("unknown encoding `{name}`; try a name such as `windows-1252`"))
+
+        for label in spellings {
+            if let Some(encoding) = Encoding::for_label_no_replacement(label.as_bytes()) {
+                return Ok(Self::unmarked(encoding));
+            }
+        }
+        Err(format!(
+            "unknown encoding `{name}`; try a name such as `windows-1252`"
+        ))
     }
 
     /// `None` if the encoding cannot hold the text.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let text = if self.marked {
-            format!("\u{feff}{text}")
-        } else {
-            text.to_owned()
-        };
+        let mut text = text.to_owned();
+        if self.has_byte_order_mark {
+            text.insert(0, BYTE_ORDER_MARK);
+        }
+        // encoding_rs reads UTF-16, but does not write it.
         if self.encoding == UTF_16LE {
             return Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
         }
         if self.encoding == UTF_16BE {
             return Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
         }
-        let (bytes, _, lossy) = self.encoding.encode(&text);
-        (!lossy).then(|| bytes.into_owned())
+        let (bytes, _, is_lossy) = self.encoding.encode(&text);
+        if is_lossy {
+            None
+        } else {
+            Some(bytes.into_owned())
+        }
     }
 }
 
+/// `fallback` is for a file that does not tell its own encoding.
 pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Problem> {
-    let problem = |(line, message)| Problem::of_file(Place::start_of(path).on_line(line), message);
-    let bytes = read_bytes(path).map_err(|message| problem((1, message)))?;
-    let is_python = paths::extension(path) == "py";
-    let by_python =
-        || declared_by_python(&bytes).or(str::from_utf8(&bytes).is_ok().then(Charset::default));
-    let fallback = is_python.then(by_python).flatten().unwrap_or(fallback);
-    decode(&bytes, fallback).map_err(problem)
+    let bytes = read_bytes(path).map_err(|message| problem_at(path, 1, message))?;
+    decode(path, &bytes, fallback)
+}
+
+fn problem_at(path: &Path, line: u32, message: String) -> Problem {
+    Problem::of_file(Place::start_of(path).on_line(line), message)
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
@@ -101,6 +117,52 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
+fn decode(path: &Path, bytes: &[u8], fallback: Charset) -> Result<(String, Charset), Problem> {
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        let message = "the file is UTF-32, which docheck does not read; save it as UTF-8";
+        return Err(problem_at(path, 1, message.to_owned()));
+    }
+    let charset = own_charset(path, bytes).unwrap_or(fallback);
+    let mut decoder = charset.encoding.new_decoder_without_bom_handling();
+    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    let mut text = String::with_capacity(room.unwrap_or(0));
+    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+    if result != DecoderResult::InputEmpty {
+        let good_lines = split_lines(&text).filter(|(_, ending)| !ending.is_empty());
+        let message = format!(
+            "the file is not valid {}; {ADVICE}",
+            charset.encoding.name()
+        );
+        return Err(problem_at(path, good_lines.count() as u32 + 1, message));
+    }
+    // All of them: some tools add a mark to a file that has one, which would hide a first fence.
+    let marks_length = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
+    text.drain(..marks_length);
+    check_usable(&text).map_err(|message| problem_at(path, 1, message))?;
+    Ok((text, charset))
+}
+
+/// What the file itself says: by a byte-order mark or, if it is Python, by Python's rules.
+fn own_charset(path: &Path, bytes: &[u8]) -> Option<Charset> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return Some(Charset {
+            encoding,
+            has_byte_order_mark: true,
+        });
+    }
+    if paths::extension(path) != "py" {
+        return None;
+    }
+    if let Some(declared) = declared_by_python(bytes) {
+        return Some(declared);
+    }
+    if str::from_utf8(bytes).is_ok() {
+        return Some(Charset::unmarked(UTF_8));
+    }
+    None
+}
+
+/// A `# coding: name` comment on the first or second line.
 fn declared_by_python(bytes: &[u8]) -> Option<Charset> {
     static CODING: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"\A(?:.*\n)??[ \t]*#.*?coding[:=][ \t]*([-\w.]+)").expect("valid")
@@ -109,54 +171,51 @@ fn declared_by_python(bytes: &[u8]) -> Option<Charset> {
     Charset::named(&CODING.captures(&head)?[1]).ok()
 }
 
-fn decode(bytes: &[u8], fallback: Charset) -> Result<(String, Charset), (u32, String)> {
-    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err((
-            1,
-            "the file is UTF-32, which docheck does not read; save it as UTF-8".to_owned(),
-        ));
-    }
-    let (charset, bytes) = match Encoding::for_bom(bytes) {
-        Some((encoding, length)) => (
-            Charset {
-                encoding,
-                marked: true,
-            },
-            &bytes[length..],
-        ),
-        None => (fallback, bytes),
-    };
-    let mut decoder = charset.encoding.new_decoder_without_bom_handling();
-    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-    let mut text = String::with_capacity(room.unwrap_or(0));
-    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
-    let line_after =
-        |text: &str| 1 + split_lines(text).filter(|(_, end)| !end.is_empty()).count() as u32;
-    let advice =
-        "save it as UTF-8, or name its encoding with `--encoding` or the `encoding` setting";
-    if result != DecoderResult::InputEmpty {
-        let name = charset.encoding.name();
-        return Err((
-            line_after(&text),
-            format!("the file is not valid {name}; {advice}"),
-        ));
-    }
-    // A tool that adds a mark to a file which has one would hide the first line's fence.
-    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+fn check_usable(text: &str) -> Result<(), String> {
     // UTF-16 without a mark is valid UTF-8, in which no example would be found.
     if memchr::memchr_iter(0, text.as_bytes()).count() > text.len() / 16 {
-        return Err((
-            1,
-            format!(
-                "the file is full of NUL bytes, as UTF-16 without a byte-order mark is; {advice}"
-            ),
+        return Err(format!(
+            "the file is full of NUL bytes, as UTF-16 without a byte-order mark is; {ADVICE}"
         ));
     }
-    if text.len() > MAX_LINES && split_lines(&text).count() > MAX_LINES {
-        return Err((
-            1,
-            format!("the file is longer than the limit of {MAX_LINES} lines"),
+    if text.len() > MAX_LINES && split_lines(text).count() > MAX_LINES {
+        return Err(format!(
+            "the file is longer than the limit of {MAX_LINES} lines"
         ));
     }
-    Ok((text, charset))
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decodes_what_a_file_declares_and_encodes_it_back() {
+        let cases: [(&str, &[u8], &str); 4] = [
+            ("a.md", b"\xc3\xa9", "é"),
+            ("a.md", b"\xef\xbb\xbfa", "a"),
+            ("a.md", b"\xff\xfe\xe9\0", "é"),
+            ("a.py", b"# coding: latin_1\n\xe9", "# coding: latin_1\né"),
+        ];
+        for (name, bytes, expected) in cases {
+            let (text, charset) = decode(Path::new(name), bytes, Charset::default()).unwrap();
+            assert_eq!(text, expected);
+            assert_eq!(charset.encode(&text).unwrap(), bytes);
+        }
+    }
+
+    #[test]
+    fn refuses_what_is_not_text_on_the_line_of_the_fault() {
+        let cases: [(&[u8], u32, &str); 3] = [
+            (b"a\nb\xe9", 2, "not valid UTF-8"),
+            (b"a\0b\0", 1, "full of NUL bytes"),
+            (b"\xff\xfe\0\0", 1, "UTF-32"),
+        ];
+        for (bytes, line, words) in cases {
+            let problem = decode(Path::new("a.md"), bytes, Charset::default()).unwrap_err();
+            assert_eq!(problem.place.line, line);
+            assert!(problem.message.contains(words), "{}", problem.message);
+        }
+    }
 }

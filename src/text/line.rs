@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Place, Problem};
+use super::place::Place;
+use super::problem::Problem;
 
 const TAB_WIDTH: usize = 8;
+const MAX_EXCERPT_CHARACTERS: usize = 200;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Line<'a> {
@@ -22,6 +24,7 @@ pub struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
+    /// `column` is the number of characters that stand before `text` in the file's line.
     pub fn new(text: &'a str, path: &'a Arc<Path>, number: u32, column: usize) -> Self {
         Self {
             text,
@@ -42,11 +45,11 @@ impl<'a> Line<'a> {
     }
 
     pub fn problem(&self, message: impl Into<String>) -> Problem {
-        let excerpt = self.text.trim().chars().take(200).collect();
+        let excerpt = self.text.trim().chars().take(MAX_EXCERPT_CHARACTERS);
         Problem {
             place: self.trim_start().place(),
             message: message.into(),
-            excerpt,
+            excerpt: excerpt.collect(),
         }
     }
 
@@ -63,13 +66,12 @@ impl<'a> Line<'a> {
         self.text.bytes().take_while(|byte| *byte == b' ').count()
     }
 
-    /// Drops `bytes` from the front, or all of a shorter line.
+    /// Drops `bytes` from the front, up to a character's end, or all of a shorter line.
     pub fn skip(mut self, bytes: usize) -> Self {
-        let cut = (bytes..self.text.len()).find(|at| self.text.is_char_boundary(*at));
-        let (skipped, rest) = self.text.split_at(cut.unwrap_or(self.text.len()));
+        let (skipped, rest) = self.text.split_at(self.text.ceil_char_boundary(bytes));
         for character in skipped.chars() {
             self.column += 1;
-            self.tab_column = advance(self.tab_column(), character) as u32;
+            self.tab_column = column_after(character, self.tab_column()) as u32;
             self.behind_mark |= !character.is_whitespace();
         }
         self.text = rest;
@@ -77,14 +79,13 @@ impl<'a> Line<'a> {
     }
 
     /// Drops one column of the tab that the line starts with.
-    pub fn skip_column(self) -> Self {
-        match advance(self.tab_column(), '\t') - self.tab_column() {
-            1 => self.skip(1),
-            _ => Self {
-                tab_column: self.tab_column + 1,
-                ..self
-            },
+    pub fn skip_column(mut self) -> Self {
+        let tab_width = column_after('\t', self.tab_column()) - self.tab_column();
+        if tab_width == 1 {
+            return self.skip(1);
         }
+        self.tab_column += 1;
+        self
     }
 
     pub fn trim_start(self) -> Self {
@@ -105,7 +106,7 @@ impl<'a> Line<'a> {
     }
 }
 
-fn advance(column: usize, character: char) -> usize {
+fn column_after(character: char, column: usize) -> usize {
     match character {
         '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
         _ => column + 1,
@@ -120,10 +121,9 @@ pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
     let mut expanded = String::with_capacity(text.len());
     let mut column = start;
     for character in text.chars() {
-        let next = if matches!(character, '\n' | '\r') {
-            start
-        } else {
-            advance(column, character)
+        let next = match character {
+            '\n' | '\r' => start,
+            _ => column_after(character, column),
         };
         match character {
             '\t' => expanded.extend(std::iter::repeat_n(' ', next - column)),
@@ -134,39 +134,29 @@ pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
     expanded.into()
 }
 
-/// Removes the indentation that all lines share.
-pub fn dedent(lines: &mut [Line<'_>]) {
-    let shared = lines
-        .iter()
-        .filter(|line| !line.is_blank())
-        .map(Line::indent)
-        .min()
-        .unwrap_or(0);
-    if shared > 0 {
-        for line in lines {
-            *line = line.skip(shared);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_counts_characters_and_a_tab_column_counts_room() {
+        let path = Arc::from(Path::new("a"));
+        let line = Line::new("é\tx", &path, 1, 0).skip("é\t".len());
+        assert_eq!(
+            (line.text, line.place().column, line.tab_column()),
+            ("x", 3, 8)
+        );
+    }
+
+    #[test]
+    fn expands_tabs_from_a_column() {
+        let cases = [
+            ("a\tb", 0, "a       b"),
+            ("\tb", 6, "  b"),
+            ("a\n\tb", 7, "a\n b"),
+        ];
+        for (text, start, expected) in cases {
+            assert_eq!(expand_tabs(text, start), expected);
         }
     }
-}
-
-pub fn trim_blank_lines<'l, 'a>(lines: &'l [Line<'a>]) -> &'l [Line<'a>] {
-    let end = lines
-        .iter()
-        .rposition(|line| !line.is_blank())
-        .map_or(0, |last| last + 1);
-    let start = lines[..end]
-        .iter()
-        .position(|line| !line.is_blank())
-        .unwrap_or(0);
-    &lines[start..end]
-}
-
-/// The lines as text, each ending in a newline.
-pub fn join(lines: &[Line<'_>]) -> String {
-    let mut text = String::with_capacity(lines.iter().map(|line| line.text.len() + 1).sum());
-    for line in lines {
-        text.push_str(line.text);
-        text.push('\n');
-    }
-    text
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Place;
+use super::place::Place;
 use crate::paths;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +67,8 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (path, message) = (paths::shown(&self.path), &self.message);
+        let path = paths::shown(&self.path);
+        let message = &self.message;
         match self.about {
             About::Handling => write!(out, "{path} {message}"),
             About::WholeFile => write!(out, "{path}: {message}"),

@@ -1,0 +1,96 @@
+//! What a scanner finds.
+
+use super::directive_options;
+use crate::text::Line;
+
+#[derive(Debug)]
+pub enum Item<'a> {
+    Heading(String),
+    Block(Block<'a>),
+    /// The text of a comment, without the marks around it.
+    Comment(Vec<Line<'a>>),
+    /// Sybil's `.. -> name`, with the text of the block before it.
+    Capture {
+        line: Line<'a>,
+        name: &'a str,
+        text: String,
+    },
+    /// A directive that only a Sphinx build can follow.
+    Autodoc(Line<'a>),
+}
+
+#[derive(Debug)]
+pub struct Block<'a> {
+    /// The fence or directive line, or else the first line.
+    pub opening: Line<'a>,
+    pub form: Form,
+    /// In lower case; empty if the block names none.
+    pub language: String,
+    /// The rest of a fence's info string.
+    pub attributes: &'a str,
+    pub options: Vec<(String, String)>,
+    pub lines: Vec<Line<'a>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Form {
+    Fence,
+    /// A fence inside indented code, which Markdown shows as it stands.
+    ShownFence,
+    /// `code-block` and its kin, or an included file.
+    CodeDirective,
+    /// A MyST notebook's cell for IPython, which may hold magics, or for an unnamed kernel.
+    NotebookCell,
+    /// Indented code, or a `::` block.
+    Literal,
+    /// A paragraph that starts with `>>>`: a doctest block to docutils.
+    Doctest,
+    /// Prompts anywhere else in RST or plain text.
+    Text,
+    MarkdownProse,
+    /// A directive of `sphinx.ext.doctest`.
+    Test {
+        role: Role,
+        groups: Vec<String>,
+        /// Lines of the body with no blank line above them, which docutils takes for arguments.
+        glued_lines: usize,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Setup,
+    Cleanup,
+    Doctest,
+    Code,
+    Output,
+}
+
+impl<'a> Block<'a> {
+    pub fn new(opening: Line<'a>, form: Form, lines: Vec<Line<'a>>) -> Self {
+        Self {
+            opening,
+            form,
+            language: String::new(),
+            attributes: "",
+            options: Vec::new(),
+            lines,
+        }
+    }
+
+    pub fn option(&self, name: &str) -> Option<&str> {
+        directive_options::find(&self.options, name)
+    }
+
+    pub fn is_python(&self) -> bool {
+        is_python(&self.language)
+    }
+}
+
+/// `language` must be in lower case.
+pub(super) fn is_python(language: &str) -> bool {
+    matches!(
+        language,
+        "python" | "py" | "python3" | "py3" | "pycon" | "pycon3" | "python-repl"
+    )
+}

@@ -1,0 +1,21 @@
+//! The settings that reading a document depends on.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use crate::text::decode::Charset;
+
+/// What a document's surroundings say about how to read it.
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub charset: Charset,
+    pub follow_includes: bool,
+    /// No include may lead out of this folder.
+    pub confined_to: Option<PathBuf>,
+    /// Sphinx's source folder, where an include's absolute path starts.
+    pub sphinx_sources: Option<PathBuf>,
+    /// MyST's `myst_fence_as_directive`: the names that make a directive without braces.
+    pub fence_as_directive: Vec<String>,
+    /// In an mdBook: the prefix that hides a line, for each language.
+    pub book_hidelines: Option<BTreeMap<String, String>>,
+}

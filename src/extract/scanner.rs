@@ -1,0 +1,71 @@
+//! The state of one document's reading, which all syntaxes share.
+
+use std::path::PathBuf;
+
+use super::item::{Block, Item};
+use super::read_options::ReadOptions;
+use crate::text::{Line, Problem, Texts};
+
+pub(super) const MAX_NESTING: usize = 200;
+
+pub struct Scanner<'a> {
+    pub items: Vec<Item<'a>>,
+    pub problems: Vec<Problem>,
+    /// The documents that became part of this one from first line to last.
+    pub included_whole: Vec<PathBuf>,
+    /// RST loses its tabs and the blanks at its line ends, as it does before Sphinx sees it.
+    pub reads_like_docutils: bool,
+    pub(super) texts: &'a Texts<'a>,
+    pub(super) read_options: &'a ReadOptions,
+    /// The document, and then each include that is now being read.
+    pub(super) open_files: Vec<PathBuf>,
+    /// About how many bytes all the includes so far have taken.
+    pub(super) included_bytes: usize,
+    /// About how many bytes the copies of the Markdown bodies now being read take.
+    pub(super) nested_bytes: usize,
+    pub(super) in_docstring: bool,
+    pub(super) in_indented_code: bool,
+    /// The indented text just passed, if a capture comment follows it.
+    pub(super) captured: Option<String>,
+    depth: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(texts: &'a Texts<'a>, read_options: &'a ReadOptions) -> Self {
+        Self {
+            items: Vec::new(),
+            problems: Vec::new(),
+            included_whole: Vec::new(),
+            reads_like_docutils: false,
+            texts,
+            read_options,
+            open_files: Vec::new(),
+            included_bytes: 0,
+            nested_bytes: 0,
+            in_docstring: false,
+            in_indented_code: false,
+            captured: None,
+            depth: 0,
+        }
+    }
+
+    pub(super) fn add_block(&mut self, block: Block<'a>) {
+        self.items.push(Item::Block(block));
+    }
+
+    pub(super) fn report_too_deep(&mut self, line: Line<'a>) {
+        let message = format!("blocks are nested deeper than the limit of {MAX_NESTING} levels");
+        self.problems.push(line.problem(message));
+    }
+
+    /// Runs `scan` one level deeper, unless that passes the limit.
+    pub(super) fn nested(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
+        if self.depth >= MAX_NESTING {
+            self.report_too_deep(opening);
+            return;
+        }
+        self.depth += 1;
+        scan(self);
+        self.depth -= 1;
+    }
+}

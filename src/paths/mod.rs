@@ -1,0 +1,10 @@
+//! Paths are absolute inside docheck, and relative to the current folder in reports.
+
+mod resolve;
+mod write;
+
+pub use resolve::{
+    absolute, current, extension, folder_of, project_ancestors, real, relative, repository_of,
+    shown,
+};
+pub use write::{overwrite, write_atomically};

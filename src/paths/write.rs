@@ -1,0 +1,45 @@
+//! Writing files so that a failure loses nothing.
+
+use std::fs;
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use super::resolve::{folder_of, real};
+
+/// Replaces a file in one step, keeping its mode and any symbolic link to it.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe, such as /dev/stdout, must not be replaced.
+    let is_device = path.starts_with("/dev") && !path.starts_with("/dev/shm");
+    let is_special = existing.as_ref().is_some_and(|found| !found.is_file());
+    if is_device || is_special {
+        let mut file = fs::OpenOptions::new().append(true).open(path)?;
+        return file.write_all(bytes);
+    }
+    let path = real(path);
+    fs::create_dir_all(folder_of(&path))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".docheck-")
+        .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// Writes into the file itself. The room is claimed first, so a full disk leaves the old text.
+pub fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = fs::OpenOptions::new().write(true).open(path)?;
+    let old_length = file.seek(io::SeekFrom::End(0))?;
+    let (start, growth) = bytes.split_at(bytes.len().min(old_length as usize));
+    if let Err(error) = file.write_all(growth) {
+        // The failed write is the error to report, whether or not this works.
+        let _ = file.set_len(old_length);
+        return Err(error);
+    }
+    file.rewind()?;
+    file.write_all(start)?;
+    file.set_len(bytes.len() as u64)
+}
