@@ -1,14 +1,14 @@
-//! What a plan is made of.
+//! One example: its code, its place, and how it is to be run.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::group_id::GroupId;
+use super::expected::{Expected, Style, are_consecutive};
 use super::skip_reason::SkipReason;
-use crate::flags::Flags;
-use crate::text::{Line, Place, join};
+use crate::flags::{FlagChange, Flags};
+use crate::text::{Line, Place};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -87,92 +87,13 @@ pub struct Condition {
     pub is_inert: bool,
 }
 
-#[derive(Debug, Clone)]
-pub struct Expected {
-    pub text: String,
-    pub style: Style,
-    /// Where its lines start once tabs are expanded.
-    pub tab_column: usize,
-    /// `None` if it cannot be rewritten in place.
-    pub span: Option<OutputSpan>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    /// After a prompt, where a blank line must be written `<BLANKLINE>`.
-    Prompt,
-    /// After xdoctest's prompts.
-    Loose,
-    /// A block of its own, compared without the blank lines around it.
-    Block,
-    /// A block of its own, compared as Sphinx does.
-    ExactBlock,
-    Shell,
-    /// `#>` comments.
-    Printed,
-}
-
-/// The lines of a file that hold expected output, or between which it would go.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct OutputSpan {
-    /// New lines take their indentation from what precedes this place on its line.
-    pub margin: Place,
-    pub first_line: u32,
-    pub count: u32,
-    /// The opening line of the fence around it.
-    pub fence: Option<Place>,
-}
-
-fn are_consecutive(lines: &[Line<'_>]) -> bool {
-    lines
-        .windows(2)
-        .all(|pair| pair[1].number == pair[0].number + 1 && pair[0].path == pair[1].path)
-}
-
-impl Expected {
-    /// `lines` follow `before` directly, if that is given.
-    pub fn new(
-        style: Style,
-        margin: Line<'_>,
-        before: Option<Line<'_>>,
-        lines: &[Line<'_>],
-    ) -> Self {
-        let all: Vec<_> = before.iter().chain(lines).copied().collect();
-        let span = all
-            .first()
-            .filter(|first| first.path == margin.path && are_consecutive(&all))
-            .map(|first| OutputSpan {
-                margin: margin.place(),
-                first_line: first.number + u32::from(before.is_some()),
-                count: lines.len() as u32,
-                fence: None,
-            });
-        Self {
-            text: join(lines),
-            style,
-            tab_column: margin.tab_column(),
-            span,
-        }
-    }
-
-    pub fn unwritten(style: Style, text: String) -> Self {
-        Self {
-            text,
-            style,
-            tab_column: 0,
-            span: None,
-        }
-    }
-}
-
 impl Origin {
     pub fn of(lines: &[Line<'_>]) -> Self {
+        let is_in_order =
+            |pair: &[Line<'_>]| pair[0].path == pair[1].path && pair[0].number < pair[1].number;
         if are_consecutive(lines) {
             Self::Consecutive
-        } else if lines
-            .windows(2)
-            .all(|pair| pair[1].number > pair[0].number && pair[0].path == pair[1].path)
-        {
+        } else if lines.windows(2).all(is_in_order) {
             Self::Gapped(lines.iter().map(|line| line.number).collect())
         } else {
             Self::Scattered(lines.iter().map(Line::place).collect())
@@ -205,6 +126,26 @@ impl Example {
         }
     }
 
+    pub(super) fn only_compile(&mut self) {
+        if self.kind == Kind::Shell {
+            self.skip(SkipReason::ShellCannotBeCompiled);
+        } else if !self.is_skipped() {
+            self.action = Action::Compile;
+        }
+    }
+
+    /// Takes the output that a later block states, with that block's flags.
+    pub(super) fn state_output(&mut self, expected: Expected, flags: FlagChange) {
+        self.flags = flags.apply(self.flags);
+        if expected.style == Style::ExactBlock {
+            self.flags |= Flags::DONT_ACCEPT_BLANKLINE;
+        }
+        if self.flags.contains(Flags::SKIP) {
+            self.skip(SkipReason::Flagged("SKIP"));
+        }
+        self.expected = Some(expected);
+    }
+
     pub fn is_skipped(&self) -> bool {
         matches!(self.action, Action::Skip(_))
     }
@@ -215,13 +156,13 @@ impl Example {
 
     /// The place of the source's line `index`, counted from 0.
     pub fn place_of(&self, index: usize) -> Place {
-        match &self.origin {
+        let place = match &self.origin {
             Origin::Consecutive => Some(self.place.on_line(self.place.line + index as u32)),
             Origin::Gapped(lines) => lines.get(index).map(|line| self.place.on_line(*line)),
             Origin::Scattered(places) => places.get(index).cloned(),
             Origin::Setting(_) => None,
-        }
-        .unwrap_or_else(|| self.place.clone())
+        };
+        place.unwrap_or_else(|| self.place.clone())
     }
 
     pub fn first_line(&self) -> &str {
@@ -234,21 +175,18 @@ impl Example {
 
     /// The source's lines as the document shows them, with their prompts.
     pub fn shown_lines(&self) -> impl Iterator<Item = String> {
-        let prompts = match self.kind {
-            Kind::Prompt => [">>> ", "... "],
-            Kind::Shell if self.style() == Some(Style::Shell) => ["$ ", "> "],
-            _ => ["", ""],
+        let (first_prompt, later_prompt) = match self.kind {
+            Kind::Prompt => (">>> ", "... "),
+            Kind::Shell if self.style() == Some(Style::Shell) => ("$ ", "> "),
+            _ => ("", ""),
         };
-        self.source
-            .lines()
-            .enumerate()
-            .map(move |(index, line)| format!("{}{line}", prompts[index.min(1)]))
+        self.source.lines().enumerate().map(move |(index, line)| {
+            let prompt = if index == 0 {
+                first_prompt
+            } else {
+                later_prompt
+            };
+            format!("{prompt}{line}")
+        })
     }
-}
-
-/// The examples that share a namespace, in running order.
-#[derive(Debug, Clone, Default)]
-pub struct Group {
-    pub id: GroupId,
-    pub examples: Vec<Example>,
 }

@@ -1,20 +1,21 @@
-//! Other tools' markers, each mapped onto docheck's own. What is not recognised is an ordinary comment.
+//! Other tools' markers, each mapped onto docheck's own. Any other comment is an ordinary one.
 
 use super::example::Kind;
-use super::markers::{Instruction, Marks, Reach, Word, hidden_code, python_string, requirements};
+use super::marks::{Instruction, Marks, Reach, python_string};
 use super::skip_reason::SkipReason;
+use super::words::Word;
 use crate::flags::{FlagChange, Flags};
 use crate::text::Line;
 
 /// A word of an info string: pytest-markdown-docs and pytest-examples.
-pub fn from_word(word: &Word) -> Option<Marks> {
+pub fn read_word(word: &Word) -> Option<Marks> {
     match (word.name.as_str(), word.value.as_deref()) {
-        ("notest", None) => Some(marked("notest")),
+        ("notest", None) => Some(skipped_by("notest")),
         ("continuation", None) => Some(Marks {
             continues: true,
             ..Marks::default()
         }),
-        ("test", Some(value)) if value.starts_with("skip") => Some(marked("test=\"skip\"")),
+        ("test", Some(value)) if value.starts_with("skip") => Some(skipped_by("test=\"skip\"")),
         _ => None,
     }
 }
@@ -24,107 +25,97 @@ pub fn is_output_language(language: &str) -> bool {
     matches!(language, "output" | "expected-output")
 }
 
-/// `lines` starts with the comment's first line of text.
-pub fn from_comment<'a>(lines: &[Line<'a>]) -> Option<Instruction<'a>> {
-    let head = lines
-        .first()?
-        .text
-        .trim()
-        .trim_start_matches(['-', ';'])
-        .trim();
-    if let Some(instruction) = sybil(head, &lines[1..]) {
-        return Some(instruction);
-    }
-    let (reach, marks) = doctestplus(head).or_else(|| markdown_plugins(head))?;
-    Some(Instruction::Mark(reach, marks))
+/// `head` is the comment's first line of text, and `body` the lines after it.
+pub fn read_comment<'a>(head: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
+    let head = head.trim().trim_start_matches(['-', ';']).trim();
+    sybil(head, body)
+        .or_else(|| doctestplus(head))
+        .or_else(|| markdown_plugins(head))
 }
 
-fn marked(head: &str) -> Marks {
-    Marks::skipping(SkipReason::Marked(head.into()))
+fn skipped_by(marker: &str) -> Marks {
+    Marks::skipping(SkipReason::Marked(marker.into()))
 }
 
 /// `arguments` is `(condition, reason="why")`.
-fn skip_if(arguments: &str) -> Marks {
-    Marks::unless(
-        format!("__docheck__.skip_if{arguments}"),
-        SkipReason::SkipIfCall(arguments.into()),
-        false,
-    )
+fn skip_if_call(arguments: &str) -> Marks {
+    let expression = format!("__docheck__.skip_if{arguments}");
+    Marks::skipping_if(expression, SkipReason::SkipIfCall(arguments.into()))
 }
 
 fn sybil<'a>(head: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
     let (name, argument) = head.split_once([':', ' ']).unwrap_or((head, ""));
     let argument = argument.trim_start_matches(':').trim();
-    match name {
-        "invisible-code-block" | "invisible-code" | "code-block" | "code"
-            if argument == "python" =>
-        {
-            let marks = Marks {
-                hidden: Some(Kind::Setup),
-                ..Marks::default()
-            };
-            Some(Instruction::Hidden(marks, hidden_code(body)))
+    match (name, argument) {
+        ("invisible-code-block" | "invisible-code" | "code-block" | "code", "python") => {
+            Some(Instruction::hidden(Marks::hiding(Kind::Setup), body))
         }
-        "clear-namespace" if argument.is_empty() => Some(Instruction::ClearNamespace),
-        "skip" => {
-            let argument = argument
-                .strip_prefix("doccmd[all]:")
-                .unwrap_or(argument)
-                .trim();
-            let (action, condition) = argument.split_once(' ').unwrap_or((argument, ""));
-            let condition = condition.trim();
-            let marks = match condition.strip_prefix("if").map(str::trim) {
-                Some(arguments) if arguments.starts_with('(') => {
-                    let continued = body
-                        .iter()
-                        .map(|line| line.text)
-                        .filter(|_| !arguments.ends_with(')'));
-                    skip_if(&continued.fold(arguments.to_owned(), |all, more| all + " " + more))
-                }
-                _ if condition.is_empty() => marked(head),
-                _ if condition.starts_with(['"', '\'']) => Marks::skipping(SkipReason::Explained(
-                    condition.trim_matches(['"', '\'']).into(),
-                )),
-                _ => return None,
-            };
-            match action {
-                "next" => Some(Instruction::Mark(Reach::Example, marks)),
-                "start" => Some(Instruction::Mark(Reach::Region, marks)),
-                "end" => Some(Instruction::EndRegion),
-                _ => None,
-            }
-        }
+        ("clear-namespace", "") => Some(Instruction::ClearNamespace),
+        ("skip", _) => sybil_skip(head, argument, body),
         _ => None,
     }
 }
 
-fn doctestplus(head: &str) -> Option<(Reach, Marks)> {
+/// `argument` is `next`, `start` or `end`, and then perhaps a condition or a quoted reason.
+fn sybil_skip<'a>(head: &str, argument: &str, body: &[Line<'a>]) -> Option<Instruction<'a>> {
+    const QUOTES: [char; 2] = ['"', '\''];
+    let argument = argument
+        .strip_prefix("doccmd[all]:")
+        .unwrap_or(argument)
+        .trim();
+    let (action, detail) = argument.split_once(' ').unwrap_or((argument, ""));
+    let detail = detail.trim();
+    let marks = if detail.is_empty() {
+        skipped_by(head)
+    } else if detail.starts_with(QUOTES) {
+        Marks::skipping(SkipReason::Explained(detail.trim_matches(QUOTES).into()))
+    } else {
+        skip_if_call(&sybil_condition(detail, body)?)
+    };
+    match action {
+        "next" => Some(Instruction::Mark(Reach::Example, marks)),
+        "start" => Some(Instruction::Mark(Reach::Region, marks)),
+        "end" => Some(Instruction::EndRegion),
+        _ => None,
+    }
+}
+
+/// The arguments of `if(...)`, which may go on through the comment's body.
+fn sybil_condition(detail: &str, body: &[Line<'_>]) -> Option<String> {
+    let mut arguments = detail.strip_prefix("if")?.trim().to_owned();
+    if !arguments.starts_with('(') {
+        return None;
+    }
+    if !arguments.ends_with(')') {
+        for line in body {
+            arguments.push(' ');
+            arguments.push_str(line.text);
+        }
+    }
+    Some(arguments)
+}
+
+fn doctestplus(head: &str) -> Option<Instruction<'static>> {
     let (name, argument) = head.split_once("::").unwrap_or((head, ""));
     let name = name.trim().strip_prefix("doctest-")?;
-    let (name, reach) = name
-        .strip_suffix("-all")
-        .map_or((name, Reach::Run), |name| (name, Reach::Rest));
+    let (name, reach) = match name.strip_suffix("-all") {
+        Some(name) => (name, Reach::Rest),
+        None => (name, Reach::Run),
+    };
     let marks = match (name, argument.trim()) {
-        ("skip", "") | ("remote-data", _) => marked(head),
-        ("skip", platform) => Marks::unless(
+        ("skip", "") | ("remote-data", _) => skipped_by(head),
+        ("skip", platform) => Marks::skipping_if_inert(
             format!("sys.platform == {}", python_string(platform)),
             SkipReason::NotForPlatform(platform.into()),
-            true,
         ),
-        ("requires", names) => {
-            let mut marks = Marks::default();
-            requirements(names)
-                .iter()
-                .for_each(|name| marks.add(&Marks::requiring(name)));
-            marks
-        }
+        ("requires", list) => Marks::requiring_all(list),
         _ => return None,
     };
-    Some((reach, marks))
+    Some(Instruction::Mark(reach, marks))
 }
 
 /// phmutest, pytest-codeblocks, rustest, mdoctest and pytest-markdown-docs.
-fn markdown_plugins(head: &str) -> Option<(Reach, Marks)> {
+fn markdown_plugins(head: &str) -> Option<Instruction<'static>> {
     const PREFIXES: [&str; 9] = [
         "phmutest-",
         "phmdoctest-mark.",
@@ -140,37 +131,86 @@ fn markdown_plugins(head: &str) -> Option<(Reach, Marks)> {
         .iter()
         .find_map(|prefix| head.strip_prefix(prefix))?
         .trim();
-    let (name, argument) = command.split_at(command.find(['(', '<', ' ']).unwrap_or(command.len()));
-    let plain = Marks::default();
-    let marks = match name {
-        "skipfile" => return Some((Reach::Document, marked(head))),
-        "skip" | "xfail" => marked(head),
-        _ if command.split(' ').any(|word| word == "notest") => marked(head),
-        "skipif" if argument.starts_with('(') => skip_if(argument),
-        "skipif" => Marks::for_python(&format!(">={}", argument.strip_prefix('<')?)),
-        "importorskip" => Marks::requiring(argument.trim_matches(['(', ')', '"', '\''])),
-        "expect-exception" | "expect-error" => Marks {
-            raises: Some("".into()),
-            ..plain
-        },
-        "expected-output" => Marks {
-            output: true,
-            ..plain
-        },
-        "expected-output-ignore-whitespace" => Marks {
-            output: true,
-            flags: FlagChange::on(Flags::IGNORE_WHITESPACE),
-            ..plain
-        },
-        "cont" | "continuation" => Marks {
-            continues: true,
-            ..plain
-        },
-        "teardown" => Marks {
-            hidden: Some(Kind::Cleanup),
-            ..plain
-        },
+    let name_end = command.find(['(', '<', ' ']).unwrap_or(command.len());
+    let (name, argument) = command.split_at(name_end);
+    let mut marks = Marks::default();
+    match name {
+        "skipfile" => return Some(Instruction::Mark(Reach::Document, skipped_by(head))),
+        "skip" | "xfail" => marks = skipped_by(head),
+        _ if command.split(' ').any(|word| word == "notest") => marks = skipped_by(head),
+        "skipif" if argument.starts_with('(') => marks = skip_if_call(argument),
+        "skipif" => marks = Marks::for_python(&format!(">={}", argument.strip_prefix('<')?)),
+        "importorskip" => marks = Marks::requiring(argument.trim_matches(['(', ')', '"', '\''])),
+        "expect-exception" | "expect-error" => marks.raises = Some("".into()),
+        "expected-output" => marks.output = true,
+        "expected-output-ignore-whitespace" => {
+            marks.output = true;
+            marks.flags = FlagChange::on(Flags::IGNORE_WHITESPACE);
+        }
+        "cont" | "continuation" => marks.continues = true,
+        "teardown" => marks.hidden = Some(Kind::Cleanup),
         _ => return None,
-    };
-    Some((Reach::Block, marks))
+    }
+    Some(Instruction::Mark(Reach::Block, marks))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The marker's reach, and its reason to skip with or without a condition.
+    fn reach_and_reason(head: &str) -> Option<(Reach, String)> {
+        let Instruction::Mark(reach, marks) = read_comment(head, &[])? else {
+            panic!("`{head}` is no mark");
+        };
+        let reason = marks
+            .skip
+            .unwrap_or_else(|| marks.conditions[0].skip.clone());
+        Some((reach, reason.to_string()))
+    }
+
+    #[test]
+    fn each_tools_skip_has_its_own_reach() {
+        let cases = [
+            ("skip: next", Reach::Example, "marked `skip: next`"),
+            ("- skip: start 'too slow'", Reach::Region, "too slow"),
+            (
+                "skip: next if(a, reason='b')",
+                Reach::Example,
+                "skipped if(a, reason='b')",
+            ),
+            ("doctest-skip::", Reach::Run, "marked `doctest-skip::`"),
+            ("doctest-skip:: win32", Reach::Run, "not for win32"),
+            (
+                "doctest-requires-all:: numpy",
+                Reach::Rest,
+                "requires numpy",
+            ),
+            ("phmutest-skipif<3.12", Reach::Block, "for Python >=3.12"),
+            (
+                "exdown-skipfile",
+                Reach::Document,
+                "marked `exdown-skipfile`",
+            ),
+        ];
+        for (head, reach, reason) in cases {
+            assert_eq!(
+                reach_and_reason(head),
+                Some((reach, reason.to_owned())),
+                "{head}"
+            );
+        }
+    }
+
+    #[test]
+    fn prose_is_no_marker() {
+        for head in [
+            "skip this part",
+            "skip: next week",
+            "code: rust",
+            "doctest-like",
+        ] {
+            assert_eq!(reach_and_reason(head), None, "{head}");
+        }
+    }
 }

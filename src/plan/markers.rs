@@ -1,343 +1,266 @@
-//! docheck's own markers: in comments, and in a fence's info string.
+//! Reads markers from comments and info strings: docheck's own, or else other tools'.
 
-use std::sync::Arc;
-use std::time::Duration;
-
-use super::example::{Condition, Kind};
+use super::example::Kind;
+use super::foreign;
+use super::marks::{GroupChoice, Instruction, Marks, Reach};
 use super::skip_reason::SkipReason;
+use super::words::{Word, split_words};
 use crate::error::suggestion;
 use crate::flags::FlagChange;
 use crate::settings::values::Seconds;
-use crate::text::{Line, Problem, dedent};
+use crate::text::{Line, Problem};
 
 const NAMES: [&str; 14] = [
     "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin",
     "requires", "skipif", "serial", "setup", "cleanup",
 ];
 
-#[derive(Debug, Clone, Default)]
-pub struct Marks {
-    pub skip: Option<SkipReason>,
-    pub no_run: bool,
-    pub run: bool,
-    pub raises: Option<Arc<str>>,
-    pub group: Option<GroupChoice>,
-    pub output: bool,
-    /// It shares the namespace and the conditions of the code before it, even where blocks are isolated.
-    pub continues: bool,
-    pub timeout: Option<Duration>,
-    pub stdin: Option<Arc<str>>,
-    pub conditions: Vec<Arc<Condition>>,
-    pub serial: bool,
-    pub flags: FlagChange,
-    /// The code is setup or cleanup.
-    pub hidden: Option<Kind>,
-}
-
-#[derive(Debug, Clone)]
-pub enum GroupChoice {
-    Isolated,
-    Named(String),
-}
-
-/// How far a marker's effect goes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    Block,
-    /// The next examples, up to a blank line.
-    Run,
-    Example,
-    /// Until `Instruction::EndRegion`.
-    Region,
-    Rest,
-    Document,
-}
-
-/// What a comment asks for, in whichever tool's spelling.
-#[derive(Debug)]
-pub enum Instruction<'a> {
-    Mark(Reach, Marks),
-    Hidden(Marks, Vec<Line<'a>>),
-    EndRegion,
-    ClearNamespace,
-}
-
-/// Text as a Python string literal.
-pub fn python_string(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
-}
-
-impl Marks {
-    pub fn skipping(reason: SkipReason) -> Self {
-        Self {
-            skip: Some(reason),
-            ..Self::default()
-        }
-    }
-
-    pub fn unless(expression: String, skip: SkipReason, is_inert: bool) -> Self {
-        Self {
-            conditions: vec![Arc::new(Condition {
-                expression,
-                reason: skip.to_string(),
-                skip,
-                is_inert,
-            })],
-            ..Self::default()
-        }
-    }
-
-    /// `requirement` is a module's name, or a distribution's with a version specifier.
-    pub fn requiring(requirement: &str) -> Self {
-        Self::unless(
-            format!("__docheck__.lacks({})", python_string(requirement)),
-            SkipReason::Requires(requirement.into()),
-            false,
-        )
-    }
-
-    pub fn for_python(specifier: &str) -> Self {
-        let expression = format!("not __docheck__.python_is({})", python_string(specifier));
-        Self::unless(expression, SkipReason::ForPython(specifier.into()), true)
-    }
-
-    pub fn faulty() -> Self {
-        Self::skipping(SkipReason::FaultyMarker)
-    }
-
-    /// Lays `later` over these.
-    pub fn add(&mut self, later: &Self) {
-        self.skip = self.skip.take().or(later.skip.clone());
-        // `run` on a block undoes the whole file's `no_run`.
-        self.no_run = later.no_run || self.no_run && !later.run;
-        self.run |= later.run;
-        self.output |= later.output;
-        self.continues |= later.continues;
-        self.serial |= later.serial;
-        self.raises = later.raises.clone().or(self.raises.take());
-        self.group = later.group.clone().or(self.group.take());
-        self.stdin = later.stdin.clone().or(self.stdin.take());
-        self.timeout = later.timeout.or(self.timeout);
-        self.hidden = later.hidden.or(self.hidden);
-        self.conditions.extend(later.conditions.iter().cloned());
-        self.flags = self.flags.then(later.flags);
-    }
-
-    fn read(&mut self, word: &Word) -> Result<(), String> {
-        let name = word.name.as_str();
-        match (name, word.value.as_deref()) {
-            _ if word.unclosed => {
-                return Err(format!("the value of `{name}` has no closing quote"));
-            }
-            ("ignore", None) => self.skip = Some(SkipReason::Marked("ignore".into())),
-            ("no_run", None) => self.no_run = true,
-            ("run", None) => self.run = true,
-            ("isolated", None) => self.group = Some(GroupChoice::Isolated),
-            ("output", None) => self.output = true,
-            ("serial", None) => self.serial = true,
-            ("setup", None) => self.hidden = Some(Kind::Setup),
-            ("cleanup", None) => self.hidden = Some(Kind::Cleanup),
-            ("raises", class) => self.raises = Some(class.unwrap_or("").into()),
-            ("stdin", Some(text)) => self.stdin = Some(text.into()),
-            ("group" | "timeout" | "stdin" | "requires" | "skipif", None | Some("")) => {
-                return Err(format!(
-                    "the marker `{name}` needs a value, as in `{name}=...`"
-                ));
-            }
-            ("group", Some(group)) => self.group = Some(GroupChoice::Named(group.to_owned())),
-            ("timeout", Some(seconds)) => {
-                let seconds = seconds
-                    .parse::<Seconds>()
-                    .map_err(|cause| format!("`timeout={seconds}`: {cause}"))?;
-                self.timeout = Some(seconds.duration());
-            }
-            ("requires", Some(names)) => requirements(names)
-                .iter()
-                .for_each(|name| self.add(&Self::requiring(name))),
-            ("skipif", Some(code)) => self.add(&Self::unless(
-                code.to_owned(),
-                SkipReason::SkipIfMarker(code.into()),
-                false,
-            )),
-            (_, None) if name.starts_with(['+', '-']) => {
-                self.flags = self.flags.then(FlagChange::parse_word(name)?)
-            }
-            _ if NAMES.contains(&name) => {
-                return Err(format!("the marker `{name}` takes no value"));
-            }
-            _ if FlagChange::parse_word(name).is_ok() => {
-                return Err(format!("a flag needs its sign: `+{name}`"));
-            }
-            _ => {
-                return Err(format!(
-                    "unknown marker `{name}`{}",
-                    suggestion(name, NAMES)
-                ));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Splits at commas and blanks, except inside a specifier such as `numpy >=1,<3`.
-pub fn requirements(text: &str) -> Vec<String> {
-    const SIGNS: [char; 5] = ['<', '>', '=', '!', '~'];
-    let mut found: Vec<String> = Vec::new();
-    for word in text.split([',', ' ', ';']).filter(|word| !word.is_empty()) {
-        match found.last_mut() {
-            Some(last) if last.ends_with(SIGNS) => last.push_str(word),
-            Some(last) if word.starts_with(SIGNS) => {
-                last.extend([if last.contains(SIGNS) { "," } else { "" }, word])
-            }
-            _ => found.push(word.to_owned()),
-        }
-    }
-    found
-}
-
-/// `name` or `name=value`.
-#[derive(Debug, Default)]
-pub struct Word {
-    pub name: String,
-    pub value: Option<String>,
-    unclosed: bool,
-}
-
-fn words(text: &str) -> Vec<Word> {
-    let is_separator = |character: &char| character.is_whitespace() || ",{}".contains(*character);
-    let mut characters = text.chars().peekable();
-    let mut words = Vec::new();
-    loop {
-        while characters.next_if(is_separator).is_some() {}
-        if characters.peek().is_none() {
-            return words;
-        }
-        let mut word = Word::default();
-        word.name.extend(std::iter::from_fn(|| {
-            characters.next_if(|next| !is_separator(next) && !"=\"".contains(*next))
-        }));
-        // A quoted title without a name is read as a value too, so that its words are no markers.
-        if characters.next_if_eq(&'=').is_some() || characters.peek() == Some(&'"') {
-            let value = word.value.insert(String::new());
-            match characters.next_if(|next| matches!(next, '"' | '\'')) {
-                Some(quote) => word.unclosed = !read_quoted(&mut characters, quote, value),
-                None => value.extend(std::iter::from_fn(|| {
-                    characters.next_if(|next| !is_separator(next))
-                })),
-            }
-        }
-        words.push(word);
-    }
-}
-
-fn read_quoted(
-    characters: &mut impl Iterator<Item = char>,
-    quote: char,
-    value: &mut String,
-) -> bool {
-    while let Some(character) = characters.next() {
-        match character {
-            _ if character == quote => return true,
-            '\\' => match characters.next() {
-                Some('n') => value.push('\n'),
-                Some('t') => value.push('\t'),
-                Some(literal @ ('\\' | '"' | '\'')) => value.push(literal),
-                other => value.extend(['\\'].into_iter().chain(other)),
-            },
-            _ => value.push(character),
-        }
-    }
-    false
-}
-
-fn is_near_miss(word: &str) -> bool {
-    let plain = |text: &str| text.to_lowercase().replace(['-', '_'], "");
-    // Some renderers take a title without quotes, as in `python Run the server`.
-    let is_title = word
-        .strip_prefix(char::is_uppercase)
-        .is_some_and(|rest| rest.chars().all(char::is_lowercase));
-    let word = plain(word);
-    !is_title
-        && NAMES
-            .iter()
-            .filter(|name| name.len().abs_diff(word.len()) <= 2)
-            .map(|name| plain(name))
-            .any(|name| {
-                name == word
-                    || name.len() > 4
-                        && name != "setup"
-                        && name != "group"
-                        && strsim::osa_distance(&name, &word) == 1
-            })
-}
-
-/// Words that are neither docheck's nor nearly so belong to the renderer, or to `foreign`.
-pub fn from_info_string(
-    attributes: &str,
-    foreign: impl Fn(&Word) -> Option<Marks>,
-) -> Result<Marks, String> {
-    let mut marks = Marks::default();
-    for mut word in words(attributes) {
-        word.name = word.name.trim_start_matches('.').to_owned();
-        let is_flag = word
-            .name
-            .strip_prefix(['+', '-'])
-            .is_some_and(|name| name.starts_with(char::is_uppercase));
-        if let Some(more) = foreign(&word) {
-            marks.add(&more);
-        } else if is_flag || is_near_miss(&word.name) {
-            marks.read(&word)?;
-        }
-    }
-    match marks {
-        Marks {
-            hidden: Some(_), ..
-        } => Err("`setup` and `cleanup` go in a comment, with their code".to_owned()),
-        Marks { serial: true, .. } => Err(SERIAL_MISPLACED.to_owned()),
-        _ => Ok(marks),
-    }
-}
-
 const SERIAL_MISPLACED: &str = "`serial` covers a whole document: write `docheck-file: serial`";
 
-/// The code that follows a comment's first line.
-pub fn hidden_code<'a>(lines: &[Line<'a>]) -> Vec<Line<'a>> {
-    let mut code = lines.to_vec();
-    dedent(&mut code);
-    code
+/// A comment that holds markers.
+pub struct MarkerComment<'a> {
+    /// Its first line of text.
+    pub line: Line<'a>,
+    /// With a fault, this skips what the comment would have covered.
+    pub instruction: Instruction<'a>,
+    pub fault: Option<Problem>,
 }
 
-/// `None` if the comment is not docheck's. `lines` starts with its first line of text.
-pub fn from_comment<'a>(lines: &[Line<'a>]) -> Option<Result<Instruction<'a>, Problem>> {
-    let first = lines.first()?;
-    let (prefix, rest) = first.text.trim().split_once(':')?;
+/// `None` for an ordinary comment.
+pub fn read_comment<'a>(comment: &[Line<'a>]) -> Option<MarkerComment<'a>> {
+    let start = comment.iter().position(|line| !line.is_blank())?;
+    let line = comment[start];
+    let body = &comment[start + 1..];
+    let Some((reach, words)) = split_prefix(line.text) else {
+        let instruction = foreign::read_comment(line.text, body)?;
+        return Some(MarkerComment {
+            line,
+            instruction,
+            fault: None,
+        });
+    };
+    let (instruction, fault) = match read_own_comment(line, reach, words, body) {
+        Ok(instruction) => (instruction, None),
+        Err(fault) => (Instruction::Mark(reach, Marks::faulty()), Some(fault)),
+    };
+    Some(MarkerComment {
+        line,
+        instruction,
+        fault,
+    })
+}
+
+/// How far a comment that starts with `docheck:` or `docheck-file:` reaches, and its other words.
+fn split_prefix(text: &str) -> Option<(Reach, &str)> {
+    let (prefix, words) = text.trim().split_once(':')?;
     let reach = match prefix.trim_end().to_lowercase().as_str() {
         "docheck" => Reach::Block,
         "docheck-file" | "docheck_file" => Reach::Document,
         _ => return None,
     };
+    Some((reach, words.trim_start_matches(':')))
+}
+
+fn read_own_comment<'a>(
+    first: Line<'a>,
+    reach: Reach,
+    first_words: &str,
+    body: &[Line<'a>],
+) -> Result<Instruction<'a>, Problem> {
     let mut marks = Marks::default();
-    let read_line = |marks: &mut Marks, line: &Line<'a>, text| {
-        words(text)
-            .iter()
-            .try_for_each(|word| marks.read(word))
-            .map_err(|message| line.problem(message))
-    };
-    Some(read_line(&mut marks, first, rest.trim_start_matches(':')).and_then(|()| {
-        if marks.hidden.is_some() {
-            let code = hidden_code(&lines[1..]);
-            if code.iter().all(Line::is_blank) {
-                return Err(
-                    first.problem("`setup` and `cleanup` need their code on the following lines of the comment")
-                );
-            }
-            return Ok(Instruction::Hidden(marks, code));
+    read_words(first_words, &mut marks).map_err(|cause| first.problem(cause))?;
+    if marks.hidden.is_some() {
+        if body.iter().all(Line::is_blank) {
+            return Err(first.problem(
+                "`setup` and `cleanup` need their code on the following lines of the comment",
+            ));
         }
-        lines[1..].iter().try_for_each(|line| read_line(&mut marks, line, line.text))?;
-        match reach {
-            Reach::Block if marks.serial => Err(first.problem(SERIAL_MISPLACED)),
-            Reach::Document if marks.output => Err(first.problem("`output` marks one block, not a document")),
-            _ => Ok(Instruction::Mark(reach, marks)),
+        return Ok(Instruction::hidden(marks, body));
+    }
+    for line in body {
+        read_words(line.text, &mut marks).map_err(|cause| line.problem(cause))?;
+    }
+    if reach == Reach::Block && marks.serial {
+        return Err(first.problem(SERIAL_MISPLACED));
+    }
+    if reach == Reach::Document && marks.output {
+        return Err(first.problem("`output` marks one block, not a document"));
+    }
+    Ok(Instruction::Mark(reach, marks))
+}
+
+/// Words that are neither markers nor nearly so belong to the renderer.
+pub fn read_info_string(attributes: &str) -> Result<Marks, String> {
+    let mut marks = Marks::default();
+    for mut word in split_words(attributes) {
+        word.name = word.name.trim_start_matches('.').to_owned();
+        if let Some(foreign_marks) = foreign::read_word(&word) {
+            marks.add(&foreign_marks);
+        } else if looks_like_flag(&word.name) || looks_like_marker(&word.name) {
+            read_word(&word, &mut marks)?;
         }
-    }))
+    }
+    if marks.hidden.is_some() {
+        return Err("`setup` and `cleanup` go in a comment, with their code".to_owned());
+    }
+    if marks.serial {
+        return Err(SERIAL_MISPLACED.to_owned());
+    }
+    Ok(marks)
+}
+
+fn looks_like_flag(word: &str) -> bool {
+    word.strip_prefix(['+', '-'])
+        .is_some_and(|name| name.starts_with(char::is_uppercase))
+}
+
+/// Whether the word spells a marker, or nearly does.
+fn looks_like_marker(word: &str) -> bool {
+    /// One edit turns these into ordinary words, such as `groups`.
+    const SHORT_NAMES: [&str; 3] = ["run", "setup", "group"];
+    // Some renderers take a title without quotes, as in `python Run the server`.
+    let is_title = word
+        .strip_prefix(char::is_uppercase)
+        .is_some_and(|rest| rest.chars().all(char::is_lowercase));
+    if is_title {
+        return false;
+    }
+    let letters_of = |text: &str| text.to_lowercase().replace(['-', '_'], "");
+    let word = letters_of(word);
+    NAMES.iter().any(|name| {
+        let allowed_edits = if SHORT_NAMES.contains(name) { 0 } else { 1 };
+        let is_of_like_length = name.len().abs_diff(word.len()) <= 2;
+        is_of_like_length && strsim::osa_distance(&letters_of(name), &word) <= allowed_edits
+    })
+}
+
+fn read_words(text: &str, marks: &mut Marks) -> Result<(), String> {
+    for word in split_words(text) {
+        read_word(&word, marks)?;
+    }
+    Ok(())
+}
+
+fn read_word(word: &Word, marks: &mut Marks) -> Result<(), String> {
+    let name = word.name.as_str();
+    if word.lacks_closing_quote {
+        return Err(format!("the value of `{name}` has no closing quote"));
+    }
+    match (name, word.value.as_deref()) {
+        ("ignore", None) => marks.skip = Some(SkipReason::Marked("ignore".into())),
+        ("no_run", None) => marks.no_run = true,
+        ("run", None) => marks.run = true,
+        ("isolated", None) => marks.group = Some(GroupChoice::Isolated),
+        ("output", None) => marks.output = true,
+        ("serial", None) => marks.serial = true,
+        ("setup", None) => marks.hidden = Some(Kind::Setup),
+        ("cleanup", None) => marks.hidden = Some(Kind::Cleanup),
+        ("raises", class) => marks.raises = Some(class.unwrap_or("").into()),
+        ("stdin", Some(text)) => marks.stdin = Some(text.into()),
+        ("group" | "timeout" | "stdin" | "requires" | "skipif", None | Some("")) => {
+            return Err(format!(
+                "the marker `{name}` needs a value, as in `{name}=...`"
+            ));
+        }
+        ("group", Some(group)) => marks.group = Some(GroupChoice::Named(group.to_owned())),
+        ("timeout", Some(seconds)) => {
+            let seconds = seconds
+                .parse::<Seconds>()
+                .map_err(|cause| format!("`timeout={seconds}`: {cause}"))?;
+            marks.timeout = Some(seconds.duration());
+        }
+        ("requires", Some(list)) => marks.add(&Marks::requiring_all(list)),
+        ("skipif", Some(expression)) => {
+            let reason = SkipReason::SkipIfMarker(expression.into());
+            marks.add(&Marks::skipping_if(expression.to_owned(), reason));
+        }
+        (_, None) if name.starts_with(['+', '-']) => {
+            marks.flags = marks.flags.then(FlagChange::parse_word(name)?);
+        }
+        _ => return Err(why_unreadable(name)),
+    }
+    Ok(())
+}
+
+fn why_unreadable(name: &str) -> String {
+    if NAMES.contains(&name) {
+        format!("the marker `{name}` takes no value")
+    } else if FlagChange::parse_word(name).is_ok() {
+        format!("a flag needs its sign: `+{name}`")
+    } else {
+        format!("unknown marker `{name}`{}", suggestion(name, NAMES))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::testing::outline;
+
+    #[test]
+    fn an_info_string_may_hold_the_renderers_words() {
+        for attributes in [
+            "title=\"ignore me\"",
+            "Run the server",
+            "groups",
+            "linenums=1 -n",
+        ] {
+            let marks = read_info_string(attributes).unwrap();
+            assert!(
+                marks.skip.is_none() && !marks.run && marks.group.is_none(),
+                "{attributes}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_faulty_info_string_names_its_fault() {
+        let cases = [
+            ("no-run", "unknown marker `no-run`; did you mean `no_run`?"),
+            ("ignore=1", "the marker `ignore` takes no value"),
+            (
+                "group",
+                "the marker `group` needs a value, as in `group=...`",
+            ),
+            ("stdin='a", "the value of `stdin` has no closing quote"),
+            (
+                "+ELIPSIS",
+                "unknown flag `ELIPSIS`; did you mean `ELLIPSIS`?",
+            ),
+            (
+                "setup",
+                "`setup` and `cleanup` go in a comment, with their code",
+            ),
+            ("serial", SERIAL_MISPLACED),
+        ];
+        for (attributes, message) in cases {
+            assert_eq!(read_info_string(attributes).unwrap_err(), message);
+        }
+    }
+
+    #[test]
+    fn a_comment_covers_the_next_block_or_the_document() {
+        let cases: [(&str, &[&str]); 5] = [
+            ("a remark", &["2 code", "6 code", "9 code"]),
+            ("docheck: no_run", &["2 code", "6 code, compiled", "9 code"]),
+            (
+                "docheck-file: no_run",
+                &["2 code, compiled", "6 code, compiled", "9 code, compiled"],
+            ),
+            ("docheck: group=g", &["2 code", "9 code", "6 code in g"]),
+            (
+                "docheck: SKIP",
+                &[
+                    "2 code",
+                    "6 code, skipped: its marker has a problem",
+                    "9 code",
+                    "4 problem: a flag needs its sign: `+SKIP`",
+                ],
+            ),
+        ];
+        for (comment, examples) in cases {
+            let page = format!("```py\na\n```\n<!-- {comment} -->\n```py\nb\n```\n```py\nc\n```\n");
+            assert_eq!(outline("a.md", &page, ""), examples, "{comment}");
+        }
+    }
 }

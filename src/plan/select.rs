@@ -1,47 +1,48 @@
 //! `-k` and `PATH:LINE`.
 
-use super::{Document, Example, Kind, Plan};
+use super::example::{BlockInfo, Kind};
+use super::model::{Group, Plan};
+use crate::document::Document;
 use crate::paths;
 
-impl Plan {
-    /// Keeps the chosen blocks, with what comes before them in their groups and the cleanup after.
-    pub(super) fn select(&mut self, document: &Document) {
-        let filter = document
-            .filter
-            .as_deref()
-            .filter(|text| !paths::shown(&document.path).contains(text));
-        let filter = filter.map(str::to_lowercase);
-        if filter.is_none() && document.lines.is_empty() {
-            return;
-        }
-        let holds_text = |name: &str| {
-            filter
-                .as_ref()
-                .is_none_or(|text| name.to_lowercase().contains(text))
-        };
-        let holds_line = |example: &Example| {
-            let block = &example.block;
-            // The closing fence counts as part of the block.
-            let lines = block.place.line..=block.last_line + 1;
-            document.lines.is_empty()
-                || *block.place.path == *document.path
-                    && document.lines.iter().any(|line| lines.contains(line))
-        };
-        self.groups.retain_mut(|group| {
-            let chosen = |example: &Example| {
-                (holds_text(&group.id.to_string()) || holds_text(&example.block.title))
-                    && holds_line(example)
-            };
-            let Some(last) = group.examples.iter().rposition(chosen) else {
-                return false;
-            };
-            let later = group.examples.split_off(last + 1);
-            group.examples.extend(
-                later
-                    .into_iter()
-                    .filter(|example| example.kind == Kind::Cleanup),
-            );
-            true
-        });
+/// Keeps the chosen blocks, with what comes before them in their groups and the cleanup after.
+pub fn keep_selected(plan: &mut Plan, document: &Document) {
+    let wanted_text = match document.filter.as_deref() {
+        Some(text) if !paths::shown(&document.path).contains(text) => Some(text.to_lowercase()),
+        _ => None,
+    };
+    if wanted_text.is_none() && document.lines.is_empty() {
+        return;
     }
+    let holds_text = |name: &str| match &wanted_text {
+        Some(text) => name.to_lowercase().contains(text),
+        None => true,
+    };
+    plan.groups.retain_mut(|group| {
+        let group_holds_text = holds_text(&group.id.to_string());
+        let last_chosen = group.examples.iter().rposition(|example| {
+            (group_holds_text || holds_text(&example.block.title))
+                && holds_wanted_line(&example.block, document)
+        });
+        let Some(last_chosen) = last_chosen else {
+            return false;
+        };
+        keep_only_cleanup_after(group, last_chosen);
+        true
+    });
+}
+
+fn holds_wanted_line(block: &BlockInfo, document: &Document) -> bool {
+    if document.lines.is_empty() {
+        return true;
+    }
+    // The closing fence counts as part of the block.
+    let lines = block.place.line..=block.last_line + 1;
+    *block.place.path == *document.path && document.lines.iter().any(|line| lines.contains(line))
+}
+
+fn keep_only_cleanup_after(group: &mut Group, index: usize) {
+    let mut later = group.examples.split_off(index + 1);
+    later.retain(|example| example.kind == Kind::Cleanup);
+    group.examples.append(&mut later);
 }

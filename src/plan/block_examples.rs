@@ -1,0 +1,256 @@
+//! Turns one block into its examples.
+
+use std::sync::Arc;
+
+use super::classify::Content;
+use super::example::{BlockInfo, Example, Kind, Origin};
+use super::expected::{Expected, Style};
+use super::inline::{InlineFlags, UnknownFlags, printed_lines};
+use super::marks::Marks;
+use super::marks_in_force::ExampleMarks;
+use super::skip_reason::SkipReason;
+use super::statement::{Statement, is_blank_or_comment};
+use super::{prompts, shell, xdoctest};
+use crate::extract::{Block, Form, python_lexer};
+use crate::flags::Flags;
+use crate::settings::options::CodeBlocks;
+use crate::settings::preset::{Directives, Grammar};
+use crate::settings::rules::Rules;
+use crate::text::{Line, Problem, Texts, dedent, expand_tabs, join, trim_blank_lines};
+
+pub struct BlockReader<'r, 'a> {
+    pub block: &'r Block<'a>,
+    pub info: Arc<BlockInfo>,
+    /// Those that cover the whole block.
+    pub marks: &'r Marks,
+    pub example_marks: &'r mut ExampleMarks,
+    pub rules: &'r Rules,
+    pub texts: &'a Texts<'a>,
+    pub problems: &'r mut Vec<Problem>,
+}
+
+impl<'a> BlockReader<'_, 'a> {
+    pub fn examples(&mut self, content: Content) -> Vec<Example> {
+        let mut lines = trim_blank_lines(&self.block.lines).to_vec();
+        match content {
+            Content::Prompts => {
+                for line in &mut lines {
+                    *line = self.texts.expand_indent(*line);
+                }
+                match self.rules.preset.grammar {
+                    Grammar::Doctest => self.statements(prompts::parse(&lines), Style::Prompt),
+                    Grammar::Xdoctest => self.statements(xdoctest::parse(&lines), Style::Loose),
+                }
+            }
+            Content::Transcript => {
+                dedent(&mut lines);
+                self.statements(shell::parse(&lines), Style::Shell)
+            }
+            Content::Code | Content::Script if !lines.is_empty() => {
+                dedent(&mut lines);
+                vec![self.whole_block(&lines, content)]
+            }
+            Content::Code | Content::Script | Content::Nothing => Vec::new(),
+        }
+    }
+
+    /// A block without prompts is one example.
+    fn whole_block(&mut self, lines: &[Line<'a>], content: Content) -> Example {
+        let kind = if content == Content::Script {
+            Kind::Shell
+        } else {
+            self.marks.hidden.unwrap_or(Kind::Code)
+        };
+        let mut example = Example::new(kind, lines[0].place(), join(lines), self.info.clone());
+        example.origin = Origin::of(lines);
+        example.raises = self.marks.raises.clone();
+
+        let is_test_directive = matches!(self.block.form, Form::Test { .. });
+        let mut inline = InlineFlags::default();
+        if is_test_directive && self.rules.preset.directives == Directives::Exact {
+            // Sphinx reads no comments here, and expects silence unless a `testoutput` follows.
+            example.expected = Some(Expected::unwritten(Style::ExactBlock, String::new()));
+        } else if example.source.contains('#') {
+            if let Err(fault) = read_code_flags(&example.source, lines, &mut inline) {
+                self.report(fault, &mut example);
+            }
+            if kind == Kind::Code {
+                example.expected = printed_output(&example.source);
+            }
+        }
+
+        let mut marks = self.marks.clone();
+        // Hidden code is no example in doctestplus' sense, but it is one in Sybil's.
+        if !kind.is_hidden()
+            && let Some(next_run) = self.example_marks.next_run.take()
+        {
+            marks.add(&next_run);
+        }
+        self.apply_marks(&mut example, marks, &inline);
+
+        let is_plain_code = kind == Kind::Code && !is_test_directive && !self.marks.run;
+        if is_plain_code && self.rules.code_blocks == CodeBlocks::Compile {
+            example.only_compile();
+        }
+        example
+    }
+
+    /// Each statement after a prompt is one example.
+    fn statements(&mut self, statements: Vec<Statement<'a>>, style: Style) -> Vec<Example> {
+        let first_run_marks = self.example_marks.next_run.take();
+        let mut skipped_run = None;
+        let mut examples: Vec<Example> = Vec::with_capacity(statements.len());
+        for statement in statements {
+            let mut example = self.example_of(&statement, style);
+            let mut own_flags = InlineFlags::default();
+            let flag_fault = read_statement_flags(&statement, style, &mut own_flags).err();
+            if let Some(fault) = statement.fault.clone().or(flag_fault) {
+                self.report(fault, &mut example);
+            }
+
+            if own_flags.turns_on(Flags::SKIPBLOCK) {
+                skipped_run = Some(statement.run);
+            } else if statement.is_only_comment() {
+                self.example_marks.lasting_flags.add(&own_flags);
+            }
+            if holds_no_code(&statement, style) {
+                // Under xdoctest, output after a comment belongs to the statements before it.
+                if let Some(last) = examples.last_mut()
+                    && last.expected.is_none()
+                {
+                    last.expected = example.expected;
+                }
+                continue;
+            }
+
+            let mut marks = self.marks.clone();
+            if statement.run == 0
+                && let Some(first_run_marks) = &first_run_marks
+            {
+                marks.add(first_run_marks);
+            }
+            let mut inline = self.example_marks.lasting_flags.clone();
+            inline.add(&own_flags);
+            self.apply_marks(&mut example, marks, &inline);
+            if skipped_run == Some(statement.run) {
+                example.skip(SkipReason::Flagged("SKIPBLOCK"));
+            }
+            examples.push(example);
+        }
+        if let Some(last) = examples.last_mut() {
+            last.raises = self.marks.raises.clone();
+        }
+        examples
+    }
+
+    fn example_of(&self, statement: &Statement<'a>, style: Style) -> Example {
+        let (kind, source) = if style == Style::Shell {
+            (Kind::Shell, join(&statement.source))
+        } else {
+            (Kind::Prompt, join_expanding_tabs(&statement.source))
+        };
+        let mut example = Example::new(kind, statement.prompt.place(), source, self.info.clone());
+        example.origin = Origin::of(&statement.source);
+        // xdoctest compares nothing where no output is written.
+        if style != Style::Loose || !statement.output.is_empty() {
+            let last_of_source = statement.source.last().copied();
+            let expected =
+                Expected::new(style, statement.prompt, last_of_source, &statement.output);
+            example.expected = Some(expected.inside(self.block));
+        }
+        example
+    }
+
+    fn report(&mut self, fault: Problem, example: &mut Example) {
+        // A fault in what would not run anyway is no problem.
+        if self.marks.skip.is_none() {
+            example.skip(SkipReason::Malformed(fault.message.as_str().into()));
+            self.problems.push(fault);
+        }
+    }
+
+    /// Gives the example its flags, conditions and action. This uses up a marker for one example.
+    fn apply_marks(&mut self, example: &mut Example, mut marks: Marks, inline: &InlineFlags) {
+        if let Some(next_example) = self.example_marks.next_example.take() {
+            marks.add(&next_example);
+        }
+        marks.add(&inline.marks());
+        example.flags = marks.flags.apply(self.rules.flags);
+        example.timeout = marks.timeout;
+        example.stdin = marks.stdin;
+        example.conditions = marks.conditions;
+
+        if let Some(reason) = marks.skip {
+            example.skip(reason);
+        }
+        let skipping_flags = example.flags & (Flags::SKIP | Flags::REMOTE_DATA);
+        if let Some((name, _)) = skipping_flags.iter_names().next() {
+            example.skip(SkipReason::Flagged(name));
+        }
+        if marks.no_run || self.rules.compile_only {
+            example.only_compile();
+        }
+        if self.rules.compile_only {
+            example.conditions.retain(|condition| condition.is_inert);
+        }
+    }
+}
+
+fn holds_no_code(statement: &Statement<'_>, style: Style) -> bool {
+    if style == Style::Loose {
+        statement.source.iter().all(is_blank_or_comment)
+    } else {
+        statement.is_only_comment()
+    }
+}
+
+fn join_expanding_tabs(lines: &[Line<'_>]) -> String {
+    let mut text = String::new();
+    for line in lines {
+        text.push_str(&expand_tabs(line.text, line.tab_column()));
+        text.push('\n');
+    }
+    text
+}
+
+/// `source` is the text of `lines`.
+fn read_code_flags(
+    source: &str,
+    lines: &[Line<'_>],
+    flags: &mut InlineFlags,
+) -> Result<(), Problem> {
+    for (index, comment) in python_lexer::comments(source) {
+        flags
+            .read(comment, UnknownFlags::AreFaults)
+            .map_err(|cause| lines[index].problem(cause))?;
+    }
+    Ok(())
+}
+
+fn read_statement_flags(
+    statement: &Statement<'_>,
+    style: Style,
+    flags: &mut InlineFlags,
+) -> Result<(), Problem> {
+    let unknown = if style == Style::Loose {
+        UnknownFlags::AreIgnored
+    } else {
+        UnknownFlags::AreFaults
+    };
+    for line in &statement.source {
+        flags
+            .read(line.text, unknown)
+            .map_err(|cause| line.problem(cause))?;
+    }
+    Ok(())
+}
+
+/// The output that the code states in `#>` comments, if it has any.
+fn printed_output(source: &str) -> Option<Expected> {
+    let printed = printed_lines(source);
+    if printed.is_empty() {
+        return None;
+    }
+    let text = printed.iter().flat_map(|(_, text)| [text, "\n"]).collect();
+    Some(Expected::unwritten(Style::Printed, text))
+}

@@ -1,0 +1,174 @@
+//! What a block adds to a plan: examples, or the expected output of the code before it.
+
+use std::sync::Arc;
+
+use super::builder::{Builder, LastCode, LastUnskipped};
+use super::classify::{Classified, Content, classify};
+use super::example::Kind;
+use super::expected::{Expected, Style};
+use super::groups::{Membership, Part};
+use super::marks::{GroupChoice, Marks};
+use super::skip_reason::SkipReason;
+use super::{directive, foreign, markers, shell};
+use crate::extract::{Block, Role};
+use crate::settings::preset::Directives;
+use crate::text::{Line, Problem};
+
+/// A block's markers, from wherever they were written.
+struct Marked<'a> {
+    /// The block's opening line, or its first marker's.
+    start: Line<'a>,
+    marks: Marks,
+    /// It is reported only if the block is docheck's business.
+    info_string_fault: Option<Problem>,
+}
+
+impl<'a> Builder<'_, 'a> {
+    pub fn add_block(&mut self, mut block: Block<'a>) {
+        let Marked {
+            start,
+            mut marks,
+            info_string_fault,
+        } = self.take_marks(&block);
+        let last_code = self.scope.last_code.take();
+        if marks.output || foreign::is_output_language(&block.language) {
+            if last_code.is_some() {
+                self.plan.problems.extend(info_string_fault);
+            }
+            self.add_output_block(&block, &marks, last_code);
+            return;
+        }
+
+        let role = directive::role(&block, self.rules);
+        let is_removed = self.apply_directive_options(&mut block, &mut marks);
+        let Classified { content, skip } = classify(&block, &marks, self.rules);
+        if content != Content::Nothing {
+            self.plan.problems.extend(info_string_fault);
+        } else if marks.run && !self.document_marks.run && marks.skip.is_none() {
+            let message = "this block is marked `run`, but holds nothing that docheck can run";
+            self.plan.problems.push(block.opening.problem(message));
+        }
+
+        let is_exact = self.rules.preset.directives == Directives::Exact;
+        let mut groups = if skip.is_some() || (is_removed && is_exact) {
+            Vec::new()
+        } else {
+            self.groups_of(&block, &marks)
+        };
+        marks.skip = marks.skip.or(skip);
+
+        if role == Some(Role::Output) && !is_removed {
+            let style = if is_exact {
+                Style::ExactBlock
+            } else {
+                Style::Block
+            };
+            let expected = Expected::of_block(&block, style);
+            self.add_entry(groups, Part::Output(expected, marks.flags, start.place()));
+            return;
+        }
+        if content == Content::Nothing {
+            if shell::is_script_language(&block.language) {
+                self.scope.last_code = block.lines.first().copied().map(LastCode::UnrunShell);
+            }
+            return;
+        }
+        if marks.skip.is_none() {
+            self.continue_from_last_block(&mut groups, &mut marks);
+        }
+        match (role, content) {
+            (Some(Role::Setup), Content::Code) => marks.hidden = Some(Kind::Setup),
+            (Some(Role::Cleanup), Content::Code) => marks.hidden = Some(Kind::Cleanup),
+            (_, Content::Code | Content::Script) => {
+                self.scope.last_code = Some(LastCode::Entry(self.scope.entries.len()));
+            }
+            _ => {}
+        }
+        let examples = self.examples_of(&block, start, &marks, content);
+        let part = match marks.hidden {
+            Some(Kind::Setup) => Part::Setup(examples),
+            Some(_) => Part::Cleanup(examples),
+            None => Part::Tests(examples),
+        };
+        self.add_entry(groups, part);
+    }
+
+    fn take_marks(&mut self, block: &Block<'a>) -> Marked<'a> {
+        let mut start = block.opening;
+        let mut marks = self.scope.marks.standing();
+        if let Some(commented) = self.scope.marks.next_block.take() {
+            start = commented.comment;
+            marks.add(&commented.marks);
+        }
+        let mut info_string_fault = None;
+        match markers::read_info_string(block.attributes) {
+            Ok(own) => marks.add(&own),
+            Err(cause) => {
+                marks.add(&Marks::faulty());
+                info_string_fault = Some(block.opening.problem(cause));
+            }
+        }
+        Marked {
+            start,
+            marks,
+            info_string_fault,
+        }
+    }
+
+    /// A continuation shares the conditions of the block before it, and its isolated namespace.
+    fn continue_from_last_block(&mut self, groups: &mut Vec<Membership>, marks: &mut Marks) {
+        if marks.continues
+            && let Some(last) = self.scope.last_unskipped.take()
+        {
+            if marks.group == Some(GroupChoice::Isolated) {
+                *groups = last.groups;
+            }
+            // Both blocks hold the conditions of a region, which must not count twice.
+            marks
+                .conditions
+                .retain(|own| !last.conditions.iter().any(|other| Arc::ptr_eq(own, other)));
+            marks.conditions.extend(last.conditions);
+        }
+        self.scope.last_unskipped = Some(LastUnskipped {
+            groups: groups.clone(),
+            conditions: marks.conditions.clone(),
+        });
+    }
+
+    fn add_output_block(
+        &mut self,
+        block: &Block<'a>,
+        marks: &Marks,
+        last_code: Option<LastCode<'a>>,
+    ) {
+        if marks.skip.is_some() {
+            return;
+        }
+        match last_code {
+            Some(LastCode::Entry(index)) => self.state_output_of(index, block, marks),
+            Some(LastCode::UnrunShell(line)) => {
+                self.count_as_skipped(line, SkipReason::UnmarkedShell);
+            }
+            None if marks.output => {
+                let message = "no code block comes before this `output` block";
+                self.plan.problems.push(block.opening.problem(message));
+            }
+            // As a language, `output` may belong to code in any other.
+            None => self.count_as_skipped(block.opening, SkipReason::OutputWithoutCode),
+        }
+    }
+
+    fn state_output_of(&mut self, entry: usize, output: &Block<'a>, marks: &Marks) {
+        let Part::Tests(examples) = &mut self.scope.entries[entry].part else {
+            return;
+        };
+        for code in examples {
+            if code.style() == Some(Style::Printed) && !code.is_skipped() {
+                let message =
+                    "the code above already states its output with `#>`; keep one of the two";
+                self.plan.problems.push(output.opening.problem(message));
+            }
+            code.state_output(Expected::of_block(output, Style::Block), marks.flags);
+        }
+    }
+}

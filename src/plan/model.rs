@@ -1,0 +1,49 @@
+//! A document's plan, and the facts that it may need from Python.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::example::Example;
+use super::group_id::GroupId;
+use crate::extract::docstring::Docstring;
+use crate::text::{FileVersion, Problem, Warning};
+
+#[derive(Debug, Default)]
+pub struct Plan {
+    pub groups: Vec<Group>,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Warning>,
+    /// No other document may run while this one does.
+    pub serial: bool,
+    /// The `:skipif:` expressions.
+    pub questions: Vec<String>,
+    /// The module must be imported to learn its docstrings.
+    pub needs_import: bool,
+    /// Every file that was read to make the plan.
+    pub files: Vec<FileVersion>,
+    /// The documents that became part of this one from first line to last.
+    pub included_whole: Vec<PathBuf>,
+}
+
+impl Plan {
+    pub fn examples(&self) -> impl Iterator<Item = &Example> {
+        self.groups.iter().flat_map(|group| &group.examples)
+    }
+}
+
+/// The examples that share a namespace, in running order.
+#[derive(Debug, Clone, Default)]
+pub struct Group {
+    pub id: GroupId,
+    pub examples: Vec<Example>,
+}
+
+/// What only Python can tell. A document is planned again once this is known.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Facts {
+    pub docstrings: Option<Vec<Docstring>>,
+    /// The value of each `:skipif:` expression, or why it has none.
+    pub answers: BTreeMap<String, Result<bool, String>>,
+}

@@ -1,0 +1,79 @@
+//! The sequence of planning one document.
+
+use super::docstrings::docstring_scopes;
+use super::model::{Facts, Plan};
+use super::pages::page_scope;
+use super::scope::ScopeReader;
+use super::select::keep_selected;
+use super::walk::plan_scopes;
+use crate::document::Document;
+use crate::extract::docstring::PythonFile;
+use crate::paths;
+use crate::settings::rules::Rules;
+use crate::text::{Problem, Texts};
+
+pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
+    plan_from(&Texts::default(), document, rules, facts)
+}
+
+/// Plans the document as `texts` gives it, which may be a draft.
+pub fn plan_from<'a>(
+    texts: &'a Texts<'a>,
+    document: &Document,
+    rules: &'a Rules,
+    facts: &Facts,
+) -> Plan {
+    let text = match read_text(texts, document, rules) {
+        Ok(text) => text,
+        Err(problem) => {
+            return Plan {
+                problems: vec![problem],
+                ..Plan::default()
+            };
+        }
+    };
+
+    let mut reader = ScopeReader::new(texts, rules);
+    let mut may_hide_examples = document.is_named || is_compiled_module(document);
+    let scopes = match &document.module {
+        Some(module) => {
+            let file = PythonFile::new(texts, &document.path, text);
+            may_hide_examples |= file.may_assign_prompts(text);
+            docstring_scopes(&mut reader, module, &file, facts)
+        }
+        None => vec![page_scope(&mut reader, document, text)],
+    };
+
+    let mut plan = plan_scopes(scopes, texts, rules, facts);
+    plan.serial |= rules.serial;
+    plan.problems.append(&mut reader.scanner.problems);
+    plan.problems.sort();
+    plan.problems.dedup();
+    plan.questions.sort();
+    plan.questions.dedup();
+    plan.included_whole = reader.scanner.included_whole;
+    plan.files = texts.versions();
+    keep_selected(&mut plan, document);
+
+    if document.module.is_some() && !rules.compile_only {
+        let has_examples = plan.examples().any(|example| !example.is_skipped());
+        plan.needs_import = has_examples || may_hide_examples;
+    }
+    plan
+}
+
+/// Such a module has no text; only importing it shows its docstrings.
+fn is_compiled_module(document: &Document) -> bool {
+    document.module.is_some() && paths::extension(&document.path) != "py"
+}
+
+fn read_text<'a>(
+    texts: &'a Texts<'a>,
+    document: &Document,
+    rules: &Rules,
+) -> Result<&'a str, Problem> {
+    if is_compiled_module(document) {
+        return Ok("");
+    }
+    texts.read(&document.path, rules.reading.charset)
+}

@@ -1,0 +1,40 @@
+//! The parts of a document that share no markers and no groups.
+
+use super::skip_reason::SkipReason;
+use crate::extract::{Format, Item, Scanner};
+use crate::settings::preset::Directives;
+use crate::settings::rules::Rules;
+use crate::text::{Line, Texts};
+
+/// A page, a docstring, or one of xdoctest's sections.
+pub struct Scope<'a> {
+    /// The docstring's Python name; `None` for a page.
+    pub docstring: Option<String>,
+    /// Why none of its examples runs.
+    pub skip: Option<SkipReason>,
+    pub items: Vec<Item<'a>>,
+}
+
+/// Finds the items of each scope of one document.
+pub struct ScopeReader<'a> {
+    pub scanner: Scanner<'a>,
+    pub texts: &'a Texts<'a>,
+    pub rules: &'a Rules,
+}
+
+impl<'a> ScopeReader<'a> {
+    pub fn new(texts: &'a Texts<'a>, rules: &'a Rules) -> Self {
+        let mut scanner = Scanner::new(texts, &rules.reading);
+        scanner.reads_like_docutils = rules.preset.directives == Directives::Exact;
+        Self {
+            scanner,
+            texts,
+            rules,
+        }
+    }
+
+    pub fn items(&mut self, format: Format, lines: Vec<Line<'a>>) -> Vec<Item<'a>> {
+        self.scanner.scan(format, lines);
+        std::mem::take(&mut self.scanner.items)
+    }
+}
