@@ -1,102 +1,120 @@
-//! One run, from settings to a report. All front ends go through here.
+//! The sequence of a run, and its one ending. Every front end goes through `check`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use rayon::iter::Either;
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::baseline::Baseline;
-use crate::cache::{Cache, Recalled};
-use crate::choose::{drop_included, keep_shard, named_in_vain};
-use crate::compare::verdict::Status;
-use crate::discover::{self, Found};
+use crate::cache::Cache;
+use crate::compare::verdict::{Status, Verdict};
+use crate::discover::{self, Found, Projects};
+use crate::document::Document;
 use crate::error::{Fatal, Result};
-use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Observer, Report};
-use crate::paths;
-use crate::plan::{self, Document, Facts, Module, Plan};
-use crate::platform;
-use crate::run::interpreter::Interpreter;
-use crate::run::{Launcher, Runner, Task};
+use crate::process::interpreter::Interpreter;
+use crate::process::launcher::Launcher;
+use crate::report::diagnostic::Diagnostics;
+use crate::report::progress::Progress;
 use crate::settings::Settings;
-use crate::settings::options::Tool;
-use crate::settings::preset::Prompts;
-use crate::surroundings::Projects;
+use crate::task::Task;
+use crate::{choose, platform, report, run, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
 
-pub struct Request<'r> {
-    pub settings: &'r Settings,
+/// What a front end asks for, beyond the settings.
+#[derive(Default)]
+pub struct Request {
     /// A doc build names its documents; otherwise they are discovered.
     pub documents: Option<Vec<Document>>,
     pub projects: Projects,
-    pub baseline: &'r Baseline,
     pub list_only: bool,
+    pub update: bool,
+    pub update_baseline: bool,
     /// Where results are cached, if they are.
     pub cache: Option<PathBuf>,
     /// Record each document's inputs even without a cache.
-    pub track: bool,
-    pub write_bytecode: bool,
+    pub track_inputs: bool,
+    pub no_bytecode: bool,
 }
 
-impl<'r> Request<'r> {
-    pub fn new(settings: &'r Settings, baseline: &'r Baseline, cache_by_default: bool) -> Self {
-        Self {
-            settings,
-            documents: None,
-            projects: Projects::default(),
-            baseline,
-            list_only: false,
-            cache: settings
-                .uses_cache(cache_by_default)
-                .then(|| settings.root.join(".docheck")),
-            track: false,
-            write_bytecode: true,
-        }
+/// What differs between the command and the doc builds in how a run is shown.
+pub trait FrontEnd {
+    fn progress(&self) -> Progress;
+
+    fn diagnostics(&self) -> &Diagnostics;
+
+    /// A last chance to add to the report, before anyone sees it.
+    fn amend(&mut self, _report: &mut Report) {}
+
+    fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()>;
+}
+
+pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) -> Result<Report> {
+    let (wants_update, wants_baseline) = (request.update, request.update_baseline);
+    let mut baseline = Baseline::load(settings, wants_baseline)?;
+    let mut report = examine(settings, request, &baseline, &front.progress())?;
+
+    let is_complete = report.signal.is_none();
+    if wants_update && is_complete {
+        update::update(&mut report);
     }
+    if wants_baseline && is_complete {
+        baseline.rewrite(&report)?;
+    }
+    baseline.apply(&mut report);
+    front.amend(&mut report);
+    // A report file that cannot be written must not cost the user the results.
+    let written = report::files::write(&report, &settings.run, front.diagnostics());
+    front.present(&report, &baseline)?;
+    written?;
+    Ok(report)
 }
 
-pub fn check(mut request: Request<'_>, observer: &dyn Observer) -> Result<Report> {
+/// From settings to verdicts.
+fn examine(
+    settings: &Settings,
+    mut request: Request,
+    baseline: &Baseline,
+    observer: &dyn Observer,
+) -> Result<Report> {
     let started = Instant::now();
-    let settings = request.settings;
     let found = match request.documents.take() {
         Some(documents) => Found {
             documents,
             ..Found::default()
         },
-        None => discover::discover(settings)?,
+        None => discover::find_files(settings)?,
     };
-    let wanted = settings
-        .general()
-        .last(|source| source.jobs)
-        .or(std::thread::available_parallelism().ok());
-    let useful = if modules(settings).is_empty() {
-        found.documents.len()
-    } else {
-        usize::MAX
+    let mut report = Report {
+        is_listing: request.list_only,
+        may_be_empty: settings.run.allow_empty,
+        ..Report::default()
     };
-    let threads = wanted
-        .map_or(1, NonZeroUsize::get)
-        .min(useful)
-        .clamp(1, platform::most_jobs());
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(STACK_SIZE)
-        .build();
-    let pool =
-        pool.map_err(|cause| Fatal(format!("cannot start {threads} threads; lower -j: {cause}")))?;
-    let mut report = pool.install(|| check_found(request, found, observer))?;
+    thread_pool(settings, found.documents.len())?.install(|| -> Result<()> {
+        let launcher = start_python(settings, &request, observer, found.documents.len())?;
+        let mut tasks = plan_documents(settings, &mut request, found, launcher.as_ref())?;
+        choose::drop_included(&mut tasks);
+        if let Some(shard) = settings.run.shard {
+            report.may_be_empty |= tasks.iter().any(Task::needs_python);
+            choose::keep_shard(&mut tasks, shard);
+        }
+        report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
+        Ok(())
+    })?;
+
     report
         .documents
         .sort_by(|a, b| a.document.path.cmp(&b.document.path));
+    report.warnings = request.projects.warnings;
     if report.documents.len() > 1 {
         report
             .warnings
-            .extend(report.documents.iter().filter_map(named_in_vain));
+            .extend(report.documents.iter().filter_map(choose::warn_if_empty));
     }
     report.warnings.sort();
     report.warnings.dedup();
@@ -105,211 +123,97 @@ pub fn check(mut request: Request<'_>, observer: &dyn Observer) -> Result<Report
     Ok(report)
 }
 
-/// Paths on the command line stand in for the settings' modules too.
-fn modules(settings: &Settings) -> Vec<String> {
-    let given = settings.command_line();
-    if given.paths.is_empty() && given.module.is_empty() {
-        settings.general().joined(|source| &source.module)
-    } else {
-        given.module.clone()
+/// One thread for each job.
+fn thread_pool(settings: &Settings, documents: usize) -> Result<ThreadPool> {
+    let wanted = settings
+        .run
+        .jobs
+        .or_else(|| std::thread::available_parallelism().ok());
+    let mut jobs = wanted.map_or(1, NonZeroUsize::get);
+    // How many documents `--module` adds is not known yet.
+    if settings.run.modules.is_empty() {
+        jobs = jobs.min(documents);
     }
+    let jobs = jobs.clamp(1, platform::most_jobs());
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs)
+        .stack_size(STACK_SIZE)
+        .build()
+        .map_err(|cause| Fatal(format!("cannot start {jobs} threads; lower -j: {cause}")))
 }
 
-fn check_found(request: Request<'_>, mut found: Found, observer: &dyn Observer) -> Result<Report> {
-    let Request {
-        settings,
-        mut projects,
-        baseline,
-        list_only,
-        ..
-    } = request;
-    let general = settings.general();
-    let modules = modules(settings);
-    let needs_python = !list_only || !modules.is_empty();
-    let launcher = needs_python
-        .then(|| Interpreter::find(settings, request.write_bytecode).map(Launcher::new))
-        .transpose()?;
-    let track = request.track || request.cache.is_some();
-    let runner = launcher
-        .as_ref()
-        .map(|launcher| Runner::new(settings, launcher, baseline, observer, track));
-    if let Some(runner) = &runner {
-        // Python starts while the documents are read. With a cache, it may not be needed at all.
-        if request.cache.is_none() {
-            runner
-                .launcher
-                .start_early(rayon::current_num_threads().min(found.documents.len()));
-        }
-        for name in &modules {
-            add_module(runner, name, &settings.root, &mut found.documents)?;
-        }
+/// `None` if the run needs no Python.
+fn start_python<'r>(
+    settings: &'r Settings,
+    request: &Request,
+    observer: &'r dyn Observer,
+    documents: usize,
+) -> Result<Option<Launcher<'r>>> {
+    if request.list_only && settings.run.modules.is_empty() {
+        return Ok(None);
     }
-
-    let unreadable = std::mem::take(&mut found.problems);
-    let conf_runner = runner
-        .as_ref()
-        .filter(|_| !list_only && !settings.is_static);
-    let documents = documents_in_projects(found, settings, &mut projects, conf_runner)?;
-    let filter: Option<Arc<str>> = general
-        .last(|source| source.filter.as_deref())
-        .map(Arc::from);
-    let mut jobs: Vec<_> = documents
-        .into_par_iter()
-        .map(|document| {
-            let document = Document {
-                filter: filter.clone(),
-                ..document
-            };
-            let rules = settings.rules_for(&document.path, projects.around(&document));
-            let plan = plan::plan(&document, &rules, &Facts::default());
-            Task::new(document, Arc::new(rules), plan)
-        })
-        .collect();
-    jobs.extend(unreadable.into_iter().map(|problem| {
-        let document = Document::new(problem.place.path.to_path_buf(), Format::Text);
-        let rules = settings.rules_for(&document.path, Default::default());
-        Task::new(
-            document,
-            Arc::new(rules),
-            Plan {
-                problems: vec![problem],
-                ..Plan::default()
-            },
-        )
-    }));
-    drop_included(&mut jobs);
-
-    let mut report = Report {
-        warnings: projects.warnings,
-        is_listing: list_only,
-        may_be_empty: general.is_on(|source| source.allow_empty),
-        ..Report::default()
-    };
-    if let Some(shard) = general.last(|source| source.shard.as_ref()) {
-        let had_work = jobs.iter().any(Task::needs_python);
-        keep_shard(&mut jobs, shard.value);
-        report.may_be_empty |= had_work;
+    let interpreter = Interpreter::find(settings, !request.no_bytecode)?;
+    let tracks_inputs = request.track_inputs || request.cache.is_some();
+    let launcher = Launcher::new(settings, interpreter, observer, tracks_inputs);
+    // Python starts while the documents are read. With a cache, it may not be needed at all.
+    if request.cache.is_none() {
+        launcher.start_early(rayon::current_num_threads().min(documents));
     }
-    let idle = jobs.extract_if(.., |job| list_only || !job.needs_python());
-    report.documents = idle.map(|job| job.unrun(Status::Pending, "")).collect();
-    if let Some(runner) = runner.as_ref().filter(|_| !jobs.is_empty()) {
-        report
-            .documents
-            .append(&mut run(runner, jobs, settings, request.cache.as_deref())?);
-    }
-    Ok(report)
+    Ok(Some(launcher))
 }
 
-fn run<'r>(
-    runner: &'r Runner<'r>,
-    jobs: Vec<Task>,
+fn plan_documents(
     settings: &Settings,
-    cache: Option<&Path>,
-) -> Result<Vec<CheckedDocument>> {
-    let Some(folder) = cache else {
-        return runner.run(jobs);
+    request: &mut Request,
+    mut found: Found,
+    launcher: Option<&Launcher<'_>>,
+) -> Result<Vec<Task>> {
+    if let Some(launcher) = launcher {
+        discover::add_modules(&mut found.documents, launcher)?;
+    }
+    let unreadable_folders = std::mem::take(&mut found.unreadable_folders);
+    let may_run_conf = !request.list_only && !settings.is_static;
+    let conf_launcher = if may_run_conf { launcher } else { None };
+    let documents = request.projects.admit(found, settings, conf_launcher)?;
+
+    let filter = settings.run.filter.as_deref().map(Arc::from);
+    let plan = |mut document: Document| {
+        document.filter.clone_from(&filter);
+        let rules = settings.rules_for(&document.path, request.projects.adopted_by(&document));
+        Task::new(document, rules)
     };
-    let interpreter = &runner.launcher.interpreter;
-    let cache = Cache::open(
-        folder,
-        settings,
-        &interpreter.real_program(),
-        &interpreter.arguments,
-    );
-    // Cached examples would have nothing to show.
-    let reads = !settings.general().is_on(|source| source.show_output);
-    let (mut checked, jobs): (Vec<_>, Vec<_>) = jobs.into_par_iter().partition_map(|mut job| {
-        match reads
-            .then(|| cache.recall(&job.document, &job.rules, &mut job.plan))
-            .flatten()
-        {
-            Some(Recalled {
-                facts,
-                verdicts,
-                inputs,
-            }) => Either::Left(CheckedDocument {
-                inputs: Some(inputs),
-                ..job.checked(facts, verdicts)
-            }),
-            None => Either::Right(job),
-        }
-    });
-    if !jobs.is_empty() {
-        let mut fresh = runner.run(jobs)?;
+    let mut tasks: Vec<_> = documents.into_par_iter().map(plan).collect();
+    for problem in unreadable_folders {
+        tasks.push(Task::of_problem(problem, settings));
+    }
+    Ok(tasks)
+}
+
+fn run_tasks(
+    mut tasks: Vec<Task>,
+    request: &Request,
+    launcher: Option<&Launcher<'_>>,
+    baseline: &Baseline,
+) -> Result<Vec<CheckedDocument>> {
+    let pending = Verdict::new(Status::Pending, "");
+    let idle = tasks.extract_if(.., |task| request.list_only || !task.needs_python());
+    let mut checked: Vec<_> = idle.map(|task| task.into_unrun(&pending)).collect();
+    let launcher = match launcher {
+        Some(launcher) if !tasks.is_empty() => launcher,
+        _ => return Ok(checked),
+    };
+    let Some(folder) = &request.cache else {
+        checked.extend(run::run(tasks, launcher, baseline)?);
+        return Ok(checked);
+    };
+
+    let cache = Cache::open(folder, launcher.settings, &launcher.interpreter);
+    let (recalled, changed) = cache.recall_all(tasks);
+    checked.extend(recalled);
+    if !changed.is_empty() {
+        let fresh = run::run(changed, launcher, baseline)?;
         cache.remember(&fresh);
-        checked.append(&mut fresh);
+        checked.extend(fresh);
     }
     Ok(checked)
-}
-
-fn add_module<'r>(
-    runner: &'r Runner<'r>,
-    name: &str,
-    root: &Path,
-    documents: &mut Vec<Document>,
-) -> Result<()> {
-    for located in runner.locate_module(name)? {
-        // A module that is built into the interpreter is reported under its name.
-        let path = paths::absolute(
-            paths::current(),
-            &located.file.unwrap_or_else(|| located.name.clone().into()),
-        );
-        documents.retain(|other| other.path != path);
-        let is_named = located.name == name;
-        let top = located.name.split('.').next().unwrap_or_default();
-        let is_uninstalled = path
-            .with_extension("")
-            .starts_with(root.join("src").join(top));
-        let module = Some(Module {
-            name: located.name,
-            import_root: is_uninstalled.then(|| root.join("src")),
-        });
-        documents.push(Document {
-            module,
-            is_named,
-            ..Document::new(path, Format::Python)
-        });
-    }
-    Ok(())
-}
-
-/// Leaves out the walked documents that their conf.py or book.toml does.
-fn documents_in_projects<'r>(
-    found: Found,
-    settings: &Settings,
-    projects: &mut Projects,
-    runner: Option<&'r Runner<'r>>,
-) -> Result<Vec<Document>> {
-    let certain = found.documents.into_iter().map(|document| (document, true));
-    let uncertain = found
-        .maybe_sphinx
-        .into_iter()
-        .map(|path| (Document::new(path, Format::Text), false));
-    let mut documents = Vec::new();
-    for (mut document, is_certain) in certain.chain(uncertain) {
-        projects.look_above(&document, settings, runner)?;
-        let around = projects.around(&document);
-        let preset = settings.preset_for(&document.path, around);
-        let sphinx = around
-            .sphinx
-            .filter(|_| preset.adopt.contains(&Tool::Sphinx));
-        let is_source = sphinx.and_then(|sphinx| sphinx.reads(&document.path));
-        if is_source == Some(true) && document.format == Format::Text {
-            document.format = Format::Rst;
-        }
-        let tables = around
-            .book
-            .map(|book| &book.layer)
-            .into_iter()
-            .chain(sphinx.map(|sphinx| &sphinx.layer));
-        let is_excluded = sphinx.is_some_and(|sphinx| sphinx.excludes(&document.path))
-            || preset.prompts == Prompts::Sphinx && is_source == Some(false)
-            || tables
-                .into_iter()
-                .any(|table| table.exclude.covers(&document.path, false));
-        if document.is_named || !is_excluded && (is_certain || is_source == Some(true)) {
-            documents.push(document);
-        }
-    }
-    Ok(documents)
 }

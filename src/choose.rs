@@ -1,91 +1,110 @@
 //! Decides which of the planned documents are this run's to check.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::extract::Format;
 use crate::outcome::CheckedDocument;
 use crate::paths;
-use crate::plan::{Action, Example};
-use crate::run::Task;
-use crate::text::Warning;
+use crate::plan::Action;
+use crate::settings::values::Shard;
+use crate::task::Task;
+use crate::text::{Place, Warning};
 
-/// A line or a file of no known format that the user asked for, which other documents' passes would hide.
-pub fn named_in_vain(checked: &CheckedDocument) -> Option<Warning> {
-    let CheckedDocument {
-        document,
-        outcomes,
-        problems,
-        ..
-    } = checked;
-    let is_empty = document.is_named
-        && document.filter.is_none()
-        && outcomes.is_empty()
-        && problems.is_empty();
-    match document.lines.first().filter(|_| is_empty) {
-        Some(line) => Some(Warning::at(
-            &crate::text::Place::start_of(&document.path).on_line(*line),
-            "no example is on this line",
-        )),
-        None => (is_empty && document.format == Format::Text).then(|| {
-            Warning::of_handling(
-                &document.path,
-                "was read as plain text, and holds no `>>>` example",
-            )
-        }),
+/// For a line, or a file of no known format, that the user named and that holds no example. Other
+/// documents' passes would hide that.
+pub fn warn_if_empty(checked: &CheckedDocument) -> Option<Warning> {
+    let document = &checked.document;
+    let is_empty = checked.outcomes.is_empty() && checked.problems.is_empty();
+    if !is_empty || !document.is_named || document.filter.is_some() {
+        return None;
     }
+    if let Some(line) = document.lines.first() {
+        let place = Place::start_of(&document.path).on_line(*line);
+        return Some(Warning::at(&place, "no example is on this line"));
+    }
+    if document.format == Format::Text {
+        let message = "was read as plain text, and holds no `>>>` example";
+        return Some(Warning::of_handling(&document.path, message));
+    }
+    None
 }
 
-/// A document that another includes whole runs as part of that one.
-pub fn drop_included(jobs: &mut Vec<Task>) {
-    let is_run = |example: &Example| example.action == Action::Run;
-    // For each included file: its includers, and whether each runs any of it rather than only compiling it.
-    let mut includers: HashMap<PathBuf, Vec<(usize, bool)>> = HashMap::new();
-    for (index, job) in jobs.iter().enumerate() {
-        if job.plan.included_whole.is_empty() || !job.document.lines.is_empty() {
+/// A task whose document includes the whole of another file.
+struct Includer {
+    task: usize,
+    /// It runs some of that file, and does not only compile it.
+    runs: bool,
+}
+
+/// By the real path of the included file.
+fn includers_of(tasks: &[Task]) -> HashMap<PathBuf, Vec<Includer>> {
+    let mut includers: HashMap<_, Vec<_>> = HashMap::new();
+    for (index, task) in tasks.iter().enumerate() {
+        if task.plan.included_whole.is_empty() || !task.document.lines.is_empty() {
             continue;
         }
-        // An include inside a block of another language only shows the file, and runs none of it.
-        let mut used = HashMap::new();
-        for example in job.plan.examples().filter(|example| !example.is_skipped()) {
-            *used.entry(&example.place.path).or_default() |= is_run(example);
+        // An include inside a block of another language only shows the file, and gives no example.
+        let mut runs_from = HashMap::new();
+        for example in task.plan.examples().filter(|example| !example.is_skipped()) {
+            *runs_from.entry(&example.place.path).or_default() |= example.action == Action::Run;
         }
-        for (path, runs) in used
-            .into_iter()
-            .map(|(path, runs)| (paths::real(path), runs))
-        {
-            if job.plan.included_whole.contains(&path) {
-                includers.entry(path).or_default().push((index, runs));
+        for (path, runs) in runs_from {
+            let path = paths::real(path);
+            if task.plan.included_whole.contains(&path) {
+                includers
+                    .entry(path)
+                    .or_default()
+                    .push(Includer { task: index, runs });
             }
         }
     }
+    includers
+}
+
+/// A document that another includes whole is checked as part of that one.
+pub fn drop_included(tasks: &mut Vec<Task>) {
+    let includers = includers_of(tasks);
     if includers.is_empty() {
         return;
     }
-    // In a cycle, each document includes the others: one of them must stay.
-    let mut dropped = vec![false; jobs.len()];
-    for (index, job) in jobs.iter().enumerate() {
-        let own = includers.get(&paths::real(&job.document.path));
-        let covers = |&(includer, runs): &(usize, bool)| {
-            includer != index && !dropped[includer] && (runs || !job.plan.examples().any(is_run))
+    let mut is_kept = vec![true; tasks.len()];
+    for (index, task) in tasks.iter().enumerate() {
+        let Some(own_includers) = includers.get(&paths::real(&task.document.path)) else {
+            continue;
         };
-        dropped[index] = own.is_some_and(|own| own.iter().any(covers));
+        let would_run = task
+            .plan
+            .examples()
+            .any(|example| example.action == Action::Run);
+        // In a cycle, each document includes the others: one of them must stay.
+        let is_covered = own_includers.iter().any(|includer| {
+            includer.task != index && is_kept[includer.task] && (includer.runs || !would_run)
+        });
+        is_kept[index] = !is_covered;
     }
-    let mut dropped = dropped.into_iter();
-    jobs.retain(|_| dropped.next() == Some(false));
+    let mut is_kept = is_kept.into_iter();
+    tasks.retain(|_| is_kept.next() == Some(true));
 }
 
 /// Deals the documents out, the heaviest first, each to the share that has least so far.
-pub fn keep_shard(jobs: &mut Vec<Task>, (index, count): (usize, usize)) {
-    let weight = |job: &Task| if job.needs_python() { job.weight() } else { 0 };
-    jobs.sort_by_cached_key(|job| (std::cmp::Reverse(weight(job)), job.document.path.clone()));
-    let mut loads = vec![0; count.min(jobs.len())];
-    jobs.retain(|job| {
+pub fn keep_shard(tasks: &mut Vec<Task>, shard: Shard) {
+    let weight = |task: &Task| {
+        if task.needs_python() {
+            task.weight()
+        } else {
+            0
+        }
+    };
+    tasks.sort_by_cached_key(|task| (Reverse(weight(task)), task.document.path.clone()));
+    let mut loads = vec![0; shard.count.min(tasks.len())];
+    tasks.retain(|task| {
         let lightest = (0..loads.len())
             .min_by_key(|share| loads[*share])
             .unwrap_or(0);
-        loads[lightest] += weight(job);
-        lightest + 1 == index
+        loads[lightest] += weight(task);
+        lightest + 1 == shard.number
     });
-    jobs.sort_by(|a, b| a.document.path.cmp(&b.document.path));
+    tasks.sort_by(|a, b| a.document.path.cmp(&b.document.path));
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +18,10 @@ use crate::compare::verdict::{Status, Verdict};
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::plan::{self, Document, Facts, Plan};
+use crate::process::interpreter::Interpreter;
 use crate::settings::Settings;
 use crate::settings::rules::Rules;
+use crate::task::Task;
 use crate::text::{FileVersion, digest};
 use crate::{paths, platform};
 use fingerprint::{Fingerprinter, hash_of};
@@ -50,16 +53,17 @@ struct Contents {
     inputs: BTreeMap<String, Arc<Inputs>>,
 }
 
-pub struct Recalled {
+struct Recalled {
     pub facts: Facts,
-    /// For each group.
-    pub verdicts: Vec<Vec<Verdict>>,
+    pub verdicts: Vec<Verdict>,
     pub inputs: Arc<Inputs>,
 }
 
 pub struct Cache<'c> {
     file: PathBuf,
     root: &'c Path,
+    /// Cached examples would have no output to show.
+    must_run_all: bool,
     opened: SystemTime,
     /// docheck itself, the interpreter, and the settings of the whole run.
     circumstances: u128,
@@ -101,16 +105,11 @@ fn unseen_variables() -> BTreeMap<String, std::ffi::OsString> {
 
 impl<'c> Cache<'c> {
     /// A cache that cannot be read is empty, and one that cannot be written is forgotten.
-    pub fn open(
-        folder: &Path,
-        settings: &'c Settings,
-        python: &Path,
-        arguments: &[String],
-    ) -> Self {
+    pub fn open(folder: &Path, settings: &'c Settings, interpreter: &Interpreter) -> Self {
+        let (python, arguments) = (&interpreter.real_program(), &interpreter.arguments);
         if !folder.join(".gitignore").exists() {
             let _ = paths::write_atomically(&folder.join(".gitignore"), b"*\n");
         }
-        let general = settings.general();
         let circumstances = hash_of((
             (
                 env!("CARGO_PKG_VERSION"),
@@ -119,10 +118,10 @@ impl<'c> Cache<'c> {
             (python, identity(python), arguments, unseen_variables()),
             (
                 &settings.root,
-                general.joined(|source| &source.preload),
-                general.last(|source| source.isolation),
+                &settings.run.preload,
+                settings.run.isolation,
             ),
-            general.last(|source| source.start),
+            settings.run.start,
         ));
         let file = folder.join(FILE);
         let contents = read(&file).unwrap_or_default();
@@ -141,6 +140,7 @@ impl<'c> Cache<'c> {
             fingerprinter: Fingerprinter::new(&settings.root, None),
             file,
             root: &settings.root,
+            must_run_all: settings.run.show_output,
             opened: SystemTime::now(),
             circumstances,
             contents,
@@ -162,8 +162,23 @@ impl<'c> Cache<'c> {
         ))
     }
 
+    /// The results of the tasks for which nothing has changed, and the other tasks.
+    pub fn recall_all(&self, tasks: Vec<Task>) -> (Vec<CheckedDocument>, Vec<Task>) {
+        if self.must_run_all {
+            return (Vec::new(), tasks);
+        }
+        tasks.into_par_iter().partition_map(|mut task| {
+            let Some(recalled) = self.recall(&task.document, &task.rules, &mut task.plan) else {
+                return Either::Right(task);
+            };
+            let mut checked = task.into_checked(recalled.facts, recalled.verdicts);
+            checked.inputs = Some(recalled.inputs);
+            Either::Left(checked)
+        })
+    }
+
     /// The last run, if nothing has changed. `plan` becomes the one that its verdicts fit.
-    pub fn recall(&self, document: &Document, rules: &Rules, plan: &mut Plan) -> Option<Recalled> {
+    fn recall(&self, document: &Document, rules: &Rules, plan: &mut Plan) -> Option<Recalled> {
         let entry =
             &self.contents.entries[*self
                 .positions
@@ -180,7 +195,7 @@ impl<'c> Cache<'c> {
         if let Some(informed) = informed {
             *plan = informed;
         }
-        let mut verdicts = entry.verdicts.iter().cloned().map(
+        let verdicts = entry.verdicts.iter().cloned().map(
             |(status, message, actual, other_output, stderr)| Verdict {
                 status,
                 message,
@@ -191,13 +206,9 @@ impl<'c> Cache<'c> {
                 ..Verdict::default()
             },
         );
-        let groups = plan
-            .groups
-            .iter()
-            .map(|group| verdicts.by_ref().take(group.examples.len()).collect());
         Some(Recalled {
             facts: entry.facts.clone(),
-            verdicts: groups.collect(),
+            verdicts: verdicts.collect(),
             inputs: inputs.clone(),
         })
     }

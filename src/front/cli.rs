@@ -6,18 +6,19 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use super::{print, sphinx, wants_color, watch};
+use super::console::{self, print};
+use super::{sphinx, watch};
 use crate::baseline::Baseline;
-use crate::check::{Request, check};
+use crate::check::{FrontEnd, Request, check};
 use crate::error::{EXIT_OK, Fatal, Result};
 use crate::outcome::Report;
+use crate::paths;
 use crate::report::diagnostic::Diagnostics;
+use crate::report::github;
 use crate::report::progress::Progress;
 use crate::report::terminal::Terminal;
-use crate::report::{self, github};
 use crate::settings::Settings;
 use crate::settings::options::{MODES, Options};
-use crate::{paths, update};
 
 const AFTER_HELP: &str = "\
 Most options are also keys in docheck.toml, or under [tool.docheck] in pyproject.toml.
@@ -67,93 +68,116 @@ struct Arguments {
 
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    super::exit_with(|| {
-        if let Some(shell) = arguments.completions {
+    console::exit_with(|| arguments.obey())
+}
+
+impl Arguments {
+    fn obey(&self) -> Result<u8> {
+        if let Some(shell) = self.completions {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "docheck", &mut script);
-            return print(stdout(), &String::from_utf8_lossy(&script)).map(|()| EXIT_OK);
+            clap_complete::generate(shell, &mut Self::command(), "docheck", &mut script);
+            print(stdout(), &String::from_utf8_lossy(&script))?;
+            return Ok(EXIT_OK);
         }
-        if arguments.sphinx_request {
+        if self.sphinx_request {
             return sphinx::answer();
         }
-        if arguments.watch {
-            return watch::watch(
-                || arguments.settings(),
-                |settings| arguments.run(settings),
-                arguments.config.as_deref(),
-            );
+        if self.watch {
+            let config = self.config.as_deref();
+            return watch::watch(|| self.settings(), |settings| self.run(settings), config);
         }
-        let report = arguments.run(&arguments.settings()?)?;
+        let report = self.run(&self.settings()?)?;
         let status = report.exit_status();
         // Freeing a large report takes time that the exit does not need.
         std::mem::forget(report);
         Ok(status)
-    })
-}
+    }
 
-impl Arguments {
     fn settings(&self) -> Result<Settings> {
         if !paths::current().is_absolute() {
             return Err(Fatal(
                 "cannot find the current folder; it may have been deleted".to_owned(),
             ));
         }
-        let mut settings = Settings::load(
+        let mut options = self.options.clone();
+        if self.update_baseline {
+            options.fail_fast = Some(false);
+        }
+        Settings::load(
             paths::current(),
             self.config.as_deref(),
-            self.options.clone(),
+            options,
             self.is_static,
-        )?;
-        if self.update_baseline {
-            settings.insist().fail_fast = Some(false);
-        }
-        Ok(settings)
+        )
     }
 
     fn run(&self, settings: &Settings) -> Result<Report> {
-        let mut baseline = Baseline::load(settings, self.update_baseline)?;
-        let mut diagnostics = Diagnostics::new(settings, self.config.as_deref());
-        diagnostics.colored = wants_color(settings, &stdout());
-        let terminal = Terminal::new(settings, diagnostics);
         let request = Request {
             list_only: self.list,
-            track: self.watch,
-            ..Request::new(settings, &baseline, self.watch)
+            update: self.update,
+            update_baseline: self.update_baseline,
+            cache: settings.cache_folder(self.watch),
+            track_inputs: self.watch,
+            ..Request::default()
         };
-
-        let is_exposed =
-            terminal.is_read_by_github() && settings.general().is_on(|source| source.show_output);
-        let (commands_off, commands_on) = if is_exposed {
-            github::shield()
-        } else {
-            Default::default()
+        let mut diagnostics = Diagnostics::new(settings, self.config.as_deref());
+        diagnostics.colored = console::wants_color(settings.run.color, &stdout());
+        let mut command = CommandOutput {
+            settings,
+            terminal: Terminal::new(settings, diagnostics),
+            wrote_baseline: self.update_baseline,
+            github_resume: None,
         };
-        print(stdout(), &commands_off)?;
-        let checked = check(request, &Progress::new(settings));
-        print(
-            stdout(),
-            &if is_exposed {
-                format!("\n{commands_on}")
-            } else {
-                commands_on
-            },
-        )?;
-        let mut report = checked?;
+        command.suspend_github_commands()?;
+        let report = check(settings, request, &mut command);
+        command.resume_github_commands()?;
+        report
+    }
+}
 
-        let mut closing = String::new();
-        if self.update && report.signal.is_none() {
-            update::update(&mut report);
+struct CommandOutput<'s> {
+    settings: &'s Settings,
+    terminal: Terminal,
+    wrote_baseline: bool,
+    /// The line that makes GitHub obey workflow commands again, while it does not.
+    github_resume: Option<String>,
+}
+
+impl CommandOutput<'_> {
+    /// With `-s`, an example could print a workflow command.
+    fn suspend_github_commands(&mut self) -> Result<()> {
+        if !self.terminal.is_read_by_github() || !self.settings.run.show_output {
+            return Ok(());
         }
-        if self.update_baseline && report.signal.is_none() {
-            let count = baseline.rewrite(&report)?;
-            closing = format!(
-                "{} now holds {count} known failure(s)\n",
-                paths::shown(&baseline.file)
-            );
+        let (suspend, resume) = github::shield();
+        self.github_resume = Some(resume);
+        print(stdout(), &suspend)
+    }
+
+    fn resume_github_commands(&mut self) -> Result<()> {
+        match self.github_resume.take() {
+            Some(resume) => print(stdout(), &format!("\n{resume}")),
+            None => Ok(()),
         }
-        baseline.apply(&mut report);
-        let written = report::write_files(&report, settings, &terminal.diagnostics);
-        print(stdout(), &(terminal.render(&report) + &closing))?;
-        written.map(|()| report)
+    }
+}
+
+impl FrontEnd for CommandOutput<'_> {
+    fn progress(&self) -> Progress {
+        Progress::new(&self.settings.run)
+    }
+
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.terminal.diagnostics
+    }
+
+    fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()> {
+        self.resume_github_commands()?;
+        let mut text = self.terminal.render(report);
+        if self.wrote_baseline && report.signal.is_none() {
+            let (file, count) = (paths::shown(&baseline.file), baseline.count());
+            text.push_str(&format!("{file} now holds {count} known failure(s)\n"));
+        }
+        print(stdout(), &text)
     }
 }

@@ -3,6 +3,7 @@
 //! Chapters are checked as they are on disk, so lines are true whichever preprocessors ran before.
 //! The book is edited as plain JSON, since mdBook 0.4 and 0.5 shape it differently.
 
+use std::collections::BTreeSet;
 use std::io::{stderr, stdout};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -11,21 +12,22 @@ use clap::{Parser, Subcommand};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::console::{self, print};
 use super::mdbook_page::Chapter;
-use super::{print, wants_color};
 use crate::baseline::Baseline;
-use crate::check::{Request, check};
+use crate::check::{FrontEnd, Request, check};
+use crate::document::Document;
 use crate::error::{EXIT_OK, EXIT_WRONG, Fatal, Result};
 use crate::extract::Format;
-use crate::plan::Document;
+use crate::outcome::Report;
 use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
 use crate::report::terminal::Terminal;
 use crate::settings::Settings;
-use crate::settings::adopted::Book;
+use crate::settings::adopted::mdbook::Book;
+use crate::settings::layers::Layers;
 use crate::settings::options::Workdir;
-use crate::text::Warning;
-use crate::text::digest;
+use crate::text::{Warning, digest};
 use crate::{paths, report};
 
 /// An mdBook preprocessor that checks Python examples. Add `[preprocessor.docheck]` to book.toml.
@@ -42,156 +44,190 @@ enum Question {
     Supports { renderer: String },
 }
 
+/// What mdBook sends beside the book.
 #[derive(Deserialize)]
 struct Context {
     root: PathBuf,
+    /// The whole of `book.toml`.
     config: Value,
 }
+
+impl Context {
+    fn source_folder(&self, root: &Path) -> PathBuf {
+        let folder = self.config.pointer("/book/src").and_then(Value::as_str);
+        paths::absolute(root, Path::new(folder.unwrap_or("src")))
+    }
+
+    fn is_serving(&self) -> bool {
+        let endpoint = self.config.pointer("/output/html/live-reload-endpoint");
+        endpoint.is_some_and(|endpoint| !endpoint.is_null())
+    }
+}
+
+/// A chapter's file, and its text in the book.
+type ChapterText<'b> = (PathBuf, &'b mut String);
 
 pub fn main() -> ExitCode {
     match Arguments::parse().question {
         Some(Question::Supports { .. }) => ExitCode::SUCCESS,
-        None => super::exit_with(preprocess),
+        None => console::exit_with(preprocess),
     }
 }
 
-/// Each chapter's file and text. A draft has no file.
-fn chapters<'b>(items: &'b mut Value, sources: &Path, found: &mut Vec<(PathBuf, &'b mut String)>) {
-    let items = items.as_array_mut().into_iter().flatten();
-    for chapter in items.filter_map(|item| item.get_mut("Chapter")?.as_object_mut()) {
-        let path = chapter
-            .get("source_path")
-            .and_then(Value::as_str)
-            .map(|path| paths::absolute(sources, Path::new(path)));
+fn preprocess() -> Result<u8> {
+    let (context, mut book): (Context, Value) = console::read_json("mdBook")?;
+    let root = paths::absolute(paths::current(), &context.root);
+    let source_folder = context.source_folder(&root);
+    let project = Book::new(&root.join("book.toml"), &context.config)?;
+    let settings = settings_for(&project, &root, &source_folder)?;
+    let chapters = chapters_of(&mut book, &source_folder)?;
+
+    let mut request = Request {
+        documents: Some(documents_of(&chapters, &settings)),
+        cache: cache_folder(&settings, &source_folder),
+        no_bytecode: true,
+        ..Request::default()
+    };
+    request.projects.hosting_book = Some(project);
+    // Under `serve`, failing would keep the page that shows the failure from being built.
+    let fails_build = settings.run.fail_build && !context.is_serving();
+    let mut diagnostics = Diagnostics::new(&settings, None);
+    diagnostics.colored = console::wants_color(settings.run.color, &stderr());
+    diagnostics.as_warnings = !fails_build;
+    let mut output = BookOutput {
+        settings: &settings,
+        terminal: Terminal::new(&settings, diagnostics),
+        chapters,
+        is_serving: context.is_serving(),
+    };
+
+    let status = check(&settings, request, &mut output)?.exit_status();
+    let goes_on = status == EXIT_OK || (status == EXIT_WRONG && !fails_build);
+    if !goes_on {
+        return Ok(status);
+    }
+    print(stdout(), &book.to_string())?;
+    Ok(EXIT_OK)
+}
+
+/// Nothing may be written among the sources: it would be copied into the site, and would make
+/// `mdbook serve` build for ever.
+fn settings_for(project: &Book, root: &Path, source_folder: &Path) -> Result<Settings> {
+    let mut layers = Layers::hosted(&project.layer, root, root)?;
+    let has_workdir = layers.iter().any(|layer| layer.options.workdir.is_some());
+    if layers.root.starts_with(source_folder) && !has_workdir {
+        layers.command_line.options.workdir = Some(Workdir::Temp);
+    }
+    // A book need not hold an example.
+    layers.command_line.options.allow_empty = Some(true);
+    let settings = Settings::resolve(layers);
+    for file in report::files::named(&settings.run) {
+        if file.starts_with(source_folder) {
+            let cause = "it is among the book's sources; choose a place outside them";
+            return Err(Fatal::io("write", file, cause));
+        }
+    }
+    Ok(settings)
+}
+
+/// In the user's cache folder, if the usual one is among the sources.
+fn cache_folder(settings: &Settings, source_folder: &Path) -> Option<PathBuf> {
+    let usual = settings.cache_folder(true)?;
+    if !settings.root.starts_with(source_folder) {
+        return Some(usual);
+    }
+    let caches = match std::env::var_os("XDG_CACHE_HOME") {
+        Some(folder) => PathBuf::from(folder),
+        None => std::env::home_dir()?.join(".cache"),
+    };
+    let name = digest(settings.root.as_os_str().as_encoded_bytes());
+    Some(caches.join(format!("docheck/{name:x}")))
+}
+
+fn chapters_of<'b>(book: &'b mut Value, source_folder: &Path) -> Result<Vec<ChapterText<'b>>> {
+    let key = if book.get("items").is_some() {
+        "items"
+    } else {
+        "sections"
+    };
+    let Some(items) = book.get_mut(key) else {
+        return Err(Fatal(
+            "this version of mdBook sends a book that docheck cannot read".to_owned(),
+        ));
+    };
+    let mut chapters = Vec::new();
+    add_chapters(items, source_folder, &mut chapters);
+    Ok(chapters)
+}
+
+fn add_chapters<'b>(items: &'b mut Value, source_folder: &Path, found: &mut Vec<ChapterText<'b>>) {
+    for item in items.as_array_mut().into_iter().flatten() {
+        let Some(Value::Object(chapter)) = item.get_mut("Chapter") else {
+            continue;
+        };
+        // A draft has no file.
+        let file = chapter.get("source_path").and_then(Value::as_str);
+        let file = file.map(|file| paths::absolute(source_folder, Path::new(file)));
         for (key, value) in chapter {
-            match (key.as_str(), value, &path) {
-                ("content", Value::String(text), Some(path)) => found.push((path.clone(), text)),
-                ("sub_items", inner, _) => chapters(inner, sources, found),
+            match (key.as_str(), value, &file) {
+                ("content", Value::String(text), Some(file)) => found.push((file.clone(), text)),
+                ("sub_items", inner, _) => add_chapters(inner, source_folder, found),
                 _ => {}
             }
         }
     }
 }
 
-/// A write under the sources would be copied into the site, and would make `mdbook serve` build for ever.
-fn keep_out_of_sources(settings: &mut Settings, sources: &Path) -> Result<Option<PathBuf>> {
-    if let Some(file) = report::files(settings)
+fn documents_of(chapters: &[ChapterText<'_>], settings: &Settings) -> Vec<Document> {
+    let mut files: BTreeSet<_> = chapters.iter().map(|(file, _)| file).collect();
+    files.retain(|file| file.exists() && !settings.excludes(file));
+    files
         .into_iter()
-        .flatten()
-        .find(|file| file.starts_with(sources))
-    {
-        return Err(Fatal::io(
-            "write",
-            file,
-            "it is among the book's sources; choose a place outside them",
-        ));
-    }
-    if !settings.root.starts_with(sources) {
-        return Ok(Some(settings.root.join(".docheck")));
-    }
-    if settings
-        .layers()
-        .all(|layer| layer.options.workdir.is_none())
-    {
-        settings.insist().workdir = Some(Workdir::Temp);
-    }
-    let caches = std::env::var_os("XDG_CACHE_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".cache")));
-    Ok(caches.map(|caches| {
-        caches.join(format!(
-            "docheck/{:x}",
-            digest(settings.root.as_os_str().as_encoded_bytes())
-        ))
-    }))
+        .map(|file| Document::new(file.clone(), Format::Markdown))
+        .collect()
 }
 
-fn preprocess() -> Result<u8> {
-    let (context, mut book): (Context, Value) = super::read_request("mdBook")?;
-    let root = paths::absolute(paths::current(), &context.root);
-    let sources = paths::absolute(
-        &root,
-        Path::new(
-            context
-                .config
-                .pointer("/book/src")
-                .and_then(Value::as_str)
-                .unwrap_or("src"),
-        ),
-    );
-    let is_serving = context
-        .config
-        .pointer("/output/html/live-reload-endpoint")
-        .is_some_and(|endpoint| !endpoint.is_null());
-    let project = Book::new(&root.join("book.toml"), &context.config)?;
-    let mut settings = Settings::hosted(&project.layer, &root, &root)?;
-    let cache = keep_out_of_sources(&mut settings, &sources)?.filter(|_| settings.uses_cache(true));
+struct BookOutput<'b> {
+    settings: &'b Settings,
+    terminal: Terminal,
+    chapters: Vec<ChapterText<'b>>,
+    is_serving: bool,
+}
 
-    let mut found = Vec::new();
-    let key = if book.get("items").is_some() {
-        "items"
-    } else {
-        "sections"
-    };
-    let items = book.get_mut(key).ok_or_else(|| {
-        Fatal("this version of mdBook sends a book that docheck cannot read".to_owned())
-    })?;
-    chapters(items, &sources, &mut found);
-    let files: std::collections::BTreeSet<_> = found
-        .iter()
-        .map(|(path, _)| path)
-        .filter(|path| path.exists() && !settings.excludes(path))
-        .collect();
-    let documents = files
-        .into_iter()
-        .map(|path| Document::new(path.clone(), Format::Markdown))
-        .collect();
+impl FrontEnd for BookOutput<'_> {
+    fn progress(&self) -> Progress {
+        Progress::in_build(&self.settings.run)
+    }
 
-    let baseline = Baseline::load(&settings, false)?;
-    let mut request = Request {
-        documents: Some(documents),
-        cache,
-        write_bytecode: false,
-        ..Request::new(&settings, &baseline, true)
-    };
-    request.projects.hosting_book = Some(project);
-    let mut report = check(request, &Progress::in_build(&settings))?;
-    report.may_be_empty = true;
-    baseline.apply(&mut report);
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.terminal.diagnostics
+    }
 
-    // Under `serve`, failing would keep the page that shows the failure from being built.
-    let fails_build = settings.general().is_on(|source| source.fail_build) && !is_serving;
-    let mut diagnostics = Diagnostics::new(&settings, None);
-    let mut unchecked = Vec::new();
-    for (path, text) in found {
-        let chapter = Chapter {
-            path: &path,
-            report: &report,
-            diagnostics: is_serving.then_some(&diagnostics),
+    fn amend(&mut self, report: &mut Report) {
+        let in_page = Diagnostics::new(self.settings, None);
+        let diagnostics = if self.is_serving {
+            Some(&in_page)
+        } else {
+            None
         };
-        let has_foreign_examples = chapter.rewrite(text);
-        unchecked.extend(
-            (has_foreign_examples && !settings.excludes(&path)).then(|| {
-                Warning::of_file(
-                    &path,
-                    "examples that another preprocessor added are not checked",
-                )
-            }),
-        );
+        for (path, text) in &mut self.chapters {
+            let has_foreign_examples = Chapter {
+                path,
+                report,
+                diagnostics,
+            }
+            .rewrite(text);
+            if has_foreign_examples && !self.settings.excludes(path) {
+                let message = "examples that another preprocessor added are not checked";
+                report.warnings.push(Warning::of_file(path, message));
+            }
+        }
     }
-    report.warnings.append(&mut unchecked);
-    (diagnostics.colored, diagnostics.as_warnings) =
-        (wants_color(&settings, &stderr()), !fails_build);
-    let written = report::write_files(&report, &settings, &diagnostics);
-    if report.has_results() || report.all_warnings().next().is_some() {
-        print(
-            stderr(),
-            &Terminal::new(&settings, diagnostics).render(&report),
-        )?;
-    }
-    written?;
-    match report.exit_status() {
-        status if status != EXIT_OK && (fails_build || status != EXIT_WRONG) => Ok(status),
-        _ => print(stdout(), &book.to_string()).map(|()| EXIT_OK),
+
+    fn present(&mut self, report: &Report, _: &Baseline) -> Result<()> {
+        if !report.has_results() && report.all_warnings().next().is_none() {
+            return Ok(());
+        }
+        print(stderr(), &self.terminal.render(report))
     }
 }

@@ -4,24 +4,28 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::console;
 use crate::baseline::Baseline;
-use crate::check::{Request, check};
+use crate::check::{FrontEnd, Request, check};
+use crate::document::{Autodoc, Document};
 use crate::error::{EXIT_OK, Result};
 use crate::extract::Format;
+use crate::outcome::Report;
 use crate::paths;
-use crate::plan::{Autodoc, Document};
 use crate::report::diagnostic::{self, Diagnostics};
+use crate::report::escape;
 use crate::report::progress::Progress;
 use crate::report::terminal::{self, Fault};
-use crate::report::{self, escape};
 use crate::settings::Settings;
-use crate::settings::adopted::{ConfValues, SphinxProject};
+use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
+use crate::settings::layers::Layers;
 
 #[derive(Deserialize)]
 struct Build {
     conf: PathBuf,
     sources: PathBuf,
     values: ConfValues,
+    /// The interpreter that runs Sphinx, and its `sys.path`.
     python: PathBuf,
     sys_path: Vec<PathBuf>,
     pages: Vec<Page>,
@@ -35,83 +39,115 @@ struct Page {
 }
 
 #[derive(Serialize)]
-struct Warning {
+struct Answer {
+    /// Failures and problems, which Sphinx logs as warnings.
+    warnings: Vec<SphinxWarning>,
+    /// docheck's own warnings, which must not fail a build under `-W`.
+    notes: Vec<String>,
+    summary: Option<String>,
+    fail_build: bool,
+}
+
+#[derive(Serialize)]
+struct SphinxWarning {
     /// `PATH:LINE`, as Sphinx takes it.
     location: String,
     subtype: &'static str,
     message: String,
 }
 
-#[derive(Serialize)]
-struct Answer {
-    warnings: Vec<Warning>,
-    notes: Vec<String>,
-    summary: Option<String>,
-    fail_build: bool,
+pub fn answer() -> Result<u8> {
+    let build: Build = console::read_json("the Sphinx extension")?;
+    let mut request = Request::default();
+    let warnings = &mut request.projects.warnings;
+    let project = SphinxProject::new(&build.conf, &build.sources, build.values, warnings)?;
+    let mut layers = Layers::hosted(
+        &project.layer,
+        paths::folder_of(&build.conf),
+        paths::current(),
+    )?;
+    if project.layer.options.python.is_none() {
+        let strongest = &mut layers.command_line.options;
+        strongest.python = Some(build.python);
+        strongest.python_path = [&project.path[..], &build.sys_path].concat();
+    }
+    let settings = Settings::resolve(layers);
+
+    let pages = build
+        .pages
+        .into_iter()
+        .filter(|page| !settings.excludes(&page.path));
+    request.documents = Some(pages.map(document_of).collect());
+    request.projects.hosting_sphinx = Some(project);
+    request.cache = settings.cache_folder(true);
+    let mut output = SphinxOutput {
+        settings: &settings,
+        diagnostics: Diagnostics::new(&settings, None),
+    };
+    let report = check(&settings, request, &mut output)?;
+    if report.signal.is_some() {
+        return Ok(report.exit_status());
+    }
+    // The extension decides whether failures fail the build.
+    Ok(EXIT_OK)
 }
 
-fn warning(fault: &Fault<'_>) -> Warning {
+fn document_of(page: Page) -> Document {
+    Document {
+        is_named: true,
+        autodoc: Some(page.autodoc),
+        ..Document::new(page.path, page.format)
+    }
+}
+
+fn warning_of(fault: &Fault<'_>) -> SphinxWarning {
     let (subtype, message) = match fault {
         Fault::Problem(problem) => ("problem", escape::one_line(&problem.message)),
         Fault::Failure(_, outcome, _) => {
             (outcome.verdict.status.name(), diagnostic::brief(outcome))
         }
     };
-    Warning {
-        location: format!("{}:{}", fault.place().path.display(), fault.place().line),
+    let place = fault.place();
+    SphinxWarning {
+        location: format!("{}:{}", place.path.display(), place.line),
         subtype,
         message,
     }
 }
 
-pub fn answer() -> Result<u8> {
-    let build: Build = super::read_request("the Sphinx extension")?;
-    let mut notes = Vec::new();
-    let project = SphinxProject::new(&build.conf, &build.sources, build.values, &mut notes)?;
-    let mut settings = Settings::hosted(
-        &project.layer,
-        paths::folder_of(&build.conf),
-        paths::current(),
-    )?;
-    if project.layer.options.python.is_none() {
-        settings.insist().python = Some(build.python);
-        settings.insist().python_path = [&project.path[..], &build.sys_path].concat();
-    }
-    let pages = build
-        .pages
-        .into_iter()
-        .filter(|page| !settings.excludes(&page.path));
-    let documents = pages.map(|page| Document {
-        is_named: true,
-        autodoc: Some(page.autodoc),
-        ..Document::new(page.path, page.format)
-    });
+struct SphinxOutput<'s> {
+    settings: &'s Settings,
+    diagnostics: Diagnostics,
+}
 
-    let baseline = Baseline::load(&settings, false)?;
-    let mut request = Request {
-        documents: Some(documents.collect()),
-        ..Request::new(&settings, &baseline, true)
-    };
-    request.projects.hosting_sphinx = Some(project);
-    let mut report = check(request, &Progress::in_build(&settings))?;
-    baseline.apply(&mut report);
-    report::write_files(&report, &settings, &Diagnostics::new(&settings, None))?;
-    if report.signal.is_some() {
-        return Ok(report.exit_status());
+impl FrontEnd for SphinxOutput<'_> {
+    fn progress(&self) -> Progress {
+        Progress::in_build(&self.settings.run)
     }
-    let notes = notes
-        .iter()
-        .chain(report.all_warnings())
-        .map(|text| escape::one_line(&text.to_string()))
-        .collect();
-    let answer = Answer {
-        warnings: terminal::faults(&report, false)
-            .iter()
-            .map(warning)
-            .collect(),
-        notes,
-        summary: report.has_results().then(|| terminal::counts(&report)),
-        fail_build: settings.general().is_on(|source| source.fail_build),
-    };
-    super::print(std::io::stdout(), &serde_json::json!(answer).to_string()).map(|()| EXIT_OK)
+
+    fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    fn present(&mut self, report: &Report, _: &Baseline) -> Result<()> {
+        if report.signal.is_some() {
+            return Ok(());
+        }
+        let notes = report
+            .all_warnings()
+            .map(|warning| escape::one_line(&warning.to_string()));
+        let mut answer = Answer {
+            warnings: terminal::faults(report, false)
+                .iter()
+                .map(warning_of)
+                .collect(),
+            notes: notes.collect(),
+            summary: None,
+            fail_build: self.settings.run.fail_build,
+        };
+        if report.has_results() {
+            answer.summary = Some(terminal::counts(report));
+        }
+        console::print(std::io::stdout(), &serde_json::json!(answer).to_string())
+    }
 }

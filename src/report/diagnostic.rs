@@ -9,6 +9,7 @@ use crate::outcome::{CheckedDocument, Outcome, head_and_tail};
 use crate::paths;
 use crate::plan::{self, Example};
 use crate::settings::Settings;
+use crate::settings::options::RERUN_KEYS;
 use crate::text::{Place, Problem, expand_tabs};
 
 const LINES_AROUND: usize = 6;
@@ -114,28 +115,14 @@ fn excerpt(example: &Example, index: usize) -> (String, usize, std::ops::Range<u
 
 impl Diagnostics {
     pub fn new(settings: &Settings, config: Option<&std::path::Path>) -> Self {
-        const BEARING: [&str; 13] = [
-            "compat",
-            "shell",
-            "code-blocks",
-            "encoding",
-            "timeout",
-            "python",
-            "python-arg",
-            "python-path",
-            "setup",
-            "preload",
-            "workdir",
-            "start",
-            "flags",
-        ];
         let mut words = vec!["docheck".to_owned()];
         words.extend(settings.is_static.then(|| "--static".to_owned()));
         words.extend(config.map(|file| quoted(&format!("--config={}", file.display()))));
         for (key, value) in settings
             .command_line()
             .given()
-            .filter(|(key, _)| BEARING.contains(&key.as_str()))
+            .into_iter()
+            .filter(|(key, _)| RERUN_KEYS.contains(&key.as_str()))
         {
             for value in value.as_array().cloned().unwrap_or_else(|| vec![value]) {
                 words.push(match value {

@@ -124,15 +124,12 @@ fn located(place: &Place, text: &str) -> String {
 
 impl Terminal {
     pub fn new(settings: &Settings, diagnostics: Diagnostics) -> Self {
-        let general = settings.general();
         Self {
             diagnostics,
-            style: general.chosen(|source| source.format),
-            quiet: general.is_on(|source| source.quiet)
-                && settings.command_line().verbose.is_none(),
-            verbose: general.is_on(|source| source.verbose)
-                && settings.command_line().quiet.is_none(),
-            durations: general.chosen(|source| source.durations),
+            style: settings.run.format,
+            quiet: settings.run.quiet,
+            verbose: settings.run.verbose,
+            durations: settings.run.durations,
         }
     }
 

@@ -3,99 +3,180 @@
 use std::collections::HashMap;
 
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
-use crate::plan::{Action, Document, Kind, Plan};
+use crate::plan::{Action, Example, Kind};
+use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;
 
+/// For each task, the import statements that its parent runs.
+pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<Vec<String>> {
+    let mut lists: Vec<_> = tasks.iter().map(leading_imports).collect();
+    keep_shared(&mut lists, jobs);
+    lists
+}
+
+/// The imports that the document makes before it does anything else, in order.
+fn leading_imports(Task { document, plan, .. }: &Task) -> Vec<String> {
+    let mut imports = Vec::new();
+    if let Some(module) = &document.module {
+        if plan.needs_import {
+            for (dot, _) in module.name.match_indices('.') {
+                imports.push(format!("import {}", &module.name[..dot]));
+            }
+        }
+        return imports;
+    }
+    // A `:skipif:` is evaluated before the first example.
+    if !plan.questions.is_empty() {
+        return imports;
+    }
+    let Some(first_group) = plan.groups.first() else {
+        return imports;
+    };
+    for example in &first_group.examples {
+        if example.action != Action::Run {
+            continue;
+        }
+        if !runs_plainly(example) || !read_imports(&example.source, &mut imports) {
+            break;
+        }
+    }
+    imports
+}
+
+fn runs_plainly(example: &Example) -> bool {
+    example.kind != Kind::Shell
+        && example.conditions.is_empty()
+        && example.raises.is_none()
+        && example.stdin.is_none()
+        && example.timeout.is_none()
+}
+
+/// Adds the imports that `source` starts with. False if it goes on to anything else.
+fn read_imports(source: &str, imports: &mut Vec<String>) -> bool {
+    let mut words = Vec::new();
+    for token in Lexer::new(source) {
+        if token.kind == TokenKind::Comment {
+            continue;
+        }
+        if token.kind != TokenKind::Newline && token.text != ";" {
+            words.push(token.text);
+            continue;
+        }
+        if !read_statement(&words, imports) || imports.len() > MOST_IMPORTS {
+            return false;
+        }
+        words.clear();
+    }
+    true
+}
+
 /// Adds what one statement imports. False if it does anything else.
 fn read_statement(words: &[&str], imports: &mut Vec<String>) -> bool {
-    let unaliased = |names: &[&str]| -> Vec<String> {
-        let names = names.split(|word| *word == ",").map(|name| {
-            name.iter()
-                .take_while(|word| **word != "as")
-                .filter(|word| !matches!(**word, "(" | ")"))
-                .copied()
-                .collect()
-        });
-        names.filter(|name: &String| !name.is_empty()).collect()
-    };
     match words {
         [] | ["from", "__future__", ..] => {}
-        ["import", names @ ..] => {
-            imports.extend(unaliased(names).iter().map(|name| format!("import {name}")))
+        ["from", ".", ..] => return false,
+        ["import", list @ ..] => {
+            imports.extend(
+                imported_names(list)
+                    .iter()
+                    .map(|name| format!("import {name}")),
+            );
         }
-        ["from", rest @ ..] if rest.first() != Some(&".") => {
+        ["from", rest @ ..] => {
             let Some(keyword) = rest.iter().position(|word| *word == "import") else {
                 return false;
             };
             let module = rest[..keyword].concat();
+            let names = imported_names(&rest[keyword + 1..]).join(", ");
             imports.push(format!("import {module}"));
-            imports.push(format!(
-                "from {module} import {}",
-                unaliased(&rest[keyword + 1..]).join(", ")
-            ));
+            imports.push(format!("from {module} import {names}"));
         }
         _ => return false,
     }
     true
 }
 
-/// The imports that the document makes before it does anything else, in order.
-pub fn leading_imports(document: &Document, plan: &Plan) -> Vec<String> {
-    let mut imports = Vec::new();
-    if let Some(module) = &document.module {
-        let packages = module
-            .name
-            .match_indices('.')
-            .map(|(dot, _)| format!("import {}", &module.name[..dot]));
-        return packages.filter(|_| plan.needs_import).collect();
-    }
-    let first_group = plan.groups.first().filter(|_| plan.questions.is_empty());
-    let examples = first_group
-        .iter()
-        .flat_map(|group| &group.examples)
-        .filter(|example| example.action == Action::Run);
-    'examples: for example in examples {
-        if example.kind == Kind::Shell
-            || !example.conditions.is_empty()
-            || example.raises.is_some()
-            || example.stdin.is_some()
-            || example.timeout.is_some()
-        {
-            break;
-        }
-        let mut words = Vec::new();
-        for token in Lexer::new(&example.source).filter(|token| token.kind != TokenKind::Comment) {
-            if token.kind != TokenKind::Newline && token.text != ";" {
-                words.push(token.text);
-            } else if !read_statement(&std::mem::take(&mut words), &mut imports)
-                || imports.len() > MOST_IMPORTS
-            {
-                break 'examples;
-            }
+/// The names in a list such as `(a.b as c, d,)`, without their aliases.
+fn imported_names(list: &[&str]) -> Vec<String> {
+    let mut names = Vec::new();
+    for entry in list.split(|word| *word == ",") {
+        let unaliased = entry.iter().copied().take_while(|word| *word != "as");
+        let name: String = unaliased
+            .filter(|word| !matches!(*word, "(" | ")"))
+            .collect();
+        if !name.is_empty() {
+            names.push(name);
         }
     }
-    imports
+    names
 }
 
 /// Cuts each list to its longest start that enough documents share to repay a parent for each job.
-pub fn keep_shared(lists: &mut [Vec<String>], jobs: usize) {
-    let mut counts: HashMap<&[String], usize> = HashMap::new();
+fn keep_shared(lists: &mut [Vec<String>], jobs: usize) {
+    let mut sharers: HashMap<&[String], usize> = HashMap::new();
     for list in lists.iter() {
-        (1..=list.len()).for_each(|length| *counts.entry(&list[..length]).or_default() += 1);
+        for length in 1..=list.len() {
+            *sharers.entry(&list[..length]).or_default() += 1;
+        }
     }
-    let shared = |list: &Vec<String>| {
-        // A longer start needs a parent of its own, which must import the shorter one again.
-        let is_worth = |length: &usize| {
-            let count = counts[&list[..*length]];
-            count > jobs && (count >= 8 * jobs || count == counts[&list[..1]])
-        };
-        (1..=list.len()).take_while(is_worth).count()
+    let is_worth_a_parent = |start: &[String]| {
+        let count = sharers[start];
+        // A start that only some share needs a parent of its own, which imports the rest again.
+        let needs_no_second_parent = count == sharers[&start[..1]];
+        count > jobs && (needs_no_second_parent || count >= 8 * jobs)
     };
-    let lengths: Vec<_> = lists.iter().map(shared).collect();
-    lists
-        .iter_mut()
-        .zip(lengths)
-        .for_each(|(list, length)| list.truncate(length));
+    let mut lengths = Vec::new();
+    for list in lists.iter() {
+        lengths.push(
+            (1..=list.len())
+                .take_while(|end| is_worth_a_parent(&list[..*end]))
+                .count(),
+        );
+    }
+    for (list, length) in lists.iter_mut().zip(lengths) {
+        list.truncate(length);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn imports_are_read_up_to_the_first_other_statement() {
+        let cases = [
+            ("import a.b as c, d\n", "import a.b; import d", true),
+            (
+                "from a import (b as c,\n d,)\n",
+                "import a; from a import b, d",
+                true,
+            ),
+            ("from __future__ import annotations # why\n", "", true),
+            ("import a; x = 1; import b\n", "import a", false),
+            ("from . import a\n", "", false),
+        ];
+        for (source, expected, is_all_imports) in cases {
+            let mut imports = Vec::new();
+            assert_eq!(
+                read_imports(source, &mut imports),
+                is_all_imports,
+                "{source}"
+            );
+            assert_eq!(imports.join("; "), expected);
+        }
+    }
+
+    #[test]
+    fn only_a_start_that_many_share_is_kept() {
+        let list = |text: &str| {
+            text.split_whitespace()
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
+        };
+        let mut lists = ["a b c", "a b c", "a b", "z"].map(list);
+        keep_shared(&mut lists, 1);
+        assert_eq!(lists, ["a b", "a b", "a b", ""].map(list));
+    }
 }

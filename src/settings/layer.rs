@@ -1,63 +1,15 @@
-//! One source of settings, read and checked.
+//! One origin of settings, read and checked.
 
 use std::path::{Path, PathBuf};
 
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
 
+use super::files::{explain, place_of_word, read_toml};
+use super::globs::Globs;
 use super::options::{OVERRIDE_KEYS, Options};
-use crate::error::{Fatal, Result, suggestion};
+use crate::error::{Fatal, Result};
 use crate::paths;
-use crate::text::decode::{self, Charset};
-use crate::text::{Place, split_lines};
-
-/// Globs in the syntax of `.gitignore`, starting at one folder.
-#[derive(Debug, Clone)]
-pub struct Globs {
-    base: PathBuf,
-    matcher: Gitignore,
-}
-
-impl Globs {
-    fn new<'g>(
-        base: &Path,
-        globs: impl IntoIterator<Item = &'g str>,
-    ) -> std::result::Result<Self, String> {
-        let mut builder = GitignoreBuilder::new("");
-        builder.allow_unclosed_class(false);
-        for glob in globs {
-            let anchored = Path::new(glob)
-                .strip_prefix(base)
-                .ok()
-                .map(|inside| inside.to_string_lossy());
-            let anchored = anchored
-                .as_deref()
-                .or(glob.strip_prefix("./"))
-                .map(|inside| format!("/{inside}"));
-            let glob = if glob == "." {
-                "*"
-            } else {
-                anchored.as_deref().unwrap_or(glob)
-            };
-            builder
-                .add_line(None, glob)
-                .map_err(|cause| cause.to_string())?;
-        }
-        Ok(Self {
-            base: base.to_owned(),
-            matcher: builder.build().map_err(|cause| cause.to_string())?,
-        })
-    }
-
-    pub fn covers(&self, path: &Path, is_folder: bool) -> bool {
-        !self.matcher.is_empty()
-            && self
-                .matcher
-                .matched_path_or_any_parents(paths::relative(path, &self.base), is_folder)
-                .is_ignore()
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Layer {
@@ -65,140 +17,66 @@ pub struct Layer {
     pub options: Options,
     pub include: Globs,
     pub exclude: Globs,
-    pub overrides: Vec<(Globs, Options)>,
+    pub overrides: Vec<Override>,
 }
 
-fn anchor(options: &mut Options, base: &Path) {
-    let python = options
-        .python
-        .as_mut()
-        .filter(|python| python.components().count() > 1);
-    let files = [
-        &mut options.baseline,
-        &mut options.junit,
-        &mut options.json,
-        &mut options.html,
-        &mut options.log,
-    ];
-    let lists = options.paths.iter_mut().chain(&mut options.python_path);
-    for path in files.into_iter().flatten().chain(lists).chain(python) {
-        *path = paths::absolute(base, path);
+/// An `[[override]]` table.
+#[derive(Debug, Clone)]
+pub struct Override {
+    pub documents: Globs,
+    pub options: Options,
+}
+
+struct Mistake {
+    /// By which its line can be found.
+    key: String,
+    message: String,
+}
+
+impl Mistake {
+    fn new(key: &str, message: impl Into<String>) -> Self {
+        Self {
+            key: key.to_owned(),
+            message: message.into(),
+        }
+    }
+
+    fn in_file(self, file: &Path) -> Fatal {
+        Fatal(format!(
+            "{}: {}",
+            place_of_word(file, &self.key),
+            self.message
+        ))
     }
 }
 
 impl Layer {
-    /// An error names a word by which its line can be found.
-    fn checked(mut options: Options, base: &Path) -> std::result::Result<Self, (String, String)> {
-        if options.serial.is_some() {
-            return Err((
-                "serial".to_owned(),
-                "`serial` belongs in an `[[override]]` table".to_owned(),
-            ));
-        }
-        let globs = |key: &str, list: Vec<&str>| {
-            Globs::new(base, list).map_err(|cause| (key.to_owned(), cause))
-        };
-        let mut overrides = Vec::new();
-        for mut table in std::mem::take(&mut options.overrides) {
-            if let Some((key, _)) = table
-                .given()
-                .find(|(key, _)| !OVERRIDE_KEYS.contains(&key.as_str()))
-            {
-                let message = format!(
-                    "`{key}` is for a whole run; an override takes {}",
-                    OVERRIDE_KEYS.join(", ")
-                );
-                return Err((key, message));
-            }
-            if table.paths.is_empty() {
-                return Err((
-                    "override".to_owned(),
-                    "an override needs `paths`".to_owned(),
-                ));
-            }
-            let covered = globs(
-                "override",
-                table
-                    .paths
-                    .iter()
-                    .filter_map(|glob| glob.to_str())
-                    .collect(),
-            )?;
-            anchor(&mut table, base);
-            overrides.push((covered, table));
-        }
-        let include = globs(
-            "include",
-            options.include.iter().map(String::as_str).collect(),
-        )?;
-        let exclude = globs(
-            "exclude",
-            options.exclude.iter().map(String::as_str).collect(),
-        )?;
-        anchor(&mut options, base);
-        Ok(Self {
-            options,
-            include,
-            exclude,
-            overrides,
-        })
-    }
-
+    /// The command line, whose paths start at `base`.
     pub fn new(options: Options, base: &Path) -> Result<Self> {
-        Self::checked(options, base).map_err(|(_, message)| Fatal(message))
+        Self::checked(options, base).map_err(|mistake| Fatal(mistake.message))
     }
 
     /// The table that `book.toml` or `conf.py` holds, as its tool hands it over.
-    pub fn from_table(
-        table: serde_json::Map<String, serde_json::Value>,
-        file: &Path,
-    ) -> Result<Self> {
-        let table: serde_json::Map<_, _> = table
-            .into_iter()
-            .map(|(key, value)| (key.replace('_', "-"), value))
-            .collect();
-        for (key, value) in &table {
-            if let Err(cause) = Options::deserialize(serde_json::json!({ key: value })) {
-                return Err(error_at_word(
-                    file,
-                    key,
-                    &format!("in `{key}`: {}", explain(&cause.to_string())),
-                ));
+    pub fn from_table(table: Map<String, Value>, file: &Path) -> Result<Self> {
+        let mut dashed = Map::new();
+        for (key, value) in table {
+            let key = key.replace('_', "-");
+            // One key at a time, since serde's error would not name the key of a bad value.
+            if let Err(cause) = Options::deserialize(serde_json::json!({ &key: value })) {
+                let message = format!("in `{key}`: {}", explain(&cause.to_string()));
+                return Err(Mistake::new(&key, message).in_file(file));
             }
+            dashed.insert(key, value);
         }
-        Self::in_file(
-            Options::deserialize(serde_json::Value::Object(table)).unwrap_or_default(),
-            file,
-        )
-    }
-
-    fn in_file(options: Options, file: &Path) -> Result<Self> {
-        Self::checked(options, paths::folder_of(file))
-            .map_err(|(word, message)| error_at_word(file, &word, &message))
+        let options = Options::deserialize(Value::Object(dashed))
+            .map_err(|cause| Fatal::io("read", file, cause))?;
+        Self::in_file(options, file)
     }
 
     /// `None` for a `pyproject.toml` that says nothing to docheck.
     pub fn from_file(file: &Path) -> Result<Option<Self>> {
-        #[derive(Deserialize)]
-        struct Pyproject {
-            tool: Option<Tools>,
-        }
-        #[derive(Deserialize)]
-        struct Tools {
-            docheck: Option<Options>,
-        }
         let options = if file.ends_with("pyproject.toml") {
-            // Another tool's mistake in a file that never mentions docheck is not ours to report.
-            let bytes = std::fs::read(file).map_err(|cause| Fatal::io("read", file, cause))?;
-            if !String::from_utf8_lossy(&bytes)
-                .replace('\0', "")
-                .contains("docheck")
-            {
-                return Ok(None);
-            }
-            read_toml::<Pyproject>(file)?
-                .tool
-                .and_then(|tools| tools.docheck)
+            read_pyproject(file)?
         } else {
             Some(read_toml(file)?)
         };
@@ -206,70 +84,94 @@ impl Layer {
             .map(|options| Self::in_file(options, file))
             .transpose()
     }
-}
 
-/// A settings file's text, with LF line ends.
-pub fn read_text(file: &Path) -> Result<String> {
-    let (text, _) = decode::read(file, Charset::default()).map_err(|problem| {
-        // The `encoding` setting is for documents, so it is no advice here.
-        Fatal(format!(
-            "{}: {}",
-            problem.place,
-            problem
-                .message
-                .split(", or name")
-                .next()
-                .unwrap_or_default()
-        ))
-    })?;
-    Ok(split_lines(&text)
-        .flat_map(|(line, _)| [line, "\n"])
-        .collect())
-}
+    fn in_file(options: Options, file: &Path) -> Result<Self> {
+        Self::checked(options, paths::folder_of(file)).map_err(|mistake| mistake.in_file(file))
+    }
 
-pub fn read_toml<T: DeserializeOwned>(file: &Path) -> Result<T> {
-    let text = read_text(file)?;
-    toml::from_str(&text).map_err(|cause| {
-        let before = cause.span().map_or(0, |span| {
-            text.bytes()
-                .take(span.start)
-                .filter(|byte| *byte == b'\n')
-                .count()
-        });
-        Fatal(format!(
-            "{}:{}: {}",
-            paths::shown(file),
-            before + 1,
-            explain(cause.message())
-        ))
-    })
-}
-
-/// The first line of `file` that mentions `word` outside a comment.
-pub fn place_of_word(file: &Path, word: &str) -> Place {
-    let text = read_text(file).unwrap_or_default().replace('_', "-");
-    let word = word.replace('_', "-");
-    let found = text
-        .lines()
-        .position(|line| line.contains(&word) && !line.trim_start().starts_with('#'));
-    Place::start_of(file).on_line(found.unwrap_or(0) as u32 + 1)
-}
-
-fn error_at_word(file: &Path, word: &str, message: &str) -> Fatal {
-    Fatal(format!("{}: {message}", place_of_word(file, word)))
-}
-
-/// Turns serde's list of all fields into one suggestion.
-fn explain(message: &str) -> String {
-    let mut words = message.split('`').skip(1).step_by(2);
-    match words
-        .next()
-        .filter(|_| message.starts_with("unknown field"))
-    {
-        Some(key @ ("update" | "update-baseline" | "list" | "static" | "watch" | "config")) => {
-            format!("`{key}` is no setting; give `--{key}` on the command line")
+    fn checked(mut options: Options, base: &Path) -> std::result::Result<Self, Mistake> {
+        if options.serial.is_some() {
+            return Err(Mistake::new(
+                "serial",
+                "`serial` belongs in an `[[override]]` table",
+            ));
         }
-        Some(key) => format!("unknown key `{key}`{}", suggestion(key, words)),
-        None => message.trim().to_owned(),
+        let mut overrides = Vec::new();
+        for table in std::mem::take(&mut options.overrides) {
+            overrides.push(Override::checked(table, base)?);
+        }
+        let include =
+            Globs::new(base, &options.include).map_err(|cause| Mistake::new("include", cause))?;
+        let exclude =
+            Globs::new(base, &options.exclude).map_err(|cause| Mistake::new("exclude", cause))?;
+        make_paths_absolute(&mut options, base);
+        Ok(Self {
+            options,
+            include,
+            exclude,
+            overrides,
+        })
+    }
+}
+
+impl Override {
+    fn checked(mut options: Options, base: &Path) -> std::result::Result<Self, Mistake> {
+        for (key, _) in options.given() {
+            if !OVERRIDE_KEYS.contains(&key.as_str()) {
+                let allowed = OVERRIDE_KEYS.join(", ");
+                let message = format!("`{key}` is for a whole run; an override takes {allowed}");
+                return Err(Mistake::new(&key, message));
+            }
+        }
+        if options.paths.is_empty() {
+            return Err(Mistake::new("override", "an override needs `paths`"));
+        }
+        let globs: Vec<_> = options
+            .paths
+            .iter()
+            .filter_map(|glob| glob.to_str())
+            .collect();
+        let documents =
+            Globs::new(base, &globs).map_err(|cause| Mistake::new("override", cause))?;
+        make_paths_absolute(&mut options, base);
+        Ok(Self { documents, options })
+    }
+}
+
+fn read_pyproject(file: &Path) -> Result<Option<Options>> {
+    #[derive(Deserialize)]
+    struct Pyproject {
+        tool: Option<Tools>,
+    }
+    #[derive(Deserialize)]
+    struct Tools {
+        docheck: Option<Options>,
+    }
+    // Another tool's mistake in a file that never mentions docheck is not ours to report.
+    let bytes = std::fs::read(file).map_err(|cause| Fatal::io("read", file, cause))?;
+    let even_if_utf16 = String::from_utf8_lossy(&bytes).replace('\0', "");
+    if !even_if_utf16.contains("docheck") {
+        return Ok(None);
+    }
+    Ok(read_toml::<Pyproject>(file)?
+        .tool
+        .and_then(|tools| tools.docheck))
+}
+
+fn make_paths_absolute(options: &mut Options, base: &Path) {
+    let make_absolute = |path: &mut PathBuf| *path = paths::absolute(base, path);
+    options.paths.iter_mut().for_each(make_absolute);
+    options.python_path.iter_mut().for_each(make_absolute);
+    options.baseline.iter_mut().for_each(make_absolute);
+    options
+        .report_files()
+        .into_iter()
+        .flatten()
+        .for_each(make_absolute);
+    // A bare name is a command on PATH.
+    if let Some(python) = &mut options.python
+        && python.components().count() > 1
+    {
+        make_absolute(python);
     }
 }

@@ -1,9 +1,10 @@
-//! Every setting, as one source gives it. The same type is the command line and a settings table.
+//! Every setting, as one layer gives it. The same type is the command line and a settings table.
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use super::values::{Encoding, FlagWords, Seconds, Shard, one_or_many};
 
@@ -187,6 +188,23 @@ pub struct Options {
     pub overrides: Vec<Options>,
 }
 
+/// The keys that bear on a verdict, which the command that reruns an example must repeat.
+pub const RERUN_KEYS: [&str; 13] = [
+    "compat",
+    "shell",
+    "code-blocks",
+    "encoding",
+    "timeout",
+    "python",
+    "python-arg",
+    "python-path",
+    "setup",
+    "preload",
+    "workdir",
+    "start",
+    "flags",
+];
+
 /// The keys that may differ between the documents of one run.
 pub const OVERRIDE_KEYS: [&str; 11] = [
     "paths",
@@ -203,22 +221,36 @@ pub const OVERRIDE_KEYS: [&str; 11] = [
 ];
 
 impl Options {
-    /// The keys that this source sets, with their values.
-    pub fn given(&self) -> impl Iterator<Item = (String, serde_json::Value)> + use<> {
-        let table = match serde_json::to_value(self) {
-            Ok(serde_json::Value::Object(table)) => table,
-            _ => serde_json::Map::new(),
+    /// The keys that this layer sets, with their values.
+    pub fn given(&self) -> Map<String, Value> {
+        let Ok(Value::Object(mut table)) = serde_json::to_value(self) else {
+            return Map::new();
         };
-        table.into_iter().filter(|(_, value)| {
-            !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty())
-        })
+        table.retain(|_, value| match value {
+            Value::Null => false,
+            Value::Array(list) => !list.is_empty(),
+            _ => true,
+        });
+        table
+    }
+
+    pub fn report_files(&mut self) -> [&mut Option<PathBuf>; 4] {
+        [
+            &mut self.junit,
+            &mut self.json,
+            &mut self.html,
+            &mut self.log,
+        ]
     }
 
     /// Drops what would let an untrusted tree choose a program to run or a file to write.
     pub fn distrust(&mut self) {
-        (self.python, self.cache) = (None, None);
-        (self.junit, self.json, self.html, self.log) = (None, None, None, None);
+        self.python = None;
         self.python_arg.clear();
+        self.cache = None;
+        for file in self.report_files() {
+            *file = None;
+        }
     }
 }
 

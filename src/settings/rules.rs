@@ -1,24 +1,16 @@
-//! The settings that hold for one document, once every source has had its say.
+//! The settings that hold for one document, once every layer has had its say.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::adopted::{Book, SphinxProject};
+use super::adopted::Adopted;
+use super::layers::Layers;
 use super::options::{CodeBlocks, Options, Tool, Workdir};
 use super::preset::{self, Preset};
-use super::{Settings, Stack};
+use super::stack::Stack;
+pub use super::values::Snippet;
 use crate::extract::ReadOptions;
 use crate::flags::Flags;
-use crate::text::Place;
-
-/// Code that a setting adds to every group.
-#[derive(Debug, Clone)]
-pub struct Snippet {
-    pub code: String,
-    /// The setting's name.
-    pub name: &'static str,
-    pub place: Option<Place>,
-}
 
 #[derive(Debug)]
 pub struct Rules {
@@ -39,138 +31,127 @@ pub struct Rules {
     pub serial: bool,
 }
 
-/// The other tools' projects that a document belongs to.
-#[derive(Clone, Copy, Default)]
-pub struct Surroundings<'h> {
-    pub pytest_flags: Option<Flags>,
-    pub sphinx: Option<&'h SphinxProject>,
-    pub book: Option<&'h Book>,
+/// What the user has said about one document, weakest first.
+struct UserOptions<'s> {
+    /// The settings file, then the tables in `book.toml` and `conf.py`.
+    general: Vec<&'s Options>,
+    overrides: Vec<&'s Options>,
+    command_line: &'s Options,
 }
 
-impl Settings {
-    /// The project's settings for `document`, weakest first, and how many of them are overrides.
-    fn project_options<'s>(
-        &'s self,
-        document: &Path,
-        around: Surroundings<'s>,
-    ) -> (Vec<&'s Options>, usize) {
-        let hosts = [
-            around.book.map(|book| &book.layer),
-            around.sphinx.map(|sphinx| &sphinx.layer),
-        ];
-        let layers = || self.file.iter().chain(hosts.into_iter().flatten());
-        let mut options: Vec<_> = layers().map(|layer| &layer.options).collect();
-        let general = options.len();
-        let overrides = layers().flat_map(|layer| &layer.overrides);
-        options.extend(
-            overrides
-                .filter(|(globs, _)| globs.covers(document, false))
-                .map(|(_, table)| table),
-        );
-        let overrides = options.len() - general;
-        (options, overrides)
-    }
-
-    pub fn preset_for(&self, document: &Path, around: Surroundings<'_>) -> &'static Preset {
-        let (mut options, _) = self.project_options(document, around);
-        options.push(&self.command_line.options);
-        Preset::of(Stack(options).last(|source| source.compat))
-    }
-
-    pub fn rules_for(&self, document: &Path, around: Surroundings<'_>) -> Rules {
-        let preset = self.preset_for(document, around);
-        let (project, override_count) = self.project_options(document, around);
-        let own = Stack(
-            project
-                .iter()
-                .copied()
-                .chain([&self.command_line.options])
-                .collect(),
-        );
-        let built_in = Stack(vec![preset::defaults(), &preset.settings]);
-        let all = Stack([&built_in.0[..], &own.0[..]].concat());
-        let sphinx = around
-            .sphinx
-            .filter(|_| preset.adopt.contains(&Tool::Sphinx));
-
-        let mut flags = built_in.flags(Flags::empty());
-        let pytest_flags = around
-            .pytest_flags
-            .filter(|_| preset.adopt.contains(&Tool::Pytest));
-        for adopted in pytest_flags
-            .into_iter()
-            .chain(sphinx.and_then(|sphinx| sphinx.flags))
-        {
-            if preset.adopted_flags_replace {
-                // These two say how the other tool compares, and its settings have no word for them.
-                flags &= Flags::KEEP_TRAILING_WHITESPACE | Flags::DONT_ELIDE_NUMBERS;
+impl<'s> UserOptions<'s> {
+    fn new(layers: &'s Layers, document: &Path, adopted: Adopted<'s>) -> Self {
+        let mut user = Self {
+            general: Vec::new(),
+            overrides: Vec::new(),
+            command_line: &layers.command_line.options,
+        };
+        for layer in layers.file.iter().chain(adopted.layers()) {
+            user.general.push(&layer.options);
+            for table in &layer.overrides {
+                if table.documents.covers(document, false) {
+                    user.overrides.push(&table.options);
+                }
             }
-            flags |= adopted;
         }
-        flags.set(
-            Flags::FAIL_FAST,
-            flags.contains(Flags::FAIL_FAST) || sphinx.is_some_and(|sphinx| sphinx.fail_fast),
-        );
+        user
+    }
 
-        // An override's setup follows the general one; the command line's replaces the general one.
-        let (general, overrides) = project.split_at(project.len() - override_count);
-        let general = general
-            .iter()
-            .copied()
-            .chain([&self.command_line.options])
-            .rfind(|source| !source.setup.is_empty());
-        let own_setup = general
-            .iter()
-            .chain(overrides)
-            .flat_map(|source| &source.setup);
-        let own_setup = own_setup.map(|code| Snippet {
-            code: code.clone(),
-            name: "setup",
-            place: None,
-        });
+    fn stack(&self) -> Stack<'s> {
+        Stack([&self.general[..], &self.overrides, &[self.command_line]].concat())
+    }
 
-        let adopted_path = sphinx.iter().flat_map(|sphinx| sphinx.path.iter().cloned());
-        Rules {
+    fn preset(&self) -> &'static Preset {
+        Preset::of(self.stack().strongest(|layer| layer.compat))
+    }
+
+    /// The strongest general setup, which the command line's replaces, then every override's.
+    fn setup(&self) -> Vec<Snippet> {
+        let mut general = self.general.iter().chain([&self.command_line]);
+        let strongest = general.rfind(|layer| !layer.setup.is_empty());
+        let codes = strongest
+            .into_iter()
+            .chain(&self.overrides)
+            .flat_map(|layer| &layer.setup);
+        codes
+            .map(|code| Snippet {
+                code: code.clone(),
+                name: "setup",
+                place: None,
+            })
+            .collect()
+    }
+
+    /// Strongest first, as `sys.path` is searched.
+    fn python_path(&self) -> Vec<PathBuf> {
+        let strongest_first = self.stack().0.into_iter().rev();
+        strongest_first
+            .flat_map(|layer| &layer.python_path)
+            .cloned()
+            .collect()
+    }
+}
+
+pub fn preset_for(layers: &Layers, document: &Path, adopted: Adopted<'_>) -> &'static Preset {
+    UserOptions::new(layers, document, adopted).preset()
+}
+
+impl Rules {
+    pub fn resolve(layers: &Layers, document: &Path, adopted: Adopted<'_>) -> Self {
+        let user = UserOptions::new(layers, document, adopted);
+        let preset = user.preset();
+        let built_in = Stack(vec![preset::defaults(), &preset.settings]);
+        let all = Stack([&built_in.0[..], &user.stack().0].concat());
+        let flags = with_adopted_flags(built_in.change_flags(Flags::empty()), preset, adopted);
+        let encoding = all.strongest(|layer| layer.encoding.as_ref());
+        let mut rules = Self {
             preset,
             reading: ReadOptions {
-                fence_as_directive: Vec::new(),
-                charset: all
-                    .last(|source| Some(source.encoding.as_ref()?.value))
-                    .unwrap_or_default(),
+                charset: encoding.map(|encoding| encoding.value).unwrap_or_default(),
                 follow_includes: preset.includes,
-                confined_to: self.is_static.then(|| self.root.clone()),
-                sphinx_sources: around.sphinx.map(|sphinx| sphinx.sources.clone()),
-                book_hidelines: around.book.map(|book| book.hidelines.clone()),
+                confined_to: layers.is_static.then(|| layers.root.clone()),
+                sphinx_sources: adopted.sphinx.map(|sphinx| sphinx.source_folder.clone()),
+                fence_as_directive: Vec::new(),
+                book_hidelines: adopted.book.map(|book| book.hidelines.clone()),
             },
-            flags: own.flags(flags),
-            code_blocks: all.chosen(|source| source.code_blocks),
-            shell: all.is_on(|source| source.shell),
-            compile_only: self.is_static,
-            setup: sphinx
-                .and_then(|sphinx| sphinx.setup.clone())
-                .into_iter()
-                .chain(own_setup)
-                .collect(),
-            cleanup: sphinx
-                .and_then(|sphinx| sphinx.cleanup.clone())
-                .into_iter()
-                .collect(),
-            bare_group: Some(
-                sphinx
-                    .map_or("default", |sphinx| &sphinx.bare_group)
-                    .to_owned(),
-            )
-            .filter(|name| !name.is_empty()),
-            timeout: all.chosen(|source| source.timeout).duration(),
-            workdir: all.chosen(|source| source.workdir),
-            python_path: own
-                .0
-                .iter()
-                .rev()
-                .flat_map(|source| source.python_path.iter().cloned())
-                .chain(adopted_path)
-                .collect(),
-            serial: all.is_on(|source| source.serial),
+            flags: user.stack().change_flags(flags),
+            code_blocks: all.with_default(|layer| layer.code_blocks),
+            shell: all.is_on(|layer| layer.shell),
+            compile_only: layers.is_static,
+            setup: user.setup(),
+            cleanup: Vec::new(),
+            bare_group: Some("default".to_owned()),
+            timeout: all.with_default(|layer| layer.timeout).duration(),
+            workdir: all.with_default(|layer| layer.workdir),
+            python_path: user.python_path(),
+            serial: all.is_on(|layer| layer.serial),
+        };
+        if let Some(sphinx) = adopted.sphinx_under(preset) {
+            rules.setup.splice(..0, sphinx.setup.clone());
+            rules.cleanup.extend(sphinx.cleanup.clone());
+            rules.bare_group = sphinx.bare_group.clone();
+            rules.python_path.extend_from_slice(&sphinx.path);
         }
+        rules
     }
+}
+
+fn with_adopted_flags(mut flags: Flags, preset: &Preset, adopted: Adopted<'_>) -> Flags {
+    let sphinx = adopted.sphinx_under(preset);
+    let mut sets = Vec::new();
+    if preset.adopt.contains(&Tool::Pytest) {
+        sets.extend(adopted.pytest_flags);
+    }
+    sets.extend(sphinx.and_then(|sphinx| sphinx.flags));
+    for set in sets {
+        if preset.adopted_flags_replace {
+            // These two say how the other tool compares, and its settings have no word for them.
+            flags &= Flags::KEEP_TRAILING_WHITESPACE | Flags::DONT_ELIDE_NUMBERS;
+        }
+        flags |= set;
+    }
+    if sphinx.is_some_and(|sphinx| sphinx.fail_fast) {
+        flags |= Flags::FAIL_FAST;
+    }
+    flags
 }

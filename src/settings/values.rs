@@ -9,6 +9,7 @@ use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::flags::FlagChange;
+use crate::text::Place;
 use crate::text::decode::Charset;
 
 /// A setting kept as it was written, beside what it means.
@@ -48,13 +49,41 @@ macro_rules! parsed_text {
 
 parsed_text!(FlagWords, FlagChange, FlagChange::parse);
 parsed_text!(Encoding, Charset, Charset::named);
-parsed_text!(Shard, (usize, usize), parse_shard);
 
-fn parse_shard(text: &str) -> Result<(usize, usize), String> {
-    text.split_once('/')
-        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)))
-        .filter(|(index, count)| (1..=*count).contains(index))
-        .ok_or_else(|| "a shard is I/N with I from 1 to N, such as 1/4".to_owned())
+/// Code that a setting adds to every group.
+#[derive(Debug, Clone)]
+pub struct Snippet {
+    pub code: String,
+    /// The setting's name.
+    pub name: &'static str,
+    pub place: Option<Place>,
+}
+
+/// `I/N`: one of several shares of the documents.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Shard {
+    /// Counts from 1.
+    pub number: usize,
+    pub count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (number, count) = text.split_once('/').unwrap_or_default();
+        match (number.parse(), count.parse()) {
+            (Ok(number), Ok(count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
+            _ => Err("a shard is I/N with I from 1 to N, such as 1/4"),
+        }
+    }
+}
+
+impl TryFrom<String> for Shard {
+    type Error = &'static str;
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
+    }
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]

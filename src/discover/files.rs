@@ -1,0 +1,138 @@
+//! Finds the documents that are named, and those in the folders that are.
+
+use std::path::{Path, PathBuf};
+
+use super::duplicates::once_each;
+use super::modules::module_of;
+use super::walk::{is_folder, walker};
+use crate::document::Document;
+use crate::error::{Fatal, Result};
+use crate::extract::Format;
+use crate::paths;
+use crate::settings::Settings;
+use crate::settings::options::Tool;
+use crate::text::{Place, Problem};
+
+#[derive(Default)]
+pub struct Found {
+    pub documents: Vec<Document>,
+    /// `.txt` files, which are documents only if a conf.py says so.
+    pub maybe_sphinx: Vec<PathBuf>,
+    pub unreadable_folders: Vec<Problem>,
+}
+
+pub fn find_files(settings: &Settings) -> Result<Found> {
+    let mut found = Found::default();
+    for named in &settings.run.paths {
+        let (path, line) = split_line(named);
+        let metadata = std::fs::metadata(&path).map_err(|cause| {
+            let advice = "check the spelling, on the command line or in the `paths` setting";
+            Fatal::io("find", &path, format!("{cause}; {advice}"))
+        })?;
+        if metadata.is_dir() {
+            found.add_folder(&path, settings);
+            continue;
+        }
+        let mut document = document_at(path, &settings.root);
+        document.is_named = true;
+        document.lines.extend(line);
+        found.documents.push(document);
+    }
+    found.documents = once_each(found.documents);
+    Ok(found)
+}
+
+fn document_at(path: PathBuf, root: &Path) -> Document {
+    let format = Format::of(&path);
+    let mut document = Document::new(path, format);
+    if format == Format::Python {
+        document.module = Some(module_of(&document.path, root));
+    }
+    document
+}
+
+/// Splits `PATH:LINE` or `PATH:LINE:COLUMN`, unless a file has that very name.
+fn split_line(named: &Path) -> (PathBuf, Option<u32>) {
+    let (mut path, mut line) = (named, None);
+    while !path.exists()
+        && let Some((rest, digits)) = path.to_str().and_then(|text| text.rsplit_once(':'))
+        && let Ok(number) = digits.parse()
+    {
+        path = Path::new(rest);
+        line = Some(number);
+    }
+    (path.to_owned(), line)
+}
+
+fn failed_path(error: &ignore::Error) -> Option<&Path> {
+    match error {
+        ignore::Error::WithPath { path, .. } => Some(path),
+        ignore::Error::WithDepth { err, .. } => failed_path(err),
+        _ => None,
+    }
+}
+
+impl Found {
+    fn add_folder(&mut self, folder: &Path, settings: &Settings) {
+        for entry in walker(folder, settings.run.exclude.clone()) {
+            match entry {
+                Ok(entry) if is_folder(&entry) => {}
+                Ok(entry) => self.add_walked_file(entry.into_path(), settings),
+                Err(error) => self.add_failure(&error, settings),
+            }
+        }
+    }
+
+    fn add_walked_file(&mut self, path: PathBuf, settings: &Settings) {
+        let extension = paths::extension(&path);
+        let is_usual =
+            Format::is_found_by_walk(&path) || (settings.run.docstrings && extension == "py");
+        // Editors keep lock files such as `.#page.md`.
+        let is_hidden = path
+            .file_name()
+            .unwrap_or_default()
+            .as_encoded_bytes()
+            .starts_with(b".");
+        if (is_usual && !is_hidden) || settings.run.include.covers(&path, false) {
+            self.documents.push(document_at(path, &settings.root));
+        } else if extension == "txt" && settings.run.compat == Some(Tool::Sphinx) {
+            self.maybe_sphinx.push(path);
+        }
+    }
+
+    fn add_failure(&mut self, error: &ignore::Error, settings: &Settings) {
+        // Without these it is a loop of links, which leads only to what has been seen.
+        let (Some(path), Some(cause)) = (failed_path(error), error.io_error()) else {
+            return;
+        };
+        if settings.excludes(path) {
+            return;
+        }
+        if path.is_dir() {
+            let message = format!("cannot read the folder: {}", cause.kind());
+            self.unreadable_folders
+                .push(Problem::of_file(Place::start_of(path), message));
+        } else {
+            // A dangling link is reported when it is read, if it has a document's name.
+            self.add_walked_file(path.to_owned(), settings);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_follows_the_path() {
+        let cases = [
+            ("no.md", "no.md", None),
+            ("no.md:12", "no.md", Some(12)),
+            ("no.md:12:5", "no.md", Some(12)),
+            ("no:such.md", "no:such.md", None),
+        ];
+        for (named, path, line) in cases {
+            assert_eq!(split_line(Path::new(named)), (path.into(), line));
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Finds what there is to check: documents, modules, and the doc projects that they belong to.
+
+mod duplicates;
+mod files;
+mod modules;
+mod projects;
+mod walk;
+
+pub use files::{Found, find_files};
+pub use modules::add_modules;
+pub use projects::Projects;
+pub use walk::walker;

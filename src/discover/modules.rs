@@ -1,0 +1,86 @@
+//! Python modules: the name that a file has, and the files that a name has.
+
+use std::path::{Path, PathBuf};
+
+use crate::document::{Document, Module};
+use crate::error::Result;
+use crate::extract::Format;
+use crate::paths;
+use crate::process::inquiry::{self, Located};
+use crate::process::launcher::Launcher;
+
+/// The name that a file has when imported, and the folder that it is imported from.
+pub fn module_of(file: &Path, root: &Path) -> Module {
+    let import_root = import_root_of(file, root);
+    let inside = paths::relative(&file.with_extension(""), &import_root);
+    let mut parts: Vec<_> = inside
+        .split('/')
+        .map(|part| part.replace('.', "_"))
+        .collect();
+    if parts.len() > 1 {
+        parts.pop_if(|last| last == "__init__");
+    }
+    Module {
+        name: parts.join("."),
+        import_root: Some(import_root),
+    }
+}
+
+fn is_package(folder: &Path) -> bool {
+    folder.join("__init__.py").is_file()
+}
+
+fn import_root_of(file: &Path, root: &Path) -> PathBuf {
+    let mut folders = file.ancestors().skip(1);
+    let above_packages = folders.find(|folder| !is_package(folder)).unwrap_or(root);
+    let src = root.join("src");
+    if above_packages == src {
+        return src;
+    }
+    // A namespace package has no `__init__.py`. `src/` or a relative import gives it away.
+    if above_packages.starts_with(&src) && !is_package(&src) {
+        return src;
+    }
+    let is_in_package = above_packages != paths::folder_of(file);
+    if above_packages.starts_with(root) && !is_in_package && imports_relatively(file) {
+        return root.to_owned();
+    }
+    above_packages.to_owned()
+}
+
+fn imports_relatively(file: &Path) -> bool {
+    std::fs::read_to_string(file).is_ok_and(|text| text.contains("from ."))
+}
+
+/// Adds the modules that `--module` names, in place of any that the walk found.
+pub fn add_modules(documents: &mut Vec<Document>, launcher: &Launcher<'_>) -> Result<()> {
+    let settings = launcher.settings;
+    for name in &settings.run.modules {
+        for located in inquiry::locate_module(launcher, name)? {
+            let is_named = located.name == *name;
+            let document = Document {
+                is_named,
+                ..document_of(located, &settings.root)
+            };
+            documents.retain(|other| other.path != document.path);
+            documents.push(document);
+        }
+    }
+    Ok(())
+}
+
+fn document_of(Located { name, file }: Located, root: &Path) -> Document {
+    // A module that is built into the interpreter is reported under its name.
+    let path = paths::absolute(
+        paths::current(),
+        &file.unwrap_or_else(|| name.clone().into()),
+    );
+    let src = root.join("src");
+    let top_package = name.split('.').next().unwrap_or_default();
+    let is_uninstalled = path.with_extension("").starts_with(src.join(top_package));
+    let import_root = if is_uninstalled { Some(src) } else { None };
+    Document {
+        module: Some(Module { name, import_root }),
+        ..Document::new(path, Format::Python)
+    }
+}

@@ -1,0 +1,186 @@
+//! Finds the pytest settings, conf.py and book.toml above each document, reading each once.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::files::Found;
+use crate::document::Document;
+use crate::error::Result;
+use crate::extract::Format;
+use crate::flags::Flags;
+use crate::paths;
+use crate::process::inquiry;
+use crate::process::launcher::Launcher;
+use crate::process::session::Answer;
+use crate::settings::Settings;
+use crate::settings::adopted::mdbook::Book;
+use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
+use crate::settings::adopted::{Adopted, pytest};
+use crate::settings::options::Tool;
+use crate::settings::preset::Prompts;
+use crate::text::Warning;
+
+/// What stands nearest above a folder.
+#[derive(Clone)]
+struct Above {
+    pytest_flags: Option<Flags>,
+    conf: Option<PathBuf>,
+    book: Option<PathBuf>,
+}
+
+#[derive(Default)]
+pub struct Projects {
+    above_folders: HashMap<PathBuf, Above>,
+    /// By their conf.py.
+    sphinx: HashMap<PathBuf, SphinxProject>,
+    /// By their book.toml.
+    books: HashMap<PathBuf, Book>,
+    /// The build that runs docheck, which stands above all of its documents.
+    pub hosting_sphinx: Option<SphinxProject>,
+    pub hosting_book: Option<Book>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Projects {
+    /// Reads the projects of what was found, and leaves out the walked documents that they do.
+    /// Without a launcher, no conf.py is evaluated.
+    pub fn admit(
+        &mut self,
+        found: Found,
+        settings: &Settings,
+        launcher: Option<&Launcher<'_>>,
+    ) -> Result<Vec<Document>> {
+        let mut admitted = Vec::new();
+        for mut document in found.documents {
+            self.look_above(&document, settings, launcher)?;
+            if document.format == Format::Text && self.is_sphinx_source(&document, settings) {
+                document.format = Format::Rst;
+            }
+            if document.is_named || !self.excludes(&document, settings) {
+                admitted.push(document);
+            }
+        }
+        for path in found.maybe_sphinx {
+            let document = Document::new(path, Format::Rst);
+            self.look_above(&document, settings, launcher)?;
+            if self.is_sphinx_source(&document, settings) && !self.excludes(&document, settings) {
+                admitted.push(document);
+            }
+        }
+        Ok(admitted)
+    }
+
+    /// The other tools' settings for a document that has been admitted.
+    pub fn adopted_by(&self, document: &Document) -> Adopted<'_> {
+        let Some(above) = self.above_folders.get(paths::folder_of(&document.path)) else {
+            return Adopted::default();
+        };
+        let nearest_sphinx = above.conf.as_ref().and_then(|conf| self.sphinx.get(conf));
+        let nearest_book = above.book.as_ref().and_then(|file| self.books.get(file));
+        let mut adopted = Adopted {
+            pytest_flags: above.pytest_flags,
+            sphinx: self.hosting_sphinx.as_ref().or(nearest_sphinx),
+            book: self.hosting_book.as_ref().or(nearest_book),
+        };
+        if document.format == Format::Python {
+            adopted.sphinx = None;
+        }
+        adopted
+    }
+
+    fn is_sphinx_source(&self, document: &Document, settings: &Settings) -> bool {
+        let adopted = self.adopted_by(document);
+        let preset = settings.preset_for(&document.path, adopted);
+        adopted
+            .sphinx_under(preset)
+            .is_some_and(|sphinx| sphinx.reads(&document.path) == Some(true))
+    }
+
+    fn excludes(&self, document: &Document, settings: &Settings) -> bool {
+        let (path, adopted) = (&document.path, self.adopted_by(document));
+        if adopted
+            .book
+            .is_some_and(|book| book.layer.exclude.covers(path, false))
+        {
+            return true;
+        }
+        let preset = settings.preset_for(path, adopted);
+        let Some(sphinx) = adopted.sphinx_under(preset) else {
+            return false;
+        };
+        sphinx.excludes(path)
+            || sphinx.layer.exclude.covers(path, false)
+            || (preset.prompts == Prompts::Sphinx && sphinx.reads(path) == Some(false))
+    }
+
+    fn look_above(
+        &mut self,
+        document: &Document,
+        settings: &Settings,
+        launcher: Option<&Launcher<'_>>,
+    ) -> Result<()> {
+        let above = self.above(paths::folder_of(&document.path), &settings.root);
+        if let Some(file) = above.book
+            && self.hosting_book.is_none()
+            && !self.books.contains_key(&file)
+        {
+            self.books.insert(file.clone(), Book::from_file(&file)?);
+        }
+
+        let Some(conf) = above.conf else {
+            return Ok(());
+        };
+        if self.hosting_sphinx.is_some() || self.sphinx.contains_key(&conf) {
+            return Ok(());
+        }
+        let preset = settings.preset_for(&document.path, self.adopted_by(document));
+        if document.format == Format::Python || !preset.adopt.contains(&Tool::Sphinx) {
+            return Ok(());
+        }
+        let values = match launcher {
+            Some(launcher) if preset.adopted_flags_replace || may_hold_settings(&conf) => {
+                self.evaluate(&conf, launcher)?
+            }
+            _ => ConfValues::default(),
+        };
+        let project =
+            SphinxProject::new(&conf, paths::folder_of(&conf), values, &mut self.warnings)?;
+        self.sphinx.insert(conf, project);
+        Ok(())
+    }
+
+    fn above(&mut self, folder: &Path, root: &Path) -> Above {
+        let nearest = |name| {
+            let mut files = paths::project_ancestors(folder, root).map(|above| above.join(name));
+            files.find(|file| file.is_file())
+        };
+        let above = self
+            .above_folders
+            .entry(folder.to_owned())
+            .or_insert_with(|| Above {
+                pytest_flags: pytest::flags(folder, root, &mut self.warnings),
+                conf: nearest("conf.py"),
+                book: nearest("book.toml"),
+            });
+        above.clone()
+    }
+
+    fn evaluate(&mut self, conf: &Path, launcher: &Launcher<'_>) -> Result<ConfValues> {
+        match inquiry::evaluate_conf(launcher, conf)? {
+            Answer::Given(values) => Ok(values),
+            Answer::Refused(cause) => {
+                let message = format!("its settings were not adopted, since it failed: {cause}");
+                self.warnings.push(Warning::of_file(conf, message));
+                Ok(ConfValues::default())
+            }
+        }
+    }
+}
+
+/// Running a conf.py takes time and imports, so one that shows no sign of these is left alone.
+fn may_hold_settings(conf: &Path) -> bool {
+    const SIGNS: [&str; 4] = ["doctest", "exclude_patterns", "include_patterns", "docheck"];
+    let bytes = std::fs::read(conf).unwrap_or_default();
+    let text = String::from_utf8_lossy(&bytes);
+    SIGNS.iter().any(|sign| text.contains(sign))
+}

@@ -1,0 +1,44 @@
+//! The signals that interrupt a run.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::flag;
+
+/// The last signal that was caught, or 0.
+static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// The first signal asks for an orderly stop; a second Ctrl-C ends docheck at once.
+pub fn catch_signals() -> io::Result<()> {
+    let had_ctrl_c = Arc::new(AtomicBool::new(false));
+    flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, had_ctrl_c.clone())?;
+    flag::register(SIGINT, had_ctrl_c)?;
+
+    let mut signals = vec![SIGINT, SIGTERM];
+    // SAFETY: takes plain numbers.
+    let is_under_nohup = unsafe { libc::signal(SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
+    if !is_under_nohup {
+        signals.push(SIGHUP);
+    }
+    for signal in signals {
+        flag::register_usize(signal, CAUGHT.clone(), signal as usize)?;
+    }
+    Ok(())
+}
+
+/// The signal that has interrupted the run, if one has.
+pub fn interruption() -> Option<u8> {
+    match CAUGHT.load(Ordering::Relaxed) {
+        0 => None,
+        signal => Some(signal as u8),
+    }
+}
+
+pub fn signal_name(signal: i32) -> String {
+    match signal_hook::low_level::signal_name(signal) {
+        Some(name) => name.to_owned(),
+        None => format!("signal {signal}"),
+    }
+}

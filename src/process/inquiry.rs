@@ -1,0 +1,72 @@
+//! Questions about the project, each put to a process of its own.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::launcher::{Launcher, Slot};
+use super::protocol::Question;
+use super::session::{Answer, LEAST_PATIENCE, Session};
+use crate::document::Document;
+use crate::error::{Fatal, Result};
+use crate::extract::Format;
+use crate::settings::adopted::Adopted;
+use crate::settings::adopted::sphinx::ConfValues;
+use crate::settings::options::Workdir;
+use crate::settings::rules::Rules;
+
+/// A module of a package that `--module` names.
+#[derive(Deserialize)]
+pub struct Located {
+    pub name: String,
+    /// `None` for a module that is built into the interpreter.
+    pub file: Option<PathBuf>,
+}
+
+pub fn evaluate_conf(launcher: &Launcher<'_>, conf: &Path) -> Result<Answer<ConfValues>> {
+    let question = Question::Conf {
+        file: conf.to_string_lossy(),
+    };
+    ask(launcher, conf, &rules_for(launcher, conf), question)
+}
+
+/// The module, and all those below it.
+pub fn locate_module(launcher: &Launcher<'_>, name: &str) -> Result<Vec<Located>> {
+    let root = &launcher.settings.root;
+    let mut rules = rules_for(launcher, root);
+    rules.python_path.push(root.join("src"));
+    let cause = match ask::<Vec<Located>>(launcher, root, &rules, Question::Locate { name })? {
+        Answer::Given(modules) if !modules.is_empty() => return Ok(modules),
+        Answer::Given(_) => "install it, or add its folder with --python-path".to_owned(),
+        Answer::Refused(refusal) => refusal.to_string(),
+    };
+    let program = launcher.interpreter.program.display();
+    Err(Fatal(format!(
+        "{program} cannot find the module `{name}`: {cause}"
+    )))
+}
+
+fn rules_for(launcher: &Launcher<'_>, about: &Path) -> Rules {
+    let rules = launcher.settings.rules_for(about, Adopted::default());
+    Rules {
+        workdir: Workdir::Root,
+        // Locating a module runs none of its code, so it may search even under `--static`.
+        compile_only: false,
+        timeout: rules.timeout.max(LEAST_PATIENCE),
+        ..rules
+    }
+}
+
+fn ask<T: DeserializeOwned>(
+    launcher: &Launcher<'_>,
+    about: &Path,
+    rules: &Rules,
+    question: Question<'_>,
+) -> Result<Answer<T>> {
+    let mut slot = Slot::new(launcher);
+    let document = Document::new(about.to_owned(), Format::Text);
+    let mut session = Session::new(&mut slot, &document, rules, &[])?;
+    session.keep_apart();
+    session.ask(question)
+}

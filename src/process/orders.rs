@@ -1,0 +1,116 @@
+//! Turns a document's settings into what its supervisor and its process are told.
+
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::launcher::Launcher;
+use super::protocol::{BOOT, Folder, Opening, Preparation};
+use crate::document::Document;
+use crate::error::{Fatal, Result};
+use crate::paths;
+use crate::settings::options::{Isolation, Start, Workdir};
+use crate::settings::rules::Rules;
+
+pub struct Orders {
+    pub preparation: Preparation,
+    pub opening: Opening,
+    /// Removed when the orders are dropped.
+    _temporary_folder: Option<TempDir>,
+}
+
+impl Orders {
+    /// `warm_imports` are the statements that a warm parent may run for the document.
+    pub fn new(
+        launcher: &Launcher<'_>,
+        document: &Document,
+        rules: &Rules,
+        warm_imports: &[String],
+    ) -> Result<Self> {
+        let (root, run) = (&launcher.settings.root, &launcher.settings.run);
+        let lasting_folder = match rules.workdir {
+            Workdir::Document if document.path.is_file() => paths::folder_of(&document.path),
+            _ => root,
+        };
+        let temporary_folder = temporary_folder(rules)?;
+        let folder = match &temporary_folder {
+            Some(temporary) => paths::real(temporary.path()),
+            None => lasting_folder.to_owned(),
+        };
+        let path = search_path(root, document, rules);
+        let preload = if rules.compile_only {
+            Vec::new()
+        } else {
+            run.preload.clone()
+        };
+
+        let mut spawn = Vec::new();
+        let mut imports = Vec::new();
+        if run.start == Start::Spawn {
+            spawn.clone_from(&launcher.interpreter.arguments);
+            spawn.extend(["-c".to_owned(), BOOT.to_owned()]);
+        } else if run.isolation == Isolation::Document {
+            imports.extend(preload.iter().map(|name| format!("import {name}")));
+            imports.extend_from_slice(warm_imports);
+        }
+        Ok(Self {
+            preparation: Preparation {
+                spawn,
+                track: launcher.tracks_inputs,
+                folder: Folder(lasting_folder.to_owned()),
+                folder_varies: temporary_folder.is_some(),
+                path: path.clone(),
+                imports,
+                docstrings: document.module.is_some() && !rules.compile_only,
+            },
+            opening: Opening {
+                file: document.path.to_string_lossy().into_owned(),
+                folder: Folder(folder),
+                folder_is_temporary: temporary_folder.is_some(),
+                path,
+                preload,
+                namespace: rules.preset.namespace,
+                top_level_await: rules.preset.top_level_await,
+                reused: run.isolation == Isolation::Worker,
+                track: launcher.tracks_inputs,
+            },
+            _temporary_folder: temporary_folder,
+        })
+    }
+
+    /// For a question about the project, which must leave nothing behind in a process that is reused.
+    pub fn keep_apart(&mut self) {
+        self.opening.reused = false;
+        self.opening.preload.clear();
+        self.preparation.imports.clear();
+    }
+}
+
+fn temporary_folder(rules: &Rules) -> Result<Option<TempDir>> {
+    if rules.workdir != Workdir::Temp {
+        return Ok(None);
+    }
+    match tempfile::Builder::new().prefix("docheck-").tempdir() {
+        Ok(folder) => Ok(Some(folder)),
+        Err(cause) => Err(Fatal::io("make a folder in", &std::env::temp_dir(), cause)),
+    }
+}
+
+/// What goes at the front of `sys.path`.
+fn search_path(root: &Path, document: &Document, rules: &Rules) -> Vec<Folder> {
+    if rules.compile_only {
+        return Vec::new();
+    }
+    let mut path = Vec::new();
+    if let Some(module) = &document.module {
+        path.extend(module.import_root.clone());
+    }
+    path.push(root.to_owned());
+    if rules.workdir != Workdir::Root {
+        // An empty entry is the working directory, where a page may write a module and import it.
+        path.push(PathBuf::new());
+    }
+    path.extend_from_slice(&rules.python_path);
+    path.dedup();
+    path.into_iter().map(Folder).collect()
+}

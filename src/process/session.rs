@@ -1,0 +1,225 @@
+//! The conversation with the process that runs one document.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+
+use super::launcher::{Prepared, Slot};
+use super::orders::Orders;
+use super::protocol::{Command, Event, Exception, Question, StepResult, Stop};
+use super::silence::{Death, Silence};
+use super::step::Step;
+use crate::compare::capture::Capture;
+use crate::document::Document;
+use crate::error::Fatal;
+use crate::inputs::Inputs;
+use crate::settings::rules::Rules;
+
+/// The least time allowed for what is docheck's own doing, however short `--timeout` is.
+pub const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+
+pub enum Delivery {
+    Sent,
+    Interrupted,
+}
+
+pub enum Answer<T> {
+    Given(T),
+    Refused(Refusal),
+}
+
+/// Why a question has no answer.
+pub enum Refusal {
+    Raised(Box<Exception>),
+    Died(Death),
+}
+
+impl Refusal {
+    pub fn is_interruption(&self) -> bool {
+        matches!(self, Self::Died(death) if death.is_interruption())
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Raised(exception) => {
+                out.write_str(exception.raised.message.lines().next().unwrap_or(""))
+            }
+            Self::Died(death) => death.silence.fmt(out),
+        }
+    }
+}
+
+/// Its process starts with the first command, and again with the first after a death.
+pub struct Session<'s, 'r> {
+    slot: &'s mut Slot<'r>,
+    /// The supervisor of the document's process, while there is one.
+    parent: Option<Prepared>,
+    orders: Orders,
+    timeout: Duration,
+    /// Output since it was last taken.
+    capture: Capture,
+}
+
+impl<'s, 'r> Session<'s, 'r> {
+    pub fn new(
+        slot: &'s mut Slot<'r>,
+        document: &Document,
+        rules: &Rules,
+        warm_imports: &[String],
+    ) -> Result<Self, Fatal> {
+        Ok(Self {
+            orders: Orders::new(slot.launcher, document, rules, warm_imports)?,
+            slot,
+            parent: None,
+            timeout: rules.timeout,
+            capture: Capture::default(),
+        })
+    }
+
+    /// Gives the session a cold process that no document will use.
+    pub fn keep_apart(&mut self) {
+        self.orders.keep_apart();
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.parent.is_some()
+    }
+
+    pub fn take_output(&mut self) -> Capture {
+        std::mem::take(&mut self.capture)
+    }
+
+    pub fn ask<T: DeserializeOwned>(&mut self, question: Question<'_>) -> Result<Answer<T>, Fatal> {
+        let event = match self.send(&[Command::Ask(question)])? {
+            Delivery::Sent => self.next_event(self.timeout),
+            Delivery::Interrupted => Err(Death::by_interruption()),
+        };
+        let refusal = match event {
+            Ok(Event::Answer(value)) => match serde_json::from_value(value) {
+                Ok(answer) => return Ok(Answer::Given(answer)),
+                Err(cause) => Refusal::Raised(Box::new(Exception::saying(cause.to_string()))),
+            },
+            Ok(Event::Refused(exception)) => Refusal::Raised(exception),
+            Ok(_) => Refusal::Died(self.abandon(Silence::Lost)),
+            Err(death) => Refusal::Died(death),
+        };
+        Ok(Answer::Refused(refusal))
+    }
+
+    /// Starts the groups. Follow with `next_step` for each step, and then `await_finish`.
+    pub fn run(&mut self, groups: Vec<Vec<Step<'_>>>) -> Result<Delivery, Fatal> {
+        self.send(&[Command::Run(groups), self.finish_command()])
+    }
+
+    pub fn next_step(&mut self, limit: Option<Duration>) -> Result<StepResult, Death> {
+        match self.next_event(limit.unwrap_or(self.timeout))? {
+            Event::Step(result) => Ok(result),
+            _ => Err(self.abandon(Silence::Lost)),
+        }
+    }
+
+    /// Answers a step that waits for its verdict.
+    pub fn reply(&mut self, stop: Option<Stop>) {
+        if let Some(parent) = &mut self.parent {
+            parent.supervisor.send(&stop);
+        }
+    }
+
+    /// Waits for the document's end, and returns its inputs if they were tracked.
+    pub fn await_finish(&mut self) -> Result<Option<Arc<Inputs>>, Death> {
+        let Event::Finished { inputs, stays } = self.next_event(self.timeout)? else {
+            return Err(self.abandon(Silence::Lost));
+        };
+        // The supervisor speaks once it has ended whatever the document left running.
+        let is_clean =
+            stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+        if let Some(parent) = self.parent.take()
+            && is_clean
+        {
+            self.slot.give_back(parent);
+        }
+        Ok(inputs)
+    }
+
+    /// Ends the process, if there is one, when nothing more is to run in it.
+    pub fn close(&mut self) -> Option<Arc<Inputs>> {
+        let finish = self.finish_command();
+        self.parent.as_mut()?.supervisor.send(&[finish]);
+        self.await_finish().unwrap_or(None)
+    }
+
+    fn finish_command(&self) -> Command<'static> {
+        Command::Finish {
+            stay: self.orders.opening.reused,
+        }
+    }
+
+    fn send(&mut self, commands: &[Command<'_>]) -> Result<Delivery, Fatal> {
+        let Some(parent) = &mut self.parent else {
+            return self.open_with(commands);
+        };
+        parent.supervisor.send(&commands);
+        Ok(Delivery::Sent)
+    }
+
+    /// Starts a process. Its first commands go with the opening, which saves a round trip.
+    fn open_with(&mut self, commands: &[Command<'_>]) -> Result<Delivery, Fatal> {
+        let mut silence = Silence::Lost;
+        // A supervisor that was kept may have died since, through no fault of this document's.
+        for _attempt in 0..2 {
+            let Some(mut parent) = self.slot.take(&self.orders.preparation, self.timeout)? else {
+                return Ok(Delivery::Interrupted);
+            };
+            let open = Command::Open(&self.orders.opening);
+            let all: Vec<_> = std::iter::once(&open).chain(commands).collect();
+            parent.supervisor.send(&all);
+            self.parent = Some(parent);
+
+            let opened = self.next_event(self.timeout.max(LEAST_PATIENCE));
+            self.take_output();
+            match opened {
+                Ok(Event::Opened(())) => return Ok(Delivery::Sent),
+                Ok(Event::Refused(exception)) => {
+                    return Err(cannot_prepare(exception.raised.message.trim_end()));
+                }
+                Ok(_) => self.parent = None,
+                Err(death) => silence = death.silence,
+            }
+        }
+        if silence == Silence::Interrupted {
+            return Ok(Delivery::Interrupted);
+        }
+        Err(cannot_prepare(silence))
+    }
+
+    fn next_event(&mut self, limit: Duration) -> Result<Event, Death> {
+        self.listen(limit).map_err(|silence| self.abandon(silence))
+    }
+
+    fn listen(&mut self, limit: Duration) -> Result<Event, Silence> {
+        let parent = self.parent.as_mut().ok_or(Silence::Lost)?;
+        parent.supervisor.next_event(limit, &mut |stream, bytes| {
+            self.slot.launcher.observer.output(stream, bytes);
+            self.capture.push(stream, bytes);
+        })
+    }
+
+    /// After any surprise the pipes may hold anything, so the supervisor goes too.
+    fn abandon(&mut self, silence: Silence) -> Death {
+        let stack = match self.parent.take() {
+            Some(mut parent) => parent.supervisor.stack(silence),
+            None => String::new(),
+        };
+        Death { silence, stack }
+    }
+}
+
+fn cannot_prepare(cause: impl fmt::Display) -> Fatal {
+    Fatal(format!(
+        "cannot prepare Python for a document; check `preload`: {cause}"
+    ))
+}

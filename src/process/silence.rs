@@ -1,0 +1,66 @@
+//! The ways in which a process fails to answer.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::platform;
+
+/// The worker's exit status when an example has closed its channel.
+const CHANNEL_LOST: i32 = 97;
+
+/// Why no event came.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Silence {
+    TimedOut(Duration),
+    /// With this status, or by minus this signal.
+    Exited(i32),
+    /// The supervisor is gone, or the channel holds nonsense.
+    Lost,
+    Interrupted,
+}
+
+impl fmt::Display for Silence {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::TimedOut(limit) => write!(out, "timed out after {}s", limit.as_secs_f64()),
+            Self::Exited(CHANNEL_LOST) => {
+                write!(
+                    out,
+                    "it closed the descriptors that docheck talks to Python on"
+                )
+            }
+            Self::Exited(status @ 0..) => {
+                write!(out, "Python exited with status {status} before it was done")
+            }
+            Self::Exited(signal) => {
+                write!(
+                    out,
+                    "Python was killed by {}",
+                    platform::signal_name(-signal)
+                )
+            }
+            Self::Lost => write!(out, "docheck lost contact with Python"),
+            Self::Interrupted => write!(out, "the run was interrupted"),
+        }
+    }
+}
+
+/// The process is gone, or must be ended.
+pub struct Death {
+    pub silence: Silence,
+    /// What `faulthandler` wrote, innermost frame first.
+    pub stack: String,
+}
+
+impl Death {
+    pub fn by_interruption() -> Self {
+        Self {
+            silence: Silence::Interrupted,
+            stack: String::new(),
+        }
+    }
+
+    pub fn is_interruption(&self) -> bool {
+        self.silence == Silence::Interrupted
+    }
+}

@@ -1,0 +1,188 @@
+//! An example as the worker receives it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::flags::Flags;
+use crate::paths;
+use crate::plan::{Action, Example, Kind, Origin, Style};
+
+/// Keys that hold their default are left out, since most steps need only two.
+#[derive(Debug, Serialize)]
+pub struct Step<'s> {
+    source: &'s str,
+    line: u32,
+    /// The number of each line, if they have gaps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lines: Option<&'s [u32]>,
+    /// The name that it is compiled under, if that is not the document's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
+    #[serde(skip_serializing_if = "Mode::is_usual")]
+    mode: Mode,
+    /// Text that names the exception which the docs expect.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expects: Option<&'s str>,
+    #[serde(skip_serializing_if = "is_false")]
+    compile_only: bool,
+    #[serde(skip_serializing_if = "is_false")]
+    cleanup: bool,
+    /// Its verdict decides whether the group goes on.
+    #[serde(skip_serializing_if = "is_false")]
+    wait: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extras: Option<Extras<'s>>,
+}
+
+fn is_false(value: &bool) -> bool {
+    !value
+}
+
+/// How the source is run.
+#[derive(Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Mode {
+    /// As at the interactive prompt.
+    Single,
+    /// As an expression if it is one, whose value is shown even if it is `None`.
+    Value,
+    Exec,
+    /// One command of a shell transcript.
+    Shell,
+    Script,
+}
+
+impl Mode {
+    fn of(example: &Example) -> Self {
+        match (example.kind, example.style()) {
+            (Kind::Shell, Some(Style::Shell)) => Self::Shell,
+            (Kind::Shell, _) => Self::Script,
+            (Kind::Prompt, Some(Style::Prompt)) => Self::Single,
+            (Kind::Prompt, Some(_)) => Self::Value,
+            _ => Self::Exec,
+        }
+    }
+
+    fn is_usual(&self) -> bool {
+        *self == Self::Single
+    }
+}
+
+/// What few examples need, and the worker loads only for them.
+#[derive(Debug, Serialize)]
+struct Extras<'s> {
+    conditions: Vec<Condition<'s>>,
+    stdin: Option<&'s str>,
+    block: usize,
+    merge_descriptors: bool,
+    warnings: Option<&'static str>,
+    in_loop: bool,
+}
+
+#[derive(Debug, Serialize)]
+struct Condition<'s> {
+    /// The same for all the examples that share the condition, which is evaluated once.
+    id: usize,
+    expression: &'s str,
+    reason: &'s str,
+    is_inert: bool,
+}
+
+/// The file name and first line that an example is compiled under.
+pub fn compiled_as(example: &Example) -> (String, u32) {
+    let (path, line) = (&example.place.path, example.place.line);
+    match &example.origin {
+        Origin::Setting(name) => (format!("<{name}>"), 1),
+        Origin::Scattered(_) => (format!("<example at {}>", example.place), 1),
+        // Another spelling, so that the examples' lines do not replace the module's in `linecache`.
+        _ if paths::extension(path) == "py" => {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            (
+                format!("{}/./{name}", paths::folder_of(path).display()),
+                line,
+            )
+        }
+        _ => (path.to_string_lossy().into_owned(), line),
+    }
+}
+
+/// The usual case, for which no name need be sent.
+fn is_compiled_as_document(example: &Example, document: &Path) -> bool {
+    matches!(example.origin, Origin::Consecutive)
+        && example.place.path.as_os_str() == document.as_os_str()
+        && document
+            .extension()
+            .is_none_or(|extension| extension != "py")
+}
+
+fn expected_exception(example: &Example) -> Option<&str> {
+    match &example.expected {
+        Some(expected) if expected.text.contains("Traceback") => Some(&expected.text),
+        _ => example.raises.as_deref(),
+    }
+}
+
+impl<'s> Step<'s> {
+    pub fn new(example: &'s Example, document: &Path, wait: bool) -> Self {
+        let mut step = Self {
+            source: &example.source,
+            line: example.place.line,
+            lines: None,
+            file: None,
+            mode: Mode::of(example),
+            expects: expected_exception(example),
+            compile_only: example.action == Action::Compile,
+            cleanup: example.kind == Kind::Cleanup,
+            wait,
+            extras: Extras::of(example),
+        };
+        if !is_compiled_as_document(example, document) {
+            let (file, line) = compiled_as(example);
+            step.file = Some(file);
+            step.line = line;
+        }
+        if let Origin::Gapped(lines) = &example.origin {
+            step.lines = Some(lines);
+        }
+        step
+    }
+}
+
+impl<'s> Extras<'s> {
+    /// `None` if the example needs none.
+    fn of(example: &'s Example) -> Option<Self> {
+        let conditions = example.conditions.iter().map(|condition| Condition {
+            id: Arc::as_ptr(condition).addr(),
+            expression: &condition.expression,
+            reason: &condition.reason,
+            is_inert: condition.is_inert,
+        });
+        let extras = Self {
+            conditions: conditions.collect(),
+            stdin: example.stdin.as_deref(),
+            block: example.block.index,
+            merge_descriptors: example.flags.contains(Flags::FD | Flags::STDERR),
+            warnings: warnings_action(example.flags),
+            in_loop: example.flags.contains(Flags::ASYNC),
+        };
+        let is_needed = example.kind == Kind::Shell
+            || !extras.conditions.is_empty()
+            || extras.stdin.is_some()
+            || extras.merge_descriptors
+            || extras.warnings.is_some()
+            || extras.in_loop;
+        if is_needed { Some(extras) } else { None }
+    }
+}
+
+fn warnings_action(flags: Flags) -> Option<&'static str> {
+    if flags.contains(Flags::SHOW_WARNINGS) {
+        return Some("show");
+    }
+    if flags.contains(Flags::IGNORE_WARNINGS) {
+        return Some("ignore");
+    }
+    None
+}

@@ -1,0 +1,54 @@
+//! The reports that are written to files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::diagnostic::Diagnostics;
+use super::{html, json, junit, log};
+use crate::error::{Fatal, Result};
+use crate::outcome::Report;
+use crate::paths;
+use crate::settings::run::RunSettings;
+
+type Render<'r> = fn(&Input<'r>) -> io::Result<Vec<u8>>;
+
+struct Input<'r> {
+    report: &'r Report,
+    run: &'r RunSettings,
+    diagnostics: Diagnostics,
+}
+
+/// Each format's file, if the settings name one, and what makes its bytes.
+#[rustfmt::skip]
+fn formats<'r>(run: &RunSettings) -> Vec<(&Option<PathBuf>, Render<'r>)> {
+    vec![
+        (&run.junit, |it| junit::render(it.report, &it.diagnostics, it.run.junit_strict)),
+        (&run.json, |it| json::render(it.report)),
+        (&run.html, |it| html::render(it.report, &it.diagnostics)),
+        (&run.log, |it| log::render(it.report)),
+    ]
+}
+
+/// The files that a run will write.
+pub fn named(run: &RunSettings) -> Vec<&Path> {
+    formats(run)
+        .into_iter()
+        .filter_map(|(file, _)| file.as_deref())
+        .collect()
+}
+
+/// Tries every file, even after one has failed, and returns the first error.
+pub fn write(report: &Report, run: &RunSettings, diagnostics: &Diagnostics) -> Result<()> {
+    let input = Input {
+        report,
+        run,
+        diagnostics: diagnostics.plain(),
+    };
+    let mut result = Ok(());
+    for (file, render) in formats(run) {
+        let Some(file) = file else { continue };
+        let written = render(&input).and_then(|bytes| paths::write_atomically(file, &bytes));
+        result = result.and(written.map_err(|cause| Fatal::io("write", file, cause)));
+    }
+    result
+}

@@ -1,0 +1,138 @@
+//! Turns what a process reported, or its death, into a verdict.
+
+use std::sync::Arc;
+
+use super::stack;
+use crate::compare::capture::{Capture, LIMIT};
+use crate::compare::verdict::{Failure, Status, Verdict};
+use crate::compare::{self, Judge, Observed};
+use crate::document::Document;
+use crate::outcome;
+use crate::plan::{BlockInfo, Example, Kind, Origin};
+use crate::process::protocol::StepResult;
+use crate::process::session::Refusal;
+use crate::process::silence::{Death, Silence};
+use crate::process::step;
+use crate::text::Place;
+
+const TIMEOUT_HINT: &str =
+    "if it only needs longer, raise `--timeout` or mark its block `timeout=SECONDS`";
+
+pub fn of_step(
+    judge: &mut Judge,
+    example: &Example,
+    result: StepResult,
+    capture: Capture,
+) -> Verdict {
+    let verdict = if let Some(reason) = &result.skipped {
+        Verdict::new(Status::Skipped, reason)
+    } else if let Some(exception) = &result.raised
+        && exception.in_condition
+    {
+        let (_class, cause) = exception
+            .raised
+            .message
+            .split_once(": ")
+            .unwrap_or_default();
+        Verdict::new(Status::Error, cause.trim_end())
+    } else {
+        let observed = Observed {
+            capture,
+            raised: result.raised.map(|exception| exception.raised),
+            exit_status: result.exit_status,
+        };
+        judge.judge(example, &observed)
+    };
+    Verdict {
+        started: result.started,
+        seconds: result.seconds,
+        ..verdict
+    }
+}
+
+pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict {
+    let mut verdict = compare::captured(example, capture);
+    verdict.message = death.silence.to_string();
+    if death.is_interruption() {
+        return verdict;
+    }
+    let mut failure = Failure {
+        at: statement_running(example, &death.stack),
+        traceback: stack::without_own_frames(&death.stack),
+        ..Failure::default()
+    };
+    if let Silence::TimedOut(limit) = death.silence {
+        verdict.seconds = limit.as_secs_f64();
+        failure.hint = Some(TIMEOUT_HINT.to_owned());
+    }
+    verdict.started = outcome::now() - verdict.seconds;
+    verdict.status = Status::Error;
+    verdict.failure = Some(Box::new(failure));
+    verdict
+}
+
+/// The example's own statement in `faulthandler`'s dump, whose outermost frame comes last.
+fn statement_running(example: &Example, dump: &str) -> Option<Place> {
+    let (file, first_line) = step::compiled_as(example);
+    let line = *stack::lines_in(dump, &file).last()?;
+    let index = match &example.origin {
+        Origin::Gapped(lines) => lines.iter().position(|own| *own == line)?,
+        _ => line.checked_sub(first_line)? as usize,
+    };
+    if index >= example.source.lines().count() {
+        return None;
+    }
+    Some(example.place_of(index))
+}
+
+/// An import that fails is reported as a setup example of its module.
+pub fn of_failed_import(
+    document: &Document,
+    name: &Arc<str>,
+    refusal: &Refusal,
+    capture: &Capture,
+) -> (Example, Verdict) {
+    let traceback = match refusal {
+        Refusal::Died(death) => stack::without_own_frames(&death.stack),
+        Refusal::Raised(exception) => exception.raised.traceback.clone(),
+    };
+    let lines = stack::lines_in(&traceback, &document.path.to_string_lossy());
+    let place = Place::start_of(&document.path).on_line(lines.first().copied().unwrap_or(1));
+    let block = BlockInfo {
+        index: 0,
+        place: place.clone(),
+        last_line: place.line,
+        title: name.clone(),
+    };
+    let mut example = Example::new(
+        Kind::Setup,
+        place,
+        format!("import {name}\n"),
+        Arc::new(block),
+    );
+    example.origin = Origin::Setting("import");
+    let verdict = Verdict {
+        status: Status::Error,
+        message: format!("cannot import {name}: {refusal}"),
+        failure: Some(Box::new(Failure {
+            traceback,
+            ..Failure::default()
+        })),
+        ..compare::captured(&example, capture)
+    };
+    (example, verdict)
+}
+
+/// Thousands of passing examples must not each keep megabytes of output.
+pub fn shorten_output(verdict: &mut Verdict) {
+    const MOST_KEPT: usize = LIMIT / 128;
+    for text in [
+        &mut verdict.actual,
+        &mut verdict.other_output,
+        &mut verdict.stderr,
+    ] {
+        if text.len() > MOST_KEPT {
+            *text = outcome::head_and_tail(text, MOST_KEPT).into_owned();
+        }
+    }
+}

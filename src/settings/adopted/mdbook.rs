@@ -1,0 +1,50 @@
+//! The values of an mdBook's `book.toml`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde_json::{Map, Value};
+
+use crate::error::Result;
+use crate::settings::files::read_toml;
+use crate::settings::layer::Layer;
+
+/// What mdBook itself reads in a preprocessor's table.
+const MDBOOKS_OWN_KEYS: [&str; 5] = ["command", "before", "after", "renderers", "optional"];
+
+#[derive(Debug)]
+pub struct Book {
+    /// For each language, the prefix that hides a line.
+    pub hidelines: BTreeMap<String, String>,
+    pub layer: Layer,
+}
+
+impl Book {
+    /// `config` is the whole of `book.toml`.
+    pub fn new(file: &Path, config: &Value) -> Result<Self> {
+        let mut options = table_at(config, "/preprocessor/docheck");
+        options.retain(|key, _| !MDBOOKS_OWN_KEYS.contains(&key.as_str()));
+        let mut hidelines = BTreeMap::new();
+        for (language, prefix) in table_at(config, "/output/html/code/hidelines") {
+            if let Value::String(prefix) = prefix {
+                hidelines.insert(language, prefix);
+            }
+        }
+        Ok(Self {
+            hidelines,
+            layer: Layer::from_table(options, file)?,
+        })
+    }
+
+    pub fn from_file(file: &Path) -> Result<Self> {
+        Self::new(file, &read_toml(file)?)
+    }
+}
+
+fn table_at(config: &Value, pointer: &str) -> Map<String, Value> {
+    config
+        .pointer(pointer)
+        .and_then(Value::as_object)
+        .cloned()
+        .unwrap_or_default()
+}

@@ -1,0 +1,38 @@
+//! What a project has already told pytest, Sphinx and mdBook.
+
+mod flag_names;
+pub mod mdbook;
+pub mod pytest;
+pub mod sphinx;
+
+use super::layer::Layer;
+use super::options::Tool;
+use super::preset::Preset;
+use crate::flags::Flags;
+use mdbook::Book;
+use sphinx::SphinxProject;
+
+/// The other tools' settings that stand above one document.
+#[derive(Clone, Copy, Default)]
+pub struct Adopted<'a> {
+    pub pytest_flags: Option<Flags>,
+    pub sphinx: Option<&'a SphinxProject>,
+    pub book: Option<&'a Book>,
+}
+
+impl<'a> Adopted<'a> {
+    /// docheck's own tables in `book.toml` and `conf.py`, weakest first.
+    pub fn layers(self) -> impl Iterator<Item = &'a Layer> {
+        let book = self.book.map(|book| &book.layer);
+        let sphinx = self.sphinx.map(|sphinx| &sphinx.layer);
+        book.into_iter().chain(sphinx)
+    }
+
+    /// The Sphinx project, if `preset` takes its settings.
+    pub fn sphinx_under(self, preset: &Preset) -> Option<&'a SphinxProject> {
+        if !preset.adopt.contains(&Tool::Sphinx) {
+            return None;
+        }
+        self.sphinx
+    }
+}

@@ -1,0 +1,128 @@
+//! The values of a Sphinx project's `conf.py`.
+
+use std::path::{Path, PathBuf};
+
+use globset::{GlobBuilder, GlobSet};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use super::flag_names::known_flags;
+use crate::error::Result;
+use crate::flags::Flags;
+use crate::settings::files::place_of_word;
+use crate::settings::layer::Layer;
+use crate::settings::values::Snippet;
+use crate::text::Warning;
+
+/// As the worker or the Sphinx extension reports them.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct ConfValues {
+    pub global_setup: String,
+    pub global_cleanup: String,
+    pub path: Vec<PathBuf>,
+    pub default_flags: Option<Vec<String>>,
+    pub test_doctest_blocks: Option<String>,
+    pub fail_fast: bool,
+    pub exclude_patterns: Vec<String>,
+    pub include_patterns: Option<Vec<String>>,
+    /// `None` where it cannot be told which suffixes Sphinx reads.
+    pub source_suffixes: Option<Vec<String>>,
+    pub options: Map<String, Value>,
+}
+
+#[derive(Debug)]
+pub struct SphinxProject {
+    pub source_folder: PathBuf,
+    pub setup: Option<Snippet>,
+    pub cleanup: Option<Snippet>,
+    pub path: Vec<PathBuf>,
+    pub flags: Option<Flags>,
+    pub fail_fast: bool,
+    /// The group of bare doctest blocks; `None` if they are not tested.
+    pub bare_group: Option<String>,
+    pub layer: Layer,
+    suffixes: Option<Vec<String>>,
+    excluded: GlobSet,
+    included: Option<GlobSet>,
+}
+
+impl SphinxProject {
+    pub fn new(
+        conf: &Path,
+        source_folder: &Path,
+        values: ConfValues,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
+        let bare_group = match values.test_doctest_blocks {
+            None => Some("default".to_owned()),
+            Some(name) if name.is_empty() => None,
+            Some(name) => Some(name),
+        };
+        Ok(Self {
+            source_folder: source_folder.to_owned(),
+            setup: snippet(conf, "doctest_global_setup", values.global_setup),
+            cleanup: snippet(conf, "doctest_global_cleanup", values.global_cleanup),
+            path: values.path,
+            flags: values
+                .default_flags
+                .map(|names| known_flags(&names, conf, warnings)),
+            fail_fast: values.fail_fast,
+            bare_group,
+            layer: Layer::from_table(values.options, conf)?,
+            suffixes: values.source_suffixes,
+            excluded: glob_set(&values.exclude_patterns),
+            included: values.include_patterns.as_deref().map(glob_set),
+        })
+    }
+
+    /// Whether `exclude_patterns` or `include_patterns` keeps the document out of the build.
+    pub fn excludes(&self, document: &Path) -> bool {
+        let Ok(inside) = document.strip_prefix(&self.source_folder) else {
+            return false;
+        };
+        if self
+            .included
+            .as_ref()
+            .is_some_and(|included| !included.is_match(inside))
+        {
+            return true;
+        }
+        inside
+            .ancestors()
+            .any(|part| part != Path::new("") && self.excluded.is_match(part))
+    }
+
+    /// Whether the document has a suffix that Sphinx reads; `None` if that is not known.
+    pub fn reads(&self, document: &Path) -> Option<bool> {
+        let name = document.to_string_lossy();
+        Some(
+            self.suffixes
+                .as_ref()?
+                .iter()
+                .any(|suffix| name.ends_with(suffix)),
+        )
+    }
+}
+
+fn snippet(conf: &Path, name: &'static str, code: String) -> Option<Snippet> {
+    if code.trim().is_empty() {
+        return None;
+    }
+    Some(Snippet {
+        code,
+        name,
+        place: Some(place_of_word(conf, name)),
+    })
+}
+
+fn glob_set(patterns: &[String]) -> GlobSet {
+    let mut globs = Vec::new();
+    for pattern in patterns {
+        // Sphinx's `**` crosses folders wherever it stands, as in `**.ipynb_checkpoints`.
+        for spelling in [pattern, &pattern.replace("**", "*/**/*")] {
+            globs.extend(GlobBuilder::new(spelling).literal_separator(true).build());
+        }
+    }
+    GlobSet::new(globs).unwrap_or_default()
+}

@@ -1,0 +1,101 @@
+//! A document with its plan, on its way to a result.
+
+use std::sync::Arc;
+
+use crate::compare::verdict::{Status, Verdict};
+use crate::document::Document;
+use crate::extract::Format;
+use crate::outcome::{self, CheckedDocument, Outcome};
+use crate::plan::{self, Action, Example, Facts, Plan};
+use crate::settings::Settings;
+use crate::settings::adopted::Adopted;
+use crate::settings::rules::Rules;
+use crate::text::Problem;
+
+pub struct Task {
+    pub document: Document,
+    pub rules: Arc<Rules>,
+    pub plan: Plan,
+}
+
+/// The verdict of an example that did not run: its own reason to be skipped, or else `otherwise`.
+pub fn unrun_verdict(example: &Example, otherwise: &Verdict) -> Verdict {
+    match &example.action {
+        Action::Skip(reason) => Verdict::new(Status::Skipped, reason.to_string()),
+        Action::Run | Action::Compile => otherwise.clone(),
+    }
+}
+
+impl Task {
+    /// Reads and plans the document.
+    pub fn new(document: Document, rules: Rules) -> Self {
+        let plan = plan::plan(&document, &rules, &Facts::default());
+        Self {
+            document,
+            rules: Arc::new(rules),
+            plan,
+        }
+    }
+
+    /// For what could not be read at all.
+    pub fn of_problem(problem: Problem, settings: &Settings) -> Self {
+        let document = Document::new(problem.place.path.to_path_buf(), Format::Text);
+        let rules = Arc::new(settings.rules_for(&document.path, Adopted::default()));
+        let plan = Plan {
+            problems: vec![problem],
+            ..Plan::default()
+        };
+        Self {
+            document,
+            rules,
+            plan,
+        }
+    }
+
+    pub fn needs_python(&self) -> bool {
+        self.plan.needs_import || self.plan.examples().any(|example| !example.is_skipped())
+    }
+
+    /// A guess at how long it takes, which is the same on every machine.
+    pub fn weight(&self) -> usize {
+        const WEIGHT_OF_A_PROCESS: usize = 500;
+        let unskipped = self.plan.examples().filter(|example| !example.is_skipped());
+        WEIGHT_OF_A_PROCESS + unskipped.map(|example| example.source.len()).sum::<usize>()
+    }
+
+    /// The result without a run. Examples that would have run get `verdict`.
+    pub fn into_unrun(self, verdict: &Verdict) -> CheckedDocument {
+        let examples = self.plan.examples();
+        let verdicts = examples
+            .map(|example| unrun_verdict(example, verdict))
+            .collect();
+        self.into_checked(Facts::default(), verdicts)
+    }
+
+    /// `verdicts` has one for each of the plan's examples, in order.
+    pub fn into_checked(self, facts: Facts, verdicts: Vec<Verdict>) -> CheckedDocument {
+        let mut outcomes = Vec::with_capacity(verdicts.len());
+        let mut verdicts = verdicts.into_iter();
+        for group in self.plan.groups {
+            let start = outcomes.len();
+            for (example, verdict) in group.examples.into_iter().zip(&mut verdicts) {
+                outcomes.push(Outcome {
+                    example,
+                    group: group.id.clone(),
+                    verdict,
+                });
+            }
+            outcome::fold_consequences(&mut outcomes[start..]);
+        }
+        CheckedDocument {
+            document: self.document,
+            rules: self.rules,
+            facts,
+            outcomes,
+            problems: self.plan.problems,
+            warnings: self.plan.warnings,
+            files: self.plan.files,
+            inputs: None,
+        }
+    }
+}
