@@ -23,5 +23,7 @@ mod report;
 mod run;
 pub mod settings;
 mod task;
+#[cfg(test)]
+mod testing;
 pub mod text;
 mod update;

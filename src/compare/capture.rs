@@ -4,7 +4,9 @@ use crate::flags::Flags;
 
 /// For each stream. Past it, the head and the tail are kept.
 pub const LIMIT: usize = 8 << 20;
+/// The size of that head, and of that tail.
 const KEPT: usize = LIMIT / 2;
+const STREAMS: usize = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -19,10 +21,31 @@ pub enum Stream {
 
 #[derive(Debug, Default)]
 pub struct Capture {
-    bytes: [Vec<u8>; 5],
-    dropped: [usize; 5],
-    /// Each write's stream, and where it ends in that stream's bytes.
-    order: Vec<(Stream, u32)>,
+    /// Indexed by `Stream`.
+    buffers: [Buffer; STREAMS],
+    order: Vec<Stretch>,
+}
+
+/// All that one stream received.
+#[derive(Debug, Default)]
+struct Buffer {
+    bytes: Vec<u8>,
+    /// How many bytes were removed after the head.
+    dropped: usize,
+}
+
+impl Buffer {
+    fn is_over_limit(&self) -> bool {
+        self.bytes.len() + self.dropped > LIMIT
+    }
+}
+
+/// Writes to one stream, with none to another between them.
+#[derive(Debug)]
+struct Stretch {
+    stream: Stream,
+    /// An offset in that stream's buffer.
+    end: u32,
 }
 
 /// The streams that `flags` ask to be compared.
@@ -38,65 +61,109 @@ pub fn compared(flags: Flags) -> impl Fn(Stream) -> bool {
 
 impl Capture {
     pub fn push(&mut self, stream: Stream, written: &[u8]) {
-        let bytes = &mut self.bytes[stream as usize];
-        let in_head = bytes.len() < KEPT;
+        let Buffer { bytes, dropped } = &mut self.buffers[stream as usize];
+        let is_in_head = bytes.len() < KEPT;
         bytes.extend_from_slice(written);
+        let end = bytes.len() as u32;
         match self.order.last_mut() {
-            Some((last, end)) if *last == stream => *end = bytes.len() as u32,
-            // Past the head, order is given up to keep memory bounded.
-            _ if in_head => self.order.push((stream, bytes.len() as u32)),
+            Some(last) if last.stream == stream => last.end = end,
+            _ if is_in_head => self.order.push(Stretch { stream, end }),
+            // Past the head, order is not recorded, to keep memory bounded.
             _ => {}
         }
         if bytes.len() > LIMIT + KEPT {
-            self.dropped[stream as usize] += bytes.drain(KEPT..bytes.len() - KEPT).count();
+            let middle = KEPT..bytes.len() - KEPT;
+            *dropped += middle.len();
+            bytes.drain(middle);
         }
+    }
+
+    fn buffer(&self, stream: Stream) -> &Buffer {
+        &self.buffers[stream as usize]
     }
 
     pub fn has(&self, stream: Stream) -> bool {
-        !self.bytes[stream as usize].is_empty()
+        !self.buffer(stream).bytes.is_empty()
     }
 
-    fn overflowed(&self, index: usize) -> bool {
-        self.bytes[index].len() + self.dropped[index] > LIMIT
-    }
-
+    /// Whether `text` would leave something out.
     pub fn is_cut(&self, wanted: impl Fn(Stream) -> bool) -> bool {
-        self.order
-            .iter()
-            .any(|(stream, _)| self.overflowed(*stream as usize) && wanted(*stream))
+        let mut streams = self.order.iter().map(|stretch| stretch.stream);
+        streams.any(|stream| wanted(stream) && self.buffer(stream).is_over_limit())
     }
 
+    /// The wanted streams, interleaved as they were written.
     pub fn text(&self, wanted: impl Fn(Stream) -> bool) -> String {
         let mut joined = Vec::new();
-        let mut taken = [None; 5];
-        for &(stream, end) in self.order.iter().filter(|(stream, _)| wanted(*stream)) {
-            let index = stream as usize;
-            let end = if self.overflowed(index) {
-                KEPT.min(end as usize)
-            } else {
-                end as usize
-            };
-            joined
-                .extend_from_slice(&self.bytes[index][taken[index].replace(end).unwrap_or(0)..end]);
+        // For each wanted stream that was written to: how much of it is in `joined`.
+        let mut copied: [Option<usize>; STREAMS] = [None; STREAMS];
+        for stretch in self.order.iter().filter(|stretch| wanted(stretch.stream)) {
+            let buffer = self.buffer(stretch.stream);
+            let start = copied[stretch.stream as usize].unwrap_or(0);
+            let mut end = stretch.end as usize;
+            if buffer.is_over_limit() {
+                end = end.min(KEPT);
+            }
+            joined.extend_from_slice(&buffer.bytes[start..end]);
+            copied[stretch.stream as usize] = Some(end);
         }
-        for (index, taken) in taken.into_iter().enumerate() {
-            let (bytes, Some(mut start)) = (&self.bytes[index], taken) else {
-                continue;
-            };
-            if self.overflowed(index) {
-                let tail = bytes.len() - KEPT;
-                joined.extend(
-                    format!(
-                        "\n[{} bytes left out]\n",
-                        self.dropped[index] + tail - start
-                    )
-                    .bytes(),
-                );
+        // What came after the heads follows stream by stream.
+        for (buffer, copied) in self.buffers.iter().zip(copied) {
+            let Some(mut start) = copied else { continue };
+            if buffer.is_over_limit() {
+                let tail = buffer.bytes.len() - KEPT;
+                let left_out = buffer.dropped + tail - start;
+                joined.extend(format!("\n[{left_out} bytes left out]\n").bytes());
                 start = tail;
             }
-            joined.extend_from_slice(&bytes[start..]);
+            joined.extend_from_slice(&buffer.bytes[start..]);
         }
         String::from_utf8(joined)
             .unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_choose_the_streams_and_order_is_kept() {
+        let mut capture = Capture::default();
+        capture.push(Stream::Stdout, b"out ");
+        capture.push(Stream::Stderr, b"err ");
+        capture.push(Stream::RawOut, b"fd1 ");
+        capture.push(Stream::RawErr, b"fd2 ");
+        capture.push(Stream::Stdout, b"more ");
+        capture.push(Stream::Value, b"value");
+        for (flags, text) in [
+            (Flags::empty(), "out more value"),
+            (Flags::IGNORE_STDOUT, "value"),
+            (Flags::STDERR, "out err more value"),
+            (Flags::FD, "out fd1 more value"),
+            (Flags::FD | Flags::STDERR, "out err fd1 fd2 more value"),
+        ] {
+            assert_eq!(capture.text(compared(flags)), text);
+        }
+    }
+
+    #[test]
+    fn a_character_may_span_writes_and_bad_bytes_are_replaced() {
+        let mut capture = Capture::default();
+        capture.push(Stream::Stdout, b"\xc3");
+        capture.push(Stream::Stdout, b"\xa9\xff");
+        assert_eq!(capture.text(|_| true), "é\u{fffd}");
+    }
+
+    #[test]
+    fn past_the_limit_the_middle_is_counted_and_left_out() {
+        let mut capture = Capture::default();
+        capture.push(Stream::Stdout, &vec![b'a'; LIMIT]);
+        assert!(!capture.is_cut(|_| true));
+        capture.push(Stream::Stdout, &vec![b'z'; LIMIT]);
+        assert!(capture.is_cut(|_| true));
+        assert!(!capture.is_cut(|stream| stream == Stream::Stderr));
+        let (head, tail) = ("a".repeat(KEPT), "z".repeat(KEPT));
+        assert!(capture.text(|_| true) == format!("{head}\n[{LIMIT} bytes left out]\n{tail}"));
     }
 }

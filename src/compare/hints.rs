@@ -31,89 +31,155 @@ fn marker(example: &Example, words: &str) -> String {
     }
 }
 
-/// Tries each flag, then each pair of flags.
-pub fn mending_flags(example: &Example, passes_with: impl Fn(Flags) -> bool) -> Option<String> {
-    let unset: Vec<_> = CANDIDATES
-        .into_iter()
-        .filter(|flag| !example.flags.contains(*flag))
-        .collect();
-    let pairs = unset
-        .iter()
-        .enumerate()
-        .flat_map(|(index, first)| unset[index + 1..].iter().map(|second| *first | *second));
-    let flags = unset
-        .iter()
-        .copied()
-        .chain(pairs)
-        .find(|flags| passes_with(*flags))?;
-    let words = flags
-        .iter_names()
-        .map(|(name, _)| format!("+{name}"))
-        .collect::<Vec<_>>()
-        .join(" ");
-    let is_standard =
-        (Flags::NORMALIZE_WHITESPACE | Flags::ELLIPSIS | Flags::IGNORE_EXCEPTION_DETAIL)
-            .contains(flags);
-    Some(match example.kind {
-        Kind::Prompt | Kind::Shell => {
-            format!(
-                "it passes with `# {}: {words}` at the end of its line",
-                if is_standard { "doctest" } else { "docheck" }
-            )
+/// Tries each flag that the example lacks, then each pair of them.
+fn fewest_flags(example: &Example, passes_with: impl Fn(Flags) -> bool) -> Option<Flags> {
+    let mut singles = CANDIDATES.to_vec();
+    singles.retain(|flag| !example.flags.contains(*flag));
+    let mut pairs = Vec::new();
+    for (index, first) in singles.iter().enumerate() {
+        for second in &singles[index + 1..] {
+            pairs.push(*first | *second);
         }
-        _ => format!(
-            "it passes with `{}` before its block",
-            marker(example, &words)
-        ),
-    })
+    }
+    singles
+        .into_iter()
+        .chain(pairs)
+        .find(|flags| passes_with(*flags))
 }
 
+/// Names the flags that would make the example pass, and where to write them.
+pub fn mending_flags(example: &Example, passes_with: impl Fn(Flags) -> bool) -> Option<String> {
+    let flags = fewest_flags(example, passes_with)?;
+    let words: Vec<_> = flags
+        .iter_names()
+        .map(|(name, _)| format!("+{name}"))
+        .collect();
+    let words = words.join(" ");
+    if !matches!(example.kind, Kind::Prompt | Kind::Shell) {
+        let marker = marker(example, &words);
+        return Some(format!("it passes with `{marker}` before its block"));
+    }
+    let known_to_doctest =
+        Flags::NORMALIZE_WHITESPACE | Flags::ELLIPSIS | Flags::IGNORE_EXCEPTION_DETAIL;
+    let tool = if known_to_doctest.contains(flags) {
+        "doctest"
+    } else {
+        "docheck"
+    };
+    Some(format!(
+        "it passes with `# {tool}: {words}` at the end of its line"
+    ))
+}
+
+/// Notices output that matches as far as its first empty line.
 pub fn for_output(example: &Example, got: &str) -> Option<String> {
-    let expected = example
-        .expected
-        .as_ref()
-        .filter(|_| example.kind == Kind::Prompt)?;
-    let rest = got.strip_prefix(&expected.text)?;
-    (rest.starts_with('\n') && !example.flags.contains(Flags::DONT_ACCEPT_BLANKLINE)).then(|| {
-        format!(
-            "an empty line ends the expected output; write one that is printed as `{BLANKLINE}`"
-        )
-    })
+    if example.kind != Kind::Prompt || example.flags.contains(Flags::DONT_ACCEPT_BLANKLINE) {
+        return None;
+    }
+    let surplus = got.strip_prefix(&example.expected.as_ref()?.text)?;
+    if !surplus.starts_with('\n') {
+        return None;
+    }
+    Some(format!(
+        "an empty line ends the expected output; write one that is printed as `{BLANKLINE}`"
+    ))
 }
 
 pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
     let message = raised.message.trim_end();
     let is_code = example.kind == Kind::Code;
-    let missing_module = message
-        .strip_prefix("ModuleNotFoundError: No module named '")
-        .and_then(|rest| rest.strip_suffix('\''));
-    Some(
-        if message.starts_with("EOFError: EOF when reading a line") {
-            format!(
-                "standard input is empty; feed it with the `stdin` marker: `{}`",
-                marker(example, r#"stdin="text\n""#)
-            )
-        } else if missing_name(message) == Some("getfixture") {
-            "pytest's fixtures are out of reach; make the value in a `setup` comment or the `setup` setting".to_owned()
-        } else if is_code && raised.is_a("SystemExit") {
-            format!(
-                "if it is meant to exit, put `{}` before its block",
-                marker(example, "raises=SystemExit")
-            )
-        } else if is_code && raised.is_a("SyntaxError") && example.source.lines().any(is_prompt) {
-            "a block is plain code unless it starts with `>>>`; give all its statements a prompt, or none".to_owned()
-        } else {
-            let module = missing_module.filter(|name| !name.contains('.'))?;
-            format!(
-                "install `{module}`, name an interpreter that has it with `--python`, or add its folder with `--python-path`"
-            )
-        },
-    )
+    if message.starts_with("EOFError: EOF when reading a line") {
+        let marker = marker(example, r#"stdin="text\n""#);
+        return Some(format!(
+            "standard input is empty; feed it with the `stdin` marker: `{marker}`"
+        ));
+    }
+    if missing_name(message) == Some("getfixture") {
+        let hint = "pytest's fixtures are out of reach; \
+                    make the value in a `setup` comment or the `setup` setting";
+        return Some(hint.to_owned());
+    }
+    if is_code && raised.is_a("SystemExit") {
+        let marker = marker(example, "raises=SystemExit");
+        return Some(format!(
+            "if it is meant to exit, put `{marker}` before its block"
+        ));
+    }
+    if is_code && raised.is_a("SyntaxError") && example.source.lines().any(is_prompt) {
+        let hint = "a block is plain code unless it starts with `>>>`; \
+                    give all its statements a prompt, or none";
+        return Some(hint.to_owned());
+    }
+    // A missing submodule means that the package itself was found.
+    if let Some(module) = missing_module(message)
+        && !module.contains('.')
+    {
+        return Some(format!(
+            "install `{module}`, name an interpreter that has it with `--python`, \
+             or add its folder with `--python-path`"
+        ));
+    }
+    None
 }
 
+fn missing_module(message: &str) -> Option<&str> {
+    let rest = message.strip_prefix("ModuleNotFoundError: No module named '")?;
+    rest.strip_suffix('\'')
+}
+
+/// The name that a `NameError` is about.
 pub fn missing_name(message: &str) -> Option<&str> {
-    message
-        .strip_prefix("NameError: name '")?
-        .split('\'')
-        .next()
+    let rest = message.strip_prefix("NameError: name '")?;
+    rest.split('\'').next()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{checked, prints, raises};
+
+    #[test]
+    fn each_likely_cause_has_its_hint() {
+        let prompt = "```pycon\n>>> f()\n'a b'\n```\n";
+        let code = "```python\nf()\n#> a b\n```\n";
+        let missing = |name| raises(&format!("ModuleNotFoundError: No module named '{name}'"));
+        for (page, observed, part) in [
+            (
+                prompt,
+                prints("'a  b'\n"),
+                Some("`# doctest: +NORMALIZE_WHITESPACE` at"),
+            ),
+            (
+                prompt,
+                prints("\"a b\"\n"),
+                Some("`# docheck: +NORMALIZE_QUOTES` at"),
+            ),
+            (
+                prompt,
+                prints("b'a  b'\n"),
+                Some(": +NORMALIZE_WHITESPACE +ALLOW_BYTES`"),
+            ),
+            (prompt, prints("'a b'\n\nc\n"), Some("`<BLANKLINE>`")),
+            (prompt, prints("other\n"), None),
+            (
+                code,
+                prints("a  b\n"),
+                Some("`<!-- docheck: +NORMALIZE_WHITESPACE -->`"),
+            ),
+            (code, raises("SystemExit: 1"), Some("raises=SystemExit")),
+            (
+                code,
+                raises("EOFError: EOF when reading a line"),
+                Some("`stdin` marker"),
+            ),
+            (code, missing("pkg"), Some("install `pkg`")),
+            (code, missing("pkg.sub"), None),
+        ] {
+            let checked = checked("a.md", page, [observed]);
+            let hint = checked.outcomes[0].failure().unwrap().hint.as_deref();
+            match part {
+                Some(part) => assert!(hint.unwrap().contains(part), "{hint:?} lacks {part}"),
+                None => assert_eq!(hint, None),
+            }
+        }
+    }
 }

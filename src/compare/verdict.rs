@@ -56,8 +56,7 @@ pub struct Verdict {
 pub struct Failure {
     /// The example's own statement that failed.
     pub at: Option<Place>,
-    /// The expected and the actual text, where those differ.
-    pub diff: Option<(String, String)>,
+    pub diff: Option<Difference>,
     /// A traceback, or the stack of a hang or crash.
     pub traceback: String,
     pub hint: Option<String>,
@@ -67,6 +66,13 @@ pub struct Failure {
     pub raised: Option<String>,
     /// The earlier failure that this one only follows from.
     pub follows: Option<Place>,
+}
+
+/// The expected and the actual text, where those differ.
+#[derive(Debug, Clone)]
+pub struct Difference {
+    pub want: String,
+    pub got: String,
 }
 
 impl Verdict {

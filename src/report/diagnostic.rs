@@ -56,7 +56,7 @@ pub fn details(outcome: &Outcome, colored: bool) -> Vec<(&'static str, String)> 
         .diff
         .as_ref()
         .filter(|_| failure.traceback.is_empty());
-    if let Some((want, got)) = &failure.diff {
+    if let Some(crate::compare::verdict::Difference { want, got }) = &failure.diff {
         parts.push((
             "diff",
             format!("- expected, + actual\n{}", diff::render(want, got, colored)),

@@ -59,7 +59,7 @@ fn row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) 
         diff: outcome
             .failure()
             .and_then(|failure| failure.diff.as_ref())
-            .map(|(want, got)| diff::rows(want, got))
+            .map(|diff| diff::rows(&diff.want, &diff.got))
             .unwrap_or_default(),
         details,
     }

@@ -98,7 +98,7 @@ fn fulfils(example: &Example, wish: &Wish<'_>) -> bool {
     // These are not compared with the plain output, so reading back must do.
     let is_special = example.kind == Kind::Shell
         || expected.style == plan::Style::Loose
-        || exception::shown_in(wish.text, false).is_some();
+        || exception::shown_in(wish.text).is_some();
     let passes = || {
         compare::output_matches(
             expected,

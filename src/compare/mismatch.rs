@@ -1,0 +1,159 @@
+//! Whether an example did what the docs say, and if not, in what way.
+
+use super::capture::Stream;
+use super::exception::{self, Raised, Shown};
+use super::observed::{Observed, compared_streams};
+use super::styles::output_matches;
+use crate::flags::Flags;
+use crate::plan::{Action, Example, Expected, Kind, Style};
+
+pub enum Mismatch<'e> {
+    Output,
+    TooLong,
+    ExitStatus,
+    /// The docs allow no exception, or a marker names another class.
+    Unexpected(&'e Raised),
+    /// The docs show the traceback of another exception.
+    OtherException(&'e Raised, Shown<'e>),
+    /// A marker says that it raises.
+    NotRaised,
+}
+
+/// One example, set against what it did.
+pub struct Comparison<'e> {
+    pub example: &'e Example,
+    pub observed: &'e Observed,
+    /// Under xdoctest, the output of the statements since the last expected text.
+    pub unclaimed: &'e [String],
+}
+
+impl<'e> Comparison<'e> {
+    /// `flags` replace the example's own, so that a hint can try others.
+    pub fn check(&self, flags: Flags) -> Result<(), Mismatch<'e>> {
+        let example = self.example;
+        if let Some(raised) = &self.observed.raised {
+            if let Some(class) = &example.raises
+                && !raised.is_a(class)
+            {
+                return Err(Mismatch::Unexpected(raised));
+            }
+            if let Some(shown) = self.shown_exception() {
+                let expected = example.expected.as_ref();
+                let tab_column = expected.map_or(0, |expected| expected.tab_column);
+                let is_same = shown.matches(raised, flags, tab_column);
+                return require(is_same, Mismatch::OtherException(raised, shown));
+            }
+            if example.raises.is_none() {
+                return Err(Mismatch::Unexpected(raised));
+            }
+        }
+        if example.action == Action::Compile {
+            return Ok(());
+        }
+        let must_raise = example.raises.is_some() && example.kind != Kind::Shell;
+        if must_raise && self.observed.raised.is_none() {
+            return Err(Mismatch::NotRaised);
+        }
+        match &example.expected {
+            Some(expected) => self.check_output(expected, flags),
+            None => require(self.observed.exit_status == 0, Mismatch::ExitStatus),
+        }
+    }
+
+    /// The exception whose traceback is the expected output. A command's is only text.
+    pub fn shown_exception(&self) -> Option<Shown<'e>> {
+        if self.example.kind == Kind::Shell {
+            return None;
+        }
+        let expected = self.example.expected.as_ref()?;
+        if expected.style == Style::Loose {
+            exception::shown_anywhere_in(&expected.text)
+        } else {
+            exception::shown_in(&expected.text)
+        }
+    }
+
+    fn check_output(&self, expected: &Expected, flags: Flags) -> Result<(), Mismatch<'e>> {
+        let capture = &self.observed.capture;
+        let is_compared = compared_streams(self.example, flags);
+        if capture.is_cut(&is_compared) && !flags.contains(Flags::IGNORE_OUTPUT) {
+            return Err(Mismatch::TooLong);
+        }
+        let got = capture.text(&is_compared);
+        if self.example.kind == Kind::Shell {
+            return self.check_command(expected, &got, flags);
+        }
+        let is_match = if expected.style == Style::Loose {
+            self.matches_as_in_xdoctest(expected, got, flags)
+        } else {
+            output_matches(expected, &expected.text, got, flags)
+        };
+        require(is_match, Mismatch::Output)
+    }
+
+    fn check_command(
+        &self,
+        expected: &Expected,
+        got: &str,
+        flags: Flags,
+    ) -> Result<(), Mismatch<'e>> {
+        let matches = |want: &str| output_matches(expected, want, got.to_owned(), flags);
+        let stated = Transcript::of(&expected.text);
+        if stated.exit_status == self.observed.exit_status {
+            // A last line of `[0]` may be output rather than a status.
+            let is_match =
+                matches(stated.output) || (stated.exit_status == 0 && matches(&expected.text));
+            return require(is_match, Mismatch::Output);
+        }
+        // A command that succeeds may itself print `[1]`.
+        let printed_the_status =
+            self.observed.exit_status == 0 && Transcript::of(got).exit_status == stated.exit_status;
+        let is_match = printed_the_status && matches(&expected.text);
+        require(is_match, Mismatch::ExitStatus)
+    }
+
+    /// The expected text may be the value, all of the output, or what the last statements printed.
+    fn matches_as_in_xdoctest(&self, expected: &Expected, got: String, flags: Flags) -> bool {
+        let matches = |got| output_matches(expected, &expected.text, got, flags);
+        let capture = &self.observed.capture;
+        let value = capture.text(|stream| stream == Stream::Value);
+        if !value.is_empty() && (matches(value) || matches(got)) {
+            return true;
+        }
+        let is_compared = compared_streams(self.example, flags);
+        let printed = capture.text(|stream| stream != Stream::Value && is_compared(stream));
+        (0..=self.unclaimed.len())
+            .rev()
+            .any(|first| matches(self.unclaimed[first..].concat() + &printed))
+    }
+}
+
+fn require(holds: bool, otherwise: Mismatch<'_>) -> Result<(), Mismatch<'_>> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+/// A command's output, whose last line may give the exit status as `[N]`.
+struct Transcript<'t> {
+    output: &'t str,
+    exit_status: i32,
+}
+
+impl<'t> Transcript<'t> {
+    fn of(text: &'t str) -> Self {
+        let start = text.trim_end().rfind('\n').map_or(0, |newline| newline + 1);
+        let (output, last_line) = text.split_at(start);
+        if let Some(rest) = last_line.trim_end().strip_prefix('[')
+            && let Some(number) = rest.strip_suffix(']')
+            && let Ok(exit_status) = number.parse()
+        {
+            return Self {
+                output,
+                exit_status,
+            };
+        }
+        Self {
+            output: text,
+            exit_status: 0,
+        }
+    }
+}

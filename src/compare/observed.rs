@@ -1,0 +1,35 @@
+//! What an example did, and which part of its output is compared.
+
+use super::capture::{self, Capture, Stream};
+use super::exception::Raised;
+use super::verdict::Verdict;
+use crate::flags::Flags;
+use crate::plan::{Example, Kind};
+
+/// What the worker saw.
+#[derive(Debug, Default)]
+pub struct Observed {
+    pub capture: Capture,
+    pub raised: Option<Raised>,
+    pub exit_status: i32,
+}
+
+/// A shell transcript shows all that a terminal would, whatever the flags.
+pub fn compared_streams(example: &Example, mut flags: Flags) -> impl Fn(Stream) -> bool + use<> {
+    if example.kind == Kind::Shell {
+        flags |= Flags::FD | Flags::STDERR;
+    }
+    capture::compared(flags)
+}
+
+/// A verdict that holds the example's output and nothing else yet.
+pub fn captured(example: &Example, capture: &Capture) -> Verdict {
+    let is_compared = compared_streams(example, example.flags);
+    let is_stdout = |stream| matches!(stream, Stream::Stdout | Stream::RawOut);
+    Verdict {
+        actual: capture.text(&is_compared),
+        other_output: capture.text(|stream| is_stdout(stream) && !is_compared(stream)),
+        stderr: capture.text(|stream| matches!(stream, Stream::Stderr | Stream::RawErr)),
+        ..Verdict::default()
+    }
+}

@@ -1,0 +1,76 @@
+//! Tells the failures that only follow from an earlier one, so that reports can fold them.
+
+use std::collections::HashMap;
+
+use super::document::Outcome;
+use crate::compare::hints::missing_name;
+use crate::extract::python_lexer::{Kind, Lexer};
+use crate::flags::Flags;
+use crate::text::Place;
+
+/// Sets `follows` in the failures of one group.
+pub fn fold_consequences(outcomes: &mut [Outcome]) {
+    let mut first_failure: Option<Place> = None;
+    // Each name in an example that raised, which that example may have failed to bind.
+    let mut unbound: HashMap<String, Place> = HashMap::new();
+    for outcome in outcomes {
+        let example = &outcome.example;
+        let Some(failure) = &mut outcome.verdict.failure else {
+            continue;
+        };
+        let reports_only_first = example.flags.contains(Flags::REPORT_ONLY_FIRST_FAILURE);
+        failure.follows = if reports_only_first && first_failure.is_some() {
+            first_failure.clone()
+        } else {
+            undefined_name(&outcome.verdict.message).and_then(|name| unbound.get(name).cloned())
+        };
+        let cause = failure.follows.as_ref().unwrap_or(&example.place);
+        first_failure.get_or_insert_with(|| cause.clone());
+        if failure.raised.is_some() {
+            for name in names_in(&example.source) {
+                unbound
+                    .entry(name.to_owned())
+                    .or_insert_with(|| cause.clone());
+            }
+        }
+    }
+}
+
+/// The name that a `NameError` anywhere in a verdict's message is about.
+fn undefined_name(message: &str) -> Option<&str> {
+    let start = message.find("NameError: ")?;
+    missing_name(&message[start..])
+}
+
+/// The words of the source, but for attributes.
+fn names_in(source: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    let mut after_dot = false;
+    for token in Lexer::new(source) {
+        if token.kind == Kind::Word && !after_dot {
+            names.push(token.text);
+        }
+        after_dot = token.text == ".";
+    }
+    names
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{checked, raises};
+
+    #[test]
+    fn a_missing_name_is_traced_to_the_example_that_failed_to_bind_it() {
+        let page = "```pycon\n>>> a = b.c\n>>> d = a\n>>> d\n>>> c\n```\n";
+        let missing = |name| raises(&format!("NameError: name '{name}' is not defined"));
+        let observed = [raises("OSError"), missing("a"), missing("d"), missing("c")];
+        let mut outcomes = checked("a.md", page, observed).outcomes;
+        fold_consequences(&mut outcomes);
+        let causes: Vec<_> = outcomes
+            .iter()
+            .map(|outcome| Some(outcome.failure()?.follows.as_ref()?.line))
+            .collect();
+        assert_eq!(causes, [None, Some(2), Some(2), None]);
+    }
+}

@@ -1,0 +1,68 @@
+//! The results of one example, and of one document.
+
+use std::sync::Arc;
+
+use crate::compare::verdict::{Failure, Status, Verdict};
+use crate::inputs::Inputs;
+use crate::plan::{Document, Example, Facts, GroupId, Origin};
+use crate::settings::rules::Rules;
+use crate::text::{FileVersion, Place, Problem, Warning};
+
+/// An example with its verdict.
+#[derive(Debug)]
+pub struct Outcome {
+    pub example: Example,
+    pub group: GroupId,
+    pub verdict: Verdict,
+}
+
+impl Outcome {
+    pub fn failure(&self) -> Option<&Failure> {
+        self.verdict.failure.as_deref()
+    }
+
+    /// The statement that failed, or else the example's start.
+    pub fn at(&self) -> &Place {
+        self.failure()
+            .and_then(|failure| failure.at.as_ref())
+            .unwrap_or(&self.example.place)
+    }
+
+    /// Setup and cleanup count only when they go wrong.
+    pub fn is_counted(&self) -> bool {
+        !self.example.kind.is_hidden()
+            || self.verdict.status.is_wrong()
+            || self.verdict.status == Status::Known
+    }
+
+    /// Code from a setting has no place in the document, so it is listed only when it counts.
+    pub fn is_listed(&self) -> bool {
+        self.is_counted() || !matches!(self.example.origin, Origin::Setting(_))
+    }
+}
+
+/// One document's results, in running order.
+#[derive(Debug)]
+pub struct CheckedDocument {
+    pub document: Document,
+    pub rules: Arc<Rules>,
+    pub facts: Facts,
+    pub outcomes: Vec<Outcome>,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Warning>,
+    pub files: Vec<FileVersion>,
+    pub inputs: Option<Arc<Inputs>>,
+}
+
+impl CheckedDocument {
+    /// The examples that failed or met an error.
+    pub fn wrong(&self) -> impl Iterator<Item = &Outcome> {
+        self.outcomes
+            .iter()
+            .filter(|outcome| outcome.verdict.status.is_wrong())
+    }
+
+    pub fn is_wrong(&self) -> bool {
+        !self.problems.is_empty() || self.wrong().next().is_some()
+    }
+}

@@ -1,0 +1,23 @@
+//! The results of a run, which are all that reporters see.
+
+mod consequences;
+mod document;
+mod observer;
+mod report;
+mod shorten;
+
+use std::time::SystemTime;
+
+pub use consequences::fold_consequences;
+pub use document::{CheckedDocument, Outcome};
+pub use observer::Observer;
+pub use report::{Report, Summary};
+pub use shorten::head_and_tail;
+
+/// Seconds since the Unix epoch.
+pub fn now() -> f64 {
+    SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_secs_f64()
+}

@@ -1,0 +1,11 @@
+//! How results reach a reporter before the run has ended.
+
+use super::document::CheckedDocument;
+use crate::compare::capture::Stream;
+
+/// Hears of a run while it goes on, from any thread.
+pub trait Observer: Sync {
+    fn starting(&self, documents: usize);
+    fn output(&self, stream: Stream, bytes: &[u8]);
+    fn finished(&self, checked: &CheckedDocument);
+}

@@ -1,0 +1,176 @@
+//! The results of a whole run, their totals, and the exit status that follows.
+
+use serde::Serialize;
+
+use super::document::{CheckedDocument, Outcome};
+use crate::compare::verdict::{Status, Verdict};
+use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
+use crate::text::{Problem, Warning};
+
+#[derive(Debug, Default)]
+pub struct Report {
+    /// In order of path.
+    pub documents: Vec<CheckedDocument>,
+    pub warnings: Vec<Warning>,
+    pub signal: Option<u8>,
+    pub seconds: f64,
+    /// Examples whose expected output `--update` rewrote.
+    pub updated: usize,
+    /// Nothing to check is no fault: the user said so, or other shards have the documents.
+    pub may_be_empty: bool,
+    /// `--list`: nothing was run.
+    pub is_listing: bool,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Summary {
+    pub passed: usize,
+    pub compiled: usize,
+    pub failed: usize,
+    pub error: usize,
+    pub skipped: usize,
+    pub known: usize,
+    pub problems: usize,
+    pub pending: usize,
+    pub cached: usize,
+}
+
+impl Summary {
+    fn count(&mut self, verdict: &Verdict) {
+        match verdict.status {
+            Status::Passed => self.passed += 1,
+            Status::Compiled => self.compiled += 1,
+            Status::Failed => self.failed += 1,
+            Status::Error => self.error += 1,
+            Status::Skipped => self.skipped += 1,
+            Status::Known => self.known += 1,
+            Status::Pending => self.pending += 1,
+        }
+        if verdict.cached {
+            self.cached += 1;
+        }
+    }
+}
+
+impl Report {
+    /// In order of path and line.
+    pub fn outcomes(&self, wanted: impl Fn(&Outcome) -> bool) -> Vec<(&CheckedDocument, &Outcome)> {
+        let mut chosen = Vec::new();
+        for checked in &self.documents {
+            for outcome in &checked.outcomes {
+                if wanted(outcome) {
+                    chosen.push((checked, outcome));
+                }
+            }
+        }
+        chosen.sort_by(|(_, a), (_, b)| a.example.place.cmp(&b.example.place));
+        chosen
+    }
+
+    pub fn wrong(&self) -> Vec<(&CheckedDocument, &Outcome)> {
+        self.outcomes(|outcome| outcome.verdict.status.is_wrong())
+    }
+
+    /// In order, and once each, though several documents may include the file.
+    pub fn problems(&self) -> Vec<&Problem> {
+        let mut problems: Vec<_> = self
+            .documents
+            .iter()
+            .flat_map(|checked| &checked.problems)
+            .collect();
+        problems.sort();
+        problems.dedup();
+        problems
+    }
+
+    pub fn has_results(&self) -> bool {
+        self.documents.iter().any(|checked| {
+            !checked.problems.is_empty() || checked.outcomes.iter().any(Outcome::is_counted)
+        })
+    }
+
+    pub fn all_warnings(&self) -> impl Iterator<Item = &Warning> {
+        self.warnings
+            .iter()
+            .chain(self.documents.iter().flat_map(|checked| &checked.warnings))
+    }
+
+    pub fn summary(&self) -> Summary {
+        let mut summary = Summary {
+            problems: self.problems().len(),
+            ..Summary::default()
+        };
+        for outcome in self.documents.iter().flat_map(|checked| &checked.outcomes) {
+            if outcome.is_counted() {
+                summary.count(&outcome.verdict);
+            }
+        }
+        summary
+    }
+
+    pub fn exit_status(&self) -> u8 {
+        if let Some(signal) = self.signal {
+            return EXIT_SIGNAL_BASE + signal;
+        }
+        let summary = self.summary();
+        if summary.failed + summary.error + summary.problems > 0 {
+            return EXIT_WRONG;
+        }
+        let not_skipped = summary.passed + summary.compiled + summary.known + summary.pending;
+        if not_skipped == 0 && !self.may_be_empty {
+            return EXIT_EMPTY;
+        }
+        EXIT_OK
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Kind;
+    use crate::testing::{checked, prints, report_of};
+
+    fn report_with(status: Status) -> Report {
+        let mut checked = checked("a.md", "```python\nf()\n```\n", [prints("")]);
+        checked.outcomes[0].verdict.status = status;
+        report_of(checked)
+    }
+
+    #[test]
+    fn the_exit_status_follows_the_verdicts() {
+        for (status, exit_status) in [
+            (Status::Passed, 0),
+            (Status::Compiled, 0),
+            (Status::Known, 0),
+            (Status::Pending, 0),
+            (Status::Failed, 1),
+            (Status::Error, 1),
+            (Status::Skipped, 5),
+        ] {
+            assert_eq!(report_with(status).exit_status(), exit_status, "{status:?}");
+        }
+    }
+
+    #[test]
+    fn allowing_an_empty_run_excuses_nothing_else() {
+        let mut report = report_with(Status::Skipped);
+        report.may_be_empty = true;
+        assert_eq!(report.exit_status(), 0);
+        let place = report.documents[0].outcomes[0].example.place.clone();
+        let problem = Problem::of_file(place, "bad".to_owned());
+        report.documents[0].problems = vec![problem.clone(), problem];
+        assert_eq!(report.summary().problems, 1);
+        assert_eq!(report.exit_status(), 1);
+        report.signal = Some(2);
+        assert_eq!(report.exit_status(), 130);
+    }
+
+    #[test]
+    fn setup_counts_only_when_it_goes_wrong() {
+        for (status, exit_status) in [(Status::Passed, 5), (Status::Error, 1)] {
+            let mut report = report_with(status);
+            report.documents[0].outcomes[0].example.kind = Kind::Setup;
+            assert_eq!(report.exit_status(), exit_status);
+        }
+    }
+}
