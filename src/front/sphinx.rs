@@ -12,10 +12,11 @@ use crate::error::{EXIT_OK, Result};
 use crate::extract::Format;
 use crate::outcome::Report;
 use crate::paths;
-use crate::report::diagnostic::{self, Diagnostics};
+use crate::report::diagnostic::Diagnostics;
 use crate::report::escape;
+use crate::report::fault::{Fault, faults};
 use crate::report::progress::Progress;
-use crate::report::terminal::{self, Fault};
+use crate::report::{details, summary};
 use crate::settings::Settings;
 use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
 use crate::settings::layers::Layers;
@@ -103,9 +104,7 @@ fn document_of(page: Page) -> Document {
 fn warning_of(fault: &Fault<'_>) -> SphinxWarning {
     let (subtype, message) = match fault {
         Fault::Problem(problem) => ("problem", escape::one_line(&problem.message)),
-        Fault::Failure(_, outcome, _) => {
-            (outcome.verdict.status.name(), diagnostic::brief(outcome))
-        }
+        Fault::Failure(_, outcome, _) => (outcome.verdict.status.name(), details::brief(outcome)),
     };
     let place = fault.place();
     SphinxWarning {
@@ -137,16 +136,13 @@ impl FrontEnd for SphinxOutput<'_> {
             .all_warnings()
             .map(|warning| escape::one_line(&warning.to_string()));
         let mut answer = Answer {
-            warnings: terminal::faults(report, false)
-                .iter()
-                .map(warning_of)
-                .collect(),
+            warnings: faults(report, false).iter().map(warning_of).collect(),
             notes: notes.collect(),
             summary: None,
             fail_build: self.settings.run.fail_build,
         };
         if report.has_results() {
-            answer.summary = Some(terminal::counts(report));
+            answer.summary = Some(summary::counts(report));
         }
         console::print(std::io::stdout(), &serde_json::json!(answer).to_string())
     }

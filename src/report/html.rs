@@ -1,10 +1,12 @@
-//! `--html`: one page that holds its data, style and script. The script sets text only, never markup.
+//! `--html`: one page that holds its data, style and script. The script sets only text.
 
 use serde::Serialize;
 
-use super::diagnostic::{self, Diagnostics};
-use super::{diff, escape, terminal};
+use super::details::{Detail, details};
+use super::diagnostic::Diagnostics;
+use super::{diff, escape, summary};
 use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
+use crate::text::Problem;
 
 const PAGE: &str = include_str!("page.html");
 const LONGEST_TEXT: usize = 20_000;
@@ -29,25 +31,35 @@ struct Row {
     cached: bool,
     diff: Vec<diff::Row>,
     /// Labelled texts to show below the source.
-    details: Vec<(&'static str, String)>,
+    details: Vec<Detail>,
 }
 
 fn text(raw: &str) -> String {
     escape::harmless(&head_and_tail(raw.trim_end(), LONGEST_TEXT)).into_owned()
 }
 
-fn row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
-    let Outcome {
-        example, verdict, ..
-    } = outcome;
-    let mut details = diagnostic::details(outcome, false);
+fn problem_row(problem: &Problem) -> Row {
+    Row {
+        status: "problem",
+        place: text(&problem.place.to_string()),
+        message: text(&problem.message),
+        ..Row::default()
+    }
+}
+
+fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
+    let example = &outcome.example;
+    let verdict = &outcome.verdict;
+    let diff = match outcome.failure().and_then(|failure| failure.diff.as_ref()) {
+        Some(difference) => diff::rows(&difference.want, &difference.got),
+        None => Vec::new(),
+    };
+    let mut details = details(outcome, false);
+    // The page draws the diff itself.
     details.retain(|(label, _)| *label != "diff");
-    details.extend(
-        verdict
-            .status
-            .is_wrong()
-            .then(|| ("rerun", text(&diagnostics.rerun(checked, outcome)))),
-    );
+    if verdict.status.is_wrong() {
+        details.push(("rerun", text(&diagnostics.rerun(checked, outcome))));
+    }
     Row {
         status: verdict.status.name(),
         place: text(&outcome.at().to_string()),
@@ -56,42 +68,30 @@ fn row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) 
         source: text(&example.shown_lines().collect::<Vec<_>>().join("\n")),
         seconds: verdict.seconds,
         cached: verdict.cached,
-        diff: outcome
-            .failure()
-            .and_then(|failure| failure.diff.as_ref())
-            .map(|diff| diff::rows(&diff.want, &diff.got))
-            .unwrap_or_default(),
+        diff,
         details,
     }
 }
 
 pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec<u8>> {
-    let problems = report.problems().into_iter().map(|problem| Row {
-        status: "problem",
-        place: text(&problem.place.to_string()),
-        message: text(&problem.message),
-        ..Row::default()
-    });
+    let mut rows: Vec<_> = report.problems().into_iter().map(problem_row).collect();
     let mut outcomes = report.outcomes(Outcome::is_counted);
+    // What is wrong comes first.
     outcomes.sort_by_key(|(_, outcome)| !outcome.verdict.status.is_wrong());
-    let data = serde_json::to_string(&Page {
-        summary: terminal::counts(report),
+    for (checked, outcome) in outcomes {
+        rows.push(example_row(checked, outcome, diagnostics));
+    }
+    let page = Page {
+        summary: summary::counts(report),
         seconds: report.seconds,
         interrupted: report.signal.is_some(),
         warnings: report
             .all_warnings()
             .map(|warning| text(&warning.to_string()))
             .collect(),
-        rows: problems
-            .chain(
-                outcomes
-                    .into_iter()
-                    .map(|(checked, outcome)| row(checked, outcome, diagnostics)),
-            )
-            .collect(),
-    })?;
+        rows,
+    };
     // Without a `<`, nothing in the data can end its script element.
-    Ok(PAGE
-        .replacen("{{data}}", &data.replace('<', "\\u003c"), 1)
-        .into_bytes())
+    let data = serde_json::to_string(&page)?.replace('<', "\\u003c");
+    Ok(PAGE.replacen("{{data}}", &data, 1).into_bytes())
 }

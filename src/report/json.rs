@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::diagnostic;
+use super::details;
 use crate::compare::verdict::Status;
 use crate::outcome::{Outcome, Report, Summary};
 use crate::paths;
@@ -51,14 +51,15 @@ struct Problem<'r> {
 }
 
 fn example(outcome: &Outcome) -> Example<'_> {
-    let (
-        Outcome {
-            example,
-            verdict,
-            group,
-        },
-        at,
-    ) = (outcome, outcome.at());
+    let example = &outcome.example;
+    let verdict = &outcome.verdict;
+    let at = outcome.at();
+    let at_path = if at.path == example.place.path {
+        None
+    } else {
+        Some(paths::shown(&at.path))
+    };
+    let traceback = details::traceback(outcome);
     Example {
         path: paths::shown(&example.place.path),
         line: example.place.line,
@@ -66,8 +67,8 @@ fn example(outcome: &Outcome) -> Example<'_> {
         kind: example.kind,
         status: verdict.status,
         at: at.line,
-        at_path: (at.path != example.place.path).then(|| paths::shown(&at.path)),
-        group: group.to_string(),
+        at_path,
+        group: outcome.group.to_string(),
         title: &example.block.title,
         message: &verdict.message,
         source: &example.source,
@@ -75,10 +76,11 @@ fn example(outcome: &Outcome) -> Example<'_> {
         actual: &verdict.actual,
         uncompared: &verdict.other_output,
         stderr: &verdict.stderr,
-        traceback: outcome
-            .failure()
-            .map(|failure| diagnostic::shortened(&failure.traceback))
-            .filter(|text| !text.is_empty()),
+        traceback: if traceback.is_empty() {
+            None
+        } else {
+            Some(traceback)
+        },
         hint: outcome
             .failure()
             .and_then(|failure| failure.hint.as_deref()),
@@ -93,12 +95,12 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         line: problem.place.line,
         message: &problem.message,
     });
+    let listed = report.outcomes(Outcome::is_listed);
     let mut json = serde_json::to_vec(&Json {
         version: 1,
         interrupted: report.signal.is_some(),
         summary: report.summary(),
-        examples: report
-            .outcomes(Outcome::is_listed)
+        examples: listed
             .into_iter()
             .map(|(_, outcome)| example(outcome))
             .collect(),

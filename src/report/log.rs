@@ -1,76 +1,78 @@
 //! `--log`: a timestamped transcript of every example, each document in running order.
 
-use std::fmt::Write;
+use jiff::Timestamp;
 
-use super::{diagnostic, escape, terminal};
+use super::{details, escape, summary};
+use crate::compare::verdict::Verdict;
 use crate::outcome::{Outcome, Report};
 
-fn entry(outcome: &Outcome, log: &mut String) -> std::fmt::Result {
-    let Outcome {
-        example, verdict, ..
-    } = outcome;
-    let started = jiff::Timestamp::from_millisecond((verdict.started * 1000.0) as i64)
-        .ok()
-        .filter(|_| verdict.started > 0.0);
-    let time = started.map_or_else(
-        || if verdict.cached { "cached" } else { "not run" }.to_owned(),
-        |time| format!("{time:.3}"),
-    );
-    let message = if verdict.message.is_empty() {
-        String::new()
-    } else {
-        format!(": {}", verdict.message)
-    };
-    writeln!(
-        log,
-        "[{time}] {} {} in {:.3}s{}",
-        example.place,
+fn time_of(verdict: &Verdict) -> String {
+    if verdict.started > 0.0
+        && let Ok(time) = Timestamp::from_millisecond((verdict.started * 1000.0) as i64)
+    {
+        return format!("{time:.3}");
+    }
+    if verdict.cached { "cached" } else { "not run" }.to_owned()
+}
+
+fn entry(outcome: &Outcome) -> String {
+    let verdict = &outcome.verdict;
+    let mut entry = format!(
+        "[{}] {} {} in {:.3}s",
+        time_of(verdict),
+        outcome.example.place,
         verdict.status.name(),
         verdict.seconds,
-        escape::one_line(&message)
-    )?;
-    example
-        .shown_lines()
-        .try_for_each(|line| writeln!(log, "    {line}"))?;
-    let traceback = outcome
-        .failure()
-        .map(|failure| diagnostic::shortened(&failure.traceback))
-        .unwrap_or_default();
+    );
+    if !verdict.message.is_empty() {
+        entry += &escape::one_line(&format!(": {}", verdict.message));
+    }
+    entry.push('\n');
+    for line in outcome.example.shown_lines() {
+        entry.extend(["    ", &line, "\n"]);
+    }
     for (label, text) in [
         ("out", &verdict.actual),
         ("out", &verdict.other_output),
         ("err", &verdict.stderr),
-        ("exc", &traceback),
+        ("exc", &details::traceback(outcome)),
     ] {
-        text.lines()
-            .try_for_each(|line| writeln!(log, "  {label}| {line}"))?;
+        for line in text.lines() {
+            entry.extend(["  ", label, "| ", line, "\n"]);
+        }
     }
-    Ok(())
+    entry
 }
 
 pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
     let mut log = String::new();
     for checked in &report.documents {
-        log.extend(
-            checked
-                .problems
-                .iter()
-                .map(|problem| format!("[problem] {}: {}\n", problem.place, problem.message)),
-        );
-        checked
-            .outcomes
-            .iter()
-            .try_for_each(|outcome| entry(outcome, &mut log))
-            .map_err(std::io::Error::other)?;
+        for problem in &checked.problems {
+            log += &format!("[problem] {}: {}\n", problem.place, problem.message);
+        }
+        log.extend(checked.outcomes.iter().map(entry));
     }
-    log.extend([
-        if report.signal.is_some() {
-            "interrupted: "
-        } else {
-            ""
-        },
-        &terminal::counts(report),
-        "\n",
-    ]);
+    log += &summary::with_interruption(report, &summary::counts(report));
+    log.push('\n');
     Ok(escape::harmless(&log).into_owned().into_bytes())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{checked, prints, report_of};
+
+    #[test]
+    fn an_entry_has_its_time_source_and_output() {
+        let mut checked = checked("a.rst", ">>> f()\n1\n", [prints("2\n")]);
+        checked.outcomes[0].verdict.started = 1.5;
+        assert_eq!(
+            String::from_utf8(render(&report_of(checked)).unwrap()).unwrap(),
+            "[1970-01-01T00:00:01.500Z] a.rst:1 failed in 0.000s: the output differs from the docs
+    >>> f()
+  out| 2
+1 failed
+"
+        );
+    }
 }

@@ -1,13 +1,19 @@
 //! Reporters. They see the results of a run, and nothing of how it was done.
 
+pub mod details;
 pub mod diagnostic;
 mod diff;
 pub mod escape;
+mod excerpt;
+pub mod fault;
 pub mod files;
 pub mod github;
 mod html;
 mod json;
 mod junit;
+mod junit_suites;
 mod log;
 pub mod progress;
+mod rerun;
+pub mod summary;
 pub mod terminal;

@@ -1,0 +1,97 @@
+//! The command that runs one failure again.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::outcome::{CheckedDocument, Outcome};
+use crate::paths;
+use crate::plan::Origin;
+use crate::settings::Settings;
+use crate::settings::options::RERUN_KEYS;
+
+/// For a shell.
+fn quoted(word: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "-_./:=+,@".contains(character);
+    if word.chars().all(is_plain) {
+        return word.to_owned();
+    }
+    match shlex::try_quote(word) {
+        Ok(quoted) => quoted.into_owned(),
+        Err(_) => word.to_owned(),
+    }
+}
+
+fn spelt_as_options(key: &str, value: &Value) -> Vec<String> {
+    match value {
+        Value::Array(values) => values
+            .iter()
+            .flat_map(|value| spelt_as_options(key, value))
+            .collect(),
+        Value::Bool(_) => vec![format!("--{key}")],
+        Value::String(text) => vec![format!("--{key}={}", quoted(text))],
+        number => vec![format!("--{key}={}", number.as_f64().unwrap_or_default())],
+    }
+}
+
+/// `docheck`, with those of this run's options that bear on a verdict.
+pub fn command(settings: &Settings, config: Option<&Path>) -> String {
+    let mut words = vec!["docheck".to_owned()];
+    if settings.is_static {
+        words.push("--static".to_owned());
+    }
+    if let Some(file) = config {
+        words.push(quoted(&format!("--config={}", file.display())));
+    }
+    for (key, value) in settings.command_line().given() {
+        if RERUN_KEYS.contains(&key.as_str()) {
+            words.extend(spelt_as_options(&key, &value));
+        }
+    }
+    words.join(" ")
+}
+
+/// The arguments that select the example, as narrowly as they can.
+pub fn selection(checked: &CheckedDocument, outcome: &Outcome) -> String {
+    let document = &checked.document;
+    let example = &outcome.example;
+    if let Some(module) = &document.module
+        && module.import_root.is_none()
+    {
+        return format!(
+            "--module {} -k {}",
+            module.name,
+            quoted(&example.block.title)
+        );
+    }
+    let path = paths::shown(&document.path);
+    if *example.block.place.path != *document.path || matches!(example.origin, Origin::Setting(_)) {
+        return quoted(&path);
+    }
+    let is_included = *example.place.path != *document.path;
+    let line = if is_included {
+        example.block.place.line
+    } else {
+        example.place.line
+    };
+    quoted(&format!("{path}:{line}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn values_are_spelt_for_a_shell() {
+        for (value, options) in [
+            (json!(true), "--key"),
+            (json!(2.0), "--key=2"),
+            (json!("a/b.py"), "--key=a/b.py"),
+            (json!(["a", "b c"]), "--key=a --key='b c'"),
+        ] {
+            assert_eq!(spelt_as_options("key", &value).join(" "), options);
+        }
+    }
+}

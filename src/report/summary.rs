@@ -1,0 +1,139 @@
+//! A run in a few words: its counts, and advice when it went badly as a whole.
+
+use super::escape;
+use crate::compare::verdict::Status;
+use crate::error::EXIT_EMPTY;
+use crate::outcome::{Outcome, Report};
+use crate::paths;
+use crate::plan::Kind;
+
+/// From this many fragments on, the advice is to adopt docheck gradually.
+const MANY_FRAGMENTS: usize = 5;
+/// What a block raises when it is only a part of a program.
+const FRAGMENT_ERRORS: [&str; 5] = [
+    "NameError",
+    "SyntaxError",
+    "IndentationError",
+    "ModuleNotFoundError",
+    "FileNotFoundError",
+];
+
+/// Such as `12 passed, 2 skipped`.
+pub fn counts(report: &Report) -> String {
+    let summary = report.summary();
+    let mut parts = Vec::new();
+    for (count, one, many) in [
+        (summary.pending, "example", "examples"),
+        (summary.failed, "failed", "failed"),
+        (summary.error, "error", "errors"),
+        (summary.problems, "problem", "problems"),
+        (summary.passed, "passed", "passed"),
+        (summary.compiled, "compiled", "compiled"),
+        (summary.known, "known", "known"),
+        (summary.skipped, "skipped", "skipped"),
+    ] {
+        match count {
+            0 => {}
+            1 => parts.push(format!("1 {one}")),
+            _ => parts.push(format!("{count} {many}")),
+        }
+    }
+    if parts.is_empty() {
+        return "no examples".to_owned();
+    }
+    let mut counts = parts.join(", ");
+    for (count, word) in [(summary.cached, "cached"), (report.updated, "updated")] {
+        if count > 0 {
+            counts += &format!(" ({count} {word})");
+        }
+    }
+    counts
+}
+
+/// The counts, marked if a signal cut the run short.
+pub fn with_interruption(report: &Report, counts: &str) -> String {
+    match report.signal {
+        Some(_) => format!("interrupted: {counts}"),
+        None => counts.to_owned(),
+    }
+}
+
+fn looks_like_fragment(outcome: &Outcome) -> bool {
+    let raised = outcome
+        .failure()
+        .and_then(|failure| failure.raised.as_deref());
+    outcome.example.kind == Kind::Code
+        && outcome.verdict.status == Status::Failed
+        && raised.is_some_and(|class| FRAGMENT_ERRORS.contains(&class))
+}
+
+pub fn advice_on_fragments(report: &Report) -> Option<String> {
+    let fragments = report.outcomes(looks_like_fragment).len();
+    if fragments < MANY_FRAGMENTS {
+        return None;
+    }
+    Some(format!(
+        "{fragments} plain blocks look like fragments that were never meant to run. \
+         To adopt docheck gradually:\n\
+         \x20 --update-baseline       record today's failures, and fail only on new ones\n\
+         \x20 --code-blocks compile   check plain blocks for syntax alone (or `skip` them)\n\
+         \x20 `no_run` or `ignore`    mark one block"
+    ))
+}
+
+pub fn advice_on_empty_run(report: &Report) -> Option<String> {
+    if report.exit_status() != EXIT_EMPTY {
+        return None;
+    }
+    let cause = escape::one_line(&why_nothing_was_checked(report));
+    Some(format!(
+        "nothing was checked: {cause}. --allow-empty accepts that"
+    ))
+}
+
+fn why_nothing_was_checked(report: &Report) -> String {
+    let Some(first) = report.documents.first() else {
+        let cause = "no Markdown or RST file was found that is not excluded; \
+                     for .py files add --docstrings";
+        return cause.to_owned();
+    };
+    if report.summary().skipped > 0 {
+        return "every example was skipped; -v says why".to_owned();
+    }
+    if first.document.filter.is_some() {
+        return "no example matches -k".to_owned();
+    }
+    if report.documents.len() == 1 && !first.document.lines.is_empty() {
+        let path = paths::shown(&first.document.path);
+        return format!("no example is on that line of {path}");
+    }
+    format!("no example was found in {} file(s)", report.documents.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{checked, prints, raises, report_of};
+
+    #[test]
+    fn counts_put_what_is_wrong_first_and_leave_out_zeros() {
+        assert_eq!(counts(&Report::default()), "no examples");
+        let observed = [prints(""), prints(""), raises("OSError")];
+        let mut report = report_of(checked("a.rst", ">>> a\n>>> b\n>>> c\n", observed));
+        report.updated = 1;
+        assert_eq!(counts(&report), "1 failed, 2 passed (1 updated)");
+    }
+
+    #[test]
+    fn only_many_fragments_get_advice() {
+        for (count, error, is_advised) in [
+            (5, "NameError", true),
+            (4, "NameError", false),
+            (5, "KeyError", false),
+        ] {
+            let page = "```python\nf()\n```\n".repeat(count);
+            let report = report_of(checked("a.md", &page, (0..count).map(|_| raises(error))));
+            assert_eq!(advice_on_fragments(&report).is_some(), is_advised);
+        }
+    }
+}
