@@ -222,3 +222,57 @@ def test_examples_that_another_preprocessor_added_are_not_passed_in_silence(proj
     build = mdbook.build()
     assert build.warnings == ["src/page.md:6"]
     assert "src/page.md: examples that another preprocessor added are not checked" in build.stderr
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_apart_from_marks_the_page_is_what_it_is_without_docheck(project, mdbook, order):
+    def write_book(mark):
+        project.write(
+            "main.rs", "fn main() {\n    // ANCHOR: a\n    go();\n    // ANCHOR_END: a\n}\n"
+        )
+        project.write("plain.txt", "one\ntwo\n")
+        project.write(
+            "parts/part.md",
+            f"```python\nx = 1{mark}\n```\n\n"
+            "```rust\n{{#rustdoc_include ../main.rs:a}}\n```\n\n"
+            "{{#playground ../main.rs}}\n\n"
+            "> {{#include ../plain.txt}}\n\n"
+            "\\{{#include ../plain.txt}} and {{#include gone.txt}}\n",
+        )
+        mdbook.chapter(
+            f"```pycon\n>>> 1{mark}\n1\n```\n\n"
+            "```rust\n{{#rustdoc_include ../main.rs:3}}\n```\n\n"
+            "    {{#include ../plain.txt}}\n\n"
+            "{{#include ../parts/part.md}}\n"
+        )
+
+    def published():
+        page = project.read("book/page.html")
+        return page[page.index("<main>") : page.index("</main>")]
+
+    write_book(mark="")
+    project.write("book.toml", "[book]\n")
+    mdbook.build()
+    without_docheck = published()
+    write_book(mark="  # doctest: +ELLIPSIS")
+    mdbook.configure(order)
+    assert "2 passed" in mdbook.build().stderr
+    assert published() == without_docheck
+
+
+@pytest.mark.parametrize("renderers", ["", 'renderers = ["markdown"]'])
+def test_with_two_renderers_the_examples_run_once(project, mdbook, renderers):
+    mdbook.configure(f"{renderers}\n[output.html]\n[output.markdown]")
+    mdbook.chapter("```pycon\n>>> open('runs', 'a').write('x')  # doctest: +ELLIPSIS\n0\n```\n")
+    assert mdbook.build().warnings == ["src/page.md:2"]
+    assert project.read("runs") == "x"
+    assert "doctest:" not in project.read("book/markdown/page.md")
+
+
+def test_a_table_of_another_name_holds_the_settings(project, mdbook):
+    project.write(
+        "book.toml", '[preprocessor.examples]\ncommand = "mdbook-docheck"\nfail-build = true\n'
+    )
+    mdbook.chapter(WRONG)
+    build = mdbook.build()
+    assert (build.exit, "src/page.md:4" in build.stderr) == (101, True)

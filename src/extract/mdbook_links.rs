@@ -16,8 +16,10 @@ const MAX_MARGIN: usize = 256;
 
 /// The first branch is an escape, which covers the line up to its last `}}`.
 static LINK: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"\\\{\{\s*#.*\}\}|\{\{\s*#(?:rustdoc_)?include\s+([^}\s]+)[^}]*\}\}")
-        .expect("valid")
+    Regex::new(
+        r"\\\{\{\s*#.*\}\}|\{\{\s*#(include|rustdoc_include|playground)\s+([^}\s]+)[^}]*\}\}",
+    )
+    .expect("valid")
 });
 
 fn is_margin(text: &str) -> bool {
@@ -89,9 +91,24 @@ impl<'a> Scanner<'a> {
         // How many bytes of `line` have been dealt with.
         let mut consumed = 0;
         for captures in LINK.captures_iter(line.text) {
-            let (Some(link), Some(target)) = (captures.get(0), captures.get(1)) else {
+            let (Some(link), Some(target)) = (captures.get(0), captures.get(2)) else {
                 continue;
             };
+            let kind = &captures[1];
+            if let Some(chapter_folder) = &self.read_options.published_in
+                && kind != "include"
+            {
+                // It may come from an included file, and mdBook will read it as the chapter's.
+                let path = paths::folder_of(line.path).join(target.as_str());
+                pending.push_str(&line.text[consumed..target.start()]);
+                pending.push_str(&paths::relative(&path, chapter_folder));
+                consumed = target.end();
+                continue;
+            }
+            // A playground is always Rust.
+            if kind == "playground" {
+                continue;
+            }
             let before = &line.text[..link.start()];
             let starts_line = is_margin(before);
             // Outside a book, a link inside a sentence is only being talked about.
@@ -104,6 +121,9 @@ impl<'a> Scanner<'a> {
                 Ok(included) => included,
                 Err(cause) => {
                     self.report_failed_include(line, target.as_str(), &cause);
+                    if self.read_options.published_in.is_some() {
+                        pending.push_str(link.as_str());
+                    }
                     continue;
                 }
             };
@@ -111,7 +131,8 @@ impl<'a> Scanner<'a> {
                 if index > 0 {
                     let finished = self.texts.keep(std::mem::take(&mut pending));
                     expanded.push(origin.with_text(finished));
-                    if starts_line {
+                    // mdBook itself indents only the first line.
+                    if starts_line && self.read_options.published_in.is_none() {
                         pending.push_str(before);
                     }
                 }

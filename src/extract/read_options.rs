@@ -18,4 +18,7 @@ pub struct ReadOptions {
     pub fence_as_directive: Vec<String>,
     /// In an mdBook: the prefix that hides a line, for each language.
     pub book_hidelines: Option<BTreeMap<String, String>>,
+    /// Expand mdBook's links exactly as it does, for a chapter in this folder. Those that docheck
+    /// cannot expand so are left for mdBook.
+    pub published_in: Option<PathBuf>,
 }

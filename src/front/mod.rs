@@ -4,6 +4,5 @@
 pub mod cli;
 mod console;
 pub mod mdbook;
-mod mdbook_page;
 mod sphinx;
 mod watch;

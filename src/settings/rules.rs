@@ -112,6 +112,7 @@ impl Rules {
                 confined_to: layers.is_static.then(|| layers.root.clone()),
                 sphinx_sources: adopted.sphinx.map(|sphinx| sphinx.source_folder.clone()),
                 fence_as_directive: Vec::new(),
+                published_in: None,
                 book_hidelines: adopted.book.map(|book| book.hidelines.clone()),
             },
             flags: user.stack().change_flags(flags),

@@ -22,7 +22,7 @@ pub struct Book {
 impl Book {
     /// `config` is the whole of `book.toml`.
     pub fn new(file: &Path, config: &Value) -> Result<Self> {
-        let mut options = table_at(config, "/preprocessor/docheck");
+        let mut options = preprocessor_table(config).cloned().unwrap_or_default();
         options.retain(|key, _| !MDBOOKS_OWN_KEYS.contains(&key.as_str()));
         let mut hidelines = BTreeMap::new();
         for (language, prefix) in table_at(config, "/output/html/code/hidelines") {
@@ -39,6 +39,28 @@ impl Book {
     pub fn from_file(file: &Path) -> Result<Self> {
         Self::new(file, &read_toml(file)?)
     }
+}
+
+/// `[preprocessor.docheck]`, or a table of any other name whose `command` runs docheck.
+pub fn preprocessor_table(config: &Value) -> Option<&Map<String, Value>> {
+    let tables = config.get("preprocessor")?.as_object()?;
+    let table = tables
+        .get("docheck")
+        .or_else(|| tables.values().find(|table| runs_docheck(table)));
+    table?.as_object()
+}
+
+fn runs_docheck(table: &Value) -> bool {
+    let command = table
+        .get("command")
+        .and_then(Value::as_str)
+        .unwrap_or_default();
+    let words = shlex::split(command).unwrap_or_default();
+    words.iter().any(|word| {
+        Path::new(word)
+            .file_stem()
+            .is_some_and(|name| name == "mdbook-docheck")
+    })
 }
 
 fn table_at(config: &Value, pointer: &str) -> Map<String, Value> {
