@@ -84,10 +84,7 @@ fn examine(
 ) -> Result<Report> {
     let started = Instant::now();
     let found = match request.documents.take() {
-        Some(documents) => Found {
-            documents,
-            ..Found::default()
-        },
+        Some(documents) => Found::just(documents),
         None => discover::find_files(settings)?,
     };
     let mut report = Report {
@@ -171,7 +168,7 @@ fn plan_documents(
     if let Some(launcher) = launcher {
         discover::add_modules(&mut found.documents, launcher)?;
     }
-    let unreadable_folders = std::mem::take(&mut found.unreadable_folders);
+    let unreadable = std::mem::take(&mut found.problems);
     let may_run_conf = !request.list_only && !settings.is_static;
     let conf_launcher = if may_run_conf { launcher } else { None };
     let documents = request.projects.admit(found, settings, conf_launcher)?;
@@ -183,7 +180,7 @@ fn plan_documents(
         Task::new(document, rules)
     };
     let mut tasks: Vec<_> = documents.into_par_iter().map(plan).collect();
-    for problem in unreadable_folders {
+    for problem in unreadable {
         tasks.push(Task::of_problem(problem, settings));
     }
     Ok(tasks)

@@ -1,9 +1,12 @@
 """Where settings come from, which win, and what a bad one does."""
 
+import re
+import subprocess
 import sys
 
 import pytest
-from harness import REPOSITORY
+import tomllib
+from harness import REPOSITORY, environment
 
 LOOSE = "```pycon\n>>> print('a   b')\na b\n```\n"
 
@@ -217,3 +220,47 @@ def test_static_ignores_settings_that_name_programs_or_files_to_write(project):
     project.write("a.md", code("1 / 0"))
     assert project.run("--static").counts == {"compiled": 1}
     assert sorted(path.name for path in project.root.iterdir()) == ["a.md", "docheck.toml"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "hides_later_files"),
+    [
+        ("tox.ini", "[testenv:pytest]\ndeps = sybil[pytest]\n", False),
+        ("tox.ini", "[tox]\n# [pytest]\n# doctest_optionflags = SKIP\n", False),
+        ("tox.ini", "[tool:pytest]\ndoctest_optionflags = SKIP\n", False),
+        ("pyproject.toml", "# [tool.pytest.ini_options]\n[tool.pytest-watcher]\n", False),
+        ("pyproject.toml", "[tool]\npytest.ini_options.minversion = '6'\n", True),
+        ("tox.ini", "[pytest]  # ours\nminversion = 6\n", True),
+        ("pytest.ini", "", True),
+    ],
+)
+def test_the_settings_file_is_the_one_that_pytest_chooses(project, name, text, hides_later_files):
+    project.write(name, text)
+    project.write("setup.cfg", "[tool:pytest]\ndoctest_optionflags =\n  # close\n  NUMBER\n")
+    project.write("a.rst", ">>> 2 / 3\n0.67\n")
+    theirs = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "a.rst"],
+        cwd=project.root,
+        env=environment(),
+        capture_output=True,
+    )
+    assert theirs.returncode == project.run("a.rst").exit == int(hides_later_files)
+
+
+def test_every_switch_has_a_form_that_turns_it_off(project):
+    help_text = project.run("--help").stdout
+    switches = re.findall(r"(?m)^ +(?:-\w, )?--([\w-]+)(?:  |$)", help_text)
+    keys = tomllib.loads((REPOSITORY / "config/default.toml").read_text())
+    switches = [name for name in switches if isinstance(keys.get(name), bool)]
+    assert {"fail-fast", "shell", "quiet"} <= set(switches)
+    project.write("a.rst", ">>> 1\n1\n")
+    assert project.run(*[f"--no-{name}" for name in switches]).counts == {"passed": 1}
+
+
+def test_the_last_form_of_a_switch_wins_over_the_settings(project):
+    project.write("docheck.toml", "fail-fast = true\nshell = true\n")
+    project.write("a.md", "```pycon\n>>> 1\n2\n>>> 3\n4\n```\n")
+    assert project.run().counts["failed"] == 1
+    assert project.run("-x", "--no-fail-fast").counts["failed"] == 2
+    assert project.run("--no-fail-fast", "-x").counts["failed"] == 1
+    assert "docheck --no-shell a.md:2" in project.run("--no-shell").stdout

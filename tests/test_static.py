@@ -80,3 +80,65 @@ def test_no_include_leaves_the_project(project, name, page, target):
     assert (run.exit, len(run.problems)) == (1, 1)
     assert "hidden words" not in run.output + project.report.read_text()
     assert "hidden words" in project.run(name).output
+
+
+SECRET = "```python\nhidden words(\n```\n"
+
+
+def test_no_link_leads_out_of_the_project(project):
+    project.write("../elsewhere/notes.md", SECRET)
+    project.write("../elsewhere/pytest.ini", "[pytest]\ndoctest_optionflags = hidden\n")
+    project.write("docs/good.md", GOOD)
+    links = {
+        "page.md": "../elsewhere/notes.md",
+        "folder": "../elsewhere",
+        "pytest.ini": "../elsewhere/pytest.ini",
+        "inner": "docs",
+        "docs/loop": "..",
+    }
+    for name, target in links.items():
+        (project.root / name).symlink_to(target)
+
+    for arguments, refused in [
+        ([], ["folder", "page.md"]),
+        (["docs/good.md", "page.md", "folder/notes.md"], ["folder/notes.md", "page.md"]),
+    ]:
+        run = project.run("--static", *arguments)
+        assert [problem["path"] for problem in run.json["problems"]] == refused
+        assert run.having("compiled") == ["docs/good.md:2"]
+        assert "hidden" not in run.output + project.report.read_text()
+    assert "hidden words" in project.run("--static", "../elsewhere").output
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "paths = ['../elsewhere']",
+        "paths = ['out/notes.md:2']",
+        "baseline = '../planted.toml'",
+        "baseline = 'out/new/planted.toml'",
+        "module = 'notes'\npython-path = '../elsewhere'",
+    ],
+)
+def test_no_setting_leads_out_of_the_project(project, settings):
+    project.write("../elsewhere/notes.md", SECRET)
+    project.write("../elsewhere/notes.py", '"""\n>>> hidden words(\n"""')
+    project.write("a.md", "```python\nnot python at all\n```\n")
+    project.write("docheck.toml", settings)
+    (project.root / "out").symlink_to("../elsewhere")
+    run = project.run("--static", "--update-baseline")
+    assert run.exit == 2
+    assert "outside the project root" in run.stderr
+    assert "hidden" not in run.output
+    assert not list(project.root.parent.rglob("planted.toml"))
+
+
+@pytest.mark.parametrize("name", ["docheck.toml", "docheck-baseline.toml", "out.xml"])
+def test_no_file_of_dochecks_own_is_used_through_a_link(project, name):
+    outside = project.write("../outside.toml", "version = 1\n")
+    project.write("a.md", "```python\nnot python at all\n```\n")
+    (project.root / name).symlink_to(outside)
+    run = project.run("--static", "--update-baseline", "--junit", "out.xml")
+    assert run.exit == 2
+    assert f"{name}: it leads outside the project root" in run.stderr
+    assert outside.read_text() == "version = 1\n"

@@ -143,3 +143,12 @@ def test_a_signal_ends_the_watch(project, watch):
     running.process.terminate()
     assert running.process.wait(timeout=30) == 128 + signal.SIGTERM
     assert_no_process_is_left(project)
+
+
+def test_a_folder_named_like_python_is_watched(project, watch):
+    project.write("python3-shop/prices.txt", "1")
+    project.write("a.md", fence("assert open('python3-shop/prices.txt').read() == '1'"))
+    running = watch()
+    running.shows("1 passed")
+    project.write("python3-shop/prices.txt", "22")
+    running.shows("1 failed")

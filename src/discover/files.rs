@@ -1,15 +1,17 @@
 //! Finds the documents that are named, and those in the folders that are.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::duplicates::once_each;
 use super::modules::module_of;
-use super::walk::{is_folder, walker};
+use super::walk::{is_folder, is_foreign_folder, walker};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::paths;
 use crate::settings::Settings;
+use crate::settings::confinement::REFUSAL;
 use crate::settings::options::Tool;
 use crate::text::{Place, Problem};
 
@@ -18,7 +20,10 @@ pub struct Found {
     pub documents: Vec<Document>,
     /// `.txt` files, which are documents only if a conf.py says so.
     pub maybe_sphinx: Vec<PathBuf>,
-    pub unreadable_folders: Vec<Problem>,
+    /// What cannot or may not be read.
+    pub problems: Vec<Problem>,
+    /// Where walks have started, without links.
+    walked: HashSet<PathBuf>,
 }
 
 pub fn find_files(settings: &Settings) -> Result<Found> {
@@ -29,6 +34,9 @@ pub fn find_files(settings: &Settings) -> Result<Found> {
             let advice = "check the spelling, on the command line or in the `paths` setting";
             Fatal::io("find", &path, format!("{cause}; {advice}"))
         })?;
+        if !found.admits(&path, settings) {
+            continue;
+        }
         if metadata.is_dir() {
             found.add_folder(&path, settings);
             continue;
@@ -73,13 +81,49 @@ fn failed_path(error: &ignore::Error) -> Option<&Path> {
 }
 
 impl Found {
+    pub fn just(documents: Vec<Document>) -> Self {
+        Self {
+            documents,
+            ..Self::default()
+        }
+    }
+
+    /// False, with a problem, if `--static` may not go where the path leads.
+    fn admits(&mut self, path: &Path, settings: &Settings) -> bool {
+        if settings.may_read(path) {
+            return true;
+        }
+        let message = format!("cannot follow the link: {REFUSAL}");
+        self.problems
+            .push(Problem::of_file(Place::start_of(path), message));
+        false
+    }
+
     fn add_folder(&mut self, folder: &Path, settings: &Settings) {
-        for entry in walker(folder, settings.run.exclude.clone()) {
+        self.walked.insert(paths::real(folder));
+        // Under `--static`, each link to a folder is looked at here before it is followed.
+        let follows_links = !settings.is_static;
+        for entry in walker(folder, settings.run.exclude.clone(), follows_links) {
             match entry {
+                Ok(entry)
+                    if !follows_links
+                        && entry.path_is_symlink()
+                        && entry.depth() > 0
+                        && entry.path().is_dir() =>
+                {
+                    self.add_linked_folder(entry.path(), settings);
+                }
                 Ok(entry) if is_folder(&entry) => {}
                 Ok(entry) => self.add_walked_file(entry.into_path(), settings),
                 Err(error) => self.add_failure(&error, settings),
             }
+        }
+    }
+
+    fn add_linked_folder(&mut self, link: &Path, settings: &Settings) {
+        let is_wanted = !is_foreign_folder(link) && !settings.excludes(link);
+        if is_wanted && self.admits(link, settings) && !self.walked.contains(&paths::real(link)) {
+            self.add_folder(link, settings);
         }
     }
 
@@ -94,8 +138,13 @@ impl Found {
             .as_encoded_bytes()
             .starts_with(b".");
         if (is_usual && !is_hidden) || settings.run.include.covers(&path, false) {
-            self.documents.push(document_at(path, &settings.root));
-        } else if extension == "txt" && settings.run.compat == Some(Tool::Sphinx) {
+            if self.admits(&path, settings) {
+                self.documents.push(document_at(path, &settings.root));
+            }
+        } else if extension == "txt"
+            && settings.run.compat == Some(Tool::Sphinx)
+            && self.admits(&path, settings)
+        {
             self.maybe_sphinx.push(path);
         }
     }
@@ -110,7 +159,7 @@ impl Found {
         }
         if path.is_dir() {
             let message = format!("cannot read the folder: {}", cause.kind());
-            self.unreadable_folders
+            self.problems
                 .push(Problem::of_file(Place::start_of(path), message));
         } else {
             // A dangling link is reported when it is read, if it has a document's name.

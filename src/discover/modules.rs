@@ -62,6 +62,14 @@ pub fn add_modules(documents: &mut Vec<Document>, launcher: &Launcher<'_>) -> Re
                 is_named,
                 ..document_of(located, &settings.root)
             };
+            // On the command line, the name is the user's own word for a module anywhere.
+            let is_anywhere = settings.command_line().module.contains(name)
+                && !document.path.starts_with(&settings.root);
+            if let Some(confinement) = &settings.confinement
+                && !is_anywhere
+            {
+                confinement.check("read", &document.path)?;
+            }
             documents.retain(|other| other.path != document.path);
             documents.push(document);
         }

@@ -13,9 +13,10 @@ use crate::process::inquiry;
 use crate::process::launcher::Launcher;
 use crate::process::session::Answer;
 use crate::settings::Settings;
+use crate::settings::adopted::Adopted;
 use crate::settings::adopted::mdbook::Book;
+use crate::settings::adopted::pytest::PytestSettings;
 use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
-use crate::settings::adopted::{Adopted, pytest};
 use crate::settings::options::Tool;
 use crate::settings::preset::Prompts;
 use crate::text::Warning;
@@ -119,7 +120,7 @@ impl Projects {
         settings: &Settings,
         launcher: Option<&Launcher<'_>>,
     ) -> Result<()> {
-        let above = self.above(paths::folder_of(&document.path), &settings.root);
+        let above = self.above(paths::folder_of(&document.path), settings);
         if let Some(file) = above.book
             && self.hosting_book.is_none()
             && !self.books.contains_key(&file)
@@ -149,20 +150,25 @@ impl Projects {
         Ok(())
     }
 
-    fn above(&mut self, folder: &Path, root: &Path) -> Above {
+    fn above(&mut self, folder: &Path, settings: &Settings) -> Above {
+        if let Some(above) = self.above_folders.get(folder) {
+            return above.clone();
+        }
+        let may_read = |file: &Path| settings.may_read(file);
         let nearest = |name| {
-            let mut files = paths::project_ancestors(folder, root).map(|above| above.join(name));
-            files.find(|file| file.is_file())
+            let folders = paths::project_ancestors(folder, &settings.root);
+            folders
+                .map(|above| above.join(name))
+                .find(|file| file.is_file() && may_read(file))
         };
-        let above = self
-            .above_folders
-            .entry(folder.to_owned())
-            .or_insert_with(|| Above {
-                pytest_flags: pytest::flags(folder, root, &mut self.warnings),
-                conf: nearest("conf.py"),
-                book: nearest("book.toml"),
-            });
-        above.clone()
+        let pytest = PytestSettings::above(folder, &settings.root, may_read, &mut self.warnings);
+        let above = Above {
+            pytest_flags: pytest.and_then(|pytest| pytest.flags(&mut self.warnings)),
+            conf: nearest("conf.py"),
+            book: nearest("book.toml"),
+        };
+        self.above_folders.insert(folder.to_owned(), above.clone());
+        above
     }
 
     fn evaluate(&mut self, conf: &Path, launcher: &Launcher<'_>) -> Result<ConfValues> {

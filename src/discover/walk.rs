@@ -10,7 +10,7 @@ use crate::paths;
 use crate::settings::globs::Globs;
 
 /// Hidden folders, build output and installed packages.
-fn is_foreign_folder(folder: &Path) -> bool {
+pub fn is_foreign_folder(folder: &Path) -> bool {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with('.')
         || matches!(&*name, "node_modules" | "_build" | "__pycache__")
@@ -23,7 +23,7 @@ pub fn is_folder(entry: &DirEntry) -> bool {
 }
 
 /// The project's own files and folders under `folder`, without the `excluded`.
-pub fn walker(folder: &Path, excluded: Globs) -> Walk {
+pub fn walker(folder: &Path, excluded: Globs, follows_links: bool) -> Walk {
     let link_targets = Mutex::new(HashSet::new());
     let is_wanted = move |entry: &DirEntry| {
         let path = entry.path();
@@ -50,7 +50,7 @@ pub fn walker(folder: &Path, excluded: Globs) -> Walk {
         .git_ignore(true)
         // Inside a repository, a .gitignore above its top has no say.
         .require_git(paths::repository_of(folder).is_some())
-        .follow_links(true)
+        .follow_links(follows_links)
         .sort_by_file_name(Ord::cmp)
         .filter_entry(is_wanted)
         .build()

@@ -4,7 +4,7 @@ use std::io::stdout;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use super::console::{self, print};
 use super::{sphinx, watch};
@@ -18,10 +18,12 @@ use crate::report::github;
 use crate::report::progress::Progress;
 use crate::report::terminal::Terminal;
 use crate::settings::Settings;
+use crate::settings::negations::with_negations;
 use crate::settings::options::{MODES, Options};
 
 const AFTER_HELP: &str = "\
 Most options are also keys in docheck.toml, or under [tool.docheck] in pyproject.toml.
+A switch that the settings turn on is turned off by its --no- form, such as --no-fail-fast.
 
 Exit status: 0 nothing wrong; 1 a failure or a problem; 2 docheck could not do its job;
 5 nothing was checked; 128 + the signal when interrupted.";
@@ -67,15 +69,20 @@ struct Arguments {
 }
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let matches = Arguments::parser().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     console::exit_with(|| arguments.obey())
 }
 
 impl Arguments {
+    fn parser() -> clap::Command {
+        with_negations(Self::command())
+    }
+
     fn obey(&self) -> Result<u8> {
         if let Some(shell) = self.completions {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Self::command(), "docheck", &mut script);
+            clap_complete::generate(shell, &mut Self::parser(), "docheck", &mut script);
             print(stdout(), &String::from_utf8_lossy(&script))?;
             return Ok(EXIT_OK);
         }

@@ -28,7 +28,8 @@ fn spelt_as_options(key: &str, value: &Value) -> Vec<String> {
             .iter()
             .flat_map(|value| spelt_as_options(key, value))
             .collect(),
-        Value::Bool(_) => vec![format!("--{key}")],
+        Value::Bool(true) => vec![format!("--{key}")],
+        Value::Bool(false) => vec![format!("--no-{key}")],
         Value::String(text) => vec![format!("--{key}={}", quoted(text))],
         number => vec![format!("--{key}={}", number.as_f64().unwrap_or_default())],
     }

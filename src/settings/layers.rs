@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::confinement::{self, Confinement};
 use super::layer::Layer;
 use super::options::Options;
 use crate::error::{Fatal, Result};
@@ -30,7 +31,7 @@ impl Layers {
     ) -> Result<Self> {
         let found = match config {
             Some(file) => Some(named_file(paths::absolute(start, file))?),
-            None => nearest_file(start)?,
+            None => nearest_file(start, is_static)?,
         };
         let mut layers = Self {
             root: start.to_owned(),
@@ -41,7 +42,7 @@ impl Layers {
         };
         if let Some((file, mut layer)) = found {
             if is_static {
-                layer.options.distrust();
+                confinement::distrust(&mut layer.options);
             }
             layers.root = paths::folder_of(&file).to_owned();
             layers.file = Some(layer);
@@ -78,13 +79,17 @@ fn named_file(file: PathBuf) -> Result<(PathBuf, Layer)> {
     }
 }
 
-fn nearest_file(start: &Path) -> Result<Option<(PathBuf, Layer)>> {
+fn nearest_file(start: &Path, is_static: bool) -> Result<Option<(PathBuf, Layer)>> {
     for folder in start.ancestors() {
         for name in FILE_NAMES {
             let file = folder.join(name);
-            if file.is_file()
-                && let Some(layer) = Layer::from_file(&file)?
-            {
+            if !file.is_file() {
+                continue;
+            }
+            if is_static {
+                Confinement::to_root(folder).check("read", &file)?;
+            }
+            if let Some(layer) = Layer::from_file(&file)? {
                 return Ok(Some((file, layer)));
             }
         }

@@ -1,10 +1,12 @@
 //! Settings: the defaults, a preset, the project's file, a doc build's table, then the command line.
 
 pub mod adopted;
+pub mod confinement;
 pub mod files;
 pub mod globs;
 pub mod layer;
 pub mod layers;
+pub mod negations;
 pub mod options;
 pub mod preset;
 pub mod rules;
@@ -16,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use adopted::Adopted;
+use confinement::Confinement;
 use layers::Layers;
 use options::Options;
 use preset::Preset;
@@ -27,6 +30,8 @@ pub struct Settings {
     pub root: PathBuf,
     pub is_static: bool,
     pub run: RunSettings,
+    /// Only under `--static`.
+    pub confinement: Option<Confinement>,
     /// Kept for `rules_for`, since overrides give each document settings of its own.
     layers: Layers,
 }
@@ -37,6 +42,7 @@ impl Settings {
             root: layers.root.clone(),
             is_static: layers.is_static,
             run: RunSettings::resolve(&layers),
+            confinement: None,
             layers,
         }
     }
@@ -48,7 +54,53 @@ impl Settings {
         command_line: Options,
         is_static: bool,
     ) -> Result<Self> {
-        Layers::load(start, config, command_line, is_static).map(Self::resolve)
+        let mut settings = Self::resolve(Layers::load(start, config, command_line, is_static)?);
+        if is_static {
+            settings.confinement = Some(settings.confine()?);
+        }
+        Ok(settings)
+    }
+
+    /// Fails if a setting leads where the command line does not.
+    fn confine(&self) -> Result<Confinement> {
+        let mut given = self.command_line().clone();
+        let reports: Vec<_> = given
+            .report_files()
+            .into_iter()
+            .flatten()
+            .map(|file| file.clone())
+            .collect();
+        let mut confinement = Confinement::to_root(&self.root);
+        for named in [
+            &given.paths[..],
+            &given.python_path,
+            given.baseline.as_slice(),
+            &reports,
+        ]
+        .concat()
+        {
+            confinement.allow_named(&named);
+        }
+        // A link that the user names is a problem instead, so that the other documents are checked.
+        for path in self
+            .run
+            .paths
+            .iter()
+            .filter(|path| !given.paths.contains(path))
+        {
+            confinement.check("read", path)?;
+        }
+        confinement.check("use", &self.run.baseline)?;
+        for file in &reports {
+            confinement.check("write", file)?;
+        }
+        Ok(confinement)
+    }
+
+    pub fn may_read(&self, path: &Path) -> bool {
+        self.confinement
+            .as_ref()
+            .is_none_or(|confinement| confinement.allows(path))
     }
 
     pub fn command_line(&self) -> &Options {

@@ -242,16 +242,6 @@ impl Options {
             &mut self.log,
         ]
     }
-
-    /// Drops what would let an untrusted tree choose a program to run or a file to write.
-    pub fn distrust(&mut self) {
-        self.python = None;
-        self.python_arg.clear();
-        self.cache = None;
-        for file in self.report_files() {
-            *file = None;
-        }
-    }
 }
 
 macro_rules! choice {

@@ -62,9 +62,9 @@ run_settings! { |layers, stack|
     log: Option<PathBuf> = stack.strongest(|layer| layer.log.clone());
     show_output: bool = stack.is_on(|layer| layer.show_output);
     /// On the command line, `-q` and `-v` each undo the other's setting.
-    quiet: bool = stack.is_on(|layer| layer.quiet) && layers.command_line.options.verbose.is_none();
+    quiet: bool = stack.is_on(|layer| layer.quiet) && layers.command_line.options.verbose != Some(true);
     verbose: bool =
-        stack.is_on(|layer| layer.verbose) && layers.command_line.options.quiet.is_none();
+        stack.is_on(|layer| layer.verbose) && layers.command_line.options.quiet != Some(true);
     durations: usize = stack.with_default(|layer| layer.durations);
     color: Color = stack.with_default(|layer| layer.color);
     fail_build: bool = stack.is_on(|layer| layer.fail_build);

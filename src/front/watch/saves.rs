@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+use regex_lite::Regex;
 
 use super::events::Events;
 use crate::error::Result;
@@ -55,7 +57,7 @@ impl Saves {
                 self.watch_project_folder(paths::folder_of(start))?;
                 continue;
             }
-            for entry in discover::walker(start, Globs::default()).flatten() {
+            for entry in discover::walker(start, Globs::default(), !settings.is_static).flatten() {
                 if entry.path().is_dir() {
                     self.watch_project_folder(entry.path())?;
                 }
@@ -90,7 +92,9 @@ impl Saves {
                 read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
             }
         }
-        read.retain(|path| !self.inputs.contains(path) && !is_installed(path) && !path.is_dir());
+        read.retain(|path| {
+            !self.inputs.contains(path) && !is_installed(path, &settings.root) && !path.is_dir()
+        });
         let folders: HashSet<_> = read.iter().map(|path| paths::folder_of(path)).collect();
         for folder in folders {
             // A folder outside the project that cannot be watched is no reason to stop.
@@ -173,7 +177,11 @@ impl Saves {
 }
 
 /// Part of Python or of an installed package, which would cost hundreds of watches.
-fn is_installed(path: &Path) -> bool {
-    path.iter()
-        .any(|part| part == "site-packages" || part.to_string_lossy().starts_with("python3"))
+fn is_installed(path: &Path, root: &Path) -> bool {
+    static LIBRARY: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"/(site-packages|dist-packages|lib(64)?/python3\.\d+t?)/").expect("valid")
+    });
+    // The folders above the project may have any name.
+    let inside = path.strip_prefix(root).unwrap_or(path);
+    LIBRARY.is_match(&format!("/{}", inside.to_string_lossy()))
 }

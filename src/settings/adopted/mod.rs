@@ -1,6 +1,7 @@
 //! What a project has already told pytest, Sphinx and mdBook.
 
 mod flag_names;
+mod ini;
 pub mod mdbook;
 pub mod pytest;
 pub mod sphinx;

@@ -1,10 +1,12 @@
-//! pytest's `doctest_optionflags`.
+//! pytest's settings, found and read as pytest does.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use super::flag_names::known_flags;
+use super::ini;
 use crate::error::{Fatal, Result};
 use crate::flags::Flags;
 use crate::paths;
@@ -21,85 +23,94 @@ const FILE_NAMES: [&str; 7] = [
     "tox.ini",
     "setup.cfg",
 ];
-const KEY: &str = "doctest_optionflags";
+const FLAGS_KEY: &str = "doctest_optionflags";
 
-/// pytest's part of a settings file.
-struct Section {
-    flag_names: Option<Vec<String>>,
+/// A list is its items, one on each line.
+type Values = BTreeMap<String, String>;
+
+#[derive(Debug)]
+pub struct PytestSettings {
+    pub file: PathBuf,
+    values: Values,
 }
 
-/// The flags in the settings file that pytest would use for `folder`.
-pub fn flags(folder: &Path, root: &Path, warnings: &mut Vec<Warning>) -> Option<Flags> {
-    let folders = paths::project_ancestors(folder, root);
-    let files = folders.flat_map(|folder| FILE_NAMES.map(|name| folder.join(name)));
-    for file in files.filter(|file| file.is_file()) {
-        match read_section(&file) {
-            Ok(None) => {}
-            Ok(Some(section)) => return Some(known_flags(&section.flag_names?, &file, warnings)),
-            Err(cause) => {
-                let message = format!("pytest's settings were not adopted: {cause}");
-                warnings.push(Warning::of_file(&file, message));
+impl PytestSettings {
+    /// Those that pytest would use for `folder`. `may_read` can forbid a file.
+    pub fn above(
+        folder: &Path,
+        root: &Path,
+        may_read: impl Fn(&Path) -> bool,
+        warnings: &mut Vec<Warning>,
+    ) -> Option<Self> {
+        let folders = paths::project_ancestors(folder, root);
+        let files = folders.flat_map(|folder| FILE_NAMES.map(|name| folder.join(name)));
+        for file in files.filter(|file| file.is_file() && may_read(file)) {
+            match read_values(&file) {
+                Ok(Some(values)) => return Some(Self { file, values }),
+                Err(cause) if may_have_flags(&file) => {
+                    let message = format!("pytest's settings were not adopted: {cause}");
+                    warnings.push(Warning::of_file(&file, message));
+                }
+                // Another tool's file, and its mistakes, are not ours to report.
+                Ok(None) | Err(_) => {}
             }
         }
+        None
     }
-    None
+
+    pub fn flags(&self, warnings: &mut Vec<Warning>) -> Option<Flags> {
+        let lines = self.values.get(FLAGS_KEY)?.lines();
+        let uncommented = lines.filter_map(|line| line.split(['#', ';']).next());
+        let names: Vec<_> = uncommented
+            .flat_map(str::split_whitespace)
+            .map(str::to_owned)
+            .collect();
+        Some(known_flags(&names, &self.file, warnings))
+    }
+}
+
+fn may_have_flags(file: &Path) -> bool {
+    read_text(file).map_or(true, |text| text.contains(FLAGS_KEY))
 }
 
 /// `None` if the file is not pytest's.
-fn read_section(file: &Path) -> Result<Option<Section>> {
-    let text = read_text(file)?;
-    if !text.contains(KEY) {
-        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-        let is_pytests =
-            stem.ends_with("pytest") || text.contains("[tool.pytest") || text.contains("pytest]");
-        return Ok(is_pytests.then_some(Section { flag_names: None }));
+fn read_values(file: &Path) -> Result<Option<Values>> {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    match name.trim_start_matches('.') {
+        // These two are pytest's even when they are empty.
+        "pytest.toml" => {
+            let table = read_toml::<Value>(file)?;
+            Ok(Some(table.get("pytest").map(values_of).unwrap_or_default()))
+        }
+        "pytest.ini" => Ok(Some(read_ini(file, "pytest")?.unwrap_or_default())),
+        "pyproject.toml" => {
+            let table = read_toml::<Value>(file)?;
+            let Some(pytest) = table.pointer("/tool/pytest") else {
+                return Ok(None);
+            };
+            Ok(Some(values_of(pytest.get("ini_options").unwrap_or(pytest))))
+        }
+        "setup.cfg" => read_ini(file, "tool:pytest"),
+        _ => read_ini(file, "pytest"),
     }
-    if paths::extension(file) == "toml" {
-        return Ok(toml_section(&read_toml(file)?));
-    }
-    ini_section(&text).map_err(|cause| Fatal::io("read", file, cause))
 }
 
-fn words<'t>(texts: impl Iterator<Item = &'t str>) -> Vec<String> {
-    texts
-        .flat_map(str::split_whitespace)
-        .map(str::to_owned)
+fn read_ini(file: &Path, section: &str) -> Result<Option<Values>> {
+    ini::section(&read_text(file)?, section)
+        .map_err(|line| Fatal::io("read", file, format!("line {line} is not INI")))
+}
+
+fn values_of(table: &Value) -> Values {
+    let entries = table.as_object().into_iter().flatten();
+    entries
+        .map(|(key, value)| (key.clone(), text_of(value)))
         .collect()
 }
 
-fn toml_section(file: &Value) -> Option<Section> {
-    let places = ["/pytest", "/tool/pytest/ini_options", "/tool/pytest"];
-    let table = places.iter().find_map(|place| file.pointer(place))?;
-    let flag_names = match table.get(KEY) {
-        Some(Value::Array(names)) => Some(words(names.iter().filter_map(Value::as_str))),
-        Some(Value::String(names)) => Some(words(names.lines())),
-        _ => None,
-    };
-    Some(Section { flag_names })
-}
-
-fn ini_section(text: &str) -> std::result::Result<Option<Section>, ini::ParseError> {
-    let syntax = ini::ParseOption {
-        enabled_quote: false,
-        enabled_escape: false,
-        enabled_indented_mutiline_value: true,
-        ..Default::default()
-    };
-    let file = ini::Ini::load_from_str_opt(text, syntax)?;
-    let Some(section) = file
-        .section(Some("pytest"))
-        .or(file.section(Some("tool:pytest")))
-    else {
-        return Ok(None);
-    };
-    let without_comments = |value: &str| {
-        words(
-            value
-                .lines()
-                .filter_map(|line| line.split(['#', ';']).next()),
-        )
-    };
-    Ok(Some(Section {
-        flag_names: section.get(KEY).map(without_comments),
-    }))
+fn text_of(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(text_of).collect::<Vec<_>>().join("\n"),
+        other => other.to_string(),
+    }
 }
