@@ -21,7 +21,7 @@ use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
 use crate::settings::Settings;
 use crate::task::Task;
-use crate::{choose, platform, report, run, update};
+use crate::{choose, platform, report, run, strict, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -63,6 +63,7 @@ pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) ->
     if wants_update && is_complete {
         update::update(&mut report);
     }
+    strict::apply(&mut report, &settings.run);
     if wants_baseline && is_complete {
         baseline.rewrite(&report)?;
     }

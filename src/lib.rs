@@ -22,6 +22,7 @@ mod process;
 mod report;
 mod run;
 pub mod settings;
+mod strict;
 mod task;
 #[cfg(test)]
 mod testing;

@@ -222,6 +222,19 @@ def test_examples_that_another_preprocessor_added_are_not_passed_in_silence(proj
     build = mdbook.build()
     assert build.warnings == ["src/page.md:6"]
     assert "src/page.md: examples that another preprocessor added are not checked" in build.stderr
+    project.write("docheck.toml", "strict = true\nfail-build = true\n")
+    mdbook.chapter("MORE\n")
+    build = mdbook.build()
+    assert build.exit == 101
+    assert "examples that another preprocessor added are not checked" in build.stderr
+
+
+def test_strict_makes_a_near_miss_fail_the_build(mdbook):
+    mdbook.chapter("```pycon\n>>> 1\n1\n\ntotal = 1 / 0\n```\n")
+    for strict, status in [("false", 0), ("true", 101)]:
+        mdbook.configure(f"fail-build = true\nstrict = {strict}")
+        build = mdbook.build()
+        assert (build.exit, "src/page.md:5" in build.stderr) == (status, True)
 
 
 @pytest.mark.parametrize("order", ORDERS)

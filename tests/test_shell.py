@@ -119,3 +119,21 @@ def test_markers_apply_to_commands(project):
 def test_a_command_that_ends_the_shell_never_lets_later_ones_pass_unseen(project):
     project.write("a.md", console("$ exit 0\n$ echo a\nb"))
     assert project.run().exit == 1
+
+
+@pytest.mark.parametrize(
+    ("info", "text", "statuses"),
+    [
+        ("console", "$ true", ["failed"]),
+        ("console", "$ true\n$ echo a; (exit 3)\na", ["passed", "passed"]),
+        ("console", "$ false\n$ true", ["failed", "failed"]),
+        ("console", "$ echo a; false\nb", ["failed"]),
+        ("console", "$ (exit 3)\n[3]", ["passed"]),
+        ("console", "$ (exit 3)\n[2]", ["failed"]),
+        ("sh", "true\nfalse", ["passed"]),
+        ("sh", "true", ["failed"]),
+    ],
+)
+def test_raises_means_that_the_last_command_fails(project, info, text, statuses):
+    project.write("a.md", f"```{info} run raises\n{text}\n```\n")
+    assert [example["status"] for example in project.run().examples] == statuses

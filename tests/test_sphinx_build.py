@@ -97,6 +97,13 @@ def test_fail_build_counts_only_the_warnings_that_are_shown(
     assert (build.exit, build.warnings) == (status, warnings)
 
 
+def test_strict_makes_a_near_miss_fail_the_build(project, sphinx):
+    project.write("docs/index.rst", RIGHT + "\n>> abs(-1)\n2\n")
+    sphinx.configure(docheck_options={"fail-build": True, "strict": True})
+    build = sphinx.build()
+    assert (build.exit, build.warnings) == (1, ["docs/index.rst:7"])
+
+
 def test_a_suppressed_failure_passes_with_warnings_as_errors(project, sphinx):
     sphinx.configure(suppress_warnings=["docheck"])
     project.write("docs/index.rst", WRONG)

@@ -71,6 +71,9 @@ fn message(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>) -> String {
             let headline = raised.headline();
             format!("it raised another exception than the docs show: {headline}")
         }
+        Mismatch::NotRaised if comparison.example.kind == Kind::Shell => {
+            "the command is marked `raises`, but its exit status was 0".to_owned()
+        }
         Mismatch::NotRaised => match marked_class {
             Some("") | None => DID_NOT_RAISE.to_owned(),
             Some(class) => format!("it should raise {class}, but did not"),

@@ -110,6 +110,14 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
                     give all its statements a prompt, or none";
         return Some(hint.to_owned());
     }
+    if example.kind == Kind::Prompt
+        && example.source.starts_with(' ')
+        && raised.is_a("IndentationError")
+    {
+        let hint = "more than one space follows `>>>`; \
+                    if this line belongs to the statement above, start it with `...`";
+        return Some(hint.to_owned());
+    }
     // A missing submodule means that the package itself was found.
     if let Some(module) = missing_module(message)
         && !module.contains('.')

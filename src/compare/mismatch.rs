@@ -50,13 +50,17 @@ impl<'e> Comparison<'e> {
         if example.action == Action::Compile {
             return Ok(());
         }
-        let must_raise = example.raises.is_some() && example.kind != Kind::Shell;
-        if must_raise && self.observed.raised.is_none() {
+        // A command's way to raise is its exit status.
+        let has_failed = self.observed.exit_status != 0;
+        if example.raises.is_some() && self.observed.raised.is_none() && !has_failed {
             return Err(Mismatch::NotRaised);
         }
         match &example.expected {
             Some(expected) => self.check_output(expected, flags),
-            None => require(self.observed.exit_status == 0, Mismatch::ExitStatus),
+            None => require(
+                !has_failed || example.raises.is_some(),
+                Mismatch::ExitStatus,
+            ),
         }
     }
 
@@ -104,6 +108,10 @@ impl<'e> Comparison<'e> {
             let is_match =
                 matches(stated.output) || (stated.exit_status == 0 && matches(&expected.text));
             return require(is_match, Mismatch::Output);
+        }
+        let allows_any_failure = self.example.raises.is_some() && stated.output == expected.text;
+        if allows_any_failure {
+            return require(matches(&expected.text), Mismatch::Output);
         }
         // A command that succeeds may itself print `[1]`.
         let printed_the_status =

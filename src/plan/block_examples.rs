@@ -10,13 +10,13 @@ use super::marks::Marks;
 use super::marks_in_force::ExampleMarks;
 use super::skip_reason::SkipReason;
 use super::statement::{Statement, is_blank_or_comment};
-use super::{prompts, shell, xdoctest};
+use super::{near_misses, prompts, shell, xdoctest};
 use crate::extract::{Block, Form, python_lexer};
 use crate::flags::Flags;
 use crate::settings::options::CodeBlocks;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::text::{Line, Problem, Texts, dedent, expand_tabs, join, trim_blank_lines};
+use crate::text::{Line, Problem, Texts, Warning, dedent, expand_tabs, join, trim_blank_lines};
 
 pub struct BlockReader<'r, 'a> {
     pub block: &'r Block<'a>,
@@ -27,20 +27,45 @@ pub struct BlockReader<'r, 'a> {
     pub rules: &'r Rules,
     pub texts: &'a Texts<'a>,
     pub problems: &'r mut Vec<Problem>,
+    pub warnings: &'r mut Vec<Warning>,
 }
 
 impl<'a> BlockReader<'_, 'a> {
     pub fn examples(&mut self, content: Content) -> Vec<Example> {
+        let examples = self.read(content);
+        for example in examples.iter().filter(|example| !example.is_skipped()) {
+            self.warnings.extend(near_misses::in_code_comments(example));
+            if example.kind == Kind::Shell
+                && example
+                    .raises
+                    .as_ref()
+                    .is_some_and(|class| !class.is_empty())
+            {
+                let message = "a command raises no class, so only its failure is checked; \
+                               state its exit status as `[N]`";
+                self.warnings
+                    .push(Warning::near_miss(&example.place, message));
+            }
+        }
+        examples
+    }
+
+    fn read(&mut self, content: Content) -> Vec<Example> {
         let mut lines = trim_blank_lines(&self.block.lines).to_vec();
         match content {
             Content::Prompts => {
                 for line in &mut lines {
                     *line = self.texts.expand_indent(*line);
                 }
-                match self.rules.preset.grammar {
-                    Grammar::Doctest => self.statements(prompts::parse(&lines), Style::Prompt),
-                    Grammar::Xdoctest => self.statements(xdoctest::parse(&lines), Style::Loose),
+                let (statements, style) = match self.rules.preset.grammar {
+                    Grammar::Doctest => (prompts::parse(&lines), Style::Prompt),
+                    Grammar::Xdoctest => (xdoctest::parse(&lines), Style::Loose),
+                };
+                if self.marks.skip.is_none() {
+                    let found = near_misses::in_statements(self.block, &lines, &statements, style);
+                    self.warnings.extend(found);
                 }
+                self.statements(statements, style)
             }
             Content::Transcript => {
                 dedent(&mut lines);

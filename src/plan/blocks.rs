@@ -9,7 +9,7 @@ use super::expected::{Expected, Style};
 use super::groups::{Membership, Part};
 use super::marks::{GroupChoice, Marks};
 use super::skip_reason::SkipReason;
-use super::{directive, foreign, markers, shell};
+use super::{directive, foreign, markers, near_misses, shell};
 use crate::extract::{Block, Role};
 use crate::settings::preset::Directives;
 use crate::text::{Line, Problem};
@@ -55,7 +55,16 @@ impl<'a> Builder<'_, 'a> {
         } else {
             self.groups_of(&block, &marks)
         };
-        marks.skip = marks.skip.or(skip);
+        // A slip in its first prompt may be why Sphinx sees no doctest block.
+        if marks.skip.is_none() && skip == Some(SkipReason::NotTestedBySphinx) {
+            self.plan
+                .warnings
+                .extend(near_misses::in_block(&block, self.rules));
+        }
+        marks.add(&Marks {
+            skip,
+            ..Marks::default()
+        });
 
         if role == Some(Role::Output) && !is_removed {
             let style = if is_exact {
@@ -68,12 +77,13 @@ impl<'a> Builder<'_, 'a> {
             return;
         }
         if content == Content::Nothing {
-            if shell::is_script_language(&block.language) {
-                self.scope.last_code = block.lines.first().copied().map(LastCode::UnrunShell);
-            }
+            self.pass_over(&block, marks.skip, last_code.is_some());
             return;
         }
         if marks.skip.is_none() {
+            self.plan
+                .warnings
+                .extend(near_misses::in_info_string(&block));
             self.continue_from_last_block(&mut groups, &mut marks);
         }
         match (role, content) {
@@ -91,6 +101,23 @@ impl<'a> Builder<'_, 'a> {
             None => Part::Tests(examples),
         };
         self.add_entry(groups, part);
+    }
+
+    /// For a block that holds nothing to run.
+    fn pass_over(&mut self, block: &Block<'a>, mut skip: Option<SkipReason>, follows_code: bool) {
+        // Such a block's info string is the renderer's, so its faults are not reported.
+        skip.take_if(|reason| *reason == SkipReason::FaultyMarker);
+        if skip.is_none() {
+            let warnings = &mut self.plan.warnings;
+            warnings.extend(near_misses::in_block(block, self.rules));
+            warnings.extend(near_misses::in_unrun_info_string(block, follows_code));
+        }
+        if shell::is_script_language(&block.language)
+            && let Some(&first) = block.lines.first()
+        {
+            let reason = skip.unwrap_or(SkipReason::UnmarkedShell);
+            self.scope.last_code = Some(LastCode::UnrunShell(first, reason));
+        }
     }
 
     fn take_marks(&mut self, block: &Block<'a>) -> Marked<'a> {
@@ -146,9 +173,7 @@ impl<'a> Builder<'_, 'a> {
         }
         match last_code {
             Some(LastCode::Entry(index)) => self.state_output_of(index, block, marks),
-            Some(LastCode::UnrunShell(line)) => {
-                self.count_as_skipped(line, SkipReason::UnmarkedShell);
-            }
+            Some(LastCode::UnrunShell(line, reason)) => self.count_as_skipped(line, reason),
             None if marks.output => {
                 let message = "no code block comes before this `output` block";
                 self.plan.problems.push(block.opening.problem(message));

@@ -42,12 +42,12 @@ pub struct ScopeState<'a> {
     title: Arc<str>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum LastCode<'a> {
     /// Its index among the entries.
     Entry(usize),
-    /// The first line of a shell block that nobody asked to run.
-    UnrunShell(Line<'a>),
+    /// The first line of a shell block, and why it does not run.
+    UnrunShell(Line<'a>, SkipReason),
 }
 
 /// What a block that is marked as a continuation takes over from the block before it.
@@ -114,6 +114,9 @@ impl<'b, 'a> Builder<'b, 'a> {
         let info = self.next_block_info(line, &[]);
         let mut example = Example::new(Kind::Code, line.place(), format!("{}\n", line.text), info);
         example.skip(reason);
+        if let Some(marked) = self.scope.marks.standing().skip {
+            example.skip(marked);
+        }
         self.add_entry(Vec::new(), Part::Tests(vec![example]));
     }
 
@@ -193,6 +196,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             rules: self.rules,
             texts: self.texts,
             problems: &mut problems,
+            warnings: &mut self.plan.warnings,
         };
         let mut examples = reader.examples(content);
 
@@ -202,7 +206,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         {
             self.plan
                 .warnings
-                .push(Warning::at(&first.place, &first.message));
+                .push(Warning::near_miss(&first.place, &first.message));
             for example in &mut examples {
                 example.skip(SkipReason::Malformed(first.message.as_str().into()));
             }

@@ -4,8 +4,9 @@ use super::builder::Builder;
 use super::classify::Content;
 use super::example::Kind;
 use super::groups::{Membership, Part};
-use super::markers::read_comment;
+use super::markers::{read_comment, read_info_string};
 use super::marks::{GroupChoice, Instruction, Marks, Reach, python_string};
+use super::near_misses;
 use super::skip_reason::SkipReason;
 use crate::extract::fence::opens_python;
 use crate::extract::plain::is_prompt;
@@ -52,9 +53,16 @@ impl<'a> Builder<'_, 'a> {
         self.plan
             .warnings
             .extend(comment.first().and_then(misspelt_directive));
+        self.plan.warnings.extend(near_misses::in_comment(&comment));
         for pair in comment.windows(2) {
             if opens_python(pair[0].text) && !is_prompt(pair[1].text) {
-                self.count_as_skipped(pair[1].trim_start(), SkipReason::FenceInComment);
+                let reason = match read_info_string(pair[0].text) {
+                    Ok(Marks {
+                        skip: Some(reason), ..
+                    }) => reason,
+                    _ => SkipReason::FenceInComment,
+                };
+                self.count_as_skipped(pair[1].trim_start(), reason);
             }
         }
         let Some(&first_prompt) = comment.iter().find(|line| is_prompt(line.text)) else {
@@ -66,7 +74,7 @@ impl<'a> Builder<'_, 'a> {
             .marks
             .next_block
             .take_if(|next| next.marks.output);
-        let last_code = self.scope.last_code;
+        let last_code = self.scope.last_code.clone();
         self.add_block(Block::new(first_prompt, Form::Text, comment));
         self.scope.marks.next_block = output_marker;
         self.scope.last_code = last_code;
@@ -113,5 +121,5 @@ fn misspelt_directive(comment: &Line<'_>) -> Option<Warning> {
         return None;
     }
     let message = format!("with one colon this is a comment; the directive is `.. {name}::`");
-    Some(Warning::at(&comment.place(), message))
+    Some(comment.near_miss(message))
 }

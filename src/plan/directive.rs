@@ -7,7 +7,6 @@ use crate::extract::{Block, Form, Role};
 use crate::flags::FlagChange;
 use crate::settings::preset::Directives;
 use crate::settings::rules::Rules;
-use crate::text::Warning;
 
 /// `None` for any other block, and where the preset takes these directives for plain text.
 pub fn role(block: &Block<'_>, rules: &Rules) -> Option<Role> {
@@ -51,9 +50,7 @@ impl<'a> Builder<'_, 'a> {
         {
             let message =
                 "Sphinx does not test lines with no blank line between them and the directive";
-            self.plan
-                .warnings
-                .push(Warning::at(&block.opening.place(), message));
+            self.plan.warnings.push(block.opening.near_miss(message));
             block.lines.drain(..glued_lines.min(block.lines.len()));
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::model::Facts;
+use super::near_misses::ProseSuspects;
 use super::scope::{Scope, ScopeReader};
 use super::skip_reason::SkipReason;
 use super::xdoctest;
@@ -44,7 +45,13 @@ pub fn docstring_scopes<'a>(
                 skip,
                 items: reader.items(Format::Python, lines),
             }),
-            Grammar::Xdoctest => scopes.extend(xdoctest::scopes(&full_name, skip, &lines)),
+            Grammar::Xdoctest => {
+                let sections = xdoctest::scopes(&full_name, skip, &lines);
+                let items = sections.iter().flat_map(|section| &section.items);
+                let suspects = ProseSuspects::among(&lines, Format::Python);
+                reader.near_misses.extend(suspects.outside(items));
+                scopes.extend(sections);
+            }
         }
     }
     scopes

@@ -119,11 +119,12 @@ impl Example {
         }
     }
 
-    /// The first reason to skip is the one that is reported.
     pub fn skip(&mut self, reason: SkipReason) {
-        if !self.is_skipped() {
-            self.action = Action::Skip(reason);
-        }
+        let earlier = match &self.action {
+            Action::Skip(earlier) => Some(earlier.clone()),
+            Action::Run | Action::Compile => None,
+        };
+        self.action = Action::Skip(SkipReason::prevailing(earlier, reason));
     }
 
     pub(super) fn only_compile(&mut self) {

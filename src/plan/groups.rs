@@ -122,10 +122,17 @@ impl DraftGroup {
             Part::Tests(examples) => self.tests.extend(examples),
             Part::Cleanup(examples) => self.cleanup.extend(examples),
             Part::Output(expected, flags, place) => match self.tests.last_mut() {
-                Some(last) if last.kind == Kind::Code => last.state_output(expected, flags),
+                Some(last) if last.kind == Kind::Code => {
+                    if last.expected.as_ref().is_some_and(|old| old.span.is_some()) {
+                        let message = "this `testoutput` replaces an earlier one of the same \
+                                       `testcode`, which is not checked";
+                        warnings.push(Warning::near_miss(&place, message));
+                    }
+                    last.state_output(expected, flags);
+                }
                 _ => {
                     let message = "this `testoutput` follows no `testcode`, so it is not checked";
-                    warnings.push(Warning::at(&place, message));
+                    warnings.push(Warning::near_miss(&place, message));
                 }
             },
         }

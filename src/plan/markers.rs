@@ -109,13 +109,13 @@ pub fn read_info_string(attributes: &str) -> Result<Marks, String> {
     Ok(marks)
 }
 
-fn looks_like_flag(word: &str) -> bool {
+pub fn looks_like_flag(word: &str) -> bool {
     word.strip_prefix(['+', '-'])
         .is_some_and(|name| name.starts_with(char::is_uppercase))
 }
 
 /// Whether the word spells a marker, or nearly does.
-fn looks_like_marker(word: &str) -> bool {
+pub fn looks_like_marker(word: &str) -> bool {
     /// One edit turns these into ordinary words, such as `groups`.
     const SHORT_NAMES: [&str; 3] = ["run", "setup", "group"];
     // Some renderers take a title without quotes, as in `python Run the server`.

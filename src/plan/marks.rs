@@ -135,7 +135,9 @@ impl Marks {
 
     /// Lays `later` over these.
     pub fn add(&mut self, later: &Self) {
-        self.skip = self.skip.take().or(later.skip.clone());
+        if let Some(reason) = &later.skip {
+            self.skip = Some(SkipReason::prevailing(self.skip.take(), reason.clone()));
+        }
         // `run` on a block undoes the whole file's `no_run`.
         self.no_run = later.no_run || (self.no_run && !later.run);
         self.run |= later.run;

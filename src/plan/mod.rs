@@ -21,6 +21,7 @@ mod markers;
 mod marks;
 mod marks_in_force;
 mod model;
+mod near_misses;
 mod pages;
 mod planning;
 mod prompts;

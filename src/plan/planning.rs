@@ -1,5 +1,7 @@
 //! The sequence of planning one document.
 
+use super::builder::Builder;
+use super::comments::document_marks;
 use super::docstrings::docstring_scopes;
 use super::model::{Facts, Plan};
 use super::pages::page_scope;
@@ -44,7 +46,17 @@ pub fn plan_from<'a>(
         None => vec![page_scope(&mut reader, document, text)],
     };
 
-    let mut plan = plan_scopes(scopes, texts, rules, facts);
+    // `docheck-file:` also covers what stands before it, so it is read first.
+    let marks = document_marks(scopes.iter().flat_map(|scope| &scope.items));
+    let is_ignored = marks.skip.is_some();
+    let mut plan = plan_scopes(scopes, Builder::new(texts, rules, facts, marks));
+    if is_ignored {
+        plan.warnings.clear();
+    } else {
+        plan.warnings.append(&mut reader.near_misses);
+    }
+    plan.warnings.sort();
+    plan.warnings.dedup();
     plan.serial |= rules.serial;
     plan.problems.append(&mut reader.scanner.problems);
     plan.problems.sort();

@@ -1,5 +1,6 @@
 //! The standard `doctest` grammar.
 
+use super::near_misses::why_no_blank;
 use super::statement::{PROMPT_WIDTH, Statement};
 use crate::extract::end_of;
 use crate::extract::plain::{is_prompt, prompt_runs};
@@ -9,8 +10,14 @@ use crate::text::{Line, Problem};
 pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
     let mut statements = Vec::new();
     for (run, range) in prompt_runs(lines).into_iter().enumerate() {
+        let mut previous_indent = None;
         for own_lines in lines[range].chunk_by(|_, next| !is_prompt(next.text)) {
-            statements.push(statement(own_lines, run));
+            let mut statement = statement(own_lines, run);
+            if let Some(fault) = misplaced_prompt(own_lines, previous_indent) {
+                statement.fault = Some(fault);
+            }
+            statements.push(statement);
+            previous_indent = Some(own_lines[0].indent());
         }
     }
     statements
@@ -46,6 +53,28 @@ fn after_prompt(line: Line<'_>) -> Line<'_> {
     }
 }
 
+/// Blames the prompt, not the line under it, where that line agrees with the prompt before.
+fn misplaced_prompt(lines: &[Line<'_>], previous_indent: Option<usize>) -> Option<Problem> {
+    let [prompt, next, ..] = lines else {
+        return None;
+    };
+    let surplus = prompt.indent().checked_sub(next.indent())?;
+    let is_to_blame = match previous_indent {
+        Some(indent) => surplus > 0 && indent == next.indent(),
+        None => surplus == 1,
+    };
+    if !is_to_blame {
+        return None;
+    }
+    let spaces = match surplus {
+        1 => "one space".to_owned(),
+        _ => format!("{surplus} spaces"),
+    };
+    Some(prompt.problem(format!(
+        "this `>>>` is indented {spaces} more than the line under it"
+    )))
+}
+
 fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option<Problem> {
     for line in source {
         if line.indent() != indent {
@@ -53,7 +82,7 @@ fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option
         }
         let (prompt, rest) = line.text.trim_start().split_at(PROMPT_WIDTH - 1);
         if !rest.is_empty() && !rest.starts_with([' ', '\t']) {
-            return Some(line.problem(format!("a blank must follow `{prompt}`")));
+            return Some(line.problem(why_no_blank(prompt, rest)));
         }
     }
     let outdented = output.iter().find(|line| line.indent() < indent)?;
@@ -68,13 +97,28 @@ mod tests {
 
     #[test]
     fn statements_and_their_output() {
-        let cases: [(&str, &[&str]); 5] = [
+        let cases: [(&str, &[&str]); 8] = [
             (">>> a\n1\n>>> b", &["a => 1", "b => "]),
             (
                 ">>> if a:\n...     b\n...\n1\n...",
                 &["if a:|    b| => 1|..."],
             ),
             (">>> a\n1\n\nprose\n  >>> b\n   2", &["a => 1", "b =>  2"]),
+            (
+                " >>> a\n1",
+                &["1: this `>>>` is indented one space more than the line under it"],
+            ),
+            (
+                ">>> a\n  >>> (\n... )",
+                &[
+                    "a => ",
+                    "2: this `>>>` is indented 2 spaces more than the line under it",
+                ],
+            ),
+            (
+                " >>> a\n >>> (\n... )",
+                &["a => ", "3: this `...` is not indented like its `>>>`"],
+            ),
             (">>>a", &["1: a blank must follow `>>>`"]),
             (
                 ">>> (\n ... )",

@@ -1,10 +1,11 @@
 //! The parts of a document that share no markers and no groups.
 
+use super::near_misses::ProseSuspects;
 use super::skip_reason::SkipReason;
 use crate::extract::{Format, Item, Scanner};
 use crate::settings::preset::Directives;
 use crate::settings::rules::Rules;
-use crate::text::{Line, Texts};
+use crate::text::{Line, Texts, Warning};
 
 /// A page, a docstring, or one of xdoctest's sections.
 pub struct Scope<'a> {
@@ -20,6 +21,8 @@ pub struct ScopeReader<'a> {
     pub scanner: Scanner<'a>,
     pub texts: &'a Texts<'a>,
     pub rules: &'a Rules,
+    /// Those in the prose of the scopes read so far.
+    pub near_misses: Vec<Warning>,
 }
 
 impl<'a> ScopeReader<'a> {
@@ -30,11 +33,15 @@ impl<'a> ScopeReader<'a> {
             scanner,
             texts,
             rules,
+            near_misses: Vec::new(),
         }
     }
 
     pub fn items(&mut self, format: Format, lines: Vec<Line<'a>>) -> Vec<Item<'a>> {
+        let suspects = ProseSuspects::among(&lines, format);
         self.scanner.scan(format, lines);
-        std::mem::take(&mut self.scanner.items)
+        let items = std::mem::take(&mut self.scanner.items);
+        self.near_misses.extend(suspects.outside(&items));
+        items
     }
 }

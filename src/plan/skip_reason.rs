@@ -61,6 +61,56 @@ pub enum SkipReason {
     Malformed(Arc<str>),
 }
 
+impl SkipReason {
+    /// Whether neither the author nor a setting asked for it, so that `--strict` fails.
+    pub fn is_unasked(&self) -> bool {
+        match self {
+            Self::UnreachedDocstring
+            | Self::NotebookCell
+            | Self::IncludesSnippet
+            | Self::Autodoc
+            | Self::IndentedFence
+            | Self::FenceInComment
+            | Self::PromptInProse
+            | Self::OtherLanguage(_)
+            | Self::UnmarkedShell
+            | Self::OutputWithoutCode
+            | Self::NoGroupForStar => true,
+
+            Self::Marked(_)
+            | Self::Flagged(_)
+            | Self::Explained(_)
+            | Self::AskedByModule(_)
+            | Self::DisabledByFirstLine
+            | Self::Requires(_)
+            | Self::ForPython(_)
+            | Self::NotForPlatform(_)
+            | Self::SkipIfMarker(_)
+            | Self::SkipIfCall(_)
+            | Self::SkipIfOption(_)
+            | Self::PresetRunsOnlyPrompts
+            | Self::CodeBlocksAreOff
+            | Self::BareDoctestBlocksAreOff
+            | Self::PromptBehindMark
+            | Self::NotTestedBySphinx
+            | Self::OutsideExampleSections
+            | Self::InIgnoredSection
+            | Self::ShellCannotBeCompiled => false,
+
+            // The fault is a problem or a near miss already.
+            Self::FaultyMarker | Self::FaultySkipIfOption | Self::Malformed(_) => false,
+        }
+    }
+
+    /// The reason to report: the earlier one, unless only the later one was asked for.
+    pub(super) fn prevailing(earlier: Option<Self>, later: Self) -> Self {
+        match earlier {
+            Some(earlier) if !earlier.is_unasked() || later.is_unasked() => earlier,
+            _ => later,
+        }
+    }
+}
+
 impl fmt::Display for SkipReason {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let words = match self {

@@ -1,23 +1,12 @@
 //! Walks the items of each scope in order.
 
 use super::builder::Builder;
-use super::comments::document_marks;
-use super::model::{Facts, Plan};
+use super::model::Plan;
 use super::scope::Scope;
 use super::skip_reason::SkipReason;
 use crate::extract::Item;
-use crate::settings::rules::Rules;
-use crate::text::Texts;
 
-pub fn plan_scopes<'a>(
-    scopes: Vec<Scope<'a>>,
-    texts: &'a Texts<'a>,
-    rules: &Rules,
-    facts: &Facts,
-) -> Plan {
-    // `docheck-file:` also covers what stands before it, so it is read first.
-    let marks = document_marks(scopes.iter().flat_map(|scope| &scope.items));
-    let mut builder = Builder::new(texts, rules, facts, marks);
+pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> Plan {
     for scope in scopes {
         builder.start_scope(scope.docstring, scope.skip);
         for item in scope.items {

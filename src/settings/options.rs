@@ -64,6 +64,10 @@ pub struct Options {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
     pub allow_empty: Option<bool>,
 
+    /// Fail on near misses, and on blocks that go unchecked without being asked to
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
+    pub strict: Option<bool>,
+
     /// The encoding of documents without a byte-order mark [default: utf-8]
     #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
     pub encoding: Option<Encoding>,
@@ -206,7 +210,7 @@ pub const RERUN_KEYS: [&str; 13] = [
 ];
 
 /// The keys that may differ between the documents of one run.
-pub const OVERRIDE_KEYS: [&str; 11] = [
+pub const OVERRIDE_KEYS: [&str; 12] = [
     "paths",
     "flags",
     "setup",
@@ -218,6 +222,7 @@ pub const OVERRIDE_KEYS: [&str; 11] = [
     "workdir",
     "python-path",
     "serial",
+    "strict",
 ];
 
 impl Options {

@@ -29,6 +29,7 @@ pub struct Rules {
     pub workdir: Workdir,
     pub python_path: Vec<PathBuf>,
     pub serial: bool,
+    pub strict: bool,
 }
 
 /// What the user has said about one document, weakest first.
@@ -126,6 +127,7 @@ impl Rules {
             workdir: all.with_default(|layer| layer.workdir),
             python_path: user.python_path(),
             serial: all.is_on(|layer| layer.serial),
+            strict: all.is_on(|layer| layer.strict),
         };
         if let Some(sphinx) = adopted.sphinx_under(preset) {
             rules.setup.splice(..0, sphinx.setup.clone());

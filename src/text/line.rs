@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::place::Place;
 use super::problem::Problem;
+use super::warning::Warning;
 
 const TAB_WIDTH: usize = 8;
 const MAX_EXCERPT_CHARACTERS: usize = 200;
@@ -51,6 +52,10 @@ impl<'a> Line<'a> {
             message: message.into(),
             excerpt: excerpt.collect(),
         }
+    }
+
+    pub fn near_miss(&self, message: impl Into<String>) -> Warning {
+        Warning::near_miss(&self.trim_start().place(), message)
     }
 
     pub fn tab_column(&self) -> usize {

@@ -29,8 +29,8 @@ use crate::settings::Settings;
 use crate::settings::adopted::mdbook::Book;
 use crate::settings::layers::Layers;
 use crate::settings::options::Workdir;
-use crate::text::{Warning, digest};
-use crate::{paths, report};
+use crate::text::digest;
+use crate::{paths, report, strict};
 use context::Context;
 use page::Failures;
 
@@ -215,7 +215,7 @@ impl FrontEnd for BookOutput<'_> {
             **text = edited.text;
             if edited.has_foreign_examples && !self.settings.excludes(path) {
                 let message = "examples that another preprocessor added are not checked";
-                report.warnings.push(Warning::of_file(path, message));
+                strict::warn_of_unchecked(report, path, message);
             }
         }
     }

@@ -1,0 +1,76 @@
+//! Comments in an example's code that were meant as flags or as `#>` output.
+
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
+use super::markers::nearly_spells;
+use crate::extract::python_lexer;
+use crate::flags::FlagChange;
+use crate::plan::example::{Example, Kind};
+use crate::plan::inline::FLAG_COMMENT;
+use crate::text::Warning;
+
+pub fn in_code_comments(example: &Example) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if example.kind == Kind::Shell || !example.source.contains('#') {
+        return warnings;
+    }
+    let lines: Vec<_> = example.source.lines().collect();
+    for (index, comment) in python_lexer::comments(&example.source) {
+        let follows_print = index > 0 && lines[index - 1].trim_start().starts_with("print(");
+        let may_be_output = example.kind == Kind::Code && follows_print;
+        let message = if may_be_output && is_lookalike_output(comment) {
+            Some("this output is not compared; its comment must start with `#> `".to_owned())
+        } else {
+            why_flags_are_unread(comment)
+        };
+        if let Some(message) = message {
+            warnings.push(Warning::near_miss(&example.place_of(index), message));
+        }
+    }
+    warnings
+}
+
+/// `#>1`, or `# > 1` as a formatter leaves it.
+fn is_lookalike_output(comment: &str) -> bool {
+    let is_output = comment == "#>" || comment.starts_with("#> ");
+    let text = comment.trim_start_matches(['#', ' ']);
+    !is_output && text.starts_with('>') && !text.starts_with(">>>")
+}
+
+fn why_flags_are_unread(comment: &str) -> Option<String> {
+    static LOOKALIKE: LazyLock<Regex> = LazyLock::new(|| {
+        let tool = r"(?<tool>doc test|[a-zA-Z][a-zA-Z_-]*[a-zA-Z])?";
+        Regex::new(&format!(
+            r"#\s*{tool}\s*[:;=]*\s*(?<flag>[+-][A-Z][A-Z_0-9]{{2,}})\b"
+        ))
+        .expect("valid")
+    });
+    if !comment.contains(['+', '-']) {
+        return None;
+    }
+    let found = LOOKALIKE.captures(comment)?;
+    let flag = &found["flag"];
+    let unknown_flag = FlagChange::parse_word(flag).err();
+    let is_meant = match found.name("tool") {
+        Some(tool) => ["doctest", "docheck"]
+            .iter()
+            .any(|name| nearly_spells(tool.as_str(), name)),
+        None => unknown_flag.is_none(),
+    };
+    if !is_meant {
+        return None;
+    }
+    if FLAG_COMMENT.is_match(comment) {
+        return unknown_flag;
+    }
+    if FLAG_COMMENT.is_match(&comment.replace(['\'', '"'], "")) {
+        return Some(format!(
+            "`{flag}` has no effect, because a quote follows it on its line"
+        ));
+    }
+    Some(format!(
+        "this comment sets no flag; did you mean `# doctest: {flag}`?"
+    ))
+}

@@ -1,0 +1,104 @@
+//! `--strict`: what was meant to be checked, and was not, becomes a problem.
+//!
+//! It works on results, so that it needs nothing of the cache, the front ends or the reports.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::outcome::{CheckedDocument, Report};
+use crate::plan::{Action, SkipReason};
+use crate::settings::run::RunSettings;
+use crate::text::{About, Place, Problem, Texts, Warning, split_lines};
+
+pub fn apply(report: &mut Report, settings: &RunSettings) {
+    let checks_docstrings = settings.docstrings
+        || report
+            .documents
+            .iter()
+            .any(|checked| checked.document.module.is_some());
+    for checked in &mut report.documents {
+        if !checked.rules.strict {
+            continue;
+        }
+        let mut problems = take_near_misses(checked);
+        problems.extend(unrun_blocks(checked, checks_docstrings));
+        add_excerpts(&mut problems, checked);
+        checked.problems.append(&mut problems);
+        checked.problems.sort();
+    }
+}
+
+/// For examples in the document at `path` that docheck cannot reach, found after `apply`.
+pub fn warn_of_unchecked(report: &mut Report, path: &Path, message: &str) {
+    let checked = report
+        .documents
+        .iter_mut()
+        .find(|checked| checked.document.path == path);
+    match checked {
+        Some(checked) if checked.rules.strict => {
+            let problem = Problem::of_file(Place::start_of(path), message.to_owned());
+            checked.problems.push(problem);
+        }
+        _ => report.warnings.push(Warning::of_file(path, message)),
+    }
+}
+
+fn take_near_misses(checked: &mut CheckedDocument) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for warning in std::mem::take(&mut checked.warnings) {
+        if let About::NearMiss { line, column } = warning.about {
+            let place = Place {
+                path: warning.path,
+                line,
+                column,
+            };
+            problems.push(Problem::of_file(place, warning.message));
+        } else {
+            checked.warnings.push(warning);
+        }
+    }
+    problems
+}
+
+/// One problem for each block, on its first example that nobody asked to skip.
+fn unrun_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let mut reported_blocks = HashSet::new();
+    for outcome in &checked.outcomes {
+        let example = &outcome.example;
+        let Action::Skip(reason) = &example.action else {
+            continue;
+        };
+        // The docstrings that autodoc shows are then checked in their modules.
+        let is_checked_elsewhere = *reason == SkipReason::Autodoc && checks_docstrings;
+        if reason.is_unasked()
+            && !is_checked_elsewhere
+            && reported_blocks.insert(example.block.index)
+        {
+            let message = format!("this is not checked: {reason}");
+            problems.push(Problem::of_file(example.place.clone(), message));
+        }
+    }
+    problems
+}
+
+/// Results hold no text, so each file is read again. One that is gone gives no excerpt.
+fn add_excerpts(problems: &mut [Problem], checked: &CheckedDocument) {
+    const MAX_CHARACTERS: usize = 200;
+    let texts = Texts::default();
+    let mut lines_by_file: HashMap<Arc<Path>, Vec<&str>> = HashMap::new();
+    for Problem { place, excerpt, .. } in problems {
+        let Some(file) = checked.files.iter().find(|file| file.path == place.path) else {
+            continue;
+        };
+        let lines = lines_by_file.entry(file.path.clone()).or_insert_with(|| {
+            let text = texts.read(&file.path, file.charset).unwrap_or("");
+            split_lines(text).map(|(line, _)| line).collect()
+        });
+        if let Some(line) = lines.get((place.line as usize).saturating_sub(1)) {
+            let from_column = line.trim_end().chars().skip(place.column as usize - 1);
+            *excerpt = from_column.take(MAX_CHARACTERS).collect();
+        }
+    }
+}
