@@ -254,3 +254,37 @@ def test_conf_py_is_not_run_by_modes_that_run_nothing(project, mode):
     project.write("a.rst", ">>> 1\n1\n")
     assert project.run(mode).exit == 0
     assert not (project.root / "ran").exists()
+
+
+@pytest.mark.parametrize("arguments", [[], ["--compat", "sphinx"]])
+def test_source_suffix_says_which_files_are_pages_and_in_which_format(project, arguments):
+    suffixes = {".md.txt": "markdown", ".txt": None, ".rest": "restructuredtext", ".nb": "other"}
+    project.write("docs/conf.py", f"source_suffix = {suffixes}\n")
+    project.write("docs/a.md.txt", "```{testcode}\n1 / 0\n```\n")
+    for name in "docs/deep/b.txt", "docs/c.rest", "docs/d.nb", "docs/e.other", "outside.txt":
+        project.write(name, ".. testcode::\n\n   1 / 0\n")
+    run = project.run(*arguments)
+    assert run.having("failed") == ["docs/a.md.txt:2", "docs/c.rest:3", "docs/deep/b.txt:3"]
+    assert project.run("docs/a.md.txt", *arguments).having("failed") == ["docs/a.md.txt:2"]
+
+
+@pytest.mark.parametrize("mode", [[], ["--start", "spawn"], ["--isolation", "worker"]])
+def test_the_variables_that_conf_py_sets_reach_its_own_pages(project, mode):
+    project.write(
+        "docs/conf.py",
+        "import os\nextensions = []\nos.environ['SHOP'] = 'demo'\ndel os.environ['REAL']\n",
+    )
+    project.write("library.py", "import os\nseen = os.getenv('SHOP'), os.getenv('REAL')\n")
+    for name in "abc":
+        project.write(f"docs/{name}.rst", ">>> import library\n>>> library.seen\n('demo', None)\n")
+    project.write(
+        "z.rst", ">>> from os import getenv\n>>> getenv('SHOP'), getenv('REAL')\n(None, '1')\n"
+    )
+    run = project.run("-j1", *mode, env={"REAL": "1"})
+    assert run.counts == {"passed": 8}, run.output
+
+
+def test_myst_fence_as_directive_is_adopted(project):
+    project.write("conf.py", "myst_fence_as_directive = {'testcode'}\n")
+    project.write("a.md", "```testcode\n1 / 0\n```\n")
+    assert project.run().having("failed") == ["a.md:2"]

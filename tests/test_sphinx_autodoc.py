@@ -324,3 +324,29 @@ def test_the_class_based_autodoc_of_sphinx_9_works_too(project, tmp_path_factory
     project.write("lib/base.py", BASE)
     project.write("docs/index.rst", ".. autoclass:: base.Base\n   :members:\n")
     assert sphinx.build().warnings == [line_of(project, "lib/base.py", '"inherited"')]
+
+
+def test_a_docstring_that_is_only_a_directive_keeps_its_body(project, sphinx):
+    project.write(
+        "lib/shop.py",
+        '''
+        def prepare():
+            """
+            .. testsetup::
+
+               price = 3
+            """
+
+        def sell():
+            """
+            .. testcode::
+
+               assert price == 4
+            """
+        ''',
+    )
+    project.write(
+        "docs/index.rst",
+        ".. autofunction:: shop.prepare\n\n.. autofunction:: shop.sell\n\n>>> price\n3\n",
+    )
+    assert sphinx.build().warnings == [line_of(project, "lib/shop.py", "assert price")]

@@ -247,3 +247,19 @@ def test_a_broken_binary_fails_the_build_and_says_why(project, sphinx, script, r
     build = sphinx.build(env={"DOCHECK_BINARY": str(project.root / "broken")})
     assert build.exit == 2
     assert reason in build.stderr
+
+
+def test_a_sphinx_that_is_too_old_is_named_as_the_cause(project, sphinx):
+    project.write("docs/index.rst", RIGHT)
+    conf = "import sphinx\nsphinx.version_info = (7, 4, 7)\nextensions = ['docheck.sphinx']\n"
+    project.write("docs/conf.py", conf)
+    build = sphinx.build()
+    assert build.exit == 2
+    assert "docheck.sphinx extension used by this project needs at least Sphinx v8" in build.stderr
+
+
+def test_the_build_reads_fences_as_myst_does(project, tmp_path_factory):
+    sphinx = Sphinx(project, installation(tmp_path_factory, 9))
+    sphinx.configure("myst_parser", myst_fence_as_directive=["testcode"])
+    project.write("docs/index.md", "# Title\n\n```testcode\n1 / 0\n```\n")
+    assert sphinx.build().warnings == ["docs/index.md:4"]

@@ -1,5 +1,7 @@
 """A warm parent saves imports and changes no verdict."""
 
+import subprocess
+
 import pytest
 from harness import fence
 from pythons import assert_no_process_is_left
@@ -140,6 +142,37 @@ AS_IF_COLD = {
         "import numpy; numpy.random.seed(1)",
         "import numpy; assert numpy.random.randint(1000) == 37",
     ),
+    "event": (
+        "import multiprocessing; ready = multiprocessing.get_context('fork').Event()",
+        "assert not library.ready.is_set()\nlibrary.ready.set()",
+    ),
+    "lock": (
+        "import multiprocessing; lock = multiprocessing.get_context('fork').Lock()",
+        "assert library.lock.acquire(block=False)",
+    ),
+    "processor_timer": (
+        "import signal; signal.setitimer(signal.ITIMER_VIRTUAL, 1000)",
+        "import signal; assert signal.getitimer(signal.ITIMER_VIRTUAL)[0]",
+    ),
+    "underscore": ("import builtins; builtins._ = str.upper", "assert _('a') == 'A'"),
+    "no_underscore": ("", "import builtins; assert not hasattr(builtins, '_')"),
+    "referrers": (
+        "item = []; holder = [item]",
+        "import gc; assert any(r is library.holder for r in gc.get_referrers(library.item))",
+    ),
+    "garbage": (
+        "import weakref\nclass Node: pass\nnode = Node(); node.me = node; ref = weakref.ref(node)",
+        "import gc; del library.node; gc.collect(); assert library.ref() is None",
+    ),
+    "main_file": ("import __main__; file = __main__.__file__", "assert library.file == __file__"),
+    "main_file_if_any": (
+        "import __main__; file = getattr(__main__, '__file__', None)",
+        "assert library.file == __file__",
+    ),
+    "context_variable": (
+        "import contextvars; user = contextvars.ContextVar('user'); user.set('ada')",
+        "async def get(): return library.user.get()\nassert await get() == 'ada'",
+    ),
     "collector": ("import gc; gc.disable()", "import gc; assert not gc.isenabled()"),
 }
 
@@ -272,3 +305,156 @@ def test_a_parent_that_dies_is_replaced(project):
     assert len(run.having("failed")) + len(run.having("error")) == 4
     assert len(run.having("error")) <= 1
     assert_no_process_is_left(project)
+
+
+# A pool like OpenMP's: its thread starts on loading, and a caller waits for that thread's answer.
+POOL = """
+    #include <pthread.h>
+    #include <semaphore.h>
+    static sem_t asked, answered;
+    static void *serve(void *unused) {
+        for (;;) { sem_wait(&asked); sem_post(&answered); }
+    }
+    __attribute__((constructor)) static void start(void) {
+        pthread_t thread;
+        sem_init(&asked, 0, 0);
+        sem_init(&answered, 0, 0);
+        pthread_create(&thread, 0, serve, 0);
+    }
+    int ask(void) { sem_post(&asked); sem_wait(&answered); return 42; }
+    """
+# Nothing in the parent shows that these modules cannot be used after a fork.
+BREAKS_AFTER_FORK = REMEMBER + "def use():\n    if os.getpid() != importer:\n        {}\n"
+CRASHES = BREAKS_AFTER_FORK.format("os.abort()")
+HANGS = BREAKS_AFTER_FORK.format("import time; time.sleep(120)")
+# A library's source, and a page that uses it.
+AWKWARD = {
+    "pool": (
+        "import ctypes; ask = ctypes.CDLL('./pool.so').ask",
+        fence("import library\nassert library.ask() == 42"),
+    ),
+    "warns": (
+        "import warnings; warnings.warn('old', DeprecationWarning)",
+        fence(">>> import library  # doctest: +SHOW_WARNINGS\nDeprecationWarning: old", "pycon"),
+    ),
+    "filters": (
+        "import warnings; warnings.simplefilter('error')",
+        fence("import library", "python +IGNORE_WARNINGS")
+        + fence("import warnings; warnings.warn('not an error')"),
+    ),
+    "needs_no_loop": (
+        "import asyncio\ntry: loop = asyncio.get_running_loop()\nexcept RuntimeError: loop = None",
+        fence("import library", "python +ASYNC") + fence("assert library.loop"),
+    ),
+    "crashes": (CRASHES, fence("import library\nlibrary.use()")),
+    "crashes_at_exit": (f"{CRASHES}import atexit; atexit.register(use)", fence("import library")),
+    "crashes_at_fork": (
+        "import os; os.register_at_fork(after_in_child=os.abort)",
+        fence("import library"),
+    ),
+    **{
+        name: (library, fence("import library") + fence(code))
+        for name, (library, code) in AS_IF_COLD.items()
+        # Pages that share a file cannot run at the same time.
+        if "made" not in library + code and "numpy" not in library
+    },
+}
+
+
+def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
+    project.write("pool.c", POOL)
+    compile_pool = ["cc", "-shared", "-fPIC", "-pthread", "pool.c", "-o", "pool.so"]
+    subprocess.run(compile_pool, cwd=project.root, check=True)
+    project.write("sub/inner.py", "")
+    for name, (library, page) in AWKWARD.items():
+        module = f"awkward_{name}"
+        project.write(f"{module}.py", library.replace("library", module))
+        # Five, so that four jobs warm a parent too.
+        pages = [f"{name}_{number}" for number in range(5)]
+        write_pages(project, page.replace("library", module) + fence("1 / 0"), pages)
+
+    def verdicts(start, jobs, copies):
+        """For each module, the different ways in which its pages came out."""
+        pages = [f"{name}_{number}.md" for name in AWKWARD for number in range(copies)]
+        run = project.run("--start", start, "-j", jobs, *pages)
+        assert run.problems == []
+        by_page = {page: [] for page in pages}
+        for example in run.examples:
+            by_page[example["path"]].append(example["status"])
+        return {(page.rpartition("_")[0], tuple(found)) for page, found in by_page.items()}
+
+    spawned = verdicts("spawn", jobs=1, copies=1)
+    for name, statuses in spawned:
+        assert (set(statuses[:-1]), statuses[-1]) == ({"passed"}, "failed"), name
+    assert verdicts("spawn", jobs=4, copies=1) == spawned
+    assert verdicts("fork", jobs=1, copies=2) == spawned
+    assert verdicts("fork", jobs=4, copies=5) == spawned
+
+
+@pytest.mark.parametrize(
+    ("library", "reason"),
+    [
+        ("print('hello')", "an import prints"),
+        ("raise ValueError", "an import raises ValueError"),
+        ("import os; os._exit(3)", "an import ends Python"),
+        (AS_IF_COLD["creates_a_file"][0], "an import writes a file"),
+        (AS_IF_COLD["lock"][0], "an import makes shared memory"),
+        (AS_IF_COLD["main_file_if_any"][0], "an import reads `__main__.__file__`"),
+        (
+            "import faulthandler; faulthandler.dump_traceback_later(1000)",
+            "an import starts threads in C code",
+        ),
+    ],
+)
+def test_verbose_says_once_why_a_parent_was_dropped(project, library, reason):
+    project.write("library.py", library)
+    write_pages(project, fence("import library"))
+    note = f"note: dropped the warm parent for `import library`: {reason}"
+    assert run_forked(project, "-v").stderr.count(note) == 1
+    assert "warm parent" not in run_forked(project).output
+
+
+@pytest.mark.parametrize(
+    "library",
+    ["import inspect; inspect.stack()", "import mmap; mmap.mmap(-1, 1).close()"],
+)
+def test_a_harmless_import_keeps_its_parent(project, library):
+    project.write("library.py", f"{REMEMBER}{library}")
+    write_pages(project, fence("import library\n" + IS_WARM))
+    assert run_forked(project).counts == {"passed": 4}
+
+
+@pytest.mark.parametrize(
+    ("library", "arguments"),
+    [
+        (CRASHES, []),
+        (CRASHES, ["-x"]),
+        (CRASHES, ["--workdir", "temp"]),
+        (CRASHES, ["--preload", "library"]),
+        (HANGS, ["--timeout", 3]),
+    ],
+)
+def test_a_page_that_dies_only_when_warm_passes_and_its_parent_goes(project, library, arguments):
+    project.write("library.py", library)
+    fresh_file = "open('made', 'x').close()\n" if "temp" in arguments else ""
+    write_pages(project, fence(f"import library\n{fresh_file}library.use()") + fence(IS_COLD))
+    run = run_forked(project, "-v", *arguments)
+    assert (run.exit, run.counts) == (0, {"passed": 8}), run.output
+    assert run.stderr.count("runs again without its warm parent") == 1
+    assert "a.md ends only without it" in run.stderr
+    assert_no_process_is_left(project)
+
+
+def test_a_module_whose_import_dies_only_when_warm_passes(project):
+    project.write("library/__init__.py", CRASHES)
+    for name in PAGES:
+        project.write(f"library/{name}.py", '"""\n>>> 1\n1\n"""\nimport library\nlibrary.use()')
+    assert run_forked(project, "library", "--docstrings", "-x").counts == {"passed": 4}
+
+
+def test_a_page_that_dies_cold_too_is_reported_and_its_parent_stays(project):
+    project.write("library.py", REMEMBER)
+    write_pages(project, fence("import library\n" + IS_WARM))
+    project.write("a.md", fence("import library\nimport os") + fence("os._exit(0)"))
+    assert run_forked(project).counts == {"passed": 4, "error": 1}
+    assert run_forked(project, "-x").counts == {"passed": 1, "error": 1, "skipped": 3}

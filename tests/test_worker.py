@@ -32,6 +32,32 @@ PASSING = {
         >>> sorted(name for name in globals() if not name.startswith("_"))
         ['sys', 'types']
     """,
+    "context_variables": """
+        >>> import asyncio, contextvars
+        >>> user = contextvars.ContextVar("user", default="nobody")
+        >>> async def log_in(name):
+        ...     await asyncio.sleep(0)
+        ...     return user.set(name)
+        >>> before = user.set("bob")
+        >>> token = await log_in("ada")
+        >>> user.get()
+        'ada'
+        >>> _ = await asyncio.create_task(log_in("a task has a copy"))
+        >>> user.reset(token); user.get()
+        'bob'
+        >>> await asyncio.sleep(0); user.reset(before)
+        >>> user.get()
+        'nobody'
+    """,
+    "cancelled": """
+        >>> import asyncio
+        >>> try:
+        ...     _ = asyncio.current_task().cancel()
+        ...     await asyncio.sleep(120)
+        ... except asyncio.CancelledError:
+        ...     print("cancelled")
+        cancelled
+    """,
     "pickled": """
         >>> import dataclasses, pickle, typing
         >>> class Unit: pass
@@ -340,7 +366,8 @@ def test_temporary_working_directories_are_fresh_and_removed(project, mode):
         project.write(f"{name}.md", fence(code + ending))
     assert project.run("-j1", "--workdir", "temp", *mode).counts == {"passed": 2, "error": 1}
     folders = set(project.read("folders").splitlines())
-    assert len(folders) == 3
+    # The page that dies under a warm parent runs again, in a folder of its own.
+    assert len(folders) == (4 if mode == MODES["fork"] else 3)
     assert not any(map(os.path.exists, folders))
 
 
@@ -418,3 +445,19 @@ def test_a_preload_that_goes_wrong_stops_the_run(project, mode, library):
     run = project.run("--preload", "library", *mode)
     assert run.exit == 2
     assert "preload" in run.stderr
+
+
+@pytest.mark.parametrize("name", ["FORCE_COLOR", "CLICOLOR_FORCE", "PYTHON_COLORS", "PY_COLORS"])
+def test_forced_colour_does_not_reach_the_examples(project, name):
+    project.write("a.md", fence(f"import os\nassert {name!r} not in os.environ"))
+    assert project.run(env={name: "1"}).counts == {"passed": 1}
+
+
+@pytest.mark.parametrize("own", [True, False])
+def test_each_docstring_starts_with_the_modules_own_underscore_or_none(project, mode, own):
+    start = ">>> _(\"a\")\n    'A'" if own else '>>> hasattr(builtins, "_")\n    False'
+    docstring = f'    """\n    {start}\n    >>> 7\n    7\n    >>> _\n    7\n    """\n'
+    install = "builtins._ = lambda text: text.upper()\n" if own else ""
+    functions = "".join(f"def {name}():\n{docstring}" for name in "abc")
+    project.write("words.py", f"import builtins\n{install}{functions}")
+    assert project.run("words.py", *mode).counts == {"passed": 9}

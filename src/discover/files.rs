@@ -12,13 +12,12 @@ use crate::extract::Format;
 use crate::paths;
 use crate::settings::Settings;
 use crate::settings::confinement::REFUSAL;
-use crate::settings::options::Tool;
 use crate::text::{Place, Problem};
 
 #[derive(Default)]
 pub struct Found {
     pub documents: Vec<Document>,
-    /// `.txt` files, which are documents only if a conf.py says so.
+    /// Other files, which are documents only if a conf.py says so.
     pub maybe_sphinx: Vec<PathBuf>,
     /// What cannot or may not be read.
     pub problems: Vec<Problem>,
@@ -141,10 +140,7 @@ impl Found {
             if self.admits(&path, settings) {
                 self.documents.push(document_at(path, &settings.root));
             }
-        } else if extension == "txt"
-            && settings.run.compat == Some(Tool::Sphinx)
-            && self.admits(&path, settings)
-        {
+        } else if extension != "py" && !is_hidden && !settings.is_static {
             self.maybe_sphinx.push(path);
         }
     }

@@ -1,5 +1,6 @@
 //! Finds what there is to check: documents, modules, and the doc projects that they belong to.
 
+mod conf_signs;
 mod duplicates;
 mod files;
 mod modules;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::conf_signs::{SuffixFolders, may_hold_settings};
 use super::files::Found;
 use crate::document::Document;
 use crate::error::Result;
@@ -54,17 +55,25 @@ impl Projects {
         let mut admitted = Vec::new();
         for mut document in found.documents {
             self.look_above(&document, settings, launcher)?;
-            if document.format == Format::Text && self.is_sphinx_source(&document, settings) {
-                document.format = Format::Rst;
+            if let Some(format) = self.format_in_sphinx(&document, settings) {
+                document.format = format;
             }
             if document.is_named || !self.excludes(&document, settings) {
                 admitted.push(document);
             }
         }
+        let mut suffix_folders = SuffixFolders::new(settings);
         for path in found.maybe_sphinx {
-            let document = Document::new(path, Format::Rst);
+            if !suffix_folders.contains(paths::folder_of(&path)) {
+                continue;
+            }
+            let mut document = Document::new(path, Format::Text);
             self.look_above(&document, settings, launcher)?;
-            if self.is_sphinx_source(&document, settings) && !self.excludes(&document, settings) {
+            let Some(format) = self.format_in_sphinx(&document, settings) else {
+                continue;
+            };
+            document.format = format;
+            if !self.excludes(&document, settings) {
                 admitted.push(document);
             }
         }
@@ -89,12 +98,10 @@ impl Projects {
         adopted
     }
 
-    fn is_sphinx_source(&self, document: &Document, settings: &Settings) -> bool {
+    fn format_in_sphinx(&self, document: &Document, settings: &Settings) -> Option<Format> {
         let adopted = self.adopted_by(document);
         let preset = settings.preset_for(&document.path, adopted);
-        adopted
-            .sphinx_under(preset)
-            .is_some_and(|sphinx| sphinx.reads(&document.path) == Some(true))
+        adopted.sphinx_under(preset)?.format_of(&document.path)
     }
 
     fn excludes(&self, document: &Document, settings: &Settings) -> bool {
@@ -111,7 +118,7 @@ impl Projects {
         };
         sphinx.excludes(path)
             || sphinx.layer.exclude.covers(path, false)
-            || (preset.prompts == Prompts::Sphinx && sphinx.reads(path) == Some(false))
+            || (preset.prompts == Prompts::Sphinx && sphinx.passes_over(path))
     }
 
     fn look_above(
@@ -181,12 +188,4 @@ impl Projects {
             }
         }
     }
-}
-
-/// Running a conf.py takes time and imports, so one that shows no sign of these is left alone.
-fn may_hold_settings(conf: &Path) -> bool {
-    const SIGNS: [&str; 4] = ["doctest", "exclude_patterns", "include_patterns", "docheck"];
-    let bytes = std::fs::read(conf).unwrap_or_default();
-    let text = String::from_utf8_lossy(&bytes);
-    SIGNS.iter().any(|sign| text.contains(sign))
 }

@@ -145,6 +145,17 @@ impl<'a> PythonFile<'a> {
 
     /// The docstring's lines, each with its place in the file.
     pub fn locate(&self, docstring: &Docstring) -> Vec<Line<'a>> {
+        self.cleaned(self.placed(docstring))
+    }
+
+    /// Autodoc has dedented its docstrings. Doing it again would take the body from a directive
+    /// on the first line.
+    pub fn locate_dedented(&self, docstring: &Docstring) -> Vec<Line<'a>> {
+        let lines = self.placed(docstring).into_iter();
+        lines.map(|line| self.texts.expand_indent(line)).collect()
+    }
+
+    fn placed(&self, docstring: &Docstring) -> Vec<Line<'a>> {
         let texts: Vec<_> = docstring.text.split('\n').collect();
         let essences: Vec<_> = texts.iter().map(|text| essence(text)).collect();
         let written: &[ValueLine] = match self.best_literal(&docstring.name, &essences) {
@@ -173,7 +184,7 @@ impl<'a> PythonFile<'a> {
             };
             lines.push(line);
         }
-        self.cleaned(lines)
+        lines
     }
 
     /// The line of a prompt that one other literal holds, as when a docstring is made from parts.

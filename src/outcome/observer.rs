@@ -7,5 +7,7 @@ use crate::compare::capture::Stream;
 pub trait Observer: Sync {
     fn starting(&self, documents: usize);
     fn output(&self, stream: Stream, bytes: &[u8]);
+    /// Explains a choice that changes no verdict, for `--verbose`.
+    fn note(&self, message: &str);
     fn finished(&self, checked: &CheckedDocument);
 }

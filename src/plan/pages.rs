@@ -82,7 +82,7 @@ fn autodoc_items<'d, 'a>(
         };
         PythonFile::new(reader.texts, path, text)
     });
-    let mut lines = file.locate(&autodoc.docstring);
+    let mut lines = file.locate_dedented(&autodoc.docstring);
     if autodoc.path.is_none() {
         for line in &mut lines {
             line.number = autodoc.directive_line;

@@ -20,7 +20,12 @@ const DEFAULT_ENVIRONMENT: [(&str, &str); 3] = [
     ("OPENBLAS_THREAD_TIMEOUT", "20"),
 ];
 
-const REMOVED_VARIABLES: [&str; 3] = [
+const REMOVED_VARIABLES: [&str; 7] = [
+    // CI jobs set these for their logs. Docs show output without colour.
+    "FORCE_COLOR",
+    "CLICOLOR_FORCE",
+    "PYTHON_COLORS",
+    "PY_COLORS",
     // It would strip the examples' `assert`s.
     "PYTHONOPTIMIZE",
     // It would wait at a prompt.

@@ -12,7 +12,6 @@ use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::error::{Fatal, Result};
 use crate::outcome::Observer;
-use crate::platform;
 use crate::settings::Settings;
 
 /// For the interpreter to start, however short `--timeout` is.
@@ -33,8 +32,15 @@ pub struct Launcher<'r> {
 
 /// A supervisor that is ready for documents.
 pub struct Prepared {
-    preparation: Preparation,
+    pub preparation: Preparation,
     pub supervisor: Supervisor,
+}
+
+enum Launch {
+    Ready(Supervisor),
+    /// Its imports leave it unfit to fork from, for this reason.
+    Unfit(String),
+    Interrupted,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -76,12 +82,30 @@ impl<'r> Launcher<'r> {
         ))
     }
 
-    /// `None` if the imports leave the supervisor unfit to fork from, or the run is interrupted.
-    fn launch(
-        &self,
-        preparation: &Preparation,
-        import_limit: Duration,
-    ) -> Result<Option<Supervisor>> {
+    /// Later documents do without this parent's imports: any one of them may be at fault.
+    pub fn distrust(&self, parent: &Preparation, reason: &str) {
+        if !parent.is_warm() {
+            return;
+        }
+        self.drop_parent(parent, reason);
+        let mut shorter = parent.clone();
+        while shorter.is_warm() {
+            locked(&self.unfit).insert(shorter.clone());
+            shorter.imports.pop();
+        }
+    }
+
+    fn drop_parent(&self, parent: &Preparation, reason: &str) {
+        let is_new = locked(&self.unfit).insert(parent.clone());
+        if is_new {
+            let imports = parent.imports.join("; ");
+            self.observer.note(&format!(
+                "dropped the warm parent for `{imports}`: {reason}"
+            ));
+        }
+    }
+
+    fn launch(&self, preparation: &Preparation, import_limit: Duration) -> Result<Launch> {
         let started_early = locked(&self.started_early).pop();
         let mut supervisor = match started_early {
             Some(supervisor) => supervisor,
@@ -98,21 +122,26 @@ impl<'r> Launcher<'r> {
         let mut capture = Capture::default();
         let event = supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes));
         let output = capture.text(|_| true);
-        let is_ready = matches!(event, Ok(Event::Ready(true)));
 
-        if preparation.is_warm() {
+        if matches!(event, Err(Silence::Interrupted)) {
+            return Ok(Launch::Interrupted);
+        }
+        if !preparation.is_warm() {
+            return match event {
+                Ok(Event::Ready(())) => Ok(Launch::Ready(supervisor)),
+                Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
+                _ => Err(self.cannot_start(output.trim_end())),
+            };
+        }
+        let reason = match event {
+            Ok(Event::Ready(())) if output.is_empty() => return Ok(Launch::Ready(supervisor)),
+            Ok(Event::Unfit(reason)) => reason,
             // What an import prints belongs to the document that makes it.
-            let is_fit = is_ready && output.is_empty();
-            return Ok(if is_fit { Some(supervisor) } else { None });
-        }
-        if is_ready {
-            return Ok(Some(supervisor));
-        }
-        match event {
-            Err(Silence::Interrupted) => Ok(None),
-            Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
-            _ => Err(self.cannot_start(output.trim_end())),
-        }
+            Ok(_) => "an import prints".to_owned(),
+            Err(timeout @ Silence::TimedOut(_)) => format!("its imports {timeout}"),
+            Err(_) => "an import ends Python".to_owned(),
+        };
+        Ok(Launch::Unfit(reason))
     }
 }
 
@@ -145,16 +174,16 @@ impl<'r> Slot<'r> {
                 {
                     return Ok(Some(kept));
                 }
-                if let Some(supervisor) = self.launcher.launch(&preparation, import_limit)? {
-                    return Ok(Some(Prepared {
-                        preparation,
-                        supervisor,
-                    }));
+                match self.launcher.launch(&preparation, import_limit)? {
+                    Launch::Ready(supervisor) => {
+                        return Ok(Some(Prepared {
+                            preparation,
+                            supervisor,
+                        }));
+                    }
+                    Launch::Unfit(reason) => self.launcher.drop_parent(&preparation, &reason),
+                    Launch::Interrupted => return Ok(None),
                 }
-                if platform::interruption().is_some() {
-                    return Ok(None);
-                }
-                locked(&self.launcher.unfit).insert(preparation.clone());
             }
             preparation.imports.truncate(preparation.imports.len() / 2);
         }

@@ -11,6 +11,7 @@ use super::step::Step;
 use crate::compare::exception::Raised;
 use crate::inputs::Inputs;
 use crate::settings::preset::Namespace;
+use crate::settings::values::Variables;
 
 pub const BOOT: &str = include_str!("../worker/boot.py");
 
@@ -47,6 +48,8 @@ pub struct Preparation {
     /// Each document will have a temporary folder instead.
     pub folder_varies: bool,
     pub path: Vec<Folder>,
+    /// Set before the imports, if there are any.
+    pub environment: Variables,
     /// Import statements, which make the supervisor a warm parent.
     pub imports: Vec<String>,
     /// Its documents are modules, so it loads the code that finds docstrings.
@@ -84,6 +87,7 @@ pub struct Opening {
     pub folder: Folder,
     pub folder_is_temporary: bool,
     pub path: Vec<Folder>,
+    pub environment: Variables,
     pub preload: Vec<String>,
     pub namespace: Namespace,
     pub top_level_await: bool,
@@ -122,8 +126,9 @@ pub struct Stop {
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Event {
-    /// Whether the supervisor's imports left it fit to fork from.
-    Ready(bool),
+    Ready(()),
+    /// Why no session may be forked from this supervisor.
+    Unfit(String),
     /// A document's process has this ID.
     Started(u32),
     Opened(()),

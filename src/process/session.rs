@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::launcher::{Prepared, Slot};
+use super::launcher::{Launcher, Prepared, Slot};
 use super::orders::Orders;
-use super::protocol::{Command, Event, Exception, Question, StepResult, Stop};
+use super::protocol::{Command, Event, Exception, Preparation, Question, StepResult, Stop};
 use super::silence::{Death, Silence};
 use super::step::Step;
 use crate::compare::capture::Capture;
@@ -53,6 +53,12 @@ impl fmt::Display for Refusal {
     }
 }
 
+/// A process died, and its warm parent may be to blame.
+pub struct Suspicion {
+    pub parent: Preparation,
+    pub silence: Silence,
+}
+
 /// Its process starts with the first command, and again with the first after a death.
 pub struct Session<'s, 'r> {
     slot: &'s mut Slot<'r>,
@@ -62,6 +68,8 @@ pub struct Session<'s, 'r> {
     timeout: Duration,
     /// Output since it was last taken.
     capture: Capture,
+    has_died: bool,
+    suspicion: Option<Suspicion>,
 }
 
 impl<'s, 'r> Session<'s, 'r> {
@@ -77,12 +85,35 @@ impl<'s, 'r> Session<'s, 'r> {
             parent: None,
             timeout: rules.timeout,
             capture: Capture::default(),
+            has_died: false,
+            suspicion: None,
         })
     }
 
     /// Gives the session a cold process that no document will use.
     pub fn keep_apart(&mut self) {
         self.orders.keep_apart();
+    }
+
+    /// Uses no warm parent, not even for `preload`.
+    pub fn stay_cold(&mut self) {
+        self.orders.preparation.imports.clear();
+    }
+
+    pub fn launcher(&self) -> &'r Launcher<'r> {
+        self.slot.launcher
+    }
+
+    pub fn has_died(&self) -> bool {
+        self.has_died
+    }
+
+    pub fn suspects_parent(&self) -> bool {
+        self.suspicion.is_some()
+    }
+
+    pub fn take_suspicion(&mut self) -> Option<Suspicion> {
+        self.suspicion.take()
     }
 
     pub fn is_open(&self) -> bool {
@@ -179,19 +210,24 @@ impl<'s, 'r> Session<'s, 'r> {
             parent.supervisor.send(&all);
             self.parent = Some(parent);
 
-            let opened = self.next_event(self.timeout.max(LEAST_PATIENCE));
+            let opened = self.listen(self.timeout.max(LEAST_PATIENCE));
             self.take_output();
             match opened {
                 Ok(Event::Opened(())) => return Ok(Delivery::Sent),
                 Ok(Event::Refused(exception)) => {
                     return Err(cannot_prepare(exception.raised.message.trim_end()));
                 }
-                Ok(_) => self.parent = None,
-                Err(death) => silence = death.silence,
+                Err(Silence::Interrupted) => {
+                    self.parent = None;
+                    return Ok(Delivery::Interrupted);
+                }
+                Ok(_) => {}
+                Err(cause) => silence = cause,
             }
-        }
-        if silence == Silence::Interrupted {
-            return Ok(Delivery::Interrupted);
+            if let Some(parent) = self.parent.take() {
+                let reason = format!("a process forked from it did not start: {silence}");
+                self.slot.launcher.distrust(&parent.preparation, &reason);
+            }
         }
         Err(cannot_prepare(silence))
     }
@@ -210,10 +246,15 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// After any surprise the pipes may hold anything, so the supervisor goes too.
     fn abandon(&mut self, silence: Silence) -> Death {
-        let stack = match self.parent.take() {
-            Some(mut parent) => parent.supervisor.stack(silence),
-            None => String::new(),
-        };
+        self.has_died = true;
+        let mut stack = String::new();
+        if let Some(mut parent) = self.parent.take() {
+            stack = parent.supervisor.stack(silence);
+            if parent.preparation.is_warm() {
+                let parent = parent.preparation;
+                self.suspicion = Some(Suspicion { parent, silence });
+            }
+        }
         Death { silence, stack }
     }
 }

@@ -21,6 +21,7 @@ pub struct Progress {
     bar: OnceLock<ProgressBar>,
     failing_documents: AtomicUsize,
     shows_output: bool,
+    shows_notes: bool,
     /// In a doc build, standard output belongs to the build.
     only_stderr: bool,
     /// For each thread, the start of a character whose end has not come yet.
@@ -34,6 +35,7 @@ impl Progress {
             bar: OnceLock::new(),
             failing_documents: AtomicUsize::new(0),
             shows_output: run.show_output,
+            shows_notes: run.verbose,
             only_stderr: false,
             unfinished: Mutex::default(),
         }
@@ -83,6 +85,18 @@ impl Observer for Progress {
             write_unless_stalled(stderr(), text.as_bytes())
         } else {
             write_unless_stalled(stdout(), text.as_bytes())
+        };
+    }
+
+    fn note(&self, message: &str) {
+        if !self.shows_notes {
+            return;
+        }
+        let line = format!("note: {}\n", escape::one_line(message));
+        let write = || write_unless_stalled(stderr(), line.as_bytes());
+        let _ = match self.bar.get() {
+            Some(bar) => bar.suspend(write),
+            None => write(),
         };
     }
 

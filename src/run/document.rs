@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use super::group::GroupRun;
 use super::halt::{Brake, Halt};
-use super::verdicts;
+use super::{near_misses, verdicts};
+use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::Result;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
+use crate::paths;
 use crate::plan::{self, Facts, Group, GroupId, GroupKind};
 use crate::process::launcher::Slot;
 use crate::process::protocol::Question;
-use crate::process::session::{Answer, Delivery, Refusal, Session};
+use crate::process::session::{Answer, Delivery, Refusal, Session, Suspicion};
 use crate::settings::rules::Snippet;
 use crate::task::{Task, unrun_verdict};
 use crate::text::{Place, Problem};
@@ -25,6 +27,9 @@ struct DocumentRun<'s, 'r> {
     facts: Facts,
     /// Those of each group that has ended.
     verdicts: Vec<Vec<Verdict>>,
+    /// A failed import, as a group with one example.
+    failed_import: Option<(Group, Verdict)>,
+    problems: Vec<Problem>,
     inputs: Option<Arc<Inputs>>,
 }
 
@@ -37,26 +42,26 @@ pub fn run(
     if let Some(halt) = brake.halt() {
         return Ok(task.into_unrun(&halt.verdict()));
     }
-    let mut run = DocumentRun {
-        keeps_output: slot.launcher.settings.run.log.is_some(),
-        session: Session::new(slot, &task.document, &task.rules, warm_imports)?,
-        task,
-        brake,
-        facts: Facts::default(),
-        verdicts: Vec::new(),
-        inputs: None,
+    let mut run = DocumentRun::new(task, warm_imports, slot, brake)?;
+    let Some(suspicion) = run.run_to_end()? else {
+        return Ok(run.into_checked());
     };
-    run.learn_facts()?;
-    // After a death, the groups that are left get a new process.
-    while !run.remaining_groups().is_empty() {
-        run.run_remaining_groups()?;
+
+    // No list of what a fork breaks is complete, so a death counts only in a cold process.
+    let launcher = run.session.launcher();
+    let path = paths::shown(&run.task.document.path).to_string();
+    let silence = suspicion.silence;
+    launcher.observer.note(&format!(
+        "{path} runs again without its warm parent: {silence}"
+    ));
+    let mut run = DocumentRun::new(run.into_task(), &[], slot, brake)?;
+    run.session.stay_cold();
+    run.run_to_end()?;
+    if !run.session.has_died() {
+        let reason = format!("{path} ends only without it");
+        launcher.distrust(&suspicion.parent, &reason);
     }
-    let inputs = run.session.close().or(run.inputs);
-    let verdicts = run.verdicts.into_iter().flatten().collect();
-    Ok(CheckedDocument {
-        inputs,
-        ..run.task.into_checked(run.facts, verdicts)
-    })
+    Ok(run.into_checked())
 }
 
 fn code_of(snippets: &[Snippet]) -> Vec<&str> {
@@ -66,7 +71,75 @@ fn code_of(snippets: &[Snippet]) -> Vec<&str> {
         .collect()
 }
 
-impl DocumentRun<'_, '_> {
+impl<'s, 'r> DocumentRun<'s, 'r> {
+    fn new(
+        task: Task,
+        warm_imports: &[String],
+        slot: &'s mut Slot<'r>,
+        brake: &'s Brake<'s>,
+    ) -> Result<Self> {
+        Ok(Self {
+            keeps_output: slot.launcher.settings.run.log.is_some(),
+            session: Session::new(slot, &task.document, &task.rules, warm_imports)?,
+            task,
+            brake,
+            facts: Facts::default(),
+            verdicts: Vec::new(),
+            failed_import: None,
+            problems: Vec::new(),
+            inputs: None,
+        })
+    }
+
+    /// Stops early, with a suspicion, if a process dies that was forked from a warm parent.
+    fn run_to_end(&mut self) -> Result<Option<Suspicion>> {
+        self.learn_facts()?;
+        loop {
+            // Once the run has stopped, a second attempt would only skip what the first found.
+            if self.brake.halt().is_none()
+                && let Some(suspicion) = self.session.take_suspicion()
+            {
+                return Ok(Some(suspicion));
+            }
+            if self.remaining_groups().is_empty() {
+                return Ok(None);
+            }
+            // After a death, the groups that are left get a new process.
+            self.run_remaining_groups()?;
+        }
+    }
+
+    /// The task as it was before this run.
+    fn into_task(mut self) -> Task {
+        let facts = std::mem::take(&mut self.facts);
+        if facts.docstrings.is_some() || !facts.answers.is_empty() {
+            self.plan_again();
+        }
+        self.task
+    }
+
+    fn into_checked(mut self) -> CheckedDocument {
+        let inputs = self.session.close().or(self.inputs);
+        let output_at_exit = self.session.take_output();
+        let mut verdicts: Vec<_> = self.verdicts.into_iter().flatten().collect();
+        if let Some((group, verdict)) = self.failed_import {
+            self.task.plan.groups.push(group);
+            verdicts.push(verdict);
+        }
+        self.task.plan.problems.extend(self.problems);
+        let mut checked = self.task.into_checked(self.facts, verdicts);
+
+        near_misses::add_hints(&mut checked.outcomes);
+        let stderr_at_exit = output_at_exit.text(|stream| stream == Stream::Stderr);
+        let warnings = near_misses::find(&checked.outcomes, &stderr_at_exit);
+        // Without its inputs a document is not cached, so its warnings come back in every run.
+        if warnings.is_empty() {
+            checked.inputs = inputs;
+        }
+        checked.warnings.extend(warnings);
+        checked
+    }
+
     fn remaining_groups(&self) -> &[Group] {
         &self.task.plan.groups[self.verdicts.len()..]
     }
@@ -171,15 +244,17 @@ impl DocumentRun<'_, '_> {
             .into();
         let output = self.session.take_output();
         let (example, verdict) = verdicts::of_failed_import(document, &name, refusal, &output);
-        self.brake.note_failure(document, &example);
-        self.task.plan.groups.push(Group {
+        if !self.session.suspects_parent() {
+            self.brake.note_failure(document, &example);
+        }
+        let group = Group {
             id: GroupId {
                 docstring: Some(name),
                 kind: GroupKind::Own,
             },
             examples: vec![example],
-        });
-        self.verdicts.push(vec![verdict]);
+        };
+        self.failed_import = Some((group, verdict));
     }
 
     /// Runs the groups that are left in one process, until they are done or it dies.
@@ -235,7 +310,7 @@ impl DocumentRun<'_, '_> {
                 let when = "after the last example, in an exit handler or a thread";
                 let place = Place::start_of(&self.task.document.path);
                 let problem = Problem::of_file(place, format!("{when}: {}", death.silence));
-                self.task.plan.problems.push(problem);
+                self.problems.push(problem);
             }
         }
     }

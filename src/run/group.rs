@@ -53,9 +53,10 @@ impl GroupRun<'_> {
                 }
             };
             let is_wrong = verdict.status.is_wrong();
-            if is_wrong {
+            if is_wrong && !session.suspects_parent() {
                 self.brake.note_failure(self.document, example);
-            } else if !self.keeps_output {
+            }
+            if !is_wrong && !self.keeps_output {
                 verdicts::shorten_output(&mut verdict);
             }
             all.push(verdict);

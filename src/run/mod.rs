@@ -1,8 +1,10 @@
 //! Schedules documents on Python processes, and gives every example a verdict.
 
+mod complaints;
 mod document;
 mod group;
 mod halt;
+mod near_misses;
 mod parents;
 mod schedule;
 mod stack;

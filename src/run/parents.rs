@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
+use crate::flags::Flags;
 use crate::plan::{Action, Example, Kind};
 use crate::task::Task;
 
@@ -45,8 +46,11 @@ fn leading_imports(Task { document, plan, .. }: &Task) -> Vec<String> {
     imports
 }
 
+/// Whether an import in the example meets what it would meet in a parent.
 fn runs_plainly(example: &Example) -> bool {
+    let changes_surroundings = Flags::SHOW_WARNINGS | Flags::IGNORE_WARNINGS | Flags::ASYNC;
     example.kind != Kind::Shell
+        && !example.flags.intersects(changes_surroundings)
         && example.conditions.is_empty()
         && example.raises.is_none()
         && example.stdin.is_none()

@@ -1,5 +1,24 @@
 //! Reads the stacks that Python prints.
 
+use crate::plan::{Example, Origin};
+use crate::process::step;
+
+/// Which line of the example's source a frame is on, counted from 0.
+pub fn index_in_source(example: &Example, file: &str, line: u32) -> Option<usize> {
+    let (own_file, first_line) = step::compiled_as(example);
+    if file != own_file {
+        return None;
+    }
+    let index = match &example.origin {
+        Origin::Gapped(lines) => lines.iter().position(|own| *own == line)?,
+        _ => line.checked_sub(first_line)? as usize,
+    };
+    if index >= example.source.lines().count() {
+        return None;
+    }
+    Some(index)
+}
+
 /// The line numbers of the frames in `file`, in the order in which they are printed.
 pub fn lines_in(stack: &str, file: &str) -> Vec<u32> {
     let prefix = format!("File \"{file}\", line ");

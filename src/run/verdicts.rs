@@ -73,15 +73,9 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
 
 /// The example's own statement in `faulthandler`'s dump, whose outermost frame comes last.
 fn statement_running(example: &Example, dump: &str) -> Option<Place> {
-    let (file, first_line) = step::compiled_as(example);
+    let (file, _) = step::compiled_as(example);
     let line = *stack::lines_in(dump, &file).last()?;
-    let index = match &example.origin {
-        Origin::Gapped(lines) => lines.iter().position(|own| *own == line)?,
-        _ => line.checked_sub(first_line)? as usize,
-    };
-    if index >= example.source.lines().count() {
-        return None;
-    }
+    let index = stack::index_in_source(example, &file, line)?;
     Some(example.place_of(index))
 }
 

@@ -9,6 +9,7 @@ use super::options::{CodeBlocks, Options, Tool, Workdir};
 use super::preset::{self, Preset};
 use super::stack::Stack;
 pub use super::values::Snippet;
+use super::values::Variables;
 use crate::extract::ReadOptions;
 use crate::flags::Flags;
 
@@ -28,6 +29,7 @@ pub struct Rules {
     pub timeout: Duration,
     pub workdir: Workdir,
     pub python_path: Vec<PathBuf>,
+    pub environment: Variables,
     pub serial: bool,
     pub strict: bool,
 }
@@ -126,6 +128,7 @@ impl Rules {
             timeout: all.with_default(|layer| layer.timeout).duration(),
             workdir: all.with_default(|layer| layer.workdir),
             python_path: user.python_path(),
+            environment: Variables::new(),
             serial: all.is_on(|layer| layer.serial),
             strict: all.is_on(|layer| layer.strict),
         };
@@ -134,6 +137,8 @@ impl Rules {
             rules.cleanup.extend(sphinx.cleanup.clone());
             rules.bare_group = sphinx.bare_group.clone();
             rules.python_path.extend_from_slice(&sphinx.path);
+            rules.environment = sphinx.environment.clone();
+            rules.reading.fence_as_directive = sphinx.fence_as_directive.clone();
         }
         rules
     }

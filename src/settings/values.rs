@@ -1,5 +1,6 @@
 //! Values that are checked as they are read, so that an error has its line or its option.
 
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::str::FromStr;
 use std::time::Duration;
@@ -11,6 +12,9 @@ use serde::{Deserialize, Serialize};
 use crate::flags::FlagChange;
 use crate::text::Place;
 use crate::text::decode::Charset;
+
+/// Environment variables for the examples. `None` removes one.
+pub type Variables = BTreeMap<String, Option<String>>;
 
 /// A setting kept as it was written, beside what it means.
 macro_rules! parsed_text {

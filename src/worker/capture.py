@@ -12,6 +12,11 @@ from . import wire
 _default_displayhook = sys.__displayhook__
 # In a process that an example forked, the streams write to descriptors 1 and 2 instead.
 session_pid = getpid()
+_ABSENT = object()
+# `builtins._` holds the last value shown. What a project keeps there, as gettext does, comes back
+# after each group.
+_last_shown: object = _ABSENT
+_projects_underscore: object = _ABSENT
 
 
 class _Sink(io.BufferedIOBase):
@@ -57,11 +62,35 @@ def show_value(value: object) -> None:
 
 
 def displayhook(value: object) -> None:
-    if sys.stdout is not stdout or getpid() != session_pid:
-        _default_displayhook(value)
-    elif value is not None:
+    global _last_shown
+    if value is None:
+        return
+    _note_projects_underscore()
+    if sys.stdout is stdout and getpid() == session_pid:
         show_value(value)
-        vars(builtins)["_"] = value
+    else:
+        _default_displayhook(value)
+    vars(builtins)["_"] = _last_shown = value
+
+
+def _note_projects_underscore() -> None:
+    global _projects_underscore
+    current = vars(builtins).get("_", _ABSENT)
+    if current is _last_shown:
+        return
+    # Another display hook sets `_` unseen, and then only a function is taken for the project's.
+    if getattr(sys, "displayhook", None) is displayhook or callable(current):
+        _projects_underscore = current
+
+
+def forget_last_value() -> None:
+    global _last_shown
+    _note_projects_underscore()
+    _last_shown = _ABSENT
+    if _projects_underscore is _ABSENT:
+        vars(builtins).pop("_", None)
+    else:
+        vars(builtins)["_"] = _projects_underscore
 
 
 def install() -> None:

@@ -17,7 +17,8 @@ ONLY_AST, TOP_LEVEL_AWAIT = 0x400, 0x2000
 FUTURE_FEATURES = 0x1000000 | 0x400000
 
 # Tracebacks and `inspect` find an example's source in `linecache`, once something has imported it.
-_linecache: Any = None
+# Without its undocumented `cache`, they show those lines of the document instead.
+_linecache: dict[str, object] | None = None
 _not_yet_cached: list[tuple[str, Step]] = []
 # For each file, its examples on their own lines and nothing else, so that `inspect` can parse it.
 _cached_lines: dict[str, list[str]] = {}
@@ -31,17 +32,19 @@ def line_numbers(step: Step) -> list[int]:
 
 def _on_linecache_imported(module: Any) -> None:
     global _linecache
-    _linecache = module
+    _linecache = getattr(module, "cache", None)
     _fill_linecache()
 
 
 def _fill_linecache() -> None:
+    if _linecache is None:
+        return
     for file, step in _not_yet_cached:
         lines = _cached_lines.setdefault(file, [])
         for number, line in zip(line_numbers(step), step["source"].split("\n")):
             lines.extend(["\n"] * (number - len(lines)))
             lines[number - 1] = line + "\n"
-        _linecache.cache[file] = (0, None, lines, file)
+        _linecache[file] = (0, None, lines, file)
     _not_yet_cached.clear()
 
 
@@ -84,31 +87,17 @@ def _compile_on_true_lines(step: Step, file: str, mode: str, flags: int) -> Code
     return code
 
 
-def _compile_to_place_error(step: Step, file: str, mode: str, flags: int) -> CodeType:
-    """Given a file's name, Python takes a SyntaxError's text from the wrong line of that file."""
-    try:
-        code: CodeType = compile(step["source"], "<example>", mode, flags, True)
-    except SyntaxError as error:
-        numbers = line_numbers(step)
-        index = min(error.lineno or 1, len(numbers)) - 1
-        error.filename = file
-        error.text = error.text or step["source"].split("\n")[index]
-        error.lineno = numbers[index]
-        error.end_lineno = error.lineno  # type: ignore[attr-defined,unused-ignore]
-        raise
-    return code
-
-
 def compile_step(step: Step, file: str, mode: str, flags: int) -> CodeType:
     try:
         code = _compile_on_true_lines(step, file, mode, flags)
     except SyntaxError:
         code = None  # The next error must not have this one as its context.
     if code is None:
-        return _compile_to_place_error(step, file, mode, flags)
+        from . import syntax_errors
+
+        return syntax_errors.compile_again(step["source"], line_numbers(step), file, mode, flags)
     _not_yet_cached.append((file, step))
-    if _linecache:
-        _fill_linecache()
+    _fill_linecache()
     return code
 
 

@@ -1,4 +1,4 @@
-"""What only some steps need: conditions, input, warnings, the event loop and the shell."""
+"""What only some steps need: conditions, input, warnings and the shell."""
 
 from __future__ import annotations
 
@@ -12,9 +12,7 @@ from . import stdlib
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from asyncio import AbstractEventLoop
     from collections.abc import Callable
-    from types import CodeType
     from typing import Any
 
     from .messages import Condition, Step, StepExtras, StepResult
@@ -28,7 +26,6 @@ class Extras:
         self.reasons_to_skip: dict[int, str | None] = {}
         # The examples of a block read on from one another.
         self.stdin_by_block: dict[int, io.TextIOWrapper] = {}
-        self.loop: AbstractEventLoop | None = None
         self.shell: Shell | None = None
 
     def run_step(self, step: Step, execute: Callable[[Step, bool], None]) -> StepResult | None:
@@ -75,29 +72,6 @@ class Extras:
                 from .shell import Shell
             self.shell = Shell()
         return self.shell
-
-    def evaluate_in_loop(self, code: CodeType, awaits: bool) -> object:
-        if not self.loop or self.loop.is_closed():
-            with stdlib.Pristine():
-                import asyncio
-
-                self.loop = asyncio.new_event_loop()
-                asyncio.set_event_loop(self.loop)
-
-        async def evaluate() -> tuple[object, BaseException | None]:
-            # Carried out as a value, an exception gathers no frames of asyncio's.
-            try:
-                value = eval(code, self.namespace)
-                if awaits:
-                    value = await value
-                return value, None
-            except BaseException as error:
-                return None, error
-
-        value, error = self.loop.run_until_complete(evaluate())
-        if error:
-            raise error
-        return value
 
     def close(self) -> None:
         if self.shell:

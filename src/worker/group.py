@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import builtins
 from time import perf_counter, time
 
 from . import capture, compiling, stdlib, wire
@@ -12,16 +11,17 @@ if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
 
+    from .awaiting import Runner
     from .extras import Extras
     from .messages import Step, StepResult, Stop
 
 CO_COROUTINE = 0x80
 
 
-def _forget_last_value() -> None:
-    is_gettext = type(vars(builtins).get("_")).__name__ == "method"
-    if not is_gettext:
-        vars(builtins).pop("_", None)
+def _may_need_loop(step: Step) -> bool:
+    if "extras" in step and step["extras"]["in_loop"]:
+        return True
+    return "await" in step["source"] or "async" in step["source"]
 
 
 class Group:
@@ -32,10 +32,11 @@ class Group:
         self.file = file
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
         # As in doctest, a docstring shares its module's `from __future__ import annotations`.
-        if in_docstring and type(namespace.get("annotations")).__name__ == "_Feature":
+        if in_docstring and type(namespace.get("annotations")).__module__ == "__future__":
             self.compiler_flags |= namespace["annotations"].compiler_flag
         self.stop: Stop | None = None
         self._extras: Extras | None = None
+        self.async_runner: Runner | None = None
 
     @property
     def extras(self) -> Extras:
@@ -47,7 +48,10 @@ class Group:
 
     def run(self, steps: list[Step]) -> None:
         capture.install()
-        _forget_last_value()
+        if any(map(_may_need_loop, steps)):
+            with stdlib.Pristine():
+                from .awaiting import Runner
+            self.async_runner = Runner(self.namespace)
         for step in steps:
             started, clock = time(), perf_counter()
             result = self._run_step(step)
@@ -64,6 +68,9 @@ class Group:
                 self.stop = wire.receive() or self.stop
         if self._extras:
             self._extras.close()
+        if self.async_runner:
+            self.async_runner.close()
+        capture.forget_last_value()
 
     def _run_step(self, step: Step) -> StepResult | None:
         """None if it ran and raised nothing."""
@@ -103,9 +110,11 @@ class Group:
         if "compile_only" in step:
             return
         awaits = bool(code.co_flags & CO_COROUTINE)
-        if in_loop or awaits:
-            value = self.extras.evaluate_in_loop(code, awaits)
-        else:
+        if not self.async_runner:
             value = eval(code, self.namespace)
+        elif in_loop or awaits:
+            value = self.async_runner.evaluate_in_loop(code, awaits)
+        else:
+            value = self.async_runner.evaluate(code)
         if mode == "eval":
             capture.show_value(value)

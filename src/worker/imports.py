@@ -6,6 +6,8 @@ import os
 import sys
 from time import time
 
+from .internals import PathFinder, SourceFileLoader
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -17,7 +19,6 @@ attempted: set[str] = set()
 _actions_after_import: dict[str, Callable[[Any], None]] = {}
 _interpreter_path = list(sys.path)
 _project_path: list[str] | None = None
-_machinery = sys.modules["_frozen_importlib_external"]
 
 
 class _NotifyingLoader:
@@ -71,15 +72,17 @@ def enter(folder: str, path: list[str], reset_path: bool = False) -> None:
 
 def list_search_folders() -> None:
     """Done once in a supervisor, this saves each session from listing them."""
-    _machinery.PathFinder.find_spec("__docheck__")
+    PathFinder.find_spec("__docheck__")
 
 
-def _cache_bytecode_unless_new(loader: object, file: str, *rest: object) -> None:
-    # A .pyc knows its file by size and whole seconds, so it could hide the very next edit.
-    if time() - _machinery._path_stat(file).st_mtime > 2:
-        _cache_bytecode(loader, file, *rest)
+def _set_data_unless_new(loader: Any, path: str, data: bytes, **named: Any) -> None:
+    """A .pyc knows its file by size and whole seconds, so it could hide the very next edit."""
+    # PEP 552 gives the header: a magic number, flags, and the file's time.
+    is_timed_bytecode = str(path).endswith(".pyc") and data[4:8] == bytes(4)
+    if not is_timed_bytecode or time() - int.from_bytes(data[8:12], "little") > 2:
+        _set_data(loader, path, data, **named)
 
 
 sys.meta_path.insert(0, _WatchingFinder())
-_cache_bytecode = _machinery.SourceFileLoader._cache_bytecode
-_machinery.SourceFileLoader._cache_bytecode = _cache_bytecode_unless_new
+_set_data = SourceFileLoader.set_data
+SourceFileLoader.set_data = _set_data_unless_new  # type: ignore[assignment]

@@ -10,6 +10,9 @@ from typing import Literal, TypedDict, Union
 
 from typing_extensions import NotRequired
 
+# Environment variables. None removes one.
+Variables = dict[str, Union[str, None]]
+
 # From docheck to the worker.
 
 
@@ -21,6 +24,7 @@ class Preparation(TypedDict):
     folder: str
     folder_varies: bool
     path: list[str]
+    environment: Variables
     imports: list[str]  # Statements.
     docstrings: bool
 
@@ -39,6 +43,7 @@ class Opening(TypedDict):
     folder: str
     folder_is_temporary: bool
     path: list[str]
+    environment: Variables
     preload: list[str]
     namespace: Literal["module", "main", "anonymous"]
     top_level_await: bool
@@ -123,7 +128,8 @@ class Stop(TypedDict):
 
 
 class Event(TypedDict, total=False):
-    ready: bool  # Whether the supervisor's imports left it fit to fork from.
+    ready: None
+    unfit: str  # Why no session may be forked from this supervisor.
     started: int  # The session's process id.
     opened: None
     answer: Answer
@@ -189,7 +195,9 @@ class ConfValues(TypedDict):
     fail_fast: bool
     exclude_patterns: list[str]
     include_patterns: list[str] | None
-    source_suffixes: list[str]
+    source_suffixes: list[tuple[str, Literal["rst", "markdown"]]]
+    fence_as_directive: list[str]
+    environment: Variables
     options: dict[str, object]
 
 

@@ -30,7 +30,6 @@ def rehearse() -> None:
     if sys.displayhook is not capture.displayhook:
         return
     steps: list[Step] = [{"source": source, "line": 2} for source in _SOURCES]
-    last_value = vars(builtins).get("_")
     muted = {"write": lambda *_: 0, "_raw_output": vars(wire)["poll"]()}
     unmuted = {name: vars(wire)[name] for name in muted}
     vars(wire).update(muted)
@@ -44,5 +43,4 @@ def rehearse() -> None:
             wire.send({"finished": {"inputs": None, "stays": False}})
     finally:
         vars(wire).update(unmuted)
-        vars(builtins)["_"] = last_value
         compiling.forget()

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
-import atexit
 import builtins
 import faulthandler
 import os
 import sys
-from _thread import _count as count_threads
 from os import _exit, getpid
 
-from . import capture, compiling, group, imports, stdlib, wire
+from . import capture, group, imports, stdlib, wire
+from .internals import ModuleSpec, count_other_threads, run_exit_handlers, signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,17 +21,14 @@ if TYPE_CHECKING:
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
-_ModuleSpec = sys.modules["_frozen_importlib"].ModuleSpec
 # Made before any import, so that modules and the first group see the same `__main__`.
 _unused_main: ModuleType | None = None
-# Copies of descriptors 0 to 2, in a process that is reused.
-_saved_descriptors: list[int] = []
 
 
 def _install_new_main() -> ModuleType:
     module = sys.modules["__main__"] = type(sys)("__main__")
     # With this, multiprocessing does not try to run the page as a script.
-    module.__spec__ = _ModuleSpec("__main__", None)
+    module.__spec__ = ModuleSpec("__main__", None)
     vars(module)["__builtins__"] = builtins
     return module
 
@@ -51,7 +46,7 @@ def prepare(track: bool) -> None:
     if os.environ.get("PYTHONSAFEPATH") == "docheck":
         del os.environ["PYTHONSAFEPATH"]
     faulthandler.enable(wire.STACK)
-    faulthandler.register(_signal.SIGXCPU, wire.STACK)
+    faulthandler.register(signal.SIGXCPU, wire.STACK)
     capture.install()
     sys.argv[:] = ["docheck"]
     _unused_main = _install_new_main()
@@ -59,16 +54,6 @@ def prepare(track: bool) -> None:
         from . import tracking
 
         tracking.start()
-
-
-def _undo_earlier_document() -> None:
-    stdlib.restore_builtins()
-    compiling.forget()
-    sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
-    if not _saved_descriptors:
-        _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
-    for descriptor, saved in enumerate(_saved_descriptors):
-        os.dup2(saved, descriptor)
 
 
 class Session:
@@ -81,7 +66,13 @@ class Session:
     def open(self, opening: Opening) -> None:
         self.opening = opening
         if opening["reused"]:
-            _undo_earlier_document()
+            from . import reuse
+
+            reuse.undo_earlier_document()
+        if opening["environment"] or opening["reused"]:
+            from . import environment
+
+            environment.apply(opening["environment"])
         imports.enter(opening["folder"], opening["path"], reset_path=opening["reused"])
         if opening["track"]:
             with stdlib.Pristine():
@@ -129,12 +120,10 @@ class Session:
 
     def finish(self) -> Inputs | None:
         # multiprocessing's exit handler would wait for its processes for ever.
-        multiprocessing = sys.modules.get("multiprocessing.process")
-        if multiprocessing:
-            for process in multiprocessing.active_children():
-                process.kill()
-        atexit._run_exitfuncs()
-        atexit._clear()
+        active_children = getattr(sys.modules.get("multiprocessing"), "active_children", list)
+        for process in active_children():
+            process.kill()
+        run_exit_handlers()
         # Files that the page left open are flushed, and its temporary ones removed.
         for namespace in self.namespaces:
             for name in reversed(list(namespace)):
@@ -151,9 +140,10 @@ def has_background_work() -> bool:
     try:
         os.waitpid(-1, os.WNOHANG)
     except ChildProcessError:
-        has_timer = _signal.getitimer(_signal.ITIMER_REAL)[0] > 0
-        handles_children = _signal.getsignal(_signal.SIGCHLD) != _signal.SIG_DFL
-        return bool(count_threads() or has_timer or handles_children)
+        timers = signal.ITIMER_REAL, signal.ITIMER_VIRTUAL, signal.ITIMER_PROF
+        has_timer = any(signal.getitimer(timer)[0] for timer in timers)
+        handles_children = signal.getsignal(signal.SIGCHLD) != signal.SIG_DFL
+        return bool(count_other_threads() or has_timer or handles_children)
     return True
 
 

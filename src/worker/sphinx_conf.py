@@ -8,9 +8,11 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Literal
 
-    from .messages import ConfValues
+    from .messages import ConfValues, Variables
+
+    Format = Literal["rst", "markdown"]
 
 _MARKDOWN_EXTENSIONS = ("myst", "recommonmark", "m2r", "sphinx_mdinclude")
 
@@ -30,18 +32,37 @@ def _flag_names(flags: int | None) -> list[str] | None:
     return [name for name, bit in doctest.OPTIONFLAGS_BY_NAME.items() if flags & bit]
 
 
-def _suffixes(conf: dict[str, Any]) -> list[str]:
+def _format(suffix: str, filetype: str | None) -> Format | None:
+    """Without a filetype, a suffix is RST's unless an extension claims it."""
+    if filetype == "restructuredtext":
+        return "rst"
+    if filetype == "markdown" or suffix in (".md", ".markdown"):
+        return "markdown"
+    return "rst" if filetype is None and suffix != ".ipynb" else None
+
+
+def _suffixes(conf: dict[str, Any]) -> list[tuple[str, Format]]:
     named = conf.get("source_suffix", ".rst")
-    suffixes = [named] if isinstance(named, str) else list(named)
+    if isinstance(named, str):
+        named = [named]
+    filetypes = dict(named) if isinstance(named, dict) else dict.fromkeys(named)
     if any(name.startswith(_MARKDOWN_EXTENSIONS) for name in conf.get("extensions", ())):
-        suffixes.append(".md")
-    return suffixes
+        filetypes.setdefault(".md", "markdown")
+    formats = [(suffix, _format(suffix, filetype)) for suffix, filetype in filetypes.items()]
+    return [(suffix, markup) for suffix, markup in formats if markup]
+
+
+def _changed_variables(before: dict[str, str]) -> Variables:
+    names = {*before, *os.environ}
+    return {
+        name: os.environ.get(name) for name in names if os.environ.get(name) != before.get(name)
+    }
 
 
 def evaluate(file: str) -> ConfValues:
     root, folder = os.getcwd(), os.path.dirname(file)
     os.chdir(folder)
-    path_before = list(sys.path)
+    path_before, variables_before = list(sys.path), dict(os.environ)
     conf: dict[str, Any] = {"__builtins__": builtins, "__file__": file, "tags": _Tags()}
     with open(file, "rb") as stream:
         code = compile(stream.read(), file, "exec", dont_inherit=True)
@@ -63,5 +84,7 @@ def evaluate(file: str) -> ConfValues:
         "exclude_patterns": [*conf.get("exclude_patterns", ()), *conf.get("templates_path", ())],
         "include_patterns": conf.get("include_patterns"),
         "source_suffixes": _suffixes(conf),
+        "fence_as_directive": sorted(conf.get("myst_fence_as_directive", ())),
+        "environment": _changed_variables(variables_before),
         "options": conf.get("docheck_options", {}),
     }

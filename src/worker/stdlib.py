@@ -45,12 +45,23 @@ def _project_has_module(name: str) -> bool:
     return False
 
 
-class Pristine:
-    """Inside, imports find the standard library alone and the builtins are the original ones."""
+class Untracked:
+    """Inside, the cache does not count what is read."""
 
     def __enter__(self) -> None:
         global tracking_is_paused
         self.tracking_was_paused, tracking_is_paused = tracking_is_paused, True
+
+    def __exit__(self, *_: object) -> None:
+        global tracking_is_paused
+        tracking_is_paused = self.tracking_was_paused
+
+
+class Pristine(Untracked):
+    """Inside, imports find the standard library alone and the builtins are the original ones."""
+
+    def __enter__(self) -> None:
+        super().__enter__()
         current = vars(builtins)
         self.changed_builtins = {
             name: current.get(name)
@@ -71,7 +82,6 @@ class Pristine:
         self.path, sys.path = sys.path, list(_FOLDERS)
 
     def __exit__(self, *_: object) -> None:
-        global tracking_is_paused
         sys.path = self.path
         # What was imported here must not stand in for the project's module of that name.
         for name in set(sys.modules) - self.names_before:
@@ -80,7 +90,7 @@ class Pristine:
         sys.modules.update(self.hidden_modules)
         sys.setrecursionlimit(self.recursion_limit)
         vars(builtins).update(self.changed_builtins)
-        tracking_is_paused = self.tracking_was_paused
+        super().__exit__()
 
 
 def restore_builtins() -> None:

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
 import gc
 import os
 import sys
 
 from . import imports, session, stdlib, wire
+from .internals import signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .messages import Preparation
 
-# The text of all these modules, which `boot` leaves in each.
-_BUNDLE: bytes = globals()["__bundle__"]
 # A run of one or two documents would only lose time by a rehearsal.
 _FORKS_BEFORE_REHEARSAL = 2
 # It is also the id of the session's process group. 0 between sessions.
@@ -23,7 +21,7 @@ _session_pid = 0
 
 def _kill(pid: int) -> None:
     try:  # noqa: SIM105
-        os.kill(pid, _signal.SIGKILL)
+        os.kill(pid, signal.SIGKILL)
     except OSError:
         pass
 
@@ -67,41 +65,46 @@ def _on_lifeline_cut(*_: object) -> None:
     os._exit(0)
 
 
-def _spawn_session(interpreter_arguments: list[str]) -> int:
-    reader, writer = os.pipe()
-    os.set_inheritable(reader, True)
-    boot_arguments = [str(wire.COMMANDS), str(reader), str(len(_BUNDLE)), "session"]
-    command = [sys.executable, *interpreter_arguments, *boot_arguments]
-    pid = os.posix_spawn(sys.executable, command, os.environ, setpgroup=0)
-    os.close(reader)
-    with open(writer, "wb") as pipe:
-        pipe.write(_BUNDLE)
-    return pid
+def _fork() -> int:
+    """Every fork is made here, since the cache disregards what this module does."""
+    return os.fork()
 
 
 def _fork_session() -> int:
-    pid = os.fork()
+    pid = _fork()
     if pid == 0:
         os.setpgid(0, 0)
-        _signal.signal(_signal.SIGIO, _signal.SIG_DFL)
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
         session.serve()
     return pid
 
 
-def _prepare_to_fork(preparation: Preparation) -> bool:
-    """Does once what each session would do. False if that leaves this process unfit to fork."""
+def _prepare_to_fork(preparation: Preparation) -> None:
+    """Does once what each session would do."""
     session.prepare(preparation["track"])
     imports.enter(preparation["folder"], preparation["path"])
     imports.list_search_folders()
-    is_fit = True
     if preparation["imports"]:
         from . import warming
 
-        is_fit = warming.warm(preparation["imports"], preparation["folder_varies"])
+        if preparation["environment"]:
+            from . import environment
+
+            environment.apply(preparation["environment"])
+        warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
     if preparation["docstrings"]:
         with stdlib.Pristine():
             from . import docstrings  # noqa: F401
-    return is_fit
+    _age_all_objects()
+
+
+def _age_all_objects() -> None:
+    """Moves them to the oldest generation, or each session's first collection would copy them.
+
+    Left frozen, they would be missing from `gc.get_objects()`, and never be collected.
+    """
+    gc.freeze()
+    gc.unfreeze()
 
 
 def _wait_for_session() -> int:
@@ -116,22 +119,23 @@ def main() -> None:
     global _session_pid
     preparation: Preparation = wire.receive()
     spawn_arguments = preparation["spawn"]
-    is_fit = True if spawn_arguments else _prepare_to_fork(preparation)
-    _signal.signal(_signal.SIGIO, _on_lifeline_cut)
-    wire.send({"ready": is_fit})
+    if not spawn_arguments:
+        _prepare_to_fork(preparation)
+    signal.signal(signal.SIGIO, _on_lifeline_cut)
+    wire.send({"ready": None})
     wire.ring()
-    # Otherwise each session's first collection would copy every page of memory.
-    gc.freeze()
     forks = 0
     while True:
         if spawn_arguments:
-            _session_pid = _spawn_session(spawn_arguments)
+            from . import spawning
+
+            _session_pid = spawning.spawn_session(spawn_arguments)
         else:
             if forks == _FORKS_BEFORE_REHEARSAL:
                 from . import rehearsal
 
                 rehearsal.rehearse()
-                gc.freeze()
+                _age_all_objects()
             forks += 1
             _session_pid = _fork_session()
         status = _wait_for_session()

@@ -9,6 +9,7 @@ from os.path import dirname, join
 from stat import S_ISDIR
 
 from . import imports, stdlib
+from .internals import get_frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         if file.endswith(".py") and not is_example:
             _note_read(file)
     elif event == "open" or event.startswith("os."):
-        caller = sys._getframe(1).f_code.co_filename
+        caller = get_frame(1).f_code.co_filename
         if not caller.startswith(("<docheck supervisor", "<docheck imports")):
             _audit_system_call(event, arguments, by_importer=caller.startswith("<frozen importlib"))
     elif event.startswith(_DOUBTFUL_EVENTS):

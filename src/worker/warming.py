@@ -1,12 +1,17 @@
-"""Imports modules in a supervisor, and tells whether the sessions forked from it would notice."""
+"""Imports modules in a supervisor, and makes sure that no session forked from it would notice.
+
+Where one would, the supervisor tells docheck why it is unfit, and exits. docheck itself sees
+whether the imports print.
+"""
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]
 import os
 import sys
+from time import sleep
 
-from . import imports, session, stdlib
+from . import imports, session, stdlib, wire
+from .internals import count_other_threads, get_frame, signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,82 +19,164 @@ if TYPE_CHECKING:
     from typing import Any, NoReturn
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT
+_FILE_EVENTS = ("os.remove", "os.rename", "os.rmdir", "os.symlink", "os.link", "os.truncate")
+_PROCESS_EVENTS = ("os.system", "os.fork", "os.forkpty", "os.posix_spawn", "os.exec")
+# Audit events, and what each says that an import does.
 _EFFECTS = {
-    *("os.remove", "os.rename", "os.rmdir", "os.symlink", "os.link", "os.chdir", "os.truncate"),
-    *("os.system", "os.fork", "os.forkpty", "os.posix_spawn", "os.exec", "subprocess.Popen"),
-    *("sqlite3.connect", "socket.connect", "mmap.__new__"),
+    **dict.fromkeys(_FILE_EVENTS, "changes a file"),
+    **dict.fromkeys([*_PROCESS_EVENTS, "subprocess.Popen"], "starts a process"),
+    "os.chdir": "changes the working directory",
+    "sqlite3.connect": "opens a database",
+    "socket.connect": "opens a connection",
 }
+# This allocator, which pyarrow and polars use, does without its threads after a fork.
+_HARMLESS_THREAD = b"jemalloc_bg_thd\n"
 _is_importing = False
 
 
-def _exit_as_unfit() -> NoReturn:
-    """Before the effect happens: a document's own import must be the first to cause it."""
+def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
+    # How to read some state, its value before the imports, and what a change means.
+    watched: list[tuple[Callable[[], object], object, str]] = []
+
+    def watch(read: Callable[[], object], meaning: str) -> None:
+        watched.append((read, read(), meaning))
+
+    watch(_descriptors, "leaves a descriptor open")
+    watch(_shared_memory, "makes shared memory, such as a lock of multiprocessing's")
+    watch(lambda: (sys.stdout, sys.stderr), "replaces standard output or error")
+    watch(lambda: signal.getsignal(signal.SIGIO), "handles SIGIO")
+    # A generator that an import seeded or drew from would be reseeded in each session.
+    draws = "uses a global random generator"
+    imports.after("random", lambda module: watch(module.getstate, draws))
+    imports.after("numpy.random", lambda module: watch(lambda: repr(module.get_state()), draws))
+
+    _run_imports(statements, folder_varies)
+
+    if count_other_threads():
+        _exit_as_unfit("leaves a thread running")
+    if session.has_background_work():
+        _exit_as_unfit("leaves a child process or a timer running")
+    for read, before, meaning in watched:
+        if read() != before:
+            _exit_as_unfit(meaning)
+    if _has_threads_that_a_fork_loses(fork):
+        _exit_as_unfit("starts threads in C code")
+    if "numpy.random" in sys.modules:
+        session.after_fork.append(sys.modules["numpy.random"].seed)
+
+
+def _exit_as_unfit(what_an_import_does: str) -> NoReturn:
+    wire.send({"unfit": f"an import {what_an_import_does}"})
+    wire.ring()
     os._exit(0)
 
 
-def _has_effect(event: str, arguments: tuple[Any, ...]) -> bool:
-    if event == "open":
-        target, _mode, flags = arguments
-        return bool(flags & _WRITING) and not isinstance(target, int) and target != os.devnull
-    if event == "os.mkdir":
-        return not os.path.isdir(arguments[0])
-    return event in _EFFECTS
-
-
-def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    if _is_importing and _has_effect(event, arguments):
-        # The importer only writes bytecode.
-        by_importer = sys._getframe(1).f_code.co_filename.startswith("<frozen importlib")
-        if not by_importer:
-            _exit_as_unfit()
-
-
-def _process_state() -> object:
-    """What a session would lose, or would have to share with its parent."""
-    stdlib.tracking_is_paused = True
-    try:
-        return os.listdir("/dev/fd"), sys.stdout, sys.stderr, _signal.getsignal(_signal.SIGIO)
-    finally:
-        stdlib.tracking_is_paused = False
-
-
-def _enter_deleted_folder() -> None:
-    """Each document will start in its own empty folder, so the imports must see no folder."""
-    stdlib.tracking_is_paused = True
-    folder = os.path.join(os.environ.get("TMPDIR") or "/tmp", f"docheck-{os.urandom(8).hex()}")
-    os.mkdir(folder)
-    os.chdir(folder)
-    os.rmdir(folder)
-    stdlib.tracking_is_paused = False
-
-
-def warm(statements: list[str], folder_varies: bool) -> bool:
-    """Whether this process is still fit to fork from. docheck itself sees if the imports print."""
+def _run_imports(statements: list[str], folder_varies: bool) -> None:
     global _is_importing
-    # How to read some state, and its value before the imports.
-    watched: list[tuple[Callable[[], object], object]] = []
+    real_getcwd = os.getcwd
 
-    def watch(state: Callable[[], object]) -> None:
-        watched.append((state, state()))
+    def getcwd() -> str:
+        # A module may keep this function, and call it in a session.
+        if _is_importing:
+            _exit_as_unfit("asks for the working directory")
+        return real_getcwd()
 
-    watch(_process_state)
-    # A generator that an import seeded or drew from would be reseeded in each session.
-    imports.after("random", lambda module: watch(module.getstate))
-    imports.after("numpy.random", lambda module: watch(lambda: repr(module.get_state())))
-    getcwd = os.getcwd
     if folder_varies:
         _enter_deleted_folder()
-        # A module may keep this reference, and call it in a session.
-        os.getcwd = lambda: _exit_as_unfit() if _is_importing else getcwd()
+        os.getcwd = getcwd
+    main = vars(sys.modules["__main__"])
+    main["__getattr__"] = _missing_from_main
     sys.addaudithook(_audit)
     _is_importing = True
     try:
         for statement in statements:
             exec(statement, {"__name__": "__main__", "__builtins__": sys.modules["builtins"]})
-    except BaseException:
+    except BaseException as error:
+        _exit_as_unfit(f"raises {type(error).__name__}")
+    _is_importing = False
+    os.getcwd = real_getcwd
+    main.pop("__getattr__", None)
+
+
+def _missing_from_main(name: str) -> NoReturn:
+    """In a session, `__main__.__file__` is the page."""
+    # `inspect.getmodule` asks every module, only to index them.
+    if name == "__file__" and get_frame(1).f_code.co_name != "getmodule":
+        _exit_as_unfit("reads `__main__.__file__`")
+    raise AttributeError(f"module '__main__' has no attribute {name!r}")
+
+
+def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
+    if event == "open":
+        target, _mode, flags = arguments
+        is_file = not isinstance(target, int) and target != os.devnull
+        return "writes a file" if is_file and flags & _WRITING else None
+    if event == "os.mkdir":
+        return None if os.path.isdir(arguments[0]) else "makes a folder"
+    return _EFFECTS.get(event)
+
+
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    """Exits before the effect happens: a document's own import must be the first to cause it."""
+    effect = _effect_of(event, arguments) if _is_importing else None
+    # The importer only writes bytecode.
+    if effect and not get_frame(1).f_code.co_filename.startswith("<frozen importlib"):
+        _exit_as_unfit(effect)
+
+
+def _enter_deleted_folder() -> None:
+    """Each document will start in its own empty folder, so the imports must see no folder."""
+    with stdlib.Untracked():
+        folder = os.path.join(os.environ.get("TMPDIR") or "/tmp", f"docheck-{os.urandom(8).hex()}")
+        os.mkdir(folder)
+        os.chdir(folder)
+        os.rmdir(folder)
+
+
+def _descriptors() -> list[str]:
+    with stdlib.Untracked():
+        return os.listdir("/dev/fd")
+
+
+def _shared_memory() -> object:
+    """What one session wrote there, the next would read."""
+    try:
+        with stdlib.Untracked(), open("/proc/self/maps", "rb") as mappings:
+            return [line for line in mappings if b" rw-s " in line]
+    except OSError:  # Only Linux tells. Elsewhere, the modules that can make some must do.
+        return [name in sys.modules for name in ("mmap", "multiprocessing.synchronize")]
+
+
+def _has_threads_that_a_fork_loses(fork: Callable[[], int]) -> bool:
+    """A pool that is ready for forks, such as OpenBLAS's, ends its threads before each one."""
+    if not _has_other_system_threads():
         return False
-    finally:
-        os.getcwd, _is_importing = getcwd, False
-    if "numpy.random" in sys.modules:
-        session.after_fork.append(sys.modules["numpy.random"].seed)
-    return not session.has_background_work() and all(state() == first for state, first in watched)
+    pid = fork()
+    if pid == 0:
+        os._exit(0)
+    os.waitpid(pid, 0)
+    # The kernel lists a thread for a moment after it has been joined.
+    for _ in range(20):
+        if not _has_other_system_threads():
+            return False
+        sleep(0.001)
+    return True
+
+
+def _has_other_system_threads() -> bool:
+    """False where the system does not tell."""
+    with stdlib.Untracked():
+        try:
+            thread_ids = os.listdir("/proc/self/task")
+        except OSError:
+            return False
+        thread_ids.remove(str(os.getpid()))
+        return any(_thread_name(thread_id) != _HARMLESS_THREAD for thread_id in thread_ids)
+
+
+def _thread_name(thread_id: str) -> bytes:
+    try:
+        with open(f"/proc/self/task/{thread_id}/comm", "rb") as name:
+            return name.read()
+    except OSError:  # It has just ended.
+        return b""

@@ -6,19 +6,13 @@ import sys
 from os import _exit, read, set_inheritable, write
 from select import PIPE_BUF, POLLIN, poll
 
+from .internals import parse_json, quote_json
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from .messages import Event
-
-# Importing `json` takes longer than running most documents.
-try:
-    from _json import encode_basestring_ascii as quote
-    from _json import make_scanner
-except ImportError:
-    from json.encoder import encode_basestring_ascii as quote
-    from json.scanner import make_scanner
 
 # A project may have a module of this name.
 del sys.modules["select"]
@@ -33,15 +27,6 @@ LONGEST_PAYLOAD = PIPE_BUF - 3
 RING_AFTER_BYTES = 8192
 EXIT_CHANNEL_LOST = 97
 
-
-class _ScannerOptions:
-    strict = True
-    object_hook = object_pairs_hook = parse_string = parse_object = parse_array = None
-    parse_float = parse_constant = float
-    parse_int = int
-
-
-_scan = make_scanner(_ScannerOptions())  # type: ignore[arg-type]
 # The reading ends of descriptors 1 and 2. The worker only asks whether they hold anything.
 _raw_output = poll()
 _raw_output.register(RAW_OUT, POLLIN)
@@ -68,8 +53,7 @@ def _read_exactly(size: int) -> bytes:
 def receive() -> Any:
     """The caller knows which of `messages` is due."""
     size = int.from_bytes(_read_exactly(4), "little")
-    message, _end = _scan(_read_exactly(size).decode(), 0)
-    return message
+    return parse_json(_read_exactly(size).decode())
 
 
 def ring() -> None:
@@ -108,7 +92,7 @@ def announce_exit(status: int) -> None:
 
 def _to_json(value: object) -> str:
     if isinstance(value, str):
-        return quote(value.encode("utf-8", "backslashreplace").decode())
+        return quote_json(value.encode("utf-8", "backslashreplace").decode())
     if isinstance(value, dict):
         pairs = [_to_json(str(key)) + ":" + _to_json(item) for key, item in value.items()]
         return "{" + ",".join(pairs) + "}"

@@ -8,6 +8,8 @@ import subprocess
 from importlib import metadata
 from typing import TYPE_CHECKING
 
+import sphinx
+from sphinx.errors import VersionRequirementError
 from sphinx.util import logging
 
 from .._binary import find_binary
@@ -24,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 WARNING_TYPE = "docheck"
 EXIT_WRONG, EXIT_FATAL = 1, 2
+OLDEST_SPHINX = 8
 
 
 def _ask(request: Request) -> Answer:
@@ -101,6 +104,9 @@ def _version() -> str:
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
+    if sphinx.version_info[0] < OLDEST_SPHINX:
+        # Sphinx turns this into a message that names the extension and the version.
+        raise VersionRequirementError(str(OLDEST_SPHINX))
     # Without it, `testcode` and its kin are unknown directives.
     app.setup_extension("sphinx.ext.doctest")
     app.add_config_value("docheck_options", {}, "", types=frozenset({dict}))

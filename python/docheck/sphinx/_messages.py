@@ -38,7 +38,7 @@ class ConfValues(TypedDict):
     default_flags: list[str] | None
     test_doctest_blocks: str
     fail_fast: bool
-    source_suffixes: list[str]
+    fence_as_directive: list[str]
     options: dict[str, object]
 
 

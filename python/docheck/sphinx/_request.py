@@ -94,7 +94,7 @@ def describe(app: Sphinx) -> Request:
             "test_doctest_blocks": config.doctest_test_doctest_blocks or "",
             # New in Sphinx 9.
             "fail_fast": bool(getattr(config, "doctest_fail_fast", False)),
-            "source_suffixes": list(config.source_suffix),
+            "fence_as_directive": sorted(getattr(config, "myst_fence_as_directive", ())),
             "options": _options(config),
         },
     }

@@ -8,10 +8,11 @@ use serde_json::{Map, Value};
 
 use super::flag_names::known_flags;
 use crate::error::Result;
+use crate::extract::Format;
 use crate::flags::Flags;
 use crate::settings::files::place_of_word;
 use crate::settings::layer::Layer;
-use crate::settings::values::Snippet;
+use crate::settings::values::{Snippet, Variables};
 use crate::text::Warning;
 
 /// As the worker or the Sphinx extension reports them.
@@ -27,7 +28,10 @@ pub struct ConfValues {
     pub exclude_patterns: Vec<String>,
     pub include_patterns: Option<Vec<String>>,
     /// `None` where it cannot be told which suffixes Sphinx reads.
-    pub source_suffixes: Option<Vec<String>>,
+    pub source_suffixes: Option<Vec<(String, Format)>>,
+    pub fence_as_directive: Vec<String>,
+    /// What it changed in `os.environ`.
+    pub environment: Variables,
     pub options: Map<String, Value>,
 }
 
@@ -42,7 +46,9 @@ pub struct SphinxProject {
     /// The group of bare doctest blocks; `None` if they are not tested.
     pub bare_group: Option<String>,
     pub layer: Layer,
-    suffixes: Option<Vec<String>>,
+    pub fence_as_directive: Vec<String>,
+    pub environment: Variables,
+    suffixes: Option<Vec<(String, Format)>>,
     excluded: GlobSet,
     included: Option<GlobSet>,
 }
@@ -70,6 +76,8 @@ impl SphinxProject {
             fail_fast: values.fail_fast,
             bare_group,
             layer: Layer::from_table(values.options, conf)?,
+            fence_as_directive: values.fence_as_directive,
+            environment: values.environment,
             suffixes: values.source_suffixes,
             excluded: glob_set(&values.exclude_patterns),
             included: values.include_patterns.as_deref().map(glob_set),
@@ -93,15 +101,17 @@ impl SphinxProject {
             .any(|part| part != Path::new("") && self.excluded.is_match(part))
     }
 
-    /// Whether the document has a suffix that Sphinx reads; `None` if that is not known.
-    pub fn reads(&self, document: &Path) -> Option<bool> {
+    /// What `source_suffix` says that the document is. As in Sphinx, the first match counts.
+    pub fn format_of(&self, document: &Path) -> Option<Format> {
         let name = document.to_string_lossy();
-        Some(
-            self.suffixes
-                .as_ref()?
-                .iter()
-                .any(|suffix| name.ends_with(suffix)),
-        )
+        let mut suffixes = self.suffixes.iter().flatten();
+        let (_, format) = suffixes.find(|(suffix, _)| name.ends_with(suffix))?;
+        Some(*format)
+    }
+
+    /// Whether the suffixes that Sphinx reads are known, and the document has none of them.
+    pub fn passes_over(&self, document: &Path) -> bool {
+        self.suffixes.is_some() && self.format_of(document).is_none()
     }
 }
 
