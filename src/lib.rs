@@ -2,6 +2,7 @@
 //!
 //! This library exists for the two binaries, the tests and the fuzz targets. It is no public API.
 
+pub mod also;
 mod baseline;
 mod cache;
 mod check;

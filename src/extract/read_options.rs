@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use crate::also::AlsoSet;
 use crate::text::decode::Charset;
 
 /// What a document's surroundings say about how to read it.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
     pub charset: Charset,
+    /// The kinds of example that `--also` asks for.
+    pub also: AlsoSet,
     pub follow_includes: bool,
     /// No include may lead out of this folder.
     pub confined_to: Option<PathBuf>,

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::also::Also;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum SkipReason {
     // The author asked, in the document.
@@ -41,6 +43,8 @@ pub enum SkipReason {
     ShellCannotBeCompiled,
 
     // Nobody asked: docheck does not reach it, or cannot tell that it is meant to run.
+    /// It runs only under `--also` with this kind.
+    NeedsAlso(Also),
     UnreachedDocstring,
     NotebookCell,
     IncludesSnippet,
@@ -65,7 +69,8 @@ impl SkipReason {
     /// Whether neither the author nor a setting asked for it, so that `--strict` fails.
     pub fn is_unasked(&self) -> bool {
         match self {
-            Self::UnreachedDocstring
+            Self::NeedsAlso(_)
+            | Self::UnreachedDocstring
             | Self::NotebookCell
             | Self::IncludesSnippet
             | Self::Autodoc
@@ -139,6 +144,7 @@ impl fmt::Display for SkipReason {
             Self::InIgnoredSection => "in a section that xdoctest ignores",
             Self::ShellCannotBeCompiled => "shell commands cannot be compiled",
 
+            Self::NeedsAlso(kind) => &format!("{}; --also {kind} runs it", kind.description()),
             Self::UnreachedDocstring => {
                 "the imported module does not show this docstring; \
                  a decorator or a later definition may hide it"

@@ -4,7 +4,7 @@ use anstyle::AnsiColor;
 
 use super::diagnostic::Diagnostics;
 use super::fault::{Fault, faults};
-use super::{escape, github, summary};
+use super::{also, escape, github, summary};
 use crate::compare::verdict::Status;
 use crate::error::EXIT_OK;
 use crate::outcome::{Outcome, Report};
@@ -60,6 +60,11 @@ impl Terminal {
             ));
         }
         lines.extend(self.slowest(report));
+        if !self.quiet
+            && let Some(note) = also::what_more_could_run(report)
+        {
+            lines.push(format!("{}: {note}", self.painted(AnsiColor::Cyan, "note")));
+        }
         if let Some(advice) = self.advice(report) {
             lines.push(format!(
                 "{}: {advice}",

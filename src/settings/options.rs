@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::values::{Encoding, FlagWords, Seconds, Shard, one_or_many};
+use super::values::{AlsoWords, Encoding, FlagWords, Seconds, Shard, one_or_many};
 
 const CHOOSING: &str = "Choosing";
 const RUNNING: &str = "Running";
@@ -43,6 +43,11 @@ pub struct Options {
     #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
     #[serde(deserialize_with = "one_or_many")]
     pub module: Vec<String>,
+
+    /// Run more kinds of example: unreached, literal, ipython, notebooks, snippets, plots or all
+    #[arg(long, value_name = "KIND", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub also: Vec<AlsoWords>,
 
     /// Run `$ ` transcripts, even without the `run` marker
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
@@ -193,7 +198,8 @@ pub struct Options {
 }
 
 /// The keys that bear on a verdict, which the command that reruns an example must repeat.
-pub const RERUN_KEYS: [&str; 13] = [
+pub const RERUN_KEYS: [&str; 14] = [
+    "also",
     "compat",
     "shell",
     "code-blocks",
@@ -210,8 +216,9 @@ pub const RERUN_KEYS: [&str; 13] = [
 ];
 
 /// The keys that may differ between the documents of one run.
-pub const OVERRIDE_KEYS: [&str; 12] = [
+pub const OVERRIDE_KEYS: [&str; 13] = [
     "paths",
+    "also",
     "flags",
     "setup",
     "code-blocks",

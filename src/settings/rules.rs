@@ -111,6 +111,7 @@ impl Rules {
             preset,
             reading: ReadOptions {
                 charset: encoding.map(|encoding| encoding.value).unwrap_or_default(),
+                also: all.also(),
                 follow_includes: preset.includes,
                 confined_to: layers.is_static.then(|| layers.root.clone()),
                 sphinx_sources: adopted.sphinx.map(|sphinx| sphinx.source_folder.clone()),

@@ -9,6 +9,7 @@ use super::options::{Color, Isolation, Options, Start, Style, Tool};
 use super::preset;
 use super::stack::Stack;
 use super::values::Shard;
+use crate::also::AlsoSet;
 use crate::platform;
 
 /// Keeps each field of `RunSettings` on one line with the rule for its value.
@@ -36,6 +37,8 @@ run_settings! { |layers, stack|
     exclude: Globs = Globs::union(layers.iter().map(|layer| &layer.exclude));
     filter: Option<String> = stack.strongest(|layer| layer.filter.clone());
     docstrings: bool = stack.is_on(|layer| layer.docstrings);
+    /// An override may add to these; a document's own are in its `ReadOptions`.
+    also: AlsoSet = stack.also();
     /// A document's own preset may differ, and is in its `Rules`.
     compat: Option<Tool> = stack.strongest(|layer| layer.compat);
     shard: Option<Shard> = stack.strongest(|layer| layer.shard);

@@ -1,6 +1,7 @@
 //! How the values of several layers combine.
 
 use super::options::Options;
+use crate::also::AlsoSet;
 use crate::flags::Flags;
 
 /// The options of some layers, weakest first.
@@ -29,6 +30,12 @@ impl<'s> Stack<'s> {
             .flat_map(|layer| pick(layer))
             .cloned()
             .collect()
+    }
+
+    /// The kinds of example that any layer asks for.
+    pub fn also(&self) -> AlsoSet {
+        let lists = self.0.iter().flat_map(|layer| &layer.also);
+        lists.fold(AlsoSet::default(), |kinds, words| kinds.union(words.value))
     }
 
     /// `flags` after every layer's changes.

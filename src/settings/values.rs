@@ -9,6 +9,7 @@ use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
+use crate::also::AlsoSet;
 use crate::flags::FlagChange;
 use crate::text::Place;
 use crate::text::decode::Charset;
@@ -51,6 +52,7 @@ macro_rules! parsed_text {
     };
 }
 
+parsed_text!(AlsoWords, AlsoSet, AlsoSet::parse);
 parsed_text!(FlagWords, FlagChange, FlagChange::parse);
 parsed_text!(Encoding, Charset, Charset::named);
 
