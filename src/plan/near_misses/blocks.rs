@@ -7,6 +7,7 @@ use super::lookalike_prompts::{
     is_continuation_with_code, lookalike_prompt,
 };
 use super::python_like::{could_be_code, is_statement, is_value, starts_traceback};
+use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::plan::expected::Style;
 use crate::plan::shell;
@@ -17,13 +18,8 @@ use crate::text::{Line, Warning};
 /// For a block that holds nothing to run.
 pub fn in_block(block: &Block<'_>, rules: &Rules) -> Option<Warning> {
     let first = block.lines.iter().find(|line| !is_blank_or_comment(line))?;
-    // A slip happens once. More is another language's prompt, or a way to keep doctest out.
-    let short_prompts = block
-        .lines
-        .iter()
-        .filter(|line| line.text.trim_start().starts_with(">> "));
     if block.language.is_empty()
-        && short_prompts.count() < 2
+        && !repeats_short_prompt(&block.lines)
         && let Some(message) = lookalike_prompt(first.text)
     {
         return Some(first.near_miss(message));
@@ -32,6 +28,22 @@ pub fn in_block(block: &Block<'_>, rules: &Rules) -> Option<Warning> {
         return Some(first.near_miss("a plain space must follow `$`, so this is not checked"));
     }
     None
+}
+
+/// A slip happens once. More is another language's prompt, or a way to keep doctest out.
+fn repeats_short_prompt(lines: &[Line<'_>]) -> bool {
+    let is_short_prompt = |line: &&Line<'_>| line.text.trim_start().starts_with(">> ");
+    lines.iter().filter(is_short_prompt).count() > 1
+}
+
+/// In any other block, prompts often stand beside a file's text, or in its docstrings.
+fn is_meant_for_prompts_only(block: &Block<'_>) -> bool {
+    let first = block.lines.iter().find(|line| !is_blank_or_comment(line));
+    let starts_with_prompt = first.is_some_and(|line| is_prompt(line.text));
+    match block.form {
+        Form::Test { role, .. } => role == Role::Doctest || starts_with_prompt,
+        _ => block.language.starts_with("pycon") || (block.is_python() && starts_with_prompt),
+    }
 }
 
 /// `$ls -l`, but not `$HOME/bin` or `$count = 1`.
@@ -114,6 +126,9 @@ fn in_unread_paragraph(
     above: Option<&Statement<'_>>,
     block: &Block<'_>,
 ) -> Option<Warning> {
+    if block.language.is_empty() && repeats_short_prompt(lines) {
+        return None;
+    }
     for line in lines {
         if let Some(message) = lookalike_prompt(line.text) {
             return Some(line.near_miss(message));
@@ -130,9 +145,7 @@ fn in_unread_paragraph(
     if text.strip_prefix("> ").is_some_and(is_statement) {
         return Some(first.near_miss("`>` is no prompt, so this is not checked; write `>>>`"));
     }
-    // In any other block, prompts often stand beside the text of a file that they use.
-    let holds_only_prompts = block.is_python() || matches!(block.form, Form::Test { .. });
-    if holds_only_prompts && is_statement(text) {
+    if is_statement(text) && is_meant_for_prompts_only(block) {
         return Some(first.near_miss(LOST_PROMPT));
     }
     let follows_bare_source = above.is_some_and(|statement| statement.output.is_empty());
@@ -147,9 +160,7 @@ fn in_unread_paragraph(
 /// `doctest` drops a prompt that holds no code, and with it all that stands under it.
 fn output_of_no_code(statement: &Statement<'_>) -> Option<Warning> {
     let first = statement.output.first()?;
-    // Docs that show a docstring end it in this way.
-    let is_closing_quotes = matches!(first.text.trim(), "\"\"\"" | "'''");
-    if !statement.is_only_comment() || is_closing_quotes || !could_be_code(first.text) {
+    if !statement.is_only_comment() || !could_be_code(first.text) {
         return None;
     }
     Some(first.near_miss("the prompt above holds no code, so this line is not checked"))

@@ -6,7 +6,7 @@ use regex_lite::Regex;
 
 use super::markers::nearly_spells;
 use crate::extract::python_lexer;
-use crate::flags::FlagChange;
+use crate::flags::{FlagChange, Flags};
 use crate::plan::example::{Example, Kind};
 use crate::plan::inline::FLAG_COMMENT;
 use crate::text::Warning;
@@ -63,7 +63,12 @@ fn why_flags_are_unread(comment: &str) -> Option<String> {
         return None;
     }
     if FLAG_COMMENT.is_match(comment) {
-        return unknown_flag;
+        // Where an unknown flag is no problem, it may be one of the project's own.
+        let is_slip_of = |known: &str| nearly_spells(&flag[1..], &known.to_lowercase());
+        let is_slip = Flags::all()
+            .iter_names()
+            .any(|(known, _)| is_slip_of(known));
+        return if is_slip { unknown_flag } else { None };
     }
     if FLAG_COMMENT.is_match(&comment.replace(['\'', '"'], "")) {
         return Some(format!(

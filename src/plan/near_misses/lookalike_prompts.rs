@@ -47,8 +47,14 @@ pub fn lookalike_prompt(text: &str) -> Option<String> {
     });
     let text = text.trim_start_matches([' ', '\t']);
     let first = text.chars().next()?;
-    // Most lines end here.
-    if first.is_ascii() && !"><&.?".contains(first) {
+    // Most lines end here, before any pattern is tried.
+    let may_be_prompt = match first {
+        '>' => !text.starts_with(">>> "),
+        '<' | '&' => true,
+        '.' | '?' => text[1..].starts_with('>'),
+        _ => !first.is_ascii(),
+    };
+    if !may_be_prompt {
         return None;
     }
     if is_odd_blank(first) && text.trim_start_matches(is_any_blank).starts_with(">>>") {

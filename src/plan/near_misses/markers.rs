@@ -59,6 +59,10 @@ fn meant_own_marker(head: &str) -> Option<String> {
         ))
         .expect("valid")
     });
+    // This spares most comments the pattern. A slip may have moved or lost the first letter.
+    if !head.starts_with(['d', 'D', 'o']) {
+        return None;
+    }
     let parts = PARTS.captures(head)?;
     let (tool, words) = (&parts["tool"], &parts["words"]);
     let tool = tool.replace(['-', '_', ' '], "");
@@ -85,6 +89,10 @@ fn meant_foreign_marker(head: &str) -> Option<String> {
         )
     {
         return Some(HIDDEN_CODE.to_owned());
+    }
+    // RST's link targets are the commonest comments by far.
+    if head.starts_with('_') {
+        return None;
     }
     let meant = FOREIGN_MARKERS
         .iter()

@@ -34,6 +34,11 @@ pub fn starts_traceback(text: &str) -> bool {
     text.starts_with("Traceback (most recent call last)")
 }
 
+/// Docs that show a docstring with prompts in it end it in this way.
+fn is_closing_quotes(text: &str) -> bool {
+    matches!(text.trim(), "\"\"\"" | "'''")
+}
+
 /// It starts as the `repr` of a number, a string or a collection does.
 pub fn is_value(text: &str) -> bool {
     let starts_literal = |first: char| first.is_ascii_digit() || matches!(first, '\'' | '[' | '{');
@@ -43,6 +48,9 @@ pub fn is_value(text: &str) -> bool {
 
 /// Nothing in it speaks against Python.
 pub fn could_be_code(text: &str) -> bool {
+    if is_closing_quotes(text) {
+        return false;
+    }
     let tokens: Vec<_> = Lexer::new(text)
         .filter(|token| !matches!(token.kind, Kind::Comment | Kind::Newline))
         .collect();

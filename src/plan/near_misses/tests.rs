@@ -104,6 +104,27 @@ fn a_preset_hides_no_slip() {
 }
 
 #[test]
+fn what_a_preset_reads_differently_is_no_slip() {
+    for (file_name, text) in [
+        ("a.rst", ">>> f()  # doctest: +LINUX"),
+        (
+            "a.md",
+            "```python\ndef f():\n    '''\n    >>> f()\n\n    '''\n\nimport os\n```",
+        ),
+        (
+            "a.py",
+            "'''\n>>> f()\n\nNot run::\n\n  >> f()\n  >> f()\n'''",
+        ),
+    ] {
+        assert_eq!(
+            near_misses(file_name, text, "compat = 'xdoctest'"),
+            [],
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn misspelt_marker_comments() {
     for (comment, meant) in [
         ("docheck raises", "docheck: raises"),
