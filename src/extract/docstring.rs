@@ -4,7 +4,7 @@
 //! changed it. Each of its lines is looked up in the file's string literals.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::plain::is_prompt;
@@ -16,7 +16,7 @@ use crate::text::{Line, Texts, dedent, join};
 const MAX_CANDIDATES: usize = 64;
 
 /// A docstring as Python has it.
-#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub struct Docstring {
     /// Dotted, from the module down; empty for the module itself.
     pub name: String,
@@ -24,6 +24,9 @@ pub struct Docstring {
     /// Why the module asks for it to be skipped.
     #[serde(default)]
     pub skip: Option<String>,
+    /// The file that spells it out, if that is not its module's.
+    #[serde(default)]
+    pub file: Option<PathBuf>,
 }
 
 pub struct PythonFile<'a> {
@@ -253,7 +256,7 @@ mod tests {
         let lines = file.locate(&Docstring {
             name: "f".to_owned(),
             text: "Hello, you.\n\nAdded.\n>>> f()\n1".to_owned(),
-            skip: None,
+            ..Docstring::default()
         });
         let numbers: Vec<_> = lines.iter().map(|line| line.number).collect();
         assert_eq!(numbers, [2, 3, 3, 4, 5]);

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::model::Facts;
 use super::near_misses::ProseSuspects;
+use super::other_files::OtherFiles;
 use super::scope::{Scope, ScopeReader};
 use super::skip_reason::SkipReason;
 use super::xdoctest;
@@ -29,7 +30,10 @@ pub fn docstring_scopes<'a>(
 ) -> Vec<Scope<'a>> {
     let grammar = reader.rules.preset.grammar;
     let docstrings = match &facts.docstrings {
-        Some(imported) => imported_and_unreached(imported, file, grammar),
+        Some(imported) => {
+            let others = OtherFiles::of(imported, reader.texts, reader.rules);
+            imported_and_unreached(imported, file, &others, grammar)
+        }
         None => written(file),
     };
     let mut scopes = Vec::new();
@@ -73,13 +77,19 @@ fn written<'a>(file: &PythonFile<'a>) -> Vec<Located<'a>> {
 fn imported_and_unreached<'a>(
     imported: &[Docstring],
     file: &PythonFile<'a>,
+    others: &OtherFiles<'_, 'a>,
     grammar: Grammar,
 ) -> Vec<Located<'a>> {
     let mut docstrings = Vec::new();
     let mut reached_lines = HashSet::new();
     for docstring in imported {
-        let lines = file.locate(docstring);
-        reached_lines.extend(lines.iter().map(|line| line.number));
+        let lines = if let Some(other) = others.spelling(docstring) {
+            other.locate(docstring)
+        } else {
+            let lines = file.locate(docstring);
+            reached_lines.extend(lines.iter().map(|line| line.number));
+            lines
+        };
         let skip = docstring.skip.as_deref();
         docstrings.push(Located {
             name: docstring.name.clone(),

@@ -22,6 +22,7 @@ mod marks;
 mod marks_in_force;
 mod model;
 mod near_misses;
+mod other_files;
 mod pages;
 mod planning;
 mod prompts;

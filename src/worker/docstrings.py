@@ -11,6 +11,7 @@ import sys
 from fnmatch import fnmatchcase
 
 from . import conditions
+from .spelling import Spellings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,23 +53,29 @@ def _load_file(name: str, file: str) -> ModuleType:
 
 def find(module: ModuleType) -> list[Docstring]:
     """Those that may hold an example, sorted by name."""
+    spellings = Spellings(module)
     return [
-        {"name": name, "text": text, "skip": _reason_to_skip(name, module)}
-        for name, text in sorted(_walk("", module, module, seen={}))
+        {
+            "name": name,
+            "text": text,
+            "skip": _reason_to_skip(name, module),
+            "file": spellings.other_file(text, holder),
+        }
+        for name, text, holder in sorted(_walk("", module, module, {}), key=lambda found: found[:2])
         if any(sign in text for sign in _SIGNS_OF_EXAMPLES)
     ]
 
 
 def _walk(
     name: str, holder: Any, module: ModuleType, seen: dict[int, object]
-) -> Iterator[tuple[str, str]]:
-    """The name and docstring of `holder`, then those of its members."""
+) -> Iterator[tuple[str, str, Any]]:
+    """The name and docstring of `holder` with `holder` itself, then those of its members."""
     if id(holder) in seen:
         return
     seen[id(holder)] = holder  # Kept alive, so that no other object gets its id.
     text = holder if isinstance(holder, str) else getattr(holder, "__doc__", None)
     if text is not None:
-        yield name, str(text)
+        yield name, str(text), holder
     prefix = f"{name}." if name else ""
     for member_name, member in _members(holder, module):
         yield from _walk(f"{prefix}{member_name}", member, module, seen)

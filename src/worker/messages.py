@@ -179,6 +179,7 @@ class Docstring(TypedDict):
     name: str
     text: str
     skip: str | None
+    file: NotRequired[str | None]  # Where it is spelt out, if not in the module's own file.
 
 
 class SkipifResult(TypedDict, total=False):
