@@ -195,7 +195,7 @@ fn docstrings_as_imported() {
         let docstring = Docstring {
             name: "f".to_owned(),
             text: imported,
-            skip: None,
+            ..Docstring::default()
         };
         let plan = project.plan(Format::Python, None, &text, Some(vec![docstring]));
         // `other` is not among the imported docstrings, so it is counted and not run.

@@ -45,7 +45,8 @@ def _code_files(holder: Any) -> Iterator[str]:
     """Where the function, or the methods of the class, were compiled."""
     for part in list(vars(holder).values()) if inspect.isclass(holder) else [holder]:
         try:
-            function = inspect.unwrap(part.fget if isinstance(part, property) else part)
+            wrapper: Any = part.fget if isinstance(part, property) else part
+            function = inspect.unwrap(wrapper)
             if inspect.isfunction(function):
                 yield os.path.abspath(function.__code__.co_filename)
         except Exception:  # Proxies and mocks may raise at any question.
