@@ -122,3 +122,18 @@ def test_a_prompt_that_is_one_space_off_is_named_on_its_own_line(project):
         "which is therefore not its output",
     ]
     assert "more than one space follows `>>>`" in run.stdout
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "async def f(): pass\nf()",
+        "async def f(): pass\nkept = f()",
+        "from threading import Thread\nt = Thread(target=lambda: 1 / 0); t.start(); t.join()",
+    ],
+)
+def test_a_near_miss_at_run_time_is_a_problem_that_the_cache_does_not_hide(project, code):
+    project.write("a.md", fence(code))
+    for _ in range(2):
+        run = project.run("--strict", "--cache")
+        assert (run.exit, [problem["line"] for problem in run.json["problems"]]) == (1, [3])
