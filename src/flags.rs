@@ -38,6 +38,7 @@ bitflags::bitflags! {
         const IGNORE_STDOUT = 1 << 27;
         const NORMALIZE_QUOTES = 1 << 28;
         const DONT_ELIDE_NUMBERS = 1 << 29;
+        const KEEP_SUGGESTIONS = 1 << 30;
     }
 }
 

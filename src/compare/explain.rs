@@ -41,9 +41,13 @@ pub fn explain(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>, verdict: &m
     }
     if let Some(diff) = &failure.diff {
         let written = verdict.actual.len() + verdict.other_output.len() + verdict.stderr.len();
-        if written + diff.want.len() + diff.got.len() < SEARCH_LIMIT {
-            failure.hint =
-                flag_hint(comparison).or_else(|| hints::for_output(example, &verdict.actual));
+        let is_small = written + diff.want.len() + diff.got.len() < SEARCH_LIMIT;
+        failure.hint = hints::for_backslash(example, &verdict.actual);
+        if failure.hint.is_none() && is_small {
+            failure.hint = flag_hint(comparison);
+        }
+        if failure.hint.is_none() {
+            failure.hint = hints::for_output(example, &verdict.actual);
         }
     }
     let message = message(comparison, mismatch);

@@ -1,11 +1,12 @@
 //! Advice for a failure: the flag that would mend it, or the likely cause.
 
-use super::exception::Raised;
+use super::exception::{HEADER, Raised, bare_class, is_header};
 use super::text::BLANKLINE;
 use crate::extract::Format;
 use crate::extract::plain::is_prompt;
 use crate::flags::Flags;
-use crate::plan::{Example, Kind};
+use crate::plan::escapes::MAKE_IT_RAW;
+use crate::plan::{Example, Kind, Style};
 
 /// Narrowest first. Flags that would accept any output are never advised.
 const CANDIDATES: [Flags; 12] = [
@@ -71,8 +72,31 @@ pub fn mending_flags(example: &Example, passes_with: impl Fn(Flags) -> bool) -> 
     ))
 }
 
-/// Notices output that matches as far as its first empty line.
+/// Notices that a docstring's escapes are why its example failed. No flag is the cure for that.
+pub fn for_backslash(example: &Example, got: &str) -> Option<String> {
+    let want = &example.expected.as_ref()?.text;
+    let is_halved = Format::of(&example.place.path) == Format::Python
+        && got.contains(r"\\")
+        && got.replace(r"\\", r"\") == *want;
+    if example.has_escapes || is_halved {
+        Some(MAKE_IT_RAW.to_owned())
+    } else {
+        None
+    }
+}
+
 pub fn for_output(example: &Example, got: &str) -> Option<String> {
+    if got.lines().any(|line| line.trim_end().contains('\r')) {
+        let hint = "it redraws a line with `\\r`, as a progress display does, and every state is \
+                    compared; turn the display off, or write its first and last state with `...` \
+                    between them and add `# doctest: +NORMALIZE_WHITESPACE`";
+        return Some(hint.to_owned());
+    }
+    for_empty_line(example, got)
+}
+
+/// Notices output that matches as far as its first empty line.
+fn for_empty_line(example: &Example, got: &str) -> Option<String> {
     if example.kind != Kind::Prompt || example.flags.contains(Flags::DONT_ACCEPT_BLANKLINE) {
         return None;
     }
@@ -88,6 +112,12 @@ pub fn for_output(example: &Example, got: &str) -> Option<String> {
 pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
     let message = raised.message.trim_end();
     let is_code = example.kind == Kind::Code;
+    if example.has_escapes && raised.is_a("SyntaxError") {
+        return Some(MAKE_IT_RAW.to_owned());
+    }
+    if let Some(hint) = for_unread_traceback(example, raised) {
+        return Some(hint);
+    }
     if message.starts_with("EOFError: EOF when reading a line") {
         let marker = marker(example, r#"stdin="text\n""#);
         return Some(format!(
@@ -130,6 +160,27 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
     None
 }
 
+/// Notices that the docs show the exception, but not in the form that is read as one.
+fn for_unread_traceback(example: &Example, raised: &Raised) -> Option<String> {
+    let expected = example.expected.as_ref()?;
+    let class = bare_class(&raised.message);
+    let lines: Vec<_> = expected.text.lines().map(str::trim).collect();
+    if example.raises.is_some() || !lines.iter().any(|line| bare_class(line) == class) {
+        return None;
+    }
+    if expected.style == Style::Printed {
+        let marker = marker(example, &format!("raises={class}"));
+        return Some(format!(
+            "`#>` shows only what is printed; put `{marker}` before its block"
+        ));
+    }
+    Some(match lines.iter().position(|line| is_header(line)) {
+        None => format!("to show an exception, put the line `{HEADER}` above it"),
+        Some(0) => format!("`{HEADER}` and the exception's own line must not be indented"),
+        Some(_) => format!("`{HEADER}` must come first; what is printed before it cannot be shown"),
+    })
+}
+
 fn missing_module(message: &str) -> Option<&str> {
     let rest = message.strip_prefix("ModuleNotFoundError: No module named '")?;
     rest.strip_suffix('\'')
@@ -149,6 +200,9 @@ mod tests {
     fn each_likely_cause_has_its_hint() {
         let prompt = "```pycon\n>>> f()\n'a b'\n```\n";
         let code = "```python\nf()\n#> a b\n```\n";
+        let bare = "```pycon\n>>> f()\nKeyError: 1\n```\n";
+        let late = &bare.replace("Key", "a\nTraceback (most recent call last):\nKey");
+        let indented = &bare.replace("Key", "Traceback (most recent call last):\n  Key");
         let missing = |name| raises(&format!("ModuleNotFoundError: No module named '{name}'"));
         for (page, observed, part) in [
             (
@@ -168,6 +222,20 @@ mod tests {
             ),
             (prompt, prints("'a b'\n\nc\n"), Some("`<BLANKLINE>`")),
             (prompt, prints("other\n"), None),
+            (prompt, prints("10%\r'a b'\n"), Some("progress display")),
+            (prompt, prints("other\r\n"), None),
+            (prompt, raises("KeyError: 1"), None),
+            (
+                bare,
+                raises("KeyError: 1"),
+                Some("put the line `Traceback (most recent"),
+            ),
+            (late, raises("KeyError: 1"), Some("must come first")),
+            (
+                indented,
+                raises("KeyError: 1"),
+                Some("must not be indented"),
+            ),
             (
                 code,
                 prints("a  b\n"),

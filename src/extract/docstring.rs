@@ -3,7 +3,7 @@
 //! A docstring's text comes from the running module, where decorators and Napoleon may have
 //! changed it. Each of its lines is looked up in the file's string literals.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -125,14 +125,41 @@ impl<'a> PythonFile<'a> {
             let Some(owner) = &literal.owner else {
                 continue;
             };
-            let lines = literal
-                .lines
-                .iter()
-                .map(|line| self.line(&line.text, line.number, line.column))
-                .collect();
-            docstrings.push((owner.clone(), self.cleaned(lines)));
+            docstrings.push((owner.clone(), self.value_of(literal)));
         }
         docstrings
+    }
+
+    /// The value of each string that holds a prompt, whether or not it is a docstring.
+    pub fn strings_with_prompts(&self) -> Vec<Vec<Line<'a>>> {
+        let mut strings = Vec::new();
+        for literal in &self.outline.literals {
+            if !literal.is_comment() && literal.lines.iter().any(|line| is_prompt(&line.text)) {
+                strings.push(self.value_of(literal));
+            }
+        }
+        strings
+    }
+
+    fn value_of(&self, literal: &Literal) -> Vec<Line<'a>> {
+        let lines = literal.lines.iter();
+        self.cleaned(
+            lines
+                .map(|line| self.line(&line.text, line.number, line.column))
+                .collect(),
+        )
+    }
+
+    /// The lines with an escape such as `\n`. Only in triple quotes is that likely to be a slip.
+    pub fn lines_with_escapes(&self) -> BTreeSet<u32> {
+        let long_strings = self
+            .outline
+            .literals
+            .iter()
+            .filter(|literal| literal.quote.len() == 3);
+        long_strings
+            .flat_map(|literal| literal.control_escapes.clone())
+            .collect()
     }
 
     /// Whether a string holds prompts that may become a docstring when the module runs.

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use super::chain::run_length;
 use super::fence::Fence;
 use super::item::{Block, Form};
 use super::scanner::Scanner;
@@ -119,13 +120,13 @@ impl<'a> Scanner<'a> {
     fn bare_prompts(
         &mut self,
         opening: Line<'a>,
-        following: impl Iterator<Item = Line<'a>>,
+        following: impl Iterator<Item = Line<'a>> + Clone,
     ) -> usize {
-        let ends_run =
-            |line: &Line<'a>| line.is_blank() || Fence::opened_in_text(line.text).is_some();
-        let mut run = vec![opening];
-        run.extend(following.take_while(|line| !ends_run(line)));
-        let length = run.len();
+        let lines = std::iter::once(opening).chain(following);
+        let length = run_length(lines.clone(), |line| {
+            Fence::opened_in_text(line.text).is_some()
+        });
+        let run = lines.take(length).collect();
         self.add_block(Block::new(opening, Form::MarkdownProse, run));
         length
     }

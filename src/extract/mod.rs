@@ -3,6 +3,7 @@
 //! `Scanner` holds the state of one document's reading. Each syntax adds its methods in files of
 //! its own, since syntaxes nest in each other, and `format` says where each format starts.
 
+pub mod chain;
 mod directive;
 mod directive_options;
 pub mod docstring;
@@ -21,7 +22,7 @@ mod markdown_prose;
 mod mdbook_links;
 pub mod plain;
 pub mod python_lexer;
-mod python_literal;
+pub mod python_literal;
 pub mod python_outline;
 mod read_options;
 mod rst;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::chain::run_length;
 use super::fence::Fence;
 use super::item::{Block, Form, Item};
 use super::scanner::Scanner;
@@ -27,7 +28,7 @@ pub fn prompt_runs(lines: &[Line<'_>]) -> Vec<Range<usize>> {
         let closes_fence =
             |line: &Line<'_>| open_fence.is_some_and(|fence| fence.is_closed_by(line.text));
         if is_prompt(line.text) {
-            let end = end_of(lines, index, |line| line.is_blank() || closes_fence(line));
+            let end = index + run_length(lines[index..].iter().copied(), closes_fence);
             runs.push(index..end);
             index = end;
             continue;

@@ -21,6 +21,8 @@ pub struct Literal {
     pub last_line: u32,
     /// Characters before the closing quote on the last line.
     pub closing_column: usize,
+    /// The lines on which an escape such as `\n` stands for a character that cannot be seen.
+    pub control_escapes: Vec<u32>,
 }
 
 /// A line and column that only ever move forward through the text.
@@ -140,6 +142,9 @@ impl Literal {
                 break;
             };
             byte += written.length;
+            if written.length > 1 && written.value.is_some_and(|value| value.is_ascii_control()) {
+                self.control_escapes.push(cursor.line);
+            }
             match written.value {
                 Some('\n') => {
                     self.lines.push(std::mem::take(&mut line));

@@ -4,6 +4,7 @@
 //! lines it took, or `None` if there is none. Nested bodies are dedented in place, so depth costs
 //! no memory.
 
+use super::chain::run_length;
 use super::fence::Fence;
 use super::item::{Block, Form, Item};
 use super::plain::is_prompt;
@@ -121,7 +122,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn prompt_run(&mut self, lines: &[Line<'a>], form: Form) -> usize {
-        let end = end_of(lines, 1, Line::is_blank);
+        let end = run_length(lines.iter().copied(), |_| false);
         self.add_block(Block::new(lines[0], form, lines[..end].to_vec()));
         end
     }

@@ -50,6 +50,8 @@ pub struct Example {
     pub stdin: Option<Arc<str>>,
     pub conditions: Vec<Arc<Condition>>,
     pub block: Arc<BlockInfo>,
+    /// Its docstring is not raw, so that Python turned an escape in it into a control character.
+    pub has_escapes: bool,
 }
 
 /// Where the lines of an example's source stand.
@@ -115,6 +117,7 @@ impl Example {
             timeout: None,
             stdin: None,
             conditions: Vec::new(),
+            has_escapes: false,
             block,
         }
     }

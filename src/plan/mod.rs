@@ -11,6 +11,7 @@ mod classify;
 mod comments;
 mod directive;
 mod docstrings;
+pub mod escapes;
 mod example;
 mod expected;
 mod foreign;

@@ -1,8 +1,11 @@
 //! The sequence of planning one document.
 
+use std::collections::BTreeSet;
+
 use super::builder::Builder;
 use super::comments::document_marks;
 use super::docstrings::docstring_scopes;
+use super::escapes::note_escapes;
 use super::model::{Facts, Plan};
 use super::pages::page_scope;
 use super::scope::ScopeReader;
@@ -37,10 +40,12 @@ pub fn plan_from<'a>(
 
     let mut reader = ScopeReader::new(texts, rules);
     let mut may_hide_examples = document.is_named || is_compiled_module(document);
+    let mut lines_with_escapes = BTreeSet::new();
     let scopes = match &document.module {
         Some(module) => {
             let file = PythonFile::new(texts, &document.path, text);
             may_hide_examples |= file.may_assign_prompts(text);
+            lines_with_escapes = file.lines_with_escapes();
             docstring_scopes(&mut reader, module, &file, facts)
         }
         None => vec![page_scope(&mut reader, document, text)],
@@ -59,6 +64,7 @@ pub fn plan_from<'a>(
     plan.warnings.dedup();
     plan.serial |= rules.serial;
     plan.problems.append(&mut reader.scanner.problems);
+    note_escapes(&mut plan, &document.path, &lines_with_escapes);
     plan.problems.sort();
     plan.problems.dedup();
     plan.questions.sort();

@@ -85,7 +85,9 @@ fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option
             return Some(line.problem(why_no_blank(prompt, rest)));
         }
     }
-    let outdented = output.iter().find(|line| line.indent() < indent)?;
+    let outdented = output
+        .iter()
+        .find(|line| !line.is_blank() && line.indent() < indent)?;
     let message = "expected output is indented less than its `>>>`; put a blank line before prose";
     Some(outdented.problem(message))
 }

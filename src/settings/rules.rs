@@ -154,8 +154,10 @@ fn with_adopted_flags(mut flags: Flags, preset: &Preset, adopted: Adopted<'_>) -
     sets.extend(sphinx.and_then(|sphinx| sphinx.flags));
     for set in sets {
         if preset.adopted_flags_replace {
-            // These two say how the other tool compares, and its settings have no word for them.
-            flags &= Flags::KEEP_TRAILING_WHITESPACE | Flags::DONT_ELIDE_NUMBERS;
+            // These say how the other tool compares, and its settings have no word for them.
+            flags &= Flags::KEEP_TRAILING_WHITESPACE
+                | Flags::KEEP_SUGGESTIONS
+                | Flags::DONT_ELIDE_NUMBERS;
         }
         flags |= set;
     }
