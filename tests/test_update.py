@@ -44,6 +44,9 @@ PAGES = {
     "two_groups.rst": ".. doctest:: a, b\n\n   >>> 1\n   «2|1»\n",
     "escapes.py": 'def f():\n    """Tab\\t.\n\n    >>> "a\\\\nb"\n    «0|\'a\\\\nb\'»\n    """\n',
     "raw.py": 'def f():\n    r"""\n    >>> "a\\nb"\n    «0|\'a\\nb\'»\n    """\n',
+    "stub.pyi": 'def f():\n    """\n    >>> chr(10)\n    «2|\'\\\\n\'»\n    """\n',
+    "pasted.md": "```pycon\n>>> print('a\\n\\nb')\na\n«|<BLANKLINE>»\nb\n```\n",
+    "pasted.py": '"""\n>>> print(1, "", 2, sep=chr(10))\n1\n«|<BLANKLINE>»\n2"""\n',
     "closing_quotes.py": 'def f():\n    """\n    >>> 1\n    «2|1»"""\n',
 }
 
@@ -102,7 +105,7 @@ def test_quotes_in_output_cannot_end_a_docstring(project):
 
 
 def test_the_rest_is_updated_beside_a_failure(project):
-    old, new = sides("```pycon\n>>> 1 / 0\n>>> 1\n«2|1»\n>>> print('>>> 1')\n2\n```\n")
+    old, new = sides("```pycon\n>>> print('>>> 1')\n2\n>>> 1\n«2|1»\n>>> 1 / 0\n```\n")
     project.write("a.md", old)
     assert (project.run("--update").exit, project.read("a.md")) == (1, new)
 
@@ -269,3 +272,131 @@ def test_a_printed_comment_that_matches_stays(project):
     project.write("a.md", page)
     assert project.run("--update").exit == 0
     assert project.read("a.md") == page.replace("N", "2")
+
+
+LINK = "The above exception was the direct cause of the following exception:"
+NOISY = ">>> import sys\n>>> print('low on figs', file=sys.stderr)\n"
+
+# The page, and a part of the reason that is given.
+REFUSED = {
+    "fields.py": (
+        '"""\n>>> 2 * 2\n4\n:param n: any number\n"""\n',
+        "fields.py:4 looks like a field",
+    ),
+    "section.py": (
+        '"""\n>>> 2 * 2\n5\nNotes\n-----\nint\n"""\n',
+        "section.py:4 looks like a section",
+    ),
+    "sentence.rst": (">>> width = 3\nThe width is in metres.\n", "sentence.rst:2 looks like prose"),
+    "comment.md": ("```pycon\n>>> x = 2\n# now square it\n```\n", "looks like a comment"),
+    "remark.rst": (">>> round(2 / 3, 2)\n0.66  # two thirds\n", "remark"),
+    "remark.md": ("```python\nprint(1)\n#> 2  # a pair\n```\n", "remark.md:3 looks like a value"),
+    "code.rst": (">>> x = 1\ny = x + 1\n", "give it a prompt"),
+    "quotes.txt": ('"""\n>>> 1\n1\n"""\n', "the end of a string"),
+    "stderr.rst": (NOISY + "low on figs\n", "a stream that is not compared"),
+    "child.rst": (
+        ">>> import os\n>>> _ = os.system('echo 7')\n7\n",
+        "a stream that is not compared",
+    ),
+    "null.rst": (">>> print('a' + chr(0))\nb\n", "U+0000"),
+    "colour.rst": (">>> print(chr(27) + '[1ma')\nb\n", "U+001B"),
+    "later.rst": (">>> basket = []\n>>> basket.add(1)\n>>> len(basket)\n1\n", "later.rst:2 raised"),
+    "filled.py": ('"""\n>>> 1\n%s\n"""\n__doc__ %= 2\n', "makes this docstring as it runs"),
+    "stray.md": ("```pycon\n>>> print('a\\n\\nb')\na\n\nc\n```\n", "stray.md:5 may be more"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_what_would_lose_something_is_left_failing_with_the_reason(project, name):
+    page, reason = REFUSED[name]
+    project.write(name, page)
+    run = project.run("--update", name)
+    assert (project.read(name), run.exit) == (page, 1)
+    assert reason in run.examples[-1]["hint"]
+
+
+def test_an_exception_does_not_hold_up_other_groups(project):
+    old, new = sides('"""\n>>> 1 / 0\n"""\ndef f():\n    """\n    >>> 1\n    «2|1»\n    """\n')
+    project.write("a.py", old)
+    assert (project.run("--update", "a.py").exit, project.read("a.py")) == (1, new)
+
+
+@pytest.mark.parametrize("gap", ["\n", "<BLANKLINE>\n"])
+def test_only_the_last_message_of_a_chain_is_updated(project, gap):
+    old, new = sides(
+        f">>> raise OSError('new') from KeyError(1)\n{TRACEBACK}  ...\nKeyError: 1\n"
+        f"{gap}{LINK}\n{gap}{TRACEBACK}  ...\nOSError: «old|new»\n"
+    )
+    project.write("a.rst", old)
+    assert (project.run("--update").exit, project.read("a.rst")) == (0, new)
+
+
+def test_a_file_keeps_its_owner_and_group(project):
+    old, new = sides(">>> 1\n«2|1»\n")
+    path = project.write("a.rst", old)
+    # Only root can give a file away. Others can give it to one of their groups.
+    owner = (
+        (1234, 5678) if os.geteuid() == 0 else (os.geteuid(), max(os.getgroups() or [os.getegid()]))
+    )
+    os.chown(path, *owner)
+    assert (project.run("--update").exit, project.read("a.rst")) == (0, new)
+    assert (path.stat().st_uid, path.stat().st_gid) == owner
+
+
+# Each `{}` becomes a word that stands nowhere else.
+PROSE = [
+    "The {} is given in {}, and cannot be {}.",
+    "which {} the {} for\nevery {} {}",
+    ":param {}: any {}\n:returns: its {}",
+    "Returns\n-------\n{}\n    The {}.",
+    "Args:\n    {}: a {}",
+    "# now {} it",
+    ".. note:: {} {}",
+    "See {}.",
+    "{} {} {}",
+]
+REMARKS = ["  # {} {}", " ({} {})", "  <- {}"]
+PRINTED = ["1", "[1, 2]", "row 7", "The job is done.", "# Title", "x = 2", "Total: 3 figs", ""]
+
+
+def page_with_prose(generator, suffix):
+    """A page whose outputs are right or spoilt, with words around and right under its examples."""
+    page = ""
+    for number in range(generator.randint(1, 4)):
+        opening, prefix, closing = generator.choice(CONTAINERS[suffix])
+        lines = []
+        for _ in range(generator.randint(1, 4)):
+            printed = generator.choices(PRINTED, k=generator.randint(0, 3))
+            lines.append(">>> " + (f"print(*{printed}, sep=chr(10))" if printed else "x = 1"))
+            output = [line or "<BLANKLINE>" for line in printed]
+            shown = generator.choice(
+                [output, ["0"], [*output, "99"], ["0", *output[1:]], output[:1]]
+            )
+            lines += shown
+            if generator.random() < 0.4:
+                lines += generator.choice(PROSE).split("\n")
+            elif shown and generator.random() < 0.2:
+                lines[-1] += generator.choice(REMARKS)
+        body = "".join(f"{prefix}{line}\n" for line in lines)
+        after = generator.choice(PROSE[:2] if suffix != "py" else ["# {}"])
+        page += (
+            f"{opening.format(number) if suffix == 'py' else opening}{body}{closing}\n{after}\n\n"
+        )
+    return re.sub("{}", lambda _: "qq" + "".join(generator.choices("abcdefgh", k=8)), page)
+
+
+@pytest.mark.parametrize("suffix", CONTAINERS)
+def test_no_word_of_prose_is_lost_and_what_was_updated_passes(project, suffix):
+    generator = random.Random(f"prose {suffix}")
+    pages = {f"page{number}.{suffix}": page_with_prose(generator, suffix) for number in range(60)}
+    for name, page in pages.items():
+        project.write(name, page)
+    first = project.run("--docstrings", "--update")
+    for name, page in pages.items():
+        assert re.findall(r"qq\w+", project.read(name)) == re.findall(r"qq\w+", page), page
+    assert sum("updated" in example["message"] for example in first.examples) > 50
+    for example in first.examples:
+        assert example["status"] == "passed" or "qq" in example["expected"], example
+    second = project.run("--docstrings")
+    assert second.having("passed") == first.having("passed")
+    assert second.having("failed") == first.having("failed")

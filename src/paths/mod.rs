@@ -7,4 +7,4 @@ pub use resolve::{
     absolute, current, extension, folder_of, project_ancestors, real, relative, repository_of,
     shown,
 };
-pub use write::{overwrite, write_atomically};
+pub use write::{rewrite, write_atomically};

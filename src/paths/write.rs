@@ -4,7 +4,10 @@ use std::fs;
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use super::resolve::{folder_of, real};
+use crate::platform;
 
 /// Replaces a file in one step, keeping its mode and any symbolic link to it.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -17,20 +20,46 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         return file.write_all(bytes);
     }
     let path = real(path);
-    fs::create_dir_all(folder_of(&path))?;
-    let mut file = tempfile::Builder::new()
-        .prefix(".docheck-")
-        .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(existing) = existing {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    file.persist(&path)?;
+    successor(&path, existing.as_ref(), bytes)?.persist(&path)?;
     Ok(())
 }
 
+/// Changes a file's bytes and nothing else about it: in one step if that keeps its owner and its
+/// hard links, and otherwise in place.
+pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = real(path);
+    let existing = fs::metadata(&path)?;
+    if !platform::has_other_names(&existing) {
+        let file = successor(&path, Some(&existing), bytes)?;
+        if platform::owner_of(&file.as_file().metadata()?) == platform::owner_of(&existing) {
+            file.persist(&path)?;
+            return Ok(());
+        }
+    }
+    overwrite(&path, bytes)
+}
+
+/// A temporary file beside `path`, as like the `existing` one as it can be made.
+fn successor(
+    path: &Path,
+    existing: Option<&fs::Metadata>,
+    bytes: &[u8],
+) -> io::Result<NamedTempFile> {
+    fs::create_dir_all(folder_of(path))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".docheck-")
+        .make_in(folder_of(path), |name| fs::File::create_new(name))?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(existing) = existing {
+        // Only root can give a file away. A caller that depends on it looks at the result.
+        let _ = platform::give_to(file.as_file(), platform::owner_of(existing));
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    Ok(file)
+}
+
 /// Writes into the file itself. The room is claimed first, so a full disk leaves the old text.
-pub fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = fs::OpenOptions::new().write(true).open(path)?;
     let old_length = file.seek(io::SeekFrom::End(0))?;
     let (start, growth) = bytes.split_at(bytes.len().min(old_length as usize));

@@ -1,7 +1,8 @@
 //! What only the system knows about a file.
 
-use std::fs::Metadata;
-use std::os::unix::fs::MetadataExt;
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::time::{Duration, SystemTime};
 
 /// When the file's content or entry last changed. Unlike the modification time, it cannot be set
@@ -13,4 +14,13 @@ pub fn changed_at(metadata: &Metadata) -> SystemTime {
 
 pub fn has_other_names(metadata: &Metadata) -> bool {
     metadata.nlink() > 1
+}
+
+/// The user and the group.
+pub fn owner_of(metadata: &Metadata) -> (u32, u32) {
+    (metadata.uid(), metadata.gid())
+}
+
+pub fn give_to(file: &File, (user, group): (u32, u32)) -> io::Result<()> {
+    fchown(file, Some(user), Some(group))
 }

@@ -1,0 +1,111 @@
+//! Refuses a correction that would lose something true, or write something that is no text.
+
+use std::collections::HashSet;
+
+use super::authorship::{Surroundings, lost_writing};
+use super::correction::Correction;
+use super::prose::words;
+use super::refusal::Refusal;
+use crate::plan::inline::printed_lines;
+use crate::plan::{Expected, Style};
+use crate::text::Place;
+
+pub fn vet(correction: &Correction<'_>) -> Result<(), Refusal> {
+    let Correction {
+        old, new, outcome, ..
+    } = correction;
+    let mut added = lines_not_in(new, &old.text).flat_map(str::chars);
+    if let Some(character) = added.find(|character| is_control(*character)) {
+        return Err(Refusal::ControlCharacter(character));
+    }
+    let uncompared = format!(
+        "{}\n{}",
+        outcome.verdict.stderr, outcome.verdict.other_output
+    );
+    if drops_true_output(&old.text, new, &uncompared) {
+        return Err(Refusal::OtherStream);
+    }
+    match lost_writing(&old.text, new, surroundings(old)) {
+        Some((index, writing)) => Err(Refusal::AuthorsWords(place_of(correction, index), writing)),
+        None => Ok(()),
+    }
+}
+
+fn lines_not_in<'t>(text: &'t str, other: &'t str) -> impl Iterator<Item = &'t str> {
+    let others: HashSet<_> = other.split('\n').collect();
+    text.split('\n').filter(move |line| !others.contains(line))
+}
+
+fn is_control(character: char) -> bool {
+    match character {
+        '\t' => false,
+        // Line separators, and the marks that reorder text.
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => true,
+        _ => character.is_control(),
+    }
+}
+
+/// Whether an old line that would go was printed after all. Half of its words are enough, since
+/// logs and warnings hold times and paths.
+fn drops_true_output(old: &str, new: &str, uncompared: &str) -> bool {
+    let printed_lines: HashSet<_> = uncompared.lines().map(str::trim).collect();
+    let new_words: HashSet<_> = words(new).collect();
+    let mut printed_words: HashSet<_> = words(uncompared).collect();
+    printed_words.retain(|word| !new_words.contains(word));
+    lines_not_in(old, new).map(str::trim).any(|line| {
+        let mut own: Vec<_> = words(line).collect();
+        own.retain(|word| word.len() > 1 && word.starts_with(char::is_alphabetic));
+        let shared = own
+            .iter()
+            .filter(|word| printed_words.contains(*word))
+            .count();
+        let is_verbatim = !line.is_empty() && printed_lines.contains(line);
+        is_verbatim || (shared > 0 && shared * 2 >= own.len())
+    })
+}
+
+fn surroundings(expected: &Expected) -> Surroundings {
+    let is_fenced = expected
+        .span
+        .as_ref()
+        .is_some_and(|span| span.fence.is_some());
+    match expected.style {
+        Style::Block | Style::ExactBlock | Style::Printed => Surroundings::Output,
+        Style::Prompt | Style::Loose if !is_fenced => Surroundings::Prose,
+        Style::Prompt | Style::Loose | Style::Shell => Surroundings::Code,
+    }
+}
+
+/// The place of the old output's line `index`.
+fn place_of(correction: &Correction<'_>, index: usize) -> Place {
+    let example = &correction.outcome.example;
+    if let Some(span) = &correction.old.span {
+        return span.margin.on_line(span.first_line + index as u32);
+    }
+    match printed_lines(&example.source).get(index) {
+        Some((line, _)) => example.place_of(*line),
+        None => example.place.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_is_true_if_most_of_it_went_to_another_stream() {
+        for (old, new, uncompared, is_true) in [
+            ("7\n1\n", "1\n", "7\n", true),
+            (
+                "09:30 WARNING low on figs\n",
+                "",
+                "17:02 WARNING low on figs\n",
+                true,
+            ),
+            ("3 figs\n", "4 figs\n", "counting figs\n", false),
+            ("3\n", "4\n", "a.py:3: UserWarning: old\n", false),
+        ] {
+            assert_eq!(drops_true_output(old, new, uncompared), is_true, "{old:?}");
+        }
+    }
+}
