@@ -315,6 +315,14 @@ def test_what_would_lose_something_is_left_failing_with_the_reason(project, name
     assert reason in run.examples[-1]["hint"]
 
 
+def test_a_docstring_is_updated_in_the_file_that_spells_it_out(project):
+    old, new = sides('def f():\n    """\n    >>> 1\n    «2|1»\n    """\nf.__module__ = "shop"\n')
+    project.write("shop/__init__.py", "from ._core import f\n")
+    project.write("shop/_core.py", old)
+    run = project.run("--update", "shop/__init__.py")
+    assert (run.exit, project.read("shop/_core.py")) == (0, new)
+
+
 def test_an_exception_does_not_hold_up_other_groups(project):
     old, new = sides('"""\n>>> 1 / 0\n"""\ndef f():\n    """\n    >>> 1\n    «2|1»\n    """\n')
     project.write("a.py", old)

@@ -7,6 +7,7 @@ use super::change::Shifts;
 use super::correction::{Correction, output_place};
 use crate::compare::{self, exception};
 use crate::outcome::CheckedDocument;
+use crate::paths;
 use crate::plan::{self, Document, Example, Facts, Kind, Plan, Style};
 use crate::text::{Place, Texts};
 
@@ -119,11 +120,15 @@ impl<'r> Verifier<'r> {
 
 /// The whole document, with `text` standing in for the file at `path`.
 fn plan_with(checked: &CheckedDocument, path: &Path, text: &str) -> Plan {
-    let document = Document {
+    let mut document = Document {
         lines: Vec::new(),
         filter: None,
         ..checked.document.clone()
     };
+    // A module's docstring may be spelt out in another Python file, which is then the one to read.
+    if document.module.is_some() && paths::extension(path) == "py" {
+        document.path = path.into();
+    }
     let facts = Facts {
         docstrings: None,
         ..checked.facts.clone()
