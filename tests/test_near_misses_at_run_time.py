@@ -147,3 +147,10 @@ def test_a_pool_that_cannot_import_the_page_gets_a_hint(project):
     assert run.counts == {"failed": 1}
     assert "spawns cannot import the page" in run.stdout
     assert warnings_of(run) == {}
+
+
+def test_strict_makes_one_a_problem(project):
+    project.write("a.md", fence(FAIL_IN_THREAD))
+    run = project.run("--strict")
+    assert (run.exit, run.counts) == (1, {"passed": 1, "problems": 1})
+    assert run.problems[0].startswith("a.md:4: an exception in a thread")

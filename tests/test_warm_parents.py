@@ -160,6 +160,16 @@ AS_IF_COLD = {
         "item = []; holder = [item]",
         "import gc; assert any(r is library.holder for r in gc.get_referrers(library.item))",
     ),
+    "only_referrer": (
+        "from gc import get_referrers; holder = [[]]",
+        "assert library.get_referrers(library.holder[0]) == [library.holder]",
+    ),
+    "collector_functions": (
+        "",
+        "import gc, pickle\nassert repr(gc.collect) == '<built-in function collect>'\n"
+        "assert pickle.loads(pickle.dumps(gc.collect)) is gc.collect\n"
+        "gc.freeze(); assert gc.get_freeze_count() > 1000",
+    ),
     "garbage": (
         "import weakref\nclass Node: pass\nnode = Node(); node.me = node; ref = weakref.ref(node)",
         "import gc; del library.node; gc.collect(); assert library.ref() is None",

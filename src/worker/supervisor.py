@@ -95,16 +95,19 @@ def _prepare_to_fork(preparation: Preparation) -> None:
     if preparation["docstrings"]:
         with stdlib.Pristine():
             from . import docstrings  # noqa: F401
-    _age_all_objects()
+    _hide_from_collector(preparation)
 
 
-def _age_all_objects() -> None:
-    """Moves them to the oldest generation, or each session's first collection would copy them.
+def _hide_from_collector(preparation: Preparation) -> None:
+    """Otherwise each session's first collection would copy every page of memory."""
+    if preparation["imports"]:
+        from . import freezing
 
-    Left frozen, they would be missing from `gc.get_objects()`, and never be collected.
-    """
-    gc.freeze()
-    gc.unfreeze()
+        freezing.freeze()
+    else:
+        # There are few objects, so it is enough to move them to the oldest generation.
+        gc.freeze()
+        gc.unfreeze()
 
 
 def _wait_for_session() -> int:
@@ -135,7 +138,7 @@ def main() -> None:
                 from . import rehearsal
 
                 rehearsal.rehearse()
-                _age_all_objects()
+                _hide_from_collector(preparation)
             forks += 1
             _session_pid = _fork_session()
         status = _wait_for_session()

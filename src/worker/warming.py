@@ -10,7 +10,7 @@ import os
 import sys
 from time import sleep
 
-from . import imports, session, stdlib, wire
+from . import freezing, imports, session, stdlib, wire
 from .internals import count_other_threads, get_frame, signal
 
 TYPE_CHECKING = False
@@ -50,6 +50,7 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
     imports.after("random", lambda module: watch(module.getstate, draws))
     imports.after("numpy.random", lambda module: watch(lambda: repr(module.get_state()), draws))
 
+    freezing.watch_gc()
     _run_imports(statements, folder_varies)
 
     if count_other_threads():
@@ -117,8 +118,12 @@ def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    """Exits before the effect happens: a document's own import must be the first to cause it."""
-    effect = _effect_of(event, arguments) if _is_importing else None
+    if not _is_importing:
+        if event in freezing.LISTING_EVENTS:
+            freezing.thaw()
+        return
+    # It has not happened yet. A document's own import must be the first to cause it.
+    effect = _effect_of(event, arguments)
     # The importer only writes bytecode.
     if effect and not get_frame(1).f_code.co_filename.startswith("<frozen importlib"):
         _exit_as_unfit(effect)
