@@ -18,7 +18,7 @@ pub fn check(format: Format, text: &str) {
         let docstring = Docstring {
             name: "f".to_owned(),
             text: text.replace("\"\"\"", "\n"),
-            skip: None,
+            ..Docstring::default()
         };
         PROJECT.plan(format, preset, text, Some(vec![docstring]));
     }
