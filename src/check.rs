@@ -205,12 +205,12 @@ fn run_tasks(
         return Ok(checked);
     };
 
-    let cache = Cache::open(folder, launcher.settings, &launcher.interpreter);
+    let mut cache = Cache::open(folder, launcher.settings, &launcher.interpreter);
     let (recalled, changed) = cache.recall_all(tasks);
     checked.extend(recalled);
     if !changed.is_empty() {
-        let fresh = run::run(changed, launcher, baseline)?;
-        cache.remember(&fresh);
+        let mut fresh = run::run(changed, launcher, baseline)?;
+        cache.remember(&mut fresh);
         checked.extend(fresh);
     }
     Ok(checked)

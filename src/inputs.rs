@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Inputs {
-    /// Files and folders that were read or tested for.
+    /// Files and folders that were read or tested for, or that C code may have read.
     pub present: Vec<PathBuf>,
     pub absent: Vec<PathBuf>,
     pub listed: Vec<PathBuf>,
@@ -15,7 +15,25 @@ pub struct Inputs {
     pub names: Vec<String>,
     /// Environment variables; `*` stands for all.
     pub variables: Vec<String>,
+    /// What it changed, or made and left behind.
     pub written: Vec<PathBuf>,
-    /// It started a process or opened a socket or database, so its inputs cannot be known.
-    pub is_doubtful: bool,
+    /// The first sign that these lists are incomplete.
+    pub doubt: Option<Doubt>,
+}
+
+/// Something that a document did, beyond which its inputs cannot be followed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "path", rename_all = "snake_case")]
+pub enum Doubt {
+    Process,
+    Socket,
+    Database,
+    /// No audit event tells which folder a name given with `dir_fd` starts from.
+    FolderDescriptor(PathBuf),
+    /// It made a link to this folder, which is not its own.
+    LinkToFolder(PathBuf),
+    /// C code may have read anything in this folder, which holds too much to keep track of.
+    LargeFolder(PathBuf),
+    /// The worker cannot send a name that is not UTF-8.
+    OddName,
 }

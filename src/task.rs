@@ -96,6 +96,7 @@ impl Task {
             warnings: self.plan.warnings,
             files: self.plan.files,
             inputs: None,
+            not_cached: None,
         }
     }
 }

@@ -69,6 +69,7 @@ pub fn checked(
         warnings: plan.warnings,
         files: plan.files,
         inputs: None,
+        not_cached: None,
     }
 }
 

@@ -170,6 +170,27 @@ INPUTS = {
     "failed_open": ("try: open('data/new')\nexcept OSError: pass\nelse: assert False", *APPEARS),
     "created_anew": ("open('data/new', 'x').close(); os.remove('data/new')", *APPEARS),
     "folder_made_anew": ("os.mkdir('data/new'); os.rmdir('data/new')", *APPEARS),
+    "made_and_removed": (
+        "assert not open('data/new', 'a').tell(); os.remove('data/new')",
+        DATA[0],
+        {"data/new": "1"},
+    ),
+    "removed_if_there": (
+        "try: os.remove('data/new')\nexcept OSError: pass\nelse: assert False",
+        *APPEARS,
+    ),
+    "through_own_link": (
+        "os.symlink('data/x', 'link'); assert open('link').read() == '1'; os.remove('link')",
+        *DATA,
+    ),
+    "through_own_link_to_folder": (
+        "os.symlink('data', 'link'); assert open('link/x').read() == '1'; os.remove('link')",
+        *DATA,
+    ),
+    "out_of_own_folder": (
+        "os.mkdir('own'); assert open('own/../data/x').read() == '1'; os.rmdir('own')",
+        *DATA,
+    ),
     "folder_entered": ("os.chdir('data/x')", {"data/x/keep": ""}, {}),
     "folder_written_to": ("open('data/x/out', 'w').close()", {"data/x/keep": ""}, {}),
 }
@@ -382,6 +403,9 @@ def test_pages_that_reach_out_of_python_or_went_wrong_are_never_cached(project):
         ),
         "socket": "import socket; socket.socket().bind(('127.0.0.1', 0))",
         "database": "import sqlite3; sqlite3.connect('../base.db')",
+        "attached": (
+            "import sqlite3; sqlite3.connect(':memory:').execute(\"attach '../base.db' as b\")"
+        ),
         "failed": "1 / 0",
         "crashed": "import os; os._exit(0)",
     }
@@ -500,3 +524,252 @@ def test_a_module_is_not_missed_in_a_folder_whose_name_is_not_utf8(project):
     assert [project.run(*arguments).exit for _ in range(2)] == [0, 0]
     project.write(f"{folder}/colorsys.py", "1 / 0")
     assert project.run(*arguments).exit == 1
+
+
+def reasons(run):
+    """By path: why `-v` says that a document was not cached."""
+    return dict(re.findall(r"^(\S+): not cached: (.*)$", run.stdout, re.MULTILINE))
+
+
+def test_a_page_that_fail_fast_cut_short_is_not_cached(project):
+    """a.md fails once b.md is running, and b.md goes on once a.md's cleanup has shown that."""
+    wait = "import os, time\nwhile not os.path.exists({!r}): time.sleep(0.01)"
+    project.write(
+        "a.md",
+        fence(wait.format("started") + "\n1 / 0")
+        + "<!-- docheck: cleanup\nopen('failed', 'w').close()\n-->\n",
+    )
+    project.write(
+        "b.md",
+        fence("open('started', 'w').close()\n" + wait.format("failed") + "\nos.remove('started')")
+        + fence("1 / 0"),
+    )
+    run = project.run("--cache", "-x", "-j2", "-v")
+    assert run.having("skipped") == ["b.md:9"]
+    assert reasons(run)["b.md"] == "the run stopped before its last example"
+    assert project.run("--cache", "b.md").having("failed") == ["b.md:9"]
+
+
+def test_a_page_that_never_started_is_not_cached(project):
+    project.write("a.md", fence("1 / 0"))
+    project.write("b.md", fence("pass"))
+    run = project.run("--cache", "-x", "-j1", "-v")
+    assert reasons(run) == {
+        "a.md": "it has a failure or a problem",
+        "b.md": "the run stopped before its last example",
+    }
+
+
+def test_skips_that_the_author_asked_for_are_cached(project):
+    skips = "import unittest\nraise unittest.SkipTest('not here')"
+    project.write("a.md", fence("pass") + fence("1 / 0", "python ignore") + fence(skips))
+    counts = [project.run("--cache").counts for _ in range(2)]
+    assert counts == [{"passed": 1, "skipped": 2}, {"passed": 1, "skipped": 2, "cached": 1}]
+
+
+def run_pages_in_own_folders(project, pages, *arguments, **options):
+    for name, code in pages.items():
+        if not (project.root / name / "page.md").exists():
+            project.write(f"{name}/page.md", fence(f"import os\n{code}"))
+    return project.run("--cache", "--workdir", "document", *arguments, **options)
+
+
+def test_modes_and_the_targets_of_links_are_inputs(project):
+    pages = {
+        "file_mode": "assert os.stat('one/x').st_mode & 0o100",
+        "access": "assert os.access('one/x', os.X_OK)",
+        "folder_mode": "assert os.stat('one').st_mode & 0o001",
+        "entry_mode": "assert all(e.stat().st_mode & 0o100 for e in os.scandir('one'))",
+        "target": "assert os.readlink('file') == 'one/x'",
+        "dangling": "assert os.readlink('dangling') == 'one/none'",
+        "real_path": "assert os.path.realpath('folder/x').endswith('one/x')",
+        "on_the_way": "assert os.path.samefile('folder/x', 'one/x')",
+        "is_link": "assert os.path.islink('file')",
+        "entry_is_link": "assert sum(e.is_symlink() for e in os.scandir('.')) == 3",
+    }
+
+    def link(name, side):
+        for path, target in ("file", f"{side}/x"), ("dangling", f"{side}/none"), ("folder", side):
+            (project.root / name / path).unlink(missing_ok=True)
+            (project.root / name / path).symlink_to(target)
+
+    for name in pages:
+        for side in "one", "two":
+            file = project.write(f"{name}/{side}/x", "same")
+            file.chmod(0o755)
+            file.parent.chmod(0o755)
+        link(name, "one")
+    run_pages_in_own_folders(project, pages)
+    assert len(cached(run_pages_in_own_folders(project, pages))) == len(pages)
+
+    for name in "file_mode", "access", "entry_mode":
+        (project.root / name / "one/x").chmod(0o644)
+    (project.root / "folder_mode/one").chmod(0o750)
+    for name in "target", "dangling", "real_path", "on_the_way":
+        link(name, "two")
+    for name in "is_link", "entry_is_link":
+        (project.root / name / "file").unlink()
+        project.write(f"{name}/file", "same").chmod(0o755)
+    assert run_pages_in_own_folders(project, pages).counts == {"failed": len(pages)}
+
+
+# Stands for a library written in C. It spells no path, so only the page can tell what is read.
+C_READER = """
+import ctypes
+libc = ctypes.CDLL(None)
+
+def read(name):
+    buffer = ctypes.create_string_buffer(1)
+    libc.read(libc.open(name if isinstance(name, bytes) else name.encode(), 0), buffer, 1)
+    return buffer.value
+
+def read_folder(name):
+    return read(name + chr(47) + chr(120))
+
+def read_pattern(name):
+    return read(name.replace(chr(42), chr(120)))
+"""
+
+
+@pytest.mark.parametrize("python", [OLDEST, NEWEST], ids=["oldest", "newest"])
+def test_files_that_only_c_code_reads_are_inputs(project, python):
+    reads = {
+        "string": "read('x.bin')",
+        "bytes": "read(b'x.bin')",
+        "no_extension": "read('data/x')",
+        "in_a_function": "(lambda: [read(name) for name in ('x.bin',)])()[0]",
+        "after_chdir": "os.chdir('atad'[::-1]) or read('x')",
+        "handled": "read(os.fspath('nib.x'[::-1]))",
+        "path_object": "read(str(__import__('pathlib').Path('nib.x'[::-1])))",
+        "start_of_name": "read(f'data/{chr(120)}')",
+        "end_of_name": "read(f'{chr(120)}.bin')",
+        "folder": "read_folder('data')",
+        "handled_folder": "read_folder(os.path.expanduser('atad'[::-1]))",
+        "pattern": "read_pattern('*.bin')",
+        "pattern_in_folder": "read_pattern('data/*')",
+        "in_a_module": "__import__('spelling').load()",
+        "missing": "read('new.bin') or b'1'",
+    }
+    pages = {name: f"from reader import *\nassert ({code}) == b'1'" for name, code in reads.items()}
+    pages["unrelated"] = "import reader\nassert 'a/b.c'.split('/')[1].split('.') == ['b', 'c']"
+    project.write("lib/reader.py", C_READER)
+    project.write("lib/spelling.py", "import reader\ndef load(): return reader.read('x.bin')")
+    arguments = ["--python", python, "--python-path", "lib"]
+    for name in pages:
+        apply(project, {f"{name}/x.bin": "1", f"{name}/data/x": "1"})
+    run_pages_in_own_folders(project, pages, *arguments)
+    second = run_pages_in_own_folders(project, pages, "-v", *arguments)
+    assert (reasons(second), len(cached(second))) == ({}, len(pages))
+
+    for name in pages:
+        apply(project, {f"{name}/x.bin": "2", f"{name}/data/x": "2"})
+    project.write("missing/new.bin", "2")
+    run = run_pages_in_own_folders(project, pages, *arguments)
+    assert (run.having("passed"), cached(run)) == (["unrelated/page.md:2"], ["unrelated/page.md"])
+
+
+ORDINARY_PAGES = {
+    "event_loop": "import asyncio; asyncio.run(asyncio.sleep(0))",
+    "top_level_await": "import asyncio; await asyncio.sleep(0)",
+    "folder_that_exists": "os.makedirs('out', exist_ok=True)",
+    "removed_if_there": "import pathlib; pathlib.Path('none').unlink(missing_ok=True)",
+    "written_and_removed": "open('x', 'w').close(); open('x').close(); os.remove('x')",
+    "temporary_folder": (
+        "import tempfile\nwith tempfile.TemporaryDirectory() as top: os.makedirs(f'{top}/a/b')"
+    ),
+    "temporary_left": "import tempfile; open(f'{tempfile.mkdtemp()}/x', 'w').close()",
+    "database_in_memory": "import sqlite3; sqlite3.connect(':memory:').execute('select 1')",
+    "processor": "import platform; platform.processor()",
+    "library_cache": "open(os.environ['XDG_CACHE_HOME'] + '/stamp', 'w').close()",
+    "pickled_function": "import pickle; assert pickle.loads(pickle.dumps(os.fspath)) is os.fspath",
+    "probe_for_ipv6": "import urllib3",
+}
+
+
+def test_ordinary_pages_are_cached(project, tmp_path):
+    project.write("folder_that_exists/out/keep", "")
+    env = {"XDG_CACHE_HOME": str(tmp_path / "caches"), "TMPDIR": str(tmp_path / "temporary")}
+    for folder in env.values():
+        os.mkdir(folder)
+    (tmp_path / "caches/stamp").touch()
+    first = run_pages_in_own_folders(project, ORDINARY_PAGES, env=env)
+    assert first.counts == {"passed": len(ORDINARY_PAGES)}
+    second = run_pages_in_own_folders(project, ORDINARY_PAGES, "-v", env=env)
+    assert (reasons(second), len(cached(second))) == ({}, len(ORDINARY_PAGES))
+
+
+def test_a_cache_folder_is_an_input_and_excuses_no_write_to_a_project_in_it(project, tmp_path):
+    (tmp_path / "download").write_text("1")
+    project.write("reads.md", fence("assert open('../download').read() == '1'"))
+    project.write("writes.md", fence("open('made', 'w').close()"))
+    project.write("made", "")
+    env = {"XDG_CACHE_HOME": str(tmp_path)}
+    project.run("--cache", env=env)
+    assert cached(project.run("--cache", env=env)) == ["reads.md"]
+    (tmp_path / "download").write_text("2")
+    assert project.run("--cache", env=env).having("failed") == ["reads.md:2"]
+
+
+def test_verbose_says_what_keeps_a_page_out_of_the_cache(project):
+    pages = {
+        "process.md": ("os.system('true')", "it starts a process"),
+        "socket.md": (
+            "import socket; socket.socket().bind(('127.0.0.1', 0))",
+            "it uses a socket or looks up a host",
+        ),
+        "database.md": ("import sqlite3; sqlite3.connect('base.db')", "it uses a database"),
+        "writes.md": ("open('out', 'w').close()", "it changes or leaves behind out"),
+        "descriptor.md": ("os.open('many', 0)", "it opens a descriptor of the folder many"),
+        "large.md": (
+            "import ctypes; name = 'many'",
+            "it names the folder many, where C code could read too many files to follow",
+        ),
+        "written_by_c.md": (
+            "import ctypes; ctypes.CDLL(None).creat(b'by.c', 0o600)",
+            "by.c changed during the run",
+        ),
+        "device.md": ("open('/dev/zero').close()", "dev/zero, which is no plain, readable file"),
+    }
+    apply(project, {name: fence(f"import os\n{code}") for name, (code, _) in pages.items()})
+    apply(project, {f"many/{number}": "" for number in range(1001)})
+    assert reasons(project.run("--cache")) == {}
+    given = reasons(project.run("--cache", "-v"))
+    for name, (_, reason) in pages.items():
+        assert given[name].endswith(reason)
+
+
+def test_verbose_says_why_a_page_that_can_be_cached_ran(project):
+    code = "import os, colorsys\nopen('data').close(), os.listdir('folder'), os.getenv('SET')"
+    apply(project, {"a.md": fence(code), "data": "1", "folder/x": ""})
+
+    def reason(*arguments, **options):
+        return reasons(project.run("--cache", "-v", *arguments, **options)).get("a.md")
+
+    assert reasons(project.run("-v")) == {}
+    assert reason().startswith("no pass was stored")
+    assert reason() is None
+    assert reason("-s") == "-s runs everything"
+    project.write("data", "2")
+    assert reason() == "a file or module that it uses has changed"
+    project.write("folder/y", "")
+    assert reason() == "a folder that it lists has changed"
+    project.write("colorsys.py", "")
+    assert reason() == "the modules that it could import have changed"
+    assert reason(env={"SET": "1"}) == "an environment variable that it reads has changed"
+    shutil.rmtree(project.root / ".docheck")
+    project.write(".docheck", "a file in the folder's place")
+    assert reason() == "the cache is full or cannot be written"
+
+
+def test_a_serial_page_sees_what_a_page_before_it_starts_to_write(project):
+    serial = "<!-- docheck-file: serial -->\n\n"
+    apply(project, {"data": "1", "b.md": serial + fence("assert open('data').read() == '1'")})
+    fill(project)
+    project.write("a.md", fence("with open('data', 'w') as out: out.write('2')"))
+    assert project.run("--cache").having("failed") == ["b.md:4"]
+
+
+def test_a_cached_page_keeps_the_warnings_that_running_it_gave(project):
+    project.write("a.md", fence("async def check(): pass\ncheck()"))
+    assert fill(project).output.count("`check` was never awaited") == 1
+    assert [project.run("--cache", "--strict").exit for _ in range(2)] == [1, 1]

@@ -1,183 +1,95 @@
 //! Sums up the present state of a document's inputs.
 
-use std::collections::{BTreeMap, HashMap};
-use std::fs;
-use std::hash::Hash;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::SystemTime;
+use std::collections::BTreeMap;
+use std::env;
 
-use xxhash_rust::xxh3::Xxh3Default;
+use serde::{Deserialize, Serialize};
 
+use super::disk::{ANY_MODULE, Disk, State};
+use super::hash::hash_of;
 use crate::inputs::Inputs;
-use crate::platform;
-use crate::text::digest;
+use crate::outcome::NotCached;
 
-/// Larger files are known by size and time, like those outside the project.
-const MOST_HASHED: u64 = 16 << 20;
-
-pub fn hash_of(value: impl Hash) -> u128 {
-    let mut hasher = Xxh3Default::new();
-    value.hash(&mut hasher);
-    hasher.digest128()
+/// A hash for each kind of input, so that `-v` can say which kind has changed.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Fingerprint {
+    files: u128,
+    listings: u128,
+    modules: u128,
+    variables: u128,
 }
 
-#[derive(Clone, Copy, Hash)]
-enum State {
-    Missing,
-    Folder,
-    File(u128),
-}
-
-/// A folder's entries by the module name that each could have.
-type Listing = Arc<BTreeMap<String, Vec<PathBuf>>>;
-
-/// Looks at each file once. All methods give `None` for what cannot be vouched for.
-pub struct Fingerprinter<'f> {
-    root: &'f Path,
-    /// What changed after this may not be what the run saw.
-    settled_before: Option<SystemTime>,
-    states: Mutex<HashMap<PathBuf, Option<State>>>,
-    listings: Mutex<HashMap<PathBuf, Listing>>,
-}
-
-fn remembered<T: Clone>(
-    memory: &Mutex<HashMap<PathBuf, T>>,
-    path: &Path,
-    look: impl FnOnce() -> T,
-) -> Option<T> {
-    if let Some(known) = memory.lock().ok()?.get(path) {
-        return Some(known.clone());
-    }
-    let found = look();
-    memory.lock().ok()?.insert(path.to_owned(), found.clone());
-    Some(found)
-}
-
-impl<'f> Fingerprinter<'f> {
-    pub fn new(root: &'f Path, settled_before: Option<SystemTime>) -> Self {
-        Self {
-            root,
-            settled_before,
-            states: Mutex::default(),
-            listings: Mutex::default(),
-        }
-    }
-
-    fn is_settled(&self, metadata: &fs::Metadata) -> bool {
-        self.settled_before
-            .is_none_or(|start| platform::changed_at(metadata) < start)
-    }
-
-    fn state(&self, path: &Path) -> Option<State> {
-        remembered(&self.states, path, || {
-            let Ok(metadata) = fs::metadata(path) else {
-                return Some(State::Missing);
-            };
-            if metadata.is_dir() {
-                return Some(State::Folder);
-            }
-            if !metadata.is_file()
-                || !self.is_settled(&metadata)
-                || path.starts_with("/proc")
-                || path.starts_with("/sys")
-            {
-                return None;
-            }
-            // By content, so that a fresh checkout of the same text still counts as unchanged.
-            let is_own =
-                path.starts_with(self.root) && !path.iter().any(|part| part == "site-packages");
-            Some(State::File(if is_own && metadata.len() <= MOST_HASHED {
-                hash_of((
-                    digest(&fs::read(path).ok()?),
-                    metadata.permissions().readonly(),
-                ))
-            } else {
-                hash_of((
-                    metadata.len(),
-                    metadata.modified().ok()?,
-                    platform::changed_at(&metadata),
-                ))
-            }))
-        })?
-    }
-
-    fn listing(&self, folder: &Path) -> Option<Listing> {
-        remembered(&self.listings, folder, || {
-            let mut entries: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-                let name = entry.file_name().to_string_lossy().into_owned();
-                // Installing anything may change what `importlib.metadata` or a `.pth` file provides.
-                let is_installation = name.ends_with(".pth") || name.ends_with("-info");
-                let module = if is_installation {
-                    ""
-                } else {
-                    name.split('.')
-                        .next()
-                        .filter(|stem| !stem.is_empty())
-                        .unwrap_or(".")
-                };
-                entries
-                    .entry(module.to_owned())
-                    .or_default()
-                    .push(entry.path());
-            }
-            entries.values_mut().for_each(|paths| paths.sort());
-            Arc::new(entries)
+impl Fingerprint {
+    pub fn of(inputs: &Inputs, disk: &Disk<'_>) -> Result<Self, NotCached> {
+        Ok(Self {
+            files: hash_files(inputs, disk)?,
+            listings: hash_listings(inputs, disk)?,
+            modules: hash_modules(inputs, disk)?,
+            variables: hash_variables(inputs),
         })
     }
 
-    /// The entries of `folder` that an import of one of `names` could find.
-    fn importable(&self, folder: &Path, names: &[String]) -> Option<u128> {
-        let listing = self.listing(folder)?;
-        let entries = names
-            .iter()
-            .map(String::as_str)
-            .chain([""])
-            .filter_map(|name| listing.get(name))
-            .flatten();
-        let mut found = Vec::new();
-        for entry in entries {
-            let file = match crate::paths::extension(entry).as_str() {
-                "" => entry.join("__init__.py"),
-                "py" | "pyc" | "so" | "pyd" | "pth" | "dist-info" | "egg-info" => entry.clone(),
-                _ => continue,
-            };
-            found.push((entry, self.state(&file)?));
+    pub fn change_since(&self, earlier: &Self) -> Option<NotCached> {
+        if self.files != earlier.files {
+            Some(NotCached::FileChanged)
+        } else if self.listings != earlier.listings {
+            Some(NotCached::ListingChanged)
+        } else if self.modules != earlier.modules {
+            Some(NotCached::ModulesChanged)
+        } else if self.variables != earlier.variables {
+            Some(NotCached::VariableChanged)
+        } else {
+            None
         }
-        Some(hash_of(found))
     }
+}
 
-    pub fn of(&self, inputs: &Inputs) -> Option<u128> {
-        let mut parts = Vec::new();
-        for (paths, should_exist) in [(&inputs.present, true), (&inputs.absent, false)] {
-            for path in paths {
-                let state = self
-                    .state(path)
-                    .filter(|state| matches!(state, State::Missing) != should_exist)?;
-                parts.push(hash_of(state));
-            }
+fn hash_files(inputs: &Inputs, disk: &Disk<'_>) -> Result<u128, NotCached> {
+    for path in &inputs.absent {
+        if disk.state(path)? != State::Missing {
+            return Err(NotCached::Unsettled(path.clone()));
         }
-        for folder in &inputs.listed {
-            fs::metadata(folder)
-                .map_or(true, |metadata| self.is_settled(&metadata))
-                .then_some(())?;
-            let listing = self.listing(folder)?;
-            // `os.scandir` gives sizes and kinds without another call that could be seen.
-            let sizes = listing.values().flatten().map(|entry| {
-                fs::metadata(entry)
-                    .ok()
-                    .map(|found| found.is_file().then_some(found.len()))
-            });
-            parts.push(hash_of((&listing, sizes.collect::<Vec<_>>())));
-        }
-        for folder in &inputs.searched {
-            parts.push(self.importable(folder, &inputs.names)?);
-        }
-        parts.extend(inputs.variables.iter().map(|name| match name.as_str() {
-            "*" => hash_of(std::env::vars_os().collect::<BTreeMap<_, _>>()),
-            name => hash_of(std::env::var_os(name)),
-        }));
-        Some(hash_of(parts))
     }
+    let mut states = Vec::new();
+    for path in &inputs.present {
+        let state = disk.state(path)?;
+        if state == State::Missing {
+            return Err(NotCached::Unsettled(path.clone()));
+        }
+        states.push(state);
+    }
+    Ok(hash_of(states))
+}
+
+fn hash_listings(inputs: &Inputs, disk: &Disk<'_>) -> Result<u128, NotCached> {
+    let mut listings = Vec::new();
+    for folder in &inputs.listed {
+        listings.push(disk.listing(folder)?);
+    }
+    Ok(hash_of(listings))
+}
+
+/// All that the same imports could find in the same folders.
+fn hash_modules(inputs: &Inputs, disk: &Disk<'_>) -> Result<u128, NotCached> {
+    let mut candidates = Vec::new();
+    for folder in &inputs.searched {
+        let modules = disk.modules_in(folder);
+        let names = inputs.names.iter().map(String::as_str).chain([ANY_MODULE]);
+        for entry in names.filter_map(|name| modules.get(name)).flatten() {
+            let state = match entry.extension() {
+                Some(_) => disk.state(entry)?,
+                None => disk.state(&entry.join("__init__.py"))?,
+            };
+            candidates.push(hash_of((entry, state)));
+        }
+    }
+    Ok(hash_of(candidates))
+}
+
+fn hash_variables(inputs: &Inputs) -> u128 {
+    if inputs.variables.iter().any(|name| name == "*") {
+        return hash_of(env::vars_os().collect::<BTreeMap<_, _>>());
+    }
+    let values: Vec<_> = inputs.variables.iter().map(env::var_os).collect();
+    hash_of(values)
 }

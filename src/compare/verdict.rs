@@ -50,6 +50,8 @@ pub struct Verdict {
     /// Seconds since the Unix epoch; 0 if it did not run.
     pub started: f64,
     pub cached: bool,
+    /// Skipped because its run was stopped, so this is not the example's own verdict.
+    pub is_cut_short: bool,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::not_cached::NotCached;
 use crate::compare::verdict::{Failure, Status, Verdict};
 use crate::inputs::Inputs;
 use crate::plan::{Document, Example, Facts, GroupId, Origin};
@@ -52,6 +53,8 @@ pub struct CheckedDocument {
     pub warnings: Vec<Warning>,
     pub files: Vec<FileVersion>,
     pub inputs: Option<Arc<Inputs>>,
+    /// Set if the cache is on and the document had to run.
+    pub not_cached: Option<NotCached>,
 }
 
 impl CheckedDocument {

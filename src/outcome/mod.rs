@@ -2,6 +2,7 @@
 
 mod consequences;
 mod document;
+mod not_cached;
 mod observer;
 mod report;
 mod shorten;
@@ -10,6 +11,7 @@ use std::time::SystemTime;
 
 pub use consequences::fold_consequences;
 pub use document::{CheckedDocument, Outcome};
+pub use not_cached::NotCached;
 pub use observer::Observer;
 pub use report::{Report, Summary};
 pub use shorten::head_and_tail;

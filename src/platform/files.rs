@@ -12,6 +12,22 @@ pub fn changed_at(metadata: &Metadata) -> SystemTime {
     SystemTime::UNIX_EPOCH + Duration::new(seconds, metadata.ctime_nsec() as u32)
 }
 
+/// Who may do what with a file, and what kind of file it is.
+#[derive(Hash)]
+pub struct Access {
+    mode: u32,
+    owner: u32,
+    group: u32,
+}
+
+pub fn access_of(metadata: &Metadata) -> Access {
+    Access {
+        mode: metadata.mode(),
+        owner: metadata.uid(),
+        group: metadata.gid(),
+    }
+}
+
 pub fn has_other_names(metadata: &Metadata) -> bool {
     metadata.nlink() > 1
 }

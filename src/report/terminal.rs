@@ -7,7 +7,8 @@ use super::fault::{Fault, faults};
 use super::{also, escape, github, summary};
 use crate::compare::verdict::Status;
 use crate::error::EXIT_OK;
-use crate::outcome::{Outcome, Report};
+use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::paths;
 use crate::settings::Settings;
 use crate::settings::options::Style;
 
@@ -41,6 +42,9 @@ impl Terminal {
             for (_, outcome) in report.outcomes(Outcome::is_counted) {
                 lines.push(self.listed(outcome));
             }
+        }
+        if self.verbose {
+            lines.extend(report.documents.iter().filter_map(why_not_cached));
         }
         let mut annotations = String::new();
         for fault in faults(report, self.style != Style::Short) {
@@ -162,6 +166,12 @@ impl Terminal {
             report.seconds
         )
     }
+}
+
+fn why_not_cached(checked: &CheckedDocument) -> Option<String> {
+    let reason = checked.not_cached.as_ref()?;
+    let path = paths::shown(&checked.document.path);
+    Some(escape::one_line(&format!("{path}: not cached: {reason}")))
 }
 
 fn in_one_line(fault: &Fault<'_>) -> String {

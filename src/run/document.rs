@@ -132,10 +132,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         near_misses::add_hints(&mut checked.outcomes);
         let stderr_at_exit = output_at_exit.text(|stream| stream == Stream::Stderr);
         let warnings = near_misses::find(&checked.outcomes, &stderr_at_exit);
-        // Without its inputs a document is not cached, so its warnings come back in every run.
-        if warnings.is_empty() {
-            checked.inputs = inputs;
-        }
+        checked.inputs = inputs;
         checked.warnings.extend(warnings);
         checked
     }

@@ -3,7 +3,7 @@
 use super::halt::{Brake, Halt};
 use super::verdicts;
 use crate::compare::Judge;
-use crate::compare::verdict::Verdict;
+use crate::compare::verdict::{Status, Verdict};
 use crate::document::Document;
 use crate::flags::Flags;
 use crate::plan::{Example, Group, Kind};
@@ -36,6 +36,7 @@ impl GroupRun<'_> {
         let mut all = Vec::with_capacity(group.examples.len());
         let mut judge = Judge::default();
         let mut after_death = Halt::EarlierDeath.verdict();
+        let mut is_stopped = false;
         for example in &group.examples {
             if example.is_skipped() || !session.is_open() {
                 all.push(unrun_verdict(example, &after_death));
@@ -52,6 +53,7 @@ impl GroupRun<'_> {
                     verdicts::of_death(example, &death, &output)
                 }
             };
+            verdict.is_cut_short |= is_stopped && verdict.status == Status::Skipped;
             let is_wrong = verdict.status.is_wrong();
             if is_wrong && !session.suspects_parent() {
                 self.brake.note_failure(self.document, example);
@@ -61,7 +63,9 @@ impl GroupRun<'_> {
             }
             all.push(verdict);
             if self.awaits_verdict(example) {
-                session.reply(self.stop_after(example, is_wrong));
+                let stop = self.stop_after(example, is_wrong);
+                is_stopped |= stop.is_some();
+                session.reply(stop);
             }
         }
         all

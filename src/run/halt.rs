@@ -29,7 +29,10 @@ impl Halt {
     }
 
     pub fn verdict(self) -> Verdict {
-        Verdict::new(Status::Skipped, self.reason())
+        Verdict {
+            is_cut_short: true,
+            ..Verdict::new(Status::Skipped, self.reason())
+        }
     }
 }
 

@@ -54,6 +54,7 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
     let mut verdict = compare::captured(example, capture);
     verdict.message = death.silence.to_string();
     if death.is_interruption() {
+        verdict.is_cut_short = true;
         return verdict;
     }
     let mut failure = Failure {

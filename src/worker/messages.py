@@ -172,7 +172,20 @@ class Inputs(TypedDict):
     names: list[str]
     variables: list[str]
     written: list[str]
-    is_doubtful: bool
+    doubt: Doubt | None
+
+
+class Doubt(TypedDict):
+    kind: Literal[
+        "process",
+        "socket",
+        "database",
+        "folder_descriptor",
+        "link_to_folder",
+        "large_folder",
+        "odd_name",
+    ]
+    path: NotRequired[str]
 
 
 class Docstring(TypedDict):

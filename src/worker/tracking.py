@@ -1,176 +1,206 @@
-"""Records what a document's run depends on, for the cache. When in doubt, it says so."""
+"""Watches what a document's run depends on, for the cache. When in doubt, it says so."""
 
 from __future__ import annotations
 
 import os
 import sys
-from os import getcwd, lstat, stat
-from os.path import dirname, join
-from stat import S_ISDIR
 
-from . import imports, stdlib
+from . import accesses, imports, mentions, stdlib
 from .internals import get_frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from types import CodeType
     from typing import Any
 
     from .messages import Inputs
 
-_DOUBTFUL_EVENTS = (
-    "subprocess.", "socket.", "sqlite3.connect", "os.system", "os.exec", "os.fork",
-    "os.spawn", "os.posix_spawn", "os.startfile",
+_PROCESS_EVENTS = (
+    "subprocess.", "os.system", "os.exec", "os.fork", "os.spawn", "os.posix_spawn", "os.startfile",
 )  # fmt: skip
+# The command behind `platform.processor()`, which libraries call as they load. It reads no input.
+_ASKS_FOR_PROCESSOR = ["uname", "-p"]
+_CHANGING_EVENTS = {
+    "os.remove", "os.rmdir", "os.truncate", "os.chmod", "os.chown", "os.utime", "os.setxattr",
+    "os.removexattr",
+}  # fmt: skip
 # These start processes or open databases without an audit event.
-_DOUBTFUL_MODULES = (
-    "multiprocessing.popen_spawn_posix",
-    "multiprocessing.forkserver",
-    "_dbm",
-    "_gdbm",
-    "psycopg2",
-    "duckdb",
-)
-_CHANGING_EVENTS = {"os.remove", "os.rmdir", "os.truncate", "os.chmod", "os.chown", "os.utime"}
-_WRITING = os.O_WRONLY | os.O_RDWR
+_PROCESS_MODULES = ("multiprocessing.popen_spawn_posix", "multiprocessing.forkserver")
+_DATABASE_MODULES = ("_dbm", "_gdbm", "psycopg2", "psycopg", "duckdb")
+# What these modules of the worker do with files is not the document's doing.
+_WORKERS_OWN = ("<docheck supervisor", "<docheck imports", "<docheck mentions")
 
-_present: set[str] = set()
-_absent: set[str] = set()
-_listed: set[str] = set()
-_written: set[str] = set()
-# What the document made itself is no input, if it is gone by the end.
-_created: set[str] = set()
-_ignored_folders: set[str] = set()
 _variables: set[str] = set()
-_doubts: set[str] = set()
+_uses_private_database = False
 _started = False
-
-
-def _exists(path: str) -> bool:
-    try:
-        lstat(path)
-    except (OSError, ValueError):
-        return False
-    return True
-
-
-def _outside_path(target: Any) -> str | None:
-    """The absolute path, unless it is a descriptor or the document's own."""
-    if isinstance(target, int) or stdlib.tracking_is_paused:
-        return None
-    try:
-        path = os.fsdecode("." if target is None else target)
-        if not path.startswith("/"):
-            path = join(getcwd(), path)
-    except (OSError, TypeError):
-        return None
-    if path == os.devnull or _is_documents_own(path):
-        return None
-    return path
-
-
-def _is_documents_own(path: str) -> bool:
-    while path not in _created and path not in _ignored_folders:
-        if path == dirname(path):
-            return False
-        path = dirname(path)
-    return True
-
-
-def _note_read(target: Any) -> None:
-    path = _outside_path(target)
-    if not path or path in _present:
-        return
-    if _exists(path):
-        _present.add(path)
-    else:
-        _absent.add(path)
-
-
-def _note_write(target: Any, is_new: bool) -> None:
-    path = _outside_path(target)
-    if path and is_new and not _exists(path):
-        _absent.add(path)
-        _created.add(path)
-    elif path:
-        _written.add(path)
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "exec":
-        file = getattr(arguments[0], "co_filename", "")
-        # A docstring's examples are compiled under such a spelling of their module's path.
-        is_example = "/./" in file
-        if file.endswith(".py") and not is_example:
-            _note_read(file)
-    elif event == "open" or event.startswith("os."):
-        caller = get_frame(1).f_code.co_filename
-        if not caller.startswith(("<docheck supervisor", "<docheck imports")):
-            _audit_system_call(event, arguments, by_importer=caller.startswith("<frozen importlib"))
-    elif event.startswith(_DOUBTFUL_EVENTS):
-        _doubts.add(event)
+        _note_code(arguments[0], caller=_calling_file())
+    elif event == "open" or event.startswith(("os.", "subprocess.")):
+        _note_system_call(event, arguments, caller=_calling_file())
+    elif event.startswith("socket."):
+        _note_socket(event, arguments, caller=_calling_file())
+    elif event in ("tempfile.mkstemp", "tempfile.mkdtemp"):
+        _note_temporary(arguments[0])
+    elif event == "sqlite3.connect":
+        _note_database(arguments[0])
     elif event == "ctypes.dlopen" and "/" in str(arguments[0]):
-        _note_read(arguments[0])
+        accesses.note_read(arguments[0])
 
 
-def _audit_system_call(event: str, arguments: tuple[Any, ...], by_importer: bool) -> None:
+def _calling_file() -> str:
+    """The file whose code caused the event that `_audit` is handling."""
+    frame = get_frame(1).f_back
+    return frame.f_code.co_filename if frame else ""
+
+
+def _note_code(code: CodeType, caller: str) -> None:
+    file = getattr(code, "co_filename", "")
+    if file.startswith("<docheck") or stdlib.tracking_is_paused:
+        return
+    if caller.startswith("<docheck"):
+        mentions.example_code.append(code)
+        _note_working_folder(".")
+    elif file.endswith(".py"):
+        accesses.note_read(file)
+        if not mentions.is_installed(file):
+            mentions.project_code.append(code)
+
+
+def _note_working_folder(target: Any) -> None:
+    folder = accesses.absolute(target)
+    if folder:
+        mentions.working_folders.add(folder)
+
+
+def _note_system_call(event: str, arguments: tuple[Any, ...], caller: str) -> None:
+    if caller.startswith(_WORKERS_OWN):
+        return
     # The importer's searches and bytecode are covered by the modules' names and sources.
+    by_importer = caller.startswith("<frozen importlib")
     if by_importer and (event != "open" or ".pyc" in str(arguments[0])):
         return
     if event == "open":
-        _note_open(target=arguments[0], flags=arguments[2])
+        accesses.note_open(target=arguments[0], flags=arguments[2])
     elif event == "os.chdir":
-        _note_read(arguments[0])
+        accesses.note_read(arguments[0])
+        _note_working_folder(arguments[0])
     elif event in ("os.listdir", "os.scandir"):
-        folder = _outside_path(arguments[0])
-        if folder:
-            _listed.add(folder)
+        accesses.note_listing(arguments[0])
     elif event == "os.mkdir":
-        _note_write(arguments[0], is_new=True)
+        accesses.note_creation(arguments[0])
     elif event == "os.rename":
-        _note_write(arguments[1], is_new=False)
-        _note_write(arguments[0], is_new=False)
+        accesses.note_rename(old=arguments[0], new=arguments[1])
     elif event in ("os.link", "os.symlink"):
-        _note_write(arguments[1], is_new=False)
-        _note_read(arguments[0])
+        accesses.note_link(arguments[0], link=arguments[1], is_symbolic=event == "os.symlink")
     elif event in _CHANGING_EVENTS:
         # shutil.rmtree removes by names that start at a descriptor, then the folder by its path.
         starts_at_descriptor = event in ("os.remove", "os.rmdir") and arguments[1] != -1
         if not starts_at_descriptor:
-            _note_write(arguments[0], is_new=False)
-    elif event.startswith(_DOUBTFUL_EVENTS):
-        _doubts.add(event)
+            accesses.note_change(arguments[0])
+    elif event.startswith(_PROCESS_EVENTS) and arguments[1:2] != (_ASKS_FOR_PROCESSOR,):
+        accesses.doubt({"kind": "process"})
 
 
-def _note_open(target: Any, flags: int) -> None:
-    if flags & _WRITING:
-        # tempfile "opens" a folder for writing, and makes the file with O_TMPFILE or an opener.
-        if not _is_folder(target):
-            _note_write(target, is_new=bool(flags & os.O_EXCL))
+def _note_temporary(target: Any) -> None:
+    """Nobody else knows a random name in the system's temporary folder, even if it stays there."""
+    path = accesses.absolute(target)
+    system_folder = getattr(sys.modules.get("tempfile"), "tempdir", None)
+    if path and accesses.parent_of(path) == system_folder:
+        accesses.temporary.add(path)
+
+
+def _note_socket(event: str, arguments: tuple[Any, ...], caller: str) -> None:
+    # A socket with no address reaches nothing. Every event loop makes a pair of those.
+    if event == "socket.__new__":
         return
-    _note_read(target)
-    # No event tells which folder a name given with `dir_fd` starts from.
-    if _is_folder(_outside_path(target)):
-        _doubts.add("open")
+    # Nor does a library that binds to no port in particular, as urllib3 does to test for IPv6.
+    if event == "socket.bind" and "-packages/" in caller:
+        address = arguments[1]
+        if isinstance(address, tuple) and address[1:2] == (0,):
+            return
+    accesses.doubt({"kind": "socket"})
 
 
-def _is_folder(target: Any) -> bool:
-    try:
-        return not isinstance(target, int) and S_ISDIR(stat(target).st_mode)
-    except (OSError, TypeError, ValueError):
-        return False
+def _note_database(target: Any) -> None:
+    global _uses_private_database
+    name = accesses.as_text(os.fspath(target))
+    path = accesses.absolute(name)
+    is_uri = name.startswith("file:")
+    if name in ("", ":memory:") or (path and not is_uri and accesses.is_documents_own(path)):
+        _uses_private_database = True
+    else:
+        accesses.doubt({"kind": "database"})
 
 
-class _WatchedFunction:
-    """No audit event tells of `stat`. Unlike a function, this never becomes a method."""
+class _StandIn:
+    """Replaces a function of `os` that has no audit event. Like it, this never becomes a method."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.__wrapped__, self.__name__ = function, function.__name__
+        self.__wrapped__ = function
+        self.__name__, self.__doc__ = function.__name__, function.__doc__
+        self.__module__ = "os"
 
+    def __reduce__(self) -> str:
+        return self.__name__
+
+    def __repr__(self) -> str:
+        return repr(self.__wrapped__)
+
+
+class _WatchedStat(_StandIn):
     def __call__(self, path: Any, *rest: Any, **named: Any) -> Any:
         if named.get("dir_fd") is None:
-            _note_read(path)
+            accesses.note_read(path)
         return self.__wrapped__(path, *rest, **named)
+
+
+class _WatchedFspath(_StandIn):
+    """All of `os.path` calls `os.fspath`, as does nearly every library that hands a path to C."""
+
+    def __call__(self, path: Any) -> Any:
+        name = self.__wrapped__(path)
+        if not stdlib.tracking_is_paused:
+            mentions.note_handled(name)
+        return name
+
+
+def _watch_stat_functions() -> None:
+    for name in "stat", "lstat", "access", "readlink":
+        function = getattr(os, name)
+        watched = _WatchedStat(function)
+        setattr(os, name, watched)
+        for supporting in (
+            os.supports_dir_fd,
+            os.supports_fd,
+            os.supports_follow_symlinks,
+            os.supports_effective_ids,
+        ):
+            if function in supporting:
+                supporting.add(watched)
+
+
+def _watch_pathlib(pathlib: Any) -> None:
+    # Before Python 3.11, pathlib keeps references of its own.
+    accessor = getattr(pathlib, "_NormalAccessor", None)
+    if accessor:
+        accessor.stat, accessor.lstat = os.stat, os.lstat
+    # A project may have a module of that name.
+    if not hasattr(pathlib, "PurePath"):
+        return
+    spell = pathlib.PurePath.__str__
+
+    # C code that is given a `Path` comes here for its text.
+    def spell_watched(path: object) -> str:
+        name: str = spell(path)
+        if not stdlib.tracking_is_paused:
+            mentions.note_handled(name)
+        return name
+
+    pathlib.PurePath.__str__ = spell_watched
 
 
 def _watch_environment() -> None:
@@ -179,7 +209,7 @@ def _watch_environment() -> None:
 
     def get_watched(environment: Any, name: Any) -> Any:
         if isinstance(name, (str, bytes)) and not stdlib.tracking_is_paused:
-            _variables.add(os.fsdecode(name))
+            _variables.add(accesses.as_text(name))
         return get(environment, name)
 
     def reading_all(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -194,62 +224,51 @@ def _watch_environment() -> None:
         setattr(environ_class, name, reading_all(getattr(environ_class, name)))
 
 
-def _watch_stat_functions() -> None:
-    for name in "stat", "lstat", "access", "readlink":
-        function = getattr(os, name)
-        watched = _WatchedFunction(function)
-        setattr(os, name, watched)
-        for supporting in (
-            os.supports_dir_fd,
-            os.supports_fd,
-            os.supports_follow_symlinks,
-            os.supports_effective_ids,
-        ):
-            if function in supporting:
-                supporting.add(watched)
-    # Before Python 3.11, pathlib keeps its own reference.
-    accessor = getattr(sys.modules.get("pathlib"), "_NormalAccessor", None)
-    if accessor:
-        accessor.stat, accessor.lstat = os.stat, os.lstat
-
-
 def start() -> None:
     global _started
     if _started:
         return
     _started = True
     _watch_stat_functions()
+    os.fspath = _WatchedFspath(os.fspath)
+    imports.after("pathlib", _watch_pathlib)
     _watch_environment()
     sys.addaudithook(_audit)
 
 
 def ignore_folder(folder: str) -> None:
     """For the document's temporary working directory."""
-    _ignored_folders.add(folder)
+    accesses.temporary.add(folder)
 
 
 def inputs() -> Inputs:
     modules = dict(sys.modules)
-    present = {*_present, sys.executable}
-    for name, module in modules.items():
-        file = getattr(module, "__dict__", {}).get("__file__")
-        path = _module_file(file) if name != "__main__" else None
-        if path:
-            present.add(path)
+    module_files = _files_of(modules)
     search_entries = [*sys.path, *sys.path_importer_cache]
-    searched = {path for path in map(_outside_path, search_entries) if path}
-    has_doubtful_module = any(name in modules for name in _DOUBTFUL_MODULES)
-    # docheck could not be told such a name.
-    has_odd_name = not all(map(_is_utf8, [*_absent, *_listed, *searched]))
+    searched = {path for path in map(accesses.outside_path, search_entries) if path}
+    mentioned = mentions.Mentioned(module_files, searched)
+    present = {sys.executable, *module_files, *accesses.present, *mentioned.present}
+    absent = accesses.absent | mentioned.absent
+    listed = accesses.listed | mentioned.listed
+    written = accesses.written.union(filter(accesses.exists, accesses.created))
+
+    if any(name in modules for name in _PROCESS_MODULES):
+        accesses.doubt({"kind": "process"})
+    if any(name in modules for name in _DATABASE_MODULES):
+        accesses.doubt({"kind": "database"})
+    if _uses_private_database and mentions.spells_sql_that_opens_a_file():
+        accesses.doubt({"kind": "database"})
+    if not all(map(_is_utf8, [*present, *absent, *listed, *searched])):
+        accesses.doubt({"kind": "odd_name"})
     return {
         "present": sorted(present),
-        "absent": sorted(_absent),
-        "listed": sorted(_listed),
+        "absent": sorted(absent),
+        "listed": sorted(listed),
         "searched": sorted(searched),
         "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
         "variables": sorted(_variables),
-        "written": sorted(_written.union(filter(_exists, _created))),
-        "is_doubtful": bool(_doubts) or has_doubtful_module or has_odd_name,
+        "written": sorted(written),
+        "doubt": accesses.first_doubt,
     }
 
 
@@ -258,9 +277,16 @@ def _is_utf8(path: str) -> bool:
     return path.isascii() or not any("\udc80" <= character <= "\udcff" for character in path)
 
 
-def _module_file(file: object) -> str | None:
-    """A module from a zip file depends on that file."""
-    path = _outside_path(file) if isinstance(file, str) else None
-    while path and path not in _present and not _exists(path):
-        path = dirname(path)
-    return path
+def _files_of(modules: dict[str, Any]) -> set[str]:
+    files = set()
+    for name, module in modules.items():
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if name == "__main__" or not isinstance(file, str):
+            continue
+        path = accesses.outside_path(file)
+        # A module from a zip file depends on that file.
+        while path and path not in accesses.present and not accesses.exists(path):
+            path = accesses.parent_of(path)
+        if path:
+            files.add(path)
+    return files

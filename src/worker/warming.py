@@ -113,7 +113,8 @@ def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
         is_file = not isinstance(target, int) and target != os.devnull
         return "writes a file" if is_file and flags & _WRITING else None
     if event == "os.mkdir":
-        return None if os.path.isdir(arguments[0]) else "makes a folder"
+        with stdlib.Untracked():
+            return None if os.path.isdir(arguments[0]) else "makes a folder"
     return _EFFECTS.get(event)
 
 
