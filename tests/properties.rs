@@ -195,7 +195,6 @@ fn docstrings_as_imported() {
         let docstring = Docstring {
             name: "f".to_owned(),
             text: imported,
-            file: None,
             ..Docstring::default()
         };
         let plan = project.plan(Format::Python, None, &text, Some(vec![docstring]));
