@@ -93,6 +93,7 @@ impl Task {
             facts,
             outcomes,
             problems: self.plan.problems,
+            findings: Vec::new(),
             warnings: self.plan.warnings,
             files: self.plan.files,
             inputs: None,

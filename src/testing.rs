@@ -4,12 +4,12 @@ use crate::compare::capture::Stream;
 use crate::compare::exception::{Raised, bare_class};
 use crate::compare::{Judge, Observed};
 use crate::extract::Format;
-use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
 use crate::paths;
 use crate::plan::{self, Document, Facts};
 use crate::settings::Settings;
 use crate::settings::options::Options;
-use crate::text::Texts;
+use crate::text::{Place, Texts};
 
 pub fn default_settings() -> Settings {
     let folder = tempfile::tempdir().unwrap();
@@ -66,10 +66,27 @@ pub fn checked(
         facts,
         outcomes,
         problems: plan.problems,
+        findings: Vec::new(),
         warnings: plan.warnings,
         files: plan.files,
         inputs: None,
         not_cached: None,
+    }
+}
+
+/// Of `shop.gone()`, on line 2 of the page `name`.
+pub fn finding(name: &str) -> Finding {
+    Finding {
+        place: Place {
+            path: paths::current().join(name).into(),
+            line: 2,
+            column: 6,
+        },
+        name: "shop.gone".to_owned(),
+        message: "`shop` has no `gone`".to_owned(),
+        excerpt: "shop.gone()".to_owned(),
+        marked: 5..9,
+        is_known: false,
     }
 }
 

@@ -41,7 +41,7 @@ struct Page {
 
 #[derive(Serialize)]
 struct Answer {
-    /// Failures and problems, which Sphinx logs as warnings.
+    /// Failures, problems and findings, which Sphinx logs as warnings.
     warnings: Vec<SphinxWarning>,
     /// docheck's own warnings, which must not fail a build under `-W`.
     notes: Vec<String>,
@@ -104,6 +104,7 @@ fn document_of(page: Page) -> Document {
 fn warning_of(fault: &Fault<'_>) -> SphinxWarning {
     let (subtype, message) = match fault {
         Fault::Problem(problem) => ("problem", escape::one_line(&problem.message)),
+        Fault::Finding(finding) => ("finding", escape::one_line(&finding.message)),
         Fault::Failure(_, outcome, _) => (outcome.verdict.status.name(), details::brief(outcome)),
     };
     let place = fault.place();

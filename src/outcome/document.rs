@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::finding::Finding;
 use super::not_cached::NotCached;
 use crate::compare::verdict::{Failure, Status, Verdict};
 use crate::inputs::Inputs;
@@ -50,6 +51,8 @@ pub struct CheckedDocument {
     pub facts: Facts,
     pub outcomes: Vec<Outcome>,
     pub problems: Vec<Problem>,
+    /// Of the API check, in order of place.
+    pub findings: Vec<Finding>,
     pub warnings: Vec<Warning>,
     pub files: Vec<FileVersion>,
     pub inputs: Option<Arc<Inputs>>,
@@ -65,6 +68,12 @@ impl CheckedDocument {
             .filter(|outcome| outcome.verdict.status.is_wrong())
     }
 
+    /// Those that the baseline does not hold.
+    pub fn new_findings(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| !finding.is_known)
+    }
+
+    /// Findings do not count: the API check comes after the cache, and is made in every run.
     pub fn is_wrong(&self) -> bool {
         !self.problems.is_empty() || self.wrong().next().is_some()
     }

@@ -2,6 +2,7 @@
 
 mod consequences;
 mod document;
+mod finding;
 mod not_cached;
 mod observer;
 mod report;
@@ -11,6 +12,7 @@ use std::time::SystemTime;
 
 pub use consequences::fold_consequences;
 pub use document::{CheckedDocument, Outcome};
+pub use finding::Finding;
 pub use not_cached::NotCached;
 pub use observer::Observer;
 pub use report::{Report, Summary};

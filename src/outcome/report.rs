@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::document::{CheckedDocument, Outcome};
+use super::finding::Finding;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
 use crate::text::{Problem, Warning};
@@ -31,6 +32,7 @@ pub struct Summary {
     pub skipped: usize,
     pub known: usize,
     pub problems: usize,
+    pub findings: usize,
     pub pending: usize,
     pub cached: usize,
 }
@@ -83,9 +85,29 @@ impl Report {
         problems
     }
 
+    /// Those that the baseline does not hold, in order and once each.
+    pub fn findings(&self) -> Vec<&Finding> {
+        let mut findings = self.all_findings();
+        findings.retain(|finding| !finding.is_known);
+        findings
+    }
+
+    fn all_findings(&self) -> Vec<&Finding> {
+        let mut findings: Vec<_> = self
+            .documents
+            .iter()
+            .flat_map(|checked| &checked.findings)
+            .collect();
+        findings.sort_by_key(|finding| (finding.order(), finding.is_known));
+        findings.dedup_by_key(|finding| finding.order());
+        findings
+    }
+
     pub fn has_results(&self) -> bool {
         self.documents.iter().any(|checked| {
-            !checked.problems.is_empty() || checked.outcomes.iter().any(Outcome::is_counted)
+            !checked.problems.is_empty()
+                || !checked.findings.is_empty()
+                || checked.outcomes.iter().any(Outcome::is_counted)
         })
     }
 
@@ -105,6 +127,13 @@ impl Report {
                 summary.count(&outcome.verdict);
             }
         }
+        for finding in self.all_findings() {
+            if finding.is_known {
+                summary.known += 1;
+            } else {
+                summary.findings += 1;
+            }
+        }
         summary
     }
 
@@ -113,7 +142,7 @@ impl Report {
             return EXIT_SIGNAL_BASE + signal;
         }
         let summary = self.summary();
-        if summary.failed + summary.error + summary.problems > 0 {
+        if summary.failed + summary.error + summary.problems + summary.findings > 0 {
             return EXIT_WRONG;
         }
         let not_skipped = summary.passed + summary.compiled + summary.known + summary.pending;
@@ -128,7 +157,7 @@ impl Report {
 mod tests {
     use super::*;
     use crate::plan::Kind;
-    use crate::testing::{checked, prints, report_of};
+    use crate::testing::{checked, finding, prints, report_of};
 
     fn report_with(status: Status) -> Report {
         let mut checked = checked("a.md", "```python\nf()\n```\n", [prints("")]);
@@ -163,6 +192,17 @@ mod tests {
         assert_eq!(report.exit_status(), 1);
         report.signal = Some(2);
         assert_eq!(report.exit_status(), 130);
+    }
+
+    #[test]
+    fn a_finding_fails_the_run_once_unless_it_is_known() {
+        let mut report = report_with(Status::Compiled);
+        report.documents[0].findings = vec![finding("a.md"), finding("a.md")];
+        assert_eq!((report.summary().findings, report.exit_status()), (1, 1));
+        for finding in &mut report.documents[0].findings {
+            finding.is_known = true;
+        }
+        assert_eq!((report.summary().known, report.exit_status()), (1, 0));
     }
 
     #[test]

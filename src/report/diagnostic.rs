@@ -1,4 +1,4 @@
-//! One failure or problem, written as a compiler would.
+//! One failure, problem or finding, written as a compiler would.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 use super::details::{Detail, details, passage};
 use super::excerpt::Excerpt;
 use super::{escape, rerun};
-use crate::outcome::{CheckedDocument, Outcome};
+use crate::outcome::{CheckedDocument, Finding, Outcome};
 use crate::paths;
 use crate::plan::{self, GroupKind};
 use crate::settings::Settings;
@@ -93,6 +93,11 @@ impl Diagnostics {
         self.render(message.element(quotation(&problem.place, Excerpt::of_problem(problem))))
     }
 
+    pub fn finding(&self, finding: &Finding) -> String {
+        let quoted = quotation(&finding.place, Excerpt::of_finding(finding));
+        self.render(self.titled(&finding.message).element(quoted))
+    }
+
     fn titled(&self, title: &str) -> Group<'static> {
         let level = if self.as_warnings {
             Level::WARNING
@@ -147,7 +152,20 @@ fn note_on_followers(followers: &[&Outcome]) -> Detail {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{checked, default_settings, prints};
+    use crate::testing::{checked, default_settings, finding, prints};
+
+    #[test]
+    fn a_finding_underlines_its_name() {
+        assert_eq!(
+            Diagnostics::new(&default_settings(), None).finding(&finding("a.md")),
+            "\
+error: `shop` has no `gone`
+ --> a.md:2:6
+  |
+2 | shop.gone()
+  |      ^^^^"
+        );
+    }
 
     #[test]
     fn a_failure_shows_its_source_its_diff_and_how_to_run_it_again() {

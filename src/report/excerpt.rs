@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::escape;
+use crate::outcome::Finding;
 use crate::plan::Example;
 use crate::text::{Place, Problem, expand_tabs};
 
@@ -30,6 +31,22 @@ impl Excerpt {
             first_line: problem.place.line as usize,
             marked: margin.len()..text.len(),
             text,
+        }
+    }
+
+    pub fn of_finding(finding: &Finding) -> Self {
+        let Finding {
+            excerpt, marked, ..
+        } = finding;
+        let mut text = escape::one_line(&excerpt[..marked.start]);
+        let start = text.len();
+        text += &escape::one_line(&excerpt[marked.clone()]);
+        let marked_in_text = start..text.len();
+        text += &escape::one_line(&excerpt[marked.end..]);
+        Self {
+            text,
+            first_line: finding.place.line as usize,
+            marked: marked_in_text,
         }
     }
 

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
 use crate::text::{Place, Problem};
 
-/// A problem, or a failure with those that only follow from it.
+/// A problem, a finding, or a failure with those that only follow from it.
 pub enum Fault<'r> {
     Problem(&'r Problem),
+    Finding(&'r Finding),
     Failure(&'r CheckedDocument, &'r Outcome, Vec<&'r Outcome>),
 }
 
@@ -15,6 +16,7 @@ impl Fault<'_> {
     pub fn place(&self) -> &Place {
         match self {
             Self::Problem(problem) => &problem.place,
+            Self::Finding(finding) => &finding.place,
             Self::Failure(_, outcome, _) => outcome.at(),
         }
     }
@@ -23,6 +25,7 @@ impl Fault<'_> {
 /// In order of path and line. With `fold`, a failure that follows from another goes under it.
 pub fn faults(report: &Report, fold: bool) -> Vec<Fault<'_>> {
     let mut faults: Vec<_> = report.problems().into_iter().map(Fault::Problem).collect();
+    faults.extend(report.findings().into_iter().map(Fault::Finding));
     for checked in &report.documents {
         let mut failures: Vec<(&Outcome, Vec<&Outcome>)> = Vec::new();
         let mut index_of: HashMap<_, usize> = HashMap::new();

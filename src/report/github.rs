@@ -38,6 +38,7 @@ pub fn repository_path(path: &Path) -> String {
 pub fn annotation(fault: &Fault<'_>, as_warning: bool) -> String {
     let message = match fault {
         Fault::Problem(problem) => escape::one_line(&problem.message),
+        Fault::Finding(finding) => escape::one_line(&finding.message),
         Fault::Failure(_, outcome, followers) => match followers.len() {
             0 => brief(outcome),
             count => format!("{}\n{count} more follow from it", brief(outcome)),

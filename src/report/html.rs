@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::details::{Detail, details};
 use super::diagnostic::Diagnostics;
 use super::{diff, escape, summary};
-use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
+use crate::outcome::{CheckedDocument, Finding, Outcome, Report, head_and_tail};
 use crate::text::Problem;
 
 const PAGE: &str = include_str!("page.html");
@@ -47,6 +47,16 @@ fn problem_row(problem: &Problem) -> Row {
     }
 }
 
+fn finding_row(finding: &Finding) -> Row {
+    Row {
+        status: "finding",
+        place: text(&finding.place.to_string()),
+        message: text(&finding.message),
+        source: text(finding.excerpt.trim_start()),
+        ..Row::default()
+    }
+}
+
 fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
     let example = &outcome.example;
     let verdict = &outcome.verdict;
@@ -75,6 +85,7 @@ fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagn
 
 pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec<u8>> {
     let mut rows: Vec<_> = report.problems().into_iter().map(problem_row).collect();
+    rows.extend(report.findings().into_iter().map(finding_row));
     let mut outcomes = report.outcomes(Outcome::is_counted);
     // What is wrong comes first.
     outcomes.sort_by_key(|(_, outcome)| !outcome.verdict.status.is_wrong());

@@ -15,6 +15,7 @@ struct Json<'r> {
     summary: Summary,
     examples: Vec<Example<'r>>,
     problems: Vec<Problem<'r>>,
+    findings: Vec<Finding<'r>>,
     warnings: Vec<String>,
 }
 
@@ -47,6 +48,15 @@ struct Example<'r> {
 struct Problem<'r> {
     path: String,
     line: u32,
+    message: &'r str,
+}
+
+#[derive(Serialize)]
+struct Finding<'r> {
+    path: String,
+    line: u32,
+    column: u32,
+    name: &'r str,
     message: &'r str,
 }
 
@@ -95,6 +105,13 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         line: problem.place.line,
         message: &problem.message,
     });
+    let findings = report.findings().into_iter().map(|finding| Finding {
+        path: paths::shown(&finding.place.path),
+        line: finding.place.line,
+        column: finding.place.column,
+        name: &finding.name,
+        message: &finding.message,
+    });
     let listed = report.outcomes(Outcome::is_listed);
     let mut json = serde_json::to_vec(&Json {
         version: 1,
@@ -105,6 +122,7 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
             .map(|(_, outcome)| example(outcome))
             .collect(),
         problems: problems.collect(),
+        findings: findings.collect(),
         warnings: report.all_warnings().map(ToString::to_string).collect(),
     })?;
     json.push(b'\n');

@@ -1,4 +1,4 @@
-//! A run in JUnit's terms: a suite for each document, and a case for each block and each problem.
+//! A run in JUnit's terms: a suite for each document, and a case for each block, problem and finding.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use super::diagnostic::Diagnostics;
 use super::escape;
 use super::github::repository_path;
 use crate::compare::verdict::Status;
-use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
 use crate::platform;
 use crate::text::{Place, Problem};
 
@@ -87,6 +87,9 @@ fn document_suite(checked: &CheckedDocument, diagnostics: &Diagnostics) -> Suite
             .iter()
             .map(|problem| problem_case(problem, diagnostics)),
     );
+    for finding in &checked.findings {
+        cases.push(finding_case(finding, diagnostics));
+    }
     cases.sort_by(|a, b| a.place.cmp(&b.place));
     // Jenkins takes what follows the last dot for the class, which must not be the extension.
     let stem = repository_path(&checked.document.path.with_extension(""));
@@ -127,6 +130,24 @@ fn problem_case(problem: &Problem, diagnostics: &Diagnostics) -> Case {
             problem.message.clone(),
             diagnostics.problem(problem),
         )),
+        ..Case::default()
+    }
+}
+
+fn finding_case(finding: &Finding, diagnostics: &Diagnostics) -> Case {
+    let result = if finding.is_known {
+        CaseResult::skipped(format!("known finding: {}", finding.message))
+    } else {
+        CaseResult {
+            element: "failure",
+            message: finding.message.clone(),
+            body: diagnostics.finding(finding),
+        }
+    };
+    Case {
+        name: format!("finding: {}", finding.name),
+        place: Some(finding.place.clone()),
+        result: Some(result),
         ..Case::default()
     }
 }

@@ -50,6 +50,14 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         for problem in &checked.problems {
             log += &format!("[problem] {}: {}\n", problem.place, problem.message);
         }
+        for finding in &checked.findings {
+            let label = if finding.is_known {
+                "known finding"
+            } else {
+                "finding"
+            };
+            log += &format!("[{label}] {}: {}\n", finding.place, finding.message);
+        }
         log.extend(checked.outcomes.iter().map(entry));
     }
     log += &summary::with_interruption(report, &summary::counts(report));

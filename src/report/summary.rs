@@ -27,6 +27,7 @@ pub fn counts(report: &Report) -> String {
         (summary.failed, "failed", "failed"),
         (summary.error, "error", "errors"),
         (summary.problems, "problem", "problems"),
+        (summary.findings, "finding", "findings"),
         (summary.passed, "passed", "passed"),
         (summary.compiled, "compiled", "compiled"),
         (summary.known, "known", "known"),

@@ -111,6 +111,7 @@ impl Terminal {
     fn in_full(&self, fault: &Fault<'_>) -> String {
         match fault {
             Fault::Problem(problem) => self.diagnostics.problem(problem),
+            Fault::Finding(finding) => self.diagnostics.finding(finding),
             Fault::Failure(checked, outcome, followers) => {
                 self.diagnostics.failure(checked, outcome, followers)
             }
@@ -177,6 +178,7 @@ fn why_not_cached(checked: &CheckedDocument) -> Option<String> {
 fn in_one_line(fault: &Fault<'_>) -> String {
     let (label, message) = match fault {
         Fault::Problem(problem) => ("problem", &problem.message),
+        Fault::Finding(finding) => ("finding", &finding.message),
         Fault::Failure(_, outcome, _) => (outcome.verdict.status.name(), &outcome.verdict.message),
     };
     let place = fault.place();

@@ -110,6 +110,9 @@ fn move_places(report: &mut Report, shifts: &HashMap<Arc<Path>, Shifts>) {
         for problem in &mut checked.problems {
             move_place(&mut problem.place, shifts);
         }
+        for finding in &mut checked.findings {
+            move_place(&mut finding.place, shifts);
+        }
         for outcome in &mut checked.outcomes {
             move_place(&mut outcome.example.place, shifts);
             if let Some(failure) = &mut outcome.verdict.failure {

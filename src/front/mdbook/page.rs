@@ -58,6 +58,9 @@ pub fn failures_of<'r>(checked: &'r CheckedDocument, diagnostics: &Diagnostics) 
     for problem in &checked.problems {
         add(&problem.place, diagnostics.problem(problem));
     }
+    for finding in checked.new_findings() {
+        add(&finding.place, diagnostics.finding(finding));
+    }
     failures
 }
 
