@@ -14,7 +14,7 @@ use crate::compare::verdict::{Status, Verdict};
 use crate::discover::{self, Found, Projects};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
-use crate::outcome::{CheckedDocument, Observer, Report};
+use crate::outcome::{CheckedDocument, Observer, Report, drop_repeats};
 use crate::process::interpreter::Interpreter;
 use crate::process::launcher::Launcher;
 use crate::report::diagnostic::Diagnostics;
@@ -56,6 +56,7 @@ pub trait FrontEnd {
 
 pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) -> Result<Report> {
     let (wants_update, wants_baseline) = (request.update, request.update_baseline);
+    let is_doc_build = request.documents.is_some();
     let mut baseline = Baseline::load(settings, wants_baseline)?;
     let mut report = examine(settings, request, &baseline, &front.progress())?;
 
@@ -68,6 +69,10 @@ pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) ->
         baseline.rewrite(&report)?;
     }
     baseline.apply(&mut report);
+    // A doc build marks the examples of each page, wherever they came from.
+    if !is_doc_build {
+        drop_repeats(&mut report.documents);
+    }
     front.amend(&mut report);
     // A report file that cannot be written must not cost the user the results.
     let written = report::files::write(&report, &settings.run, front.diagnostics());

@@ -176,6 +176,24 @@ def test_a_document_included_whole_does_not_also_run_alone(project):
     assert project.run().exit == 0
 
 
+def test_an_included_part_of_a_document_is_reported_once(project):
+    project.write("a.rst", ".. include:: b.rst\n   :start-after: .. start\n\n>>> x\n1\n")
+    project.write("b.rst", ">>> 0\n0\n\n.. start\n\n>>> x = 1\n>>> 6 * 7\n41\n")
+    run = project.run()
+    assert run.having("failed") == ["b.rst:7"]
+    assert sorted(run.having("passed")) == ["a.rst:4", "b.rst:1", "b.rst:6"]
+    assert project.run("a.rst").having("failed") == ["b.rst:7"]
+    assert project.run("--update").exit == 0
+    assert project.read("b.rst").endswith(">>> 6 * 7\n42\n")
+
+
+@pytest.mark.parametrize(("own_value", "failures"), [(1, 1), (3, 2)])
+def test_an_included_part_that_fails_in_another_way_is_reported_too(project, own_value, failures):
+    project.write("a.rst", ">>> x = 2\n\n.. include:: b.rst\n   :start-line: 1\n")
+    project.write("b.rst", f">>> x = {own_value}\n\n>>> x\n1\n")
+    assert project.run().having("failed") == ["b.rst:3"] * failures
+
+
 def test_a_document_included_in_part_still_runs_alone(project):
     project.write("a.md", "{{#include b.md:1:3}}\n")
     project.write("b.md", "```python\npass\n```\n\n```python\n1 / 0\n```\n")

@@ -5,6 +5,7 @@ mod document;
 mod finding;
 mod not_cached;
 mod observer;
+mod repeats;
 mod report;
 mod shorten;
 
@@ -15,6 +16,7 @@ pub use document::{CheckedDocument, Outcome};
 pub use finding::Finding;
 pub use not_cached::NotCached;
 pub use observer::Observer;
+pub use repeats::drop_repeats;
 pub use report::{Report, Summary};
 pub use shorten::head_and_tail;
 
