@@ -1,8 +1,10 @@
 //! Directives, which RST and MyST spell differently and mean alike.
 
 use super::directive_options::{self, Options};
+use super::fence::Fence;
 use super::item::{Block, Form, Item, Role, is_python};
 use super::scanner::Scanner;
+use super::{myst_options, near_miss};
 use crate::text::{Line, dedent, end_of, trim_blank_lines};
 
 /// A directive whose body is not markup.
@@ -81,6 +83,19 @@ fn meaning(name: &str) -> Meaning {
     }
 }
 
+pub(super) fn is_known(name: &str) -> bool {
+    meaning(&name.to_lowercase()) != Meaning::Container
+}
+
+/// Whether a fence in the directive's body opens a block.
+pub(super) fn holds_markup(name: &str) -> bool {
+    name != "eval-rst"
+        && matches!(
+            meaning(&name.to_lowercase()),
+            Meaning::Container | Meaning::Autodoc
+        )
+}
+
 impl<'a> Scanner<'a> {
     /// `lines` starts with the directive's own line, from its name on; the rest is dedented.
     pub(super) fn rst_directive(
@@ -92,6 +107,8 @@ impl<'a> Scanner<'a> {
     ) {
         let name = name.to_lowercase();
         match meaning(&name) {
+            // Its argument is the signature of a directive, which it describes.
+            Meaning::Container if name == "rst:directive" => self.rst_nested(&mut lines[1..]),
             Meaning::Container => {
                 // As in `.. note:: text`, the body may start on the directive's own line.
                 let argument_start = lines[0].text.trim_end().len() - argument.len();
@@ -166,10 +183,14 @@ impl<'a> Scanner<'a> {
             self.nested(opening, |scanner| scanner.rst_page(lines));
             return;
         }
-        let header = directive_options::read_myst(&lines);
+        let header = myst_options::read(&lines);
         lines.drain(..header.length);
         match meaning(&name) {
-            Meaning::Container => self.markdown_nested(opening, &lines),
+            Meaning::Container if name == "glossary" => self.myst_glossary(opening, &mut lines),
+            Meaning::Container => {
+                self.note_near_miss(opening, near_miss::in_myst_name(&name, argument, &lines));
+                self.markdown_nested(opening, &lines);
+            }
             Meaning::Autodoc => {
                 self.items.push(Item::Autodoc(opening));
                 self.markdown_nested(opening, &lines);
@@ -191,6 +212,26 @@ impl<'a> Scanner<'a> {
                 };
                 self.leaf_directive(&name, directive);
             }
+        }
+    }
+
+    /// Sphinx takes the indented lines under each term for a body of their own.
+    fn myst_glossary(&mut self, opening: Line<'a>, lines: &mut [Line<'a>]) {
+        let is_term = |line: &Line<'a>| line.text.starts_with(|first: char| !first.is_whitespace());
+        // That is no glossary to Sphinx, but its examples must not get lost.
+        if lines
+            .iter()
+            .any(|line| is_term(line) && Fence::starting(line.text).is_some())
+        {
+            self.markdown_nested(opening, lines);
+            return;
+        }
+        for terms_or_body in lines.chunk_by_mut(|above, below| is_term(above) == is_term(below)) {
+            for line in terms_or_body.iter_mut() {
+                *line = self.texts.expand_indent(*line);
+            }
+            dedent(terms_or_body);
+            self.markdown_nested(opening, terms_or_body);
         }
     }
 
@@ -218,6 +259,10 @@ impl<'a> Scanner<'a> {
             _ if name == "parsed-literal" => directive.into_block(Form::Literal, None),
             _ => directive.into_block(Form::CodeDirective, Some(name)),
         };
+        // A notebook's cell may be empty, or load its code from a file.
+        if name != "code-cell" {
+            self.note_near_miss(block.opening, near_miss::without_body(&block));
+        }
         self.add_block(block);
     }
 }

@@ -1,13 +1,20 @@
 //! Makes a block, or a MyST directive, of what a fence holds.
 
+use super::directive::holds_markup;
 use super::fence::{Fence, split_directive, split_info};
 use super::item::{Block, Form, is_python};
+use super::near_miss::{self, Ending};
 use super::scanner::Scanner;
 use crate::text::Line;
 
 impl<'a> Scanner<'a> {
     /// `opening` starts at the fence's first mark.
-    pub(super) fn fenced_block(&mut self, opening: Line<'a>, mut lines: Vec<Line<'a>>) {
+    pub(super) fn fenced_block(
+        &mut self,
+        opening: Line<'a>,
+        mut lines: Vec<Line<'a>>,
+        ending: Ending,
+    ) {
         let Some(fence) = Fence::starting(opening.text) else {
             return;
         };
@@ -15,8 +22,15 @@ impl<'a> Scanner<'a> {
         if !self.in_indented_code
             && let Some((name, argument)) = self.fenced_directive(info)
         {
+            if !holds_markup(name) {
+                self.note_near_miss(opening, near_miss::unclosed_fence(opening, &lines, ending));
+            }
             self.myst_directive(opening, name, argument, lines);
             return;
+        }
+        let is_stray = info.is_empty() && self.follows_near_miss();
+        if !is_stray {
+            self.note_near_miss(opening, near_miss::unclosed_fence(opening, &lines, ending));
         }
         let (language, attributes) = split_info(info);
         if let Some(prefix) = self.hiding_prefix(language, attributes)

@@ -75,17 +75,21 @@ impl<'a> Scanner<'a> {
         let path = self.included_path(directive);
         let all_lines = self.read_included(&path, self.included_charset(directive)?)?;
         let full_length = byte_length(&all_lines);
-        let lines = include_selection::for_include(directive, all_lines)?;
-        if let Some(language) = language_shown(directive) {
-            self.add_included_code(directive, language, lines);
-            return Ok(());
-        }
-
+        let mut lines = include_selection::for_include(directive, all_lines)?;
         let extent = if byte_length(&lines) == full_length {
             Extent::Whole
         } else {
             Extent::Part
         };
+        // MyST's `include` takes the option, and does nothing with it.
+        if directive.syntax == Syntax::Rst {
+            self.apply_tab_width(directive, &mut lines)?;
+        }
+        if let Some(language) = language_shown(directive) {
+            self.add_included_code(directive, language, lines);
+            return Ok(());
+        }
+
         let syntax = included_syntax(directive);
         self.inside_include(&path, extent, |scanner| match syntax {
             Syntax::Markdown => scanner.markdown_page(lines),
@@ -105,7 +109,8 @@ impl<'a> Scanner<'a> {
 
     fn try_literal_include(&mut self, directive: &Directive<'a>) -> Result<(), String> {
         let path = self.included_path(directive);
-        let all_lines = self.read_included(&path, self.included_charset(directive)?)?;
+        let mut all_lines = self.read_included(&path, self.included_charset(directive)?)?;
+        self.apply_tab_width(directive, &mut all_lines)?;
         let mut lines = include_selection::for_literal_include(directive, all_lines)?;
         if let Some(width) = directive.option("dedent") {
             apply_dedent(&mut lines, width);
@@ -124,6 +129,35 @@ impl<'a> Scanner<'a> {
         let extension = paths::extension(&path);
         let language = directive.option("language").unwrap_or(&extension);
         self.add_included_code(directive, language, lines);
+        Ok(())
+    }
+
+    fn apply_tab_width(
+        &mut self,
+        directive: &Directive<'a>,
+        lines: &mut [Line<'a>],
+    ) -> Result<(), String> {
+        let Some(text) = directive.option("tab-width") else {
+            return Ok(());
+        };
+        let Ok(width) = text.parse::<isize>() else {
+            return Err(format!("`:tab-width:` needs a number, not `{text}`"));
+        };
+        // A negative width keeps the tabs.
+        let Ok(width) = usize::try_from(width) else {
+            return Ok(());
+        };
+        let tabs: usize = lines
+            .iter()
+            .map(|line| line.text.matches('\t').count())
+            .sum();
+        self.included_bytes = self
+            .included_bytes
+            .saturating_add(tabs.saturating_mul(width));
+        self.check_included_size()?;
+        for line in lines {
+            *line = self.texts.with_tab_width(*line, width);
+        }
         Ok(())
     }
 
@@ -213,6 +247,44 @@ mod tests {
             let page = format!(".. include:: b.rst\n {options}");
             let files = [("a.rst", page.as_str()), ("b.rst", ">>> 1\n\n>>> 2")];
             assert_eq!(items_with_includes(&files), [expected]);
+        }
+    }
+
+    #[test]
+    fn tab_width_sets_the_stops() {
+        let cases = [
+            (
+                "a.rst",
+                ".. include:: b\n :tab-width: 2",
+                "1:1 Doctest: >>> a b",
+            ),
+            (
+                "a.rst",
+                ".. include:: b\n :tab-width: -1",
+                "1:1 Doctest: >>>\ta\tb",
+            ),
+            (
+                "a.rst",
+                ".. literalinclude:: b\n :tab-width: 4",
+                "1:1 CodeDirective: >>> a   b",
+            ),
+            (
+                "a.md",
+                "```{include} b\n:tab-width: 4\n:literal:\n```",
+                "1:1 CodeDirective: >>>\ta\tb",
+            ),
+            (
+                "a.rst",
+                ".. include:: b\n :tab-width: 99999999",
+                "Problem: cannot include `b`: with its includes the document passes the limit of \
+                 64 MiB",
+            ),
+        ];
+        for (name, page, expected) in cases {
+            assert_eq!(
+                items_with_includes(&[(name, page), ("b", ">>>\ta\tb")]),
+                [expected]
+            );
         }
     }
 

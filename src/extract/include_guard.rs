@@ -31,12 +31,7 @@ impl<'a> Scanner<'a> {
                 "includes are nested deeper than the limit of {MAX_DEPTH}"
             ));
         }
-        if self.included_bytes > MAX_BYTES {
-            return Err(format!(
-                "with its includes the document passes the limit of {} MiB",
-                MAX_BYTES >> 20
-            ));
-        }
+        self.check_included_size()?;
         if let Some(root) = &self.read_options.confined_to
             && !paths::real(path).starts_with(paths::real(root))
         {
@@ -51,6 +46,16 @@ impl<'a> Scanner<'a> {
         let lines = self.texts.lines(path, text);
         self.included_bytes += text.len() + BYTES_PER_LINE * lines.len() + BYTES_PER_FILE;
         Ok(lines)
+    }
+
+    pub(super) fn check_included_size(&self) -> Result<(), String> {
+        if self.included_bytes > MAX_BYTES {
+            return Err(format!(
+                "with its includes the document passes the limit of {} MiB",
+                MAX_BYTES >> 20
+            ));
+        }
+        Ok(())
     }
 
     /// Runs `scan` inside the included file, unless that closes a cycle.

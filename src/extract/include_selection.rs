@@ -11,6 +11,11 @@ struct Found {
 }
 
 fn find(lines: &[Line<'_>], option: &str, text: &str) -> Result<Found, String> {
+    if text.is_empty() {
+        return Err(format!(
+            "`:{option}:` has no text; in MyST, quote one that starts with `#`"
+        ));
+    }
     for (index, line) in lines.iter().enumerate() {
         if let Some(byte) = line.text.find(text) {
             return Ok(Found { index, byte });

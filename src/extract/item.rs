@@ -1,7 +1,7 @@
 //! What a scanner finds.
 
 use super::directive_options;
-use crate::text::Line;
+use crate::text::{Line, Warning};
 
 #[derive(Debug)]
 pub enum Item<'a> {
@@ -17,6 +17,8 @@ pub enum Item<'a> {
     },
     /// A directive that only a Sphinx build can follow.
     Autodoc(Line<'a>),
+    /// A typo of markup that leaves an example unchecked. It comes before the block, if any.
+    NearMiss(Warning),
 }
 
 #[derive(Debug)]

@@ -4,6 +4,7 @@ use super::fence::Fence;
 use super::front_matter;
 use super::item::{Block, Form, Item};
 use super::markdown_leaves::{Leaf, LeafKind, Leaves};
+use super::near_miss::{self, Ending};
 use super::plain::is_prompt;
 use super::scanner::Scanner;
 use crate::paths;
@@ -77,9 +78,20 @@ impl<'a> Scanner<'a> {
         let start = lines[0].skip(leaf.offset);
         let opening = start.trim_start();
         match leaf.kind {
-            LeafKind::Fence => self.fenced_block(opening, leaf.content),
+            LeafKind::Fence => {
+                let has_closing_line = leaf.span.len() > 1 + leaf.content.len();
+                let ending = if has_closing_line {
+                    Ending::ClosingFence
+                } else {
+                    Ending::EndOfContainer
+                };
+                self.fenced_block(opening, leaf.content, ending);
+            }
             LeafKind::Indented => self.indented_code(opening, leaf.content),
-            LeafKind::Html => self.html_comments(&leaf.content),
+            LeafKind::Html => {
+                self.note_near_miss(opening, near_miss::unclosed_html(&leaf.content));
+                self.html_comments(&leaf.content);
+            }
             LeafKind::TooDeep => self.report_too_deep(opening),
             LeafKind::Heading => return self.heading(lines, start.text),
         }

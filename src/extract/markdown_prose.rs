@@ -9,6 +9,7 @@ use regex_lite::Regex;
 use super::chain::run_length;
 use super::fence::Fence;
 use super::item::{Block, Form};
+use super::near_miss::{self, Ending, Markup};
 use super::scanner::Scanner;
 use crate::text::Line;
 
@@ -67,19 +68,26 @@ struct FenceBody<'a> {
     lines: Vec<Line<'a>>,
     /// With the opening line, and the closing one if there is one.
     full_length: usize,
+    ending: Ending,
 }
 
 fn fence_body<'a>(fence: Fence, following: impl Iterator<Item = Line<'a>>) -> FenceBody<'a> {
     let mut lines = Vec::new();
     let mut full_length = 1;
+    let mut ending = Ending::EndOfContainer;
     for line in following {
         full_length += 1;
         if line.indent() < 4 && fence.is_closed_by(line.text) {
+            ending = Ending::ClosingFence;
             break;
         }
         lines.push(line);
     }
-    FenceBody { lines, full_length }
+    FenceBody {
+        lines,
+        full_length,
+        ending,
+    }
 }
 
 impl<'a> Scanner<'a> {
@@ -99,13 +107,15 @@ impl<'a> Scanner<'a> {
             && opens_colon_directive(fence, text)
         {
             let body = fence_body(fence, following);
-            self.fenced_block(opening, body.lines);
+            self.fenced_block(opening, body.lines, body.ending);
             return body.full_length;
         }
         if let Some(fence) = Fence::opened_in_text(text) {
             // Indented too far to interrupt a paragraph, as under `<TabItem>`.
             let body = fence_body(fence, following);
-            self.inside_indented_code(opening, |scanner| scanner.fenced_block(opening, body.lines));
+            self.inside_indented_code(opening, |scanner| {
+                scanner.fenced_block(opening, body.lines, body.ending)
+            });
             return body.full_length;
         }
         if text.starts_with('%') {
@@ -113,6 +123,13 @@ impl<'a> Scanner<'a> {
         }
         if text.starts_with("{/*") {
             return self.mdx_comment(opening, following);
+        }
+        self.note_near_miss(
+            opening,
+            near_miss::in_prose(opening, &lines[1..], Markup::Markdown),
+        );
+        if !self.follows_near_miss() {
+            self.note_near_miss(opening, near_miss::lost_opening_fence(text, &lines[1..]));
         }
         1
     }

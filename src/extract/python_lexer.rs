@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use super::python_fstring::{self, opening_quote};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     /// A name, keyword or number.
@@ -28,13 +30,15 @@ pub struct Lexer<'t> {
     text: &'t str,
     at: usize,
     pub open_brackets: usize,
+    /// Off after a malformed f-string, as each further one could cost a search to the text's end.
+    reads_fields: bool,
 }
 
 fn is_word_part(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }
 
-/// No bracket can be open here. One seems to be after `f"{a["("]}"`, which is read as two strings.
+/// No bracket can be open here, so one that a syntax error left open hides nothing below.
 fn starts_definition(line: &[u8]) -> bool {
     let indent = line
         .iter()
@@ -45,18 +49,13 @@ fn starts_definition(line: &[u8]) -> bool {
         .any(|keyword| line[indent..].starts_with(keyword.as_bytes()))
 }
 
-/// The one or three quote marks that `text` starts with.
-pub(super) fn opening_quote(text: &str) -> &str {
-    let is_triple = text.starts_with("\"\"\"") || text.starts_with("'''");
-    if is_triple { &text[..3] } else { &text[..1] }
-}
-
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Self {
         Self {
             text,
             at: 0,
             open_brackets: 0,
+            reads_fields: true,
         }
     }
 
@@ -87,6 +86,13 @@ impl<'t> Lexer<'t> {
     }
 
     fn string(&mut self) -> Kind {
+        if self.reads_fields && python_fstring::has_fields(&self.text.as_bytes()[..self.at]) {
+            if let Some(length) = python_fstring::length(&self.text[self.at..]) {
+                self.at += length;
+                return Kind::String { closed: true };
+            }
+            self.reads_fields = false;
+        }
         let quote = opening_quote(&self.text[self.at..]).as_bytes();
         self.at += quote.len();
         while let Some(&byte) = self.rest().first() {
@@ -186,6 +192,24 @@ mod tests {
             ("(a\n)\\\nb\n", &["(", "a", ")", "b", "\n"]),
             ("'open\na", &["'open", "\n", "a"]),
         ]);
+    }
+
+    #[test]
+    fn an_f_string_is_one_token_whatever_its_fields_hold() {
+        let strings = [
+            r##"f"{a["#"]}""##,
+            r#"f"{a.split("'''")}""#,
+            r#"F"{f"{f"{1}"}"}""#,
+            r#"rt"\{a["("]}""#,
+            r#"f"{a:'^#{b["}"]}x}""#,
+            r#"f"{{ {a!r} { {1: "}"}[1] } \N{EM DASH}""#,
+            "f'{a # it's }\n}'",
+        ];
+        for string in strings {
+            assert_tokens(&[(&format!("{string} # c"), &[string, "# c"])]);
+        }
+        assert_tokens(&[("f'{a' b\nc", &["f'{a'", "b", "\n", "c"])]);
+        assert_tokens(&[("if'{' in'}'", &["if", "'{'", "in", "'}'"])]);
     }
 
     #[test]

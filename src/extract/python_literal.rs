@@ -1,6 +1,7 @@
 //! The value of a Python string literal, line by line, with each line's place in the file.
 
-use super::python_lexer::{Token, opening_quote};
+use super::python_fstring::opening_quote;
+use super::python_lexer::Token;
 
 /// One line of a string's value, and where its text starts in the file.
 #[derive(Debug, Default)]
@@ -69,15 +70,15 @@ impl<'t> Cursor<'t> {
 }
 
 /// One character of a string as it is written: by itself, or as an escape.
-struct Written {
+pub(super) struct Written {
     /// `None` for a backslash that joins two lines.
-    value: Option<char>,
+    pub value: Option<char>,
     /// In bytes.
-    length: usize,
+    pub length: usize,
 }
 
 /// The escape that `text` starts with, if Python knows it.
-fn read_escape(text: &str) -> Option<Written> {
+pub(super) fn read_escape(text: &str) -> Option<Written> {
     let escape = text.strip_prefix('\\')?;
     let value = match escape.chars().next()? {
         '\n' => None,

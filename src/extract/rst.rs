@@ -5,8 +5,10 @@
 //! no memory.
 
 use super::chain::run_length;
+use super::directive::is_known;
 use super::fence::Fence;
 use super::item::{Block, Form, Item};
+use super::near_miss::{self, Ending, Markup};
 use super::plain::is_prompt;
 use super::rst_marks::{
     ItemKind, announces_literal, capture_name, ends_at_blank_line, item_mark, option_mark,
@@ -145,6 +147,11 @@ impl<'a> Scanner<'a> {
             return 1;
         }
 
+        let directive = split_directive(head.text);
+        if !directive.is_some_and(|(name, _)| is_known(name)) {
+            self.note_near_miss(opening, near_miss::in_rst_head(lines));
+        }
+
         let limit = if ends_at_blank_line(head.text) {
             end_of(lines, 1, |line| {
                 line.is_blank() || is_unindented(line) || is_prompt(line.text)
@@ -155,8 +162,14 @@ impl<'a> Scanner<'a> {
         let end = self.take_indented(&mut lines[..limit], 1);
         let element = &mut lines[..end];
         element[0] = head;
-        if let Some((name, argument)) = split_directive(head.text) {
+        if let Some((name, argument)) = directive {
             self.rst_directive(opening, name, argument, element);
+            if let Some(&next) = lines.get(end)
+                && let Some(Item::Block(block)) = self.items.last()
+                && block.opening.number == opening.number
+            {
+                self.note_near_miss(next, near_miss::left_behind(block, lines[end - 1], next));
+            }
         } else if head.text.starts_with('[')
             && let Some(label_end) = head.text.find(']')
         {
@@ -182,7 +195,12 @@ impl<'a> Scanner<'a> {
             return self.html_comment_in_docstring(lines);
         };
         let closing = end_of(lines, 1, |line| fence.is_closed_by(line.text));
-        self.fenced_block(lines[0], lines[1..closing].to_vec());
+        let ending = if closing < lines.len() {
+            Ending::ClosingFence
+        } else {
+            Ending::EndOfContainer
+        };
+        self.fenced_block(lines[0], lines[1..closing].to_vec(), ending);
         Some(lines.len().min(closing + 1))
     }
 
@@ -255,6 +273,14 @@ impl<'a> Scanner<'a> {
         let end = end_of(lines, 1, |line| {
             !is_unindented(line) || is_prompt(line.text) || self.opens_markdown(line)
         });
+        let markup = if self.in_docstring {
+            Markup::Docstring
+        } else {
+            Markup::Rst
+        };
+        for (index, &line) in lines[..end].iter().enumerate() {
+            self.note_near_miss(line, near_miss::in_prose(line, &lines[index + 1..], markup));
+        }
         let Some(&next) = lines.get(end) else {
             return end;
         };

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::item::{Block, Item};
+use super::near_miss;
 use super::read_options::ReadOptions;
-use crate::text::{Line, Problem, Texts};
+use crate::text::{Line, Problem, Texts, Warning};
 
 pub(super) const MAX_NESTING: usize = 200;
 
@@ -50,7 +51,27 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn add_block(&mut self, block: Block<'a>) {
+        self.note_near_miss(block.opening, near_miss::in_block(&block));
         self.items.push(Item::Block(block));
+    }
+
+    /// `message` is the answer of one of `near_miss`'s checks.
+    pub(super) fn note_near_miss(&mut self, line: Line<'a>, message: Option<String>) {
+        // Indented code shows markup as it stands, typos and all.
+        if let Some(message) = message
+            && !self.in_indented_code
+        {
+            let warning = Warning::near_miss(&line.trim_start().place(), message);
+            self.items.push(Item::NearMiss(warning));
+        }
+    }
+
+    /// After a broken opening fence, the stray closing one is the same typo.
+    pub(super) fn follows_near_miss(&self) -> bool {
+        matches!(
+            self.items[..],
+            [.., Item::NearMiss(_)] | [.., Item::NearMiss(_), Item::Block(_)]
+        )
     }
 
     pub(super) fn report_too_deep(&mut self, line: Line<'a>) {

@@ -51,6 +51,7 @@ fn describe(item: &Item<'_>) -> String {
         Item::Comment(lines) => format!("Comment: {}", on_one_line(lines).trim()),
         Item::Capture { name, text, .. } => format!("Capture {name}: {}", text.trim_end()),
         Item::Autodoc(line) => format!("Autodoc: {}", line.text),
+        Item::NearMiss(warning) => format!("NearMiss: {}", warning.message),
         Item::Block(block) => {
             let place = block.lines.first().unwrap_or(&block.opening).place();
             let mut words = vec![format!("{}:{}", place.line, place.column)];

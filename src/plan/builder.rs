@@ -109,6 +109,17 @@ impl<'b, 'a> Builder<'b, 'a> {
         }
     }
 
+    /// A typo hides nothing where a marker says to skip.
+    pub fn add_near_miss(&mut self, warning: Warning) {
+        let mut marks = self.scope.marks.standing();
+        if let Some(next) = &self.scope.marks.next_block {
+            marks.add(&next.marks);
+        }
+        if marks.skip.is_none() {
+            self.plan.warnings.push(warning);
+        }
+    }
+
     /// Counts text that docheck cannot run as one skipped example.
     pub fn count_as_skipped(&mut self, line: Line<'a>, reason: SkipReason) {
         let info = self.next_block_info(line, &[]);

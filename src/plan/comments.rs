@@ -11,7 +11,7 @@ use super::skip_reason::SkipReason;
 use crate::extract::fence::opens_python;
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Item};
-use crate::text::{Line, Warning};
+use crate::text::Line;
 
 /// The markers among `items` that cover the whole document.
 pub fn document_marks<'i, 'a: 'i>(items: impl Iterator<Item = &'i Item<'a>>) -> Marks {
@@ -50,9 +50,6 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn add_ordinary_comment(&mut self, comment: Vec<Line<'a>>) {
-        self.plan
-            .warnings
-            .extend(comment.first().and_then(misspelt_directive));
         self.plan.warnings.extend(near_misses::in_comment(&comment));
         for pair in comment.windows(2) {
             if opens_python(pair[0].text) && !is_prompt(pair[1].text) {
@@ -109,17 +106,4 @@ impl<'a> Builder<'_, 'a> {
         };
         self.add_entry(groups, part);
     }
-}
-
-fn misspelt_directive(comment: &Line<'_>) -> Option<Warning> {
-    let (name, rest) = comment.text.split_once(':')?;
-    let is_directive = matches!(
-        name,
-        "testcode" | "testoutput" | "testsetup" | "testcleanup"
-    );
-    if !is_directive || rest.starts_with(':') {
-        return None;
-    }
-    let message = format!("with one colon this is a comment; the directive is `.. {name}::`");
-    Some(comment.near_miss(message))
 }

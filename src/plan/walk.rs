@@ -16,6 +16,7 @@ pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> 
                 Item::Comment(comment) => builder.add_comment(comment),
                 Item::Capture { line, name, text } => builder.add_capture(line, name, &text),
                 Item::Autodoc(line) => builder.count_as_skipped(line, SkipReason::Autodoc),
+                Item::NearMiss(warning) => builder.add_near_miss(warning),
             }
         }
         builder.end_scope();

@@ -76,7 +76,7 @@ impl<'a> Line<'a> {
         let (skipped, rest) = self.text.split_at(self.text.ceil_char_boundary(bytes));
         for character in skipped.chars() {
             self.column += 1;
-            self.tab_column = column_after(character, self.tab_column()) as u32;
+            self.tab_column = column_after(character, self.tab_column(), TAB_WIDTH) as u32;
             self.behind_mark |= !character.is_whitespace();
         }
         self.text = rest;
@@ -85,7 +85,7 @@ impl<'a> Line<'a> {
 
     /// Drops one column of the tab that the line starts with.
     pub fn skip_column(mut self) -> Self {
-        let tab_width = column_after('\t', self.tab_column()) - self.tab_column();
+        let tab_width = column_after('\t', self.tab_column(), TAB_WIDTH) - self.tab_column();
         if tab_width == 1 {
             return self.skip(1);
         }
@@ -111,15 +111,20 @@ impl<'a> Line<'a> {
     }
 }
 
-fn column_after(character: char, column: usize) -> usize {
+fn column_after(character: char, column: usize, tab_width: usize) -> usize {
     match character {
-        '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
+        '\t' if tab_width == 0 => column,
+        '\t' => (column / tab_width + 1) * tab_width,
         _ => column + 1,
     }
 }
 
 /// Expands tabs as `str.expandtabs` would if each line began at column `start`.
 pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
+    expand_tabs_of_width(text, start, TAB_WIDTH)
+}
+
+pub(super) fn expand_tabs_of_width(text: &str, start: usize, tab_width: usize) -> Cow<'_, str> {
     if !text.contains('\t') {
         return text.into();
     }
@@ -128,7 +133,7 @@ pub fn expand_tabs(text: &str, start: usize) -> Cow<'_, str> {
     for character in text.chars() {
         let next = match character {
             '\n' | '\r' => start,
-            _ => column_after(character, column),
+            _ => column_after(character, column, tab_width),
         };
         match character {
             '\t' => expanded.extend(std::iter::repeat_n(' ', next - column)),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use typed_arena::Arena;
 
 use super::decode::{self, Charset};
-use super::line::{Line, expand_tabs};
+use super::line::{Line, expand_tabs, expand_tabs_of_width};
 use super::lines::split_lines;
 use super::problem::Problem;
 
@@ -85,6 +85,16 @@ impl<'s> Texts<'s> {
             self.keep(format!("{spaces}{content}")),
             spaces.len() - indent.len(),
         )
+    }
+
+    /// The line with all its tabs expanded to stops that are `width` apart.
+    pub fn with_tab_width<'a>(&'a self, line: Line<'a>, width: usize) -> Line<'a> {
+        let Cow::Owned(text) = expand_tabs_of_width(line.text, 0, width) else {
+            return line;
+        };
+        let indent_of = |text: &str| text.len() - text.trim_start().len();
+        let added = indent_of(&text).saturating_sub(indent_of(line.text));
+        line.with_indent(self.keep(text), added)
     }
 
     /// The line with all its tabs expanded, and no blanks at its end.
