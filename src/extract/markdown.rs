@@ -61,9 +61,12 @@ impl<'a> Scanner<'a> {
                 }
             }
             let starts_here = |leaf: &Leaf<'a>| {
+                if leaf.span.start != index {
+                    return false;
+                }
                 // CommonMark takes `>>> # text` for a heading inside three quotes.
-                let before = &line.text[..leaf.offset.min(line.text.len())];
-                leaf.span.start == index && !is_prompt(before)
+                let before = &line.text[..line.text.floor_char_boundary(leaf.offset)];
+                !is_prompt(before)
             };
             index += match leaves.next_if(starts_here) {
                 Some(leaf) => self.leaf(&lines[index..], leaf),
@@ -144,6 +147,7 @@ mod tests {
                     &["Heading: Title", "3:1 Fence python: x"],
                 ),
                 ("- a\n\n  > ~~~py\n  > x\n  > ~~~", &["4:5 Fence py: x"]),
+                ("日本\n\n> ```py\n> x\n> ```", &["4:3 Fence py: x"]),
                 ("term\n: ```py\n  x\n  ```", &["3:3 Fence py: x"]),
                 ("<details>\n```py\nx\n```\n</details>", &["3:1 Fence py: x"]),
                 (
