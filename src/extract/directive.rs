@@ -305,6 +305,10 @@ mod tests {
                     "```{doctest}\n---\nskipif: |\n  a\n---\n>>> 1\n```",
                     &["6:1 Doctest[] skipif=a: >>> 1"],
                 ),
+                (
+                    "```{code} py\n: name: a\n```",
+                    &["2:1 CodeDirective py: : name: a"],
+                ),
                 ("```{code-cell}\nx\n```", &["2:1 NotebookCell python: x"]),
                 ("```{eval-rst}\n>>> 1\n```", &["2:1 Doctest: >>> 1"]),
             ],

@@ -21,7 +21,14 @@ pub(super) fn read(lines: &[Line<'_>]) -> Header {
         }
     }
     // The other spelling is the same text, with a colon before each line.
-    let length = end_of(lines, 0, |line| !is_option_line(line.text));
+    let continues_nothing = lines
+        .first()
+        .is_some_and(|first| first.text.trim_start().starts_with(": "));
+    let length = if continues_nothing {
+        0
+    } else {
+        end_of(lines, 0, |line| !is_option_line(line.text))
+    };
     let entries: Vec<_> = lines[..length]
         .iter()
         .map(|line| line.trim_start().skip(1))
