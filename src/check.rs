@@ -21,7 +21,7 @@ use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
 use crate::settings::Settings;
 use crate::task::Task;
-use crate::{choose, platform, report, run, strict, update};
+use crate::{choose, platform, report, run, share, strict, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -102,6 +102,7 @@ fn examine(
         let launcher = start_python(settings, &request, observer, found.documents.len())?;
         let mut tasks = plan_documents(settings, &mut request, found, launcher.as_ref())?;
         choose::drop_included(&mut tasks);
+        share::introduce_modules(&mut tasks, settings);
         if let Some(shard) = settings.run.shard {
             report.may_be_empty |= tasks.iter().any(Task::needs_python);
             choose::keep_shard(&mut tasks, shard);
@@ -113,6 +114,7 @@ fn examine(
     report
         .documents
         .sort_by(|a, b| a.document.path.cmp(&b.document.path));
+    share::drop_counted_elsewhere(&mut report.documents);
     report.warnings = request.projects.warnings;
     if report.documents.len() > 1 {
         report

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::extract::Format;
 use crate::extract::docstring::Docstring;
+use crate::paths;
 
 /// The unit of isolation and of scheduling.
 #[derive(Debug, Clone)]
@@ -36,6 +37,15 @@ impl Document {
             filter: None,
             autodoc: None,
         }
+    }
+
+    pub fn is_stub(&self) -> bool {
+        self.module.is_some() && paths::extension(&self.path) == "pyi"
+    }
+
+    /// Such a module has no text; only importing it shows its docstrings.
+    pub fn is_compiled_module(&self) -> bool {
+        self.module.is_some() && Format::of(&self.path) != Format::Python
     }
 }
 

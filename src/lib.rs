@@ -17,12 +17,14 @@ pub mod front;
 mod inputs;
 mod outcome;
 mod paths;
+pub mod peers;
 pub mod plan;
 mod platform;
 mod process;
 mod report;
 mod run;
 pub mod settings;
+mod share;
 mod strict;
 mod task;
 #[cfg(test)]

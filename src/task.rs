@@ -6,6 +6,7 @@ use crate::compare::verdict::{Status, Verdict};
 use crate::document::Document;
 use crate::extract::Format;
 use crate::outcome::{self, CheckedDocument, Outcome};
+use crate::peers::Peers;
 use crate::plan::{self, Action, Example, Facts, Plan};
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
@@ -16,6 +17,7 @@ pub struct Task {
     pub document: Document,
     pub rules: Arc<Rules>,
     pub plan: Plan,
+    pub peers: Arc<Peers>,
 }
 
 /// The verdict of an example that did not run: its own reason to be skipped, or else `otherwise`.
@@ -34,6 +36,7 @@ impl Task {
             document,
             rules: Arc::new(rules),
             plan,
+            peers: Arc::default(),
         }
     }
 
@@ -49,6 +52,7 @@ impl Task {
             document,
             rules,
             plan,
+            peers: Arc::default(),
         }
     }
 

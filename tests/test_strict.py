@@ -76,7 +76,7 @@ def test_autodoc_is_no_problem_where_docstrings_are_checked_but_a_hidden_one_is(
     assert project.run("--strict", "--docstrings").exit == 0
     project.write("shop.py", 'def f():\n    """\n    >>> 1\n    """\nf = None\n')
     [problem] = project.run("--strict", "--docstrings").problems
-    assert problem.startswith("shop.py:3: this is not checked: the imported module does not show")
+    assert problem.startswith("shop.py:3: this is not checked: a docstring that doctest does not")
 
 
 def test_it_is_a_setting_that_an_override_or_the_command_line_turns_off(project):

@@ -71,6 +71,17 @@ def test_a_save_reruns_what_it_affects(project, watch, name):
     running.shows("2 passed")
 
 
+@pytest.mark.parametrize("name", ["texts.py", "fast.pyi"])
+def test_a_file_that_spells_out_another_modules_docstring_is_watched(project, watch, name):
+    project.write("fast.py", "from texts import TEXT\ndef f(): pass\nf.__doc__ = TEXT\n")
+    project.write("texts.py", 'TEXT = """\n>>> 3 - 2\n1\n"""\n')
+    project.write("fast.pyi", '"""\n>>> 4 - 3\n1\n"""\n')
+    running = watch("--docstrings", "--also", "unreached")
+    running.shows("2 passed")
+    project.write(name, project.read(name).replace("1", "22"))
+    assert f"{name}:2" in running.shows("1 failed, 1 passed")
+
+
 def test_a_module_is_watched_when_its_page_came_from_the_cache(project, watch):
     project.write("a.md", fence("import far\nassert open('data.csv').read() == far.x"))
     project.write("data.csv", "1")

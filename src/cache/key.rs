@@ -44,9 +44,9 @@ impl Circumstances {
 
     /// `files` are the document and its includes.
     pub fn key(self, document: &Document, rules: &Rules, files: &[FileVersion]) -> u128 {
-        // `docheck a.md` may use what `docheck` stored.
+        // `docheck a.md` may use what `docheck` stored. Only a stub runs otherwise when named.
         let document = Document {
-            is_named: false,
+            is_named: document.is_named && document.is_stub(),
             ..document.clone()
         };
         // Through `Debug`, a field that is added later is part of the key at once.

@@ -119,8 +119,16 @@ impl<'c> Cache<'c> {
     }
 
     fn key(&self, checked: &CheckedDocument) -> u128 {
+        // Only the import names the other files that spell out a module's docstrings, so they
+        // cannot be part of a key. Python has read them too, which makes them inputs.
+        let docstrings = checked.facts.docstrings.iter().flatten();
+        let spelling: HashSet<_> = docstrings
+            .filter_map(|docstring| docstring.file.as_deref())
+            .collect();
+        let mut files = checked.files.clone();
+        files.retain(|file| !spelling.contains(&*file.path));
         self.circumstances
-            .key(&checked.document, &checked.rules, &checked.files)
+            .key(&checked.document, &checked.rules, &files)
     }
 
     fn new_entry(

@@ -60,6 +60,13 @@ impl<'s> Index<'s> {
             return Err(change);
         }
 
+        // Which document runs a shared docstring depends on which others are in the run.
+        if let Some(docstrings) = &entry.facts.docstrings
+            && task.peers.standings(docstrings) != entry.facts.standings
+        {
+            return Err(NotCached::NoEntry);
+        }
+
         let mut informed_plan = None;
         if entry.facts.docstrings.is_some() || !entry.facts.answers.is_empty() {
             informed_plan = Some(plan::plan(&task.document, &task.rules, &entry.facts));

@@ -127,20 +127,22 @@ impl Found {
     }
 
     fn add_walked_file(&mut self, path: PathBuf, settings: &Settings) {
-        let extension = paths::extension(&path);
-        let is_usual =
-            Format::is_found_by_walk(&path) || (settings.run.docstrings && extension == "py");
+        let is_python = Format::of(&path) == Format::Python;
+        let is_usual = Format::is_found_by_walk(&path) || (settings.run.docstrings && is_python);
         // Editors keep lock files such as `.#page.md`.
         let is_hidden = path
             .file_name()
             .unwrap_or_default()
             .as_encoded_bytes()
             .starts_with(b".");
-        if (is_usual && !is_hidden) || settings.run.include.covers(&path, false) {
+        let is_included = settings.run.include.covers(&path, false);
+        if (is_usual && !is_hidden) || is_included {
             if self.admits(&path, settings) {
-                self.documents.push(document_at(path, &settings.root));
+                let mut document = document_at(path, &settings.root);
+                document.is_named = is_included && document.is_stub();
+                self.documents.push(document);
             }
-        } else if extension != "py" && !is_hidden && !settings.is_static {
+        } else if !is_python && !is_hidden && !settings.is_static {
             self.maybe_sphinx.push(path);
         }
     }

@@ -8,6 +8,7 @@ use crate::extract::Format;
 use crate::paths;
 use crate::process::inquiry::{self, Located};
 use crate::process::launcher::Launcher;
+use crate::settings::Settings;
 
 /// The name that a file has when imported, and the folder that it is imported from.
 pub fn module_of(file: &Path, root: &Path) -> Module {
@@ -18,6 +19,12 @@ pub fn module_of(file: &Path, root: &Path) -> Module {
         .map(|part| part.replace('.', "_"))
         .collect();
     if parts.len() > 1 {
+        // A folder `shop-stubs` describes the package `shop`.
+        if paths::extension(file) == "pyi"
+            && let Some(package) = parts[0].strip_suffix("-stubs")
+        {
+            parts[0] = package.to_owned();
+        }
         parts.pop_if(|last| last == "__init__");
     }
     Module {
@@ -32,7 +39,10 @@ fn is_package(folder: &Path) -> bool {
 
 fn import_root_of(file: &Path, root: &Path) -> PathBuf {
     let mut folders = file.ancestors().skip(1);
-    let above_packages = folders.find(|folder| !is_package(folder)).unwrap_or(root);
+    let is_stub = paths::extension(file) == "pyi";
+    let holds_module =
+        |folder: &Path| is_package(folder) || (is_stub && folder.join("__init__.pyi").is_file());
+    let above_packages = folders.find(|folder| !holds_module(folder)).unwrap_or(root);
     let src = root.join("src");
     if above_packages == src {
         return src;
@@ -57,11 +67,12 @@ pub fn add_modules(documents: &mut Vec<Document>, launcher: &Launcher<'_>) -> Re
     let settings = launcher.settings;
     for name in &settings.run.modules {
         for located in inquiry::locate_module(launcher, name)? {
-            let is_named = located.name == *name;
-            let document = Document {
-                is_named,
-                ..document_of(located, &settings.root)
-            };
+            let is_the_named = located.name == *name;
+            let mut document = document_of(located, &settings.root);
+            document.is_named = is_the_named && !document.is_stub();
+            if !document.is_named && is_excluded(&document, name, settings) {
+                continue;
+            }
             // On the command line, the name is the user's own word for a module anywhere.
             let is_anywhere = settings.command_line().module.contains(name)
                 && !document.path.starts_with(&settings.root);
@@ -70,11 +81,38 @@ pub fn add_modules(documents: &mut Vec<Document>, launcher: &Launcher<'_>) -> Re
             {
                 confinement.check("read", &document.path)?;
             }
-            documents.retain(|other| other.path != document.path);
+            let is_same = |other: &Document| other.path == document.path;
+            if document.is_stub() && documents.iter().any(is_same) {
+                continue;
+            }
+            documents.retain(|other| !is_same(other));
             documents.push(document);
         }
     }
     Ok(())
+}
+
+/// A glob may match the module's file, or the path that its name would have in the project. One
+/// that covers the named `package` itself, such as `venv`, is overruled by that name.
+fn is_excluded(document: &Document, package: &str, settings: &Settings) -> bool {
+    let Some(module) = &document.module else {
+        return false;
+    };
+    let is_init = document
+        .path
+        .file_stem()
+        .is_some_and(|stem| stem == "__init__");
+    let levels_below = module.name.split('.').count() - package.split('.').count();
+    let mut ancestors = document.path.ancestors();
+    let Some(folder) = ancestors.nth(levels_below + usize::from(is_init)) else {
+        return false;
+    };
+    let folder_by_name = settings.root.join(package.replace('.', "/"));
+    let inside = paths::relative(&document.path, folder);
+    let excluded = &settings.run.exclude;
+    [folder, &folder_by_name]
+        .iter()
+        .any(|top| excluded.covers(&top.join(&inside), false) && !excluded.covers(top, true))
 }
 
 fn document_of(Located { name, file }: Located, root: &Path) -> Document {

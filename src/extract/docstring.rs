@@ -27,6 +27,49 @@ pub struct Docstring {
     /// The file that spells it out, if that is not its module's.
     #[serde(default)]
     pub file: Option<PathBuf>,
+    /// `doctest` does not find it in this module.
+    #[serde(default)]
+    pub is_unreached: bool,
+    /// Its object is defined in another file than the one that spells it out.
+    #[serde(default)]
+    pub is_borrowed: bool,
+    /// The module in which `doctest` does find it, since its object's `__module__` says so.
+    #[serde(default)]
+    pub public: Option<OtherModule>,
+    /// The compiled module of this package that it really belongs to.
+    #[serde(default)]
+    pub compiled: Option<OtherModule>,
+}
+
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+pub struct OtherModule {
+    pub name: String,
+    pub file: PathBuf,
+}
+
+/// A docstring as the file's text shows it.
+pub struct Written<'a> {
+    /// As in `Docstring`.
+    pub name: String,
+    pub owner: Owner,
+    /// It stands under an `if`, a `try` or their like.
+    pub is_conditional: bool,
+    pub lines: Vec<Line<'a>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    /// The module, a class or a function.
+    Definition,
+    Attribute,
+    /// It is a loose string: it holds prompts, and may be made a docstring as some module runs.
+    Unknown,
+}
+
+impl Written<'_> {
+    pub fn is_loose(&self) -> bool {
+        self.owner == Owner::Unknown
+    }
 }
 
 pub struct PythonFile<'a> {
@@ -50,6 +93,18 @@ struct Holder {
 /// What survives of a line when indentation is stripped and tabs are expanded.
 pub fn essence(text: &str) -> String {
     text.split_whitespace().collect()
+}
+
+/// Leaves out the prose before the first prompt, which a borrower often rewrites.
+pub fn essence_of_examples(docstring: &str) -> String {
+    essence(&docstring[docstring.find(">>>").unwrap_or(0)..])
+}
+
+fn is_loose_string(literal: &Literal) -> bool {
+    let looks_like_docstring = literal.quote.len() == 3 && literal.lines.len() > 1;
+    looks_like_docstring
+        && !literal.is_local
+        && literal.lines.iter().any(|line| is_prompt(&line.text))
 }
 
 fn leading_blanks(text: &str) -> usize {
@@ -118,27 +173,34 @@ impl<'a> PythonFile<'a> {
         }
     }
 
-    /// The docstrings that can be seen without importing the module, each with its owner's name.
-    pub fn written(&self) -> Vec<(String, Vec<Line<'a>>)> {
+    /// The docstrings that can be seen without importing the module.
+    pub fn written(&self) -> Vec<Written<'a>> {
         let mut docstrings = Vec::new();
         for literal in &self.outline.literals {
-            let Some(owner) = &literal.owner else {
-                continue;
+            let (owner, name) = match (&literal.owner, &literal.attribute) {
+                (Some(name), _) => (Owner::Definition, name.clone()),
+                (None, Some(name)) => (Owner::Attribute, name.clone()),
+                _ if is_loose_string(literal) => (
+                    Owner::Unknown,
+                    format!("<string on line {}>", literal.lines[0].number),
+                ),
+                _ => continue,
             };
-            docstrings.push((owner.clone(), self.value_of(literal)));
+            docstrings.push(Written {
+                name,
+                owner,
+                is_conditional: literal.is_conditional,
+                lines: self.value_of(literal),
+            });
         }
         docstrings
     }
 
-    /// The value of each string that holds a prompt, whether or not it is a docstring.
-    pub fn strings_with_prompts(&self) -> Vec<Vec<Line<'a>>> {
-        let mut strings = Vec::new();
-        for literal in &self.outline.literals {
-            if !literal.is_comment() && literal.lines.iter().any(|line| is_prompt(&line.text)) {
-                strings.push(self.value_of(literal));
-            }
-        }
-        strings
+    pub fn has_loose_strings(&self) -> bool {
+        let mut literals = self.outline.literals.iter();
+        literals.any(|literal| {
+            literal.owner.is_none() && literal.attribute.is_none() && is_loose_string(literal)
+        })
     }
 
     fn value_of(&self, literal: &Literal) -> Vec<Line<'a>> {

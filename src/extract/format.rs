@@ -31,7 +31,7 @@ formats! {
     Markdown { walked: ["md", "markdown", "mdx"], not_walked: [], scan: Scanner::markdown_page }
     Rst { walked: ["rst"], not_walked: ["rest"], scan: Scanner::rst_page }
     Text { walked: [], not_walked: [], scan: Scanner::text_page }
-    Python { walked: [], not_walked: ["py"], scan: Scanner::docstring }
+    Python { walked: [], not_walked: ["py", "pyi"], scan: Scanner::docstring }
 }
 
 /// The extensions of one format, in lower case.

@@ -16,6 +16,12 @@ pub struct ValueLine {
 pub struct Literal {
     /// What it is the docstring of; empty for the module.
     pub owner: Option<String>,
+    /// The attribute that it documents, which Python itself does not record.
+    pub attribute: Option<String>,
+    /// It stands in a function's body, and is not that function's docstring.
+    pub is_local: bool,
+    /// It stands under an `if`, a `try` or their like.
+    pub is_conditional: bool,
     pub lines: Vec<ValueLine>,
     pub is_raw: bool,
     pub quote: String,

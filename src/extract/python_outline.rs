@@ -32,6 +32,7 @@ impl Outline {
             scopes: Vec::new(),
             // The module, whose name is empty.
             awaits_docstring: Some(String::new()),
+            last_attribute: None,
             first_decorator_line: None,
         };
         let mut statement = Vec::new();
@@ -66,6 +67,8 @@ struct Reader<'t> {
     scopes: Vec<Scope>,
     /// The name whose docstring the next statement is, if that is a string.
     awaits_docstring: Option<String>,
+    /// What the statement before assigned, which a string may document.
+    last_attribute: Option<String>,
     first_decorator_line: Option<u32>,
 }
 
@@ -74,6 +77,9 @@ struct Scope {
     /// An index into the outline's definitions.
     definition: usize,
     kind: ScopeKind,
+    /// That of the first statement in it.
+    body_indent: Option<usize>,
+    is_conditional: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,6 +102,22 @@ fn defined_by<'t>(tokens: &[Token<'t>]) -> Option<(ScopeKind, &'t str)> {
     }
 }
 
+fn is_bare_string(tokens: &[Token<'_>]) -> bool {
+    tokens
+        .iter()
+        .all(|token| is_string(token) || matches!(token.text, "(" | ")"))
+}
+
+/// The name at the start of an assignment or annotation.
+fn assigned_by<'t>(tokens: &[Token<'t>]) -> Option<&'t str> {
+    let words: Vec<_> = tokens.iter().take(3).map(|token| token.text).collect();
+    match words[..] {
+        [_, "=", "="] | ["else" | "try" | "except" | "finally" | "lambda", ..] => None,
+        [name, "=" | ":", ..] | ["type", name, "=" | "["] => Some(name),
+        _ => None,
+    }
+}
+
 impl Reader<'_> {
     fn statement(&mut self, tokens: &[Token<'_>]) {
         let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
@@ -106,22 +128,81 @@ impl Reader<'_> {
             .scopes
             .partition_point(|scope| scope.indent < self.cursor.column);
         self.scopes.truncate(still_open);
+        let is_conditional = self.enter_statement();
+        let attribute = self.attribute_assigned_by(tokens);
+        self.give_comment_above_to(attribute.as_deref(), is_conditional);
+        let last_attribute = std::mem::replace(&mut self.last_attribute, attribute);
 
         let owner = if first.text == "@" {
             self.first_decorator_line.get_or_insert(self.cursor.line);
             self.awaits_docstring = None;
             None
         } else if let Some((kind, name)) = defined_by(tokens) {
-            self.define(kind, name);
+            self.define(kind, name, is_conditional);
             self.owner_on_defining_line(tokens)
         } else {
             self.owner_in_plain_statement(tokens)
         };
+        let first_new = self.outline.literals.len();
         self.add_literals(tokens, owner);
+        let is_local = self.is_in_function(still_open);
+        for literal in &mut self.outline.literals[first_new..] {
+            literal.is_conditional = is_conditional;
+            literal.is_local = is_local && literal.owner.is_none();
+            if is_bare_string(tokens) {
+                literal.attribute.clone_from(&last_attribute);
+            }
+        }
 
         self.cursor.advance_to(last.range.end);
         for scope in &self.scopes {
             self.outline.definitions[scope.definition].last_line = self.cursor.line;
+        }
+    }
+
+    /// Whether the statement at the cursor stands under an `if`, a `try` or their like.
+    fn enter_statement(&mut self) -> bool {
+        let column = self.cursor.column;
+        match self.scopes.last_mut() {
+            Some(scope) => {
+                column > *scope.body_indent.get_or_insert(column) || scope.is_conditional
+            }
+            None => column > 0,
+        }
+    }
+
+    /// Whether one of the `depth` outermost scopes is a function.
+    fn is_in_function(&self, depth: usize) -> bool {
+        let mut scopes = self.scopes[..depth].iter();
+        scopes.any(|scope| scope.kind == ScopeKind::Function)
+    }
+
+    /// The dotted name of the module's, class's or instance's attribute that the statement sets.
+    fn attribute_assigned_by(&self, tokens: &[Token<'_>]) -> Option<String> {
+        let mut depth = self.scopes.len();
+        let name = match tokens {
+            [object, dot, rest @ ..] if object.text == "self" && dot.text == "." && depth >= 2 => {
+                depth -= 1;
+                assigned_by(rest)?
+            }
+            _ => assigned_by(tokens)?,
+        };
+        if self.is_in_function(depth) {
+            return None;
+        }
+        Some(match self.scopes[..depth].last() {
+            Some(class) => format!("{}.{name}", self.outline.definitions[class.definition].name),
+            None => name.to_owned(),
+        })
+    }
+
+    fn give_comment_above_to(&mut self, attribute: Option<&str>, is_conditional: bool) {
+        if let Some(above) = self.outline.literals.last_mut()
+            && above.is_comment()
+            && above.last_line + 1 == self.cursor.line
+        {
+            above.attribute = attribute.map(str::to_owned);
+            above.is_conditional = is_conditional;
         }
     }
 
@@ -144,10 +225,11 @@ impl Reader<'_> {
         {
             return Some(name.text.to_owned());
         }
-        let is_bare_string = tokens
-            .iter()
-            .all(|token| is_string(token) || matches!(token.text, "(" | ")"));
-        if is_bare_string { awaiting } else { None }
+        if is_bare_string(tokens) {
+            awaiting
+        } else {
+            None
+        }
     }
 
     /// Only a literal that ends the statement, brackets aside, is the docstring of `owner`.
@@ -191,22 +273,21 @@ impl Reader<'_> {
     }
 
     /// Opens the definition that starts at the cursor.
-    fn define(&mut self, kind: ScopeKind, name: &str) {
+    fn define(&mut self, kind: ScopeKind, name: &str, is_conditional: bool) {
+        // What a function defines is out of `doctest`'s reach.
+        let is_local = self.is_in_function(self.scopes.len());
         let definitions = &mut self.outline.definitions;
         let name = match self.scopes.last() {
             Some(outer) => format!("{}.{name}", definitions[outer.definition].name),
             None => name.to_owned(),
         };
-        // What a function defines is out of `doctest`'s reach.
-        let is_local = self
-            .scopes
-            .iter()
-            .any(|scope| scope.kind == ScopeKind::Function);
         self.awaits_docstring = if is_local { None } else { Some(name.clone()) };
         self.scopes.push(Scope {
             indent: self.cursor.column,
             definition: definitions.len(),
             kind,
+            body_indent: None,
+            is_conditional,
         });
         self.outline.by_name.insert(name.clone(), definitions.len());
         definitions.push(Definition {
@@ -235,6 +316,50 @@ mod tests {
             assert_eq!(
                 Outline::of(code).literals[0].owner.as_deref(),
                 owner,
+                "{code}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_literal_knows_which_attribute_it_documents() {
+        let cases = [
+            ("X = 1\n'doc'", Some("X")),
+            ("X: int\n'doc'", Some("X")),
+            ("type X = int\n'doc'", Some("X")),
+            ("#: doc\nX = 1", Some("X")),
+            ("class A:\n  x = 1\n  'doc'", Some("A.x")),
+            (
+                "class A:\n  def f(self):\n    self.x = 1\n    'doc'",
+                Some("A.x"),
+            ),
+            ("def f():\n  x = 1\n  'doc'", None),
+            ("#: doc\n\nX = 1", None),
+            ("X == 1\n'doc'", None),
+            ("try:\n  'doc'", None),
+        ];
+        for (code, attribute) in cases {
+            let outline = Outline::of(code);
+            assert_eq!(
+                outline.literals[0].attribute.as_deref(),
+                attribute,
+                "{code}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_literal_knows_whether_it_is_in_a_branch() {
+        let cases = [
+            ("class A:\n  def f():\n    'doc'", false),
+            ("if x:\n  class A:\n    def f():\n      'doc'", true),
+            ("class A:\n  if x:\n    def f(): 'doc'", true),
+            ("if x:\n  pass\ndef f(): 'doc'", false),
+        ];
+        for (code, is_conditional) in cases {
+            assert_eq!(
+                Outline::of(code).literals[0].is_conditional,
+                is_conditional,
                 "{code}"
             );
         }

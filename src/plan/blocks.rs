@@ -30,6 +30,11 @@ impl<'a> Builder<'_, 'a> {
             mut marks,
             info_string_fault,
         } = self.take_marks(&block);
+        let has_own_run_marker = marks.run && !self.document_marks.run;
+        if has_own_run_marker && marks.skip.as_ref().is_some_and(SkipReason::is_out_of_reach) {
+            marks.skip = None;
+            self.scope.has_run_marker = true;
+        }
         let last_code = self.scope.last_code.take();
         if marks.output || foreign::is_output_language(&block.language) {
             if last_code.is_some() {

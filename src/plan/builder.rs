@@ -34,6 +34,8 @@ pub struct ScopeState<'a> {
     pub entries: Vec<Entry>,
     /// How often Sybil's `clear-namespace` has been passed.
     pub times_cleared: usize,
+    /// A block's `run` marker has overruled the reason for which the whole scope is skipped.
+    pub has_run_marker: bool,
     /// The last block, if an `output` block may follow it.
     pub last_code: Option<LastCode<'a>>,
     pub last_unskipped: Option<LastUnskipped>,

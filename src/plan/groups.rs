@@ -158,6 +158,7 @@ impl DraftGroup {
         Group {
             id: self.id,
             examples,
+            ..Group::default()
         }
     }
 }

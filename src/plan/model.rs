@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::example::Example;
 use super::group_id::GroupId;
 use crate::extract::docstring::Docstring;
+use crate::peers::Standings;
 use crate::text::{FileVersion, Problem, Warning};
 
 #[derive(Debug, Default)]
@@ -21,6 +23,8 @@ pub struct Plan {
     pub questions: Vec<String>,
     /// The module must be imported to learn its docstrings.
     pub needs_import: bool,
+    /// Its text has strings with prompts, which another module may make its docstrings.
+    pub has_loose_strings: bool,
     /// Every file that was read to make the plan.
     pub files: Vec<FileVersion>,
     /// The documents that became part of this one from first line to last.
@@ -38,12 +42,17 @@ impl Plan {
 pub struct Group {
     pub id: GroupId,
     pub examples: Vec<Example>,
+    /// The module whose globals it starts with, if that is not the document's.
+    pub globals_of: Option<Arc<str>>,
 }
 
 /// What only Python can tell. A document is planned again once this is known.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Facts {
     pub docstrings: Option<Vec<Docstring>>,
+    /// What the run does with the other files that `docstrings` name.
+    #[serde(default)]
+    pub standings: Standings,
     /// The value of each `:skipif:` expression, or why it has none.
     pub answers: BTreeMap<String, Result<bool, String>>,
 }

@@ -1,34 +1,69 @@
 //! The files, beside a module's own, in which its docstrings are spelt out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
-use crate::extract::docstring::{Docstring, PythonFile};
+use crate::extract::Format;
+use crate::extract::docstring::{Docstring, PythonFile, essence_of_examples};
 use crate::settings::rules::Rules;
-use crate::text::Texts;
+use crate::text::{Texts, join};
 
 pub struct OtherFiles<'d, 'a> {
     /// `None` for one that cannot be read. Its docstrings still run, placed in the module's file.
-    by_path: BTreeMap<&'d Path, Option<PythonFile<'a>>>,
+    by_path: BTreeMap<&'d Path, Option<OtherFile<'a>>>,
+}
+
+struct OtherFile<'a> {
+    file: PythonFile<'a>,
+    /// The essence of the examples of each docstring that its text shows.
+    own_examples: HashSet<String>,
+}
+
+impl<'a> OtherFile<'a> {
+    fn read(path: &Path, texts: &'a Texts<'a>, rules: &Rules) -> Option<Self> {
+        // Any other is a compiled module.
+        let text = match Format::of(path) {
+            Format::Python => texts.read(path, rules.reading.charset).ok()?,
+            _ => "",
+        };
+        let file = PythonFile::new(texts, path, text);
+        let own_examples = file
+            .written()
+            .iter()
+            .filter(|written| !written.is_loose())
+            .map(|written| essence_of_examples(&join(&written.lines)))
+            .collect();
+        Some(Self { file, own_examples })
+    }
 }
 
 impl<'d, 'a> OtherFiles<'d, 'a> {
     pub fn of(docstrings: &'d [Docstring], texts: &'a Texts<'a>, rules: &Rules) -> Self {
         let mut by_path = BTreeMap::new();
-        for docstring in docstrings {
-            let Some(path) = docstring.file.as_deref() else {
-                continue;
-            };
-            by_path.entry(path).or_insert_with(|| {
-                let text = texts.read(path, rules.reading.charset).ok()?;
-                Some(PythonFile::new(texts, path, text))
-            });
+        for path in docstrings
+            .iter()
+            .filter_map(|docstring| docstring.file.as_deref())
+        {
+            by_path
+                .entry(path)
+                .or_insert_with(|| OtherFile::read(path, texts, rules));
         }
         Self { by_path }
     }
 
     /// `None` if the docstring belongs in its module's own file.
     pub fn spelling(&self, docstring: &Docstring) -> Option<&PythonFile<'a>> {
+        Some(&self.get(docstring)?.file)
+    }
+
+    /// Whether the file that spells it out has the very same examples in a docstring of its own.
+    pub fn has_as_own(&self, docstring: &Docstring) -> bool {
+        let examples = essence_of_examples(&docstring.text);
+        self.get(docstring)
+            .is_some_and(|other| other.own_examples.contains(&examples))
+    }
+
+    fn get(&self, docstring: &Docstring) -> Option<&OtherFile<'a>> {
         self.by_path.get(docstring.file.as_deref()?)?.as_ref()
     }
 }

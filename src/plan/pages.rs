@@ -17,30 +17,21 @@ pub fn page_scope<'a>(
     document: &Document,
     text: &'a str,
 ) -> Scope<'a> {
-    // In a stub, an example's output ends with its string.
-    let passages = if paths::extension(&document.path) == "pyi" {
-        PythonFile::new(reader.texts, &document.path, text).strings_with_prompts()
-    } else {
-        vec![reader.texts.lines(&document.path, text)]
-    };
+    let lines = reader.texts.lines(&document.path, text);
     // xdoctest's strings may hold blank lines, at which a text's blocks would end.
     let is_one_block =
         document.format == Format::Text && reader.rules.preset.grammar == Grammar::Xdoctest;
-    let mut items = Vec::new();
-    for lines in passages {
-        if is_one_block && !lines.is_empty() {
-            items.push(Item::Block(Block::new(lines[0], Form::Text, lines)));
-        } else {
-            items.extend(reader.items(document.format, lines));
-        }
-    }
+    let mut items = if is_one_block && !lines.is_empty() {
+        vec![Item::Block(Block::new(lines[0], Form::Text, lines))]
+    } else {
+        reader.items(document.format, lines)
+    };
     if let Some(docstrings) = &document.autodoc {
         items = with_autodoc(reader, items, docstrings);
     }
     Scope {
-        docstring: None,
-        skip: None,
         items,
+        ..Scope::default()
     }
 }
 

@@ -7,13 +7,13 @@ use super::comments::document_marks;
 use super::docstrings::docstring_scopes;
 use super::escapes::note_escapes;
 use super::model::{Facts, Plan};
+use super::module_docstrings::{ModuleDocstrings, is_stub_wanted};
 use super::pages::page_scope;
 use super::scope::ScopeReader;
 use super::select::keep_selected;
 use super::walk::plan_scopes;
 use crate::document::Document;
 use crate::extract::docstring::PythonFile;
-use crate::paths;
 use crate::settings::rules::Rules;
 use crate::text::{Problem, Texts};
 
@@ -39,20 +39,31 @@ pub fn plan_from<'a>(
     };
 
     let mut reader = ScopeReader::new(texts, rules);
-    let mut may_hide_examples = document.is_named || is_compiled_module(document);
+    let mut may_hide_examples = document.is_named || document.is_compiled_module();
+    let mut has_loose_strings = false;
     let mut lines_with_escapes = BTreeSet::new();
     let scopes = match &document.module {
         Some(module) => {
             let file = PythonFile::new(texts, &document.path, text);
             may_hide_examples |= file.may_assign_prompts(text);
             lines_with_escapes = file.lines_with_escapes();
-            docstring_scopes(&mut reader, module, &file, facts)
+            has_loose_strings = file.has_loose_strings();
+            let docstrings = ModuleDocstrings {
+                document,
+                rules,
+                texts,
+                file: &file,
+            };
+            docstring_scopes(&mut reader, module, docstrings.list(facts))
         }
         None => vec![page_scope(&mut reader, document, text)],
     };
 
     // `docheck-file:` also covers what stands before it, so it is read first.
-    let marks = document_marks(scopes.iter().flat_map(|scope| &scope.items));
+    let binding = scopes
+        .iter()
+        .filter(|scope| !scope.is_only_counted || document.is_stub());
+    let marks = document_marks(binding.flat_map(|scope| &scope.items));
     let is_ignored = marks.skip.is_some();
     let mut plan = plan_scopes(scopes, Builder::new(texts, rules, facts, marks));
     if is_ignored {
@@ -75,14 +86,10 @@ pub fn plan_from<'a>(
 
     if document.module.is_some() && !rules.compile_only {
         let has_examples = plan.examples().any(|example| !example.is_skipped());
-        plan.needs_import = has_examples || may_hide_examples;
+        plan.needs_import = has_examples || (may_hide_examples && !document.is_stub());
+        plan.has_loose_strings = has_loose_strings;
     }
     plan
-}
-
-/// Such a module has no text; only importing it shows its docstrings.
-fn is_compiled_module(document: &Document) -> bool {
-    document.module.is_some() && paths::extension(&document.path) != "py"
 }
 
 fn read_text<'a>(
@@ -90,8 +97,13 @@ fn read_text<'a>(
     document: &Document,
     rules: &Rules,
 ) -> Result<&'a str, Problem> {
-    if is_compiled_module(document) {
+    if document.is_compiled_module() {
         return Ok("");
     }
-    texts.read(&document.path, rules.reading.charset)
+    let text = texts.read(&document.path, rules.reading.charset);
+    // A stub that nobody asked for is opened only to count its examples.
+    if document.is_stub() && !is_stub_wanted(document, rules) {
+        return Ok(text.unwrap_or(""));
+    }
+    text
 }

@@ -1,5 +1,7 @@
 //! The parts of a document that share no markers and no groups.
 
+use std::sync::Arc;
+
 use super::near_misses::ProseSuspects;
 use super::skip_reason::SkipReason;
 use crate::extract::{Format, Item, Scanner};
@@ -8,11 +10,16 @@ use crate::settings::rules::Rules;
 use crate::text::{Line, Texts, Warning};
 
 /// A page, a docstring, or one of xdoctest's sections.
+#[derive(Default)]
 pub struct Scope<'a> {
     /// The docstring's Python name; `None` for a page.
     pub docstring: Option<String>,
     /// Why none of its examples runs.
     pub skip: Option<SkipReason>,
+    /// Nobody asked for it to be read, so its faults are no problems and its markers bind no other.
+    pub is_only_counted: bool,
+    /// As in `Group`.
+    pub globals_of: Option<Arc<str>>,
     pub items: Vec<Item<'a>>,
 }
 

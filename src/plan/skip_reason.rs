@@ -41,11 +41,16 @@ pub enum SkipReason {
     InIgnoredSection,
     /// Under `no_run` or `--static`.
     ShellCannotBeCompiled,
+    /// Under `--list` or `--static`.
+    LooseStringWithoutImport,
+    /// It runs as a docstring of the module of this name.
+    RunsWithModule(Arc<str>),
 
     // Nobody asked: docheck does not reach it, or cannot tell that it is meant to run.
     /// It runs only under `--also` with this kind.
     NeedsAlso(Also),
     UnreachedDocstring,
+    LooseString,
     NotebookCell,
     IncludesSnippet,
     Autodoc,
@@ -71,6 +76,7 @@ impl SkipReason {
         match self {
             Self::NeedsAlso(_)
             | Self::UnreachedDocstring
+            | Self::LooseString
             | Self::NotebookCell
             | Self::IncludesSnippet
             | Self::Autodoc
@@ -100,11 +106,25 @@ impl SkipReason {
             | Self::NotTestedBySphinx
             | Self::OutsideExampleSections
             | Self::InIgnoredSection
+            | Self::LooseStringWithoutImport
+            | Self::RunsWithModule(_)
             | Self::ShellCannotBeCompiled => false,
 
             // The fault is a problem or a near miss already.
             Self::FaultyMarker | Self::FaultySkipIfOption | Self::Malformed(_) => false,
         }
+    }
+
+    /// Whether it is a docstring that this document did not find on an object of its own.
+    pub fn is_out_of_reach(&self) -> bool {
+        matches!(
+            self,
+            Self::NeedsAlso(Also::Unreached)
+                | Self::UnreachedDocstring
+                | Self::LooseString
+                | Self::LooseStringWithoutImport
+                | Self::RunsWithModule(_)
+        )
     }
 
     /// The reason to report: the earlier one, unless only the later one was asked for.
@@ -143,11 +163,18 @@ impl fmt::Display for SkipReason {
             }
             Self::InIgnoredSection => "in a section that xdoctest ignores",
             Self::ShellCannotBeCompiled => "shell commands cannot be compiled",
+            Self::LooseStringWithoutImport => {
+                "only an import tells whether this string is a docstring"
+            }
+            Self::RunsWithModule(name) => &format!("it runs with the module `{name}`"),
 
             Self::NeedsAlso(kind) => &format!("{}; --also {kind} runs it", kind.description()),
             Self::UnreachedDocstring => {
                 "the imported module does not show this docstring; \
-                 a decorator or a later definition may hide it"
+                 it may be in a branch that was not taken"
+            }
+            Self::LooseString => {
+                "no object of the checked modules has this string as its docstring"
             }
             Self::NotebookCell => "a notebook's cell; mark it `run` if it is plain Python",
             Self::IncludesSnippet => "it includes a MkDocs snippet, which docheck does not follow",

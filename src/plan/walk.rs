@@ -8,6 +8,7 @@ use crate::extract::Item;
 
 pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> Plan {
     for scope in scopes {
+        let before = Extent::of(&builder.plan);
         builder.start_scope(scope.docstring, scope.skip);
         for item in scope.items {
             match item {
@@ -19,7 +20,35 @@ pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> 
                 Item::NearMiss(warning) => builder.add_near_miss(warning),
             }
         }
+        let has_run_marker = builder.scope.has_run_marker;
         builder.end_scope();
+        for group in &mut builder.plan.groups[before.groups..] {
+            group.globals_of.clone_from(&scope.globals_of);
+        }
+        if scope.is_only_counted && !has_run_marker {
+            builder.plan.problems.truncate(before.problems);
+            builder.plan.warnings.truncate(before.warnings);
+            builder.plan.questions.truncate(before.questions);
+        }
     }
     builder.plan
+}
+
+/// How long a plan's lists are.
+struct Extent {
+    groups: usize,
+    problems: usize,
+    warnings: usize,
+    questions: usize,
+}
+
+impl Extent {
+    fn of(plan: &Plan) -> Self {
+        Self {
+            groups: plan.groups.len(),
+            problems: plan.problems.len(),
+            warnings: plan.warnings.len(),
+            questions: plan.questions.len(),
+        }
+    }
 }

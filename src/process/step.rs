@@ -34,6 +34,9 @@ pub struct Step<'s> {
     wait: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     extras: Option<Extras<'s>>,
+    /// In a group's first step: as in `Group`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub globals_of: Option<&'s str>,
 }
 
 fn is_false(value: &bool) -> bool {
@@ -137,6 +140,7 @@ impl<'s> Step<'s> {
             cleanup: example.kind == Kind::Cleanup,
             wait,
             extras: Extras::of(example),
+            globals_of: None,
         };
         if !is_compiled_as_document(example, document) {
             let (file, line) = compiled_as(example);

@@ -66,6 +66,10 @@ pub fn selection(checked: &CheckedDocument, outcome: &Outcome) -> String {
         );
     }
     let path = paths::shown(&document.path);
+    // A docstring that another file spells out has no line in this one.
+    if document.module.is_some() && *example.block.place.path != *document.path {
+        return format!("{} -k {}", quoted(&path), quoted(&example.block.title));
+    }
     if *example.block.place.path != *document.path || matches!(example.origin, Origin::Setting(_)) {
         return quoted(&path);
     }

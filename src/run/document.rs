@@ -147,7 +147,8 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             self.report_failed_import(&refusal);
             return Ok(());
         }
-        if self.facts.docstrings.is_some() {
+        if let Some(docstrings) = &self.facts.docstrings {
+            self.facts.standings = self.task.peers.standings(docstrings);
             self.plan_again();
         }
         if !self.task.plan.questions.is_empty() && !self.task.rules.compile_only {
@@ -165,7 +166,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         };
         // A module that the interpreter finds by itself may be in any file.
         let mut file = None;
-        if module.import_root.is_some() {
+        if module.import_root.is_some() || document.is_stub() {
             file = Some(document.path.to_string_lossy());
         }
         match self.session.ask(Question::Import {
@@ -250,6 +251,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
                 kind: GroupKind::Own,
             },
             examples: vec![example],
+            ..Group::default()
         };
         self.failed_import = Some((group, verdict));
     }

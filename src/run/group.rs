@@ -27,8 +27,14 @@ impl GroupRun<'_> {
             .examples
             .iter()
             .filter(|example| !example.is_skipped());
-        sent.map(|example| Step::new(example, &self.document.path, self.awaits_verdict(example)))
-            .collect()
+        let path = &self.document.path;
+        let mut steps: Vec<_> = sent
+            .map(|example| Step::new(example, path, self.awaits_verdict(example)))
+            .collect();
+        if let Some(first) = steps.first_mut() {
+            first.globals_of = group.globals_of.as_deref();
+        }
+        steps
     }
 
     /// A verdict for each example of a group whose steps have been sent, even if the process dies.

@@ -77,7 +77,7 @@ fn split_last_line<'t>(
     let number = span.first_line + span.count - 1;
     let line = page.line(number)?;
     match page.literal_at(span.margin.line) {
-        Some(literal) if literal.last_line == number => {
+        Some(literal) if literal.last_line == number && !literal.is_comment() => {
             Some(split_at_character(line, literal.closing_column))
         }
         None if span.fence.is_none() && !old.trim_end().ends_with(COMMENT_END) => {

@@ -68,6 +68,12 @@ impl<'t> Page<'t> {
     pub fn margin(&self, span: &OutputSpan) -> Option<String> {
         let line = self.line(span.margin.line)?;
         let (before, _) = split_at_character(line, span.margin.column as usize - 1);
+        if self
+            .literal_at(span.margin.line)
+            .is_some_and(Literal::is_comment)
+        {
+            return Some(before.to_owned());
+        }
         if self.outline.is_some() {
             return Some(before[..before.len() - before.trim_start().len()].to_owned());
         }

@@ -145,7 +145,7 @@ fn template_lines(checked: &CheckedDocument, text: &str) -> HashSet<String> {
     let written = PythonFile::new(&texts, &checked.document.path, text).written();
     let written: HashSet<_> = written
         .iter()
-        .map(|(_, lines)| essence(&join(lines)))
+        .map(|written| essence(&join(&written.lines)))
         .collect();
     let mut lines = HashSet::new();
     for docstring in docstrings {

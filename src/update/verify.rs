@@ -6,8 +6,8 @@ use std::path::Path;
 use super::change::Shifts;
 use super::correction::{Correction, output_place};
 use crate::compare::{self, exception};
+use crate::extract::Format;
 use crate::outcome::CheckedDocument;
-use crate::paths;
 use crate::plan::{self, Document, Example, Facts, Kind, Plan, Style};
 use crate::text::{Place, Texts};
 
@@ -126,7 +126,7 @@ fn plan_with(checked: &CheckedDocument, path: &Path, text: &str) -> Plan {
         ..checked.document.clone()
     };
     // A module's docstring may be spelt out in another Python file, which is then the one to read.
-    if document.module.is_some() && paths::extension(path) == "py" {
+    if document.module.is_some() && Format::of(path) == Format::Python {
         document.path = path.into();
     }
     let facts = Facts {

@@ -11,15 +11,12 @@ import sys
 from fnmatch import fnmatchcase
 
 from . import conditions
-from .spelling import Spellings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from types import ModuleType
     from typing import Any
-
-    from .messages import Docstring
 
 _SIGNS_OF_EXAMPLES = (">>>", "```", "~~~", "::", "$ ", "docheck")
 
@@ -51,22 +48,11 @@ def _load_file(name: str, file: str) -> ModuleType:
     return module
 
 
-def find(module: ModuleType) -> list[Docstring]:
-    """Those that may hold an example, sorted by name."""
-    spellings = Spellings(module)
-    return [
-        {
-            "name": name,
-            "text": text,
-            "skip": _reason_to_skip(name, module),
-            "file": spellings.other_file(text, holder),
-        }
-        for name, text, holder in sorted(_walk("", module, module, {}), key=lambda found: found[:2])
-        if any(sign in text for sign in _SIGNS_OF_EXAMPLES)
-    ]
+def may_hold_example(text: str) -> bool:
+    return any(sign in text for sign in _SIGNS_OF_EXAMPLES)
 
 
-def _walk(
+def walk(
     name: str, holder: Any, module: ModuleType, seen: dict[int, object]
 ) -> Iterator[tuple[str, str, Any]]:
     """The name and docstring of `holder` with `holder` itself, then those of its members."""
@@ -78,7 +64,7 @@ def _walk(
         yield name, str(text), holder
     prefix = f"{name}." if name else ""
     for member_name, member in _members(holder, module):
-        yield from _walk(f"{prefix}{member_name}", member, module, seen)
+        yield from walk(f"{prefix}{member_name}", member, module, seen)
 
 
 def _members(holder: Any, module: ModuleType) -> Iterator[tuple[str, Any]]:
@@ -87,7 +73,7 @@ def _members(holder: Any, module: ModuleType) -> Iterator[tuple[str, Any]]:
         return
     for name, value in list(vars(holder).items()):
         try:
-            member = _module_member(value) if is_module else _class_member(value)
+            member = _module_member(value) if is_module else class_member(value)
             is_wanted = member is not None and _is_defined_in(module, member)
         except Exception:  # Proxies and mocks may raise at any question.
             continue
@@ -106,7 +92,7 @@ def _module_member(value: Any) -> Any:
     return value if inspect.isroutine(inspect.unwrap(value)) else None
 
 
-def _class_member(value: Any) -> Any:
+def class_member(value: Any) -> Any:
     """What holds the docstring of `value`, if `doctest` would look at it."""
     if isinstance(value, (staticmethod, classmethod)):
         value = value.__func__
@@ -129,7 +115,7 @@ def _is_defined_in(module: ModuleType, member: Any) -> bool:
     return isinstance(member, property) or inspect.ismethoddescriptor(member)
 
 
-def _reason_to_skip(name: str, module: ModuleType) -> str | None:
+def reason_to_skip(name: str, module: ModuleType) -> str | None:
     """pytest-doctestplus' `__doctest_skip__` and `__doctest_requires__`."""
     if _matches(name, vars(module).get("__doctest_skip__", ())):
         return "listed in __doctest_skip__"

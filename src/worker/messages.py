@@ -99,6 +99,7 @@ class Step(TypedDict):
     cleanup: NotRequired[bool]
     wait: NotRequired[bool]  # docheck answers its result with a `Stop` or with null.
     extras: NotRequired[StepExtras]
+    globals_of: NotRequired[str]  # In a group's first step: a module other than the document's.
 
 
 class StepExtras(TypedDict):
@@ -193,6 +194,16 @@ class Docstring(TypedDict):
     text: str
     skip: str | None
     file: NotRequired[str | None]  # Where it is spelt out, if not in the module's own file.
+    # `src/extract/docstring.rs` explains these.
+    is_unreached: NotRequired[bool]
+    is_borrowed: NotRequired[bool]
+    public: NotRequired[OtherModule | None]
+    compiled: NotRequired[OtherModule | None]
+
+
+class OtherModule(TypedDict):
+    name: str
+    file: str
 
 
 class SkipifResult(TypedDict, total=False):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any, NoReturn
 
-    from .messages import Answer, Command, Event, Inputs, Opening, Question, Step
+    from .messages import Answer, Command, Docstring, Event, Inputs, Opening, Question, Step
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -88,16 +88,22 @@ class Session:
 
     def answer(self, question: Question) -> Answer:
         if "import" in question:
-            with stdlib.Pristine():
-                from . import docstrings
-            self.module = docstrings.load(question["import"]["name"], question["import"]["file"])
-            return docstrings.find(self.module)
+            return self._import(question["import"]["name"], question["import"]["file"])
         with stdlib.Pristine():
             from . import questions
         return questions.answer(question)
 
+    def _import(self, name: str, file: str | None) -> list[Docstring]:
+        with stdlib.Pristine():
+            from . import docstrings, stubs, survey
+        if file and file.endswith(".pyi"):
+            self.module = stubs.load(name)
+            return []
+        self.module = docstrings.load(name, file)
+        return survey.survey(self.module)
+
     def run_group(self, steps: list[Step]) -> None:
-        namespace = self._new_namespace()
+        namespace = self._new_namespace(steps[0].get("globals_of", ""))
         in_docstring = bool(self.module)
         file, top_level_await = self.opening["file"], self.opening["top_level_await"]
         group.Group(namespace, file, top_level_await, in_docstring).run(steps)
@@ -107,9 +113,9 @@ class Session:
         else:
             self.namespaces.append(namespace)
 
-    def _new_namespace(self) -> dict[str, Any]:
+    def _new_namespace(self, other_module: str) -> dict[str, Any]:
         if self.module:
-            return dict(vars(self.module))
+            return dict(vars(sys.modules.get(other_module, self.module)))
         if self.opening["namespace"] == "anonymous":
             return {"__builtins__": builtins}
         if self.opening["namespace"] == "main":

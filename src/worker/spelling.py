@@ -33,12 +33,15 @@ def file_of(module: object) -> str | None:
     return os.path.abspath(file) if isinstance(file, str) else None
 
 
-def _stubs_of(file: str) -> list[str]:
+def _stubs_of(module: object, file: str) -> list[str]:
+    """Those that may describe a compiled module, or the submodules that it makes."""
     folder, name = os.path.split(file)
-    stem = os.path.join(folder, name.partition(".")[0])
-    stubs = [f"{stem}.pyi", os.path.join(stem, "__init__.pyi")]
-    # maturin puts `fast.so` in a package `fast`, and describes both in the package's stub.
-    return [*stubs, os.path.join(folder, "__init__.pyi")]
+    stems = [name.partition(".")[0]]
+    if namespace_of(module).get("__package__") and os.path.isdir(folder):
+        stems = [entry.partition(".")[0] for entry in os.listdir(folder)]
+    endings = ".pyi", f"{os.sep}__init__.pyi"
+    stubs = (os.path.join(folder, stem + ending) for stem in stems for ending in endings)
+    return [stub for stub in stubs if os.path.isfile(stub)]
 
 
 def _code_files(holder: Any) -> Iterator[str]:
@@ -134,7 +137,7 @@ class Spellings:
         for module in list(sys.modules.values()):
             file = file_of(module)
             if file and self.is_in_package(file):
-                files.extend([file] if file.endswith(".py") else _stubs_of(file))
+                files.extend([file] if file.endswith(".py") else _stubs_of(module, file))
         return sorted(set(files))
 
     def _may_hold(self, file: str, lines: list[str]) -> bool:

@@ -94,7 +94,7 @@ def _prepare_to_fork(preparation: Preparation) -> None:
         warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
     if preparation["docstrings"]:
         with stdlib.Pristine():
-            from . import docstrings  # noqa: F401
+            from . import stubs, survey  # noqa: F401
     _hide_from_collector(preparation)
 
 

@@ -68,6 +68,7 @@ pub fn scopes<'a>(name: &str, skip: Option<SkipReason>, lines: &[Line<'a>]) -> V
             docstring: Some(name),
             skip: skip.clone().or(own_skip),
             items: vec![block],
+            ..Scope::default()
         });
     }
     scopes

@@ -1,0 +1,169 @@
+//! Docstrings that one file spells out and another module shows: before a run, each module learns
+//! of the others; after it, no file counts as skipped what another has run.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use regex_lite::Regex;
+
+use crate::also::Also;
+use crate::document::Module;
+use crate::outcome::{CheckedDocument, Outcome};
+use crate::paths;
+use crate::peers::{Peers, Standing};
+use crate::plan::Action;
+use crate::settings::Settings;
+use crate::task::Task;
+
+/// To be called before sharding, so that all shards agree on who runs what.
+pub fn introduce_modules(tasks: &mut [Task], settings: &Settings) {
+    import_those_that_may_assign(tasks);
+    let mut peers = Peers {
+        excluded: settings.run.exclude.clone(),
+        ..Peers::default()
+    };
+    for task in tasks.iter().filter(|task| task.document.module.is_some()) {
+        let standing = if task.plan.needs_import && task.document.lines.is_empty() {
+            Standing::Imported
+        } else {
+            Standing::Idle
+        };
+        peers
+            .documents
+            .insert(paths::real(&task.document.path), standing);
+    }
+    let peers = Arc::new(peers);
+    for task in tasks {
+        task.peers = peers.clone();
+    }
+}
+
+/// Under `--also unreached`, a module may have examples although its own text shows none.
+fn import_those_that_may_assign(tasks: &mut [Task]) {
+    let mut tables = HashSet::new();
+    for task in tasks.iter() {
+        if let Some(module) = &task.document.module
+            && task.plan.has_loose_strings
+        {
+            tables.insert(last_name(module).to_owned());
+        }
+    }
+    for Task {
+        document,
+        rules,
+        plan,
+        ..
+    } in tasks
+    {
+        let Some(module) = &document.module else {
+            continue;
+        };
+        let is_wanted = rules.reading.also.contains(Also::Unreached) && !rules.compile_only;
+        // Importing `__main__.py` may start the program.
+        if !is_wanted || plan.needs_import || document.is_stub() || last_name(module) == "__main__"
+        {
+            continue;
+        }
+        // A file that cannot be read is a problem already.
+        let bytes = fs::read(&document.path).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        plan.needs_import = assigns_docstring(&text)
+            || imports_any(&text, &tables)
+            || is_package_with_extension(&document.path);
+    }
+}
+
+fn last_name(module: &Module) -> &str {
+    module.name.rsplit('.').next().unwrap_or_default()
+}
+
+fn assigns_docstring(text: &str) -> bool {
+    static ASSIGNMENT: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"__doc__ *[+%]?=[^=]|["']__doc__["']"#).expect("valid"));
+    text.contains("__doc__") && ASSIGNMENT.is_match(text)
+}
+
+fn imports_any(text: &str, modules: &HashSet<String>) -> bool {
+    let lines = text.lines().map(str::trim_start);
+    lines
+        .filter(|line| line.starts_with("import ") || line.starts_with("from "))
+        .flat_map(|line| line.split([' ', '.', ',', '(', ')']))
+        .any(|word| modules.contains(word))
+}
+
+fn is_package_with_extension(file: &Path) -> bool {
+    if !file.ends_with("__init__.py") {
+        return false;
+    }
+    let Ok(entries) = fs::read_dir(paths::folder_of(file)) else {
+        return false;
+    };
+    let mut entries = entries.flatten();
+    entries.any(|entry| matches!(paths::extension(&entry.path()).as_str(), "so" | "pyd"))
+}
+
+/// Drops a file's count of a docstring as skipped, where another document has that example.
+pub fn drop_counted_elsewhere(documents: &mut [CheckedDocument]) {
+    let mut lines_by_file: HashMap<Arc<Path>, HashSet<u32>> = HashMap::new();
+    for checked in documents
+        .iter()
+        .filter(|checked| checked.document.module.is_some())
+    {
+        for Outcome { example, .. } in &checked.outcomes {
+            if *example.place.path != *checked.document.path {
+                let lines = lines_by_file.entry(example.place.path.clone()).or_default();
+                lines.insert(example.place.line);
+            }
+        }
+    }
+    if lines_by_file.is_empty() {
+        return;
+    }
+    let mut lines_by_real_file: HashMap<PathBuf, HashSet<u32>> = HashMap::new();
+    for (file, lines) in lines_by_file {
+        lines_by_real_file
+            .entry(paths::real(&file))
+            .or_default()
+            .extend(lines);
+    }
+    for CheckedDocument {
+        document, outcomes, ..
+    } in documents
+    {
+        // The lines of a compiled module count within each docstring, so they identify nothing.
+        if document.is_compiled_module() {
+            continue;
+        }
+        let Some(lines) = lines_by_real_file.get(&paths::real(&document.path)) else {
+            continue;
+        };
+        outcomes.retain(|Outcome { example, .. }| {
+            let is_counted_elsewhere =
+                *example.place.path == *document.path && lines.contains(&example.place.line);
+            let is_out_of_reach =
+                matches!(&example.action, Action::Skip(reason) if reason.is_out_of_reach());
+            !(is_counted_elsewhere && is_out_of_reach)
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reading_a_docstring_is_not_assigning_one() {
+        let cases = [
+            ("f.__doc__ = TEXT", true),
+            ("f.__doc__ %= names", true),
+            ("setattr(f, '__doc__', TEXT)", true),
+            ("setup(description=__doc__)", false),
+            ("if f.__doc__ == TEXT: pass", false),
+        ];
+        for (text, assigns) in cases {
+            assert_eq!(assigns_docstring(text), assigns, "{text}");
+        }
+    }
+}

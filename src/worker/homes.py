@@ -1,0 +1,69 @@
+"""Tells the module that defines an object from those that only import it."""
+
+from __future__ import annotations
+
+import re
+import sys
+from functools import cached_property
+from importlib.machinery import EXTENSION_SUFFIXES
+
+from .spelling import Spellings, file_of, namespace_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+
+_BINDING = re.compile(r"^[ \t]*(?:(?:class|def|async def)[ \t]+(\w+)|(\w+)[ \t]*[:=])", re.M)
+
+
+def is_compiled(module: object) -> bool:
+    file = file_of(module)
+    if file:
+        return file.endswith(tuple(EXTENSION_SUFFIXES))
+    return namespace_of(module).get("__name__") in sys.builtin_module_names
+
+
+def stated_module(value: object) -> ModuleType | None:
+    """The one that `__module__` names. Rust extensions say `builtins` for want of a name."""
+    name = getattr(value, "__module__", None)
+    return sys.modules.get(name) if isinstance(name, str) else None
+
+
+class Homes:
+    """`__module__` cannot say where an object is from: it may be rewritten, wrong or missing."""
+
+    def __init__(self, spellings: Spellings) -> None:
+        self._spellings = spellings
+        self._bound_names: dict[str, set[str]] = {}
+
+    def of(self, name: str, value: object, holder: ModuleType) -> ModuleType:
+        """The home of what the module `holder` has under `name`."""
+        stated = stated_module(value)
+        is_stated_plausible = stated is not None and namespace_of(stated).get(name) is value
+        if stated is not None and is_stated_plausible and self._binds(stated, name):
+            return stated
+        holders = [module for module, ids in self._ids_by_module if id(value) in ids]
+        for module in holders:
+            names = [key for key, held in list(namespace_of(module).items()) if held is value]
+            if any(self._binds(module, key) for key in names):
+                return module
+        return holders[0] if holders else holder
+
+    @cached_property
+    def _ids_by_module(self) -> list[tuple[ModuleType, set[int]]]:
+        """Python moves a module to the end when it has loaded, so importers come after homes."""
+        return [
+            (module, set(map(id, list(namespace_of(module).values()))))
+            for module in list(sys.modules.values())
+            if file_of(module) or is_compiled(module)
+        ]
+
+    def _binds(self, module: ModuleType, name: str) -> bool:
+        """Whether it may have got the name by other means than an import."""
+        file = file_of(module)
+        if not file or is_compiled(module):
+            return is_compiled(module)
+        if file not in self._bound_names:
+            matches = _BINDING.findall(self._spellings.text(file))
+            self._bound_names[file] = {defined or assigned for defined, assigned in matches}
+        return name in self._bound_names[file]
