@@ -65,7 +65,10 @@ def test_examples_are_found_on_their_lines(project, page, newline):
         if example["status"] != "passed"
     ]
     lines = [number for number, line in enumerate(page.split("\n"), 1) if "1 / 0" in line]
-    assert wrong == [(number, "ZeroDivisionError: division by zero") for number in lines]
+    expected = [(number, "ZeroDivisionError: division by zero") for number in lines]
+    if page == PAGES["literal block"]:
+        expected.append((7, "Python in a literal block; --also literal runs it"))
+    assert wrong == expected
     assert run.problems == []
 
 

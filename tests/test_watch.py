@@ -163,3 +163,15 @@ def test_a_folder_named_like_python_is_watched(project, watch):
     running.shows("1 passed")
     project.write("python3-shop/prices.txt", "22")
     running.shows("1 failed")
+
+
+def test_a_snippet_and_a_new_mkdocs_yml_rerun_the_page(project, watch):
+    project.write("a.md", fence('--8<-- "part.txt"'))
+    project.write("part.txt", "pass\n")
+    project.write("other/part.txt", "x = 1\n")
+    running = watch("--also", "snippets")
+    running.shows("1 passed")
+    project.write("part.txt", "assert False\n")
+    running.shows("1 failed")
+    project.write("mkdocs.yml", "markdown_extensions: [pymdownx.snippets: {base_path: other}]")
+    running.shows("1 passed")

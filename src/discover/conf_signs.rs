@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use crate::also::Also;
 use crate::settings::Settings;
 use crate::settings::options::Tool;
 
@@ -15,11 +16,15 @@ const SIGNS: [&str; 6] = [
     "myst_fence_as_directive",
 ];
 
-pub fn may_hold_settings(conf: &Path) -> bool {
+pub fn may_hold_settings(conf: &Path, settings: &Settings) -> bool {
     let text = text_of(conf);
     // Many a conf.py that is not Sphinx's uses the environment.
     let may_set_variables = text.contains("environ") && text.contains("extensions");
-    may_set_variables || SIGNS.iter().any(|sign| text.contains(sign))
+    let is_needed_for = |kind, sign| settings.asks_anywhere_for(kind) && text.contains(sign);
+    may_set_variables
+        || SIGNS.iter().any(|sign| text.contains(sign))
+        || is_needed_for(Also::Plots, "plot_")
+        || is_needed_for(Also::Literal, "highlight_language")
 }
 
 fn text_of(conf: &Path) -> String {

@@ -146,10 +146,12 @@ impl Projects {
             return Ok(());
         }
         let values = match launcher {
-            Some(launcher) if preset.adopted_flags_replace || may_hold_settings(&conf) => {
+            Some(launcher)
+                if preset.adopted_flags_replace || may_hold_settings(&conf, settings) =>
+            {
                 self.evaluate(&conf, launcher)?
             }
-            _ => ConfValues::default(),
+            _ => ConfValues::spelt_out_in(&conf),
         };
         let project =
             SphinxProject::new(&conf, paths::folder_of(&conf), values, &mut self.warnings)?;
@@ -184,7 +186,7 @@ impl Projects {
             Answer::Refused(cause) => {
                 let message = format!("its settings were not adopted, since it failed: {cause}");
                 self.warnings.push(Warning::of_file(conf, message));
-                Ok(ConfValues::default())
+                Ok(ConfValues::spelt_out_in(conf))
             }
         }
     }

@@ -38,7 +38,7 @@ impl<'a> Directive<'a> {
             .collect()
     }
 
-    fn into_block(self, form: Form, language: Option<&str>) -> Block<'a> {
+    pub fn into_block(self, form: Form, language: Option<&str>) -> Block<'a> {
         Block {
             language: language.unwrap_or_default().to_lowercase(),
             options: self.options,
@@ -53,6 +53,9 @@ enum Meaning {
     Test(Role),
     Include,
     LiteralInclude,
+    Plot,
+    JupyterCell,
+    JupyterKernel,
     /// Its body is not markup.
     Verbatim,
     /// Its first line is a marker; its body is markup.
@@ -72,6 +75,9 @@ fn meaning(name: &str) -> Meaning {
         "testoutput" => Meaning::Test(Role::Output),
         "include" => Meaning::Include,
         "literalinclude" => Meaning::LiteralInclude,
+        "plot" => Meaning::Plot,
+        "jupyter-execute" => Meaning::JupyterCell,
+        "jupyter-kernel" => Meaning::JupyterKernel,
         "parsed-literal" | "raw" | "math" | "graphviz" | "mermaid" | "productionlist" => {
             Meaning::Verbatim
         }
@@ -96,7 +102,26 @@ pub(super) fn holds_markup(name: &str) -> bool {
         )
 }
 
+fn takes_no_code(meaning: Meaning, argument: &str) -> bool {
+    match meaning {
+        Meaning::JupyterKernel => true,
+        // The argument names a script.
+        Meaning::Plot | Meaning::JupyterCell => !argument.is_empty(),
+        _ => false,
+    }
+}
+
 impl<'a> Scanner<'a> {
+    /// Until plots are asked for, the prompts in a plot run as part of the page.
+    fn meaning_with_body(&self, name: &str, body: &[Line<'a>]) -> Meaning {
+        match meaning(name) {
+            Meaning::Plot | Meaning::JupyterCell if self.leaves_prompts_to_page(body) => {
+                Meaning::Container
+            }
+            meaning => meaning,
+        }
+    }
+
     /// `lines` starts with the directive's own line, from its name on; the rest is dedented.
     pub(super) fn rst_directive(
         &mut self,
@@ -106,7 +131,8 @@ impl<'a> Scanner<'a> {
         lines: &mut [Line<'a>],
     ) {
         let name = name.to_lowercase();
-        match meaning(&name) {
+        self.note_highlight(&name, argument);
+        match self.meaning_with_body(&name, lines) {
             // Its argument is the signature of a directive, which it describes.
             Meaning::Container if name == "rst:directive" => self.rst_nested(&mut lines[1..]),
             Meaning::Container => {
@@ -165,8 +191,8 @@ impl<'a> Scanner<'a> {
             glued_lines: first_blank - header.length,
         };
         self.leaf_directive(name, directive);
-        // An include takes no body, but examples written there must not get lost.
-        if is_include {
+        // These take no body, or a caption, but examples written there must not get lost.
+        if is_include || takes_no_code(meaning, argument) {
             self.rst_nested(body);
         }
     }
@@ -185,7 +211,8 @@ impl<'a> Scanner<'a> {
         }
         let header = myst_options::read(&lines);
         lines.drain(..header.length);
-        match meaning(&name) {
+        self.note_highlight(&name, argument);
+        match self.meaning_with_body(&name, &lines) {
             Meaning::Container if name == "glossary" => self.myst_glossary(opening, &mut lines),
             Meaning::Container => {
                 self.note_near_miss(opening, near_miss::in_myst_name(&name, argument, &lines));
@@ -211,6 +238,9 @@ impl<'a> Scanner<'a> {
                     glued_lines: 0,
                 };
                 self.leaf_directive(&name, directive);
+                if takes_no_code(meaning(&name), argument) {
+                    self.markdown_nested(opening, &lines);
+                }
             }
         }
     }
@@ -242,6 +272,9 @@ impl<'a> Scanner<'a> {
         let block = match meaning(name) {
             Meaning::Include => return self.include(&directive),
             Meaning::LiteralInclude => return self.literal_include(&directive),
+            Meaning::Plot => return self.plot(directive),
+            Meaning::JupyterCell => return self.jupyter_execute(directive),
+            Meaning::JupyterKernel => return self.jupyter_kernel(argument),
             Meaning::Test(role) => {
                 let form = Form::Test {
                     role,
@@ -263,7 +296,11 @@ impl<'a> Scanner<'a> {
         if name != "code-cell" {
             self.note_near_miss(block.opening, near_miss::without_body(&block));
         }
-        self.add_block(block);
+        if meaning(name) == Meaning::Code && block.language.is_empty() {
+            self.add_highlighted_block(block);
+        } else {
+            self.add_block(block);
+        }
     }
 }
 

@@ -72,6 +72,7 @@ impl<'a> Scanner<'a> {
     pub fn scan(&mut self, format: Format, lines: Vec<Line<'a>>) {
         let Some(first) = lines.first() else { return };
         self.open_files = vec![first.path.to_path_buf()];
+        self.highlight_language = None;
         scan_as(format, self, lines);
     }
 }

@@ -175,7 +175,7 @@ impl<'a> Scanner<'a> {
 
     /// docutils starts from the including file. Sphinx starts from the page, or for `/x` from the
     /// top of the docs. If the tool's own choice does not exist, the other's is tried.
-    fn included_path(&self, directive: &Directive<'a>) -> PathBuf {
+    pub(super) fn included_path(&self, directive: &Directive<'a>) -> PathBuf {
         let name = Path::new(directive.argument);
         let sphinx_top = self.read_options.sphinx_sources.as_deref();
         if let Some(top) = sphinx_top

@@ -9,7 +9,7 @@ use crate::text::decode::{Charset, MAX_BYTES};
 
 const MAX_DEPTH: usize = 32;
 // Small files count for more than their bytes, or doubling includes would take minutes to stop.
-const BYTES_PER_LINE: usize = 16;
+pub(super) const BYTES_PER_LINE: usize = 16;
 const BYTES_PER_FILE: usize = 4096;
 
 /// How much of a file is included.
@@ -26,6 +26,17 @@ impl<'a> Scanner<'a> {
         path: &Path,
         charset: Charset,
     ) -> Result<Vec<Line<'a>>, String> {
+        let text = self.read_included_text(path, charset)?;
+        let lines = self.texts.lines(path, text);
+        self.included_bytes += BYTES_PER_LINE * lines.len();
+        Ok(lines)
+    }
+
+    pub(super) fn read_included_text(
+        &mut self,
+        path: &Path,
+        charset: Charset,
+    ) -> Result<&'a str, String> {
         if self.open_files.len() > MAX_DEPTH {
             return Err(format!(
                 "includes are nested deeper than the limit of {MAX_DEPTH}"
@@ -43,9 +54,8 @@ impl<'a> Scanner<'a> {
             .texts
             .read(path, charset)
             .map_err(|problem| problem.message)?;
-        let lines = self.texts.lines(path, text);
-        self.included_bytes += text.len() + BYTES_PER_LINE * lines.len() + BYTES_PER_FILE;
-        Ok(lines)
+        self.included_bytes += text.len() + BYTES_PER_FILE;
+        Ok(text)
     }
 
     pub(super) fn check_included_size(&self) -> Result<(), String> {

@@ -1,5 +1,7 @@
 //! What a scanner finds.
 
+use std::path::PathBuf;
+
 use super::directive_options;
 use crate::text::{Line, Warning};
 
@@ -32,6 +34,7 @@ pub struct Block<'a> {
     pub attributes: &'a str,
     pub options: Vec<(String, String)>,
     pub lines: Vec<Line<'a>>,
+    pub on_request: Option<OnRequest>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -68,6 +71,49 @@ pub enum Role {
     Output,
 }
 
+/// What a block is if it runs only on request.
+#[derive(Debug, Clone)]
+pub enum OnRequest {
+    /// It names no language, and Sphinx would highlight it as Python.
+    Literal,
+    /// Without a group, its namespace is its own.
+    Plot {
+        group: Option<String>,
+        script: Option<Script>,
+    },
+    JupyterCell {
+        group: String,
+        script: Option<Script>,
+    },
+}
+
+/// A file that a directive names in place of a body. It is read only if the block is to run.
+#[derive(Debug, Clone)]
+pub struct Script {
+    pub path: PathBuf,
+    /// As the directive spells it.
+    pub name: String,
+    /// To be called after the file has run.
+    pub function: Option<String>,
+}
+
+impl OnRequest {
+    pub fn group(&self) -> Option<&str> {
+        match self {
+            Self::Literal => None,
+            Self::Plot { group, .. } => group.as_deref(),
+            Self::JupyterCell { group, .. } => Some(group),
+        }
+    }
+
+    pub fn script(&self) -> Option<&Script> {
+        match self {
+            Self::Literal => None,
+            Self::Plot { script, .. } | Self::JupyterCell { script, .. } => script.as_ref(),
+        }
+    }
+}
+
 impl<'a> Block<'a> {
     pub fn new(opening: Line<'a>, form: Form, lines: Vec<Line<'a>>) -> Self {
         Self {
@@ -77,6 +123,7 @@ impl<'a> Block<'a> {
             attributes: "",
             options: Vec::new(),
             lines,
+            on_request: None,
         }
     }
 

@@ -118,6 +118,9 @@ impl<'a> Scanner<'a> {
             });
             return body.full_length;
         }
+        if text.starts_with('-') && text.contains("-8<-") {
+            return self.snippets_in_prose(opening, following);
+        }
         if text.starts_with('%') {
             return self.percent_comment(opening, following);
         }

@@ -302,7 +302,8 @@ impl<'a> Scanner<'a> {
         let first = lines.first()?.text;
         if first.starts_with(' ') {
             let end = self.take_indented(lines, 0);
-            self.add_literal_block(&lines[..end]);
+            let body = trim_blank_lines(&lines[..end]).to_vec();
+            self.add_highlighted_block(Block::new(lines[0], Form::Literal, body));
             return Some(end);
         }
         // A quoted literal block: not indented, but starting with punctuation.

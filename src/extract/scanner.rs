@@ -1,9 +1,12 @@
 //! The state of one document's reading, which all syntaxes share.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use super::item::{Block, Item};
+use super::mkdocs::SnippetSettings;
 use super::near_miss;
+use super::plot_directives::SharedNamespaces;
 use super::read_options::ReadOptions;
 use crate::text::{Line, Problem, Texts, Warning};
 
@@ -28,6 +31,11 @@ pub struct Scanner<'a> {
     pub(super) in_indented_code: bool,
     /// The indented text just passed, if a capture comment follows it.
     pub(super) captured: Option<String>,
+    /// As the last `highlight` directive set it.
+    pub(super) highlight_language: Option<&'a str>,
+    pub(super) shared: SharedNamespaces,
+    /// `None` until a snippet needs them.
+    pub(super) snippet_settings: Option<Result<Rc<SnippetSettings>, String>>,
     depth: usize,
 }
 
@@ -46,6 +54,9 @@ impl<'a> Scanner<'a> {
             in_docstring: false,
             in_indented_code: false,
             captured: None,
+            highlight_language: None,
+            shared: SharedNamespaces::default(),
+            snippet_settings: None,
             depth: 0,
         }
     }

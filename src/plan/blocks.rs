@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::builder::{Builder, LastCode, LastUnskipped};
-use super::classify::{Classified, Content, classify};
+use super::classify::{Classified, Content};
 use super::example::Kind;
 use super::expected::{Expected, Style};
 use super::groups::{Membership, Part};
@@ -46,7 +46,7 @@ impl<'a> Builder<'_, 'a> {
 
         let role = directive::role(&block, self.rules);
         let is_removed = self.apply_directive_options(&mut block, &mut marks);
-        let Classified { content, skip } = classify(&block, &marks, self.rules);
+        let Classified { content, skip } = self.classify_block(&mut block, &mut marks);
         if content != Content::Nothing {
             self.plan.problems.extend(info_string_fault);
         } else if marks.run && !self.document_marks.run && marks.skip.is_none() {
@@ -99,7 +99,11 @@ impl<'a> Builder<'_, 'a> {
             }
             _ => {}
         }
-        let examples = self.examples_of(&block, start, &marks, content);
+        let examples = if block.on_request.is_some() {
+            self.examples_on_request(&block, start, &marks, content)
+        } else {
+            self.examples_of(&block, start, &marks, content)
+        };
         let part = match marks.hidden {
             Some(Kind::Setup) => Part::Setup(examples),
             Some(_) => Part::Cleanup(examples),

@@ -1,5 +1,6 @@
 //! The state of a plan while it is built. `comments` and `blocks` add to it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::block_examples::BlockReader;
@@ -12,7 +13,7 @@ use super::marks::{GroupChoice, Marks};
 use super::marks_in_force::MarksInForce;
 use super::model::{Facts, Plan};
 use super::skip_reason::SkipReason;
-use crate::extract::{Block, Form};
+use crate::extract::{Block, Form, Scanner};
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
 use crate::text::{Line, Texts, Warning};
@@ -20,8 +21,11 @@ use crate::text::{Line, Texts, Warning};
 pub struct Builder<'b, 'a> {
     pub plan: Plan,
     pub texts: &'a Texts<'a>,
-    pub rules: &'b Rules,
+    pub rules: &'a Rules,
     pub facts: &'b Facts,
+    /// The document's path, and the reader of the files that a block names once it is to run.
+    pub page: &'b Path,
+    pub includer: Scanner<'a>,
     pub document_marks: Marks,
     pub scope: ScopeState<'a>,
     blocks_seen: usize,
@@ -61,8 +65,9 @@ pub struct LastUnskipped {
 impl<'b, 'a> Builder<'b, 'a> {
     pub fn new(
         texts: &'a Texts<'a>,
-        rules: &'b Rules,
+        rules: &'a Rules,
         facts: &'b Facts,
+        page: &'b Path,
         document_marks: Marks,
     ) -> Self {
         Self {
@@ -73,6 +78,8 @@ impl<'b, 'a> Builder<'b, 'a> {
             texts,
             rules,
             facts,
+            page,
+            includer: Scanner::new(texts, &rules.reading),
             document_marks,
             scope: ScopeState::default(),
             blocks_seen: 0,

@@ -115,15 +115,12 @@ fn prompts_are_inside_code(block: &Block<'_>, rules: &Rules) -> bool {
 }
 
 fn why_code_is_skipped(block: &Block<'_>, rules: &Rules) -> Option<SkipReason> {
-    let is_snippet = |line: &Line<'_>| line.text.trim_start().starts_with("--8<--");
     if rules.code_blocks == CodeBlocks::Skip {
         Some(SkipReason::CodeBlocksAreOff)
     } else if block.form == Form::ShownFence {
         Some(SkipReason::IndentedFence)
     } else if block.form == Form::NotebookCell {
         Some(SkipReason::NotebookCell)
-    } else if block.lines.iter().any(is_snippet) {
-        Some(SkipReason::IncludesSnippet)
     } else {
         None
     }

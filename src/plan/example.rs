@@ -49,9 +49,26 @@ pub struct Example {
     pub timeout: Option<Duration>,
     pub stdin: Option<Arc<str>>,
     pub conditions: Vec<Arc<Condition>>,
+    pub plot: Option<Arc<PlotStep>>,
     pub block: Arc<BlockInfo>,
     /// Its docstring is not raw, so that Python turned an escape in it into a control character.
     pub has_escapes: bool,
+}
+
+/// What matplotlib's `plot` directive does around an example.
+#[derive(Debug, Serialize)]
+pub struct PlotStep {
+    /// `plot_pre_code`, which runs before a group's first plot; `None` for matplotlib's default.
+    pub pre_code: Option<String>,
+    /// It comes first in `sys.path`.
+    pub folder: String,
+    pub enters_folder: bool,
+    /// `plt.show()` leaves the figures open.
+    pub shares_figures: bool,
+    /// Before the example.
+    pub closes_figures: bool,
+    /// After the example.
+    pub draws: bool,
 }
 
 /// Where the lines of an example's source stand.
@@ -117,6 +134,7 @@ impl Example {
             timeout: None,
             stdin: None,
             conditions: Vec::new(),
+            plot: None,
             has_escapes: false,
             block,
         }

@@ -24,6 +24,7 @@ mod marks_in_force;
 mod model;
 mod module_docstrings;
 mod near_misses;
+mod on_request;
 mod other_files;
 mod pages;
 mod planning;
@@ -41,7 +42,7 @@ mod walk;
 mod words;
 mod xdoctest;
 
-pub use example::{Action, BlockInfo, Condition, Example, Kind, Origin};
+pub use example::{Action, BlockInfo, Condition, Example, Kind, Origin, PlotStep};
 pub use expected::{Expected, OutputSpan, Style};
 pub use group_id::{GroupId, GroupKind};
 pub use model::{Facts, Group, Plan};

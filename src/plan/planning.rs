@@ -65,7 +65,10 @@ pub fn plan_from<'a>(
         .filter(|scope| !scope.is_only_counted || document.is_stub());
     let marks = document_marks(binding.flat_map(|scope| &scope.items));
     let is_ignored = marks.skip.is_some();
-    let mut plan = plan_scopes(scopes, Builder::new(texts, rules, facts, marks));
+    let mut plan = plan_scopes(
+        scopes,
+        Builder::new(texts, rules, facts, &document.path, marks),
+    );
     if is_ignored {
         plan.warnings.clear();
     } else {

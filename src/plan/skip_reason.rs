@@ -30,6 +30,8 @@ pub enum SkipReason {
     SkipIfCall(Arc<str>),
     /// The expression of Sphinx's `:skipif:`.
     SkipIfOption(Arc<str>),
+    /// A literal block is an example only if it compiles.
+    LiteralIsNotPython,
 
     // A preset or a setting leaves it out.
     PresetRunsOnlyPrompts,
@@ -52,7 +54,7 @@ pub enum SkipReason {
     UnreachedDocstring,
     LooseString,
     NotebookCell,
-    IncludesSnippet,
+    RemoteSnippet,
     Autodoc,
     IndentedFence,
     FenceInComment,
@@ -78,7 +80,7 @@ impl SkipReason {
             | Self::UnreachedDocstring
             | Self::LooseString
             | Self::NotebookCell
-            | Self::IncludesSnippet
+            | Self::RemoteSnippet
             | Self::Autodoc
             | Self::IndentedFence
             | Self::FenceInComment
@@ -99,6 +101,7 @@ impl SkipReason {
             | Self::SkipIfMarker(_)
             | Self::SkipIfCall(_)
             | Self::SkipIfOption(_)
+            | Self::LiteralIsNotPython
             | Self::PresetRunsOnlyPrompts
             | Self::CodeBlocksAreOff
             | Self::BareDoctestBlocksAreOff
@@ -152,6 +155,7 @@ impl fmt::Display for SkipReason {
             Self::SkipIfMarker(expression) => &format!("skipif {expression}"),
             Self::SkipIfCall(arguments) => &format!("skipped if{arguments}"),
             Self::SkipIfOption(expression) => &format!(":skipif: {expression}"),
+            Self::LiteralIsNotPython => "a literal block that does not compile as Python",
 
             Self::PresetRunsOnlyPrompts => "this preset runs only prompts",
             Self::CodeBlocksAreOff => "plain code blocks are skipped",
@@ -177,7 +181,9 @@ impl fmt::Display for SkipReason {
                 "no object of the checked modules has this string as its docstring"
             }
             Self::NotebookCell => "a notebook's cell; mark it `run` if it is plain Python",
-            Self::IncludesSnippet => "it includes a MkDocs snippet, which docheck does not follow",
+            Self::RemoteSnippet => {
+                "it includes a snippet from a URL, and docheck downloads nothing"
+            }
             Self::Autodoc => "only the Sphinx extension can follow autodoc; see also --docstrings",
             Self::IndentedFence => {
                 "its fence is indented four spaces, so Markdown shows it as text"

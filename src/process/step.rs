@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::flags::Flags;
 use crate::paths;
-use crate::plan::{Action, Example, Kind, Origin, Style};
+use crate::plan::{Action, Example, Kind, Origin, PlotStep, Style};
 
 /// Keys that hold their default are left out, since most steps need only two.
 #[derive(Debug, Serialize)]
@@ -82,6 +82,7 @@ struct Extras<'s> {
     merge_descriptors: bool,
     warnings: Option<&'static str>,
     in_loop: bool,
+    plot: Option<&'s PlotStep>,
 }
 
 #[derive(Debug, Serialize)]
@@ -170,12 +171,14 @@ impl<'s> Extras<'s> {
             merge_descriptors: example.flags.contains(Flags::FD | Flags::STDERR),
             warnings: warnings_action(example.flags),
             in_loop: example.flags.contains(Flags::ASYNC),
+            plot: example.plot.as_deref(),
         };
         let is_needed = example.kind == Kind::Shell
             || !extras.conditions.is_empty()
             || extras.stdin.is_some()
             || extras.merge_descriptors
             || extras.warnings.is_some()
+            || extras.plot.is_some()
             || extras.in_loop;
         if is_needed { Some(extras) } else { None }
     }

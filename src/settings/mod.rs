@@ -16,6 +16,7 @@ pub mod values;
 
 use std::path::{Path, PathBuf};
 
+use crate::also::Also;
 use crate::error::Result;
 use adopted::Adopted;
 use confinement::Confinement;
@@ -101,6 +102,13 @@ impl Settings {
         self.confinement
             .as_ref()
             .is_none_or(|confinement| confinement.allows(path))
+    }
+
+    /// Whether the run asks for this kind, for all documents or for some.
+    pub fn asks_anywhere_for(&self, kind: Also) -> bool {
+        let overrides = self.layers.iter().flat_map(|layer| &layer.overrides);
+        let mut lists = overrides.flat_map(|table| &table.options.also);
+        self.run.also.contains(kind) || lists.any(|words| words.value.contains(kind))
     }
 
     pub fn command_line(&self) -> &Options {

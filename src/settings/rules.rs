@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::adopted::Adopted;
+use super::adopted::sphinx::PlotSettings;
 use super::layers::Layers;
 use super::options::{CodeBlocks, Options, Tool, Workdir};
 use super::preset::{self, Preset};
@@ -19,6 +20,9 @@ pub struct Rules {
     pub reading: ReadOptions,
     pub flags: Flags,
     pub code_blocks: CodeBlocks,
+    /// `code_blocks` is `Skip` by a setting, and not only by the preset.
+    pub user_skips_code: bool,
+    pub plots: PlotSettings,
     pub shell: bool,
     /// `--static`: everything is compiled and nothing is run.
     pub compile_only: bool,
@@ -113,6 +117,9 @@ impl Rules {
                 charset: encoding.map(|encoding| encoding.value).unwrap_or_default(),
                 also: all.also(),
                 follow_includes: preset.includes,
+                project_root: layers.root.clone(),
+                highlight_language: None,
+                plot_scripts: None,
                 confined_to: layers.is_static.then(|| layers.root.clone()),
                 sphinx_sources: adopted.sphinx.map(|sphinx| sphinx.source_folder.clone()),
                 fence_as_directive: Vec::new(),
@@ -121,6 +128,9 @@ impl Rules {
             },
             flags: user.stack().change_flags(flags),
             code_blocks: all.with_default(|layer| layer.code_blocks),
+            user_skips_code: user.stack().strongest(|layer| layer.code_blocks)
+                == Some(CodeBlocks::Skip),
+            plots: PlotSettings::default(),
             shell: all.is_on(|layer| layer.shell),
             compile_only: layers.is_static,
             setup: user.setup(),
@@ -139,6 +149,9 @@ impl Rules {
             rules.bare_group = sphinx.bare_group.clone();
             rules.python_path.extend_from_slice(&sphinx.path);
             rules.environment = sphinx.environment.clone();
+            rules.plots = sphinx.plots.clone();
+            rules.reading.plot_scripts = sphinx.plot_scripts.clone();
+            rules.reading.highlight_language = sphinx.highlight_language.clone();
             rules.reading.fence_as_directive = sphinx.fence_as_directive.clone();
         }
         rules

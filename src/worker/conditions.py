@@ -6,10 +6,11 @@ import builtins
 import os
 import re
 import sys
+import warnings
 from importlib.util import find_spec
 from types import SimpleNamespace
 
-from . import stdlib, versions
+from . import compiling, stdlib, versions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def reason_to_skip(condition: Condition, namespace: dict[str, Any]) -> str | Non
     if not condition["is_inert"]:
         scope.update(namespace)
     scope["__docheck__"] = SimpleNamespace(
-        skip_if=skip_if, python_is=python_is, lacks=lacks, unmet=unmet
+        compiles=compiles, skip_if=skip_if, python_is=python_is, lacks=lacks, unmet=unmet
     )
     try:
         code = compile(condition["expression"].strip(), "<condition>", "eval", dont_inherit=True)
@@ -46,6 +47,16 @@ def reason_to_skip(condition: Condition, namespace: dict[str, Any]) -> str | Non
     except Exception as error:
         raise ConditionError(f"`{condition['reason']}` cannot be evaluated: {error!r}") from None
     return value if isinstance(value, _Reason) else condition["reason"]
+
+
+def compiles(source: str) -> bool:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            compile(source, "<literal>", "exec", compiling.TOP_LEVEL_AWAIT, dont_inherit=True)
+        except (SyntaxError, ValueError):
+            return False
+    return True
 
 
 def skip_if(condition: object, reason: str = "") -> _Reason | bool:

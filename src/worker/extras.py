@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .messages import Condition, Step, StepExtras, StepResult
+    from .plots import Plots
     from .shell import Shell
 
 
@@ -27,6 +28,7 @@ class Extras:
         # The examples of a block read on from one another.
         self.stdin_by_block: dict[int, io.TextIOWrapper] = {}
         self.shell: Shell | None = None
+        self.plots: Plots | None = None
 
     def run_step(self, step: Step, execute: Callable[[Step, bool], None]) -> StepResult | None:
         extras = step["extras"]
@@ -40,7 +42,10 @@ class Extras:
             return {"exit_status": status}
         with ExitStack() as undo:
             self._redirect(extras, undo)
-            execute(step, extras["in_loop"])
+            if extras["plot"]:
+                self._started_plots().run(extras["plot"], lambda: execute(step, extras["in_loop"]))
+            else:
+                execute(step, extras["in_loop"])
         return None
 
     def _redirect(self, extras: StepExtras, undo: ExitStack) -> None:
@@ -73,7 +78,16 @@ class Extras:
             self.shell = Shell()
         return self.shell
 
+    def _started_plots(self) -> Plots:
+        if not self.plots:
+            with stdlib.Pristine():
+                from .plots import Plots
+            self.plots = Plots(self.namespace)
+        return self.plots
+
     def close(self) -> None:
+        if self.plots:
+            self.plots.close()
         if self.shell:
             self.shell.close()
 

@@ -109,6 +109,16 @@ class StepExtras(TypedDict):
     merge_descriptors: bool
     warnings: Literal["show", "ignore"] | None
     in_loop: bool
+    plot: PlotStep | None
+
+
+class PlotStep(TypedDict):
+    pre_code: str | None
+    folder: str
+    enters_folder: bool
+    shares_figures: bool
+    closes_figures: bool
+    draws: bool
 
 
 class Condition(TypedDict):
@@ -222,6 +232,10 @@ class ConfValues(TypedDict):
     include_patterns: list[str] | None
     source_suffixes: list[tuple[str, Literal["rst", "markdown"]]]
     fence_as_directive: list[str]
+    highlight_language: str | None
+    plot_pre_code: str | None
+    plot_basedir: str | None
+    plot_working_directory: str | None
     environment: Variables
     options: dict[str, object]
 

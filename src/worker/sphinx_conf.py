@@ -59,6 +59,10 @@ def _changed_variables(before: dict[str, str]) -> Variables:
     }
 
 
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
 def evaluate(file: str) -> ConfValues:
     root, folder = os.getcwd(), os.path.dirname(file)
     os.chdir(folder)
@@ -85,6 +89,10 @@ def evaluate(file: str) -> ConfValues:
         "include_patterns": conf.get("include_patterns"),
         "source_suffixes": _suffixes(conf),
         "fence_as_directive": sorted(conf.get("myst_fence_as_directive", ())),
+        "highlight_language": _text(conf.get("highlight_language")),
+        "plot_pre_code": _text(conf.get("plot_pre_code")),
+        "plot_basedir": _text(conf.get("plot_basedir")),
+        "plot_working_directory": _text(conf.get("plot_working_directory")),
         "environment": _changed_variables(variables_before),
         "options": conf.get("docheck_options", {}),
     }

@@ -39,6 +39,10 @@ class ConfValues(TypedDict):
     test_doctest_blocks: str
     fail_fast: bool
     fence_as_directive: list[str]
+    highlight_language: str | None
+    plot_pre_code: str | None
+    plot_basedir: str | None
+    plot_working_directory: str | None
     options: dict[str, object]
 
 

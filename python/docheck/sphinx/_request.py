@@ -78,6 +78,11 @@ def _pages(app: Sphinx) -> list[Page]:
     return pages
 
 
+def _text(config: Config, name: str) -> str | None:
+    value = getattr(config, name, None)
+    return None if value is None else str(value)
+
+
 def describe(app: Sphinx) -> Request:
     config = app.config
     return {
@@ -95,6 +100,10 @@ def describe(app: Sphinx) -> Request:
             # New in Sphinx 9.
             "fail_fast": bool(getattr(config, "doctest_fail_fast", False)),
             "fence_as_directive": sorted(getattr(config, "myst_fence_as_directive", ())),
+            "highlight_language": _text(config, "highlight_language"),
+            "plot_pre_code": _text(config, "plot_pre_code"),
+            "plot_basedir": _text(config, "plot_basedir"),
+            "plot_working_directory": _text(config, "plot_working_directory"),
             "options": _options(config),
         },
     }

@@ -8,7 +8,7 @@ use regex_lite::Regex;
 
 use super::events::Events;
 use crate::error::Result;
-use crate::extract::Format;
+use crate::extract::{Format, mkdocs};
 use crate::outcome::Report;
 use crate::settings::Settings;
 use crate::settings::globs::Globs;
@@ -170,6 +170,7 @@ impl Saves {
                 "toml" | "ini" | "cfg" | "so"
             )
             || name == ".gitignore"
+            || mkdocs::FILE_NAMES.contains(&&*name)
             || path.is_dir()
             || settings.run.include.covers(path, false);
         could_be_read && self.project_folders.contains(folder)

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobSet};
+use regex_lite::Regex;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -10,6 +11,7 @@ use super::flag_names::known_flags;
 use crate::error::Result;
 use crate::extract::Format;
 use crate::flags::Flags;
+use crate::paths;
 use crate::settings::files::place_of_word;
 use crate::settings::layer::Layer;
 use crate::settings::values::{Snippet, Variables};
@@ -30,9 +32,40 @@ pub struct ConfValues {
     /// `None` where it cannot be told which suffixes Sphinx reads.
     pub source_suffixes: Option<Vec<(String, Format)>>,
     pub fence_as_directive: Vec<String>,
+    pub highlight_language: Option<String>,
+    pub plot_pre_code: Option<String>,
+    pub plot_basedir: Option<String>,
+    pub plot_working_directory: Option<String>,
     /// What it changed in `os.environ`.
     pub environment: Variables,
     pub options: Map<String, Value>,
+}
+
+impl ConfValues {
+    /// For a `conf.py` that is not run: what decides which blocks are examples and where their
+    /// files are, as far as its text assigns a plain string.
+    pub fn spelt_out_in(conf: &Path) -> Self {
+        let bytes = std::fs::read(conf).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        let value = |name: &str| {
+            let pattern = format!(r#"(?m)^{name} *= *["']([^"'\\\n]*)["'] *(?:#.*)?\r?$"#);
+            let assignment = Regex::new(&pattern).expect("valid");
+            Some(assignment.captures_iter(&text).last()?[1].to_owned())
+        };
+        Self {
+            highlight_language: value("highlight_language"),
+            plot_basedir: value("plot_basedir"),
+            ..Self::default()
+        }
+    }
+}
+
+/// The settings of matplotlib's `plot` directive that bear on running it.
+#[derive(Debug, Clone, Default)]
+pub struct PlotSettings {
+    pub pre_code: Option<String>,
+    /// Where every plot runs, instead of beside its own file.
+    pub folder: Option<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -46,6 +79,9 @@ pub struct SphinxProject {
     /// The group of bare doctest blocks; `None` if they are not tested.
     pub bare_group: Option<String>,
     pub layer: Layer,
+    pub highlight_language: Option<String>,
+    pub plot_scripts: Option<PathBuf>,
+    pub plots: PlotSettings,
     pub fence_as_directive: Vec<String>,
     pub environment: Variables,
     suffixes: Option<Vec<(String, Format)>>,
@@ -65,8 +101,20 @@ impl SphinxProject {
             Some(name) if name.is_empty() => None,
             Some(name) => Some(name),
         };
+        let beside_conf = |name: Option<String>| match name {
+            Some(name) if !name.is_empty() => {
+                Some(paths::absolute(paths::folder_of(conf), Path::new(&name)))
+            }
+            _ => None,
+        };
         Ok(Self {
             source_folder: source_folder.to_owned(),
+            highlight_language: values.highlight_language,
+            plot_scripts: beside_conf(values.plot_basedir),
+            plots: PlotSettings {
+                pre_code: values.plot_pre_code,
+                folder: beside_conf(values.plot_working_directory),
+            },
             setup: snippet(conf, "doctest_global_setup", values.global_setup),
             cleanup: snippet(conf, "doctest_global_cleanup", values.global_cleanup),
             path: values.path,
