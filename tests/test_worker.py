@@ -461,3 +461,9 @@ def test_each_docstring_starts_with_the_modules_own_underscore_or_none(project, 
     functions = "".join(f"def {name}():\n{docstring}" for name in "abc")
     project.write("words.py", f"import builtins\n{install}{functions}")
     assert project.run("words.py", *mode).counts == {"passed": 9}
+
+
+def test_a_framework_finds_the_page_through_the_spec_of_main(project):
+    code = "import importlib.util\nassert importlib.util.find_spec(__name__).origin == __file__"
+    project.write("a.md", f"```python\n{code}\n```\n")
+    assert project.run().counts == {"passed": 1}

@@ -122,6 +122,8 @@ class Session:
             return {"__name__": "__main__", "__builtins__": builtins}
         main = _take_main()
         main.__file__ = self.opening["file"]
+        # `Flask(__name__)` and its like look here for the module's folder.
+        main.__spec__ = ModuleSpec("__main__", None, origin=main.__file__)
         return vars(main)
 
     def finish(self) -> Inputs | None:
