@@ -181,3 +181,13 @@ def test_the_snippet_and_the_configuration_are_inputs_of_the_cache(project):
     assert project.run(*arguments).counts == {"passed": 1}
     project.write("mkdocs.yml", "markdown_extensions: [pymdownx.snippets: {base_path: other}]")
     assert project.run(*arguments).counts == {"failed": 1}
+
+
+@pytest.mark.parametrize("name", ["pymdownx.snippets", '"pymdownx.snippets"'])
+def test_zensical_toml_gives_the_base_path(project, name):
+    project.write("zensical.toml", f"[project.markdown_extensions.{name}]\nbase_path = ['code']\n")
+    project.write("code/a.py", "pass\n")
+    project.write("a.md", fence('--8<-- "a.py"'))
+    assert project.run("--also", "snippets").counts == {"passed": 1}
+    project.write("zensical.toml", "[project]\nsite_name =\n")
+    assert "zensical.toml:2 is not valid TOML" in project.run("--also", "snippets").problems[0]

@@ -1,4 +1,4 @@
-//! What `mkdocs.yml` tells `pymdownx.snippets`.
+//! What `mkdocs.yml`, or the `zensical.toml` that succeeds it, tells `pymdownx.snippets`.
 
 use std::path::{Path, PathBuf};
 
@@ -7,8 +7,7 @@ use super::yaml::{Node, Yaml};
 use crate::paths;
 use crate::text::decode::Charset;
 
-pub const FILE_NAMES: [&str; 2] = ["mkdocs.yml", "mkdocs.yaml"];
-const EXTENSION: &str = "pymdownx.snippets";
+pub const FILE_NAMES: [&str; 3] = ["mkdocs.yml", "mkdocs.yaml", "zensical.toml"];
 const MAX_INHERITED_FILES: usize = 32;
 
 #[derive(Debug)]
@@ -36,7 +35,7 @@ impl Configuration {
                 continue;
             };
             let mut items = extensions.items().into_iter().rev();
-            let value = items.find_map(|item| item.get(EXTENSION)?.get(key));
+            let value = items.find_map(|item| snippets_table(item)?.get(key));
             if value.is_some() || !extensions.is_mapping() {
                 return value;
             }
@@ -75,7 +74,7 @@ impl Configuration {
             }
         }
         // A path that climbs out of the root was not written to start there.
-        from_root.retain(|base| base.starts_with(root));
+        from_root.retain(|base| base.starts_with(root) && folder != root);
         bases.extend(from_root);
         Ok(bases)
     }
@@ -107,6 +106,37 @@ impl Configuration {
             charset,
         })
     }
+}
+
+/// In TOML, the dot of a name that is not quoted nests a table.
+fn snippets_table(extensions: Node<'_>) -> Option<Node<'_>> {
+    let by_full_name = extensions.get("pymdownx.snippets");
+    by_full_name.or_else(|| extensions.get("pymdownx")?.get("snippets"))
+}
+
+fn parse(file: &Path, text: &str) -> Result<Yaml, String> {
+    let shown = paths::shown(file);
+    let mut text = text.to_owned();
+    if paths::extension(file) == "toml" {
+        let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = 1 + text
+                .bytes()
+                .take(offset)
+                .filter(|byte| *byte == b'\n')
+                .count();
+            format!("{shown}:{line} is not valid TOML: {}", error.message())
+        })?;
+        // JSON is YAML, so one kind of tree serves for both.
+        let project = table.get("project").and_then(toml::Value::as_table);
+        text = serde_json::json!(project.unwrap_or(&table)).to_string();
+    }
+    let yaml = Yaml::parse(&text)
+        .map_err(|(line, cause)| format!("{shown}:{line} is not valid YAML: {cause}"))?;
+    if yaml.root().is_some_and(|root| !root.is_mapping()) {
+        return Err(format!("{shown} holds no keys with values"));
+    }
+    Ok(yaml)
 }
 
 /// `!ENV` names a variable, or several and then a default.
@@ -151,10 +181,9 @@ impl Scanner<'_> {
                 return Err(format!("{shown}: `INHERIT` leads in a circle"));
             }
             let text = self
-                .read_included_text(&file, Charset::default())
+                .read_included_text(&file, self.read_options.charset)
                 .map_err(|cause| format!("{shown}: {cause}"))?;
-            let yaml = Yaml::parse(text)
-                .map_err(|(line, cause)| format!("{shown}:{line} is not valid YAML: {cause}"))?;
+            let yaml = parse(&file, text)?;
             if let Some(parent) = yaml.root().and_then(|root| root.get("INHERIT")) {
                 let name =
                     text_of(parent, "INHERIT").map_err(|cause| format!("{shown}: {cause}"))?;
