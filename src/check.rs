@@ -20,7 +20,9 @@ use crate::process::launcher::Launcher;
 use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
 use crate::settings::Settings;
+use crate::settings::preset::{Collection, Preset};
 use crate::task::Task;
+use crate::test_setup::{self, TestSetup};
 use crate::{choose, platform, report, run, share, strict, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
@@ -89,7 +91,7 @@ fn examine(
     observer: &dyn Observer,
 ) -> Result<Report> {
     let started = Instant::now();
-    let found = match request.documents.take() {
+    let found = match request.documents.clone() {
         Some(documents) => Found::just(documents),
         None => discover::find_files(settings)?,
     };
@@ -135,8 +137,13 @@ fn thread_pool(settings: &Settings, documents: usize) -> Result<ThreadPool> {
         .jobs
         .or_else(|| std::thread::available_parallelism().ok());
     let mut jobs = wanted.map_or(1, NonZeroUsize::get);
-    // How many documents `--module` adds is not known yet.
-    if settings.run.modules.is_empty() {
+    if settings.run.pdb {
+        jobs = 1;
+    }
+    // How many documents `--module` and pytest add is not known yet.
+    if settings.run.modules.is_empty()
+        && Preset::of(settings.run.compat).collection == Collection::Docheck
+    {
         jobs = jobs.min(documents);
     }
     let jobs = jobs.clamp(1, platform::most_jobs());
@@ -177,17 +184,33 @@ fn plan_documents(
         discover::add_modules(&mut found.documents, launcher)?;
     }
     let unreadable = std::mem::take(&mut found.problems);
-    let may_run_conf = !request.list_only && !settings.is_static;
-    let conf_launcher = if may_run_conf { launcher } else { None };
-    let documents = request.projects.admit(found, settings, conf_launcher)?;
+    // Only with this launcher does any of the project's set-up run.
+    let launcher = if request.list_only || settings.is_static {
+        None
+    } else {
+        launcher
+    };
+    if let Some(launcher) = launcher {
+        test_setup::load_checker(launcher, &mut request.projects)?;
+    }
+    let documents = request.projects.admit(found, settings, launcher)?;
 
     let filter = settings.run.filter.as_deref().map(Arc::from);
     let plan = |mut document: Document| {
         document.filter.clone_from(&filter);
-        let rules = settings.rules_for(&document.path, request.projects.adopted_by(&document));
+        let rules = request.projects.rules_for(&document, settings);
         Task::new(document, rules)
     };
     let mut tasks: Vec<_> = documents.into_par_iter().map(plan).collect();
+    if let Some(launcher) = launcher {
+        let may_add_documents = request.documents.is_none();
+        tasks = TestSetup {
+            launcher,
+            projects: &mut request.projects,
+            may_add_documents,
+        }
+        .apply(tasks)?;
+    }
     for problem in unreadable {
         tasks.push(Task::of_problem(problem, settings));
     }

@@ -27,6 +27,7 @@ pub mod settings;
 mod share;
 mod strict;
 mod task;
+mod test_setup;
 #[cfg(test)]
 mod testing;
 pub mod text;

@@ -56,8 +56,18 @@ impl Task {
         }
     }
 
+    /// The project's tool may then have found examples that the plan does not have yet.
+    pub fn is_collected_by_tool(&self) -> bool {
+        self.rules
+            .pytest
+            .as_ref()
+            .is_some_and(|pytest| pytest.finds_examples)
+    }
+
     pub fn needs_python(&self) -> bool {
-        self.plan.needs_import || self.plan.examples().any(|example| !example.is_skipped())
+        self.plan.needs_import
+            || self.is_collected_by_tool()
+            || self.plan.examples().any(|example| !example.is_skipped())
     }
 
     /// A guess at how long it takes, which is the same on every machine.

@@ -1,5 +1,6 @@
 import pytest
 from harness import BINARY, BUILT, Project
+from suites import Suite
 
 
 def pytest_sessionstart(session):
@@ -17,3 +18,8 @@ def pytest_sessionstart(session):
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path.resolve())
+
+
+@pytest.fixture
+def suite(project, request):
+    return Suite(project, getattr(request, "param", 9))

@@ -96,7 +96,8 @@ def test_tracebacks_do_without_the_cache_of_linecache(project):
 
 def test_only_one_module_of_the_worker_uses_them():
     private = re.compile(
-        r"(?m)^\s*(?:from|import) _(?!_)|^\s*from \w+ import _(?!exit\b)|\b(?:sys|atexit)\._[a-z]"
+        r"(?m)^\s*(?:from|import) _(?!_|pytest)"
+        r"|^\s*from \w+ import _(?!exit\b)|\b(?:sys|atexit)\._[a-z]"
     )
     users = [
         file.name

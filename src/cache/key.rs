@@ -36,7 +36,12 @@ impl Circumstances {
         let own_program = env::current_exe().unwrap_or_default();
         let docheck = (env!("CARGO_PKG_VERSION"), size_and_time(&own_program));
         let program = interpreter.real_program();
-        let python = (&program, size_and_time(&program), &interpreter.arguments);
+        let python = (
+            &program,
+            size_and_time(&program),
+            &interpreter.arguments,
+            &interpreter.environment,
+        );
         let run = &settings.run;
         let run = (&settings.root, &run.preload, run.isolation, run.start);
         Self(hash_of((docheck, python, run, unseen_variables())))

@@ -68,7 +68,7 @@ impl<'s> Index<'s> {
         }
 
         let mut informed_plan = None;
-        if entry.facts.docstrings.is_some() || !entry.facts.answers.is_empty() {
+        if !entry.facts.is_empty() {
             informed_plan = Some(plan::plan(&task.document, &task.rules, &entry.facts));
         }
         let plan = informed_plan.as_ref().unwrap_or(&task.plan);

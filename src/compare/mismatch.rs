@@ -30,6 +30,21 @@ pub struct Comparison<'e> {
 impl<'e> Comparison<'e> {
     /// `flags` replace the example's own, so that a hint can try others.
     pub fn check(&self, flags: Flags) -> Result<(), Mismatch<'e>> {
+        let Some(is_accepted) = self.observed.checker_accepts else {
+            return self.check_by_own_rules(flags);
+        };
+        if is_accepted {
+            return Ok(());
+        }
+        // The checker does not say what is wrong, so docheck's own rules do where they can.
+        self.check_by_own_rules(flags)?;
+        match (&self.observed.raised, self.shown_exception()) {
+            (Some(raised), Some(shown)) => Err(Mismatch::OtherException(raised, shown)),
+            _ => Err(Mismatch::Output),
+        }
+    }
+
+    fn check_by_own_rules(&self, flags: Flags) -> Result<(), Mismatch<'e>> {
         let example = self.example;
         if let Some(raised) = &self.observed.raised {
             if let Some(class) = &example.raises

@@ -12,6 +12,8 @@ pub struct Observed {
     pub capture: Capture,
     pub raised: Option<Raised>,
     pub exit_status: i32,
+    /// The answer of the project's own checker, which is then the verdict.
+    pub checker_accepts: Option<bool>,
 }
 
 /// A shell transcript shows all that a terminal would, whatever the flags.

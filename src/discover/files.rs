@@ -49,7 +49,34 @@ pub fn find_files(settings: &Settings) -> Result<Found> {
     Ok(found)
 }
 
-fn document_at(path: PathBuf, root: &Path) -> Document {
+/// The files and folders that the settings or the command line name, without line numbers.
+pub fn starting_points(settings: &Settings) -> Vec<PathBuf> {
+    settings
+        .run
+        .paths
+        .iter()
+        .map(|named| split_line(named).0)
+        .collect()
+}
+
+/// Whatever their format.
+pub fn all_files(settings: &Settings) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for folder in starting_points(settings)
+        .iter()
+        .filter(|path| path.is_dir())
+    {
+        let entries = walker(folder, settings.run.exclude.clone(), true).flatten();
+        files.extend(
+            entries
+                .filter(|entry| !is_folder(entry))
+                .map(ignore::DirEntry::into_path),
+        );
+    }
+    files
+}
+
+pub fn document_at(path: PathBuf, root: &Path) -> Document {
     let format = Format::of(&path);
     let mut document = Document::new(path, format);
     if format == Format::Python {

@@ -7,7 +7,7 @@ mod modules;
 mod projects;
 mod walk;
 
-pub use files::{Found, find_files};
+pub use files::{Found, all_files, document_at, find_files, starting_points};
 pub use modules::add_modules;
 pub use projects::Projects;
 pub use walk::walker;

@@ -20,12 +20,15 @@ use crate::settings::adopted::pytest::PytestSettings;
 use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
 use crate::settings::options::Tool;
 use crate::settings::preset::Prompts;
+use crate::settings::rules::Rules;
 use crate::text::Warning;
 
 /// What stands nearest above a folder.
 #[derive(Clone)]
 struct Above {
     pytest_flags: Option<Flags>,
+    /// A conftest.py, or else settings of pytest's that matter.
+    pytest_setup: Option<PathBuf>,
     conf: Option<PathBuf>,
     book: Option<PathBuf>,
 }
@@ -41,6 +44,9 @@ pub struct Projects {
     pub hosting_sphinx: Option<SphinxProject>,
     pub hosting_book: Option<Book>,
     pub warnings: Vec<Warning>,
+    /// As pytest itself has them, if it was asked.
+    pytest_flags: Option<Flags>,
+    registered_flags: Vec<String>,
 }
 
 impl Projects {
@@ -80,15 +86,53 @@ impl Projects {
         Ok(admitted)
     }
 
-    /// The other tools' settings for a document that has been admitted.
-    pub fn adopted_by(&self, document: &Document) -> Adopted<'_> {
+    /// For a document that has been admitted.
+    pub fn rules_for(&self, document: &Document, settings: &Settings) -> Rules {
+        let mut rules = settings.rules_for(&document.path, self.adopted_by(document));
+        // An installed module is no part of the project's test suite.
+        let is_installed = document
+            .module
+            .as_ref()
+            .is_some_and(|module| module.import_root.is_none());
+        if is_installed && !document.path.starts_with(&settings.root) {
+            rules.pytest = None;
+        }
+        rules
+    }
+
+    pub fn pytest_setup_above(&mut self, folder: &Path, settings: &Settings) -> Option<PathBuf> {
+        self.above(folder, settings).pytest_setup
+    }
+
+    /// Takes in what the project's own code says of flags: pytest's defaults, and the known names.
+    pub fn learn_flags(&mut self, defaults: Option<&[String]>, registered: &[String]) {
+        if let Some(names) = defaults {
+            self.pytest_flags = Some(
+                names
+                    .iter()
+                    .filter_map(|name| Flags::from_name(name))
+                    .collect(),
+            );
+        }
+        for name in registered {
+            if Flags::from_name(name).is_none() && !self.registered_flags.contains(name) {
+                self.registered_flags.push(name.clone());
+                let unknown = format!("unknown flag `{name}`");
+                self.warnings
+                    .retain(|warning| !warning.message.starts_with(&unknown));
+            }
+        }
+    }
+
+    fn adopted_by(&self, document: &Document) -> Adopted<'_> {
         let Some(above) = self.above_folders.get(paths::folder_of(&document.path)) else {
             return Adopted::default();
         };
         let nearest_sphinx = above.conf.as_ref().and_then(|conf| self.sphinx.get(conf));
         let nearest_book = above.book.as_ref().and_then(|file| self.books.get(file));
         let mut adopted = Adopted {
-            pytest_flags: above.pytest_flags,
+            pytest_flags: self.pytest_flags.or(above.pytest_flags),
+            registered_flags: &self.registered_flags,
             sphinx: self.hosting_sphinx.as_ref().or(nearest_sphinx),
             book: self.hosting_book.as_ref().or(nearest_book),
         };
@@ -172,7 +216,12 @@ impl Projects {
         };
         let pytest = PytestSettings::above(folder, &settings.root, may_read, &mut self.warnings);
         let above = Above {
-            pytest_flags: pytest.and_then(|pytest| pytest.flags(&mut self.warnings)),
+            pytest_flags: pytest
+                .as_ref()
+                .and_then(|pytest| pytest.flags(&mut self.warnings)),
+            pytest_setup: nearest("conftest.py").or(pytest
+                .filter(PytestSettings::need_pytest)
+                .map(|pytest| pytest.file)),
             conf: nearest("conf.py"),
             book: nearest("book.toml"),
         };

@@ -9,5 +9,8 @@ pub trait Observer: Sync {
     fn output(&self, stream: Stream, bytes: &[u8]);
     /// Explains a choice that changes no verdict, for `--verbose`.
     fn note(&self, message: &str);
+    fn debugger_says(&self, text: &str);
+    /// A line from the user; empty if there are no more.
+    fn debugger_asks(&self) -> String;
     fn finished(&self, checked: &CheckedDocument);
 }

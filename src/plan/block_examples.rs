@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::classify::Content;
 use super::example::{BlockInfo, Example, Kind, Origin};
 use super::expected::{Expected, Style};
-use super::inline::{InlineFlags, UnknownFlags, printed_lines};
+use super::inline::{InlineFlags, UnknownFlags, printed_lines, without_flags};
 use super::marks::Marks;
 use super::marks_in_force::ExampleMarks;
 use super::skip_reason::SkipReason;
@@ -96,7 +96,7 @@ impl<'a> BlockReader<'_, 'a> {
             // Sphinx reads no comments here, and expects silence unless a `testoutput` follows.
             example.expected = Some(Expected::unwritten(Style::ExactBlock, String::new()));
         } else if example.source.contains('#') {
-            if let Err(fault) = read_code_flags(&example.source, lines, &mut inline) {
+            if let Err(fault) = read_code_flags(&example.source, lines, self.rules, &mut inline) {
                 self.report(fault, &mut example);
             }
             if kind == Kind::Code {
@@ -128,7 +128,8 @@ impl<'a> BlockReader<'_, 'a> {
         for statement in statements {
             let mut example = self.example_of(&statement, style);
             let mut own_flags = InlineFlags::default();
-            let flag_fault = read_statement_flags(&statement, style, &mut own_flags).err();
+            let flag_fault =
+                read_statement_flags(&statement, style, self.rules, &mut own_flags).err();
             if let Some(fault) = statement.fault.clone().or(flag_fault) {
                 self.report(fault, &mut example);
             }
@@ -203,6 +204,7 @@ impl<'a> BlockReader<'_, 'a> {
         example.flags = marks.flags.apply(self.rules.flags);
         example.timeout = marks.timeout;
         example.stdin = marks.stdin;
+        example.fixtures = marks.fixtures;
         example.conditions = marks.conditions;
 
         if let Some(reason) = marks.skip {
@@ -242,11 +244,15 @@ fn join_expanding_tabs(lines: &[Line<'_>]) -> String {
 fn read_code_flags(
     source: &str,
     lines: &[Line<'_>],
+    rules: &Rules,
     flags: &mut InlineFlags,
 ) -> Result<(), Problem> {
     for (index, comment) in python_lexer::comments(source) {
         flags
-            .read(comment, UnknownFlags::AreFaults)
+            .read(
+                &without_flags(comment, &rules.registered_flags),
+                UnknownFlags::AreFaults,
+            )
             .map_err(|cause| lines[index].problem(cause))?;
     }
     Ok(())
@@ -255,6 +261,7 @@ fn read_code_flags(
 fn read_statement_flags(
     statement: &Statement<'_>,
     style: Style,
+    rules: &Rules,
     flags: &mut InlineFlags,
 ) -> Result<(), Problem> {
     let unknown = if style == Style::Loose {
@@ -264,7 +271,7 @@ fn read_statement_flags(
     };
     for line in &statement.source {
         flags
-            .read(line.text, unknown)
+            .read(&without_flags(line.text, &rules.registered_flags), unknown)
             .map_err(|cause| line.problem(cause))?;
     }
     Ok(())

@@ -53,6 +53,28 @@ pub struct Example {
     pub block: Arc<BlockInfo>,
     /// Its docstring is not raw, so that Python turned an escape in it into a control character.
     pub has_escapes: bool,
+    /// The pytest fixtures that it is given as names.
+    pub fixtures: Vec<Arc<str>>,
+    pub hosted: Option<Hosted>,
+}
+
+/// What an example is to the project's pytest. Items are told by their numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Hosted {
+    /// The set-up of the fixtures of its group's item.
+    Enter {
+        item: usize,
+        /// pytest expects the item to fail.
+        may_fail: bool,
+    },
+    /// This one among the examples of its group's item.
+    Example(usize),
+    /// An item by itself, as under Sybil.
+    Item(usize),
+    /// The tear-down of the fixtures.
+    #[serde(skip)]
+    Leave,
 }
 
 /// What matplotlib's `plot` directive does around an example.
@@ -136,6 +158,8 @@ impl Example {
             conditions: Vec::new(),
             plot: None,
             has_escapes: false,
+            fixtures: Vec::new(),
+            hosted: None,
             block,
         }
     }

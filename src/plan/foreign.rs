@@ -1,11 +1,15 @@
 //! Other tools' markers, each mapped onto docheck's own. Any other comment is an ordinary one.
 
+use std::sync::Arc;
+
 use super::example::Kind;
 use super::marks::{Instruction, Marks, Reach, python_string};
 use super::skip_reason::SkipReason;
 use super::words::Word;
 use crate::flags::{FlagChange, Flags};
 use crate::text::Line;
+
+const FIXTURE: &str = "fixture:";
 
 /// A word of an info string: pytest-markdown-docs and pytest-examples.
 pub fn read_word(word: &Word) -> Option<Marks> {
@@ -16,8 +20,20 @@ pub fn read_word(word: &Word) -> Option<Marks> {
             ..Marks::default()
         }),
         ("test", Some(value)) if value.starts_with("skip") => Some(skipped_by("test=\"skip\"")),
+        (name, None) if name.starts_with(FIXTURE) => Some(Marks {
+            fixtures: fixtures_in(name),
+            ..Marks::default()
+        }),
         _ => None,
     }
+}
+
+/// The names in pytest-markdown-docs' `fixture:NAME` words.
+fn fixtures_in(words: &str) -> Vec<Arc<str>> {
+    let names = words
+        .split_whitespace()
+        .filter_map(|word| word.strip_prefix(FIXTURE));
+    names.map(Arc::from).collect()
 }
 
 /// phmutest names the language of an output block differently.
@@ -133,7 +149,10 @@ fn markdown_plugins(head: &str) -> Option<Instruction<'static>> {
         .trim();
     let name_end = command.find(['(', '<', ' ']).unwrap_or(command.len());
     let (name, argument) = command.split_at(name_end);
-    let mut marks = Marks::default();
+    let mut marks = Marks {
+        fixtures: fixtures_in(command),
+        ..Marks::default()
+    };
     match name {
         "skipfile" => return Some(Instruction::Mark(Reach::Document, skipped_by(head))),
         "skip" | "xfail" => marks = skipped_by(head),
@@ -149,6 +168,7 @@ fn markdown_plugins(head: &str) -> Option<Instruction<'static>> {
         }
         "cont" | "continuation" => marks.continues = true,
         "teardown" => marks.hidden = Some(Kind::Cleanup),
+        _ if !marks.fixtures.is_empty() => marks.continues = command.contains("continuation"),
         _ => return None,
     }
     Some(Instruction::Mark(Reach::Block, marks))

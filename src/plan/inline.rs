@@ -1,8 +1,9 @@
 //! Comments inside an example's code: `# doctest: +FLAG`, and `#> output`.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use regex_lite::Regex;
+use regex_lite::{Captures, Regex};
 
 use super::marks::{Marks, python_string};
 use super::skip_reason::SkipReason;
@@ -128,6 +129,23 @@ impl InlineFlags {
         }
         Ok(parsed)
     }
+}
+
+/// `text` without the flags of these names, which are for the project's checker to read.
+pub(super) fn without_flags<'t>(text: &'t str, names: &[String]) -> Cow<'t, str> {
+    static SIGNED_NAME: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"[+-](\w+)").expect("valid"));
+    if names.is_empty() || !text.contains('#') {
+        return text.into();
+    }
+    SIGNED_NAME.replace_all(text, |word: &Captures<'_>| {
+        let is_named = names.iter().any(|name| *name == word[1]);
+        if is_named {
+            String::new()
+        } else {
+            word[0].to_owned()
+        }
+    })
 }
 
 /// The line's index and the text of each `#> text` comment of a code block.

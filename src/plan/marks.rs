@@ -27,6 +27,7 @@ pub struct Marks {
     pub flags: FlagChange,
     /// The code is setup or cleanup.
     pub hidden: Option<Kind>,
+    pub fixtures: Vec<Arc<str>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -150,6 +151,7 @@ impl Marks {
         self.timeout = later.timeout.or(self.timeout);
         self.hidden = later.hidden.or(self.hidden);
         self.conditions.extend(later.conditions.iter().cloned());
+        self.fixtures.extend(later.fixtures.iter().cloned());
         self.flags = self.flags.then(later.flags);
     }
 }

@@ -17,6 +17,7 @@ mod expected;
 mod foreign;
 mod group_id;
 mod groups;
+mod hosting;
 pub mod inline;
 mod markers;
 mod marks;
@@ -38,15 +39,17 @@ mod skip_reason;
 mod statement;
 #[cfg(test)]
 mod testing;
+mod tool_items;
 mod walk;
 mod words;
 mod xdoctest;
 
-pub use example::{Action, BlockInfo, Condition, Example, Kind, Origin, PlotStep};
+pub use example::{Action, BlockInfo, Condition, Example, Hosted, Kind, Origin, PlotStep};
 pub use expected::{Expected, OutputSpan, Style};
 pub use group_id::{GroupId, GroupKind};
 pub use model::{Facts, Group, Plan};
 pub use planning::{plan, plan_from};
 pub use skip_reason::SkipReason;
+pub use tool_items::ToolItem;
 
 pub use crate::document::{Autodoc, Document, Module};

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::example::Example;
+use super::example::{Example, Hosted};
 use super::group_id::GroupId;
+use super::skip_reason::SkipReason;
+use super::tool_items::ToolItem;
 use crate::extract::docstring::Docstring;
 use crate::peers::Standings;
 use crate::text::{FileVersion, Problem, Warning};
@@ -32,6 +34,12 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub fn skip_all(&mut self, reason: &SkipReason) {
+        for group in &mut self.groups {
+            group.skip_all(reason);
+        }
+    }
+
     pub fn examples(&self) -> impl Iterator<Item = &Example> {
         self.groups.iter().flat_map(|group| &group.examples)
     }
@@ -44,6 +52,16 @@ pub struct Group {
     pub examples: Vec<Example>,
     /// The module whose globals it starts with, if that is not the document's.
     pub globals_of: Option<Arc<str>>,
+    /// The pytest item that it runs inside, as the step that enters it.
+    pub item: Option<Hosted>,
+}
+
+impl Group {
+    pub fn skip_all(&mut self, reason: &SkipReason) {
+        for example in &mut self.examples {
+            example.skip(reason.clone());
+        }
+    }
 }
 
 /// What only Python can tell. A document is planned again once this is known.
@@ -55,4 +73,12 @@ pub struct Facts {
     pub standings: Standings,
     /// The value of each `:skipif:` expression, or why it has none.
     pub answers: BTreeMap<String, Result<bool, String>>,
+    /// What the project's pytest has collected.
+    pub items: Option<Vec<ToolItem>>,
+}
+
+impl Facts {
+    pub fn is_empty(&self) -> bool {
+        self.docstrings.is_none() && self.answers.is_empty() && self.items.is_none()
+    }
 }

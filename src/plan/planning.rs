@@ -6,6 +6,7 @@ use super::builder::Builder;
 use super::comments::document_marks;
 use super::docstrings::docstring_scopes;
 use super::escapes::note_escapes;
+use super::hosting;
 use super::model::{Facts, Plan};
 use super::module_docstrings::{ModuleDocstrings, is_stub_wanted};
 use super::pages::page_scope;
@@ -85,7 +86,11 @@ pub fn plan_from<'a>(
     plan.questions.dedup();
     plan.included_whole = reader.scanner.included_whole;
     plan.files = texts.versions();
+    if let Some(items) = &facts.items {
+        hosting::fit_to_items(&mut plan, items, document, rules);
+    }
     keep_selected(&mut plan, document);
+    hosting::add_fixture_steps(&mut plan);
 
     if document.module.is_some() && !rules.compile_only {
         let has_examples = plan.examples().any(|example| !example.is_skipped());

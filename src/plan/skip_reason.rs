@@ -48,6 +48,11 @@ pub enum SkipReason {
     /// It runs as a docstring of the module of this name.
     RunsWithModule(Arc<str>),
 
+    // The project's own test set-up leaves it out.
+    NotCollected,
+    Deselected,
+    SkippedByTool,
+
     // Nobody asked: docheck does not reach it, or cannot tell that it is meant to run.
     /// It runs only under `--also` with this kind.
     NeedsAlso(Also),
@@ -111,6 +116,9 @@ impl SkipReason {
             | Self::InIgnoredSection
             | Self::LooseStringWithoutImport
             | Self::RunsWithModule(_)
+            | Self::NotCollected
+            | Self::Deselected
+            | Self::SkippedByTool
             | Self::ShellCannotBeCompiled => false,
 
             // The fault is a problem or a near miss already.
@@ -127,6 +135,7 @@ impl SkipReason {
                 | Self::LooseString
                 | Self::LooseStringWithoutImport
                 | Self::RunsWithModule(_)
+                | Self::NotCollected
         )
     }
 
@@ -171,6 +180,10 @@ impl fmt::Display for SkipReason {
                 "only an import tells whether this string is a docstring"
             }
             Self::RunsWithModule(name) => &format!("it runs with the module `{name}`"),
+
+            Self::NotCollected => "the project's pytest does not collect it",
+            Self::Deselected => "the project's pytest deselects it",
+            Self::SkippedByTool => "the project's test set-up skips it",
 
             Self::NeedsAlso(kind) => &format!("{}; --also {kind} runs it", kind.description()),
             Self::UnreachedDocstring => {

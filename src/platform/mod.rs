@@ -6,7 +6,10 @@ mod processes;
 mod signals;
 
 pub use files::{access_of, changed_at, give_to, has_other_names, owner_of};
-pub use pipes::{make_room, never_block, signal_on_close, wait_readable, write_unless_stalled};
+pub use pipes::{
+    make_room, never_block, read_line_unless_interrupted, send_descriptors, signal_on_close,
+    wait_readable, write_unless_stalled,
+};
 pub use processes::{first_descriptor, isolate, kill_group, most_jobs, request_stack};
 pub use signals::{catch_signals, interruption, signal_name};
 

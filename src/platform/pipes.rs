@@ -1,6 +1,7 @@
 //! Reading and writing pipes without ever being stuck on one.
 
-use std::io::{self, PipeReader, PipeWriter};
+use std::io::{self, IoSlice, PipeReader, PipeWriter};
+use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -8,6 +9,7 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
 use rustix::io::Errno;
+use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage, SendFlags, sendmsg};
 
 use super::signals::interruption;
 
@@ -33,6 +35,36 @@ pub fn signal_on_close(pipe: &PipeReader, group: u32) -> io::Result<()> {
         return Err(io::Error::last_os_error());
     }
     add_status_flag(pipe, OFlags::ASYNC)
+}
+
+/// The other side gets copies of them, with one byte.
+pub fn send_descriptors(socket: impl AsFd, descriptors: &[BorrowedFd<'_>]) -> io::Result<()> {
+    let mut space = vec![MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(descriptors.len()))];
+    let mut control = SendAncillaryBuffer::new(&mut space);
+    control.push(SendAncillaryMessage::ScmRights(descriptors));
+    sendmsg(
+        socket,
+        &[IoSlice::new(b"!")],
+        &mut control,
+        SendFlags::empty(),
+    )?;
+    Ok(())
+}
+
+/// Reads unbuffered, so that nothing waits unseen. Empty at the end of the input.
+pub fn read_line_unless_interrupted(stream: impl AsFd) -> String {
+    let mut line = Vec::new();
+    while interruption().is_none() && !line.ends_with(b"\n") {
+        if wait_readable([stream.as_fd()], Duration::from_millis(100)) == [false] {
+            continue;
+        }
+        let mut byte = [0];
+        if rustix::io::read(&stream, &mut byte) != Ok(1) {
+            break;
+        }
+        line.extend(byte);
+    }
+    String::from_utf8_lossy(&line).into_owned()
 }
 
 fn timespec(duration: Duration) -> Timespec {

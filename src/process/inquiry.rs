@@ -47,6 +47,22 @@ pub fn locate_module(launcher: &Launcher<'_>, name: &str) -> Result<Vec<Located>
     )))
 }
 
+/// The names of the flags that doctest knows once the checker has been loaded.
+pub fn checkers_flags(launcher: &Launcher<'_>, checker: &str) -> Result<Vec<String>> {
+    let root = &launcher.settings.root;
+    match ask(
+        launcher,
+        root,
+        &rules_for(launcher, root),
+        Question::Flags { checker },
+    )? {
+        Answer::Given(names) => Ok(names),
+        Answer::Refused(cause) => Err(Fatal(format!(
+            "cannot load the checker `{checker}`: {cause}"
+        ))),
+    }
+}
+
 fn rules_for(launcher: &Launcher<'_>, about: &Path) -> Rules {
     let rules = launcher.settings.rules_for(about, Adopted::default());
     Rules {

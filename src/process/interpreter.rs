@@ -8,6 +8,7 @@ use crate::error::{Fatal, Result};
 use crate::paths;
 use crate::platform::VENV_PYTHON;
 use crate::settings::Settings;
+use crate::settings::variable::Variable;
 
 /// How `python -m docheck` names the interpreter that it was run with.
 const DEFAULT_VARIABLE: &str = "DOCHECK_DEFAULT_PYTHON";
@@ -37,6 +38,7 @@ const REMOVED_VARIABLES: [&str; 7] = [
 pub struct Interpreter {
     pub program: PathBuf,
     pub arguments: Vec<String>,
+    pub environment: Vec<Variable>,
     /// Where it starts. A version manager's shim chooses by the files there.
     folder: PathBuf,
 }
@@ -61,6 +63,7 @@ impl Interpreter {
         Ok(Self {
             program: paths::absolute(paths::current(), &program),
             arguments,
+            environment: settings.run.environment.clone(),
             folder,
         })
     }
@@ -83,6 +86,9 @@ impl Interpreter {
         // From 3.13, `-c` imports linecache from the working directory. The worker unsets this.
         if variable("PYTHONSAFEPATH").is_none() {
             command.env("PYTHONSAFEPATH", "docheck");
+        }
+        for Variable { name, value } in &self.environment {
+            command.env(name, value);
         }
         command
     }

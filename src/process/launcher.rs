@@ -1,10 +1,11 @@
 //! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
 //! fail.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::collector::Collector;
 use super::interpreter::Interpreter;
 use super::protocol::{Event, Preparation};
 use super::silence::Silence;
@@ -13,6 +14,7 @@ use crate::compare::capture::Capture;
 use crate::error::{Fatal, Result};
 use crate::outcome::Observer;
 use crate::settings::Settings;
+use crate::settings::preset::Collection;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -28,6 +30,9 @@ pub struct Launcher<'r> {
     started_early: Mutex<Vec<Supervisor>>,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
+    collectors: Mutex<HashMap<Collection, Collector>>,
+    /// Those that no more documents are forked from.
+    distrusted_collectors: Mutex<HashSet<Collection>>,
 }
 
 /// A supervisor that is ready for documents.
@@ -61,6 +66,8 @@ impl<'r> Launcher<'r> {
             tracks_inputs,
             started_early: Mutex::default(),
             unfit: Mutex::default(),
+            collectors: Mutex::default(),
+            distrusted_collectors: Mutex::default(),
         }
     }
 
@@ -75,6 +82,39 @@ impl<'r> Launcher<'r> {
         }
     }
 
+    pub(super) fn add_collector(&self, tool: Collection, collector: Collector) {
+        locked(&self.collectors).insert(tool, collector);
+    }
+
+    fn has_collector(&self, tool: Collection) -> bool {
+        locked(&self.collectors).contains_key(&tool)
+            && !locked(&self.distrusted_collectors).contains(&tool)
+    }
+
+    fn distrust_collector(&self, tool: Collection, reason: &str) {
+        if locked(&self.distrusted_collectors).insert(tool) {
+            self.observer
+                .note(&format!("pytest starts again for each document: {reason}"));
+        }
+    }
+
+    /// One that has been told nothing yet. `None` if pytest's process cannot give one.
+    fn new_supervisor(&self, collector: Option<Collection>) -> Result<Option<Supervisor>> {
+        if let Some(tool) = collector {
+            let mut collectors = locked(&self.collectors);
+            return Ok(collectors
+                .get_mut(&tool)
+                .and_then(|collector| collector.branch().ok()));
+        }
+        let started_early = locked(&self.started_early).pop();
+        match started_early {
+            Some(supervisor) => Ok(Some(supervisor)),
+            None => Supervisor::start(&self.interpreter)
+                .map(Some)
+                .map_err(|cause| self.cannot_start(cause)),
+        }
+    }
+
     fn cannot_start(&self, cause: impl std::fmt::Display) -> Fatal {
         let program = self.interpreter.program.display();
         Fatal(format!(
@@ -85,6 +125,9 @@ impl<'r> Launcher<'r> {
     /// Later documents do without this parent's imports: any one of them may be at fault.
     pub fn distrust(&self, parent: &Preparation, reason: &str) {
         if !parent.is_warm() {
+            if let Some(tool) = parent.collector {
+                self.distrust_collector(tool, reason);
+            }
             return;
         }
         self.drop_parent(parent, reason);
@@ -106,12 +149,8 @@ impl<'r> Launcher<'r> {
     }
 
     fn launch(&self, preparation: &Preparation, import_limit: Duration) -> Result<Launch> {
-        let started_early = locked(&self.started_early).pop();
-        let mut supervisor = match started_early {
-            Some(supervisor) => supervisor,
-            None => {
-                Supervisor::start(&self.interpreter).map_err(|cause| self.cannot_start(cause))?
-            }
+        let Some(mut supervisor) = self.new_supervisor(preparation.collector)? else {
+            return Ok(Launch::Unfit("its first process has gone".to_owned()));
         };
         supervisor.send(preparation);
         let limit = if preparation.is_warm() {
@@ -126,7 +165,7 @@ impl<'r> Launcher<'r> {
         if matches!(event, Err(Silence::Interrupted)) {
             return Ok(Launch::Interrupted);
         }
-        if !preparation.is_warm() {
+        if preparation.is_cold() {
             return match event {
                 Ok(Event::Ready(())) => Ok(Launch::Ready(supervisor)),
                 Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
@@ -168,6 +207,14 @@ impl<'r> Slot<'r> {
     ) -> Result<Option<Prepared>> {
         let mut preparation = wanted.clone();
         loop {
+            if preparation
+                .collector
+                .is_some_and(|tool| !self.launcher.has_collector(tool))
+            {
+                // The document's own process starts pytest, which must come before any import.
+                preparation.collector = None;
+                preparation.imports.clear();
+            }
             if !locked(&self.launcher.unfit).contains(&preparation) {
                 if let Some(kept) = self.kept.take()
                     && kept.preparation.serves_for(&preparation)
@@ -181,7 +228,10 @@ impl<'r> Slot<'r> {
                             supervisor,
                         }));
                     }
-                    Launch::Unfit(reason) => self.launcher.drop_parent(&preparation, &reason),
+                    Launch::Unfit(reason) if preparation.is_warm() => {
+                        self.launcher.drop_parent(&preparation, &reason)
+                    }
+                    Launch::Unfit(reason) => self.launcher.distrust(&preparation, &reason),
                     Launch::Interrupted => return Ok(None),
                 }
             }

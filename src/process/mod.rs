@@ -1,5 +1,8 @@
 //! Talks to Python processes. It knows nothing of scheduling or of verdicts.
 
+mod channel;
+pub mod collecting;
+mod collector;
 mod frames;
 pub mod inquiry;
 pub mod interpreter;

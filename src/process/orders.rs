@@ -51,10 +51,23 @@ impl Orders {
             spawn.extend(["-c".to_owned(), BOOT.to_owned()]);
         } else if run.isolation == Isolation::Document {
             imports.extend(preload.iter().map(|name| format!("import {name}")));
+            if let Some((module, _)) = rules.checker.as_ref().and_then(|name| name.split_once(':'))
+            {
+                imports.push(format!("import {module}"));
+            }
             imports.extend_from_slice(warm_imports);
+        }
+        let mut collector = None;
+        if rules
+            .pytest
+            .as_ref()
+            .is_some_and(|pytest| !pytest.starts_alone)
+        {
+            collector = Some(rules.preset.collection);
         }
         Ok(Self {
             preparation: Preparation {
+                collector,
                 spawn,
                 track: launcher.tracks_inputs,
                 folder: Folder(lasting_folder.to_owned()),
@@ -71,6 +84,8 @@ impl Orders {
                 path,
                 environment: rules.environment.clone(),
                 preload,
+                checker: rules.checker.clone(),
+                pdb: run.pdb,
                 namespace: rules.preset.namespace,
                 top_level_await: rules.preset.top_level_await,
                 reused: run.isolation == Isolation::Worker,
@@ -84,7 +99,9 @@ impl Orders {
     pub fn keep_apart(&mut self) {
         self.opening.reused = false;
         self.opening.preload.clear();
+        self.opening.checker = None;
         self.preparation.imports.clear();
+        self.preparation.collector = None;
     }
 }
 

@@ -8,9 +8,13 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::step::Step;
+use crate::also::{Also, AlsoSet};
 use crate::compare::exception::Raised;
+use crate::extract::docstring::Docstring;
+use crate::flags::Flags;
 use crate::inputs::Inputs;
-use crate::settings::preset::Namespace;
+use crate::plan::ToolItem;
+use crate::settings::preset::{Collection, Namespace};
 use crate::settings::values::Variables;
 
 pub const BOOT: &str = include_str!("../worker/boot.py");
@@ -54,6 +58,8 @@ pub struct Preparation {
     pub imports: Vec<String>,
     /// Its documents are modules, so it loads the code that finds docstrings.
     pub docstrings: bool,
+    /// It is forked from the process in which pytest has collected for this tool.
+    pub collector: Option<Collection>,
 }
 
 impl Preparation {
@@ -61,9 +67,15 @@ impl Preparation {
         !self.imports.is_empty()
     }
 
+    /// Whether any of the project's code has run in it.
+    pub fn is_cold(&self) -> bool {
+        !self.is_warm() && self.collector.is_none()
+    }
+
     /// Cold supervisors are all alike, since each document sets its own folder and path.
     pub fn serves_for(&self, wanted: &Self) -> bool {
-        self == wanted || (!self.is_warm() && !wanted.is_warm())
+        self == wanted
+            || (!self.is_warm() && !wanted.is_warm() && self.collector == wanted.collector)
     }
 }
 
@@ -72,6 +84,8 @@ impl Preparation {
 pub enum Command<'c> {
     Open(&'c Opening),
     Ask(Question<'c>),
+    /// To pytest's process: fork a supervisor, whose descriptors follow.
+    Branch(()),
     /// The steps of each group.
     Run(Vec<Vec<Step<'c>>>),
     Finish {
@@ -89,6 +103,8 @@ pub struct Opening {
     pub path: Vec<Folder>,
     pub environment: Variables,
     pub preload: Vec<String>,
+    pub checker: Option<String>,
+    pub pdb: bool,
     pub namespace: Namespace,
     pub top_level_await: bool,
     /// The process may have run other documents.
@@ -112,8 +128,66 @@ pub enum Question<'q> {
     },
     /// What does this `conf.py` set?
     Conf { file: Cow<'q, str> },
+    /// Start pytest. Which files does it collect?
+    Collect(&'q Collect),
+    /// What has pytest collected from the document? A process without pytest first starts it so.
+    Items(Collect),
+    /// Load this checker. Which flags does doctest know then?
+    Flags { checker: &'q str },
     /// Which modules does this package hold?
     Locate { name: &'q str },
+}
+
+/// How pytest is started.
+#[derive(Debug, Serialize)]
+pub struct Collect {
+    pub tool: Collection,
+    arguments: Vec<String>,
+    /// Without this, pytest starts only if an installed plugin serves doctests.
+    pub is_needed: bool,
+    /// As on pytest's command line.
+    #[serde(serialize_with = "as_text")]
+    pub paths: Vec<PathBuf>,
+    #[serde(serialize_with = "as_text")]
+    pub documents: Vec<PathBuf>,
+    /// What else the tool may collect. docheck's `exclude` has left out all the rest.
+    #[serde(serialize_with = "as_text")]
+    pub other_files: Vec<PathBuf>,
+    /// Not to be imported, since that ends the process.
+    pub fatal_files: Vec<PathBuf>,
+    /// Each module also gets an item for the docstrings that the tool does not reach.
+    pub runs_unreached: bool,
+    own_flags: Vec<&'static str>,
+}
+
+impl Collect {
+    pub fn new(tool: Collection, arguments: &[String], also: AlsoSet) -> Self {
+        Self {
+            tool,
+            arguments: arguments.to_vec(),
+            is_needed: true,
+            paths: Vec::new(),
+            documents: Vec::new(),
+            other_files: Vec::new(),
+            fatal_files: Vec::new(),
+            runs_unreached: tool != Collection::Sybil && also.contains(Also::Unreached),
+            own_flags: <Flags as bitflags::Flags>::FLAGS
+                .iter()
+                .map(|flag| flag.name())
+                .collect(),
+        }
+    }
+}
+
+fn as_text<S: Serializer>(paths: &[PathBuf], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(paths.iter().map(|path| path.to_string_lossy()))
+}
+
+/// What pytest has collected from one document.
+#[derive(Deserialize)]
+pub struct FileItems {
+    pub items: Vec<ToolItem>,
+    pub docstrings: Option<Vec<Docstring>>,
 }
 
 /// The reply to a step that waits, if its group is not to go on.
@@ -132,6 +206,11 @@ pub enum Event {
     /// A document's process has this ID.
     Started(u32),
     Opened(()),
+    /// pytest starts to collect this file, or has finished with one.
+    Collecting(Option<PathBuf>),
+    /// The new supervisor has this ID.
+    Branched(u32),
+    Debugger(DebuggerEvent),
     Answer(serde_json::Value),
     Refused(Box<Exception>),
     Step(StepResult),
@@ -143,9 +222,25 @@ pub enum Event {
     Exited(i32),
 }
 
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DebuggerEvent {
+    Says(String),
+    /// It waits for a line.
+    Asks(()),
+    /// A post-mortem is over.
+    Ends(()),
+}
+
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct StepResult {
+    /// The answer of the project's checker or tool, if one was asked.
+    pub accepted: Option<bool>,
+    /// A fixture raised, and not the example.
+    pub in_fixture: bool,
+    /// After a group's last step: why pytest expected its failures.
+    pub excused: Option<String>,
     pub started: f64,
     pub seconds: f64,
     pub skipped: Option<String>,

@@ -1,6 +1,7 @@
 //! The conversation with the process that runs one document.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,9 +9,12 @@ use serde::de::DeserializeOwned;
 
 use super::launcher::{Launcher, Prepared, Slot};
 use super::orders::Orders;
-use super::protocol::{Command, Event, Exception, Preparation, Question, StepResult, Stop};
+use super::protocol::{
+    Command, DebuggerEvent, Event, Exception, Preparation, Question, StepResult, Stop,
+};
 use super::silence::{Death, Silence};
 use super::step::Step;
+use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::document::Document;
 use crate::error::Fatal;
@@ -70,6 +74,7 @@ pub struct Session<'s, 'r> {
     capture: Capture,
     has_died: bool,
     suspicion: Option<Suspicion>,
+    being_collected: Option<PathBuf>,
 }
 
 impl<'s, 'r> Session<'s, 'r> {
@@ -87,6 +92,7 @@ impl<'s, 'r> Session<'s, 'r> {
             capture: Capture::default(),
             has_died: false,
             suspicion: None,
+            being_collected: None,
         })
     }
 
@@ -98,6 +104,16 @@ impl<'s, 'r> Session<'s, 'r> {
     /// Uses no warm parent, not even for `preload`.
     pub fn stay_cold(&mut self) {
         self.orders.preparation.imports.clear();
+        self.orders.preparation.collector = None;
+    }
+
+    pub fn file_being_collected(&self) -> Option<PathBuf> {
+        self.being_collected.clone()
+    }
+
+    /// Leaves the process running, for another kind of conversation.
+    pub(super) fn into_supervisor(self) -> Option<Supervisor> {
+        Some(self.parent?.supervisor)
     }
 
     pub fn launcher(&self) -> &'r Launcher<'r> {
@@ -155,8 +171,32 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// Answers a step that waits for its verdict.
     pub fn reply(&mut self, stop: Option<Stop>) {
+        self.tell(&stop);
+    }
+
+    /// For an item that may fail: pytest needs to know whether it did.
+    pub fn tell_if_failed(&mut self, has_failed: bool) {
+        self.tell(&has_failed);
+    }
+
+    /// Under `--pdb`, after each step. With a failure, it returns when the user has finished.
+    pub fn offer_post_mortem(&mut self, failure: Option<&str>) {
+        self.tell(&failure.is_some());
+        if let Some(failure) = failure
+            && self.is_open()
+        {
+            self.slot
+                .launcher
+                .observer
+                .debugger_says(&format!("{failure}\n"));
+            // The example has its verdict, even if the user ends its process.
+            let _ = self.next_event(Duration::ZERO);
+        }
+    }
+
+    fn tell(&mut self, message: &impl serde::Serialize) {
         if let Some(parent) = &mut self.parent {
-            parent.supervisor.send(&stop);
+            parent.supervisor.send(message);
         }
     }
 
@@ -236,12 +276,25 @@ impl<'s, 'r> Session<'s, 'r> {
         self.listen(limit).map_err(|silence| self.abandon(silence))
     }
 
-    fn listen(&mut self, limit: Duration) -> Result<Event, Silence> {
-        let parent = self.parent.as_mut().ok_or(Silence::Lost)?;
-        parent.supervisor.next_event(limit, &mut |stream, bytes| {
-            self.slot.launcher.observer.output(stream, bytes);
-            self.capture.push(stream, bytes);
-        })
+    /// Deals itself with the events that may come at any time.
+    fn listen(&mut self, mut limit: Duration) -> Result<Event, Silence> {
+        let observer = self.slot.launcher.observer;
+        if self.orders.opening.pdb {
+            limit = Duration::from_secs(u32::MAX.into());
+        }
+        loop {
+            let parent = self.parent.as_mut().ok_or(Silence::Lost)?;
+            let event = parent.supervisor.next_event(limit, &mut |stream, bytes| {
+                observer.output(stream, bytes);
+                self.capture.push(stream, bytes);
+            })?;
+            match event {
+                Event::Collecting(file) => self.being_collected = file,
+                Event::Debugger(DebuggerEvent::Says(text)) => observer.debugger_says(&text),
+                Event::Debugger(DebuggerEvent::Asks(())) => self.tell(&observer.debugger_asks()),
+                event => return Ok(event),
+            }
+        }
     }
 
     /// After any surprise the pipes may hold anything, so the supervisor goes too.
@@ -250,7 +303,7 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {
             stack = parent.supervisor.stack(silence);
-            if parent.preparation.is_warm() {
+            if !parent.preparation.is_cold() {
                 let parent = parent.preparation;
                 self.suspicion = Some(Suspicion { parent, silence });
             }

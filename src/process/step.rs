@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use crate::flags::Flags;
 use crate::paths;
-use crate::plan::{Action, Example, Kind, Origin, PlotStep, Style};
+use crate::plan::{Action, Example, Hosted, Kind, Origin, PlotStep, Style};
+use crate::settings::rules::Rules;
 
 /// Keys that hold their default are left out, since most steps need only two.
 #[derive(Debug, Serialize)]
@@ -37,6 +38,47 @@ pub struct Step<'s> {
     /// In a group's first step: as in `Group`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub globals_of: Option<&'s str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hosted: Option<Hosted>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    fixtures: &'s [Arc<str>],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    check: Option<Check<'s>>,
+}
+
+/// What the project's checker needs, should there be one.
+#[derive(Debug, Serialize)]
+struct Check<'s> {
+    want: &'s str,
+    flags_on: Vec<&'static str>,
+    flags_off: Vec<&'static str>,
+}
+
+impl<'s> Check<'s> {
+    fn of(example: &'s Example, rules: &Rules) -> Option<Self> {
+        let may_have_checker = rules.checker.is_some() || rules.pytest.is_some();
+        let is_plain = example.raises.is_none() && example.action == Action::Run;
+        let expected = example.expected.as_ref()?;
+        let is_whole_output = matches!(
+            expected.style,
+            Style::Prompt | Style::Block | Style::ExactBlock
+        );
+        if !may_have_checker || !is_plain || !is_whole_output || example.kind == Kind::Shell {
+            return None;
+        }
+        // The tool's own example starts with the tool's own flags.
+        let base = if example.hosted.is_some() {
+            rules.adopted_flags
+        } else {
+            Flags::empty()
+        };
+        let names = |flags: Flags| flags.iter_names().map(|(name, _)| name).collect();
+        Some(Self {
+            want: &expected.text,
+            flags_on: names(example.flags - base),
+            flags_off: names(base - example.flags),
+        })
+    }
 }
 
 fn is_false(value: &bool) -> bool {
@@ -129,7 +171,7 @@ fn expected_exception(example: &Example) -> Option<&str> {
 }
 
 impl<'s> Step<'s> {
-    pub fn new(example: &'s Example, document: &Path, wait: bool) -> Self {
+    pub fn new(example: &'s Example, document: &Path, rules: &Rules, wait: bool) -> Self {
         let mut step = Self {
             source: &example.source,
             line: example.place.line,
@@ -142,6 +184,9 @@ impl<'s> Step<'s> {
             wait,
             extras: Extras::of(example),
             globals_of: None,
+            hosted: example.hosted.filter(|hosted| *hosted != Hosted::Leave),
+            fixtures: &example.fixtures,
+            check: Check::of(example, rules),
         };
         if !is_compiled_as_document(example, document) {
             let (file, line) = compiled_as(example);

@@ -1,10 +1,11 @@
 //! A supervisor process and the pipes that it shares with its children, one child at a time.
 
-use std::io::{self, PipeReader, PipeWriter, Read, Write, pipe};
-use std::os::fd::{AsFd, AsRawFd};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
+use super::channel::{self, OurEnds, TheirEnds};
 use super::frames::{Frame, Frames};
 use super::interpreter::Interpreter;
 use super::protocol::{BOOT, BUNDLE, Event};
@@ -20,19 +21,13 @@ const PIPE_CAPACITY: usize = 64 << 10;
 /// Takes output as it arrives.
 type Sink<'s> = &'s mut dyn FnMut(Stream, &[u8]);
 
-/// The book's architecture page says what each pipe carries.
 pub struct Supervisor {
-    process: Child,
+    id: u32,
+    /// `None` if another process has forked it.
+    process: Option<Child>,
     /// The process that runs the current document, once it has said so.
     child: Option<u32>,
-    lifeline: Option<PipeWriter>,
-    commands: PipeWriter,
-    acks: PipeWriter,
-    events: PipeReader,
-    bell: PipeReader,
-    stack: PipeReader,
-    /// Descriptors 1 and 2.
-    raw: [PipeReader; 2],
+    channel: OurEnds,
     /// Descriptor 1 or 2 had data before the events were last read.
     raw_is_due: bool,
     frames: Frames,
@@ -41,58 +36,51 @@ pub struct Supervisor {
 
 impl Supervisor {
     pub fn start(interpreter: &Interpreter) -> io::Result<Self> {
-        let (their_commands, mut commands) = pipe()?;
-        let (their_acks, acks) = pipe()?;
-        let (their_lifeline, lifeline) = pipe()?;
-        let (events, their_events) = pipe()?;
-        let (bell, their_bell) = pipe()?;
-        let (stack, their_stack) = pipe()?;
-        let (raw_out, their_stdout) = pipe()?;
-        let (raw_err, their_stderr) = pipe()?;
-        for reader in [&events, &bell, &stack, &raw_out, &raw_err] {
-            platform::never_block(reader)?;
-        }
-
+        let (ours, theirs) = channel::open()?;
         let first = platform::first_descriptor().to_string();
         let mut command = interpreter.command();
         command
             .args(["-c", BOOT, &first, &first, &BUNDLE.len().to_string()])
             .stdin(Stdio::null())
-            .stdout(their_stdout)
-            .stderr(their_stderr);
-        // In the order of `wire.py`.
-        let theirs: [&dyn AsRawFd; 8] = [
-            &their_commands,
-            &their_events,
-            &their_bell,
-            &their_acks,
-            &their_stack,
-            &their_lifeline,
-            &raw_out,
-            &raw_err,
-        ];
-        platform::isolate(&mut command, theirs.map(AsRawFd::as_raw_fd));
+            .stdout(theirs.stdout.try_clone()?)
+            .stderr(theirs.stderr.try_clone()?);
+        platform::isolate(
+            &mut command,
+            theirs.numbered().map(|descriptor| descriptor.as_raw_fd()),
+        );
         let process = command.spawn()?;
-        platform::signal_on_close(&their_lifeline, process.id())?;
+        let mut supervisor = Self::new(process.id(), ours, theirs)?;
+        supervisor.process = Some(process);
 
-        drop(their_commands);
-        platform::make_room(&commands, BUNDLE.len());
+        platform::make_room(&supervisor.channel.commands, BUNDLE.len());
         // If this fails the interpreter has died, which the first wait reports with its output.
-        let _ = commands.write_all(BUNDLE.as_bytes());
+        let _ = supervisor.channel.commands.write_all(BUNDLE.as_bytes());
+        Ok(supervisor)
+    }
+
+    /// `fork` has another process fork it, given its descriptors, and returns its ID.
+    pub fn forked_by(fork: impl FnOnce(&[BorrowedFd<'_>]) -> io::Result<u32>) -> io::Result<Self> {
+        let (ours, theirs) = channel::open()?;
+        let standard = [theirs.stdout.as_fd(), theirs.stderr.as_fd()];
+        let id = fork(&[&theirs.numbered()[..], &standard].concat())?;
+        Self::new(id, ours, theirs)
+    }
+
+    fn new(id: u32, channel: OurEnds, theirs: TheirEnds) -> io::Result<Self> {
+        platform::signal_on_close(&theirs.lifeline, id)?;
         Ok(Self {
-            process,
+            id,
+            process: None,
             child: None,
-            lifeline: Some(lifeline),
-            commands,
-            acks,
-            events,
-            bell,
-            stack,
-            raw: [raw_out, raw_err],
+            channel,
             raw_is_due: false,
             frames: Frames::default(),
             buffer: vec![0; PIPE_CAPACITY],
         })
+    }
+
+    pub fn send_descriptors(&mut self, descriptors: &[BorrowedFd<'_>]) -> io::Result<()> {
+        platform::send_descriptors(&self.channel.acks, descriptors)
     }
 
     /// Sends JSON after its length in four bytes. A failure to send shows in the next wait.
@@ -101,7 +89,7 @@ impl Supervisor {
         if serde_json::to_writer(&mut bytes, message).is_ok() {
             let length = (bytes.len() - 4) as u32;
             bytes[..4].copy_from_slice(&length.to_le_bytes());
-            let _ = self.commands.write_all(&bytes);
+            let _ = self.channel.commands.write_all(&bytes);
         }
     }
 
@@ -134,17 +122,21 @@ impl Supervisor {
 
     /// Waits for the bell, then reads what there is. False if the supervisor has gone.
     fn read_events(&mut self, longest: Duration) -> bool {
-        let watched = [self.bell.as_fd(), self.raw[0].as_fd(), self.raw[1].as_fd()];
+        let watched = [
+            self.channel.bell.as_fd(),
+            self.channel.raw[0].as_fd(),
+            self.channel.raw[1].as_fd(),
+        ];
         let [rang, has_stdout, has_stderr] = platform::wait_readable(watched, longest);
         self.raw_is_due = has_stdout || has_stderr;
         let is_closed = rang && self.bell_is_closed();
-        let length = self.events.read(&mut self.buffer).unwrap_or(0);
+        let length = self.channel.events.read(&mut self.buffer).unwrap_or(0);
         self.frames.add(&self.buffer[..length]);
         !is_closed
     }
 
     fn bell_is_closed(&mut self) -> bool {
-        matches!(self.bell.read(&mut self.buffer), Ok(0))
+        matches!(self.channel.bell.read(&mut self.buffer), Ok(0))
     }
 
     /// The next event among the frames that have been read, if there is one.
@@ -154,7 +146,7 @@ impl Supervisor {
                 Frame::Output(stream, bytes) => output(stream, bytes),
                 Frame::DrainRequest => {
                     self.drain_raw(output);
-                    let _ = self.acks.write_all(b"!");
+                    let _ = self.channel.acks.write_all(b"!");
                 }
                 Frame::Event(Event::Started(id)) => self.child = Some(id),
                 Frame::Event(Event::Exited(status)) => {
@@ -172,7 +164,12 @@ impl Supervisor {
     /// One read takes all that a pipe holds, and cannot be kept going by a flood.
     fn drain_raw(&mut self, output: Sink<'_>) {
         self.raw_is_due = false;
-        for (pipe, stream) in self.raw.iter_mut().zip([Stream::RawOut, Stream::RawErr]) {
+        for (pipe, stream) in self
+            .channel
+            .raw
+            .iter_mut()
+            .zip([Stream::RawOut, Stream::RawErr])
+        {
             if let Ok(length @ 1..) = pipe.read(&mut self.buffer) {
                 output(stream, &self.buffer[..length]);
             }
@@ -188,11 +185,11 @@ impl Supervisor {
         }
         let mut dump = Vec::new();
         while dump.len() < PIPE_CAPACITY {
-            let [is_readable] = platform::wait_readable([self.stack.as_fd()], patience);
+            let [is_readable] = platform::wait_readable([self.channel.stack.as_fd()], patience);
             if !is_readable {
                 break;
             }
-            let Ok(length @ 1..) = self.stack.read(&mut self.buffer) else {
+            let Ok(length @ 1..) = self.channel.stack.read(&mut self.buffer) else {
                 break;
             };
             dump.extend_from_slice(&self.buffer[..length]);
@@ -208,12 +205,14 @@ impl Drop for Supervisor {
         if let Some(child) = self.child {
             platform::kill_group(child);
         }
-        self.lifeline = None;
+        self.channel.lifeline = None;
         let deadline = Instant::now() + Duration::from_secs(2);
         while !self.bell_is_closed() && Instant::now() < deadline {
-            platform::wait_readable([self.bell.as_fd()], TICK);
+            platform::wait_readable([self.channel.bell.as_fd()], TICK);
         }
-        platform::kill_group(self.process.id());
-        let _ = self.process.wait();
+        platform::kill_group(self.id);
+        if let Some(process) = &mut self.process {
+            let _ = process.wait();
+        }
     }
 }

@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::escape;
 use crate::compare::capture::Stream;
 use crate::outcome::{CheckedDocument, Observer};
-use crate::platform::write_unless_stalled;
+use crate::platform::{read_line_unless_interrupted, write_unless_stalled};
 use crate::settings::run::RunSettings;
 
 const BAR_TEMPLATE: &str = "[{bar:30}] {pos}/{len} documents{msg}";
@@ -31,7 +31,7 @@ pub struct Progress {
 impl Progress {
     pub fn new(run: &RunSettings) -> Self {
         Self {
-            wants_bar: !run.show_output && !run.quiet && stderr().is_terminal(),
+            wants_bar: !run.show_output && !run.pdb && !run.quiet && stderr().is_terminal(),
             bar: OnceLock::new(),
             failing_documents: AtomicUsize::new(0),
             shows_output: run.show_output,
@@ -98,6 +98,14 @@ impl Observer for Progress {
             Some(bar) => bar.suspend(write),
             None => write(),
         };
+    }
+
+    fn debugger_says(&self, text: &str) {
+        let _ = write_unless_stalled(stderr(), escape::harmless(text).as_bytes());
+    }
+
+    fn debugger_asks(&self) -> String {
+        read_line_unless_interrupted(std::io::stdin())
     }
 
     fn finished(&self, checked: &CheckedDocument) {

@@ -13,7 +13,7 @@ use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::plan::{self, Facts, Group, GroupId, GroupKind};
 use crate::process::launcher::Slot;
-use crate::process::protocol::Question;
+use crate::process::protocol::{Collect, FileItems, Question};
 use crate::process::session::{Answer, Delivery, Refusal, Session, Suspicion};
 use crate::settings::rules::Snippet;
 use crate::task::{Task, unrun_verdict};
@@ -112,7 +112,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
     /// The task as it was before this run.
     fn into_task(mut self) -> Task {
         let facts = std::mem::take(&mut self.facts);
-        if facts.docstrings.is_some() || !facts.answers.is_empty() {
+        if !facts.is_empty() {
             self.plan_again();
         }
         self.task
@@ -143,18 +143,60 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
 
     /// Asks Python what the plan depends on, and plans again with the answers.
     fn learn_facts(&mut self) -> Result<()> {
-        if let Answer::Refused(refusal) = self.import_module()? {
+        if let Answer::Refused(refusal) = self.load()? {
             self.report_failed_import(&refusal);
             return Ok(());
         }
         if let Some(docstrings) = &self.facts.docstrings {
             self.facts.standings = self.task.peers.standings(docstrings);
+        }
+        if !self.facts.is_empty() {
             self.plan_again();
         }
         if !self.task.plan.questions.is_empty() && !self.task.rules.compile_only {
             self.evaluate_skipifs()?;
         }
         Ok(())
+    }
+
+    /// Brings the document into a new process: pytest's items for it, and its module.
+    fn load(&mut self) -> Result<Answer<()>> {
+        let Some(pytest) = &self.task.rules.pytest else {
+            return self.import_module();
+        };
+        let mut collect = Collect::new(
+            self.task.rules.preset.collection,
+            &pytest.arguments,
+            self.session.launcher().settings.run.also,
+        );
+        let runs_unreached = collect.runs_unreached;
+        collect.paths = vec![self.task.document.path.clone()];
+        collect.documents.clone_from(&collect.paths);
+        let FileItems { items, docstrings } = match self.session.ask(Question::Items(collect))? {
+            Answer::Given(found) => found,
+            Answer::Refused(refusal) => return Ok(Answer::Refused(refusal)),
+        };
+        self.session.take_output();
+        self.facts.items.get_or_insert(items);
+        if !pytest.finds_examples {
+            return self.import_module();
+        }
+        let Some(mut docstrings) = docstrings else {
+            return Ok(Answer::Given(()));
+        };
+        if runs_unreached {
+            self.facts.docstrings = None;
+            if let Answer::Refused(refusal) = self.import_module()? {
+                return Ok(Answer::Refused(refusal));
+            }
+            let mut others = self.facts.docstrings.take().unwrap_or_default();
+            others.retain(|other| {
+                other.is_unreached && docstrings.iter().all(|own| own.name != other.name)
+            });
+            docstrings.append(&mut others);
+        }
+        self.facts.docstrings = Some(docstrings);
+        Ok(Answer::Given(()))
     }
 
     /// Does nothing for a page.
@@ -272,7 +314,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             return Ok(());
         }
         if !self.session.is_open()
-            && let Answer::Refused(refusal) = self.import_module()?
+            && let Answer::Refused(refusal) = self.load()?
         {
             self.report_failed_import(&refusal);
             return Ok(());
@@ -281,7 +323,9 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         let groups = &self.task.plan.groups[self.verdicts.len()..];
         let group_run = GroupRun {
             document: &self.task.document,
+            rules: &self.task.rules,
             brake: self.brake,
+            pdb: self.session.launcher().settings.run.pdb,
             keeps_output: self.keeps_output,
         };
         let mut steps: Vec<_> = groups.iter().map(|group| group_run.steps(group)).collect();

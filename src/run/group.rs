@@ -6,16 +6,19 @@ use crate::compare::Judge;
 use crate::compare::verdict::{Status, Verdict};
 use crate::document::Document;
 use crate::flags::Flags;
-use crate::plan::{Example, Group, Kind};
+use crate::plan::{Example, Group, Hosted, Kind};
 use crate::process::protocol::Stop;
 use crate::process::session::Session;
 use crate::process::step::Step;
+use crate::settings::rules::Rules;
 use crate::task::unrun_verdict;
 
 #[derive(Clone, Copy)]
 pub struct GroupRun<'g> {
     pub document: &'g Document,
+    pub rules: &'g Rules,
     pub brake: &'g Brake<'g>,
+    pub pdb: bool,
     /// Even passing examples keep all their output.
     pub keeps_output: bool,
 }
@@ -29,7 +32,7 @@ impl GroupRun<'_> {
             .filter(|example| !example.is_skipped());
         let path = &self.document.path;
         let mut steps: Vec<_> = sent
-            .map(|example| Step::new(example, path, self.awaits_verdict(example)))
+            .map(|example| Step::new(example, path, self.rules, self.awaits_verdict(example)))
             .collect();
         if let Some(first) = steps.first_mut() {
             first.globals_of = group.globals_of.as_deref();
@@ -39,19 +42,28 @@ impl GroupRun<'_> {
 
     /// A verdict for each example of a group whose steps have been sent, even if the process dies.
     pub fn follow(self, group: &Group, session: &mut Session<'_, '_>) -> Vec<Verdict> {
-        let mut all = Vec::with_capacity(group.examples.len());
+        let mut all: Vec<Verdict> = Vec::with_capacity(group.examples.len());
         let mut judge = Judge::default();
         let mut after_death = Halt::EarlierDeath.verdict();
         let mut is_stopped = false;
+        let may_fail = matches!(group.item, Some(Hosted::Enter { may_fail: true, .. }));
         for example in &group.examples {
             if example.is_skipped() || !session.is_open() {
                 all.push(unrun_verdict(example, &after_death));
                 continue;
             }
+            if may_fail && example.hosted == Some(Hosted::Leave) {
+                session.tell_if_failed(all.iter().any(|verdict| verdict.status.is_wrong()));
+            }
             let result = session.next_step(example.timeout);
             let output = session.take_output();
             let mut verdict = match result {
-                Ok(result) => verdicts::of_step(&mut judge, example, result, output),
+                Ok(result) => {
+                    if let Some(reason) = &result.excused {
+                        excuse_failures(&mut all, reason);
+                    }
+                    verdicts::of_step(&mut judge, example, result, output)
+                }
                 Err(death) => {
                     if death.is_interruption() {
                         after_death = Halt::Interrupted.verdict();
@@ -61,11 +73,15 @@ impl GroupRun<'_> {
             };
             verdict.is_cut_short |= is_stopped && verdict.status == Status::Skipped;
             let is_wrong = verdict.status.is_wrong();
-            if is_wrong && !session.suspects_parent() {
+            if is_wrong && !may_fail && !session.suspects_parent() {
                 self.brake.note_failure(self.document, example);
             }
             if !is_wrong && !self.keeps_output {
                 verdicts::shorten_output(&mut verdict);
+            }
+            if self.pdb {
+                let failure = format!("{}: {}", example.place, verdict.message);
+                session.offer_post_mortem(if is_wrong { Some(&failure) } else { None });
             }
             all.push(verdict);
             if self.awaits_verdict(example) {
@@ -79,6 +95,10 @@ impl GroupRun<'_> {
 
     /// The worker waits only where a verdict decides what runs next.
     fn awaits_verdict(self, example: &Example) -> bool {
+        // pytest itself knows that a fixture has failed.
+        if matches!(example.hosted, Some(Hosted::Enter { .. })) {
+            return false;
+        }
         self.brake.fail_fast
             || example.kind == Kind::Setup
             || example.flags.contains(Flags::FAIL_FAST)
@@ -99,5 +119,15 @@ impl GroupRun<'_> {
             });
         }
         None
+    }
+}
+
+/// As with pytest's `xfail`, they count as skipped.
+fn excuse_failures(verdicts: &mut [Verdict], reason: &str) {
+    for verdict in verdicts
+        .iter_mut()
+        .filter(|verdict| verdict.status.is_wrong())
+    {
+        *verdict = Verdict::new(Status::Skipped, reason);
     }
 }

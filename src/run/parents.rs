@@ -18,8 +18,19 @@ pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<Vec<String>> {
 }
 
 /// The imports that the document makes before it does anything else, in order.
-fn leading_imports(Task { document, plan, .. }: &Task) -> Vec<String> {
+fn leading_imports(
+    Task {
+        document,
+        plan,
+        rules,
+        ..
+    }: &Task,
+) -> Vec<String> {
     let mut imports = Vec::new();
+    // Its fixtures come first, and pytest's process holds what collection has imported.
+    if rules.pytest.is_some() {
+        return imports;
+    }
     if let Some(module) = &document.module {
         if plan.needs_import {
             for (dot, _) in module.name.match_indices('.') {

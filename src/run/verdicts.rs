@@ -40,8 +40,18 @@ pub fn of_step(
             capture,
             raised: result.raised.map(|exception| exception.raised),
             exit_status: result.exit_status,
+            checker_accepts: result.accepted,
         };
-        judge.judge(example, &observed)
+        let mut verdict = judge.judge(example, &observed);
+        if result.in_fixture {
+            let cause = observed
+                .raised
+                .as_ref()
+                .map_or("", |raised| raised.headline());
+            verdict.status = Status::Error;
+            verdict.message = format!("a fixture failed: {cause}");
+        }
+        verdict
     };
     Verdict {
         started: result.started,
@@ -108,7 +118,10 @@ pub fn of_failed_import(
     example.origin = Origin::Setting("import");
     let verdict = Verdict {
         status: Status::Error,
-        message: format!("cannot import {name}: {refusal}"),
+        message: match document.module {
+            Some(_) => format!("cannot import {name}: {refusal}"),
+            None => format!("pytest cannot collect the page: {refusal}"),
+        },
         failure: Some(Box::new(Failure {
             traceback,
             ..Failure::default()

@@ -63,6 +63,7 @@ fn destination(path: &Path) -> PathBuf {
 pub fn distrust(options: &mut Options) {
     options.python = None;
     options.python_arg.clear();
+    options.env.clear();
     options.cache = None;
     for file in options.report_files() {
         *file = None;

@@ -10,7 +10,8 @@ use crate::text::decode::{self, Charset};
 use crate::text::{Place, split_lines};
 
 /// Options that have no key, so that a committed file cannot stop CI from checking.
-const COMMAND_LINE_ONLY: [&str; 6] = [
+const COMMAND_LINE_ONLY: &[&str] = &[
+    "pdb",
     "update",
     "update-baseline",
     "list",

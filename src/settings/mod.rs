@@ -13,6 +13,7 @@ pub mod rules;
 pub mod run;
 mod stack;
 pub mod values;
+pub mod variable;
 
 use std::path::{Path, PathBuf};
 
@@ -117,7 +118,7 @@ impl Settings {
 
     /// Where results are cached, if they are. Each front end has its own default.
     pub fn cache_folder(&self, is_on_by_default: bool) -> Option<PathBuf> {
-        if self.is_static || !self.run.cache.unwrap_or(is_on_by_default) {
+        if self.is_static || self.run.pdb || !self.run.cache.unwrap_or(is_on_by_default) {
             return None;
         }
         Some(self.root.join(".docheck"))

@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::values::{AlsoWords, Encoding, FlagWords, Seconds, Shard, one_or_many};
+use super::values::{AlsoWords, ClassName, Encoding, FlagWords, Seconds, Shard, one_or_many};
+use super::variable::{self, Variable};
 
 const CHOOSING: &str = "Choosing";
 const RUNNING: &str = "Running";
@@ -113,6 +114,29 @@ pub struct Options {
     #[serde(deserialize_with = "one_or_many")]
     pub preload: Vec<String>,
 
+    /// Set an environment variable for the examples
+    #[arg(long, value_name = "NAME=VALUE", help_heading = RUNNING)]
+    #[serde(deserialize_with = "variable::from_table")]
+    pub env: Vec<Variable>,
+
+    /// Load conftest.py and plugins with the project's pytest [default: under pytest's presets]
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub conftest: Option<bool>,
+
+    /// Pass an option to pytest, as in --pytest-arg=--import-mode=importlib
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true, help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub pytest_arg: Vec<String>,
+
+    /// Compare output with this doctest.OutputChecker
+    #[arg(long, value_name = "MODULE:CLASS", help_heading = RUNNING)]
+    pub checker: Option<ClassName>,
+
+    /// Start the debugger at each failure and breakpoint(), one document at a time
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    #[serde(skip)]
+    pub pdb: Option<bool>,
+
     /// The examples' working directory [default: root]
     #[arg(long, value_name = "WHERE", help_heading = RUNNING)]
     pub workdir: Option<Workdir>,
@@ -198,7 +222,7 @@ pub struct Options {
 }
 
 /// The keys that bear on a verdict, which the command that reruns an example must repeat.
-pub const RERUN_KEYS: [&str; 14] = [
+pub const RERUN_KEYS: &[&str] = &[
     "also",
     "compat",
     "shell",
@@ -213,6 +237,10 @@ pub const RERUN_KEYS: [&str; 14] = [
     "workdir",
     "start",
     "flags",
+    "env",
+    "conftest",
+    "pytest-arg",
+    "checker",
 ];
 
 /// The keys that may differ between the documents of one run.
@@ -265,7 +293,7 @@ macro_rules! choice {
 }
 
 choice!(CodeBlocks: Run, Compile, Skip);
-choice!(Tool: Doctest, Pytest, Sphinx, Xdoctest);
+choice!(Tool: Doctest, Pytest, Sphinx, Xdoctest, Sybil, Scipy, Doctestplus);
 choice!(Workdir: Root, Document, Temp);
 choice!(Isolation: Document, Worker);
 choice!(Start: Fork, Spawn);

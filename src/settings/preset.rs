@@ -19,7 +19,20 @@ pub struct Preset {
     pub imports_every_module: bool,
     pub adopt: Vec<Tool>,
     pub adopted_flags_replace: bool,
+    pub collection: Collection,
     pub settings: Options,
+}
+
+/// Who finds the examples when the project's pytest is asked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Collection {
+    /// pytest only gives fixtures.
+    Docheck,
+    Pytest,
+    Sybil,
+    Scipy,
+    Doctestplus,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -74,6 +87,9 @@ impl Preset {
             Some(Tool::Doctest) => embedded!(Preset, "presets/doctest.toml"),
             Some(Tool::Pytest) => embedded!(Preset, "presets/pytest.toml"),
             Some(Tool::Sphinx) => embedded!(Preset, "presets/sphinx.toml"),
+            Some(Tool::Sybil) => embedded!(Preset, "presets/sybil.toml"),
+            Some(Tool::Scipy) => embedded!(Preset, "presets/scipy.toml"),
+            Some(Tool::Doctestplus) => embedded!(Preset, "presets/doctestplus.toml"),
             Some(Tool::Xdoctest) => embedded!(Preset, "presets/xdoctest.toml"),
         }
     }

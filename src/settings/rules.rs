@@ -7,7 +7,7 @@ use super::adopted::Adopted;
 use super::adopted::sphinx::PlotSettings;
 use super::layers::Layers;
 use super::options::{CodeBlocks, Options, Tool, Workdir};
-use super::preset::{self, Preset};
+use super::preset::{self, Collection, Preset};
 use super::stack::Stack;
 pub use super::values::Snippet;
 use super::values::Variables;
@@ -36,6 +36,23 @@ pub struct Rules {
     pub environment: Variables,
     pub serial: bool,
     pub strict: bool,
+    /// `None` if the project's pytest has no part in running the document.
+    pub pytest: Option<PytestRules>,
+    /// `MODULE:CLASS`.
+    pub checker: Option<String>,
+    /// The flags before the user's settings, which are the other tool's own.
+    pub adopted_flags: Flags,
+    /// Flags that only the project's checker knows.
+    pub registered_flags: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct PytestRules {
+    pub arguments: Vec<String>,
+    /// The tool has collected the document's examples. Otherwise pytest only gives fixtures.
+    pub finds_examples: bool,
+    /// pytest collects it in its own process, since the shared collection did not survive it.
+    pub starts_alone: bool,
 }
 
 /// What the user has said about one document, weakest first.
@@ -142,7 +159,15 @@ impl Rules {
             environment: Variables::new(),
             serial: all.is_on(|layer| layer.serial),
             strict: all.is_on(|layer| layer.strict),
+            pytest: None,
+            checker: None,
+            adopted_flags: flags,
+            registered_flags: adopted.registered_flags.to_vec(),
         };
+        if !layers.is_static {
+            rules.checker = all.strongest(|layer| Some(layer.checker.clone()?.0));
+            rules.pytest = pytest_rules(&all, preset);
+        }
         if let Some(sphinx) = adopted.sphinx_under(preset) {
             rules.setup.splice(..0, sphinx.setup.clone());
             rules.cleanup.extend(sphinx.cleanup.clone());
@@ -156,6 +181,21 @@ impl Rules {
         }
         rules
     }
+}
+
+fn pytest_rules(all: &Stack<'_>, preset: &Preset) -> Option<PytestRules> {
+    let is_on_by_default = preset.collection != Collection::Docheck;
+    if !all
+        .strongest(|layer| layer.conftest)
+        .unwrap_or(is_on_by_default)
+    {
+        return None;
+    }
+    Some(PytestRules {
+        arguments: all.joined(|layer| &layer.pytest_arg),
+        finds_examples: false,
+        starts_alone: false,
+    })
 }
 
 fn with_adopted_flags(mut flags: Flags, preset: &Preset, adopted: Adopted<'_>) -> Flags {

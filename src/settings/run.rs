@@ -9,6 +9,7 @@ use super::options::{Color, Isolation, Options, Start, Style, Tool};
 use super::preset;
 use super::stack::Stack;
 use super::values::Shard;
+use super::variable::Variable;
 use crate::also::AlsoSet;
 use crate::platform;
 
@@ -32,6 +33,8 @@ macro_rules! run_settings {
 
 run_settings! { |layers, stack|
     paths: Vec<PathBuf> = starting_paths(layers);
+    /// The user chose the paths, which are otherwise the project root.
+    has_paths: bool = layers.iter().any(|layer| !layer.options.paths.is_empty());
     modules: Vec<String> = modules(&layers.command_line.options, &stack);
     include: Globs = Globs::union(layers.iter().map(|layer| &layer.include));
     exclude: Globs = Globs::union(layers.iter().map(|layer| &layer.exclude));
@@ -50,6 +53,10 @@ run_settings! { |layers, stack|
     python: Option<PathBuf> = stack.strongest(|layer| layer.python.clone());
     python_arguments: Vec<String> = stack.joined(|layer| &layer.python_arg);
     preload: Vec<String> = stack.joined(|layer| &layer.preload);
+    environment: Vec<Variable> = stack.joined(|layer| &layer.env);
+    pytest_arguments: Vec<String> = stack.joined(|layer| &layer.pytest_arg);
+    checker: Option<String> = stack.strongest(|layer| Some(layer.checker.clone()?.0));
+    pdb: bool = stack.is_on(|layer| layer.pdb);
     isolation: Isolation = stack.with_default(|layer| layer.isolation);
     start: Start = stack.strongest(|layer| layer.start).unwrap_or(DEFAULT_START);
 

@@ -147,3 +147,27 @@ pub fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
 
     input.deserialize_any(Visitor(PhantomData))
 }
+
+/// `MODULE:CLASS`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct ClassName(pub String);
+
+impl FromStr for ClassName {
+    type Err = &'static str;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.split_once(':') {
+            Some((module, class)) if !module.is_empty() && !class.is_empty() => {
+                Ok(Self(text.to_owned()))
+            }
+            _ => Err("a checker is MODULE:CLASS, such as checks:AnyCase"),
+        }
+    }
+}
+
+impl TryFrom<String> for ClassName {
+    type Error = &'static str;
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
+    }
+}

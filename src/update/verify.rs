@@ -131,6 +131,7 @@ fn plan_with(checked: &CheckedDocument, path: &Path, text: &str) -> Plan {
     }
     let facts = Facts {
         docstrings: None,
+        items: None,
         ..checked.facts.clone()
     };
     plan::plan_from(

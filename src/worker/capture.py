@@ -12,6 +12,8 @@ from . import wire
 _default_displayhook = sys.__displayhook__
 # In a process that an example forked, the streams write to descriptors 1 and 2 instead.
 session_pid = getpid()
+# A copy of what doctest would compare, while a checker of the project's needs one.
+_recorded: list[bytes] | None = None
 _ABSENT = object()
 # `builtins._` holds the last value shown. What a project keeps there, as gettext does, comes back
 # after each group.
@@ -29,6 +31,8 @@ class _Sink(io.BufferedIOBase):
         data = memoryview(data).tobytes()  # type: ignore[arg-type]
         if getpid() != session_pid:
             return write(self.descriptor, data)
+        if _recorded is not None and self.tag == wire.OUT:
+            _recorded.append(data)
         wire.emit(self.tag, data)
         return len(data)
 
@@ -58,7 +62,22 @@ stderr = _Stream(_Sink(wire.ERR, 2, "<stderr>"))
 
 
 def show_value(value: object) -> None:
-    wire.emit(wire.VALUE, (repr(value) + "\n").encode("utf-8", "backslashreplace"))
+    data = (repr(value) + "\n").encode("utf-8", "backslashreplace")
+    if _recorded is not None:
+        _recorded.append(data)
+    wire.emit(wire.VALUE, data)
+
+
+def start_recording() -> None:
+    global _recorded
+    _recorded = []
+
+
+def stop_recording() -> str:
+    global _recorded
+    flush_replacements()
+    pieces, _recorded = _recorded or [], None
+    return b"".join(pieces).decode("utf-8", "replace")
 
 
 def displayhook(value: object) -> None:

@@ -71,7 +71,7 @@ def _failing_line(error: BaseException, step: Step, file: str) -> int | None:
 
 
 def _reason_to_skip(error: BaseException) -> str | None:
-    from_pytest = type(error).__name__ == "Skipped" and hasattr(error, "pytrace")
+    from_pytest = type(error).__name__ in ("Skipped", "XFailed") and hasattr(error, "pytrace")
     from_unittest = isinstance(error, getattr(sys.modules.get("unittest.case"), "SkipTest", ()))
     from_xdoctest = _qualified_name(type(error)) == "xdoctest.exceptions.ExitTestException"
     if from_pytest or from_unittest or from_xdoctest:

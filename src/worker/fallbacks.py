@@ -30,6 +30,7 @@ __all__ = [
     "PathFinder",
     "SourceFileLoader",
     "count_other_threads",
+    "forget_exit_handlers",
     "get_frame",
     "parse_json",
     "quote_json",
@@ -65,6 +66,10 @@ def _register(handler: Handler, /, *arguments: Any, **named: Any) -> Handler:
 
 def _unregister(handler: Handler, /) -> None:
     _exit_handlers[:] = [entry for entry in _exit_handlers if entry[0] != handler]
+
+
+def forget_exit_handlers() -> None:
+    _exit_handlers.clear()
 
 
 def run_exit_handlers() -> None:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import sys
 from time import perf_counter, time
 
 from . import capture, compiling, stdlib, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from types import CodeType
     from typing import Any
 
     from .awaiting import Runner
+    from .checking import Checker
     from .extras import Extras
     from .messages import Step, StepResult, Stop
+
+    RunStep = Callable[[Step], StepResult | None]
 
 CO_COROUTINE = 0x80
 
@@ -25,18 +30,19 @@ def _may_need_loop(step: Step) -> bool:
 
 
 class Group:
-    def __init__(
-        self, namespace: dict[str, Any], file: str, top_level_await: bool, in_docstring: bool
-    ) -> None:
+    def __init__(self, namespace: dict[str, Any], file: str, top_level_await: bool) -> None:
         self.namespace = namespace
         self.file = file
+        self.is_debugged = False
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
-        # As in doctest, a docstring shares its module's `from __future__ import annotations`.
-        if in_docstring and type(namespace.get("annotations")).__module__ == "__future__":
-            self.compiler_flags |= namespace["annotations"].compiler_flag
+        self.checker: Checker | None = None
+        self.get_fixture: Callable[[str], object] | None = None
         self.stop: Stop | None = None
         self._extras: Extras | None = None
         self.async_runner: Runner | None = None
+        # Kept only for the debugger, since its frames keep their objects alive.
+        self.last_error: BaseException | None = None
+        self.start_clock()
 
     @property
     def extras(self) -> Extras:
@@ -46,37 +52,82 @@ class Group:
             self._extras = Extras(self.namespace)
         return self._extras
 
-    def run(self, steps: list[Step]) -> None:
+    def run(self, steps: list[Step], run_step: RunStep | None = None) -> None:
+        """`run_step` replaces the usual way of running one."""
         capture.install()
+        # As in doctest, a docstring shares its module's `from __future__ import annotations`.
+        if type(self.namespace.get("annotations")).__module__ == "__future__":
+            self.compiler_flags |= self.namespace["annotations"].compiler_flag
         if any(map(_may_need_loop, steps)):
             with stdlib.Pristine():
                 from .awaiting import Runner
             self.async_runner = Runner(self.namespace)
+        run_step = run_step or self.run_step
         for step in steps:
-            started, clock = time(), perf_counter()
-            result = self._run_step(step)
-            seconds = perf_counter() - clock
-            capture.flush_replacements()
-            capture.exit_if_forked()
-            if result:
-                result["started"], result["seconds"] = started, seconds
-                wire.send({"step": result})
+            self.start_clock()
+            if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
+                self.report(step, {"skipped": self.stop["reason"]})
             else:
-                wire.emit(wire.TIMES, b"%f %f" % (started, seconds))
-            if "wait" in step:
-                wire.ring()
-                self.stop = wire.receive() or self.stop
+                self.report(step, run_step(step))
         if self._extras:
             self._extras.close()
         if self.async_runner:
             self.async_runner.close()
         capture.forget_last_value()
+        self.start_clock()
 
-    def _run_step(self, step: Step) -> StepResult | None:
-        """None if it ran and raised nothing."""
-        if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
-            return {"skipped": self.stop["reason"]}
+    def start_clock(self) -> None:
+        self.started, self.clock = time(), perf_counter()
+
+    def report(self, step: Step, result: StepResult | None) -> None:
+        """None means that the step ran and raised nothing."""
+        seconds = perf_counter() - self.clock
+        capture.flush_replacements()
+        capture.exit_if_forked()
+        if self.is_debugged:
+            sys.settrace(None)
+        if result:
+            wire.send({"step": {**result, "started": self.started, "seconds": seconds}})
+        else:
+            wire.emit(wire.TIMES, b"%f %f" % (self.started, seconds))
+        if self.is_debugged:
+            self._debug_if_failed(step)
+        if "wait" in step:
+            wire.ring()
+            self.stop = wire.receive() or self.stop
+
+    def _debug_if_failed(self, step: Step) -> None:
+        from . import debugging
+
+        error, self.last_error = self.last_error, None
+        wire.ring()
+        if wire.receive():
+            debugging.post_mortem(error, self.namespace, step.get("file", self.file), step["line"])
+            wire.send({"debugger": {"ends": None}})
+            wire.ring()
+
+    def run_step(self, step: Step) -> StepResult | None:
+        if not self.checker or "check" not in step:
+            return self._attempt(step)
+        capture.start_recording()
+        result = self._attempt(step) or {}
+        output = capture.stop_recording()
+        if "skipped" in result or ("raised" in result and result["raised"]["in_condition"]):
+            return result
+        exception = result["raised"]["message"] if "raised" in result else None
         try:
+            result["accepted"] = self.checker.accepts(step, output, exception)
+        except BaseException as error:
+            from . import errors
+
+            return {"raised": errors.describe(error), "accepted": False}
+        return result
+
+    def _attempt(self, step: Step) -> StepResult | None:
+        try:
+            if self.get_fixture:
+                for name in step.get("fixtures", ()):
+                    self.namespace[name] = self.get_fixture(name)
             if "extras" in step:
                 return self.extras.run_step(step, self._execute)
             self._execute(step)
@@ -84,6 +135,8 @@ class Group:
         except BaseException as error:
             from . import errors
 
+            if self.is_debugged:
+                self.last_error = error
             raised = errors.describe(error, step, step.get("file", self.file))
             if raised["skip"] is None:
                 return {"raised": raised}

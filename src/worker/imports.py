@@ -19,6 +19,7 @@ attempted: set[str] = set()
 _actions_after_import: dict[str, Callable[[Any], None]] = {}
 _interpreter_path = list(sys.path)
 _project_path: list[str] | None = None
+_pytests_path: list[str] = []
 
 
 class _NotifyingLoader:
@@ -67,7 +68,15 @@ def enter(folder: str, path: list[str], reset_path: bool = False) -> None:
     os.chdir(folder)
     if reset_path or path != _project_path:
         _project_path = path
-        sys.path[:] = path + [entry for entry in _interpreter_path if entry not in path]
+        sys.path[:] = dict.fromkeys([*_pytests_path, *path, *_interpreter_path])
+
+
+def keep_path() -> None:
+    """What pytest and conftest.py have added to sys.path stays there for every document."""
+    before = [*(_project_path or ()), *_interpreter_path]
+    last_known = max((index for index, entry in enumerate(sys.path) if entry in before), default=0)
+    _pytests_path[:] = [entry for entry in sys.path[:last_known] if entry not in before]
+    _interpreter_path.extend(sys.path[last_known + 1 :])
 
 
 def list_search_folders() -> None:

@@ -26,7 +26,8 @@ else:
         from _json import encode_basestring_ascii as quote_json
         from _json import make_scanner
         from _thread import _count as count_other_threads  # noqa: F401
-        from atexit import _clear, _run_exitfuncs
+        from atexit import _clear as forget_exit_handlers
+        from atexit import _run_exitfuncs
         from sys import _getframe as get_frame  # noqa: F401
 
         _scan = make_scanner(_ScannerOptions())
@@ -36,7 +37,7 @@ else:
 
         def run_exit_handlers():
             _run_exitfuncs()
-            _clear()
+            forget_exit_handlers()
 
         # A name that still exists may take other arguments.
         parse_json("[{%s:1}]" % quote_json("key"))

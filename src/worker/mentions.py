@@ -43,8 +43,20 @@ def is_installed(file: str) -> bool:
 
 def note_handled(name: str | bytes) -> None:
     text = as_text(name)
-    if text not in _handled:
+    if text not in _handled and not _pytest_is_calling():
         (_handled_on_import if _library_is_loading() else _handled).add(text)
+
+
+def _pytest_is_calling() -> bool:
+    """It handles the path of every document, and passes none of them to C."""
+    frame = get_frame(2) if "_pytest" in sys.modules else None
+    while frame and frame.f_back:
+        frame = frame.f_back
+        file = frame.f_code.co_filename
+        is_standard = file.startswith((_STANDARD_LIBRARY, "<frozen")) and "-packages/" not in file
+        if not is_standard:
+            return "/_pytest/" in file or file.startswith("<docheck pytest_")
+    return False
 
 
 def _library_is_loading() -> bool:

@@ -27,6 +27,7 @@ class Preparation(TypedDict):
     environment: Variables
     imports: list[str]  # Statements.
     docstrings: bool
+    collector: str | None  # It was forked from the process in which pytest has collected.
 
 
 class Command(TypedDict, total=False):
@@ -35,6 +36,7 @@ class Command(TypedDict, total=False):
     open: Opening
     ask: Question
     run: list[list[Step]]  # The steps of each group.
+    branch: None  # Fork a supervisor, whose descriptors follow.
     finish: Finish
 
 
@@ -45,6 +47,8 @@ class Opening(TypedDict):
     path: list[str]
     environment: Variables
     preload: list[str]
+    checker: str | None
+    pdb: bool
     namespace: Literal["module", "main", "anonymous"]
     top_level_await: bool
     reused: bool
@@ -74,6 +78,22 @@ class LocateQuestion(TypedDict):
     name: str
 
 
+class FlagsQuestion(TypedDict):
+    checker: str
+
+
+class CollectQuestion(TypedDict):
+    tool: Literal["docheck", "pytest", "sybil", "scipy", "doctestplus"]
+    arguments: list[str]
+    is_needed: bool
+    paths: list[str]
+    documents: list[str]
+    other_files: list[str]
+    fatal_files: list[str]
+    runs_unreached: bool
+    own_flags: list[str]
+
+
 Question = TypedDict(
     "Question",
     {
@@ -81,6 +101,9 @@ Question = TypedDict(
         "skipif": SkipifQuestion,
         "conf": ConfQuestion,
         "locate": LocateQuestion,
+        "flags": FlagsQuestion,
+        "collect": CollectQuestion,
+        "items": CollectQuestion,
     },
     total=False,
 )
@@ -100,6 +123,28 @@ class Step(TypedDict):
     wait: NotRequired[bool]  # docheck answers its result with a `Stop` or with null.
     extras: NotRequired[StepExtras]
     globals_of: NotRequired[str]  # In a group's first step: a module other than the document's.
+    hosted: NotRequired[Hosted]
+    fixtures: NotRequired[list[str]]
+    check: NotRequired[Check]
+
+
+class Hosted(TypedDict, total=False):
+    """What a step is to pytest."""
+
+    enter: Enter
+    example: int
+    item: int
+
+
+class Enter(TypedDict):
+    item: int
+    may_fail: bool  # docheck says after the examples whether one has failed.
+
+
+class Check(TypedDict):
+    want: str
+    flags_on: list[str]
+    flags_off: list[str]
 
 
 class StepExtras(TypedDict):
@@ -143,6 +188,9 @@ class Event(TypedDict, total=False):
     unfit: str  # Why no session may be forked from this supervisor.
     started: int  # The session's process id.
     opened: None
+    collecting: str | None
+    branched: int
+    debugger: DebuggerEvent
     answer: Answer
     refused: Raised
     step: StepResult
@@ -150,7 +198,16 @@ class Event(TypedDict, total=False):
     exited: int  # The session's exit status, or minus the signal.
 
 
+class DebuggerEvent(TypedDict, total=False):
+    says: str
+    asks: None
+    ends: None
+
+
 class StepResult(TypedDict, total=False):
+    accepted: bool
+    in_fixture: bool
+    excused: str
     started: float
     seconds: float
     skipped: str
@@ -245,5 +302,49 @@ class Located(TypedDict):
     file: str | None
 
 
+class Collection(TypedDict, total=False):
+    unneeded: None
+    absent: None
+    collected: Collected
+
+
+class Collected(TypedDict):
+    files: list[str]
+    pages: list[str]
+    flags: list[str] | None
+    registered_flags: list[str]
+    unfit: str | None
+
+
+class FileItems(TypedDict):
+    items: list[Item]
+    docstrings: list[Docstring] | None
+
+
+class Item(TypedDict):
+    number: int
+    kind: Literal["doctest", "page", "sybil"]
+    docstring: str | None
+    is_selected: bool
+    may_fail: bool
+    examples: list[ToolExample]
+
+
+class ToolExample(TypedDict):
+    kind: Literal["prompt", "code", "setup"]
+    source: str
+    want: str
+    line: int | None
+    is_skipped: bool
+
+
 # In the order of `Question`'s keys.
-Answer = Union[list[Docstring], dict[str, SkipifResult], ConfValues, list[Located]]
+Answer = Union[
+    list[Docstring],
+    dict[str, SkipifResult],
+    ConfValues,
+    list[Located],
+    list[str],
+    Collection,
+    FileItems,
+]

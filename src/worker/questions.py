@@ -31,6 +31,11 @@ def answer(question: Question) -> Answer:
     if "skipif" in question:
         skipif = question["skipif"]
         return {text: _evaluate_skipif(text, skipif) for text in skipif["expressions"]}
+    if "flags" in question:
+        with stdlib.Pristine():
+            from . import checking
+        checking.named(question["flags"]["checker"])
+        return checking.registered_flags()
     if "conf" in question:
         with stdlib.Pristine():
             from . import sphinx_conf

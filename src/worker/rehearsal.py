@@ -36,9 +36,7 @@ def rehearse() -> None:
     try:
         for _ in range(_ROUNDS):
             namespace = {"__builtins__": builtins}
-            made_up = group.Group(
-                namespace, "<rehearsal>", top_level_await=True, in_docstring=False
-            )
+            made_up = group.Group(namespace, "<rehearsal>", top_level_await=True)
             made_up.run(steps)
             wire.send({"finished": {"inputs": None, "stays": False}})
     finally:

@@ -17,12 +17,28 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any, NoReturn
 
-    from .messages import Answer, Command, Docstring, Event, Inputs, Opening, Question, Step
+    from .checking import Checker
+    from .messages import (
+        Answer,
+        Collected,
+        Command,
+        Docstring,
+        Event,
+        Inputs,
+        Opening,
+        Question,
+        Step,
+    )
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
 # Made before any import, so that modules and the first group see the same `__main__`.
 _unused_main: ModuleType | None = None
+# For the process in which pytest has collected. A supervisor that forks its sessions sets both.
+fork_supervisor: Callable[[], int] | None = None
+reason_not_to_fork: Callable[[], str | None] = lambda: None  # noqa: E731
+# pytest has collected in this process, or in one that it was forked from.
+_has_pytest = False
 
 
 def _install_new_main() -> ModuleType:
@@ -62,6 +78,7 @@ class Session:
         # Set if the document is a module, whose docstrings are the groups.
         self.module: ModuleType | None = None
         self.namespaces: list[dict[str, Any]] = []
+        self.checker: Checker | None = None
 
     def open(self, opening: Opening) -> None:
         self.opening = opening
@@ -85,8 +102,20 @@ class Session:
                 builtins.__import__(name)
             except BaseException as error:
                 raise ImportError(f"`import {name}` raised {error!r}") from None
+        if opening["checker"]:
+            with stdlib.Pristine():
+                from . import checking
+            self.checker = checking.named(opening["checker"])
+        if opening["pdb"]:
+            with stdlib.Pristine():
+                from . import debugging
+            debugging.install()
 
     def answer(self, question: Question) -> Answer:
+        if "items" in question:
+            from . import pytest_items
+
+            return pytest_items.describe(self.opening["file"])
         if "import" in question:
             return self._import(question["import"]["name"], question["import"]["file"])
         with stdlib.Pristine():
@@ -102,12 +131,18 @@ class Session:
         self.module = docstrings.load(name, file)
         return survey.survey(self.module)
 
-    def run_group(self, steps: list[Step]) -> None:
+    def run_group(self, steps: list[Step], next_steps: list[Step]) -> None:
         namespace = self._new_namespace(steps[0].get("globals_of", ""))
-        in_docstring = bool(self.module)
-        file, top_level_await = self.opening["file"], self.opening["top_level_await"]
-        group.Group(namespace, file, top_level_await, in_docstring).run(steps)
-        if in_docstring:
+        new_group = group.Group(namespace, self.opening["file"], self.opening["top_level_await"])
+        new_group.is_debugged = self.opening["pdb"]
+        new_group.checker = self.checker
+        if "hosted" in steps[0]:
+            from . import pytest_running
+
+            pytest_running.run_group(new_group, steps, next_steps)
+        else:
+            new_group.run(steps)
+        if self.module or self.opening["file"].endswith(".py"):
             # As in doctest. Each holds a copy of the module's globals, so keeping all is quadratic.
             namespace.clear()
         else:
@@ -168,25 +203,80 @@ def _reply(session: Session, command: Command) -> Event:
         return {"refused": errors.describe(error)}
 
 
-def _obey_commands() -> NoReturn:
-    session = Session()
+def _obey_until_finish(session: Session) -> bool:
+    """Returns whether the process may stay for another document."""
     while True:
         commands: list[Command] = wire.receive()
         for command in commands:
+            if "finish" in command:
+                return command["finish"]["stay"]
             if "run" in command:
-                for steps in command["run"]:
-                    session.run_group(steps)
-            elif "finish" in command:
-                inputs = session.finish()
-                session = Session()
-                stays = command["finish"]["stay"] and not has_background_work()
-                wire.send({"finished": {"inputs": inputs, "stays": stays}})
-                if not stays:
-                    _exit(0)
+                groups = command["run"]
+                for steps, next_steps in zip(groups, [*groups[1:], []]):
+                    session.run_group(steps, next_steps)
+            elif "branch" in command and fork_supervisor:
+                wire.send({"branched": fork_supervisor()})
+            elif _asks_for_pytest(command):
+                if _obey_inside_pytest(session, command):
+                    return False
             else:
-                event = _reply(session, command)
-                capture.exit_if_forked()
-                wire.send(event)
+                _send_reply(session, command)
+        wire.ring()
+
+
+def _send_reply(session: Session, command: Command) -> None:
+    event = _reply(session, command)
+    capture.exit_if_forked()
+    wire.send(event)
+
+
+def _asks_for_pytest(command: Command) -> bool:
+    question = command.get("ask", {})
+    return not _has_pytest and ("collect" in question or "items" in question)
+
+
+def _obey_inside_pytest(session: Session, command: Command) -> bool:
+    """pytest cannot be paused, so the conversation goes on inside it. False if it did not start."""
+    question = command["ask"]
+    is_shared = "collect" in question
+    collect = question["collect"] if is_shared else question["items"]
+
+    def once_collected(collected: Collected) -> None:
+        global _has_pytest
+        _has_pytest = True
+        imports.keep_path()
+        if is_shared:
+            collected["unfit"] = reason_not_to_fork()
+            wire.send({"answer": {"collected": collected}})
+        else:
+            _send_reply(session, command)
+        wire.ring()
+        _obey_until_finish(session)
+
+    try:
+        from . import pytest_startup
+
+        reason = pytest_startup.reason_not_to_start(collect)
+        if reason:
+            wire.send({"answer": reason})
+        else:
+            pytest_startup.run(collect, once_collected)
+    except BaseException as error:
+        from . import errors
+
+        wire.send({"refused": errors.describe(error)})
+    return _has_pytest
+
+
+def _obey_commands() -> NoReturn:
+    while True:
+        session = Session()
+        may_stay = _obey_until_finish(session)
+        inputs = session.finish()
+        stays = may_stay and not has_background_work()
+        wire.send({"finished": {"inputs": inputs, "stays": stays}})
+        if not stays:
+            _exit(0)
         wire.ring()
 
 

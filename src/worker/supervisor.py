@@ -81,7 +81,8 @@ def _fork_session() -> int:
 
 def _prepare_to_fork(preparation: Preparation) -> None:
     """Does once what each session would do."""
-    session.prepare(preparation["track"])
+    if not preparation["collector"]:
+        session.prepare(preparation["track"])
     imports.enter(preparation["folder"], preparation["path"])
     imports.list_search_folders()
     if preparation["imports"]:
@@ -92,6 +93,8 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 
             environment.apply(preparation["environment"])
         warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
+    if preparation["collector"]:
+        from . import pytest_running  # noqa: F401
     if preparation["docstrings"]:
         with stdlib.Pristine():
             from . import stubs, survey  # noqa: F401
@@ -118,8 +121,31 @@ def _wait_for_session() -> int:
             return os.waitstatus_to_exitcode(status)
 
 
+def _reason_not_to_fork() -> str | None:
+    from . import warming
+
+    return warming.reason_not_to_fork(_fork)
+
+
+def _fork_supervisor() -> int:
+    """Called in the session in which pytest has collected."""
+    with stdlib.Pristine():
+        from . import branching
+    pid = branching.branch(_fork, session.after_fork)
+    if pid == 0:
+        try:
+            main()
+        except BaseException:
+            sys.__excepthook__(*sys.exc_info())
+        finally:
+            os._exit(1)
+    return pid
+
+
 def main() -> None:
     global _session_pid
+    session.fork_supervisor = _fork_supervisor
+    session.reason_not_to_fork = _reason_not_to_fork
     preparation: Preparation = wire.receive()
     spawn_arguments = preparation["spawn"]
     if not spawn_arguments:

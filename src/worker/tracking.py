@@ -241,6 +241,11 @@ def ignore_folder(folder: str) -> None:
     accesses.temporary.add(folder)
 
 
+def forget(files: set[str]) -> None:
+    """Until they are used again."""
+    accesses.present.difference_update(files)
+
+
 def inputs() -> Inputs:
     modules = dict(sys.modules)
     module_files = _files_of(modules)

@@ -66,6 +66,15 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
         session.after_fork.append(sys.modules["numpy.random"].seed)
 
 
+def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
+    """For pytest's process, which may hold all else that it would hold without docheck."""
+    if count_other_threads():
+        return "collection leaves a thread running"
+    if _has_threads_that_a_fork_loses(fork):
+        return "collection starts threads in C code"
+    return None
+
+
 def _exit_as_unfit(what_an_import_does: str) -> NoReturn:
     wire.send({"unfit": f"an import {what_an_import_does}"})
     wire.ring()

@@ -17,6 +17,8 @@ use sphinx::SphinxProject;
 #[derive(Clone, Copy, Default)]
 pub struct Adopted<'a> {
     pub pytest_flags: Option<Flags>,
+    /// The names of the flags that the project's own code has registered with doctest.
+    pub registered_flags: &'a [String],
     pub sphinx: Option<&'a SphinxProject>,
     pub book: Option<&'a Book>,
 }

@@ -1,0 +1,267 @@
+//! Asks the project's own test set-up what there is to check, and plans again with the answer.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::discover::{self, Projects};
+use crate::document::Document;
+use crate::error::Result;
+use crate::paths;
+use crate::plan::SkipReason;
+use crate::process::collecting::{self, Collected, CollectionResult};
+use crate::process::inquiry;
+use crate::process::launcher::Launcher;
+use crate::process::protocol::Collect;
+use crate::settings::Settings;
+use crate::settings::preset::Collection;
+use crate::settings::rules::Rules;
+use crate::task::Task;
+use crate::text::Warning;
+
+/// Variables through which pytest or a common plugin is configured.
+const PYTEST_VARIABLES: [&str; 3] = ["PYTEST_ADDOPTS", "PYTEST_PLUGINS", "DJANGO_SETTINGS_MODULE"];
+
+pub struct TestSetup<'t> {
+    pub launcher: &'t Launcher<'t>,
+    pub projects: &'t mut Projects,
+    /// False in a doc build, which names its documents.
+    pub may_add_documents: bool,
+}
+
+/// What pytest made of one document.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Collected,
+    /// docheck finds its examples, and pytest gives them fixtures.
+    OnlyFixtures,
+    KilledCollection,
+    LeftOut,
+}
+
+impl TestSetup<'_> {
+    pub fn apply(&mut self, tasks: Vec<Task>) -> Result<Vec<Task>> {
+        let (mut done, mut waiting): (Vec<_>, Vec<_>) = tasks
+            .into_iter()
+            .partition(|task| task.rules.pytest.is_none());
+        let mut tools: BTreeSet<_> = waiting
+            .iter()
+            .map(|task| task.rules.preset.collection)
+            .collect();
+        // The tool may find documents where docheck has found none.
+        let general = self.general_rules();
+        if general.pytest.is_some()
+            && self.may_add_documents
+            && !self.settings().run.paths.is_empty()
+        {
+            tools.insert(general.preset.collection);
+        }
+        for tool in tools {
+            let own = waiting
+                .extract_if(.., |task| task.rules.preset.collection == tool)
+                .collect();
+            let taken = done
+                .iter()
+                .chain(&waiting)
+                .map(|task| task.document.path.clone())
+                .collect();
+            done.extend(self.ask_pytest(tool, own, &taken)?);
+        }
+        Ok(done)
+    }
+
+    fn settings(&self) -> &Settings {
+        self.launcher.settings
+    }
+
+    fn general_rules(&self) -> Rules {
+        self.settings()
+            .rules_for(&self.settings().root, Default::default())
+    }
+
+    /// `taken` are the documents under other presets.
+    fn ask_pytest(
+        &mut self,
+        tool: Collection,
+        tasks: Vec<Task>,
+        taken: &HashSet<PathBuf>,
+    ) -> Result<Vec<Task>> {
+        let settings = self.launcher.settings;
+        let setup_file = self.setup_file(&tasks);
+        let mut collect = Collect::new(tool, &settings.run.pytest_arguments, settings.run.also);
+        collect.is_needed = setup_file.is_some() || is_needed_anyway(tool, &tasks, settings);
+        collect.documents = tasks
+            .iter()
+            .map(|task| task.document.path.clone())
+            .collect();
+        collect.paths = paths_for_pytest(tool, &collect.documents, settings);
+        let general = self.general_rules();
+        if self.may_add_documents
+            && tool == general.preset.collection
+            && tool != Collection::Docheck
+        {
+            collect.other_files = discover::all_files(settings);
+            collect.other_files.retain(|file| !taken.contains(file));
+        }
+
+        let mut documents: Vec<_> = tasks.into_iter().map(|task| task.document).collect();
+        match collecting::collect(self.launcher, collect, general)? {
+            CollectionResult::Collected(collected) => {
+                self.add_collected(&mut documents, &collected)?;
+                return Ok(self.plan_with_pytest(documents, tool, &collected));
+            }
+            CollectionResult::Absent(()) => {
+                let program = self.launcher.interpreter.program.display();
+                let message = format!(
+                    "the test set-up was not loaded, since pytest is not installed for {program}"
+                );
+                let file = setup_file.as_ref().unwrap_or(&settings.root);
+                self.projects.warnings.push(Warning::of_file(file, message));
+            }
+            CollectionResult::Unneeded(()) => {}
+        }
+        let plan_alone = |document: Document| {
+            let rules = Rules {
+                pytest: None,
+                ..self.projects.rules_for(&document, settings)
+            };
+            Task::new(document, rules)
+        };
+        Ok(documents.into_par_iter().map(plan_alone).collect())
+    }
+
+    /// A conftest.py, or settings that could change a verdict.
+    fn setup_file(&mut self, tasks: &[Task]) -> Option<PathBuf> {
+        let settings = self.launcher.settings;
+        let mut folders: BTreeSet<_> = tasks
+            .iter()
+            .map(|task| paths::folder_of(&task.document.path))
+            .collect();
+        folders.insert(&settings.root);
+        folders
+            .into_iter()
+            .find_map(|folder| self.projects.pytest_setup_above(folder, settings))
+    }
+
+    fn add_collected(
+        &mut self,
+        documents: &mut Vec<Document>,
+        collected: &Collected,
+    ) -> Result<()> {
+        let settings = self.launcher.settings;
+        let known: HashSet<_> = documents
+            .iter()
+            .map(|document| document.path.clone())
+            .collect();
+        let all = collected.files.iter().chain(&collected.fatal_files);
+        let new = all.filter(|file| !known.contains(*file));
+        let new = new.map(|file| discover::document_at(file.clone(), &settings.root));
+        let admitted = self
+            .projects
+            .admit(discover::Found::just(new.collect()), settings, None)?;
+        let filter = settings.run.filter.as_deref().map(Into::into);
+        documents.extend(admitted.into_iter().map(|document| Document {
+            filter: filter.clone(),
+            ..document
+        }));
+        Ok(())
+    }
+
+    fn plan_with_pytest(
+        &mut self,
+        documents: Vec<Document>,
+        tool: Collection,
+        collected: &Collected,
+    ) -> Vec<Task> {
+        self.projects
+            .learn_flags(collected.flags.as_deref(), &collected.registered_flags);
+        let files: HashSet<_> = collected.files.iter().collect();
+        let pages: HashSet<_> = collected.pages.iter().collect();
+        let fate_of = |path: &PathBuf| {
+            if collected.fatal_files.contains(path) {
+                return Fate::KilledCollection;
+            }
+            if files.contains(path) {
+                return Fate::Collected;
+            }
+            let runs_any_page = matches!(tool, Collection::Docheck | Collection::Pytest);
+            if runs_any_page && pages.contains(path) {
+                Fate::OnlyFixtures
+            } else {
+                Fate::LeftOut
+            }
+        };
+        let plan = |document: Document| {
+            let rules = self.projects.rules_for(&document, self.launcher.settings);
+            let fate = fate_of(&document.path);
+            task_for(document, rules, fate)
+        };
+        documents.into_par_iter().map(plan).collect()
+    }
+}
+
+/// Loads the class that `--checker` names, to learn the flags that its module registers.
+pub fn load_checker(launcher: &Launcher<'_>, projects: &mut Projects) -> Result<()> {
+    if let Some(checker) = &launcher.settings.run.checker {
+        let registered = inquiry::checkers_flags(launcher, checker)?;
+        projects.learn_flags(None, &registered);
+    }
+    Ok(())
+}
+
+fn task_for(document: Document, mut rules: Rules, fate: Fate) -> Task {
+    if fate == Fate::LeftOut {
+        rules.pytest = None;
+        // Some kinds would have its module imported after all.
+        rules.reading.also = Default::default();
+    }
+    if let Some(pytest) = &mut rules.pytest {
+        pytest.finds_examples = fate != Fate::OnlyFixtures;
+        pytest.starts_alone = fate == Fate::KilledCollection;
+    }
+    let mut task = Task::new(document, rules);
+    if fate == Fate::LeftOut {
+        task.plan.skip_all(&SkipReason::NotCollected);
+        task.plan.problems.clear();
+        task.plan.warnings.clear();
+        task.plan.needs_import = false;
+    }
+    task
+}
+
+fn is_needed_anyway(tool: Collection, tasks: &[Task], settings: &Settings) -> bool {
+    let mut examples = tasks.iter().flat_map(|task| task.plan.examples());
+    let is_set = |name: &str| {
+        std::env::var_os(name).is_some_and(|value| !value.is_empty())
+            || settings
+                .run
+                .environment
+                .iter()
+                .any(|variable| variable.name == name)
+    };
+    !matches!(tool, Collection::Docheck | Collection::Pytest)
+        || !settings.run.pytest_arguments.is_empty()
+        || PYTEST_VARIABLES.into_iter().any(is_set)
+        || examples
+            .any(|example| !example.fixtures.is_empty() || example.source.contains("getfixture"))
+}
+
+/// None lets `testpaths` apply.
+fn paths_for_pytest(tool: Collection, documents: &[PathBuf], settings: &Settings) -> Vec<PathBuf> {
+    let mut named = discover::starting_points(settings);
+    let is_covered =
+        |document: &Path, named: &[PathBuf]| named.iter().any(|path| document.starts_with(path));
+    let others: Vec<_> = documents
+        .iter()
+        .filter(|document| !is_covered(document, &named))
+        .cloned()
+        .collect();
+    if !settings.run.has_paths && tool != Collection::Docheck && others.is_empty() {
+        return Vec::new();
+    }
+    // pytest refuses a file that nothing collects, as one under another preset would be.
+    named.retain(|path| path.is_dir() || documents.contains(path));
+    named.extend(others);
+    named
+}
