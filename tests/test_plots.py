@@ -122,3 +122,17 @@ def test_the_extension_runs_a_projects_own_jupyter_cells(project, tmp_path_facto
     sphinx.configure(docheck_options={"also": "plots"})
     project.write("docs/index.rst", "T\n=\n\n" + directive("jupyter-execute::", "1 / 0"))
     assert "docs/index.rst:6" in sphinx.build().warnings
+
+
+def test_a_docstrings_prompts_go_on_from_its_plot(project):
+    plot = directive("plot::\n   :context: close-figs", ">>> heights = np.ones(2)")
+    project.write("a.py", f'"""Title.\n\n{plot}>>> len(heights)\n2\n"""\n')
+    assert project.run("a.py", "--also", "plots").counts == {"passed": 2}
+
+
+def test_a_jupyter_cell_raises_what_it_lists(project):
+    cells = [("", "1 / 0"), ("KeyError, ValueError", "int('x')"), ("KeyError", "1 / 0")]
+    page = [directive(f"jupyter-execute::\n   :raises: {names}", code) for names, code in cells]
+    project.write("a.rst", "".join(page))
+    run = project.run("--also", "plots")
+    assert (run.counts, run.having("failed")) == ({"passed": 2, "failed": 1}, ["a.rst:14"])

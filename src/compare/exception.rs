@@ -34,9 +34,11 @@ impl Raised {
     }
 
     /// By the class's own name alone, since packages export classes under other paths than they
-    /// define them. A `raises` marker that names no class accepts any.
+    /// define them. A `raises` marker that names no class accepts any. A directive may name
+    /// several, between commas.
     pub fn is_a(&self, class: &str) -> bool {
-        class.is_empty() || self.classes.iter().any(|name| name == bare_class(class))
+        let has_base = |class: &str| self.classes.iter().any(|name| name == bare_class(class));
+        class.is_empty() || class.split(',').map(str::trim).any(has_base)
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) struct Directive<'a> {
     pub opening: Line<'a>,
     pub argument: &'a str,
     options: Options,
-    body: Vec<Line<'a>>,
+    pub body: Vec<Line<'a>>,
     /// Lines of the body with no blank line above them, which docutils takes for arguments.
     glued_lines: usize,
 }

@@ -56,10 +56,14 @@ impl<'a> Scanner<'a> {
             name: name.to_owned(),
             function: arguments.next().map(str::to_owned),
         });
-        let on_request = OnRequest::Plot {
-            group: context.map(|_| group_name("plot context", self.shared.context_resets)),
-            script,
+        // doctest runs all of a docstring's prompts together, so later ones use a plot's names.
+        let joins_docstring = context.is_some() || has_prompts(&directive.body);
+        let group = if self.in_docstring && joins_docstring {
+            Some("default".to_owned())
+        } else {
+            context.map(|_| group_name("plot context", self.shared.context_resets))
         };
+        let on_request = OnRequest::Plot { group, script };
         self.add_code_on_request(directive, on_request);
     }
 

@@ -139,6 +139,11 @@ impl<'a> Builder<'_, 'a> {
             self.plan.problems.push(block.opening.problem(&message));
             return Err(SkipReason::Malformed(message.into()));
         }
+        if let OnRequest::JupyterCell { .. } = on_request
+            && let Some(classes) = block.option("raises")
+        {
+            marks.raises.get_or_insert(classes.into());
+        }
         marks.group.get_or_insert(match on_request.group() {
             Some(name) => GroupChoice::Named(name.to_owned()),
             None => GroupChoice::Isolated,
