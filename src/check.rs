@@ -116,7 +116,7 @@ fn examine(
     report
         .documents
         .sort_by(|a, b| a.document.path.cmp(&b.document.path));
-    share::drop_counted_elsewhere(&mut report.documents);
+    share::count_once(&mut report.documents);
     report.warnings = request.projects.warnings;
     if report.documents.len() > 1 {
         report

@@ -13,9 +13,10 @@ use crate::document::Module;
 use crate::outcome::{CheckedDocument, Outcome};
 use crate::paths;
 use crate::peers::{Peers, Standing};
-use crate::plan::Action;
+use crate::plan::runs_repeats_once;
 use crate::settings::Settings;
 use crate::task::Task;
+use crate::text::Place;
 
 /// To be called before sharding, so that all shards agree on who runs what.
 pub fn introduce_modules(tasks: &mut [Task], settings: &Settings) {
@@ -104,8 +105,63 @@ fn is_package_with_extension(file: &Path) -> bool {
     entries.any(|entry| matches!(paths::extension(&entry.path()).as_str(), "so" | "pyd"))
 }
 
+/// Leaves each shared docstring in the results once.
+pub fn count_once(documents: &mut [CheckedDocument]) {
+    drop_repeated_groups(documents);
+    drop_counted_elsewhere(documents);
+}
+
+/// Two modules may give one loose string to objects of their own, and neither can know of the other.
+fn drop_repeated_groups(documents: &mut [CheckedDocument]) {
+    let mut seen = HashSet::new();
+    for CheckedDocument {
+        document,
+        rules,
+        outcomes,
+        ..
+    } in documents
+    {
+        if document.module.is_none() {
+            continue;
+        }
+        let mut repeated = HashSet::new();
+        for group in outcomes.chunk_by(|left, right| left.group == right.group) {
+            let listed = || group.iter().filter(|outcome| outcome.is_listed());
+            if listed().all(|outcome| *outcome.example.place.path == *document.path) {
+                continue;
+            }
+            let is_new = seen.insert(listed().map(summary_of).collect::<Vec<_>>());
+            let is_skipped = listed().all(|outcome| outcome.example.is_skipped());
+            if !is_new && (is_skipped || runs_repeats_once(rules)) {
+                repeated.insert(group[0].group.clone());
+            }
+        }
+        outcomes.retain(|outcome| !repeated.contains(&outcome.group));
+    }
+}
+
+/// What is the same for two runs of one example that came out alike.
+fn summary_of(
+    Outcome {
+        example, verdict, ..
+    }: &Outcome,
+) -> (Place, [String; 4]) {
+    let expected = example
+        .expected
+        .as_ref()
+        .map_or("", |expected| &expected.text);
+    let status = format!("{:?}", verdict.status);
+    let texts = [
+        example.source.clone(),
+        expected.to_owned(),
+        status,
+        verdict.message.clone(),
+    ];
+    (example.place.clone(), texts)
+}
+
 /// Drops a file's count of a docstring as skipped, where another document has that example.
-pub fn drop_counted_elsewhere(documents: &mut [CheckedDocument]) {
+fn drop_counted_elsewhere(documents: &mut [CheckedDocument]) {
     let mut lines_by_file: HashMap<Arc<Path>, HashSet<u32>> = HashMap::new();
     for checked in documents
         .iter()
@@ -142,9 +198,7 @@ pub fn drop_counted_elsewhere(documents: &mut [CheckedDocument]) {
         outcomes.retain(|Outcome { example, .. }| {
             let is_counted_elsewhere =
                 *example.place.path == *document.path && lines.contains(&example.place.line);
-            let is_out_of_reach =
-                matches!(&example.action, Action::Skip(reason) if reason.is_out_of_reach());
-            !(is_counted_elsewhere && is_out_of_reach)
+            !(is_counted_elsewhere && example.is_skipped())
         });
     }
 }

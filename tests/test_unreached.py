@@ -160,6 +160,38 @@ def test_a_template_runs_as_each_object_has_it(project):
     assert (run.counts, run.having("failed")) == ({"passed": 3, "failed": 1}, ["shop/texts.py:4"])
 
 
+def test_an_example_that_is_flagged_skip_is_counted_once(project):
+    write(project, MISSED["callable, with a text from elsewhere"])
+    project.write("shop/texts.py", 'TEXT = """\n>>> 1 / 0  # doctest: +SKIP\n"""\n')
+    assert project.run("--docstrings", *ALSO).having("skipped") == ["shop/texts.py:2"]
+
+
+def test_a_docstring_is_not_placed_in_a_file_that_only_has_a_similar_one(project):
+    shared = ">>> first_number, second_number = 1, 2\n>>> first_number + second_number\n3\n"
+    project.write("shop/similar.py", f'"""\n{shared}"""\n')
+    project.write(
+        "shop/help.txt", f"Some prose that the other file does not have.\n\n{shared}>>> 0"
+    )
+    code = "from . import similar\ndef f(): pass\nf.__doc__ = open('shop/help.txt').read()\n"
+    project.write("shop/__init__.py", code)
+    assert project.run("shop/__init__.py").having("failed") == ["shop/__init__.py:2"]
+
+
+def test_a_string_that_two_modules_assign_is_reported_once(project):
+    code = "from .texts import TEXT\ndef f(): pass\nf.__doc__ = TEXT\n"
+    files = {"shop/__init__.py": "", "shop/a.py": code, "shop/b.py": code, "shop/texts.py": TABLE}
+    place = write(project, files)
+    assert project.run("--docstrings", *ALSO).having("failed") == [place]
+
+
+def test_a_template_is_found_although_most_of_its_prompts_are_filled_in(project):
+    template = ">>> import math\n>>> math.%(name)s(2.5) > 1\nTrue\n>>> print(math.%(name)s(0))\n7"
+    project.write("shop/texts.py", f'TEXT = """\n{template}\n"""\n')
+    code = "from .texts import TEXT\ndef f(): pass\nf.__doc__ = TEXT % {'name': 'floor'}\n"
+    project.write("shop/__init__.py", code)
+    assert project.run("shop/__init__.py").having("failed") == ["shop/texts.py:5"]
+
+
 def test_what_is_imported_from_another_package_is_left_out(project):
     project.write(
         "a.py", '""">>> pass"""\nfrom numpy import add\nfrom math import hypot\nplus = add'

@@ -49,6 +49,7 @@ pub use expected::{Expected, OutputSpan, Style};
 pub use group_id::{GroupId, GroupKind};
 pub use model::{Facts, Group, Plan};
 pub use planning::{plan, plan_from};
+pub use sharing::runs_repeats_once;
 pub use skip_reason::SkipReason;
 pub use tool_items::ToolItem;
 

@@ -11,6 +11,12 @@ use crate::extract::docstring::Docstring;
 use crate::peers::{Standing, Standings};
 use crate::settings::rules::Rules;
 
+/// What `doctest` reaches twice runs twice, unless `--also unreached` is given; under such a tool's
+/// preset, even then.
+pub fn runs_repeats_once(rules: &Rules) -> bool {
+    rules.reading.also.contains(Also::Unreached) && !rules.preset.imports_every_module
+}
+
 pub enum Fate {
     Runs,
     Skipped(SkipReason),
@@ -53,13 +59,12 @@ impl Sharing<'_, '_> {
         Fate::Runs
     }
 
-    /// Whether it may be dropped as a repeat. What `doctest` reaches twice runs twice, unless
-    /// `--also unreached` is given; under such a tool's preset, even then.
+    /// Whether it may be dropped as a repeat.
     pub fn may_be_left_out(&self, docstring: &Docstring) -> bool {
-        docstring.is_unreached || (self.runs_unreached() && !self.rules.preset.imports_every_module)
+        docstring.is_unreached || runs_repeats_once(self.rules)
     }
 
-    pub fn runs_unreached(&self) -> bool {
+    fn runs_unreached(&self) -> bool {
         self.rules.reading.also.contains(Also::Unreached)
     }
 

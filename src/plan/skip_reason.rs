@@ -127,7 +127,7 @@ impl SkipReason {
     }
 
     /// Whether it is a docstring that this document did not find on an object of its own.
-    pub fn is_out_of_reach(&self) -> bool {
+    pub(super) fn is_out_of_reach(&self) -> bool {
         matches!(
             self,
             Self::NeedsAlso(Also::Unreached)

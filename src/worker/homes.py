@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -12,8 +11,6 @@ from .spelling import Spellings, file_of, namespace_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import ModuleType
-
-_BINDING = re.compile(r"^[ \t]*(?:(?:class|def|async def)[ \t]+(\w+)|(\w+)[ \t]*[:=])", re.M)
 
 
 def is_compiled(module: object) -> bool:
@@ -34,7 +31,6 @@ class Homes:
 
     def __init__(self, spellings: Spellings) -> None:
         self._spellings = spellings
-        self._bound_names: dict[str, set[str]] = {}
 
     def of(self, name: str, value: object, holder: ModuleType) -> ModuleType:
         """The home of what the module `holder` has under `name`."""
@@ -63,7 +59,4 @@ class Homes:
         file = file_of(module)
         if not file or is_compiled(module):
             return is_compiled(module)
-        if file not in self._bound_names:
-            matches = _BINDING.findall(self._spellings.text(file))
-            self._bound_names[file] = {defined or assigned for defined, assigned in matches}
-        return name in self._bound_names[file]
+        return self._spellings.text(file).binds(name)

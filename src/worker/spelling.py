@@ -5,18 +5,21 @@ from __future__ import annotations
 import inspect
 import os
 import sys
-import tokenize
 from functools import cached_property
+
+from .module_text import ModuleText, stripped_lines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
     from types import ModuleType
     from typing import Any
 
 # How much of a docstring's examples a file must hold. Escapes and templates change the rest.
-_SHARE_IN_LIKELY_FILE = 0.5
-_SHARE_IN_ANY_FILE = 0.75
+_LEAST_SHARE = 0.5
+# With this much of the whole text, a file has the docstring itself, and not just a similar one.
+_SHARE_OF_A_COPY = 0.75
+_SIGNS_OF_BLOCKS = ("```", "~~~", ".. code", ".. sourcecode", ".. test")
 
 
 def namespace_of(module: object) -> dict[str, Any]:
@@ -30,17 +33,17 @@ def namespace_of(module: object) -> dict[str, Any]:
 
 def file_of(module: object) -> str | None:
     file = namespace_of(module).get("__file__")
-    return os.path.abspath(file) if isinstance(file, str) else None
+    if not isinstance(file, str):
+        return None
+    return file if file.startswith("/") and "/." not in file else os.path.abspath(file)
 
 
-def _stubs_of(module: object, file: str) -> list[str]:
-    """Those that may describe a compiled module, or the submodules that it makes."""
-    folder, name = os.path.split(file)
-    stems = [name.partition(".")[0]]
-    if namespace_of(module).get("__package__") and os.path.isdir(folder):
-        stems = [entry.partition(".")[0] for entry in os.listdir(folder)]
-    endings = ".pyi", f"{os.sep}__init__.pyi"
-    stubs = (os.path.join(folder, stem + ending) for stem in stems for ending in endings)
+def _stubs_in(folder: str) -> list[str]:
+    try:
+        entries = [os.path.join(folder, name) for name in os.listdir(folder)]
+    except OSError:
+        return []
+    stubs = (path if path.endswith(".pyi") else f"{path}/__init__.pyi" for path in entries)
     return [stub for stub in stubs if os.path.isfile(stub)]
 
 
@@ -56,17 +59,6 @@ def _code_files(holder: Any) -> Iterator[str]:
             continue
 
 
-def _example_lines(text: str) -> list[str]:
-    """From the first prompt on; all lines if there is none."""
-    lines = text[max(text.find(">>>"), 0) :].splitlines()
-    return [line.strip() for line in lines if line.strip()]
-
-
-def _share_held(lines: list[str], text: str) -> float:
-    """By length, so that a line such as `1` counts for little."""
-    return sum(len(line) for line in lines if line in text) / max(sum(map(len, lines)), 1)
-
-
 class Spellings:
     """The files that spell out the docstrings of one imported module.
 
@@ -80,8 +72,9 @@ class Spellings:
     def __init__(self, module: ModuleType) -> None:
         self.module = module
         self.own_file = file_of(module)
-        self._texts: dict[str, str] = {}
-        self._prompts: dict[str, str] = {}
+        self._texts: dict[str, ModuleText] = {}
+        # A file that has spelt out one docstring often has the next.
+        self._earlier_answers: list[str] = []
 
     def other_file(self, text: str, holder: object = None) -> str | None:
         """None if it is the module's own file, or no file of its package.
@@ -93,34 +86,41 @@ class Spellings:
         return None if file == self.own_file else file
 
     def file(self, text: str, holder: object = None) -> str | None:
-        lines = _example_lines(text)
+        examples = stripped_lines(text[max(text.find(">>>"), 0) :])
         likely = self._likely_files(holder)
-        whole = next((file for file in likely if _share_held(lines, self.text(file)) == 1), None)
-        if whole:
-            return whole
-        suspects = [file for file in self._package_files if self._may_hold(file, lines)]
-        close = self._best(lines, [*likely, *suspects], _SHARE_IN_ANY_FILE)
-        return close or self._best(lines, likely, _SHARE_IN_LIKELY_FILE)
+        for file in likely:
+            if self.text(file).share_of(examples) == 1:
+                return file
+        for file in self._earlier_answers:
+            if self.text(file).share_of(stripped_lines(text)) == 1:
+                return file
 
-    def text(self, file: str) -> str:
-        """Empty for a compiled module, and for a file that cannot be read."""
+        prompts = [line for line in examples if line.startswith(">>>")]
+        best_file, best_shares = None, (_LEAST_SHARE, 1.0)
+        for file in [*likely, *self._suspects(text, examples, prompts)]:
+            of_examples = self.text(file).share_of(examples)
+            of_prompts = self.text(file).share_of_prompts(prompts) if prompts else of_examples
+            if (of_prompts, of_examples) > best_shares:
+                best_file, best_shares = file, (of_prompts, of_examples)
+        if best_file and best_file not in self._earlier_answers:
+            self._earlier_answers.append(best_file)
+        return best_file
+
+    def text(self, file: str) -> ModuleText:
         if file not in self._texts:
-            self._texts[file] = ""
-            if file.endswith((".py", ".pyi")):
-                try:
-                    with tokenize.open(file) as stream:
-                        self._texts[file] = stream.read()
-                except (OSError, SyntaxError, ValueError):
-                    pass
+            self._texts[file] = ModuleText(file)
         return self._texts[file]
 
     def is_in_package(self, file: str) -> bool:
         """For a module that is in no package, the files beside it stand for one."""
-        top = namespace_of(sys.modules.get(self.module.__name__.partition(".")[0]))
-        if "__path__" in top:
-            folders = tuple(os.path.join(os.path.abspath(path), "") for path in top["__path__"])
-            return file.startswith(folders)
+        if self._package_folders:
+            return file.startswith(self._package_folders)
         return os.path.dirname(file) == os.path.dirname(self.own_file or "")
+
+    @cached_property
+    def _package_folders(self) -> tuple[str, ...]:
+        top = namespace_of(sys.modules.get(self.module.__name__.partition(".")[0]))
+        return tuple(os.path.join(os.path.abspath(path), "") for path in top.get("__path__", ()))
 
     def _likely_files(self, holder: object) -> list[str]:
         files = [file for file in dict.fromkeys(_code_files(holder)) if self.is_in_package(file)]
@@ -132,29 +132,33 @@ class Spellings:
 
     @cached_property
     def _package_files(self) -> list[str]:
-        """Those that have been imported, with the stubs of the compiled ones."""
-        files = []
+        """Those that have been imported, and the stubs that may describe the compiled ones."""
+        files, folders = set(), set()
         for module in list(sys.modules.values()):
             file = file_of(module)
-            if file and self.is_in_package(file):
-                files.extend([file] if file.endswith(".py") else _stubs_of(module, file))
-        return sorted(set(files))
+            if not file or not self.is_in_package(file):
+                continue
+            folder, name = os.path.split(file)
+            if file.endswith(".py"):
+                files.add(file)
+            elif self._package_folders:
+                folders.add(folder)
+            else:
+                files.add(os.path.join(folder, f"{name.partition('.')[0]}.pyi"))
+        return sorted(files.union(*map(_stubs_in, folders)))
 
-    def _may_hold(self, file: str, lines: list[str]) -> bool:
-        """A quick look, since a package may have megabytes of text."""
-        prompts = [line for line in lines if line.startswith(">>>")]
-        if not prompts:
-            return max(lines, key=len, default="") in self.text(file)
-        if file not in self._prompts:
-            own_lines = self.text(file).splitlines()
-            self._prompts[file] = "\n".join(line for line in own_lines if ">>>" in line)
-        return _share_held(prompts, self._prompts[file]) >= _SHARE_IN_LIKELY_FILE
-
-    def _best(self, lines: list[str], files: Iterable[str], least_share: float) -> str | None:
-        """The first of those that hold most."""
-        best_file, best_share = None, least_share
-        for file in files:
-            share = _share_held(lines, self.text(file))
-            if share > best_share:
-                best_file, best_share = file, share
-        return best_file
+    def _suspects(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
+        """The package's files that have this docstring, its examples, or a template for them."""
+        if not prompts and not any(sign in text for sign in _SIGNS_OF_BLOCKS):
+            return
+        longest_line = max(examples, key=len)
+        for file in self._package_files:
+            other = self.text(file)
+            # A quick look first, since a package may have megabytes of text.
+            if prompts and other.share_of_prompts(prompts) <= _LEAST_SHARE:
+                continue
+            if not prompts and longest_line not in other.text:
+                continue
+            is_copy = other.share_of(stripped_lines(text)) > _SHARE_OF_A_COPY
+            if is_copy or other.share_of(examples) == 1 or other.has_template_for(prompts):
+                yield file

@@ -143,6 +143,8 @@ class _Survey:
         if not is_at_home:
             return
         for member_name, text, holder in missed:
+            if holder is not value and self._is_other_modules_function(holder):
+                continue
             file = self.spellings.file(text, holder)
             if not file and self._is_from_other_package(holder):
                 continue
@@ -170,6 +172,12 @@ class _Survey:
                     yield from self._walk(f"{name}.{member_name}", member)
             except Exception:
                 continue
+
+    def _is_other_modules_function(self, member: object) -> bool:
+        """A class may take a function as its method that has a home of its own."""
+        if not inspect.isfunction(member) or member.__globals__ is vars(self.module):
+            return False
+        return member.__globals__.get(member.__name__) is member
 
     def _is_from_other_package(self, holder: object) -> bool:
         file = file_of(stated_module(holder))
