@@ -26,6 +26,7 @@ _HOME = os.environ.get("HOME", "")
 _LONGEST_PATH = 1024
 _LONGEST_EXTENSION = 10
 _MOST_FILES_IN_FOLDER = 1000
+_WATCHERS = ("<docheck tracking", "<docheck accesses")
 _WILDCARDS = "*?[]{}%"
 
 example_code: list[CodeType] = []
@@ -53,9 +54,11 @@ def _pytest_is_calling() -> bool:
     while frame and frame.f_back:
         frame = frame.f_back
         file = frame.f_code.co_filename
-        is_standard = file.startswith((_STANDARD_LIBRARY, "<frozen")) and "-packages/" not in file
-        if not is_standard:
-            return "/_pytest/" in file or file.startswith("<docheck pytest_")
+        if file.startswith("<docheck pytest_") or "/_pytest/" in file or "/pluggy/" in file:
+            return True
+        only_passes_it_on = file.startswith((_STANDARD_LIBRARY, "<frozen", *_WATCHERS))
+        if not only_passes_it_on or "-packages/" in file:
+            return False
     return False
 
 
