@@ -26,7 +26,8 @@ pub fn introduce_modules(tasks: &mut [Task], settings: &Settings) {
         ..Peers::default()
     };
     for task in tasks.iter().filter(|task| task.document.module.is_some()) {
-        let standing = if task.plan.needs_import && task.document.lines.is_empty() {
+        let is_imported = task.plan.needs_import || task.is_collected_by_tool();
+        let standing = if is_imported && task.document.lines.is_empty() {
             Standing::Imported
         } else {
             Standing::Idle

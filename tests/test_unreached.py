@@ -220,6 +220,13 @@ def test_the_pytest_preset_runs_a_public_function_where_pytest_does(project, pat
     assert runs(project) == under_pytest
 
 
+@pytest.mark.parametrize("arguments", [[], ALSO])
+def test_a_public_function_runs_once_where_the_projects_pytest_collects(project, arguments):
+    place = write(project, {**PUBLIC, "conftest.py": ""})
+    run = project.run("--compat", "pytest", "--docstrings", *arguments)
+    assert (run.counts, run.having("failed"), runs(project)) == ({"failed": 1}, [place], 1)
+
+
 def test_shards_agree_on_who_runs_a_shared_docstring(project):
     write(project, PUBLIC)
     for shard in "1/2", "2/2":

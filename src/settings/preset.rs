@@ -15,7 +15,6 @@ pub struct Preset {
     pub includes: bool,
     pub namespace: Namespace,
     pub top_level_await: bool,
-    #[serde(default)]
     pub imports_every_module: bool,
     pub adopt: Vec<Tool>,
     pub adopted_flags_replace: bool,
