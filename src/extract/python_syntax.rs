@@ -164,19 +164,25 @@ fn is_valid_value(token: &str) -> bool {
     has_base || number.trim_end_matches(['j', 'e']).parse::<f64>().is_ok()
 }
 
+/// What holds for a whole line, found once so that time grows only with its length.
+struct LineFacts<'t> {
+    first: &'t str,
+    has_parameters: bool,
+    has_colon: bool,
+    has_equals: bool,
+}
+
 /// Pairs that the roles of the two tokens do not allow for.
-fn is_special_pair(previous: &str, next: &str, line: &[&str]) -> bool {
-    let is_from_import = line[0] == "from";
+fn is_special_pair(previous: &str, next: &str, line: &LineFacts<'_>) -> bool {
+    let is_from_import = line.first == "from";
     match (previous, next) {
         ("" | ";", "else") | ("else", ":") | ("not", "in") | ("import", "*") => true,
-        ("," | "(", "/") | ("/" | "*", "," | ")") => {
-            line.contains(&"def") || line.contains(&"lambda")
-        }
+        ("," | "(", "/") | ("/" | "*", "," | ")") => line.has_parameters,
         ("*", "") | ("from" | "." | "...", "." | "...") => is_from_import,
         ("...", _) if is_from_import => true,
         (",", "=" | "in") => true,
-        ("match" | "case", _) if line[0] == previous => line.contains(&":"),
-        ("type", _) if line[0] == previous => line.contains(&"="),
+        ("match" | "case", _) if line.first == previous => line.has_colon,
+        ("type", _) if line.first == previous => line.has_equals,
         _ => is_string(previous) && is_string(next),
     }
 }
@@ -208,12 +214,18 @@ fn may_follow(previous: &str, next: &str) -> bool {
 }
 
 fn are_in_order(line: &[&str]) -> bool {
+    let facts = LineFacts {
+        first: line[0],
+        has_parameters: line.contains(&"def") || line.contains(&"lambda"),
+        has_colon: line.contains(&":"),
+        has_equals: line.contains(&"="),
+    };
     let mut previous = "";
     for &next in line.iter().chain(&[""]) {
         if !next.is_empty() && role(next) == Role::Value && !is_valid_value(next) {
             return false;
         }
-        if !may_follow(previous, next) && !is_special_pair(previous, next, line) {
+        if !may_follow(previous, next) && !is_special_pair(previous, next, &facts) {
             return false;
         }
         previous = next;
