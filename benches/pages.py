@@ -1,10 +1,12 @@
-"""Generates the benchmark's pages: RST with about 20 examples each, which every tool can run."""
+"""Generates the benchmark's pages: RST with about 20 examples each, and small notebooks."""
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 LOOP = 1_500_000
+NOTEBOOK_KINDS = ("notebooks", "magics")
 
 
 def _cheap(seed: int) -> list[str]:
@@ -37,8 +39,33 @@ def _page(kind: str, number: int) -> str:
     return f"Page {number}\n==========" + prose + prose.join(blocks) + "\n"
 
 
+def _notebook(number: int, has_magic: bool) -> str:
+    sources = ["%precision 3"] if has_magic else []
+    for seed in range(number, number + 4):
+        sources += [
+            f"items = list(range({seed}, {seed + 5}))\nsum(items)",
+            f"print('notebook', {seed})",
+            f"def scaled(value):\n    return value * {seed}\n\nassert scaled(3) == {3 * seed}",
+        ]
+    unrun: dict[str, object] = {
+        "cell_type": "code",
+        "execution_count": None,
+        "metadata": {},
+        "outputs": [],
+    }
+    cells = [{**unrun, "source": source.splitlines(keepends=True)} for source in sources]
+    metadata = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 4}
+    return json.dumps(notebook, indent=1)
+
+
 def write(folder: Path, kind: str, count: int) -> list[str]:
     """Returns the pages' names."""
+    if kind in NOTEBOOK_KINDS:
+        names = [f"page{number}.ipynb" for number in range(count)]
+        for number, name in enumerate(names):
+            (folder / name).write_text(_notebook(number, has_magic=kind == "magics"))
+        return names
     (folder / "index.rst").write_text("Index\n=====\n")
     names = [f"page{number}.rst" for number in range(count)]
     for number, name in enumerate(names):

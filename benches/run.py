@@ -3,6 +3,8 @@
 
 Run it with a Python that has numpy, pytest, pytest-xdist and Sphinx. The tools take turns within
 each round, so that a busy machine slows them alike; a ratio is the median over the rounds.
+
+The notebook workloads need benches/requirements.txt too, and their ratios are to `pytest --nbmake`.
 """
 
 from __future__ import annotations
@@ -44,6 +46,8 @@ WORKLOADS = [
     Workload("100 numpy pages, unchanged, --cache", "numpy", 100, ("--cache",)),
     Workload("2,000 pages", "cheap", 2_000, most_rounds=2),
     Workload("20,000 pages", "cheap", 20_000, most_rounds=2),
+    Workload("20 notebooks", "notebooks", 20, ("--also", "notebooks"), most_rounds=3),
+    Workload("20 notebooks with a magic", "magics", 20, ("--also", "notebooks"), most_rounds=3),
 ]
 
 
@@ -91,11 +95,18 @@ def plain_python(folder: Path) -> Path:
 
 
 def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, list[str]]:
+    """The first tool is the one that the others are measured against."""
     module = [str(setup.python), "-m"]
+    docheck = [str(setup.docheck), "--python", str(setup.python), *workload.options]
+    if workload.kind in pages.NOTEBOOK_KINDS:
+        nbmake = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--nbmake"]
+        in_parallel = [*nbmake, "-n", str(os.cpu_count())]
+        return {"nbmake": nbmake, "nbmake-xdist": in_parallel, "docheck": docheck}
     pytest = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--doctest-glob=page*.rst"]
+    pytest += ["-p", "no:nbmake"]
     tools = {
         "doctest": [*module, "doctest", *names],
-        "docheck": [str(setup.docheck), "--python", str(setup.python), *workload.options],
+        "docheck": docheck,
     }
     if setup.with_peers and workload.with_peers:
         tools["pytest"] = [*pytest, "-p", "no:xdist"]
@@ -116,10 +127,9 @@ def report(workload: Workload, setup: Setup) -> None:
             for tool, command in tools.items():
                 measures[tool].append(measure(command, folder))
     print(workload.name)
+    _, *reference = next(iter(measures.values()))
     for tool, (_, *own) in measures.items():
-        ratio = statistics.median(
-            mine.seconds / base.seconds for mine, base in zip(own, measures["doctest"][1:])
-        )
+        ratio = statistics.median(mine.seconds / base.seconds for mine, base in zip(own, reference))
         seconds = statistics.median(one.seconds for one in own)
         peak = max(one.mebibytes for one in own)
         print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB", flush=True)

@@ -102,7 +102,13 @@ fn examine(
     };
     thread_pool(settings, found.documents.len())?.install(|| -> Result<()> {
         let launcher = start_python(settings, &request, observer, found.documents.len())?;
-        let mut tasks = plan_documents(settings, &mut request, found, launcher.as_ref())?;
+        let mut tasks = plan_documents(
+            settings,
+            &mut request,
+            found,
+            launcher.as_ref(),
+            &mut report,
+        )?;
         choose::drop_included(&mut tasks);
         share::introduce_modules(&mut tasks, settings);
         if let Some(shard) = settings.run.shard {
@@ -179,11 +185,12 @@ fn plan_documents(
     request: &mut Request,
     mut found: Found,
     launcher: Option<&Launcher<'_>>,
+    report: &mut Report,
 ) -> Result<Vec<Task>> {
     if let Some(launcher) = launcher {
         discover::add_modules(&mut found.documents, launcher)?;
     }
-    let unreadable = std::mem::take(&mut found.problems);
+    let mut problems = std::mem::take(&mut found.problems);
     // Only with this launcher does any of the project's set-up run.
     let launcher = if request.list_only || settings.is_static {
         None
@@ -193,7 +200,9 @@ fn plan_documents(
     if let Some(launcher) = launcher {
         test_setup::load_checker(launcher, &mut request.projects)?;
     }
-    let documents = request.projects.admit(found, settings, launcher)?;
+    let mut documents = request.projects.admit(found, settings, launcher)?;
+    report.unopened_notebooks =
+        discover::pass_over_notebooks(&mut documents, &mut problems, settings, &request.projects);
 
     let filter = settings.run.filter.as_deref().map(Arc::from);
     let plan = |mut document: Document| {
@@ -211,7 +220,7 @@ fn plan_documents(
         }
         .apply(tasks)?;
     }
-    for problem in unreadable {
+    for problem in problems {
         tasks.push(Task::of_problem(problem, settings));
     }
     Ok(tasks)

@@ -39,6 +39,7 @@ bitflags::bitflags! {
         const NORMALIZE_QUOTES = 1 << 28;
         const DONT_ELIDE_NUMBERS = 1 << 29;
         const KEEP_SUGGESTIONS = 1 << 30;
+        const CELL_OUTPUT = 1 << 31;
     }
 }
 
@@ -56,7 +57,7 @@ impl FlagChange {
         }
     }
 
-    fn off(flags: Flags) -> Self {
+    pub fn off(flags: Flags) -> Self {
         Self {
             on: Flags::empty(),
             off: flags,

@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
 use crate::plan::{Action, SkipReason};
 use crate::settings::run::RunSettings;
@@ -64,11 +65,14 @@ fn take_near_misses(checked: &mut CheckedDocument) -> Vec<Problem> {
 /// One problem for each block, on its first example that nobody asked to skip.
 fn unrun_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Problem> {
     let mut problems = Vec::new();
+    let without_ipython = SkipReason::NoIpython.to_string();
     let mut reported_blocks = HashSet::new();
     for outcome in &checked.outcomes {
         let example = &outcome.example;
-        let Action::Skip(reason) = &example.action else {
-            continue;
+        let reason = match &example.action {
+            Action::Skip(reason) => reason,
+            _ if outcome.verdict.message == without_ipython => &SkipReason::NoIpython,
+            _ => continue,
         };
         // The docstrings that autodoc shows are then checked in their modules.
         let is_checked_elsewhere = *reason == SkipReason::Autodoc && checks_docstrings;
@@ -92,6 +96,10 @@ fn add_excerpts(problems: &mut [Problem], checked: &CheckedDocument) {
         let Some(file) = checked.files.iter().find(|file| file.path == place.path) else {
             continue;
         };
+        // Its lines are JSON, and may hold images.
+        if Format::of(&file.path) == Format::Notebook {
+            continue;
+        }
         let lines = lines_by_file.entry(file.path.clone()).or_insert_with(|| {
             let text = texts.read(&file.path, file.charset).unwrap_or("");
             split_lines(text).map(|(line, _)| line).collect()

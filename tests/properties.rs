@@ -4,7 +4,9 @@ mod support;
 
 use docheck::extract::Format;
 use docheck::extract::docstring::Docstring;
+use docheck::text::split_lines;
 use fastrand::Rng;
+use serde_json::json;
 use support::{PRESETS, Project};
 
 /// Set `DOCHECK_TEST_ROUNDS` for a longer search.
@@ -205,6 +207,82 @@ fn docstrings_as_imported() {
             "{text:?}"
         );
         checked += project.check_places(Format::Python, &text, &plan) as u64;
+    }
+    assert!(checked > rounds());
+}
+
+const IPYTHON: &str = "In [1]: a¦In [2]: é = (¦In [ ]:¦In [99999999999]: %b¦   ...: c¦   ...:¦Out[1]: d¦\
+    Out[1]:¦E   Traceback (most recent call last)¦E: f¦KeyError¦  Cell In[1], line 1¦@verbatim¦\
+    @doctest float¦# NBVAL_SKIP¦#| eval: false¦!g \"\\¦x = 1¦¦¦";
+
+const IPYTHON_BLOCKS: &str = "```ipython¦```{ipython}¦```{code-cell}¦```{python}¦```¦```¦::: {#a}¦---¦\
+    execute:¦:tags: [a]¦.. ipython::¦.. ipython:: python¦:doctest:¦{{< include part.md >}}";
+
+#[test]
+fn ipython_and_quarto() {
+    for format in [Format::Markdown, Format::Quarto] {
+        check(format, |rng| {
+            let vocabularies = [IPYTHON, IPYTHON, IPYTHON_BLOCKS, CODE];
+            page(rng, &vocabularies, MARKDOWN_MARKS, ("", ""))
+        });
+    }
+    check(Format::Rst, |rng| {
+        let body = page(rng, &[IPYTHON], &[""], ("", ""));
+        let directive = rng.choice(["ipython::", "code:: ipython"]).unwrap();
+        format!(".. {directive}\n\n  {}", body.replace('\n', "\n  "))
+    });
+}
+
+fn notebook(rng: &mut Rng) -> String {
+    let mut cells = Vec::new();
+    for _ in 0..rng.usize(1..5) {
+        let (cell_type, text) = if rng.u8(..3) == 0 {
+            let text = page(rng, &[CODE, MARKDOWN, MARKERS], &[""], ("<!-- ", " -->"));
+            ("markdown", text)
+        } else {
+            ("code", page(rng, &[CODE, IPYTHON], &[""], ("", "")))
+        };
+        let source = if rng.bool() {
+            json!(text)
+        } else {
+            json!(text.split_inclusive('\n').collect::<Vec<_>>())
+        };
+        let outputs = json!([{"output_type": "stream", "name": "stdout", "text": source}]);
+        cells.push(json!({"cell_type": cell_type, "outputs": outputs, "source": source}));
+    }
+    let notebook = json!({"cells": cells, "nbformat": 4});
+    let ending = rng.choice(["\n", "\r\n", "\r", ""]).unwrap();
+    format!("{notebook:#}").replace('\n', ending)
+}
+
+#[test]
+fn notebooks() {
+    let project = Project::new();
+    let mut checked = 0;
+    for seed in 0..rounds() {
+        let mut rng = Rng::with_seed(seed);
+        let text = notebook(&mut rng);
+        let plan = project.plan(Format::Notebook, None, &text, None);
+        let lines: Vec<_> = split_lines(&text).map(|(line, _)| line).collect();
+        for example in plan.examples().filter(|example| example.cell.is_some()) {
+            for (index, source) in example.source.lines().enumerate() {
+                let quoted = json!(source.trim()).to_string();
+                let line = lines[example.place_of(index).line as usize - 1];
+                assert!(
+                    line.contains(&quoted[1..quoted.len() - 1]),
+                    "{source:?} in {text}"
+                );
+                checked += 1;
+            }
+        }
+
+        let cut = &text[..text.floor_char_boundary(rng.usize(..text.len()))];
+        let plan = project.plan(Format::Notebook, None, cut, None);
+        assert_eq!(
+            (plan.problems.len(), plan.examples().count()),
+            (1, 0),
+            "{cut}"
+        );
     }
     assert!(checked > rounds());
 }

@@ -289,3 +289,10 @@ def test_a_table_of_another_name_holds_the_settings(project, mdbook):
     mdbook.chapter(WRONG)
     build = mdbook.build()
     assert (build.exit, "src/page.md:4" in build.stderr) == (101, True)
+
+
+def test_an_ipython_transcript_runs_on_request(project, mdbook):
+    mdbook.chapter("# Title\n\n```ipython\nIn [1]: 6 * 7\nOut[1]: 41\n```\n")
+    assert mdbook.build().warnings == []
+    mdbook.configure('also = ["ipython"]')
+    assert mdbook.build().warnings == ["src/page.md:4"]

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from installed import Sphinx, copy_example, installation, junit_failures, line_of, replace
+from notebooks import notebook_text
 
 WRONG = "Title\n=====\n\n>>> 6 * 7\n41\n"
 RIGHT = WRONG.replace("41", "42")
@@ -263,3 +264,17 @@ def test_the_build_reads_fences_as_myst_does(project, tmp_path_factory):
     sphinx.configure("myst_parser", myst_fence_as_directive=["testcode"])
     project.write("docs/index.md", "# Title\n\n```testcode\n1 / 0\n```\n")
     assert sphinx.build().warnings == ["docs/index.md:4"]
+
+
+def test_notebooks_and_ipython_run_on_request(project, sphinx):
+    project.write("docs/index.rst", "Thus::\n\n  In [1]: 6 * 7\n  Out[1]: 41\n")
+    project.write("docs/tour.ipynb", notebook_text("1 / 0"))
+    # All that matters of nbsphinx and MyST-NB here is that they make the notebook a source.
+    suffixes = dict.fromkeys([".rst", ".ipynb"], "restructuredtext")
+    sphinx.configure(source_suffix=suffixes)
+    build = sphinx.build()
+    assert build.warnings == []
+    assert "1 notebook that was passed over" in build.stdout
+    sphinx.configure(source_suffix=suffixes, docheck_options={"also": ["ipython", "notebooks"]})
+    in_notebook = line_of(project, "docs/tour.ipynb", "1 / 0")
+    assert sphinx.build().warnings == ["docs/index.rst:3", in_notebook]

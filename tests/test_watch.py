@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from harness import BINARY, environment, fence
+from notebooks import notebook_text
 from pythons import assert_no_process_is_left, wait_until
 
 RESTING = "watching for changes"
@@ -175,3 +176,13 @@ def test_a_snippet_and_a_new_mkdocs_yml_rerun_the_page(project, watch):
     running.shows("1 failed")
     project.write("mkdocs.yml", "markdown_extensions: [pymdownx.snippets: {base_path: other}]")
     running.shows("1 passed")
+
+
+def test_a_notebook_that_is_saved_or_added_runs(project, watch):
+    project.write("a.ipynb", notebook_text("1"))
+    running = watch("--also", "notebooks")
+    running.shows("1 passed")
+    project.write("a.ipynb", notebook_text("1 / 0"))
+    running.shows("1 failed in")
+    project.write("b.qmd", fence("1", "{python}"))
+    running.shows("1 failed, 1 passed")

@@ -27,7 +27,9 @@ const CANDIDATES: [Flags; 12] = [
 /// A marker comment in the syntax of the example's file.
 fn marker(example: &Example, words: &str) -> String {
     match Format::of(&example.block.place.path) {
-        Format::Markdown => format!("<!-- docheck: {words} -->"),
+        Format::Markdown | Format::Notebook | Format::Quarto => {
+            format!("<!-- docheck: {words} -->")
+        }
         _ => format!(".. docheck: {words}"),
     }
 }

@@ -58,7 +58,7 @@ impl<'e> Comparison<'e> {
                 let is_same = shown.matches(raised, flags, tab_column);
                 return require(is_same, Mismatch::OtherException(raised, shown));
             }
-            if example.raises.is_none() {
+            if example.raises.is_none() && !example.may_raise() {
                 return Err(Mismatch::Unexpected(raised));
             }
         }

@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use super::duplicates::once_each;
 use super::modules::module_of;
 use super::walk::{is_folder, is_foreign_folder, walker};
+use crate::also::Also;
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::paths;
 use crate::settings::Settings;
+use crate::settings::adopted::Adopted;
 use crate::settings::confinement::REFUSAL;
 use crate::text::{Place, Problem};
 
@@ -155,13 +157,19 @@ impl Found {
 
     fn add_walked_file(&mut self, path: PathBuf, settings: &Settings) {
         let is_python = Format::of(&path) == Format::Python;
-        let is_usual = Format::is_found_by_walk(&path) || (settings.run.docstrings && is_python);
+        let mut is_usual =
+            Format::is_found_by_walk(&path) || (settings.run.docstrings && is_python);
         // Editors keep lock files such as `.#page.md`.
         let is_hidden = path
             .file_name()
             .unwrap_or_default()
             .as_encoded_bytes()
             .starts_with(b".");
+        // A link that may not be followed is no fault while nothing would open it.
+        if Format::of(&path).is_notebook() && !settings.may_read(&path) {
+            let rules = settings.rules_for(&path, Adopted::default());
+            is_usual = rules.reading.also.contains(Also::Notebooks);
+        }
         let is_included = settings.run.include.covers(&path, false);
         if (is_usual && !is_hidden) || is_included {
             if self.admits(&path, settings) {

@@ -4,10 +4,12 @@ mod conf_signs;
 mod duplicates;
 mod files;
 mod modules;
+mod notebooks;
 mod projects;
 mod walk;
 
 pub use files::{Found, all_files, document_at, find_files, starting_points};
 pub use modules::add_modules;
+pub use notebooks::pass_over_notebooks;
 pub use projects::Projects;
 pub use walk::walker;

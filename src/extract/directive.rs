@@ -67,7 +67,7 @@ enum Meaning {
 
 fn meaning(name: &str) -> Meaning {
     match name {
-        "code-block" | "code" | "sourcecode" | "code-cell" => Meaning::Code,
+        "code-block" | "code" | "sourcecode" | "code-cell" | "ipython" => Meaning::Code,
         "testsetup" => Meaning::Test(Role::Setup),
         "testcleanup" => Meaning::Test(Role::Cleanup),
         "doctest" => Meaning::Test(Role::Doctest),
@@ -135,6 +135,7 @@ impl<'a> Scanner<'a> {
         match self.meaning_with_body(&name, lines) {
             // Its argument is the signature of a directive, which it describes.
             Meaning::Container if name == "rst:directive" => self.rst_nested(&mut lines[1..]),
+            _ if self.holds_doctests(&name, lines) => self.rst_nested(&mut lines[1..]),
             Meaning::Container => {
                 // As in `.. note:: text`, the body may start on the directive's own line.
                 let argument_start = lines[0].text.trim_end().len() - argument.len();
@@ -218,6 +219,7 @@ impl<'a> Scanner<'a> {
                 self.note_near_miss(opening, near_miss::in_myst_name(&name, argument, &lines));
                 self.markdown_nested(opening, &lines);
             }
+            _ if self.holds_doctests(&name, &lines) => self.markdown_nested(opening, &lines),
             Meaning::Autodoc => {
                 self.items.push(Item::Autodoc(opening));
                 self.markdown_nested(opening, &lines);
@@ -269,7 +271,7 @@ impl<'a> Scanner<'a> {
         let argument = directive.argument;
         let is_ipython_cell =
             name == "code-cell" && matches!(argument, "" | "ipython" | "ipython3");
-        let block = match meaning(name) {
+        let mut block = match meaning(name) {
             Meaning::Include => return self.include(&directive),
             Meaning::LiteralInclude => return self.literal_include(&directive),
             Meaning::Plot => return self.plot(directive),
@@ -286,6 +288,9 @@ impl<'a> Scanner<'a> {
             Meaning::Code if is_ipython_cell => {
                 directive.into_block(Form::NotebookCell, Some("python"))
             }
+            Meaning::Code if name == "ipython" => {
+                directive.into_block(Form::CodeDirective, Some(name))
+            }
             Meaning::Code => {
                 directive.into_block(Form::CodeDirective, argument.split_whitespace().next())
             }
@@ -296,6 +301,7 @@ impl<'a> Scanner<'a> {
         if name != "code-cell" {
             self.note_near_miss(block.opening, near_miss::without_body(&block));
         }
+        self.note_cell(name, &mut block);
         if meaning(name) == Meaning::Code && block.language.is_empty() {
             self.add_highlighted_block(block);
         } else {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::scanner::Scanner;
 use crate::paths;
-use crate::text::Line;
+use crate::text::{Line, Texts};
 
 /// Makes `Format`, and all that depends on the list of formats, from the one table below.
 macro_rules! formats {
@@ -30,6 +30,8 @@ macro_rules! formats {
 formats! {
     Markdown { walked: ["md", "markdown", "mdx"], not_walked: [], scan: Scanner::markdown_page }
     Rst { walked: ["rst"], not_walked: ["rest"], scan: Scanner::rst_page }
+    Notebook { walked: ["ipynb"], not_walked: [], scan: Scanner::notebook }
+    Quarto { walked: ["qmd"], not_walked: [], scan: Scanner::quarto_page }
     Text { walked: [], not_walked: [], scan: Scanner::text_page }
     Python { walked: [], not_walked: ["py", "pyi"], scan: Scanner::docstring }
 }
@@ -56,6 +58,18 @@ impl Format {
             .iter()
             .find(|row| row.walked.contains(&extension) || row.not_walked.contains(&extension))
             .map_or(Self::Text, |row| row.format)
+    }
+
+    pub fn is_notebook(self) -> bool {
+        matches!(self, Self::Notebook | Self::Quarto)
+    }
+
+    /// The file's text as `Scanner::scan` takes it.
+    pub fn lines<'a>(self, texts: &'a Texts<'a>, path: &Path, text: &'a str) -> Vec<Line<'a>> {
+        if self == Self::Notebook {
+            return vec![Line::new(text, texts.keep_path(path), 1, 0)];
+        }
+        texts.lines(path, text)
     }
 
     /// Whether a walk of a folder picks the file up by default.

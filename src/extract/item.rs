@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::cell::Cell;
 use super::directive_options;
 use crate::text::{Line, Warning};
 
@@ -35,6 +36,8 @@ pub struct Block<'a> {
     pub options: Vec<(String, String)>,
     pub lines: Vec<Line<'a>>,
     pub on_request: Option<OnRequest>,
+    /// Set if a notebook or a directive has IPython run it.
+    pub cell: Option<Box<Cell>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -46,6 +49,8 @@ pub enum Form {
     CodeDirective,
     /// A MyST notebook's cell for IPython, which may hold magics, or for an unnamed kernel.
     NotebookCell,
+    /// Code in a notebook that is no cell, so that the notebook only shows it.
+    Illustration,
     /// Indented code, or a `::` block.
     Literal,
     /// A paragraph that starts with `>>>`: a doctest block to docutils.
@@ -124,6 +129,7 @@ impl<'a> Block<'a> {
             options: Vec::new(),
             lines,
             on_request: None,
+            cell: None,
         }
     }
 

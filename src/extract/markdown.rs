@@ -17,6 +17,11 @@ pub(super) fn is_mdx(line: Line<'_>) -> bool {
     paths::extension(line.path) == "mdx"
 }
 
+/// There, a colon fence is never a directive.
+pub(super) fn is_quarto(line: Line<'_>) -> bool {
+    paths::extension(line.path) == "qmd"
+}
+
 impl<'a> Scanner<'a> {
     pub(super) fn markdown_page(&mut self, mut lines: Vec<Line<'a>>) {
         lines.drain(..front_matter::length(&lines));

@@ -9,6 +9,7 @@ use regex_lite::Regex;
 use super::chain::run_length;
 use super::fence::Fence;
 use super::item::{Block, Form};
+use super::markdown::is_quarto;
 use super::near_miss::{self, Ending, Markup};
 use super::scanner::Scanner;
 use crate::text::Line;
@@ -105,6 +106,7 @@ impl<'a> Scanner<'a> {
         if !self.in_indented_code
             && let Some(fence) = Fence::starting(text)
             && opens_colon_directive(fence, text)
+            && !is_quarto(opening)
         {
             let body = fence_body(fence, following);
             self.fenced_block(opening, body.lines, body.ending);

@@ -3,6 +3,8 @@
 //! `Scanner` holds the state of one document's reading. Each syntax adds its methods in files of
 //! its own, since syntaxes nest in each other, and `format` says where each format starts.
 
+pub mod cell;
+mod cell_directives;
 pub mod chain;
 mod directive;
 mod directive_options;
@@ -24,6 +26,8 @@ mod mdbook_links;
 pub mod mkdocs;
 mod myst_options;
 mod near_miss;
+mod notebook;
+mod notebook_json;
 pub mod plain;
 mod plot_directives;
 mod python_fstring;
@@ -31,6 +35,7 @@ pub mod python_lexer;
 pub mod python_literal;
 pub mod python_outline;
 pub mod python_syntax;
+mod quarto;
 mod read_options;
 mod rst;
 mod rst_marks;

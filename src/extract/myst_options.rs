@@ -51,7 +51,10 @@ fn is_option_line(text: &str) -> bool {
 fn read_entries(lines: &[Line<'_>]) -> Options {
     // The last of two entries counts.
     let mut options = BTreeMap::new();
-    let continues = |line: &Line<'_>| line.is_blank() || line.text.starts_with([' ', '#']);
+    // The items of a list need not be indented.
+    let continues = |line: &Line<'_>| {
+        line.is_blank() || line.text.starts_with([' ', '#']) || line.text.starts_with("- ")
+    };
     for entry in lines.chunk_by(|_, next| continues(next)) {
         let Some((key, first_line)) = split_entry(entry[0].text) else {
             continue;

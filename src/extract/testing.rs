@@ -37,7 +37,8 @@ pub(super) fn items_with_includes(files: &[(&str, &str)]) -> Vec<String> {
 pub(super) fn items(path: &Path, text: &str, options: &ReadOptions) -> Vec<String> {
     let texts = Texts::default();
     let mut scanner = Scanner::new(&texts, options);
-    scanner.scan(Format::of(path), texts.lines(path, text));
+    let format = Format::of(path);
+    scanner.scan(format, format.lines(&texts, path, text));
     let mut found: Vec<_> = scanner.items.iter().map(describe).collect();
     for problem in &scanner.problems {
         found.push(format!("Problem: {}", problem.message));

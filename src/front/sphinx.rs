@@ -16,7 +16,7 @@ use crate::report::diagnostic::Diagnostics;
 use crate::report::escape;
 use crate::report::fault::{Fault, faults};
 use crate::report::progress::Progress;
-use crate::report::{details, summary};
+use crate::report::{also, details, summary};
 use crate::settings::Settings;
 use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
 use crate::settings::layers::Layers;
@@ -95,7 +95,7 @@ pub fn answer() -> Result<u8> {
 
 fn document_of(page: Page) -> Document {
     Document {
-        is_named: true,
+        is_named: !page.format.is_notebook(),
         autodoc: Some(page.autodoc),
         ..Document::new(page.path, page.format)
     }
@@ -144,6 +144,9 @@ impl FrontEnd for SphinxOutput<'_> {
         };
         if report.has_results() {
             answer.summary = Some(summary::counts(report));
+        }
+        if let Some(note) = also::unopened_notebooks(report) {
+            answer.summary = Some(format!("{}; {note}", summary::counts(report)));
         }
         console::print(std::io::stdout(), &serde_json::json!(answer).to_string())
     }

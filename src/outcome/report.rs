@@ -21,6 +21,8 @@ pub struct Report {
     pub may_be_empty: bool,
     /// `--list`: nothing was run.
     pub is_listing: bool,
+    /// How many were passed over for want of `--also notebooks`.
+    pub unopened_notebooks: usize,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -35,6 +37,7 @@ pub struct Summary {
     pub findings: usize,
     pub pending: usize,
     pub cached: usize,
+    pub unopened_notebooks: usize,
 }
 
 impl Summary {
@@ -120,6 +123,7 @@ impl Report {
     pub fn summary(&self) -> Summary {
         let mut summary = Summary {
             problems: self.problems().len(),
+            unopened_notebooks: self.unopened_notebooks,
             ..Summary::default()
         };
         for outcome in self.documents.iter().flat_map(|checked| &checked.outcomes) {

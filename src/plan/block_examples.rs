@@ -67,6 +67,10 @@ impl<'a> BlockReader<'_, 'a> {
                 }
                 self.statements(statements, style)
             }
+            Content::Ipython(shape) => {
+                dedent(&mut lines);
+                self.ipython(shape, &lines)
+            }
             Content::Transcript => {
                 dedent(&mut lines);
                 self.statements(shell::parse(&lines), Style::Shell)
@@ -187,7 +191,7 @@ impl<'a> BlockReader<'_, 'a> {
         example
     }
 
-    fn report(&mut self, fault: Problem, example: &mut Example) {
+    pub fn report(&mut self, fault: Problem, example: &mut Example) {
         // A fault in what would not run anyway is no problem.
         if self.marks.skip.is_none() {
             example.skip(SkipReason::Malformed(fault.message.as_str().into()));
@@ -196,7 +200,7 @@ impl<'a> BlockReader<'_, 'a> {
     }
 
     /// Gives the example its flags, conditions and action. This uses up a marker for one example.
-    fn apply_marks(&mut self, example: &mut Example, mut marks: Marks, inline: &InlineFlags) {
+    pub fn apply_marks(&mut self, example: &mut Example, mut marks: Marks, inline: &InlineFlags) {
         if let Some(next_example) = self.example_marks.next_example.take() {
             marks.add(&next_example);
         }
@@ -241,7 +245,7 @@ fn join_expanding_tabs(lines: &[Line<'_>]) -> String {
 }
 
 /// `source` is the text of `lines`.
-fn read_code_flags(
+pub fn read_code_flags(
     source: &str,
     lines: &[Line<'_>],
     rules: &Rules,
@@ -278,7 +282,7 @@ fn read_statement_flags(
 }
 
 /// The output that the code states in `#>` comments, if it has any.
-fn printed_output(source: &str) -> Option<Expected> {
+pub fn printed_output(source: &str) -> Option<Expected> {
     let printed = printed_lines(source);
     if printed.is_empty() {
         return None;

@@ -7,6 +7,7 @@ use super::classify::{Classified, Content};
 use super::example::Kind;
 use super::expected::{Expected, Style};
 use super::groups::{Membership, Part};
+use super::ipython::Shape;
 use super::marks::{GroupChoice, Marks};
 use super::skip_reason::SkipReason;
 use super::{directive, foreign, markers, near_misses, shell};
@@ -94,7 +95,7 @@ impl<'a> Builder<'_, 'a> {
         match (role, content) {
             (Some(Role::Setup), Content::Code) => marks.hidden = Some(Kind::Setup),
             (Some(Role::Cleanup), Content::Code) => marks.hidden = Some(Kind::Cleanup),
-            (_, Content::Code | Content::Script) => {
+            (_, Content::Code | Content::Script | Content::Ipython(Shape::Cell)) => {
                 self.scope.last_code = Some(LastCode::Entry(self.scope.entries.len()));
             }
             _ => {}

@@ -1,9 +1,11 @@
 //! Decides what a block is: prompts, code, a transcript or none of them, and whether it runs.
 
+use super::ipython::{self, Shape};
 use super::marks::Marks;
 use super::shell;
 use super::skip_reason::SkipReason;
 use super::statement::is_blank_or_comment;
+use crate::also::Also;
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::settings::options::CodeBlocks;
@@ -19,6 +21,7 @@ pub enum Content {
     Transcript,
     /// Shell commands without prompts.
     Script,
+    Ipython(Shape),
     Nothing,
 }
 
@@ -32,12 +35,18 @@ pub fn classify(block: &Block<'_>, marks: &Marks, rules: &Rules) -> Classified {
     if let Form::Test { role, .. } = block.form {
         return classify_test_directive(block, role, rules);
     }
-    let content = content_of(block, marks, rules);
+    let (content, ipython_skip) = match ipython::recognise(block, marks, rules) {
+        Some((shape, skip)) => (Content::Ipython(shape), skip),
+        None => (content_of(block, marks, rules), None),
+    };
     let skip = match content {
         _ if marks.run => None,
+        Content::Nothing => None,
+        _ if block.form == Form::Illustration => Some(SkipReason::Illustration),
+        Content::Ipython(_) => ipython_skip,
         Content::Prompts => why_prompts_are_skipped(block, rules),
         Content::Code => why_code_is_skipped(block, rules),
-        Content::Transcript | Content::Script | Content::Nothing => None,
+        Content::Transcript | Content::Script => None,
     };
     Classified { content, skip }
 }
@@ -120,7 +129,7 @@ fn why_code_is_skipped(block: &Block<'_>, rules: &Rules) -> Option<SkipReason> {
     } else if block.form == Form::ShownFence {
         Some(SkipReason::IndentedFence)
     } else if block.form == Form::NotebookCell {
-        Some(SkipReason::NotebookCell)
+        Some(SkipReason::NeedsAlso(Also::Ipython))
     } else {
         None
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::cell_run::{CellRun, IpythonNeed};
 use super::expected::{Expected, Style, are_consecutive};
 use super::skip_reason::SkipReason;
 use crate::flags::{FlagChange, Flags};
@@ -56,6 +57,8 @@ pub struct Example {
     /// The pytest fixtures that it is given as names.
     pub fixtures: Vec<Arc<str>>,
     pub hosted: Option<Hosted>,
+    /// `None` for plain Python.
+    pub cell: Option<CellRun>,
 }
 
 /// What an example is to the project's pytest. Items are told by their numbers.
@@ -161,6 +164,7 @@ impl Example {
             fixtures: Vec::new(),
             hosted: None,
             block,
+            cell: None,
         }
     }
 
@@ -175,6 +179,11 @@ impl Example {
     pub(super) fn only_compile(&mut self) {
         if self.kind == Kind::Shell {
             self.skip(SkipReason::ShellCannotBeCompiled);
+        } else if self
+            .cell
+            .is_some_and(|cell| cell.need == IpythonNeed::Syntax)
+        {
+            self.skip(SkipReason::MagicCannotBeCompiled);
         } else if !self.is_skipped() {
             self.action = Action::Compile;
         }
@@ -194,6 +203,21 @@ impl Example {
 
     pub fn is_skipped(&self) -> bool {
         matches!(self.action, Action::Skip(_))
+    }
+
+    /// IPython shows values in its own way, so output that is compared should come from it.
+    pub fn need_of_ipython(&self) -> IpythonNeed {
+        match self.cell {
+            Some(_) if self.action == Action::Compile => IpythonNeed::None,
+            Some(cell) if self.expected.is_some() => cell.need.max(IpythonNeed::Preferred),
+            Some(cell) => cell.need,
+            None => IpythonNeed::None,
+        }
+    }
+
+    /// Whether an exception is allowed although nothing says that it raises one.
+    pub fn may_raise(&self) -> bool {
+        self.cell.is_some_and(|cell| cell.may_raise)
     }
 
     pub fn style(&self) -> Option<Style> {
@@ -221,16 +245,21 @@ impl Example {
 
     /// The source's lines as the document shows them, with their prompts.
     pub fn shown_lines(&self) -> impl Iterator<Item = String> {
+        let number = self.cell.and_then(|cell| cell.number);
+        let input = number.map_or("In [ ]: ".to_owned(), |number| format!("In [{number}]: "));
+        let dots = format!("{:>1$}", "...: ", input.len());
         let (first_prompt, later_prompt) = match self.kind {
+            Kind::Prompt if self.cell.is_some() => (&*input, &*dots),
             Kind::Prompt => (">>> ", "... "),
             Kind::Shell if self.style() == Some(Style::Shell) => ("$ ", "> "),
             _ => ("", ""),
         };
+        let (first_prompt, later_prompt) = (first_prompt.to_owned(), later_prompt.to_owned());
         self.source.lines().enumerate().map(move |(index, line)| {
             let prompt = if index == 0 {
-                first_prompt
+                &first_prompt
             } else {
-                later_prompt
+                &later_prompt
             };
             format!("{prompt}{line}")
         })

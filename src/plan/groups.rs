@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::example::{BlockInfo, Example, Kind, Origin};
 use super::expected::{Expected, Style};
 use super::group_id::GroupId;
+use super::ipython;
 use super::model::Group;
 use super::skip_reason::SkipReason;
 use crate::flags::FlagChange;
@@ -151,6 +152,11 @@ impl DraftGroup {
                 .cleanup
                 .iter()
                 .map(|code| example_of(code, Kind::Cleanup));
+            if let Some(snippet) = &rules.ipython_setup
+                && examples.iter().any(ipython::is_running_directive)
+            {
+                examples.insert(0, ipython::as_setup(example_of(snippet, Kind::Setup)));
+            }
             examples.splice(..0, setup);
             examples.extend(cleanup);
         }

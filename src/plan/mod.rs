@@ -7,6 +7,7 @@
 mod block_examples;
 mod blocks;
 mod builder;
+mod cell_run;
 mod classify;
 mod comments;
 mod directive;
@@ -19,6 +20,7 @@ mod group_id;
 mod groups;
 mod hosting;
 pub mod inline;
+mod ipython;
 mod markers;
 mod marks;
 mod marks_in_force;
@@ -44,6 +46,7 @@ mod walk;
 mod words;
 mod xdoctest;
 
+pub use cell_run::{CellRun, CellStyle, IpythonNeed};
 pub use example::{Action, BlockInfo, Condition, Example, Hosted, Kind, Origin, PlotStep};
 pub use expected::{Expected, OutputSpan, Style};
 pub use group_id::{GroupId, GroupKind};

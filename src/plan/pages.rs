@@ -17,7 +17,7 @@ pub fn page_scope<'a>(
     document: &Document,
     text: &'a str,
 ) -> Scope<'a> {
-    let lines = reader.texts.lines(&document.path, text);
+    let lines = document.format.lines(reader.texts, &document.path, text);
     // xdoctest's strings may hold blank lines, at which a text's blocks would end.
     let is_one_block =
         document.format == Format::Text && reader.rules.preset.grammar == Grammar::Xdoctest;

@@ -18,6 +18,10 @@ pub enum SkipReason {
     AskedByModule(Arc<str>),
     /// By a comment such as xdoctest's `# DISABLE_DOCTEST`.
     DisabledByFirstLine,
+    /// It stands in a notebook, but in no cell of code.
+    Illustration,
+    /// The notebook's kernel is for this language.
+    OtherKernel(Arc<str>),
 
     // The author set a condition.
     Requires(Arc<str>),
@@ -47,6 +51,7 @@ pub enum SkipReason {
     LooseStringWithoutImport,
     /// It runs as a docstring of the module of this name.
     RunsWithModule(Arc<str>),
+    MagicCannotBeCompiled,
 
     // The project's own test set-up leaves it out.
     NotCollected,
@@ -58,8 +63,9 @@ pub enum SkipReason {
     NeedsAlso(Also),
     UnreachedDocstring,
     LooseString,
-    NotebookCell,
     RemoteSnippet,
+    /// The worker finds this out.
+    NoIpython,
     Autodoc,
     IndentedFence,
     FenceInComment,
@@ -84,8 +90,8 @@ impl SkipReason {
             Self::NeedsAlso(_)
             | Self::UnreachedDocstring
             | Self::LooseString
-            | Self::NotebookCell
             | Self::RemoteSnippet
+            | Self::NoIpython
             | Self::Autodoc
             | Self::IndentedFence
             | Self::FenceInComment
@@ -100,6 +106,8 @@ impl SkipReason {
             | Self::Explained(_)
             | Self::AskedByModule(_)
             | Self::DisabledByFirstLine
+            | Self::Illustration
+            | Self::OtherKernel(_)
             | Self::Requires(_)
             | Self::ForPython(_)
             | Self::NotForPlatform(_)
@@ -119,6 +127,7 @@ impl SkipReason {
             | Self::NotCollected
             | Self::Deselected
             | Self::SkippedByTool
+            | Self::MagicCannotBeCompiled
             | Self::ShellCannotBeCompiled => false,
 
             // The fault is a problem or a near miss already.
@@ -157,6 +166,8 @@ impl fmt::Display for SkipReason {
                 words.as_ref()
             }
             Self::DisabledByFirstLine => "disabled by its first line",
+            Self::Illustration => "the notebook shows this code and does not run it; mark it `run`",
+            Self::OtherKernel(language) => &format!("a cell in {language}"),
 
             Self::Requires(requirement) => &format!("requires {requirement}"),
             Self::ForPython(specifier) => &format!("for Python {specifier}"),
@@ -180,6 +191,7 @@ impl fmt::Display for SkipReason {
                 "only an import tells whether this string is a docstring"
             }
             Self::RunsWithModule(name) => &format!("it runs with the module `{name}`"),
+            Self::MagicCannotBeCompiled => "IPython's own syntax cannot be compiled",
 
             Self::NotCollected => "the project's pytest does not collect it",
             Self::Deselected => "the project's pytest deselects it",
@@ -193,7 +205,7 @@ impl fmt::Display for SkipReason {
             Self::LooseString => {
                 "no object of the checked modules has this string as its docstring"
             }
-            Self::NotebookCell => "a notebook's cell; mark it `run` if it is plain Python",
+            Self::NoIpython => "it depends on IPython, which is not installed",
             Self::RemoteSnippet => {
                 "it includes a snippet from a URL, and docheck downloads nothing"
             }

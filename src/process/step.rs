@@ -7,7 +7,9 @@ use serde::Serialize;
 
 use crate::flags::Flags;
 use crate::paths;
-use crate::plan::{Action, Example, Hosted, Kind, Origin, PlotStep, Style};
+use crate::plan::{
+    Action, CellStyle, Example, Hosted, IpythonNeed, Kind, Origin, PlotStep, SkipReason, Style,
+};
 use crate::settings::rules::Rules;
 
 /// Keys that hold their default are left out, since most steps need only two.
@@ -44,6 +46,8 @@ pub struct Step<'s> {
     fixtures: &'s [Arc<str>],
     #[serde(skip_serializing_if = "Option::is_none")]
     check: Option<Check<'s>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<Cell>,
 }
 
 /// What the project's checker needs, should there be one.
@@ -57,7 +61,8 @@ struct Check<'s> {
 impl<'s> Check<'s> {
     fn of(example: &'s Example, rules: &Rules) -> Option<Self> {
         let may_have_checker = rules.checker.is_some() || rules.pytest.is_some();
-        let is_plain = example.raises.is_none() && example.action == Action::Run;
+        let is_plain =
+            example.raises.is_none() && !example.may_raise() && example.action == Action::Run;
         let expected = example.expected.as_ref()?;
         let is_whole_output = matches!(
             expected.style,
@@ -102,6 +107,7 @@ enum Mode {
 impl Mode {
     fn of(example: &Example) -> Self {
         match (example.kind, example.style()) {
+            _ if example.cell.is_some() => Self::Exec,
             (Kind::Shell, Some(Style::Shell)) => Self::Shell,
             (Kind::Shell, _) => Self::Script,
             (Kind::Prompt, Some(Style::Prompt)) => Self::Single,
@@ -136,11 +142,42 @@ struct Condition<'s> {
     is_inert: bool,
 }
 
+/// For code that is run as IPython would run it.
+#[derive(Debug, Serialize)]
+struct Cell {
+    style: CellStyle,
+    wants_ipython: bool,
+    needs_ipython: bool,
+    /// The reason to give if it is skipped for want of IPython.
+    without_ipython: String,
+    may_raise: bool,
+    number: Option<u32>,
+}
+
+impl Cell {
+    fn of(example: &Example) -> Option<Self> {
+        let (cell, need) = (example.cell?, example.need_of_ipython());
+        Some(Self {
+            style: cell.style,
+            wants_ipython: need >= IpythonNeed::Preferred,
+            needs_ipython: need >= IpythonNeed::Names,
+            without_ipython: SkipReason::NoIpython.to_string(),
+            may_raise: cell.may_raise,
+            number: cell.number,
+        })
+    }
+}
+
 /// The file name and first line that an example is compiled under.
 pub fn compiled_as(example: &Example) -> (String, u32) {
     let (path, line) = (&example.place.path, example.place.line);
     match &example.origin {
         Origin::Setting(name) => (format!("<{name}>"), 1),
+        // All the cells of a notebook may stand on one line.
+        Origin::Scattered(_) if example.cell.is_some() => {
+            let place = &example.place;
+            (format!("<cell at {place}:{}>", place.column), 1)
+        }
         Origin::Scattered(_) => (format!("<example at {}>", example.place), 1),
         // Another spelling, so that the examples' lines do not replace the module's in `linecache`.
         _ if paths::extension(path) == "py" => {
@@ -187,6 +224,7 @@ impl<'s> Step<'s> {
             hosted: example.hosted.filter(|hosted| *hosted != Hosted::Leave),
             fixtures: &example.fixtures,
             check: Check::of(example, rules),
+            cell: Cell::of(example),
         };
         if !is_compiled_as_document(example, document) {
             let (file, line) = compiled_as(example);

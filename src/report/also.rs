@@ -17,10 +17,22 @@ pub fn what_more_could_run(report: &Report) -> Option<String> {
             parts.push(format!("--also {kind} {count}"));
         }
     }
+    parts.extend(unopened_notebooks(report));
     if parts.is_empty() {
         return None;
     }
     Some(parts.join(", "))
+}
+
+pub fn unopened_notebooks(report: &Report) -> Option<String> {
+    let notebooks = match report.unopened_notebooks {
+        0 => return None,
+        1 => "1 notebook that was".to_owned(),
+        count => format!("{count} notebooks that were"),
+    };
+    Some(format!(
+        "--also notebooks would run {notebooks} passed over"
+    ))
 }
 
 /// How many blocks of each kind were skipped only for want of the option.

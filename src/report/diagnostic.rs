@@ -8,6 +8,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 use super::details::{Detail, details, passage};
 use super::excerpt::Excerpt;
 use super::{escape, rerun};
+use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Finding, Outcome};
 use crate::paths;
 use crate::plan::{self, GroupKind};
@@ -69,6 +70,9 @@ impl Diagnostics {
             && checked.document.module.is_none()
         {
             notes.push(("group", escape::one_line(name)));
+        }
+        if checked.document.format == Format::Notebook && example.cell.is_some() {
+            notes.push(("in", escape::one_line(&example.block.title)));
         }
         if !followers.is_empty() {
             notes.push(note_on_followers(followers));

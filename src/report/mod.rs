@@ -1,6 +1,6 @@
 //! Reporters. They see the results of a run, and nothing of how it was done.
 
-mod also;
+pub mod also;
 pub mod details;
 pub mod diagnostic;
 mod diff;

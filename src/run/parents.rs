@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::flags::Flags;
-use crate::plan::{Action, Example, Kind};
+use crate::plan::{Action, Example, IpythonNeed, Kind};
 use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
@@ -61,6 +61,8 @@ fn leading_imports(
 fn runs_plainly(example: &Example) -> bool {
     let changes_surroundings = Flags::SHOW_WARNINGS | Flags::IGNORE_WARNINGS | Flags::ASYNC;
     example.kind != Kind::Shell
+        && example.need_of_ipython() == IpythonNeed::None
+        && !example.may_raise()
         && !example.flags.intersects(changes_surroundings)
         && example.conditions.is_empty()
         && example.raises.is_none()

@@ -11,7 +11,7 @@ use super::preset::{self, Collection, Preset};
 use super::stack::Stack;
 pub use super::values::Snippet;
 use super::values::Variables;
-use crate::extract::ReadOptions;
+use crate::extract::{Format, ReadOptions};
 use crate::flags::Flags;
 
 #[derive(Debug)]
@@ -23,6 +23,8 @@ pub struct Rules {
     /// `code_blocks` is `Skip` by a setting, and not only by the preset.
     pub user_skips_code: bool,
     pub plots: PlotSettings,
+    /// Runs at the start of each group that has an `ipython` directive.
+    pub ipython_setup: Option<Snippet>,
     pub shell: bool,
     /// `--static`: everything is compiled and nothing is run.
     pub compile_only: bool,
@@ -128,6 +130,11 @@ impl Rules {
         let all = Stack([&built_in.0[..], &user.stack().0].concat());
         let flags = with_adopted_flags(built_in.change_flags(Flags::empty()), preset, adopted);
         let encoding = all.strongest(|layer| layer.encoding.as_ref());
+        let mut workdir = all.with_default(|layer| layer.workdir);
+        if Format::of(document).is_notebook() {
+            let chosen = user.stack().strongest(|layer| layer.workdir);
+            workdir = chosen.unwrap_or(Workdir::Document);
+        }
         let mut rules = Self {
             preset,
             reading: ReadOptions {
@@ -148,13 +155,14 @@ impl Rules {
             user_skips_code: user.stack().strongest(|layer| layer.code_blocks)
                 == Some(CodeBlocks::Skip),
             plots: PlotSettings::default(),
+            ipython_setup: None,
             shell: all.is_on(|layer| layer.shell),
             compile_only: layers.is_static,
             setup: user.setup(),
             cleanup: Vec::new(),
             bare_group: Some("default".to_owned()),
             timeout: all.with_default(|layer| layer.timeout).duration(),
-            workdir: all.with_default(|layer| layer.workdir),
+            workdir,
             python_path: user.python_path(),
             environment: Variables::new(),
             serial: all.is_on(|layer| layer.serial),
@@ -174,6 +182,7 @@ impl Rules {
             rules.bare_group = sphinx.bare_group.clone();
             rules.python_path.extend_from_slice(&sphinx.path);
             rules.environment = sphinx.environment.clone();
+            rules.ipython_setup = sphinx.ipython_setup.clone();
             rules.plots = sphinx.plots.clone();
             rules.reading.plot_scripts = sphinx.plot_scripts.clone();
             rules.reading.highlight_language = sphinx.highlight_language.clone();

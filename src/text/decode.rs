@@ -14,6 +14,8 @@ use super::problem::Problem;
 use crate::paths;
 
 pub const MAX_BYTES: usize = 64 << 20;
+/// Most of a large notebook is images, which are not copied.
+const MAX_NOTEBOOK_BYTES: usize = 1 << 30;
 /// Each line costs memory of its own, so bytes alone are no bound.
 const MAX_LINES: usize = 4_000_000;
 
@@ -91,7 +93,7 @@ impl Charset {
 /// `fallback` is for a file that does not tell its own encoding.
 pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Problem> {
     let bytes = read_bytes(path).map_err(|message| problem_at(path, 1, message))?;
-    decode(path, &bytes, fallback)
+    decode(path, bytes, fallback)
 }
 
 fn problem_at(path: &Path, line: u32, message: String) -> Problem {
@@ -104,10 +106,14 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     if !metadata.is_file() {
         return Err("cannot read the file: it is a folder, a pipe or a device".to_owned());
     }
-    if metadata.len() > MAX_BYTES as u64 {
+    let limit = match paths::extension(path).as_str() {
+        "ipynb" => MAX_NOTEBOOK_BYTES,
+        _ => MAX_BYTES,
+    };
+    if metadata.len() > limit as u64 {
         return Err(format!(
             "the file is larger than the limit of {} MiB",
-            MAX_BYTES >> 20
+            limit >> 20
         ));
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
@@ -117,16 +123,32 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-fn decode(path: &Path, bytes: &[u8], fallback: Charset) -> Result<(String, Charset), Problem> {
+fn decode(path: &Path, bytes: Vec<u8>, fallback: Charset) -> Result<(String, Charset), Problem> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         let message = "the file is UTF-32, which docheck does not read; save it as UTF-8";
         return Err(problem_at(path, 1, message.to_owned()));
     }
-    let charset = own_charset(path, bytes).unwrap_or(fallback);
+    let charset = own_charset(path, &bytes).unwrap_or(fallback);
+    let mut text = to_text(path, bytes, charset)?;
+    // All of them: some tools add a mark to a file that has one, which would hide a first fence.
+    let marks_length = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
+    text.drain(..marks_length);
+    check_usable(&text).map_err(|message| problem_at(path, 1, message))?;
+    Ok((text, charset))
+}
+
+fn to_text(path: &Path, mut bytes: Vec<u8>, charset: Charset) -> Result<String, Problem> {
+    // The usual case needs no second copy of the file.
+    if charset.encoding == UTF_8 {
+        match String::from_utf8(bytes) {
+            Ok(text) => return Ok(text),
+            Err(invalid) => bytes = invalid.into_bytes(),
+        }
+    }
     let mut decoder = charset.encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
     let mut text = String::with_capacity(room.unwrap_or(0));
-    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+    let (result, _) = decoder.decode_to_string_without_replacement(&bytes, &mut text, true);
     if result != DecoderResult::InputEmpty {
         let good_lines = split_lines(&text).filter(|(_, ending)| !ending.is_empty());
         let message = format!(
@@ -135,11 +157,7 @@ fn decode(path: &Path, bytes: &[u8], fallback: Charset) -> Result<(String, Chars
         );
         return Err(problem_at(path, good_lines.count() as u32 + 1, message));
     }
-    // All of them: some tools add a mark to a file that has one, which would hide a first fence.
-    let marks_length = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
-    text.drain(..marks_length);
-    check_usable(&text).map_err(|message| problem_at(path, 1, message))?;
-    Ok((text, charset))
+    Ok(text)
 }
 
 /// What the file itself says: by a byte-order mark or, if it is Python, by Python's rules.
@@ -199,7 +217,8 @@ mod tests {
             ("a.py", b"# coding: latin_1\n\xe9", "# coding: latin_1\né"),
         ];
         for (name, bytes, expected) in cases {
-            let (text, charset) = decode(Path::new(name), bytes, Charset::default()).unwrap();
+            let (text, charset) =
+                decode(Path::new(name), bytes.to_vec(), Charset::default()).unwrap();
             assert_eq!(text, expected);
             assert_eq!(charset.encode(&text).unwrap(), bytes);
         }
@@ -213,7 +232,8 @@ mod tests {
             (b"\xff\xfe\0\0", 1, "UTF-32"),
         ];
         for (bytes, line, words) in cases {
-            let problem = decode(Path::new("a.md"), bytes, Charset::default()).unwrap_err();
+            let problem =
+                decode(Path::new("a.md"), bytes.to_vec(), Charset::default()).unwrap_err();
             assert_eq!(problem.place.line, line);
             assert!(problem.message.contains(words), "{}", problem.message);
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::refusal::Refusal;
 use crate::compare::verdict::Status;
 use crate::outcome::{CheckedDocument, Outcome, Report};
-use crate::plan::{Example, Expected};
+use crate::plan::{Example, Expected, Kind};
 use crate::text::Place;
 
 /// An example's new expected output.
@@ -76,7 +76,9 @@ pub fn corrections(report: &Report) -> Corrections<'_> {
             run.correction()
                 .is_some_and(|own| own.new == correction.new)
         };
-        if let Some(cause) = runs.iter().find_map(|run| run.earlier_exception) {
+        if is_from_ipython(&correction) {
+            found.refused.push((place, Refusal::FromIpython));
+        } else if let Some(cause) = runs.iter().find_map(|run| run.earlier_exception) {
             found
                 .refused
                 .push((place, Refusal::AfterException(cause.clone())));
@@ -94,6 +96,12 @@ pub fn corrections(report: &Report) -> Corrections<'_> {
         }
     }
     found
+}
+
+fn is_from_ipython(correction: &Correction<'_>) -> bool {
+    let example = &correction.outcome.example;
+    let is_transcript = example.cell.is_some() && example.kind == Kind::Prompt;
+    is_transcript || correction.checked.document.format.is_notebook()
 }
 
 fn runs_by_output(report: &Report) -> BTreeMap<Place, Vec<Run<'_>>> {

@@ -17,6 +17,7 @@ pub enum Refusal {
     AfterException(Place),
     RunsDisagree,
     NotInFile,
+    FromIpython,
     Encoding,
     Template,
     UnpairedComments,
@@ -60,6 +61,7 @@ impl fmt::Display for Refusal {
             }
             Self::RunsDisagree => "it runs more than once, with different results",
             Self::NotInFile => "the module makes this docstring as it runs, from other text",
+            Self::FromIpython => "it does not rewrite notebooks and IPython transcripts",
             Self::Encoding => "the file's encoding cannot hold this output",
             Self::Template => "the module formats this docstring, which would change the output",
             Self::UnpairedComments => "its `#>` comments cannot be paired with the printed lines",

@@ -62,7 +62,11 @@ stderr = _Stream(_Sink(wire.ERR, 2, "<stderr>"))
 
 
 def show_value(value: object) -> None:
-    data = (repr(value) + "\n").encode("utf-8", "backslashreplace")
+    show_text(repr(value))
+
+
+def show_text(text: str) -> None:
+    data = (text + "\n").encode("utf-8", "backslashreplace")
     if _recorded is not None:
         _recorded.append(data)
     wire.emit(wire.VALUE, data)
@@ -89,6 +93,12 @@ def displayhook(value: object) -> None:
         show_value(value)
     else:
         _default_displayhook(value)
+    vars(builtins)["_"] = _last_shown = value
+
+
+def keep_last_value(value: object) -> None:
+    global _last_shown
+    _note_projects_underscore()
     vars(builtins)["_"] = _last_shown = value
 
 

@@ -6,10 +6,14 @@ from . import imports
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from types import CodeType
     from typing import Any
 
     from .messages import Step
+
+    # Changes a syntax tree in place.
+    Edit = Callable[[Any], None]
 
 # Flags of `compile`, spelt out to save importing `ast`.
 ONLY_AST, TOP_LEVEL_AWAIT = 0x400, 0x2000
@@ -75,21 +79,27 @@ def _renumber(tree: Any, numbers: list[int]) -> None:
                     setattr(node, attribute, numbers[min(line, len(numbers)) - 1])
 
 
-def _compile_on_true_lines(step: Step, file: str, mode: str, flags: int) -> CodeType:
+def _compile_on_true_lines(
+    step: Step, file: str, mode: str, flags: int, edit: Edit | None
+) -> CodeType:
     """Padding with blank lines would be quadratic, and would change the text of a SyntaxError."""
     source = step["source"]
     # A class records its first line in a constant, where shifting does not reach.
-    if "lines" not in step and "class" not in source:
+    if "lines" not in step and "class" not in source and not edit:
         return _shifted(compile(source, file, mode, flags, True), step["line"] - 1)
     tree = compile(source, file, mode, flags | ONLY_AST, True)
+    if edit:
+        edit(tree)
     _renumber(tree, line_numbers(step))
     code: CodeType = compile(tree, file, mode, flags, True)
     return code
 
 
-def compile_step(step: Step, file: str, mode: str, flags: int) -> CodeType:
+def compile_step(
+    step: Step, file: str, mode: str, flags: int, edit: Edit | None = None
+) -> CodeType:
     try:
-        code = _compile_on_true_lines(step, file, mode, flags)
+        code = _compile_on_true_lines(step, file, mode, flags, edit)
     except SyntaxError:
         code = None  # The next error must not have this one as its context.
     if code is None:

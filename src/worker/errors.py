@@ -32,6 +32,9 @@ def describe(error: BaseException, step: Step | None = None, file: str = "") -> 
     if not is_expected or _prints_more_than_its_text(error):
         with stdlib.Pristine():
             _add_traceback(raised, error)
+    if step and "cell" in step and step["cell"]["style"] == "console":
+        # IPython shows a class without its module.
+        raised["message"] = raised["message"].replace(name, error_class.__name__, 1)
     return raised
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .awaiting import Runner
+    from .cells import Cells
     from .checking import Checker
     from .extras import Extras
     from .messages import Step, StepResult, Stop
@@ -40,6 +41,7 @@ class Group:
         self.stop: Stop | None = None
         self._extras: Extras | None = None
         self.async_runner: Runner | None = None
+        self.cells: Cells | None = None
         # Kept only for the debugger, since its frames keep their objects alive.
         self.last_error: BaseException | None = None
         self.start_clock()
@@ -71,6 +73,8 @@ class Group:
                 self.report(step, run_step(step))
         if self._extras:
             self._extras.close()
+        if self.cells:
+            self.cells.close()
         if self.async_runner:
             self.async_runner.close()
         capture.forget_last_value()
@@ -133,6 +137,8 @@ class Group:
             self._execute(step)
             return None
         except BaseException as error:
+            if self.cells and "cell" in step and self.cells.skips_for_want_of_ipython(step, error):
+                return {"skipped": step["cell"]["without_ipython"]}
             from . import errors
 
             if self.is_debugged:
@@ -158,7 +164,26 @@ class Group:
         return compiling.compile_step(step, file, mode, self.compiler_flags), mode
 
     def _execute(self, step: Step, in_loop: bool = False) -> None:
-        code, mode = self._compile(step)
+        if "cell" in step:
+            self._execute_cell(step, in_loop)
+        else:
+            code, mode = self._compile(step)
+            self._evaluate(step, code, mode, in_loop)
+
+    def _execute_cell(self, step: Step, in_loop: bool) -> None:
+        if not self.cells:
+            with stdlib.Pristine():
+                from .cells import Cells
+            self.cells = Cells(self.namespace)
+
+        def execute(part: Step, edit: compiling.Edit) -> None:
+            flags = self.compiler_flags | compiling.TOP_LEVEL_AWAIT
+            code = compiling.compile_step(part, step.get("file", self.file), "exec", flags, edit)
+            self._evaluate(part, code, "exec", in_loop)
+
+        self.cells.run(step, execute)
+
+    def _evaluate(self, step: Step, code: CodeType, mode: str, in_loop: bool) -> None:
         self.compiler_flags |= code.co_flags & compiling.FUTURE_FEATURES
         if "compile_only" in step:
             return

@@ -126,6 +126,7 @@ class Step(TypedDict):
     hosted: NotRequired[Hosted]
     fixtures: NotRequired[list[str]]
     check: NotRequired[Check]
+    cell: NotRequired[Cell]  # It is run as IPython would run it.
 
 
 class Hosted(TypedDict, total=False):
@@ -145,6 +146,15 @@ class Check(TypedDict):
     want: str
     flags_on: list[str]
     flags_off: list[str]
+
+
+class Cell(TypedDict):
+    style: Literal["notebook", "console", "directive"]
+    wants_ipython: bool
+    needs_ipython: bool
+    without_ipython: str  # The reason to give if it is skipped for want of IPython.
+    may_raise: bool
+    number: int | None
 
 
 class StepExtras(TypedDict):
@@ -287,9 +297,10 @@ class ConfValues(TypedDict):
     fail_fast: bool
     exclude_patterns: list[str]
     include_patterns: list[str] | None
-    source_suffixes: list[tuple[str, Literal["rst", "markdown"]]]
+    source_suffixes: list[tuple[str, Literal["rst", "markdown", "notebook"]]]
     fence_as_directive: list[str]
     highlight_language: str | None
+    ipython_execlines: list[str]
     plot_pre_code: str | None
     plot_basedir: str | None
     plot_working_directory: str | None

@@ -12,9 +12,10 @@ if TYPE_CHECKING:
 
     from .messages import ConfValues, Variables
 
-    Format = Literal["rst", "markdown"]
+    Format = Literal["rst", "markdown", "notebook"]
 
 _MARKDOWN_EXTENSIONS = ("myst", "recommonmark", "m2r", "sphinx_mdinclude")
+_NOTEBOOK_EXTENSIONS = ("myst_nb", "nbsphinx")
 
 
 class _Tags(set):  # type: ignore[type-arg]
@@ -38,7 +39,9 @@ def _format(suffix: str, filetype: str | None) -> Format | None:
         return "rst"
     if filetype == "markdown" or suffix in (".md", ".markdown"):
         return "markdown"
-    return "rst" if filetype is None and suffix != ".ipynb" else None
+    if suffix == ".ipynb":
+        return "notebook"
+    return "rst" if filetype is None else None
 
 
 def _suffixes(conf: dict[str, Any]) -> list[tuple[str, Format]]:
@@ -48,6 +51,8 @@ def _suffixes(conf: dict[str, Any]) -> list[tuple[str, Format]]:
     filetypes = dict(named) if isinstance(named, dict) else dict.fromkeys(named)
     if any(name.startswith(_MARKDOWN_EXTENSIONS) for name in conf.get("extensions", ())):
         filetypes.setdefault(".md", "markdown")
+    if any(name in _NOTEBOOK_EXTENSIONS for name in conf.get("extensions", ())):
+        filetypes.setdefault(".ipynb", None)
     formats = [(suffix, _format(suffix, filetype)) for suffix, filetype in filetypes.items()]
     return [(suffix, markup) for suffix, markup in formats if markup]
 
@@ -90,6 +95,7 @@ def evaluate(file: str) -> ConfValues:
         "source_suffixes": _suffixes(conf),
         "fence_as_directive": sorted(conf.get("myst_fence_as_directive", ())),
         "highlight_language": _text(conf.get("highlight_language")),
+        "ipython_execlines": list(map(str, conf.get("ipython_execlines") or ())),
         "plot_pre_code": _text(conf.get("plot_pre_code")),
         "plot_basedir": _text(conf.get("plot_basedir")),
         "plot_working_directory": _text(conf.get("plot_working_directory")),

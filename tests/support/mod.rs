@@ -47,6 +47,8 @@ impl Project {
         self.folder.path().join(match format {
             Format::Markdown => "page.md",
             Format::Rst => "page.rst",
+            Format::Notebook => "page.ipynb",
+            Format::Quarto => "page.qmd",
             Format::Text => "page.txt",
             Format::Python => "page.py",
         })
@@ -109,12 +111,16 @@ impl Project {
             line.unwrap_or_else(|| panic!("{path:?} has no line {number} in {text:?}"))
                 .0
         };
+        if text.is_empty() {
+            return 0;
+        }
         for problem in &plan.problems {
             line_at(&problem.place.path, problem.place.line);
         }
         // These rewrite a line, so that only its number can be checked.
         let rewrites = |example: &Example| {
             example.kind == Kind::Setup && text.contains("->")
+                || format == Format::Notebook
                 || format == Format::Python && (text.contains('\\') || has_joined_strings(text))
                 || ["{{", "hidelines=", "prepend:", "append:"]
                     .iter()
@@ -136,6 +142,7 @@ impl Project {
             let holds = |line: &str, source: &str| visible(line).contains(&visible(source));
             let source = visible(example.source.lines().next().unwrap_or(""));
             let at_column = match example.kind {
+                Kind::Prompt if example.cell.is_some() => from_column.starts_with("In["),
                 Kind::Prompt => from_column.starts_with(">>>") && from_column.contains(&source),
                 Kind::Shell => {
                     from_column.starts_with(&format!("${source}"))

@@ -16,7 +16,7 @@ class Request(TypedDict):
 
 class Page(TypedDict):
     path: str
-    format: Literal["rst", "markdown"]
+    format: Literal["rst", "markdown", "notebook"]
     autodoc: list[AutodocRecord]
 
 
@@ -40,6 +40,7 @@ class ConfValues(TypedDict):
     fail_fast: bool
     fence_as_directive: list[str]
     highlight_language: str | None
+    ipython_execlines: list[str]
     plot_pre_code: str | None
     plot_basedir: str | None
     plot_working_directory: str | None

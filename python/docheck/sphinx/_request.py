@@ -57,7 +57,9 @@ def _default_flags(config: Config) -> list[str] | None:
     return [flag for flag, bit in doctest.OPTIONFLAGS_BY_NAME.items() if int(config[name]) & bit]
 
 
-def _format(path: str, config: Config) -> Literal["rst", "markdown"] | None:
+def _format(path: str, config: Config) -> Literal["rst", "markdown", "notebook"] | None:
+    if path.endswith(".ipynb"):
+        return "notebook"
     filetype = get_filetype(config.source_suffix, path)
     if filetype == "restructuredtext":
         return "rst"
@@ -83,6 +85,14 @@ def _text(config: Config, name: str) -> str | None:
     return None if value is None else str(value)
 
 
+def _ipython_execlines(config: Config) -> list[str]:
+    """The default ones are slow, so the worker imports them only for code that uses them."""
+    name = "ipython_execlines"
+    if name not in config or config[name] == config.values[name].default:
+        return []
+    return list(map(str, config[name] or ()))
+
+
 def describe(app: Sphinx) -> Request:
     config = app.config
     return {
@@ -101,6 +111,7 @@ def describe(app: Sphinx) -> Request:
             "fail_fast": bool(getattr(config, "doctest_fail_fast", False)),
             "fence_as_directive": sorted(getattr(config, "myst_fence_as_directive", ())),
             "highlight_language": _text(config, "highlight_language"),
+            "ipython_execlines": _ipython_execlines(config),
             "plot_pre_code": _text(config, "plot_pre_code"),
             "plot_basedir": _text(config, "plot_basedir"),
             "plot_working_directory": _text(config, "plot_working_directory"),

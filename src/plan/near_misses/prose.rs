@@ -24,6 +24,12 @@ struct Suspect {
 
 impl ProseSuspects {
     pub fn among(lines: &[Line<'_>], format: Format) -> Self {
+        let format = match format {
+            // Its lines are JSON.
+            Format::Notebook => return Self(Vec::new()),
+            Format::Quarto => Format::Markdown,
+            other => other,
+        };
         let mut suspects = Vec::new();
         for (index, line) in lines.iter().enumerate() {
             let following = &lines[index + 1..];
