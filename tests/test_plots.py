@@ -136,3 +136,10 @@ def test_a_jupyter_cell_raises_what_it_lists(project):
     project.write("a.rst", "".join(page))
     run = project.run("--also", "plots")
     assert (run.counts, run.having("failed")) == ({"passed": 2, "failed": 1}, ["a.rst:14"])
+
+
+def test_a_jupyter_cell_may_hold_magics_and_need_not_raise(project):
+    page = directive("jupyter-execute::", "%time total = 1")
+    project.write("a.rst", page + directive("jupyter-execute::\n   :raises:", "assert total"))
+    run = project.run("--also", "plots")
+    assert (run.counts, run.having("passed")) == ({"passed": 2}, ["a.rst:3", "a.rst:8"])

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use super::builder::Builder;
 use super::classify::{Classified, Content, classify};
 use super::example::{Action, Example, PlotStep};
+use super::ipython::Shape;
 use super::marks::{GroupChoice, Marks, python_string};
 use super::skip_reason::SkipReason;
 use crate::also::Also;
+use crate::extract::cell::{Cell, Host};
 use crate::extract::python_syntax::{Reading, reading_of};
 use crate::extract::{Block, Form, OnRequest, Unread, holds_snippet};
 use crate::paths;
@@ -86,6 +88,14 @@ impl<'a> Builder<'_, 'a> {
             SkipReason::CodeBlocksAreOff => !self.rules.user_skips_code,
             reason => *reason == SkipReason::NotTestedBySphinx,
         });
+        if let Some(OnRequest::JupyterCell { .. }) = block.on_request
+            && classified.content == Content::Code
+        {
+            let mut cell = Cell::new(Host::Myst);
+            cell.execution.allows_errors = block.option("raises") == Some("");
+            block.cell = Some(Box::new(cell));
+            classified.content = Content::Ipython(Shape::Cell);
+        }
         classified
     }
 
@@ -141,6 +151,7 @@ impl<'a> Builder<'_, 'a> {
         }
         if let OnRequest::JupyterCell { .. } = on_request
             && let Some(classes) = block.option("raises")
+            && !classes.is_empty()
         {
             marks.raises.get_or_insert(classes.into());
         }
