@@ -174,3 +174,16 @@ def test_conf_pys_execlines_run_before_a_directive(project):
 def test_a_transcript_that_waits_uses_up_no_marker_of_the_next_example(project):
     project.write("a.rst", ".. skip: next\n\n::\n\n  In [1]: 1\n\n>>> 1 / 0\n")
     assert statuses(project.run()) == "ss"
+
+
+@pytest.mark.parametrize(
+    ("front_matter", "expected"),
+    [
+        ("kernelspec: {language: python}", "f"),
+        ("kernelspec: {language: R}", "s"),
+        ("execution: {allow_errors: true}", "p"),
+    ],
+)
+def test_a_myst_notebooks_front_matter(project, front_matter, expected):
+    project.write("a.md", f"---\n{front_matter}\n---\n" + fence("1 / 0", "{code-cell}"))
+    assert statuses(project.run(*ALSO)) == expected

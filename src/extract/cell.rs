@@ -63,6 +63,13 @@ impl Cell {
         }
     }
 
+    pub(super) fn set_kernel(&mut self, language: &str) {
+        let name = language.to_lowercase();
+        if !name.starts_with("python") && !is_ipython(&name) {
+            self.foreign_kernel = Some(format!("{language:.40}"));
+        }
+    }
+
     /// Takes Quarto's `#| key: value` lines off the top of a cell's code.
     pub(super) fn take_options(&mut self, lines: &mut Vec<Line<'_>>) {
         let entries: Vec<_> = lines.iter().map_while(option_entry).collect();

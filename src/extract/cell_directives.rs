@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::cell::{Cell, Host, is_ipython};
-use super::item::{Block, Form};
+use super::item::{Block, Form, Item};
 use super::plain::is_prompt;
 use super::scanner::Scanner;
+use super::yaml::{Node, Yaml};
 use crate::also::Also;
 use crate::paths;
-use crate::text::Line;
+use crate::text::{Line, join};
 
 impl<'a> Scanner<'a> {
     /// `>>>` examples in an `ipython` directive are checked as in any other directive. Those in a
@@ -50,6 +51,38 @@ impl<'a> Scanner<'a> {
             Ok(lines) => block.lines = lines,
             Err(cause) if is_asked => self.report_failed_include(block.opening, name, &cause),
             Err(_) => {}
+        }
+    }
+}
+
+/// A MyST notebook's front matter names its kernel, and may allow errors in every cell.
+pub(super) fn apply_front_matter(front_matter: &[Line<'_>], items: &mut [Item<'_>]) {
+    let mut cells = Vec::new();
+    for item in items {
+        if let Item::Block(block) = item
+            && let Some(cell) = &mut block.cell
+            && cell.host == Host::Myst
+        {
+            cells.push(cell);
+        }
+    }
+    if cells.is_empty() {
+        return;
+    }
+    let [_, entries @ .., _] = front_matter else {
+        return;
+    };
+    // Front matter may be TOML too, and is the renderer's to judge.
+    let Ok(yaml) = Yaml::parse(&join(entries)) else {
+        return;
+    };
+    let value = |table, key| yaml.root()?.get(table)?.get(key).and_then(Node::text);
+    for cell in cells {
+        if let Some(language) = value("kernelspec", "language") {
+            cell.set_kernel(language);
+        }
+        if let Some(text) = value("execution", "allow_errors") {
+            cell.execution.set("error", text);
         }
     }
 }

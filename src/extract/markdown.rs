@@ -1,5 +1,6 @@
 //! Markdown: goes through CommonMark's blocks, and hands the lines between to `markdown_prose`.
 
+use super::cell_directives::apply_front_matter;
 use super::fence::Fence;
 use super::front_matter;
 use super::item::{Block, Form, Item};
@@ -24,9 +25,11 @@ pub(super) fn is_quarto(line: Line<'_>) -> bool {
 
 impl<'a> Scanner<'a> {
     pub(super) fn markdown_page(&mut self, mut lines: Vec<Line<'a>>) {
-        lines.drain(..front_matter::length(&lines));
+        let front_matter: Vec<_> = lines.drain(..front_matter::length(&lines)).collect();
+        let first_item = self.items.len();
         let lines = self.expand_links(lines);
         self.markdown(&lines);
+        apply_front_matter(&front_matter, &mut self.items[first_item..]);
     }
 
     pub(super) fn markdown_nested(&mut self, opening: Line<'a>, lines: &[Line<'a>]) {

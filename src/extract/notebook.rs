@@ -1,7 +1,7 @@
 //! Jupyter's `.ipynb` files. Each line of a cell keeps its place in the JSON.
 
-use super::cell::{Cell, Host, Stored, StoredStream, StoredText, is_ipython, merge_conflict};
-use super::item::{Block, Form, Item, is_python};
+use super::cell::{Cell, Host, Stored, StoredStream, StoredText, merge_conflict};
+use super::item::{Block, Form, Item};
 use super::notebook_json::{JsonCell, Metadata, Multiline, Notebook, unquote, with_finite_numbers};
 use super::scanner::Scanner;
 use crate::text::{Line, Problem, split_lines};
@@ -161,10 +161,7 @@ fn code_cell<'a>(
     cell.execution.allows_errors = metadata.allows_errors();
     cell.take_options(&mut lines);
     if let Some(language) = metadata.language() {
-        let name = language.to_lowercase();
-        if !is_python(&name) && !is_ipython(&name) {
-            cell.foreign_kernel = Some(format!("{language:.40}"));
-        }
+        cell.set_kernel(language);
     }
     Block {
         language: "python".to_owned(),
