@@ -50,7 +50,7 @@ pub trait FrontEnd {
 
     fn diagnostics(&self) -> &Diagnostics;
 
-    /// A last chance to add to the report, before anyone sees it.
+    /// A last chance to add to the report, before the baseline is applied.
     fn amend(&mut self, _report: &mut Report) {}
 
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()>;
@@ -58,7 +58,6 @@ pub trait FrontEnd {
 
 pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) -> Result<Report> {
     let (wants_update, wants_baseline) = (request.update, request.update_baseline);
-    let is_doc_build = request.documents.is_some();
     let mut baseline = Baseline::load(settings, wants_baseline)?;
     let mut report = examine(settings, request, &baseline, &front.progress())?;
 
@@ -67,35 +66,48 @@ pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) ->
         update::update(&mut report);
     }
     strict::apply(&mut report, &settings.run);
+    front.amend(&mut report);
     if wants_baseline && is_complete {
         baseline.rewrite(&report)?;
     }
+    conclude(settings, report, &baseline, front)
+}
+
+/// From verdicts to reports.
+pub fn conclude(
+    settings: &Settings,
+    mut report: Report,
+    baseline: &Baseline,
+    front: &mut dyn FrontEnd,
+) -> Result<Report> {
     baseline.apply(&mut report);
     // A doc build marks the examples of each page, wherever they came from.
-    if !is_doc_build {
+    if !report.is_build {
         drop_repeats(&mut report.documents);
     }
-    front.amend(&mut report);
     // A report file that cannot be written must not cost the user the results.
     let written = report::files::write(&report, &settings.run, front.diagnostics());
-    front.present(&report, &baseline)?;
+    front.present(&report, baseline)?;
     written?;
     Ok(report)
 }
 
 /// From settings to verdicts.
-fn examine(
+pub fn examine(
     settings: &Settings,
     mut request: Request,
     baseline: &Baseline,
     observer: &dyn Observer,
 ) -> Result<Report> {
     let started = Instant::now();
+    let is_build = request.documents.is_some();
     let found = match request.documents.clone() {
         Some(documents) => Found::just(documents),
         None => discover::find_files(settings)?,
     };
     let mut report = Report {
+        root: settings.root.clone(),
+        is_build,
         is_listing: request.list_only,
         may_be_empty: settings.run.allow_empty,
         ..Report::default()
@@ -131,6 +143,11 @@ fn examine(
     }
     report.warnings.sort();
     report.warnings.dedup();
+    // Reports tell the likely faults by these. Looking for them may lead out of the root.
+    if !settings.is_static && report.documents.iter().any(CheckedDocument::is_wrong) {
+        let own = discover::own_packages(&settings.root);
+        (report.packages, report.package_folder) = (own.names, own.folder);
+    }
     report.signal = platform::interruption();
     report.seconds = started.elapsed().as_secs_f64();
     Ok(report)

@@ -14,6 +14,7 @@ mod error;
 pub mod extract;
 pub mod flags;
 pub mod front;
+mod history;
 mod inputs;
 mod outcome;
 mod paths;

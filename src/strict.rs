@@ -12,6 +12,8 @@ use crate::plan::{Action, SkipReason};
 use crate::settings::run::RunSettings;
 use crate::text::{About, Place, Problem, Texts, Warning, split_lines};
 
+pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
+
 pub fn apply(report: &mut Report, settings: &RunSettings) {
     let checks_docstrings = settings.docstrings
         || report
@@ -22,9 +24,10 @@ pub fn apply(report: &mut Report, settings: &RunSettings) {
         if !checked.rules.strict {
             continue;
         }
-        let mut problems = take_near_misses(checked);
-        problems.extend(unrun_blocks(checked, checks_docstrings));
-        add_excerpts(&mut problems, checked);
+        let mut problems = problems_of(checked, checks_docstrings);
+        checked
+            .warnings
+            .retain(|warning| !matches!(warning.about, About::NearMiss { .. }));
         checked.problems.append(&mut problems);
         checked.problems.sort();
     }
@@ -45,20 +48,28 @@ pub fn warn_of_unchecked(report: &mut Report, path: &Path, message: &str) {
     }
 }
 
-fn take_near_misses(checked: &mut CheckedDocument) -> Vec<Problem> {
-    let mut problems = Vec::new();
-    for warning in std::mem::take(&mut checked.warnings) {
+/// The problems that a document is spared because it is not strict.
+pub fn would_add(checked: &CheckedDocument) -> Vec<Problem> {
+    if checked.rules.strict {
+        return Vec::new();
+    }
+    let mut problems = problems_of(checked, false);
+    // Whether a preprocessor adds examples is not kept with the document.
+    let start = Place::start_of(&checked.document.path);
+    problems.push(Problem::of_file(start, ADDED_BY_PREPROCESSOR.to_owned()));
+    problems
+}
+
+fn problems_of(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Problem> {
+    let mut problems = unrun_blocks(checked, checks_docstrings);
+    for warning in &checked.warnings {
         if let About::NearMiss { line, column } = warning.about {
-            let place = Place {
-                path: warning.path,
-                line,
-                column,
-            };
-            problems.push(Problem::of_file(place, warning.message));
-        } else {
-            checked.warnings.push(warning);
+            let path = warning.path.clone();
+            let place = Place { path, line, column };
+            problems.push(Problem::of_file(place, warning.message.clone()));
         }
     }
+    add_excerpts(&mut problems, checked);
     problems
 }
 

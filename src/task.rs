@@ -107,6 +107,7 @@ impl Task {
             facts,
             outcomes,
             problems: self.plan.problems,
+            known_problems: Vec::new(),
             findings: Vec::new(),
             warnings: self.plan.warnings,
             files: self.plan.files,

@@ -66,6 +66,7 @@ pub fn checked(
         facts,
         outcomes,
         problems: plan.problems,
+        known_problems: Vec::new(),
         findings: Vec::new(),
         warnings: plan.warnings,
         files: plan.files,

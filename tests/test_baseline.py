@@ -1,6 +1,7 @@
 """Known failures: recorded once, then failing nothing."""
 
 import pytest
+from harness import fence
 
 FILE = "docheck-baseline.toml"
 
@@ -151,3 +152,107 @@ def test_a_known_crash_is_said_to_hide_the_rest_of_its_group(project):
         0,
         ["a.md:2: this known error keeps 1 example(s) from running"],
     )
+
+
+# The first release wrote this for AWKWARD_PAGE: never regenerate it.
+VERSION_1_WITH_COUNTS = r"""
+# Examples that are known to fail. `docheck --update-baseline` rewrites this file.
+version = 1
+
+[[known]]
+path = "docs/a.md"
+example = "client.connect()"
+digest = "ded5b55505e1d00f"
+count = 2
+
+[[known]]
+path = "docs/a.md"
+example = "import os; os._exit(1)"
+digest = "24cd65223825ace1"
+
+[[known]]
+path = "docs/a.md"
+example = 'print("é\t\"")'
+digest = "aef30cb9cec6cdc9"
+"""
+AWKWARD_PAGE = 2 * fence("client.connect()") + fence(
+    '>>> print("é\\t\\"")\nx\n>>> import os; os._exit(1)', "pycon"
+)
+
+
+def test_a_version_1_entry_holds_for_any_cause_until_it_is_rewritten(project):
+    project.write("docs/a.md", AWKWARD_PAGE)
+    project.write(FILE, VERSION_1_WITH_COUNTS)
+    other_cause = ["--setup", "client = None"]
+    for options in [], other_cause:
+        run = project.run(*options)
+        assert (run.exit, run.counts, run.json["warnings"]) == (0, {"known": 4}, [])
+
+    project.run("--update-baseline", "docs/a.md:2")
+    assert project.run().counts == {"known": 4}
+    assert project.run(*other_cause).counts == {"known": 3, "failed": 1}
+    project.run("--update-baseline")
+    assert project.run(*other_cause).counts == {"known": 2, "failed": 2}
+
+
+@pytest.mark.parametrize(
+    "library", ["def sum_up(): ...", "def total(): raise OSError", "import os; os._exit(1)"]
+)
+def test_an_entry_holds_only_while_its_example_fails_in_the_same_way(project, library):
+    project.write("shop.py", "def total(): raise KeyError")
+    project.write("a.md", fence("from shop import total\ntotal()") + fence("pass"))
+    project.run("--update-baseline")
+    assert project.run("-x").counts == {"known": 1, "passed": 1}
+
+    project.write("shop.py", library)
+    run = project.run("-x")
+    assert (run.exit, run.having("known"), run.having("passed")) == (1, [], [])
+    assert "fail in another way: exception (KeyError)" in run.stdout
+    assert run.json["warnings"] == []
+    project.run("--update-baseline", "a.md:2")
+    assert "KeyError" not in project.read(FILE)
+
+
+def test_a_problem_is_known_wherever_it_moves_and_dropped_once_mended(project):
+    page = ">>> 1\n1\n\n.. include:: absent.rst\n"
+    project.write("a.rst", page)
+    project.run("--update-baseline")
+    project.write("a.rst", f"Words.\n\n{page}")
+    run = project.run()
+    assert (run.exit, run.counts, run.problems) == (0, {"passed": 1, "known": 1}, [])
+
+    project.write("a.rst", f"{page}\n.. include:: absent.rst\n.. include:: other.rst\n")
+    assert project.run().counts == {"passed": 1, "known": 1, "problems": 2}
+
+    project.write("a.rst", page)
+    project.write("absent.rst", "")
+    assert "no longer has the problem" in project.run().stdout
+    project.run("--update-baseline")
+    assert "absent" not in project.read(FILE)
+
+
+def test_a_known_problem_does_not_keep_mended_examples_in_the_file(project):
+    project.write("a.rst", ">>> 1\n2\n\n.. include:: absent.rst\n")
+    project.run("--update-baseline")
+    project.write("a.rst", ">>> 1\n1\n\n.. include:: absent.rst\n")
+    project.run("--update-baseline")
+    assert "[[known]]" not in project.read(FILE)
+
+
+def test_what_strict_makes_a_problem_can_be_known_and_outlasts_a_lenient_run(project):
+    page = fence("pass") + fence("x = 1", "pyhton") + "```python\npass\n\n" + fence("pass")
+    project.write("a.md", page)
+    assert project.run("--strict").counts["problems"] >= 2
+    project.run("--strict", "--update-baseline")
+    before = project.read(FILE)
+    project.write("a.md", f"Words.\n\n{page}")
+    assert project.run("--strict").exit == 0
+    assert "no longer" not in project.run().output
+    project.run("--update-baseline")
+    assert project.read(FILE) == before
+
+
+def test_known_failures_can_be_shown(recorded):
+    run = recorded.run("--no-baseline")
+    assert (run.exit, run.counts) == (1, {"failed": 2, "passed": 1})
+    assert "docheck --no-baseline docs/a.md:4" in run.stdout

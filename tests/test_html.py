@@ -72,7 +72,7 @@ def test_filters_combine(show):
 
 def test_examples_can_be_ordered_by_duration_and_opened(show):
     page = show(PAGE)
-    page.get_by_role("combobox").select_option("slowest")
+    page.get_by_role("combobox", name="order").select_option("slowest")
     expect(places(page).first).to_have_text("a.md:7")
     page.locator("summary").first.click()
     expect(page.locator("details").first.locator("pre").first).to_contain_text("time.sleep")
@@ -114,3 +114,13 @@ def test_markup_in_documents_stays_text(show):
 def test_problems_are_listed(show):
     page = show("<!-- docheck: ingore -->\n```python\npass\n```\n")
     expect(page.locator("details").first).to_contain_text("ingore")
+
+
+def test_failures_can_be_filtered_by_cause(show):
+    page = show(">>> 1\n2\n>>> nothing\n>>> absent\n>>> 3\n3\n", "a.rst")
+    causes = page.get_by_role("combobox", name="cause")
+    expect(causes.locator("option")).to_have_text(["Any cause", "undefined-name 2", "output 1"])
+    causes.select_option("undefined-name")
+    expect(places(page)).to_have_text(["a.rst:3", "a.rst:4"])
+    page.get_by_role("searchbox").fill("absent")
+    expect(places(page)).to_have_text(["a.rst:4"])

@@ -227,6 +227,9 @@ def test_examples_that_another_preprocessor_added_are_not_passed_in_silence(proj
     build = mdbook.build()
     assert build.exit == 101
     assert "examples that another preprocessor added are not checked" in build.stderr
+    assert mdbook.build(env={"DOCHECK_UPDATE_BASELINE": "1"}).exit == 0
+    project.run("--update-baseline")
+    assert mdbook.build().exit == 0
 
 
 def test_strict_makes_a_near_miss_fail_the_build(mdbook):

@@ -350,3 +350,21 @@ def test_a_docstring_that_is_only_a_directive_keeps_its_body(project, sphinx):
         ".. autofunction:: shop.prepare\n\n.. autofunction:: shop.sell\n\n>>> price\n3\n",
     )
     assert sphinx.build().warnings == [line_of(project, "lib/shop.py", "assert price")]
+
+
+def test_a_build_records_autodocs_failures_and_the_command_keeps_them(project, sphinx):
+    project.write("lib/shapes.py", BASE)
+    project.write(
+        "docs/index.rst", ">>> 1\n1\n\n.. automodule:: shapes\n   :members:\n   :undoc-members:\n"
+    )
+    assert len(sphinx.build().warnings) == 1
+    assert sphinx.build(env={"DOCHECK_UPDATE_BASELINE": "1"}).warnings == []
+    recorded = project.read("docheck-baseline.toml")
+
+    assert "no longer" not in project.run().output
+    project.run("--update-baseline")
+    assert project.read("docheck-baseline.toml") == recorded
+    assert sphinx.build("-W").exit == 0
+
+    project.write("lib/shapes.py", BASE.replace("wrong", "inherited"))
+    assert "no longer fails" in sphinx.build().stderr

@@ -1,65 +1,61 @@
-//! The baseline file's format.
+//! The baseline file's format. Version 1 has only `known` tables, and no cause in them.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::entry::{Entry, Name, Subject, Terms};
+use super::ledger::Ledger;
+use crate::compare::cause::{Cause, Symptom};
 use crate::error::{Fatal, Result};
 use crate::paths;
-use crate::plan::Example;
 use crate::settings::files::read_toml;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER: &str =
-    "# Examples that are known to fail. `docheck --update-baseline` rewrites this file.\n";
+    "# What is known to be wrong. `docheck --update-baseline` rewrites this file.\n";
 
-/// How many examples of each name fail.
-pub type Counts = BTreeMap<Name, usize>;
-
-/// Names an example by its text, not its line, so that it may move.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Name {
-    /// The document, from the project root.
-    pub path: String,
-    /// Its first line, for readers.
-    pub example: String,
-    /// XXH3-64 of its source, a NUL and its expected output, with blanks at line ends removed.
-    digest: String,
-}
-
-impl Name {
-    pub fn new(path: String, example: &Example) -> Self {
-        let expected = example
-            .expected
-            .as_ref()
-            .map_or("", |expected| &expected.text);
-        let lines = [&example.source, "\0", expected]
-            .into_iter()
-            .flat_map(str::lines);
-        let text = lines.map(str::trim_end).collect::<Vec<_>>().join("\n");
-        Self {
-            path,
-            example: example.first_line().chars().take(72).collect(),
-            digest: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(text.as_bytes())),
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Contents {
     version: u32,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    known: Vec<Entry>,
+    known: Vec<Table<ExampleKeys>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    problem: Vec<Table<ProblemKeys>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    finding: Vec<Table<FindingKeys>>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Entry {
+struct Table<Keys> {
+    path: String,
     #[serde(flatten)]
-    name: Name,
+    keys: Keys,
+    #[serde(default, skip_serializing_if = "is_false")]
+    build: bool,
     #[serde(default = "one", skip_serializing_if = "is_one")]
     count: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ExampleKeys {
+    example: String,
+    digest: String,
+    cause: Option<Cause>,
+    exception: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ProblemKeys {
+    message: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    text: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct FindingKeys {
+    name: String,
 }
 
 fn one() -> usize {
@@ -70,33 +66,97 @@ fn is_one(count: &usize) -> bool {
     *count == 1
 }
 
-pub fn read(file: &Path) -> Result<Counts> {
+fn is_false(value: &bool) -> bool {
+    !value
+}
+
+impl<Keys> Table<Keys> {
+    fn new(name: &Name, keys: Keys, terms: &Terms, count: usize) -> Self {
+        Self {
+            path: name.path.clone(),
+            keys,
+            build: terms.needs_build,
+            count,
+        }
+    }
+
+    fn add_to(&self, ledger: &mut Ledger, subject: Subject, symptom: Option<Symptom>) {
+        let path = self.path.clone();
+        let entry = Entry {
+            name: Name { path, subject },
+            terms: Terms {
+                symptom,
+                needs_build: self.build,
+            },
+        };
+        ledger.add(entry, self.count);
+    }
+}
+
+pub fn read(file: &Path) -> Result<Ledger> {
     // The version comes first, since a later one may have keys that this one refuses.
     #[derive(Deserialize)]
     struct Versioned {
         version: u32,
     }
     let Versioned { version } = read_toml(file)?;
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         let cause = format!("its format is version {version}; upgrade docheck");
         return Err(Fatal::io("read", file, cause));
     }
-    let mut counts = Counts::new();
-    for entry in read_toml::<Contents>(file)?.known {
-        *counts.entry(entry.name).or_default() += entry.count;
+    let contents: Contents = read_toml(file)?;
+    let mut ledger = Ledger::default();
+    for table in &contents.known {
+        let keys = &table.keys;
+        let subject = Subject::Example {
+            first_line: keys.example.clone(),
+            digest: keys.digest.clone(),
+        };
+        let exception = keys.exception.clone();
+        let symptom = keys.cause.map(|cause| Symptom { cause, exception });
+        table.add_to(&mut ledger, subject, symptom);
     }
-    Ok(counts)
+    for table in &contents.problem {
+        let subject = Subject::Problem {
+            message: table.keys.message.clone(),
+            text: table.keys.text.clone(),
+        };
+        table.add_to(&mut ledger, subject, None);
+    }
+    for table in &contents.finding {
+        let name = table.keys.name.clone();
+        table.add_to(&mut ledger, Subject::Finding { name }, None);
+    }
+    Ok(ledger)
 }
 
-pub fn write(file: &Path, counts: &Counts) -> Result<()> {
-    let entries = counts.iter().map(|(name, count)| Entry {
-        name: name.clone(),
-        count: *count,
-    });
-    let contents = Contents {
+pub fn write(file: &Path, ledger: &Ledger) -> Result<()> {
+    let mut contents = Contents {
         version: VERSION,
-        known: entries.collect(),
+        ..Contents::default()
     };
+    for (name, terms, count) in ledger.entries() {
+        match name.subject.clone() {
+            Subject::Example { first_line, digest } => {
+                let symptom = terms.symptom.clone();
+                let keys = ExampleKeys {
+                    example: first_line,
+                    digest,
+                    cause: symptom.as_ref().map(|symptom| symptom.cause),
+                    exception: symptom.and_then(|symptom| symptom.exception),
+                };
+                contents.known.push(Table::new(name, keys, terms, count));
+            }
+            Subject::Problem { message, text } => {
+                let keys = ProblemKeys { message, text };
+                contents.problem.push(Table::new(name, keys, terms, count));
+            }
+            Subject::Finding { name: used } => {
+                let keys = FindingKeys { name: used };
+                contents.finding.push(Table::new(name, keys, terms, count));
+            }
+        }
+    }
     let text = toml::to_string(&contents).map_err(|cause| Fatal::io("write", file, cause))?;
     paths::write_atomically(file, format!("{HEADER}{text}").as_bytes())
         .map_err(|cause| Fatal::io("write", file, cause))

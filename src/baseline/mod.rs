@@ -1,56 +1,73 @@
-//! Known failures: recorded by `--update-baseline`, and then no reason to fail.
+//! Known faults: recorded by `--update-baseline`, and then no reason to fail.
 
+mod entry;
 mod file;
+mod ledger;
+mod reach;
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::compare::verdict::Status;
+use crate::compare::verdict::{Status, Verdict};
+use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Outcome, Report};
-use crate::paths;
 use crate::plan::Example;
 use crate::settings::Settings;
 use crate::text::Warning;
-use file::{Counts, Name};
+use entry::{Entries, Entry, Name, Subject};
+use ledger::Ledger;
+use reach::Reach;
+
+/// Set to 1, it makes a doc build do what `--update-baseline` does. It is no setting, so that a
+/// committed file cannot stop CI from checking.
+const UPDATE_VARIABLE: &str = "DOCHECK_UPDATE_BASELINE";
+
+pub fn is_update_asked_of_build() -> bool {
+    std::env::var_os(UPDATE_VARIABLE).is_some_and(|value| value == "1")
+}
 
 pub struct Baseline {
     pub file: PathBuf,
     root: PathBuf,
-    known: Counts,
+    known: Ledger,
+    pub was_rewritten: bool,
 }
 
 impl Baseline {
     /// A file that the command line names must exist, unless it is about to be written.
     pub fn load(settings: &Settings, will_write: bool) -> Result<Self> {
         let file = settings.run.baseline.clone();
-        let mut known = Counts::new();
-        if file.exists() {
-            known = file::read(&file)?;
-        } else if settings.command_line().baseline.is_some() && !will_write {
+        let mut known = Ledger::default();
+        if !file.exists() && settings.command_line().baseline.is_some() && !will_write {
             return Err(Fatal::io("find", &file, "make it with --update-baseline"));
+        }
+        if file.exists() && (will_write || !settings.run.no_baseline) {
+            known = file::read(&file)?;
         }
         Ok(Self {
             file,
             root: settings.root.clone(),
             known,
+            was_rewritten: false,
         })
     }
 
     pub fn count(&self) -> usize {
-        self.known.values().sum()
+        let counts = self.known.entries().map(|(_, _, count)| count);
+        counts.fold(0, usize::saturating_add)
     }
 
-    pub fn mentions(&self, document: &Path, example: &Example) -> bool {
-        self.known.contains_key(&self.name(document, example))
+    pub fn holds(&self, document: &Document, example: &Example, verdict: &Verdict) -> bool {
+        let name = Entries::of(document, &self.root).name(Subject::of_example(example));
+        self.known.holds(&name, verdict.symptom().as_ref())
     }
 
-    /// Turns known failures into `known`, and warns of entries that no longer fail.
+    /// Marks the faults that are known, and warns of entries that no longer hold.
     pub fn apply(&self, report: &mut Report) {
         if self.known.is_empty() {
             return;
         }
-        let untested = self.untested(report);
+        let reach = Reach::of(report, &self.known, &self.root);
         let mut unused = self.known.clone();
         for checked in &mut report.documents {
             for index in self.mark_known(checked, &mut unused) {
@@ -58,52 +75,65 @@ impl Baseline {
                     .warnings
                     .extend(warn_of_cut_off(&checked.outcomes[index], checked));
             }
+            self.explain_changed_failures(checked, &mut unused);
         }
-        for (name, count) in unused {
-            if count > 0 && !untested.contains(&name) {
-                let Name { path, example, .. } = name;
-                let message = format!(
-                    "`{example}` in {path} no longer fails; drop it with --update-baseline"
-                );
+        for (name, terms, _) in unused.entries() {
+            if !self.was_rewritten && reach.has_tested(name, terms) {
+                let message = format!("{}; drop it with --update-baseline", no_longer(name));
                 report.warnings.push(Warning::of_file(&self.file, message));
             }
         }
     }
 
-    /// Records this run's failures, keeping the entries that it did not test.
+    /// Records this run's faults, keeping the entries that it did not test.
     pub fn rewrite(&mut self, report: &Report) -> Result<()> {
-        let mut failing = Counts::new();
-        for (checked, outcome) in report.wrong() {
-            *failing
-                .entry(self.name(&checked.document.path, &outcome.example))
-                .or_default() += 1;
+        let reach = Reach::of(report, &self.known, &self.root);
+        let mut old = std::mem::take(&mut self.known);
+        let mut changed = Vec::new();
+        for checked in &report.documents {
+            for entry in self.entries_for(checked) {
+                if !old.take(&entry) {
+                    changed.push(entry.name.clone());
+                }
+                self.known.add(entry, 1);
+            }
         }
-        for name in self.untested(report) {
-            let old_count = self.known[&name];
-            let count = failing.entry(name).or_default();
-            *count = old_count.max(*count);
+        for name in changed {
+            old.take_any(&name);
         }
-        self.known = failing;
+        for (name, terms, count) in old.entries() {
+            if !reach.has_tested(name, terms) {
+                let (name, terms) = (name.clone(), terms.clone());
+                self.known.add(Entry { name, terms }, count);
+            }
+        }
+        self.was_rewritten = true;
         file::write(&self.file, &self.known)
     }
 
-    fn name(&self, document: &Path, example: &Example) -> Name {
-        Name::new(paths::relative(document, &self.root), example)
+    fn entries_for(&self, checked: &CheckedDocument) -> Vec<Entry> {
+        let entries = Entries::of(&checked.document, &self.root);
+        let mut all: Vec<_> = checked.wrong().map(|it| entries.for_failure(it)).collect();
+        all.extend(checked.problems.iter().map(|it| entries.for_problem(it)));
+        all.extend(checked.findings.iter().map(|it| entries.for_finding(it)));
+        all
     }
 
-    /// Uses up an entry for each failure that has one. Returns the positions of those that were
-    /// errors.
-    fn mark_known(&self, checked: &mut CheckedDocument, unused: &mut Counts) -> Vec<usize> {
+    /// Uses up an entry for each fault that has one. Returns the positions of the known errors.
+    fn mark_known(&self, checked: &mut CheckedDocument, unused: &mut Ledger) -> Vec<usize> {
+        let entries = Entries::of(&checked.document, &self.root);
+        let known = checked
+            .problems
+            .extract_if(.., |problem| unused.take(&entries.for_problem(problem)));
+        checked.known_problems.extend(known);
+        for finding in &mut checked.findings {
+            finding.is_known = unused.take(&entries.for_finding(finding));
+        }
         let mut errors = Vec::new();
         for (index, outcome) in checked.outcomes.iter_mut().enumerate() {
-            if !outcome.verdict.status.is_wrong() {
+            if !outcome.verdict.status.is_wrong() || !unused.take(&entries.for_failure(outcome)) {
                 continue;
             }
-            let name = self.name(&checked.document.path, &outcome.example);
-            let Some(count @ 1..) = unused.get_mut(&name) else {
-                continue;
-            };
-            *count -= 1;
             if outcome.verdict.status == Status::Error {
                 errors.push(index);
             }
@@ -112,45 +142,33 @@ impl Baseline {
         errors
     }
 
-    /// The entries that this run says nothing about: it did not run their examples, which may
-    /// still exist.
-    fn untested(&self, report: &Report) -> HashSet<Name> {
-        let mut whole_documents = HashSet::new();
-        let mut unrun = HashSet::new();
-        for checked in &report.documents {
-            let path = &checked.document.path;
-            if was_checked_whole(checked) {
-                whole_documents.insert(paths::relative(path, &self.root));
-            }
-            for Outcome {
-                example, verdict, ..
-            } in &checked.outcomes
+    /// An example that is in the baseline and fails all the same would be a riddle.
+    fn explain_changed_failures(&self, checked: &mut CheckedDocument, unused: &mut Ledger) {
+        let entries = Entries::of(&checked.document, &self.root);
+        for outcome in &mut checked.outcomes {
+            if outcome.verdict.status.is_wrong()
+                && let Some(terms) = unused.take_any(&entries.for_failure(outcome).name)
+                && let Some(recorded) = terms.symptom
             {
-                if matches!(
-                    verdict.status,
-                    Status::Skipped | Status::Pending | Status::Compiled
-                ) {
-                    unrun.insert(self.name(path, example));
-                }
+                let note = format!("the baseline knows it to fail in another way: {recorded}");
+                let failure = outcome.verdict.failure.get_or_insert_default();
+                failure.hint = Some(match failure.hint.take() {
+                    Some(hint) => format!("{hint}\n{note}"),
+                    None => note,
+                });
             }
         }
-        let is_untested = |name: &&Name| {
-            let was_passed_over =
-                !whole_documents.contains(&name.path) && self.root.join(&name.path).exists();
-            was_passed_over || unrun.contains(*name)
-        };
-        self.known.keys().filter(is_untested).cloned().collect()
     }
 }
 
-/// Whether an example that the run did not see has really gone from the document.
-fn was_checked_whole(checked: &CheckedDocument) -> bool {
-    let document = &checked.document;
-    let is_unimported_module = document.module.is_some()
-        && checked.facts.docstrings.is_none()
-        && !checked.outcomes.is_empty();
-    let is_narrowed = !document.lines.is_empty() || document.filter.is_some();
-    checked.problems.is_empty() && !is_unimported_module && !is_narrowed
+fn no_longer(Name { path, subject }: &Name) -> String {
+    match subject {
+        Subject::Example { first_line, .. } => format!("`{first_line}` in {path} no longer fails"),
+        Subject::Problem { message, .. } => {
+            format!("{path} no longer has the problem \"{message}\"")
+        }
+        Subject::Finding { name } => format!("`{name}` in {path} is no longer a finding"),
+    }
 }
 
 /// A known error still ends its group, which would otherwise go unchecked in silence.

@@ -1,6 +1,7 @@
 //! Turns a mismatch into a message, a diff, a hint, and the text that `--update` may write.
 
 use super::capture::{LIMIT, Stream};
+use super::cause::{Cause, Symptom};
 use super::exception::{Raised, Shown, bare_class};
 use super::hints;
 use super::mismatch::{Comparison, Mismatch};
@@ -21,7 +22,10 @@ const DID_NOT_RAISE: &str = "it should raise, but did not";
 /// Makes a failure of `verdict`, which holds the example's output.
 pub fn explain(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>, verdict: &mut Verdict) {
     let example = comparison.example;
-    let mut failure = Failure::default();
+    let mut failure = Failure {
+        symptom: symptom(mismatch),
+        ..Failure::default()
+    };
     if let Some(raised) = &comparison.observed.raised {
         failure.at = raised.line.map(|index| example.place_of(index));
         failure.traceback = raised.traceback.clone();
@@ -62,6 +66,23 @@ pub fn explain(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>, verdict: &m
         Status::Failed
     };
     verdict.failure = Some(Box::new(failure));
+}
+
+fn symptom(mismatch: &Mismatch<'_>) -> Symptom {
+    match mismatch {
+        // The docs show the right class, with other words.
+        Mismatch::OtherException(raised, shown) if raised.is_a(bare_class(&shown.message)) => {
+            Symptom {
+                cause: Cause::Output,
+                ..Symptom::of_exception(raised)
+            }
+        }
+        Mismatch::Unexpected(raised) | Mismatch::OtherException(raised, _) => {
+            Symptom::of_exception(raised)
+        }
+        Mismatch::ExitStatus => Cause::ExitStatus.into(),
+        Mismatch::Output | Mismatch::NotRaised | Mismatch::TooLong => Cause::Output.into(),
+    }
 }
 
 fn message(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>) -> String {

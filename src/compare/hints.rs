@@ -183,7 +183,7 @@ fn for_unread_traceback(example: &Example, raised: &Raised) -> Option<String> {
     })
 }
 
-fn missing_module(message: &str) -> Option<&str> {
+pub fn missing_module(message: &str) -> Option<&str> {
     let rest = message.strip_prefix("ModuleNotFoundError: No module named '")?;
     rest.strip_suffix('\'')
 }

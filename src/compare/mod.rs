@@ -3,6 +3,7 @@
 //! `judge` is the entry. It asks `mismatch` whether anything is wrong, and `explain` for the words.
 
 pub mod capture;
+pub mod cause;
 pub mod exception;
 mod explain;
 pub mod hints;

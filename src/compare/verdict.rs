@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cause::{Cause, Symptom};
 use crate::text::Place;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +57,7 @@ pub struct Verdict {
 
 #[derive(Debug, Clone, Default)]
 pub struct Failure {
+    pub symptom: Symptom,
     /// The example's own statement that failed.
     pub at: Option<Place>,
     pub diff: Option<Difference>,
@@ -84,5 +86,21 @@ impl Verdict {
             message: message.into(),
             ..Self::default()
         }
+    }
+
+    /// How it went wrong, if it did, whether or not that is known.
+    pub fn symptom(&self) -> Option<Symptom> {
+        if !self.status.is_wrong() && self.status != Status::Known {
+            return None;
+        }
+        // Only a marker's condition that raised has no details.
+        Some(match &self.failure {
+            Some(failure) => failure.symptom.clone(),
+            None => Cause::Exception.into(),
+        })
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        Some(self.symptom()?.cause)
     }
 }

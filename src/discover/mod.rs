@@ -5,11 +5,13 @@ mod duplicates;
 mod files;
 mod modules;
 mod notebooks;
+mod packages;
 mod projects;
 mod walk;
 
 pub use files::{Found, all_files, document_at, find_files, starting_points};
 pub use modules::add_modules;
 pub use notebooks::pass_over_notebooks;
+pub use packages::own_packages;
 pub use projects::Projects;
 pub use walk::walker;

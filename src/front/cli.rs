@@ -132,7 +132,6 @@ impl Arguments {
         let mut command = CommandOutput {
             settings,
             terminal: Terminal::new(settings, diagnostics),
-            wrote_baseline: self.update_baseline,
             github_resume: None,
         };
         command.suspend_github_commands()?;
@@ -145,7 +144,6 @@ impl Arguments {
 struct CommandOutput<'s> {
     settings: &'s Settings,
     terminal: Terminal,
-    wrote_baseline: bool,
     /// The line that makes GitHub obey workflow commands again, while it does not.
     github_resume: Option<String>,
 }
@@ -181,7 +179,7 @@ impl FrontEnd for CommandOutput<'_> {
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()> {
         self.resume_github_commands()?;
         let mut text = self.terminal.render(report);
-        if self.wrote_baseline && report.signal.is_none() {
+        if baseline.was_rewritten {
             let (file, count) = (paths::shown(&baseline.file), baseline.count());
             text.push_str(&format!("{file} now holds {count} known failure(s)\n"));
         }

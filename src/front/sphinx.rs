@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::console;
-use crate::baseline::Baseline;
+use crate::baseline::{self, Baseline};
 use crate::check::{FrontEnd, Request, check};
 use crate::document::{Autodoc, Document};
 use crate::error::{EXIT_OK, Result};
@@ -72,7 +72,9 @@ pub fn answer() -> Result<u8> {
         strongest.python = Some(build.python);
         strongest.python_path = [&project.path[..], &build.sys_path].concat();
     }
-    let settings = Settings::resolve(layers);
+    let mut settings = Settings::resolve(layers);
+    request.update_baseline = baseline::is_update_asked_of_build();
+    settings.run.fail_fast &= !request.update_baseline;
 
     let pages = build
         .pages

@@ -51,6 +51,8 @@ pub struct CheckedDocument {
     pub facts: Facts,
     pub outcomes: Vec<Outcome>,
     pub problems: Vec<Problem>,
+    /// The baseline moves here those that it holds.
+    pub known_problems: Vec<Problem>,
     /// Of the API check, in order of place.
     pub findings: Vec<Finding>,
     pub warnings: Vec<Warning>,

@@ -1,5 +1,8 @@
 //! The results of a whole run, their totals, and the exit status that follows.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use serde::Serialize;
 
 use super::document::{CheckedDocument, Outcome};
@@ -10,6 +13,15 @@ use crate::text::{Problem, Warning};
 
 #[derive(Debug, Default)]
 pub struct Report {
+    pub root: PathBuf,
+    /// The project's own, if anything failed.
+    pub packages: Vec<String>,
+    /// The folder that holds them.
+    pub package_folder: Option<PathBuf>,
+    /// mdBook or Sphinx chose the documents.
+    pub is_build: bool,
+    /// The API check was made, so what it did not find is not there.
+    pub has_api_check: bool,
     /// In order of path.
     pub documents: Vec<CheckedDocument>,
     pub warnings: Vec<Warning>,
@@ -72,10 +84,6 @@ impl Report {
         chosen
     }
 
-    pub fn wrong(&self) -> Vec<(&CheckedDocument, &Outcome)> {
-        self.outcomes(|outcome| outcome.verdict.status.is_wrong())
-    }
-
     /// In order, and once each, though several documents may include the file.
     pub fn problems(&self) -> Vec<&Problem> {
         let mut problems: Vec<_> = self
@@ -86,6 +94,13 @@ impl Report {
         problems.sort();
         problems.dedup();
         problems
+    }
+
+    pub fn known_problems(&self) -> BTreeSet<&Problem> {
+        let documents = self.documents.iter();
+        documents
+            .flat_map(|checked| &checked.known_problems)
+            .collect()
     }
 
     /// Those that the baseline does not hold, in order and once each.
@@ -109,6 +124,7 @@ impl Report {
     pub fn has_results(&self) -> bool {
         self.documents.iter().any(|checked| {
             !checked.problems.is_empty()
+                || !checked.known_problems.is_empty()
                 || !checked.findings.is_empty()
                 || checked.outcomes.iter().any(Outcome::is_counted)
         })
@@ -124,6 +140,7 @@ impl Report {
         let mut summary = Summary {
             problems: self.problems().len(),
             unopened_notebooks: self.unopened_notebooks,
+            known: self.known_problems().len(),
             ..Summary::default()
         };
         for outcome in self.documents.iter().flat_map(|checked| &checked.outcomes) {

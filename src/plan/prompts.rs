@@ -15,9 +15,11 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
             let mut statement = statement(own_lines, run);
             if let Some(fault) = misplaced_prompt(own_lines, previous_indent) {
                 statement.fault = Some(fault);
+                previous_indent = Some(own_lines[1].indent());
+            } else {
+                previous_indent = Some(own_lines[0].indent());
             }
             statements.push(statement);
-            previous_indent = Some(own_lines[0].indent());
         }
     }
     statements

@@ -88,6 +88,7 @@ impl Orders {
                 pdb: run.pdb,
                 namespace: rules.preset.namespace,
                 top_level_await: rules.preset.top_level_await,
+                no_network: rules.no_network,
                 reused: run.isolation == Isolation::Worker,
                 track: launcher.tracks_inputs,
             },

@@ -107,6 +107,7 @@ pub struct Opening {
     pub pdb: bool,
     pub namespace: Namespace,
     pub top_level_await: bool,
+    pub no_network: bool,
     /// The process may have run other documents.
     pub reused: bool,
     pub track: bool,

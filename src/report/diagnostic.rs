@@ -7,6 +7,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 
 use super::details::{Detail, details, passage};
 use super::excerpt::Excerpt;
+use super::fault::Fault;
 use super::{escape, rerun};
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Finding, Outcome};
@@ -46,6 +47,16 @@ impl Diagnostics {
 
     pub fn rerun(&self, checked: &CheckedDocument, outcome: &Outcome) -> String {
         format!("{} {}", self.command, rerun::selection(checked, outcome))
+    }
+
+    pub fn fault(&self, fault: &Fault<'_>) -> String {
+        match fault {
+            Fault::Problem(problem) => self.problem(problem),
+            Fault::Finding(finding) => self.finding(finding),
+            Fault::Failure(checked, outcome, followers) => {
+                self.failure(checked, outcome, followers)
+            }
+        }
     }
 
     /// `followers` are the failures that are folded under this one.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::escape;
 use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
 use crate::text::{Place, Problem};
 
@@ -19,6 +20,21 @@ impl Fault<'_> {
             Self::Finding(finding) => &finding.place,
             Self::Failure(_, outcome, _) => outcome.at(),
         }
+    }
+
+    /// `path:line:column: status: message`.
+    pub fn in_one_line(&self) -> String {
+        let (label, message) = match self {
+            Self::Problem(problem) => ("problem", &problem.message),
+            Self::Finding(finding) => ("finding", &finding.message),
+            Self::Failure(_, outcome, _) => {
+                (outcome.verdict.status.name(), &outcome.verdict.message)
+            }
+        };
+        let place = self.place();
+        let path_and_line = escape::one_line(&place.to_string());
+        let text = escape::one_line(&format!("{label}: {message}"));
+        format!("{path_and_line}:{}: {text}", place.column)
     }
 }
 

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::details::{Detail, details};
 use super::diagnostic::Diagnostics;
 use super::{diff, escape, summary};
+use crate::compare::cause::Cause;
 use crate::outcome::{CheckedDocument, Finding, Outcome, Report, head_and_tail};
 use crate::text::Problem;
 
@@ -23,6 +24,7 @@ struct Page {
 #[derive(Default, Serialize)]
 struct Row {
     status: &'static str,
+    cause: Option<Cause>,
     place: String,
     title: String,
     message: String,
@@ -72,6 +74,7 @@ fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagn
     }
     Row {
         status: verdict.status.name(),
+        cause: verdict.cause(),
         place: text(&outcome.at().to_string()),
         title: text(&example.block.title),
         message: escape::one_line(&verdict.message),
@@ -91,6 +94,12 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec
     outcomes.sort_by_key(|(_, outcome)| !outcome.verdict.status.is_wrong());
     for (checked, outcome) in outcomes {
         rows.push(example_row(checked, outcome, diagnostics));
+    }
+    for problem in report.known_problems() {
+        rows.push(Row {
+            status: "known",
+            ..problem_row(problem)
+        });
     }
     let page = Page {
         summary: summary::counts(report),

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::details;
+use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
 use crate::outcome::{Outcome, Report, Summary};
 use crate::paths;
@@ -26,6 +27,7 @@ struct Example<'r> {
     column: u32,
     kind: Kind,
     status: Status,
+    cause: Option<Cause>,
     at: u32,
     /// Only where includes put the failing statement in another file than the first line.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -76,6 +78,7 @@ fn example(outcome: &Outcome) -> Example<'_> {
         column: example.place.column,
         kind: example.kind,
         status: verdict.status,
+        cause: verdict.cause(),
         at: at.line,
         at_path,
         group: outcome.group.to_string(),

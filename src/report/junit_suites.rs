@@ -87,6 +87,15 @@ fn document_suite(checked: &CheckedDocument, diagnostics: &Diagnostics) -> Suite
             .iter()
             .map(|problem| problem_case(problem, diagnostics)),
     );
+    for problem in &checked.known_problems {
+        cases.push(Case {
+            result: Some(CaseResult::skipped(format!(
+                "known problem: {}",
+                problem.message
+            ))),
+            ..problem_case(problem, diagnostics)
+        });
+    }
     for finding in &checked.findings {
         cases.push(finding_case(finding, diagnostics));
     }

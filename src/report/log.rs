@@ -50,6 +50,9 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         for problem in &checked.problems {
             log += &format!("[problem] {}: {}\n", problem.place, problem.message);
         }
+        for problem in &checked.known_problems {
+            log += &format!("[known problem] {}: {}\n", problem.place, problem.message);
+        }
         for finding in &checked.findings {
             let label = if finding.is_known {
                 "known finding"

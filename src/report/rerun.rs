@@ -8,6 +8,7 @@ use crate::outcome::{CheckedDocument, Outcome};
 use crate::paths;
 use crate::plan::Origin;
 use crate::settings::Settings;
+use crate::settings::negations::negation_of;
 use crate::settings::options::RERUN_KEYS;
 
 /// For a shell.
@@ -29,7 +30,7 @@ fn spelt_as_options(key: &str, value: &Value) -> Vec<String> {
             .flat_map(|value| spelt_as_options(key, value))
             .collect(),
         Value::Bool(true) => vec![format!("--{key}")],
-        Value::Bool(false) => vec![format!("--no-{key}")],
+        Value::Bool(false) => vec![format!("--{}", negation_of(key))],
         Value::String(text) => vec![format!("--{key}={}", quoted(text))],
         number => vec![format!("--{key}={}", number.as_f64().unwrap_or_default())],
     }

@@ -1,6 +1,7 @@
 //! A run in a few words: its counts, and advice when it went badly as a whole.
 
 use super::escape;
+use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
 use crate::error::EXIT_EMPTY;
 use crate::outcome::{Outcome, Report};
@@ -9,14 +10,6 @@ use crate::plan::Kind;
 
 /// From this many fragments on, the advice is to adopt docheck gradually.
 const MANY_FRAGMENTS: usize = 5;
-/// What a block raises when it is only a part of a program.
-const FRAGMENT_ERRORS: [&str; 5] = [
-    "NameError",
-    "SyntaxError",
-    "IndentationError",
-    "ModuleNotFoundError",
-    "FileNotFoundError",
-];
 
 /// Such as `12 passed, 2 skipped`.
 pub fn counts(report: &Report) -> String {
@@ -60,22 +53,36 @@ pub fn with_interruption(report: &Report, counts: &str) -> String {
 }
 
 fn looks_like_fragment(outcome: &Outcome) -> bool {
-    let raised = outcome
-        .failure()
-        .and_then(|failure| failure.raised.as_deref());
     outcome.example.kind == Kind::Code
         && outcome.verdict.status == Status::Failed
-        && raised.is_some_and(|class| FRAGMENT_ERRORS.contains(&class))
+        && outcome
+            .verdict
+            .cause()
+            .is_some_and(Cause::suggests_fragment)
 }
 
-pub fn advice_on_fragments(report: &Report) -> Option<String> {
+pub fn advice_on_digest(may_init: bool) -> String {
+    let next = if may_init {
+        "`docheck --init` chooses settings that help, and records what still fails"
+    } else {
+        "--update-baseline records them, so that only new ones fail"
+    };
+    format!("-v shows every failure in full. {next}")
+}
+
+pub fn advice_on_fragments(report: &Report, may_init: bool) -> Option<String> {
     let fragments = report.outcomes(looks_like_fragment).len();
     if fragments < MANY_FRAGMENTS {
         return None;
     }
+    let init = if may_init {
+        "  --init                  choose settings that help, and record what still fails\n"
+    } else {
+        ""
+    };
     Some(format!(
         "{fragments} plain blocks look like fragments that were never meant to run. \
-         To adopt docheck gradually:\n\
+         To adopt docheck gradually:\n{init}\
          \x20 --update-baseline       record today's failures, and fail only on new ones\n\
          \x20 --code-blocks compile   check plain blocks for syntax alone (or `skip` them)\n\
          \x20 `no_run` or `ignore`    mark one block"
@@ -134,7 +141,7 @@ mod tests {
         ] {
             let page = "```python\nf()\n```\n".repeat(count);
             let report = report_of(checked("a.md", &page, (0..count).map(|_| raises(error))));
-            assert_eq!(advice_on_fragments(&report).is_some(), is_advised);
+            assert_eq!(advice_on_fragments(&report, false).is_some(), is_advised);
         }
     }
 }

@@ -3,8 +3,8 @@
 use anstyle::AnsiColor;
 
 use super::diagnostic::Diagnostics;
-use super::fault::{Fault, faults};
-use super::{also, escape, github, summary};
+use super::fault::faults;
+use super::{also, digest, escape, github, summary};
 use crate::compare::verdict::Status;
 use crate::error::EXIT_OK;
 use crate::outcome::{CheckedDocument, Outcome, Report};
@@ -18,6 +18,7 @@ pub struct Terminal {
     quiet: bool,
     verbose: bool,
     durations: usize,
+    has_settings_file: bool,
 }
 
 impl Terminal {
@@ -28,6 +29,7 @@ impl Terminal {
             quiet: settings.run.quiet,
             verbose: settings.run.verbose,
             durations: settings.run.durations,
+            has_settings_file: settings.has_file(),
         }
     }
 
@@ -47,12 +49,16 @@ impl Terminal {
             lines.extend(report.documents.iter().filter_map(why_not_cached));
         }
         let mut annotations = String::new();
-        for fault in faults(report, self.style != Style::Short) {
-            match self.style {
-                Style::Human => lines.push(self.in_full(&fault) + "\n"),
-                Style::Short => lines.push(in_one_line(&fault)),
-                Style::Github => {
-                    annotations += &github::annotation(&fault, self.diagnostics.as_warnings);
+        if self.shows_digest(report) {
+            lines.extend(digest::render(report, &self.diagnostics));
+        } else {
+            for fault in faults(report, self.style != Style::Short) {
+                match self.style {
+                    Style::Human => lines.push(self.diagnostics.fault(&fault) + "\n"),
+                    Style::Short => lines.push(fault.in_one_line()),
+                    Style::Github => {
+                        annotations += &github::annotation(&fault, self.diagnostics.as_warnings);
+                    }
                 }
             }
         }
@@ -82,6 +88,10 @@ impl Terminal {
         text + &annotations + &self.last_line(report)
     }
 
+    fn shows_digest(&self, report: &Report) -> bool {
+        self.style == Style::Human && !self.verbose && digest::is_needed(report)
+    }
+
     fn painted(&self, color: AnsiColor, text: &str) -> String {
         if !self.diagnostics.colored {
             return text.to_owned();
@@ -108,16 +118,6 @@ impl Terminal {
         format!("{place}: {} {source}", self.painted(color, status.name()))
     }
 
-    fn in_full(&self, fault: &Fault<'_>) -> String {
-        match fault {
-            Fault::Problem(problem) => self.diagnostics.problem(problem),
-            Fault::Finding(finding) => self.diagnostics.finding(finding),
-            Fault::Failure(checked, outcome, followers) => {
-                self.diagnostics.failure(checked, outcome, followers)
-            }
-        }
-    }
-
     fn slowest(&self, report: &Report) -> Vec<String> {
         if self.durations == 0 {
             return Vec::new();
@@ -142,8 +142,12 @@ impl Terminal {
     }
 
     fn advice(&self, report: &Report) -> Option<String> {
+        let may_init = !self.has_settings_file && !report.is_build;
+        if self.shows_digest(report) {
+            return Some(summary::advice_on_digest(may_init));
+        }
         if !self.quiet
-            && let Some(advice) = summary::advice_on_fragments(report)
+            && let Some(advice) = summary::advice_on_fragments(report, may_init)
         {
             return Some(advice);
         }
@@ -173,18 +177,6 @@ fn why_not_cached(checked: &CheckedDocument) -> Option<String> {
     let reason = checked.not_cached.as_ref()?;
     let path = paths::shown(&checked.document.path);
     Some(escape::one_line(&format!("{path}: not cached: {reason}")))
-}
-
-fn in_one_line(fault: &Fault<'_>) -> String {
-    let (label, message) = match fault {
-        Fault::Problem(problem) => ("problem", &problem.message),
-        Fault::Finding(finding) => ("finding", &finding.message),
-        Fault::Failure(_, outcome, _) => (outcome.verdict.status.name(), &outcome.verdict.message),
-    };
-    let place = fault.place();
-    let path_and_line = escape::one_line(&place.to_string());
-    let text = escape::one_line(&format!("{label}: {message}"));
-    format!("{path_and_line}:{}: {text}", place.column)
 }
 
 #[cfg(test)]

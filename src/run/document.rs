@@ -285,7 +285,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         let output = self.session.take_output();
         let (example, verdict) = verdicts::of_failed_import(document, &name, refusal, &output);
         if !self.session.suspects_parent() {
-            self.brake.note_failure(document, &example);
+            self.brake.note_failure(document, &example, &verdict);
         }
         let group = Group {
             id: GroupId {

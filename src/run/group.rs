@@ -74,7 +74,7 @@ impl GroupRun<'_> {
             verdict.is_cut_short |= is_stopped && verdict.status == Status::Skipped;
             let is_wrong = verdict.status.is_wrong();
             if is_wrong && !may_fail && !session.suspects_parent() {
-                self.brake.note_failure(self.document, example);
+                self.brake.note_failure(self.document, example, &verdict);
             }
             if !is_wrong && !self.keeps_output {
                 verdicts::shorten_output(&mut verdict);

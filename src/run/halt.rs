@@ -61,8 +61,8 @@ impl<'b> Brake<'b> {
     }
 
     /// A known failure does not stop the run.
-    pub fn note_failure(&self, document: &Document, example: &Example) {
-        if self.fail_fast && !self.baseline.mentions(&document.path, example) {
+    pub fn note_failure(&self, document: &Document, example: &Example, verdict: &Verdict) {
+        if self.fail_fast && !self.baseline.holds(document, example, verdict) {
             self.pull();
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::stack;
 use crate::compare::capture::{Capture, LIMIT};
+use crate::compare::cause::{Cause, Symptom};
 use crate::compare::verdict::{Failure, Status, Verdict};
 use crate::compare::{self, Judge, Observed};
 use crate::document::Document;
@@ -68,6 +69,7 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
         return verdict;
     }
     let mut failure = Failure {
+        symptom: symptom_of(death),
         at: statement_running(example, &death.stack),
         traceback: stack::without_own_frames(&death.stack),
         ..Failure::default()
@@ -80,6 +82,13 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
     verdict.status = Status::Error;
     verdict.failure = Some(Box::new(failure));
     verdict
+}
+
+fn symptom_of(death: &Death) -> Symptom {
+    match death.silence {
+        Silence::TimedOut(_) => Cause::Timeout.into(),
+        _ => Cause::Crash.into(),
+    }
 }
 
 /// The example's own statement in `faulthandler`'s dump, whose outermost frame comes last.
@@ -100,6 +109,10 @@ pub fn of_failed_import(
     let traceback = match refusal {
         Refusal::Died(death) => stack::without_own_frames(&death.stack),
         Refusal::Raised(exception) => exception.raised.traceback.clone(),
+    };
+    let symptom = match refusal {
+        Refusal::Died(death) => symptom_of(death),
+        Refusal::Raised(exception) => Symptom::of_exception(&exception.raised),
     };
     let lines = stack::lines_in(&traceback, &document.path.to_string_lossy());
     let place = Place::start_of(&document.path).on_line(lines.first().copied().unwrap_or(1));
@@ -123,6 +136,7 @@ pub fn of_failed_import(
             None => format!("pytest cannot collect the page: {refusal}"),
         },
         failure: Some(Box::new(Failure {
+            symptom,
             traceback,
             ..Failure::default()
         })),

@@ -112,6 +112,10 @@ impl Settings {
         self.run.also.contains(kind) || lists.any(|words| words.value.contains(kind))
     }
 
+    pub fn has_file(&self) -> bool {
+        self.layers.file.is_some()
+    }
+
     pub fn command_line(&self) -> &Options {
         &self.layers.command_line.options
     }

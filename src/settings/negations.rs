@@ -8,12 +8,16 @@ use super::options::Options;
 pub fn with_negations(mut command: Command) -> Command {
     for (id, name) in switches() {
         // clap keeps names for the life of the program.
-        let negation: &str = format!("no-{name}").leak();
-        let argument = Arg::new(negation)
+        let negation: &str = negation_of(&name).leak();
+        let mut argument = Arg::new(negation)
             .long(negation)
             .action(ArgAction::SetTrue)
             .overrides_with(id.clone())
             .hide(true);
+        if name.starts_with("no-") {
+            // For scripts that go by the rule.
+            argument = argument.alias(&*format!("no-{name}").leak());
+        }
         command = command.arg(argument).mut_args(|argument| {
             if *argument.get_id() != id {
                 return argument;
@@ -24,6 +28,14 @@ pub fn with_negations(mut command: Command) -> Command {
     command
 }
 
+/// `no-shell` for `shell`, and `network` for `no-network`.
+pub fn negation_of(name: &str) -> String {
+    match name.strip_prefix("no-") {
+        Some(positive) => positive.to_owned(),
+        None => format!("no-{name}"),
+    }
+}
+
 /// The ID and the long name of each option that takes no value.
 fn switches() -> Vec<(clap::Id, String)> {
     let options = Options::augment_args(Command::new("options"));
@@ -32,10 +44,10 @@ fn switches() -> Vec<(clap::Id, String)> {
         let takes_no_value = argument
             .get_num_args()
             .is_some_and(|range| !range.takes_values());
-        // `no-cache` is a settings key too, and so a field of its own.
+        // The opposites of these are options of their own.
         if let Some(name) = argument.get_long()
             && takes_no_value
-            && !matches!(name, "cache" | "no-cache")
+            && !matches!(name, "cache" | "no-cache" | "no-baseline")
         {
             switches.push((argument.get_id().clone(), name.to_owned()));
         }

@@ -141,6 +141,10 @@ pub struct Options {
     #[arg(long, value_name = "WHERE", help_heading = RUNNING)]
     pub workdir: Option<Workdir>,
 
+    /// Skip the examples that open a connection or look up a name; --network undoes it
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub no_network: Option<bool>,
+
     /// A process for each document, or one reused by each worker [default: document]
     #[arg(long, value_name = "UNIT", help_heading = RUNNING)]
     pub isolation: Option<Isolation>,
@@ -165,6 +169,10 @@ pub struct Options {
     /// The file of known failures [default: docheck-baseline.toml, if it exists]
     #[arg(long, value_name = "FILE", help_heading = MODES)]
     pub baseline: Option<PathBuf>,
+
+    /// Show known failures as failures, as if there were no baseline
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
+    pub no_baseline: Option<bool>,
 
     /// The terminal report's style [default: human]
     #[arg(long, value_name = "STYLE", help_heading = REPORTING)]
@@ -235,6 +243,8 @@ pub const RERUN_KEYS: &[&str] = &[
     "setup",
     "preload",
     "workdir",
+    "no-network",
+    "no-baseline",
     "start",
     "flags",
     "env",
@@ -244,7 +254,7 @@ pub const RERUN_KEYS: &[&str] = &[
 ];
 
 /// The keys that may differ between the documents of one run.
-pub const OVERRIDE_KEYS: [&str; 13] = [
+pub const OVERRIDE_KEYS: &[&str] = &[
     "paths",
     "also",
     "flags",
@@ -256,6 +266,7 @@ pub const OVERRIDE_KEYS: [&str; 13] = [
     "timeout",
     "workdir",
     "python-path",
+    "no-network",
     "serial",
     "strict",
 ];

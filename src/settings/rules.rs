@@ -36,6 +36,7 @@ pub struct Rules {
     pub workdir: Workdir,
     pub python_path: Vec<PathBuf>,
     pub environment: Variables,
+    pub no_network: bool,
     pub serial: bool,
     pub strict: bool,
     /// `None` if the project's pytest has no part in running the document.
@@ -165,6 +166,7 @@ impl Rules {
             workdir,
             python_path: user.python_path(),
             environment: Variables::new(),
+            no_network: all.is_on(|layer| layer.no_network),
             serial: all.is_on(|layer| layer.serial),
             strict: all.is_on(|layer| layer.strict),
             pytest: None,

@@ -63,6 +63,7 @@ run_settings! { |layers, stack|
     /// `None` leaves it to the front end.
     cache: Option<bool> = stack.strongest(cache_choice);
     baseline: PathBuf = baseline_file(layers, &stack);
+    no_baseline: bool = stack.strongest(baseline_refusal).unwrap_or(false);
 
     format: Style = stack.with_default(|layer| layer.format);
     junit: Option<PathBuf> = stack.strongest(|layer| layer.junit.clone());
@@ -115,6 +116,14 @@ fn cache_choice(layer: &Options) -> Option<bool> {
         return Some(false);
     }
     layer.cache
+}
+
+/// Naming a baseline undoes a weaker layer's `no-baseline`.
+fn baseline_refusal(layer: &Options) -> Option<bool> {
+    if layer.no_baseline.is_none() && layer.baseline.is_some() {
+        return Some(false);
+    }
+    layer.no_baseline
 }
 
 fn baseline_file(layers: &Layers, stack: &Stack<'_>) -> PathBuf {

@@ -35,6 +35,7 @@ class Group:
         self.namespace = namespace
         self.file = file
         self.is_debugged = False
+        self.is_offline = False
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
         self.checker: Checker | None = None
         self.get_fixture: Callable[[str], object] | None = None
@@ -65,6 +66,10 @@ class Group:
                 from .awaiting import Runner
             self.async_runner = Runner(self.namespace)
         run_step = run_step or self.run_step
+        if self.is_offline:
+            with stdlib.Pristine():
+                from .offline import Guard
+            run_step = Guard(run_step).run_step
         for step in steps:
             self.start_clock()
             if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):

@@ -51,6 +51,7 @@ class Opening(TypedDict):
     pdb: bool
     namespace: Literal["module", "main", "anonymous"]
     top_level_await: bool
+    no_network: bool
     reused: bool
     track: bool
 

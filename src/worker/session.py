@@ -135,6 +135,7 @@ class Session:
         namespace = self._new_namespace(steps[0].get("globals_of", ""))
         new_group = group.Group(namespace, self.opening["file"], self.opening["top_level_await"])
         new_group.is_debugged = self.opening["pdb"]
+        new_group.is_offline = self.opening["no_network"]
         new_group.checker = self.checker
         if "hosted" in steps[0]:
             from . import pytest_running

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT
 _FILE_EVENTS = ("os.remove", "os.rename", "os.rmdir", "os.symlink", "os.link", "os.truncate")
 _PROCESS_EVENTS = ("os.system", "os.fork", "os.forkpty", "os.posix_spawn", "os.exec")
+_LOOKUP_EVENTS = ("socket.getaddrinfo", "socket.gethostbyname", "socket.gethostbyaddr")
 # Audit events, and what each says that an import does.
 _EFFECTS = {
     **dict.fromkeys(_FILE_EVENTS, "changes a file"),
@@ -28,6 +29,7 @@ _EFFECTS = {
     "os.chdir": "changes the working directory",
     "sqlite3.connect": "opens a database",
     "socket.connect": "opens a connection",
+    **dict.fromkeys(_LOOKUP_EVENTS, "looks up a host"),
 }
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"

@@ -16,7 +16,7 @@ use clap::{Parser, Subcommand};
 use serde_json::Value;
 
 use super::console::{self, print};
-use crate::baseline::Baseline;
+use crate::baseline::{self, Baseline};
 use crate::check::{FrontEnd, Request, check};
 use crate::document::Document;
 use crate::error::{EXIT_OK, EXIT_WRONG, Fatal, Result};
@@ -82,11 +82,14 @@ fn check_chapters(
 ) -> Result<Option<u8>> {
     let source_folder = context.source_folder(root);
     let project = Book::new(&root.join("book.toml"), &context.config)?;
-    let settings = settings_for(&project, root, &source_folder)?;
+    let mut settings = settings_for(&project, root, &source_folder)?;
+    let update_baseline = baseline::is_update_asked_of_build();
+    settings.run.fail_fast &= !update_baseline;
     let mut request = Request {
         documents: Some(documents_of(&chapters, &settings)),
         cache: cache_folder(&settings, &source_folder),
         no_bytecode: true,
+        update_baseline,
         ..Request::default()
     };
     request.projects.hosting_book = Some(project);
@@ -99,6 +102,7 @@ fn check_chapters(
         settings: &settings,
         terminal: Terminal::new(&settings, diagnostics),
         chapters,
+        edited_texts: Vec::new(),
         context,
     };
 
@@ -188,7 +192,31 @@ struct BookOutput<'b> {
     settings: &'b Settings,
     terminal: Terminal,
     chapters: Vec<ChapterText<'b>>,
+    /// Of each chapter, without failures.
+    edited_texts: Vec<String>,
     context: &'b Context,
+}
+
+impl BookOutput<'_> {
+    /// Puts the edited chapters in the book. Under `serve`, they show their failures.
+    fn publish(&mut self, report: &Report) {
+        let in_page = self.terminal.diagnostics.plain();
+        for ((path, text), edited) in self.chapters.iter_mut().zip(self.edited_texts.drain(..)) {
+            let checked = report
+                .documents
+                .iter()
+                .find(|checked| checked.document.path == *path);
+            let failures = match checked {
+                Some(checked) if self.context.is_serving() => page::failures_of(checked, &in_page),
+                _ => Failures::new(),
+            };
+            **text = if failures.is_empty() {
+                edited
+            } else {
+                page::edit(path, text, self.context.has_links(), failures).text
+            };
+        }
+    }
 }
 
 impl FrontEnd for BookOutput<'_> {
@@ -201,26 +229,17 @@ impl FrontEnd for BookOutput<'_> {
     }
 
     fn amend(&mut self, report: &mut Report) {
-        let in_page = self.terminal.diagnostics.plain();
-        for (path, text) in &mut self.chapters {
-            let checked = report
-                .documents
-                .iter()
-                .find(|checked| checked.document.path == *path);
-            let failures = match checked {
-                Some(checked) if self.context.is_serving() => page::failures_of(checked, &in_page),
-                _ => Failures::new(),
-            };
-            let edited = page::edit(path, text, self.context.has_links(), failures);
-            **text = edited.text;
+        for (path, text) in &self.chapters {
+            let edited = page::edit(path, text, self.context.has_links(), Failures::new());
             if edited.has_foreign_examples && !self.settings.excludes(path) {
-                let message = "examples that another preprocessor added are not checked";
-                strict::warn_of_unchecked(report, path, message);
+                strict::warn_of_unchecked(report, path, strict::ADDED_BY_PREPROCESSOR);
             }
+            self.edited_texts.push(edited.text);
         }
     }
 
     fn present(&mut self, report: &Report, _: &Baseline) -> Result<()> {
+        self.publish(report);
         if !report.has_results() && report.all_warnings().next().is_none() {
             return Ok(());
         }

@@ -1,0 +1,25 @@
+//! Changelogs and upgrade guides, which show old uses on purpose.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
+use crate::document::Document;
+
+pub fn is_history(document: &Document, root: &Path) -> bool {
+    let path = match document.path.strip_prefix(root) {
+        Ok(inside) => inside,
+        Err(_) => Path::new(document.path.file_name().unwrap_or_default()),
+    };
+    document.module.is_none() && is_path_of_history(&path.to_string_lossy())
+}
+
+pub fn is_path_of_history(path: &str) -> bool {
+    static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
+        let whole_names = r"(^|/)(changes|history|news|releases?)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
+        let words = "change-?_?log|release.?notes|what.?s.?new|upgrad(e|ing)|migrat(e|ion|ing)|porting|deprecat(ed|ions?)|(api|breaking).changes";
+        Regex::new(&format!("(?i){whole_names}|(^|[^a-z])({words})([^a-z]|$)")).expect("valid")
+    });
+    HISTORY.is_match(path)
+}
