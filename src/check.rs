@@ -23,7 +23,7 @@ use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
 use crate::task::Task;
 use crate::test_setup::{self, TestSetup};
-use crate::{choose, platform, report, run, share, strict, update};
+use crate::{api, choose, platform, report, run, share, strict, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -128,14 +128,22 @@ pub fn examine(
             choose::keep_shard(&mut tasks, shard);
         }
         report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
-        Ok(())
+        if settings.is_api_only() {
+            api::skip_what_does_not_compile(&mut report);
+        }
+        match &launcher {
+            Some(launcher) if settings.run.api && !request.list_only => {
+                api::check(&mut report, launcher)
+            }
+            _ => Ok(()),
+        }
     })?;
 
     report
         .documents
         .sort_by(|a, b| a.document.path.cmp(&b.document.path));
     share::count_once(&mut report.documents);
-    report.warnings = request.projects.warnings;
+    report.warnings.extend(request.projects.warnings);
     if report.documents.len() > 1 {
         report
             .warnings
@@ -214,7 +222,12 @@ fn plan_documents(
     } else {
         launcher
     };
-    if let Some(launcher) = launcher {
+    let testing_launcher = if settings.is_api_only() {
+        None
+    } else {
+        launcher
+    };
+    if let Some(launcher) = testing_launcher {
         test_setup::load_checker(launcher, &mut request.projects)?;
     }
     let mut documents = request.projects.admit(found, settings, launcher)?;
@@ -228,7 +241,7 @@ fn plan_documents(
         Task::new(document, rules)
     };
     let mut tasks: Vec<_> = documents.into_par_iter().map(plan).collect();
-    if let Some(launcher) = launcher {
+    if let Some(launcher) = testing_launcher {
         let may_add_documents = request.documents.is_none();
         tasks = TestSetup {
             launcher,

@@ -3,6 +3,7 @@
 //! This library exists for the two binaries, the tests and the fuzz targets. It is no public API.
 
 pub mod also;
+mod api;
 mod baseline;
 mod cache;
 mod check;

@@ -299,3 +299,12 @@ def test_an_ipython_transcript_runs_on_request(project, mdbook):
     assert mdbook.build().warnings == []
     mdbook.configure('also = ["ipython"]')
     assert mdbook.build().warnings == ["src/page.md:4"]
+
+
+def test_a_finding_is_a_warning_on_every_build(project, mdbook):
+    mdbook.configure("api = true")
+    project.write("shop/__init__.py", "")
+    mdbook.chapter("# Title\n\n```python,no_run\nfrom shop import gone\n```\n")
+    for _ in range(2):
+        build = mdbook.build()
+        assert (build.exit, build.warnings) == (0, ["src/page.md:4"])

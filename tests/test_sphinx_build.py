@@ -278,3 +278,12 @@ def test_notebooks_and_ipython_run_on_request(project, sphinx):
     sphinx.configure(source_suffix=suffixes, docheck_options={"also": ["ipython", "notebooks"]})
     in_notebook = line_of(project, "docs/tour.ipynb", "1 / 0")
     assert sphinx.build().warnings == ["docs/index.rst:3", in_notebook]
+
+
+def test_a_finding_is_a_located_warning(project, sphinx):
+    sphinx.configure(docheck_options={"api": True, "package": "shop"})
+    project.write("lib/shop.py", "")
+    project.write("docs/index.rst", "Title\n=====\n\n>>> def later(): shop.gone()\n")
+    build = sphinx.build()
+    assert (build.exit, build.warnings) == (0, ["docs/index.rst:4"])
+    assert "[docheck.finding]" in build.stderr

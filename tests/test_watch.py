@@ -186,3 +186,12 @@ def test_a_notebook_that_is_saved_or_added_runs(project, watch):
     running.shows("1 failed in")
     project.write("b.qmd", fence("1", "{python}"))
     running.shows("1 failed, 1 passed")
+
+
+def test_the_api_check_follows_a_library_outside_the_project(project, watch):
+    library = project.write("../library/shop.py", "def total(): ...\n")
+    project.write("a.md", fence("shop.total()"))
+    running = watch("--api-only", "--package", "shop", "--python-path", "../library")
+    running.shows("1 compiled")
+    library.write_text("")
+    running.shows("1 finding")

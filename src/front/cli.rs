@@ -25,7 +25,7 @@ const AFTER_HELP: &str = "\
 Most options are also keys in docheck.toml, or under [tool.docheck] in pyproject.toml.
 A switch that the settings turn on is turned off by its --no- form, such as --no-fail-fast.
 
-Exit status: 0 nothing wrong; 1 a failure or a problem; 2 docheck could not do its job;
+Exit status: 0 nothing wrong; 1 a failure, problem or finding; 2 docheck could not do its job;
 5 nothing was checked; 128 + the signal when interrupted.";
 
 /// Runs the Python examples in Markdown, reStructuredText and docstrings
@@ -40,8 +40,12 @@ struct Arguments {
     list: bool,
 
     /// Only compile the examples; safe for docs that you do not trust
-    #[arg(long = "static", conflicts_with = "update", help_heading = MODES)]
+    #[arg(long = "static", conflicts_with_all = ["update", "api_only"], help_heading = MODES)]
     is_static: bool,
+
+    /// Make the API check, and run no example
+    #[arg(long, conflicts_with_all = ["update", "list"], help_heading = MODES)]
+    api_only: bool,
 
     /// Rewrite wrong expected output in place
     #[arg(long, conflicts_with = "watch", help_heading = MODES)]
@@ -107,15 +111,23 @@ impl Arguments {
             ));
         }
         let mut options = self.options.clone();
+        if self.is_static && options.api == Some(true) {
+            let message = "--api imports the library, so it cannot be used with --static";
+            return Err(Fatal(message.to_owned()));
+        }
         if self.update_baseline {
             options.fail_fast = Some(false);
         }
-        Settings::load(
+        let mut settings = Settings::load(
             paths::current(),
             self.config.as_deref(),
             options,
             self.is_static,
-        )
+        )?;
+        if self.api_only {
+            settings.set_api_only();
+        }
+        Ok(settings)
     }
 
     fn run(&self, settings: &Settings) -> Result<Report> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -9,6 +10,7 @@ use super::document::{CheckedDocument, Outcome};
 use super::finding::Finding;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
+use crate::inputs::Inputs;
 use crate::text::{Problem, Warning};
 
 #[derive(Debug, Default)]
@@ -35,6 +37,8 @@ pub struct Report {
     pub is_listing: bool,
     /// How many were passed over for want of `--also notebooks`.
     pub unopened_notebooks: usize,
+    /// What the API check read, if inputs are tracked.
+    pub api_inputs: Vec<Arc<Inputs>>,
 }
 
 #[derive(Debug, Default, Serialize)]

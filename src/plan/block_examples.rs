@@ -222,6 +222,10 @@ impl<'a> BlockReader<'_, 'a> {
             example.only_compile();
         }
         if self.rules.compile_only {
+            example.has_untested_condition = example
+                .conditions
+                .iter()
+                .any(|condition| !condition.is_inert);
             example.conditions.retain(|condition| condition.is_inert);
         }
     }

@@ -37,6 +37,13 @@ impl<'a> Builder<'_, 'a> {
         if takes_pyversion && let Some(specifier) = block.option("pyversion") {
             marks.add(&Marks::for_python(specifier));
         }
+        if self.rules.compile_only
+            && let Some(expression) = block.option("skipif")
+        {
+            // It is not evaluated, but the examples are to know that they have a condition.
+            let reason = SkipReason::SkipIfOption(expression.into());
+            marks.add(&Marks::skipping_if(expression.to_owned(), reason));
+        }
         let Some(reason) = self.ask_skipif(block) else {
             return false;
         };

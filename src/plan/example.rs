@@ -50,6 +50,8 @@ pub struct Example {
     pub timeout: Option<Duration>,
     pub stdin: Option<Arc<str>>,
     pub conditions: Vec<Arc<Condition>>,
+    /// It has another, which is not evaluated because nothing may run.
+    pub has_untested_condition: bool,
     pub plot: Option<Arc<PlotStep>>,
     pub block: Arc<BlockInfo>,
     /// Its docstring is not raw, so that Python turned an escape in it into a control character.
@@ -160,6 +162,7 @@ impl Example {
             stdin: None,
             conditions: Vec::new(),
             plot: None,
+            has_untested_condition: false,
             has_escapes: false,
             fixtures: Vec::new(),
             hosted: None,

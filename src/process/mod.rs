@@ -1,5 +1,6 @@
 //! Talks to Python processes. It knows nothing of scheduling or of verdicts.
 
+pub mod api;
 mod channel;
 pub mod collecting;
 mod collector;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use super::api::ApiQuestion;
 use super::step::Step;
 use crate::also::{Also, AlsoSet};
 use crate::compare::exception::Raised;
@@ -135,6 +136,13 @@ pub enum Question<'q> {
     Items(Collect),
     /// Load this checker. Which flags does doctest know then?
     Flags { checker: &'q str },
+    /// Import this package, for the API check. `folders` go at the end of `sys.path`.
+    Package {
+        name: &'q str,
+        folders: &'q [Folder],
+    },
+    /// Which of this document's uses of the packages are wrong?
+    Api(ApiQuestion<'q>),
     /// Which modules does this package hold?
     Locate { name: &'q str },
 }

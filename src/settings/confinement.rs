@@ -65,6 +65,7 @@ pub fn distrust(options: &mut Options) {
     options.python_arg.clear();
     options.env.clear();
     options.cache = None;
+    options.api = None;
     for file in options.report_files() {
         *file = None;
     }

@@ -14,6 +14,7 @@ const FILE_NAMES: [&str; 2] = ["docheck.toml", "pyproject.toml"];
 pub struct Layers {
     pub root: PathBuf,
     pub is_static: bool,
+    pub is_api_only: bool,
     pub file: Option<Layer>,
     /// The table in `book.toml` or `conf.py`, when that tool runs docheck.
     pub host: Option<Layer>,
@@ -36,6 +37,7 @@ impl Layers {
         let mut layers = Self {
             root: start.to_owned(),
             is_static,
+            is_api_only: false,
             file: None,
             host: None,
             command_line: Layer::new(command_line, start)?,

@@ -99,6 +99,18 @@ impl Settings {
         Ok(confinement)
     }
 
+    /// `--api-only`: the examples are only compiled.
+    pub fn set_api_only(&mut self) {
+        self.layers.is_api_only = true;
+        self.run.api = true;
+        // A block that does not compile will be skipped.
+        self.run.fail_fast = false;
+    }
+
+    pub fn is_api_only(&self) -> bool {
+        self.layers.is_api_only
+    }
+
     pub fn may_read(&self, path: &Path) -> bool {
         self.confinement
             .as_ref()

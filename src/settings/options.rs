@@ -166,6 +166,15 @@ pub struct Options {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
     pub no_cache: Option<bool>,
 
+    /// Also check the examples' uses of the library against the library as installed
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
+    pub api: Option<bool>,
+
+    /// A package for the API check [default: the project's own]
+    #[arg(long, value_name = "NAME", help_heading = MODES)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub package: Vec<String>,
+
     /// The file of known failures [default: docheck-baseline.toml, if it exists]
     #[arg(long, value_name = "FILE", help_heading = MODES)]
     pub baseline: Option<PathBuf>,

@@ -26,7 +26,7 @@ pub struct Rules {
     /// Runs at the start of each group that has an `ipython` directive.
     pub ipython_setup: Option<Snippet>,
     pub shell: bool,
-    /// `--static`: everything is compiled and nothing is run.
+    /// `--static` or `--api-only`: everything is compiled and nothing is run.
     pub compile_only: bool,
     pub setup: Vec<Snippet>,
     pub cleanup: Vec<Snippet>,
@@ -158,7 +158,7 @@ impl Rules {
             plots: PlotSettings::default(),
             ipython_setup: None,
             shell: all.is_on(|layer| layer.shell),
-            compile_only: layers.is_static,
+            compile_only: layers.is_static || layers.is_api_only,
             setup: user.setup(),
             cleanup: Vec::new(),
             bare_group: Some("default".to_owned()),
@@ -174,7 +174,7 @@ impl Rules {
             adopted_flags: flags,
             registered_flags: adopted.registered_flags.to_vec(),
         };
-        if !layers.is_static {
+        if !rules.compile_only {
             rules.checker = all.strongest(|layer| Some(layer.checker.clone()?.0));
             rules.pytest = pytest_rules(&all, preset);
         }

@@ -62,6 +62,8 @@ run_settings! { |layers, stack|
 
     /// `None` leaves it to the front end.
     cache: Option<bool> = stack.strongest(cache_choice);
+    api: bool = stack.is_on(|layer| layer.api);
+    packages: Vec<String> = stack.joined(|layer| &layer.package);
     baseline: PathBuf = baseline_file(layers, &stack);
     no_baseline: bool = stack.strongest(baseline_refusal).unwrap_or(false);
 

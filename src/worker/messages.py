@@ -95,12 +95,33 @@ class CollectQuestion(TypedDict):
     own_flags: list[str]
 
 
+class PackageQuestion(TypedDict):
+    name: str
+    folders: list[str]
+
+
+class ApiQuestion(TypedDict):
+    packages: list[str]
+    module: str | None
+    file: str
+    setup: list[str]
+    groups: list[list[ApiExample]]
+
+
+class ApiExample(TypedDict):
+    source: str
+    block: int
+    is_checked: bool  # Otherwise it only binds names.
+
+
 Question = TypedDict(
     "Question",
     {
         "import": ImportQuestion,
         "skipif": SkipifQuestion,
         "conf": ConfQuestion,
+        "package": PackageQuestion,
+        "api": ApiQuestion,
         "locate": LocateQuestion,
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
@@ -309,6 +330,19 @@ class ConfValues(TypedDict):
     options: dict[str, object]
 
 
+class ApiAnswer(TypedDict):
+    groups: list[list[list[WrongUse]]]  # For each group, for each of its examples.
+    import_error: str | None
+
+
+class WrongUse(TypedDict):
+    line: int  # In the example's source, counted from 0.
+    offset: int  # In bytes.
+    word: str
+    name: str
+    message: str
+
+
 class Located(TypedDict):
     name: str
     file: str | None
@@ -355,6 +389,8 @@ Answer = Union[
     list[Docstring],
     dict[str, SkipifResult],
     ConfValues,
+    None,
+    ApiAnswer,
     list[Located],
     list[str],
     Collection,

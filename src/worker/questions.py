@@ -1,4 +1,4 @@
-"""What docheck asks before it can plan: `:skipif:`, conf.py, and a module's files."""
+"""What docheck asks apart from a run: `:skipif:`, conf.py, a module's files, and the API check."""
 
 from __future__ import annotations
 
@@ -36,6 +36,13 @@ def answer(question: Question) -> Answer:
             from . import checking
         checking.named(question["flags"]["checker"])
         return checking.registered_flags()
+    if "package" in question or "api" in question:
+        with stdlib.Pristine():
+            from . import api_check
+        if "api" in question:
+            return api_check.check(question["api"])
+        api_check.import_package(question["package"])
+        return None
     if "conf" in question:
         with stdlib.Pristine():
             from . import sphinx_conf

@@ -92,6 +92,9 @@ impl Saves {
                 read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
             }
         }
+        for inputs in &report.api_inputs {
+            read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
+        }
         read.retain(|path| {
             !self.inputs.contains(path) && !is_installed(path, &settings.root) && !path.is_dir()
         });

@@ -1,0 +1,116 @@
+//! From a place in an example's source to a place in its file.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::outcome::Finding;
+use crate::plan::Example;
+use crate::process::api::WrongUse;
+use crate::text::{FileVersion, Texts, split_lines};
+
+/// Results hold no text, so each file that has a finding is read again.
+pub struct Placer<'t> {
+    texts: &'t Texts<'t>,
+    files: &'t [FileVersion],
+    lines: HashMap<Arc<Path>, Vec<&'t str>>,
+}
+
+impl<'t> Placer<'t> {
+    pub fn new(texts: &'t Texts<'t>, files: &'t [FileVersion]) -> Self {
+        Self {
+            texts,
+            files,
+            lines: HashMap::new(),
+        }
+    }
+
+    pub fn finding(&mut self, example: &Example, wrong: WrongUse) -> Finding {
+        let mut place = example.place_of(wrong.line);
+        let in_source = example.source.lines().nth(wrong.line).unwrap_or("");
+        let in_file = self.line(&place.path, place.line);
+        let (excerpt, start) = match same_occurrence(in_source, wrong.offset, &wrong.word, in_file)
+        {
+            Some(start) => {
+                place.column = in_file[..start].chars().count() as u32 + 1;
+                (in_file, start)
+            }
+            // The file does not spell it out, as with a docstring that is made at run time.
+            None => (in_source, wrong.offset),
+        };
+        let mut marked = start..start + wrong.word.len();
+        if excerpt.get(marked.clone()).is_none() {
+            marked = 0..excerpt.len();
+        }
+        Finding {
+            place,
+            name: wrong.name,
+            message: wrong.message,
+            excerpt: excerpt.to_owned(),
+            marked,
+            is_known: false,
+        }
+    }
+
+    /// The few lines before the example's block, nearest last.
+    pub fn lines_above(&mut self, example: &Example) -> Vec<&'t str> {
+        const COUNT: u32 = 8;
+        let start = &example.block.place;
+        let numbers = start.line.saturating_sub(COUNT).max(1)..start.line;
+        let mut lines: Vec<_> = numbers
+            .map(|number| self.line(&start.path, number))
+            .collect();
+        // The sentence before a literal block is also its opening.
+        let opening = self.line(&start.path, start.line);
+        if opening.trim_end().ends_with("::") && !opening.trim_start().starts_with("..") {
+            lines.push(opening);
+        }
+        lines
+    }
+
+    fn line(&mut self, path: &Arc<Path>, number: u32) -> &'t str {
+        let Some(file) = self.files.iter().find(|file| file.path == *path) else {
+            return "";
+        };
+        let lines = self.lines.entry(path.clone()).or_insert_with(|| {
+            let text = self.texts.read(path, file.charset).unwrap_or("");
+            split_lines(text).map(|(line, _)| line).collect()
+        });
+        lines
+            .get((number as usize).saturating_sub(1))
+            .copied()
+            .unwrap_or("")
+    }
+}
+
+/// It counts from the right, since the file's line may start with a prompt or a container's marks.
+fn same_occurrence(in_source: &str, offset: usize, word: &str, in_file: &str) -> Option<usize> {
+    let later = in_source
+        .get(offset..)?
+        .matches(word)
+        .count()
+        .checked_sub(1)?;
+    let (start, _) = in_file.rmatch_indices(word).nth(later)?;
+    Some(start)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_found_again_whatever_stands_before_the_code() {
+        for (in_file, start) in [
+            ("a.In(In)", Some(2)),
+            ("> >>> a.In(In)", Some(8)),
+            ("In [1]: a.In(In)", Some(10)),
+            ("\"\"\"", None),
+        ] {
+            assert_eq!(
+                same_occurrence("a.In(In)", 2, "In", in_file),
+                start,
+                "{in_file}"
+            );
+        }
+    }
+}

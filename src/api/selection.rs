@@ -1,0 +1,226 @@
+//! Which examples the API check reads, in which order, and which of them it may find fault with.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
+use crate::also::Also;
+use crate::compare::exception;
+use crate::compare::verdict::Status;
+use crate::outcome::{CheckedDocument, Outcome};
+use crate::paths;
+use crate::plan::{Action, Example, Kind, Origin, SkipReason};
+
+pub struct Selected<'r> {
+    pub example: &'r Example,
+    /// Otherwise it is read only for the names that it binds.
+    pub is_checked: bool,
+}
+
+/// The Python examples that share names, each list in the order of the page.
+pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
+    let mut groups: Vec<Vec<Selected<'_>>> = Vec::new();
+    let mut positions = HashMap::new();
+    for outcome in &checked.outcomes {
+        let example = &outcome.example;
+        if example.kind == Kind::Shell || matches!(example.origin, Origin::Setting(_)) {
+            continue;
+        }
+        // A block that cannot run is in no group, but its title tells its docstring.
+        let mut group = outcome.group.clone();
+        if checked.document.module.is_some() && group.docstring.is_none() {
+            group.docstring = Some(example.block.title.clone());
+        }
+        let position = *positions.entry(group).or_insert(groups.len());
+        if position == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[position].push(Selected {
+            example,
+            is_checked: is_checked(outcome),
+        });
+    }
+    groups.retain(|group| group.iter().any(|selected| selected.is_checked));
+    for group in &mut groups {
+        group.sort_by_key(|selected| selected.example.block.index);
+    }
+    groups
+}
+
+/// The code from settings that binds names for the document's examples.
+pub fn setup_of(checked: &CheckedDocument) -> Vec<&str> {
+    const USUAL_PLOT_SETUP: &str = "import numpy as np\nfrom matplotlib import pyplot as plt";
+    let mut setup: Vec<_> = checked
+        .rules
+        .setup
+        .iter()
+        .map(|snippet| snippet.code.as_str())
+        .collect();
+    if let Some(plot) = checked
+        .outcomes
+        .iter()
+        .find_map(|outcome| outcome.example.plot.as_ref())
+    {
+        setup.push(plot.pre_code.as_deref().unwrap_or(USUAL_PLOT_SETUP));
+    }
+    setup
+}
+
+fn is_checked(outcome: &Outcome) -> bool {
+    let example = &outcome.example;
+    let expected = example.expected.as_ref();
+    let shows_traceback = expected.is_some_and(|expected| shows_exception(&expected.text));
+    let is_meant_to_raise = example.raises.is_some() || example.may_raise() || shows_traceback;
+    let may_be_for_elsewhere = example.has_untested_condition
+        || (!example.conditions.is_empty() && outcome.verdict.status == Status::Skipped);
+    let is_under_history =
+        outcome.group.docstring.is_none() && is_heading_of_history(&example.block.title);
+    if is_meant_to_raise || may_be_for_elsewhere || is_under_history {
+        return false;
+    }
+    match &example.action {
+        Action::Run | Action::Compile => true,
+        // Such as `pycon+sql`.
+        Action::Skip(SkipReason::OtherLanguage(language)) => language.starts_with("py"),
+        Action::Skip(reason) => only_keeps_from_running(reason),
+    }
+}
+
+/// Authors often show an error's last line without its traceback.
+fn shows_exception(output: &str) -> bool {
+    const OF_WRONG_USES: [&str; 4] = [
+        "AttributeError",
+        "ImportError",
+        "ModuleNotFoundError",
+        "TypeError",
+    ];
+    exception::shown_anywhere_in(output).is_some()
+        || OF_WRONG_USES.iter().any(|class| output.contains(class))
+}
+
+/// As opposed to saying that the block is to be left alone, or may be no Python.
+fn only_keeps_from_running(reason: &SkipReason) -> bool {
+    matches!(
+        reason,
+        SkipReason::Flagged(_)
+            | SkipReason::AskedByModule(_)
+            | SkipReason::DisabledByFirstLine
+            | SkipReason::PresetRunsOnlyPrompts
+            | SkipReason::CodeBlocksAreOff
+            | SkipReason::BareDoctestBlocksAreOff
+            | SkipReason::PromptBehindMark
+            | SkipReason::NotTestedBySphinx
+            | SkipReason::OutsideExampleSections
+            | SkipReason::NeedsAlso(Also::Literal | Also::Unreached)
+            | SkipReason::UnreachedDocstring
+            | SkipReason::LooseStringWithoutImport
+            | SkipReason::NoGroupForStar
+            | SkipReason::MagicCannotBeCompiled
+            | SkipReason::Illustration
+            | SkipReason::NotCollected
+            | SkipReason::Deselected
+    )
+}
+
+/// Whether the sentence that leads into a block calls it old or wrong.
+pub fn is_disowned(lines_above: &[&str]) -> bool {
+    static DISOWNING: LazyLock<Regex> = LazyLock::new(|| {
+        let old = r"(^|, )instead of|^before:|previously|formerly|used to (be|write|look)|no longer (work|exist|supported|available|possible|valid)|(old|older|earlier|previous) (way|style|api|versions?|releases?)|(was|were|been) removed";
+        let wrong = r"(not|n't) work|will (fail|raise an? \W*(Type|Attribute|Import)Error)|(is|are) (wrong|incorrect|invalid)";
+        Regex::new(&format!("(?i){old}|{wrong}")).expect("valid")
+    });
+    let mut lines: Vec<_> = lines_above.iter().map(|line| line.trim()).collect();
+    while lines.pop_if(|line| line.is_empty()).is_some() {}
+    let is_break = |line: &&str| line.is_empty() || line.starts_with("```");
+    let paragraph = lines.rsplit(is_break).next().unwrap_or_default().join(" ");
+    let sentence = paragraph.rsplit(". ").next().unwrap_or_default();
+    DISOWNING.is_match(&sentence.replace('*', ""))
+}
+
+/// Whether the page is a changelog or an upgrade guide, which shows old uses on purpose.
+pub fn is_history(checked: &CheckedDocument, root: &Path) -> bool {
+    let document = &checked.document;
+    let path = match document.path.strip_prefix(root) {
+        Ok(inside) => inside,
+        Err(_) => Path::new(document.path.file_name().unwrap_or_default()),
+    };
+    document.module.is_none() && is_path_of_history(&paths::relative(&root.join(path), root))
+}
+
+fn is_path_of_history(path: &str) -> bool {
+    static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
+        let whole_names = r"(^|/)(changes|history|news|releases?)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
+        let words = "change-?_?log|release.?notes|what.?s.?new|upgrad(e|ing)|migrat(e|ion|ing)|porting|deprecat(ed|ions?)|(api|breaking).changes";
+        Regex::new(&format!("(?i){whole_names}|(^|[^a-z])({words})([^a-z]|$)")).expect("valid")
+    });
+    HISTORY.is_match(path)
+}
+
+fn is_heading_of_history(heading: &str) -> bool {
+    static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
+        let words = r"change ?log|release notes|what.s new|upgrading|migrating|porting|(upgrade|migration) (guide|notes|from|to)|(breaking|incompatible) changes?|deprecat\w+";
+        let release = r"^\[?(version |v)\d+\.\d+|^\[?\d+\.\d+\.\d+\]?($| [-(])";
+        Regex::new(&format!(r"(?i)\b({words})\b|{release}")).expect("valid")
+    });
+    HISTORY.is_match(heading)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_last_sentence_can_disown_a_block() {
+        for (above, expected) in [
+            ("Instead of\nthis:\n\n", true),
+            ("Fine. This won't work:", true),
+            ("**Before:**", true),
+            ("Use a lid instead of a cloth:", false),
+            ("That no longer works. Write:", false),
+            ("It no longer works\n\nWrite:", false),
+        ] {
+            assert_eq!(
+                is_disowned(&above.lines().collect::<Vec<_>>()),
+                expected,
+                "{above}"
+            );
+        }
+    }
+
+    #[test]
+    fn history_is_told_by_its_path() {
+        for path in [
+            "CHANGES.rst",
+            "docs/releases/1.2.md",
+            "v2-migration.md",
+            "whatsnew/a.rst",
+        ] {
+            assert!(is_path_of_history(path), "{path}");
+        }
+        for path in [
+            "exchanges.md",
+            "migrations.md",
+            "reporting.md",
+            "tracking-changes.md",
+        ] {
+            assert!(!is_path_of_history(path), "{path}");
+        }
+    }
+
+    #[test]
+    fn history_is_told_by_its_heading() {
+        for heading in [
+            "Upgrading to 2.0",
+            "v1.2",
+            "[1.2.0] - 2020-01-01",
+            "Breaking changes",
+        ] {
+            assert!(is_heading_of_history(heading), "{heading}");
+        }
+        for heading in ["Importing", "1.2 Baskets", "1.2.3 Lids", "Saving changes"] {
+            assert!(!is_heading_of_history(heading), "{heading}");
+        }
+    }
+}

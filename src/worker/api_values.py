@@ -1,0 +1,57 @@
+"""What the API check can know of an expression. `None` stands for all that it cannot."""
+
+from __future__ import annotations
+
+from types import ModuleType
+from typing import NamedTuple, Union
+
+
+class Additions(NamedTuple):
+    """What a class on the page adds to its base in the library."""
+
+    names: frozenset[str]
+    has_fields: bool  # Annotations, of which a base may make a constructor.
+    is_abridged: bool  # The page may have left some of it out.
+
+
+class Module(NamedTuple):
+    name: str  # As findings spell it.
+    module: ModuleType
+
+
+class Class(NamedTuple):
+    name: str
+    cls: type
+    additions: Additions | None = None
+
+
+class Instance(NamedTuple):
+    name: str  # Of its class.
+    cls: type
+    is_exact: bool  # Otherwise its class may be any subclass.
+    additions: Additions | None = None
+
+
+class Function(NamedTuple):
+    name: str
+    function: object
+    receiver: Instance | None = None  # Set for a method, however it was reached.
+    is_bound: bool = False
+
+
+class Property(NamedTuple):
+    getter: Function
+
+
+class Coroutine(NamedTuple):
+    result: Instance
+
+
+class Fault(NamedTuple):
+    """A use that the library does not allow."""
+
+    name: str
+    message: str
+
+
+Value = Union[Module, Class, Instance, Function, Coroutine, None]

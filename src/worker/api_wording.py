@@ -1,0 +1,60 @@
+"""The words of the API check's findings."""
+
+from __future__ import annotations
+
+import difflib
+import sys
+from collections.abc import Iterable
+
+from . import api_sources
+from .api_values import Fault
+
+_MOST_KEYWORDS_LISTED = 12
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    is_private = name.startswith("_")
+    by_lowercase = {
+        other.lower(): other
+        for other in sorted(known)
+        if other != name and (is_private or not other.startswith("_"))
+    }
+    nearest = difflib.get_close_matches(name.lower(), by_lowercase, n=1)
+    return f"; did you mean `{by_lowercase[nearest[0]]}`?" if nearest else ""
+
+
+def is_nearly_one_of(name: str, known: Iterable[str]) -> bool:
+    return bool(difflib.get_close_matches(name, known, n=1, cutoff=0.8))
+
+
+def no_member(owner: str, kind: str, name: str, known: Iterable[str]) -> Fault:
+    return Fault(f"{owner}.{name}", f"`{owner}` has no {kind} `{name}`{_suggestion(name, known)}")
+
+
+def no_keyword(callee: str, name: str, known: list[str]) -> Fault:
+    advice = _suggestion(name, known)
+    if not advice and 0 < len(known) <= _MOST_KEYWORDS_LISTED:
+        advice = f"; it takes {_listed(known)}"
+    return Fault(f"{callee}({name}=)", f"`{callee}` takes no keyword `{name}`{advice}")
+
+
+def too_many(callee: str, most: int, given: int) -> Fault:
+    allowed = f"at most {most}" if most else "no"
+    noun = "argument" if most == 1 else "arguments"
+    message = f"`{callee}` takes {allowed} positional {noun}, and is given {given}"
+    return Fault(f"{callee}(too many arguments)", message)
+
+
+def too_few(callee: str, lacking: list[str]) -> Fault:
+    return Fault(f"{callee}(too few arguments)", f"`{callee}` needs a value for {_listed(lacking)}")
+
+
+def with_python_version(fault: Fault) -> str:
+    """Docs may be written for a later standard library than the one that checks them."""
+    if not api_sources.is_stdlib(fault.name):
+        return fault.message
+    return f"in Python {sys.version_info.major}.{sys.version_info.minor}, {fault.message}"
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
