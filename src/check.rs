@@ -112,7 +112,7 @@ pub fn examine(
         may_be_empty: settings.run.allow_empty,
         ..Report::default()
     };
-    thread_pool(settings, found.documents.len())?.install(|| -> Result<()> {
+    thread_pool(settings, &found.documents)?.install(|| -> Result<()> {
         let launcher = start_python(settings, &request, observer, found.documents.len())?;
         let mut tasks = plan_documents(
             settings,
@@ -121,6 +121,9 @@ pub fn examine(
             launcher.as_ref(),
             &mut report,
         )?;
+        if let Some(launcher) = &launcher {
+            report.timing = launcher.timing.clone();
+        }
         choose::drop_included(&mut tasks);
         share::introduce_modules(&mut tasks, settings);
         if let Some(shard) = settings.run.shard {
@@ -162,7 +165,7 @@ pub fn examine(
 }
 
 /// One thread for each job.
-fn thread_pool(settings: &Settings, documents: usize) -> Result<ThreadPool> {
+fn thread_pool(settings: &Settings, documents: &[Document]) -> Result<ThreadPool> {
     let wanted = settings
         .run
         .jobs
@@ -171,11 +174,12 @@ fn thread_pool(settings: &Settings, documents: usize) -> Result<ThreadPool> {
     if settings.run.pdb {
         jobs = 1;
     }
-    // How many documents `--module` and pytest add is not known yet.
+    // `--module` and pytest may add documents, and a long module is cut into parts.
     if settings.run.modules.is_empty()
+        && documents.iter().all(|document| document.module.is_none())
         && Preset::of(settings.run.compat).collection == Collection::Docheck
     {
-        jobs = jobs.min(documents);
+        jobs = jobs.min(documents.len());
     }
     let jobs = jobs.clamp(1, platform::most_jobs());
     rayon::ThreadPoolBuilder::new()

@@ -1,5 +1,6 @@
 //! What a document's run depended on, as the worker saw it.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,25 @@ pub struct Inputs {
     pub written: Vec<PathBuf>,
     /// The first sign that these lists are incomplete.
     pub doubt: Option<Doubt>,
+}
+
+impl Inputs {
+    pub fn union(parts: &[&Self]) -> Self {
+        fn all<T: Clone + Ord>(parts: &[&Inputs], list: fn(&Inputs) -> &Vec<T>) -> Vec<T> {
+            let distinct: BTreeSet<_> = parts.iter().flat_map(|part| list(part)).collect();
+            distinct.into_iter().cloned().collect()
+        }
+        Self {
+            present: all(parts, |part| &part.present),
+            absent: all(parts, |part| &part.absent),
+            listed: all(parts, |part| &part.listed),
+            searched: all(parts, |part| &part.searched),
+            names: all(parts, |part| &part.names),
+            variables: all(parts, |part| &part.variables),
+            written: all(parts, |part| &part.written),
+            doubt: parts.iter().find_map(|part| part.doubt.clone()),
+        }
+    }
 }
 
 /// Something that a document did, beyond which its inputs cannot be followed.

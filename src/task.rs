@@ -13,6 +13,9 @@ use crate::settings::adopted::Adopted;
 use crate::settings::rules::Rules;
 use crate::text::Problem;
 
+/// In characters of code.
+const WEIGHT_OF_A_PROCESS: usize = 500;
+
 pub struct Task {
     pub document: Document,
     pub rules: Arc<Rules>,
@@ -64,6 +67,12 @@ impl Task {
             .is_some_and(|pytest| pytest.finds_examples)
     }
 
+    pub fn plan_again(&mut self, facts: &Facts) {
+        let needs_import = self.plan.needs_import;
+        self.plan = plan::plan(&self.document, &self.rules, facts);
+        self.plan.needs_import = needs_import;
+    }
+
     pub fn needs_python(&self) -> bool {
         self.plan.needs_import
             || self.is_collected_by_tool()
@@ -72,7 +81,18 @@ impl Task {
 
     /// A guess at how long it takes, which is the same on every machine.
     pub fn weight(&self) -> usize {
-        const WEIGHT_OF_A_PROCESS: usize = 500;
+        if let Some(length) = self
+            .rules
+            .pytest
+            .as_ref()
+            .and_then(|pytest| pytest.code_length)
+        {
+            return WEIGHT_OF_A_PROCESS + length;
+        }
+        self.weight_of_plan()
+    }
+
+    pub fn weight_of_plan(&self) -> usize {
         let unskipped = self.plan.examples().filter(|example| !example.is_skipped());
         WEIGHT_OF_A_PROCESS + unskipped.map(|example| example.source.len()).sum::<usize>()
     }

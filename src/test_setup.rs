@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::discover::{self, Projects};
 use crate::document::Document;
 use crate::error::Result;
+use crate::outcome::Phase;
 use crate::paths;
 use crate::plan::SkipReason;
 use crate::process::collecting::{self, Collected, CollectionResult};
@@ -106,7 +107,12 @@ impl TestSetup<'_> {
         }
 
         let mut documents: Vec<_> = tasks.into_iter().map(|task| task.document).collect();
-        match collecting::collect(self.launcher, collect, general)? {
+        let collection = || collecting::collect(self.launcher, collect, general);
+        match self
+            .launcher
+            .timing
+            .measure(Phase::Collection, collection)?
+        {
             CollectionResult::Collected(collected) => {
                 self.add_collected(&mut documents, &collected)?;
                 return Ok(self.plan_with_pytest(documents, tool, &collected));
@@ -154,7 +160,7 @@ impl TestSetup<'_> {
             .iter()
             .map(|document| document.path.clone())
             .collect();
-        let all = collected.files.iter().chain(&collected.fatal_files);
+        let all = collected.files.keys().chain(&collected.fatal_files);
         let new = all.filter(|file| !known.contains(*file));
         let new = new.map(|file| discover::document_at(file.clone(), &settings.root));
         let admitted = self
@@ -176,13 +182,12 @@ impl TestSetup<'_> {
     ) -> Vec<Task> {
         self.projects
             .learn_flags(collected.flags.as_deref(), &collected.registered_flags);
-        let files: HashSet<_> = collected.files.iter().collect();
         let pages: HashSet<_> = collected.pages.iter().collect();
         let fate_of = |path: &PathBuf| {
             if collected.fatal_files.contains(path) {
                 return Fate::KilledCollection;
             }
-            if files.contains(path) {
+            if collected.files.contains_key(path) {
                 return Fate::Collected;
             }
             let runs_any_page = matches!(tool, Collection::Docheck | Collection::Pytest);
@@ -195,7 +200,7 @@ impl TestSetup<'_> {
         let plan = |document: Document| {
             let rules = self.projects.rules_for(&document, self.launcher.settings);
             let fate = fate_of(&document.path);
-            task_for(document, rules, fate)
+            task_for(document, rules, fate, collected)
         };
         documents.into_par_iter().map(plan).collect()
     }
@@ -210,7 +215,7 @@ pub fn load_checker(launcher: &Launcher<'_>, projects: &mut Projects) -> Result<
     Ok(())
 }
 
-fn task_for(document: Document, mut rules: Rules, fate: Fate) -> Task {
+fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collected) -> Task {
     if fate == Fate::LeftOut {
         rules.pytest = None;
         // Some kinds would have its module imported after all.
@@ -218,6 +223,8 @@ fn task_for(document: Document, mut rules: Rules, fate: Fate) -> Task {
     }
     if let Some(pytest) = &mut rules.pytest {
         pytest.finds_examples = fate != Fate::OnlyFixtures;
+        pytest.code_length = collected.files.get(&document.path).copied();
+        pytest.plugins = collected.plugins.clone();
         pytest.starts_alone = fate == Fate::KilledCollection;
     }
     let mut task = Task::new(document, rules);

@@ -8,6 +8,7 @@ mod observer;
 mod repeats;
 mod report;
 mod shorten;
+mod timing;
 
 use std::time::SystemTime;
 
@@ -19,6 +20,7 @@ pub use observer::Observer;
 pub use repeats::drop_repeats;
 pub use report::{Report, Summary};
 pub use shorten::head_and_tail;
+pub use timing::{Phase, Timing};
 
 /// Seconds since the Unix epoch.
 pub fn now() -> f64 {

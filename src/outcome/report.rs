@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::document::{CheckedDocument, Outcome};
 use super::finding::Finding;
+use super::timing::Timing;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
 use crate::inputs::Inputs;
@@ -29,6 +30,7 @@ pub struct Report {
     pub warnings: Vec<Warning>,
     pub signal: Option<u8>,
     pub seconds: f64,
+    pub timing: Arc<Timing>,
     /// Examples whose expected output `--update` rewrote.
     pub updated: usize,
     /// Nothing to check is no fault: the user said so, or other shards have the documents.

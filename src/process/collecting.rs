@@ -1,13 +1,16 @@
 //! Has the project's pytest collect, once for the whole run.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::collector::Collector;
-use super::launcher::{Launcher, Slot};
-use super::protocol::{Collect, Question};
+use super::launcher::Launcher;
+use super::origin::OriginProcess;
+use super::protocol::{Collect, Origin, Question};
 use super::session::{Answer, LEAST_PATIENCE, Refusal, Session};
+use super::slot::Slot;
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
@@ -26,13 +29,16 @@ pub enum CollectionResult {
 
 #[derive(Debug, Default, Deserialize)]
 pub struct Collected {
-    /// Those in which the tool found examples, or that it could not collect.
-    pub files: Vec<PathBuf>,
+    /// Those in which the tool found examples, or that it could not collect, with the length
+    /// of their code.
+    pub files: BTreeMap<PathBuf, usize>,
     /// Documents that pytest does not ignore, and that no tool collects.
     pub pages: Vec<PathBuf>,
     /// `doctest_optionflags`.
     pub flags: Option<Vec<String>>,
     pub registered_flags: Vec<String>,
+    /// The files of conftests and plugins.
+    pub plugins: Arc<[PathBuf]>,
     /// Why its process cannot be forked, if it cannot.
     pub unfit: Option<String>,
     /// Files whose import crashed or hung.
@@ -65,9 +71,9 @@ pub fn collect(
                         .note(&format!("pytest starts again for each document: {reason}"));
                 }
                 if let Some(supervisor) = session.into_supervisor() {
-                    let collector = Collector(supervisor);
+                    let process = OriginProcess(supervisor);
                     if collected.unfit.is_none() && launcher.settings.run.start == Start::Fork {
-                        launcher.add_collector(collect.tool, collector);
+                        launcher.add_origin(Origin::Pytest(collect.tool), process);
                     }
                 }
                 collected.fatal_files = collect.fatal_files;

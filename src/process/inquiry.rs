@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::launcher::{Launcher, Slot};
+use super::launcher::Launcher;
 use super::protocol::Question;
 use super::session::{Answer, LEAST_PATIENCE, Session};
+use super::slot::Slot;
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;

@@ -2,19 +2,19 @@
 //! fail.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::collector::Collector;
 use super::interpreter::Interpreter;
-use super::protocol::{Event, Preparation};
+use super::lessons::Lessons;
+use super::origin::OriginProcess;
+use super::protocol::{Event, Origin, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::error::{Fatal, Result};
-use crate::outcome::Observer;
+use crate::outcome::{Observer, Phase, Timing};
 use crate::settings::Settings;
-use crate::settings::preset::Collection;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -30,18 +30,22 @@ pub struct Launcher<'r> {
     started_early: Mutex<Vec<Supervisor>>,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
-    collectors: Mutex<HashMap<Collection, Collector>>,
+    origins: Mutex<HashMap<Origin, OriginProcess>>,
     /// Those that no more documents are forked from.
-    distrusted_collectors: Mutex<HashSet<Collection>>,
+    distrusted_origins: Mutex<HashSet<Origin>>,
+    lessons: Mutex<Lessons>,
+    pub timing: Arc<Timing>,
 }
 
-/// A supervisor that is ready for documents.
-pub struct Prepared {
-    pub preparation: Preparation,
-    pub supervisor: Supervisor,
+/// A process died, and its parent may be to blame.
+pub struct Suspicion {
+    pub parent: Preparation,
+    /// The parent had made imports ahead.
+    pub has_learned: bool,
+    pub silence: Silence,
 }
 
-enum Launch {
+pub(super) enum Launch {
     Ready(Supervisor),
     /// Its imports leave it unfit to fork from, for this reason.
     Unfit(String),
@@ -66,8 +70,10 @@ impl<'r> Launcher<'r> {
             tracks_inputs,
             started_early: Mutex::default(),
             unfit: Mutex::default(),
-            collectors: Mutex::default(),
-            distrusted_collectors: Mutex::default(),
+            origins: Mutex::default(),
+            distrusted_origins: Mutex::default(),
+            lessons: Mutex::default(),
+            timing: Arc::default(),
         }
     }
 
@@ -82,37 +88,53 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    pub(super) fn add_collector(&self, tool: Collection, collector: Collector) {
-        locked(&self.collectors).insert(tool, collector);
+    pub(super) fn add_origin(&self, origin: Origin, process: OriginProcess) {
+        locked(&self.origins).insert(origin, process);
     }
 
-    fn has_collector(&self, tool: Collection) -> bool {
-        locked(&self.collectors).contains_key(&tool)
-            && !locked(&self.distrusted_collectors).contains(&tool)
+    /// Keeps the process that has imported a long module.
+    pub(super) fn add_module_origin(&self, process: OriginProcess) -> Origin {
+        let mut origins = locked(&self.origins);
+        let origin = Origin::Module(origins.len());
+        origins.insert(origin, process);
+        origin
     }
 
-    fn distrust_collector(&self, tool: Collection, reason: &str) {
-        if locked(&self.distrusted_collectors).insert(tool) {
-            self.observer
-                .note(&format!("pytest starts again for each document: {reason}"));
+    pub(super) fn has_origin(&self, origin: Origin) -> bool {
+        locked(&self.origins).contains_key(&origin)
+            && !locked(&self.distrusted_origins).contains(&origin)
+    }
+
+    fn distrust_origin(&self, origin: Origin, reason: &str) {
+        let consequence = match origin {
+            Origin::Pytest(_) => "pytest starts again for each document",
+            Origin::Module(_) => "a long module is imported again for each of its parts",
+        };
+        if locked(&self.distrusted_origins).insert(origin) {
+            self.observer.note(&format!("{consequence}: {reason}"));
         }
     }
 
-    /// One that has been told nothing yet. `None` if pytest's process cannot give one.
-    fn new_supervisor(&self, collector: Option<Collection>) -> Result<Option<Supervisor>> {
-        if let Some(tool) = collector {
-            let mut collectors = locked(&self.collectors);
-            return Ok(collectors
-                .get_mut(&tool)
-                .and_then(|collector| collector.branch().ok()));
-        }
-        let started_early = locked(&self.started_early).pop();
-        match started_early {
-            Some(supervisor) => Ok(Some(supervisor)),
-            None => Supervisor::start(&self.interpreter)
-                .map(Some)
-                .map_err(|cause| self.cannot_start(cause)),
-        }
+    pub(super) fn is_unfit(&self, preparation: &Preparation) -> bool {
+        locked(&self.unfit).contains(preparation)
+    }
+
+    pub(super) fn lessons(&self) -> MutexGuard<'_, Lessons> {
+        locked(&self.lessons)
+    }
+
+    /// A document had to run again because of the imports that were made ahead.
+    pub fn note_doubt(&self) {
+        self.lessons().note_doubt();
+    }
+
+    /// As in `Lessons`.
+    pub fn set_outlook(&self, outlook: f64) {
+        self.lessons().outlook = outlook;
+    }
+
+    pub fn has_stopped_teaching(&self) -> bool {
+        self.lessons().has_stopped()
     }
 
     fn cannot_start(&self, cause: impl std::fmt::Display) -> Fatal {
@@ -123,10 +145,20 @@ impl<'r> Launcher<'r> {
     }
 
     /// Later documents do without this parent's imports: any one of them may be at fault.
-    pub fn distrust(&self, parent: &Preparation, reason: &str) {
+    pub fn distrust(&self, suspicion: &Suspicion, reason: &str) {
+        if suspicion.has_learned {
+            self.observer
+                .note(&format!("no more imports are made ahead: {reason}"));
+            self.lessons().stop();
+            return;
+        }
+        self.distrust_preparation(&suspicion.parent, reason);
+    }
+
+    pub(super) fn distrust_preparation(&self, parent: &Preparation, reason: &str) {
         if !parent.is_warm() {
-            if let Some(tool) = parent.collector {
-                self.distrust_collector(tool, reason);
+            if let Some(origin) = parent.origin {
+                self.distrust_origin(origin, reason);
             }
             return;
         }
@@ -138,7 +170,7 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    fn drop_parent(&self, parent: &Preparation, reason: &str) {
+    pub(super) fn drop_parent(&self, parent: &Preparation, reason: &str) {
         let is_new = locked(&self.unfit).insert(parent.clone());
         if is_new {
             let imports = parent.imports.join("; ");
@@ -148,10 +180,45 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    fn launch(&self, preparation: &Preparation, import_limit: Duration) -> Result<Launch> {
-        let Some(mut supervisor) = self.new_supervisor(preparation.collector)? else {
-            return Ok(Launch::Unfit("its first process has gone".to_owned()));
+    pub(super) fn launch(
+        &self,
+        preparation: &Preparation,
+        import_limit: Duration,
+    ) -> Result<Launch> {
+        let phase = if preparation.is_warm() {
+            Phase::ParentImports
+        } else {
+            Phase::Startup
         };
+        self.timing.measure(phase, || {
+            let Some(origin) = preparation.origin else {
+                return self.prepare(self.start()?, preparation, import_limit);
+            };
+            let branched = locked(&self.origins)
+                .get_mut(&origin)
+                .map(OriginProcess::branch);
+            match branched {
+                Some(Ok(supervisor)) => self.prepare(supervisor, preparation, import_limit),
+                Some(Err(cause)) => Ok(Launch::Unfit(cause.to_string())),
+                None => Ok(Launch::Unfit("its process has gone".to_owned())),
+            }
+        })
+    }
+
+    fn start(&self) -> Result<Supervisor> {
+        let started_early = locked(&self.started_early).pop();
+        match started_early {
+            Some(supervisor) => Ok(supervisor),
+            None => Supervisor::start(&self.interpreter).map_err(|cause| self.cannot_start(cause)),
+        }
+    }
+
+    fn prepare(
+        &self,
+        mut supervisor: Supervisor,
+        preparation: &Preparation,
+        import_limit: Duration,
+    ) -> Result<Launch> {
         supervisor.send(preparation);
         let limit = if preparation.is_warm() {
             import_limit
@@ -172,75 +239,24 @@ impl<'r> Launcher<'r> {
                 _ => Err(self.cannot_start(output.trim_end())),
             };
         }
-        let reason = match event {
-            Ok(Event::Ready(())) if output.is_empty() => return Ok(Launch::Ready(supervisor)),
-            Ok(Event::Unfit(reason)) => reason,
-            // What an import prints belongs to the document that makes it.
-            Ok(_) => "an import prints".to_owned(),
-            Err(timeout @ Silence::TimedOut(_)) => format!("its imports {timeout}"),
-            Err(_) => "an import ends Python".to_owned(),
-        };
-        Ok(Launch::Unfit(reason))
+        Ok(match objection(event, &output) {
+            Some(reason) => Launch::Unfit(reason),
+            None => Launch::Ready(supervisor),
+        })
     }
 }
 
-/// Keeps one job's supervisor from one document to the next.
-pub struct Slot<'r> {
-    pub launcher: &'r Launcher<'r>,
-    kept: Option<Prepared>,
-}
-
-impl<'r> Slot<'r> {
-    pub fn new(launcher: &'r Launcher<'r>) -> Self {
-        Self {
-            launcher,
-            kept: None,
-        }
-    }
-
-    /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
-    /// interrupted.
-    pub fn take(
-        &mut self,
-        wanted: &Preparation,
-        import_limit: Duration,
-    ) -> Result<Option<Prepared>> {
-        let mut preparation = wanted.clone();
-        loop {
-            if preparation
-                .collector
-                .is_some_and(|tool| !self.launcher.has_collector(tool))
-            {
-                // The document's own process starts pytest, which must come before any import.
-                preparation.collector = None;
-                preparation.imports.clear();
-            }
-            if !locked(&self.launcher.unfit).contains(&preparation) {
-                if let Some(kept) = self.kept.take()
-                    && kept.preparation.serves_for(&preparation)
-                {
-                    return Ok(Some(kept));
-                }
-                match self.launcher.launch(&preparation, import_limit)? {
-                    Launch::Ready(supervisor) => {
-                        return Ok(Some(Prepared {
-                            preparation,
-                            supervisor,
-                        }));
-                    }
-                    Launch::Unfit(reason) if preparation.is_warm() => {
-                        self.launcher.drop_parent(&preparation, &reason)
-                    }
-                    Launch::Unfit(reason) => self.launcher.distrust(&preparation, &reason),
-                    Launch::Interrupted => return Ok(None),
-                }
-            }
-            preparation.imports.truncate(preparation.imports.len() / 2);
-        }
-    }
-
-    /// Keeps a supervisor whose document ended in good order.
-    pub fn give_back(&mut self, prepared: Prepared) {
-        self.kept = Some(prepared);
-    }
+/// Why a supervisor is unfit to fork from, going by its answer to some imports.
+pub(super) fn objection(
+    answer: std::result::Result<Event, Silence>,
+    output: &str,
+) -> Option<String> {
+    Some(match answer {
+        Ok(Event::Ready(())) if output.is_empty() => return None,
+        Ok(Event::Unfit(reason)) => reason,
+        // What an import prints belongs to the document that makes it.
+        Ok(_) => "an import prints".to_owned(),
+        Err(timeout @ Silence::TimedOut(_)) => format!("its imports {timeout}"),
+        Err(_) => "an import ends Python".to_owned(),
+    })
 }

@@ -3,14 +3,16 @@
 pub mod api;
 mod channel;
 pub mod collecting;
-mod collector;
 mod frames;
 pub mod inquiry;
 pub mod interpreter;
 pub mod launcher;
+mod lessons;
 mod orders;
+mod origin;
 pub mod protocol;
 pub mod session;
 pub mod silence;
+pub mod slot;
 pub mod step;
 mod supervisor;

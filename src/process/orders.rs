@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::launcher::Launcher;
-use super::protocol::{BOOT, Folder, Opening, Preparation};
+use super::protocol::{BOOT, Folder, Opening, Origin, Preparation};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::paths;
@@ -15,6 +15,8 @@ use crate::settings::rules::Rules;
 pub struct Orders {
     pub preparation: Preparation,
     pub opening: Opening,
+    /// Its imports would meet in a parent what they meet in its own process.
+    pub may_use_stash: bool,
     /// Removed when the orders are dropped.
     _temporary_folder: Option<TempDir>,
 }
@@ -57,17 +59,17 @@ impl Orders {
             }
             imports.extend_from_slice(warm_imports);
         }
-        let mut collector = None;
+        let mut origin = None;
         if rules
             .pytest
             .as_ref()
             .is_some_and(|pytest| !pytest.starts_alone)
         {
-            collector = Some(rules.preset.collection);
+            origin = Some(Origin::Pytest(rules.preset.collection));
         }
         Ok(Self {
             preparation: Preparation {
-                collector,
+                origin,
                 spawn,
                 track: launcher.tracks_inputs,
                 folder: Folder(lasting_folder.to_owned()),
@@ -92,6 +94,12 @@ impl Orders {
                 reused: run.isolation == Isolation::Worker,
                 track: launcher.tracks_inputs,
             },
+            may_use_stash: run.start == Start::Fork
+                && run.isolation == Isolation::Document
+                && !run.pdb
+                && !rules.compile_only
+                && rules.workdir != Workdir::Document
+                && rules.environment.is_empty(),
             _temporary_folder: temporary_folder,
         })
     }
@@ -102,7 +110,7 @@ impl Orders {
         self.opening.preload.clear();
         self.opening.checker = None;
         self.preparation.imports.clear();
-        self.preparation.collector = None;
+        self.preparation.origin = None;
     }
 }
 

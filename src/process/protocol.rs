@@ -59,8 +59,18 @@ pub struct Preparation {
     pub imports: Vec<String>,
     /// Its documents are modules, so it loads the code that finds docstrings.
     pub docstrings: bool,
-    /// It is forked from the process in which pytest has collected for this tool.
-    pub collector: Option<Collection>,
+    /// `None` if docheck starts it.
+    pub origin: Option<Origin>,
+}
+
+/// A process that has done what several others need, and forks their supervisors.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Origin {
+    /// pytest has collected in it, for this tool.
+    Pytest(Collection),
+    /// It has imported a long module. The number tells it from others.
+    Module(usize),
 }
 
 impl Preparation {
@@ -70,13 +80,12 @@ impl Preparation {
 
     /// Whether any of the project's code has run in it.
     pub fn is_cold(&self) -> bool {
-        !self.is_warm() && self.collector.is_none()
+        !self.is_warm() && self.origin.is_none()
     }
 
     /// Cold supervisors are all alike, since each document sets its own folder and path.
     pub fn serves_for(&self, wanted: &Self) -> bool {
-        self == wanted
-            || (!self.is_warm() && !wanted.is_warm() && self.collector == wanted.collector)
+        self == wanted || (!self.is_warm() && !wanted.is_warm() && self.origin == wanted.origin)
     }
 }
 
@@ -85,8 +94,10 @@ impl Preparation {
 pub enum Command<'c> {
     Open(&'c Opening),
     Ask(Question<'c>),
-    /// To pytest's process: fork a supervisor, whose descriptors follow.
+    /// To an `Origin`: fork a supervisor, whose descriptors follow.
     Branch(()),
+    /// To a process that has no document yet: exit, so that its supervisor can learn imports.
+    MakeWay(()),
     /// The steps of each group.
     Run(Vec<Vec<Step<'c>>>),
     Finish {
@@ -121,6 +132,8 @@ pub enum Question<'q> {
     Import {
         name: &'q str,
         file: Option<Cow<'q, str>>,
+        /// Another process has told already, so the answer may be empty.
+        is_known: bool,
     },
     /// What is the value of each `:skipif:`?
     Skipif {
@@ -166,6 +179,8 @@ pub struct Collect {
     pub fatal_files: Vec<PathBuf>,
     /// Each module also gets an item for the docstrings that the tool does not reach.
     pub runs_unreached: bool,
+    /// As in `Question::Import`.
+    pub is_known: bool,
     own_flags: Vec<&'static str>,
 }
 
@@ -179,6 +194,7 @@ impl Collect {
             documents: Vec::new(),
             other_files: Vec::new(),
             fatal_files: Vec::new(),
+            is_known: false,
             runs_unreached: tool != Collection::Sybil && also.contains(Also::Unreached),
             own_flags: <Flags as bitflags::Flags>::FLAGS
                 .iter()
@@ -223,12 +239,22 @@ pub enum Event {
     Answer(serde_json::Value),
     Refused(Box<Exception>),
     Step(StepResult),
-    Finished {
-        inputs: Option<Arc<Inputs>>,
-        stays: bool,
-    },
+    Finished(Finished),
     /// The exit status, or minus the signal.
     Exited(i32),
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Finished {
+    pub inputs: Option<Arc<Inputs>>,
+    pub stays: bool,
+    /// Installed modules, each with its seconds.
+    pub slow_imports: Vec<(String, f64)>,
+    /// It imported something that its parent had imported ahead.
+    pub used_stash: bool,
+    /// Why that may have differed from a real import.
+    pub doubt: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -2,23 +2,25 @@
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::launcher::{Launcher, Prepared, Slot};
+use super::launcher::{Launcher, Suspicion};
 use super::orders::Orders;
+use super::origin::OriginProcess;
 use super::protocol::{
-    Command, DebuggerEvent, Event, Exception, Preparation, Question, StepResult, Stop,
+    Command, DebuggerEvent, Event, Exception, Finished, Origin, Question, StepResult, Stop,
 };
 use super::silence::{Death, Silence};
+use super::slot::{Prepared, Slot};
 use super::step::Step;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::document::Document;
 use crate::error::Fatal;
-use crate::inputs::Inputs;
+use crate::outcome::Phase;
+use crate::settings::options::Start;
 use crate::settings::rules::Rules;
 
 /// The least time allowed for what is docheck's own doing, however short `--timeout` is.
@@ -55,12 +57,6 @@ impl fmt::Display for Refusal {
             Self::Died(death) => death.silence.fmt(out),
         }
     }
-}
-
-/// A process died, and its warm parent may be to blame.
-pub struct Suspicion {
-    pub parent: Preparation,
-    pub silence: Silence,
 }
 
 /// Its process starts with the first command, and again with the first after a death.
@@ -104,7 +100,30 @@ impl<'s, 'r> Session<'s, 'r> {
     /// Uses no warm parent, not even for `preload`.
     pub fn stay_cold(&mut self) {
         self.orders.preparation.imports.clear();
-        self.orders.preparation.collector = None;
+        self.orders.preparation.origin = None;
+    }
+
+    pub fn fork_from(&mut self, origin: Origin) {
+        self.orders.preparation.imports.clear();
+        self.orders.preparation.origin = Some(origin);
+    }
+
+    /// Keeps the process, which has imported its module, to fork others from. `None` if they have a
+    /// better start, or cannot be forked.
+    pub fn into_origin(mut self) -> Option<Origin> {
+        let launcher = self.slot.launcher;
+        let is_plain = self
+            .parent
+            .as_ref()
+            .is_some_and(|parent| !parent.has_learned());
+        if !is_plain
+            || self.orders.preparation.origin.is_some()
+            || launcher.settings.run.start == Start::Spawn
+        {
+            self.close();
+            return None;
+        }
+        Some(launcher.add_module_origin(OriginProcess(self.into_supervisor()?)))
     }
 
     pub fn file_being_collected(&self) -> Option<PathBuf> {
@@ -141,7 +160,12 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     pub fn ask<T: DeserializeOwned>(&mut self, question: Question<'_>) -> Result<Answer<T>, Fatal> {
+        let timing = &self.slot.launcher.timing;
+        let loads_module = matches!(question, Question::Import { .. } | Question::Items(_));
         let event = match self.send(&[Command::Ask(question)])? {
+            Delivery::Sent if loads_module => {
+                timing.measure(Phase::ModuleImports, || self.next_event(self.timeout))
+            }
             Delivery::Sent => self.next_event(self.timeout),
             Delivery::Interrupted => Err(Death::by_interruption()),
         };
@@ -200,27 +224,35 @@ impl<'s, 'r> Session<'s, 'r> {
         }
     }
 
-    /// Waits for the document's end, and returns its inputs if they were tracked.
-    pub fn await_finish(&mut self) -> Result<Option<Arc<Inputs>>, Death> {
-        let Event::Finished { inputs, stays } = self.next_event(self.timeout)? else {
+    /// Waits for the document's end.
+    pub fn await_finish(&mut self) -> Result<Finished, Death> {
+        let Event::Finished(finished) = self.next_event(self.timeout)? else {
             return Err(self.abandon(Silence::Lost));
         };
         // The supervisor speaks once it has ended whatever the document left running.
-        let is_clean =
-            stays || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+        let is_clean = finished.stays
+            || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
         if let Some(parent) = self.parent.take()
             && is_clean
         {
             self.slot.give_back(parent);
         }
-        Ok(inputs)
+        let launcher = self.slot.launcher;
+        for (module, seconds) in &finished.slow_imports {
+            launcher.lessons().note_import(module);
+            launcher.timing.add(
+                Phase::ExampleImports,
+                Duration::try_from_secs_f64(*seconds).unwrap_or_default(),
+            );
+        }
+        Ok(finished)
     }
 
     /// Ends the process, if there is one, when nothing more is to run in it.
-    pub fn close(&mut self) -> Option<Arc<Inputs>> {
+    pub fn close(&mut self) -> Option<Finished> {
         let finish = self.finish_command();
         self.parent.as_mut()?.supervisor.send(&[finish]);
-        self.await_finish().unwrap_or(None)
+        self.await_finish().ok()
     }
 
     fn finish_command(&self) -> Command<'static> {
@@ -242,7 +274,12 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut silence = Silence::Lost;
         // A supervisor that was kept may have died since, through no fault of this document's.
         for _attempt in 0..2 {
-            let Some(mut parent) = self.slot.take(&self.orders.preparation, self.timeout)? else {
+            let Some(mut parent) = self.slot.take(
+                &self.orders.preparation,
+                self.orders.may_use_stash,
+                self.timeout,
+            )?
+            else {
                 return Ok(Delivery::Interrupted);
             };
             let open = Command::Open(&self.orders.opening);
@@ -250,7 +287,10 @@ impl<'s, 'r> Session<'s, 'r> {
             parent.supervisor.send(&all);
             self.parent = Some(parent);
 
-            let opened = self.listen(self.timeout.max(LEAST_PATIENCE));
+            let timing = &self.slot.launcher.timing;
+            let opened = timing.measure(Phase::Startup, || {
+                self.listen(self.timeout.max(LEAST_PATIENCE))
+            });
             self.take_output();
             match opened {
                 Ok(Event::Opened(())) => return Ok(Delivery::Sent),
@@ -266,7 +306,9 @@ impl<'s, 'r> Session<'s, 'r> {
             }
             if let Some(parent) = self.parent.take() {
                 let reason = format!("a process forked from it did not start: {silence}");
-                self.slot.launcher.distrust(&parent.preparation, &reason);
+                self.slot
+                    .launcher
+                    .distrust(&suspicion_of(parent, silence), &reason);
             }
         }
         Err(cannot_prepare(silence))
@@ -303,12 +345,19 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {
             stack = parent.supervisor.stack(silence);
-            if !parent.preparation.is_cold() {
-                let parent = parent.preparation;
-                self.suspicion = Some(Suspicion { parent, silence });
+            if !parent.preparation.is_cold() || parent.has_learned() {
+                self.suspicion = Some(suspicion_of(parent, silence));
             }
         }
         Death { silence, stack }
+    }
+}
+
+fn suspicion_of(parent: Prepared, silence: Silence) -> Suspicion {
+    Suspicion {
+        has_learned: parent.has_learned(),
+        parent: parent.preparation,
+        silence,
     }
 }
 

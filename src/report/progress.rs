@@ -35,7 +35,7 @@ impl Progress {
             bar: OnceLock::new(),
             failing_documents: AtomicUsize::new(0),
             shows_output: run.show_output,
-            shows_notes: run.verbose,
+            shows_notes: run.verbose || run.durations > 0,
             only_stderr: false,
             unfinished: Mutex::default(),
         }

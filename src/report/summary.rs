@@ -4,7 +4,7 @@ use super::escape;
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
 use crate::error::EXIT_EMPTY;
-use crate::outcome::{Outcome, Report};
+use crate::outcome::{Outcome, Phase, Report};
 use crate::paths;
 use crate::plan::Kind;
 
@@ -116,6 +116,31 @@ fn why_nothing_was_checked(report: &Report) -> String {
         return format!("no example is on that line of {path}");
     }
     format!("no example was found in {} file(s)", report.documents.len())
+}
+
+/// Such as `time in all jobs: 0.03s start-up, 1.20s examples`.
+pub fn where_the_time_went(report: &Report) -> String {
+    let outcomes = report
+        .documents
+        .iter()
+        .flat_map(|checked| &checked.outcomes);
+    let examples: f64 = outcomes.map(|outcome| outcome.verdict.seconds).sum();
+    let seconds = |phase| report.timing.seconds(phase);
+    let parts = [
+        (seconds(Phase::Startup), "start-up"),
+        (seconds(Phase::Collection), "pytest's collection"),
+        (seconds(Phase::ParentImports), "parents' imports"),
+        (seconds(Phase::ModuleImports), "loading modules"),
+        (examples, "examples"),
+    ];
+    let spent = parts.iter().filter(|(seconds, _)| *seconds > 0.0);
+    let words: Vec<_> = spent
+        .map(|(seconds, name)| format!("{seconds:.2}s {name}"))
+        .collect();
+    let (words, repeated) = (words.join(", "), seconds(Phase::ExampleImports));
+    format!(
+        "time in all jobs: {words}; documents spent {repeated:.2}s of that on installed imports"
+    )
 }
 
 #[cfg(test)]

@@ -2,66 +2,35 @@
 
 use std::sync::Arc;
 
+use super::ended::Ended;
 use super::group::GroupRun;
 use super::halt::{Brake, Halt};
-use super::{near_misses, verdicts};
+use super::verdicts;
 use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::Result;
-use crate::inputs::Inputs;
-use crate::outcome::CheckedDocument;
-use crate::paths;
-use crate::plan::{self, Facts, Group, GroupId, GroupKind};
-use crate::process::launcher::Slot;
-use crate::process::protocol::{Collect, FileItems, Question};
-use crate::process::session::{Answer, Delivery, Refusal, Session, Suspicion};
+use crate::plan::{Facts, Group, GroupId, GroupKind};
+use crate::process::protocol::{Collect, FileItems, Finished, Origin, Question};
+use crate::process::session::{Answer, Delivery, Refusal, Session};
+use crate::process::slot::Slot;
 use crate::settings::rules::Snippet;
 use crate::task::{Task, unrun_verdict};
 use crate::text::{Place, Problem};
 
-struct DocumentRun<'s, 'r> {
-    task: Task,
-    session: Session<'s, 'r>,
+pub struct DocumentRun<'s, 'r> {
+    pub task: Task,
+    pub session: Session<'s, 'r>,
     brake: &'s Brake<'s>,
     keeps_output: bool,
     facts: Facts,
+    /// Once it has, a process is asked only to load the document, not to describe it.
+    has_facts: bool,
     /// Those of each group that has ended.
     verdicts: Vec<Vec<Verdict>>,
     /// A failed import, as a group with one example.
     failed_import: Option<(Group, Verdict)>,
     problems: Vec<Problem>,
-    inputs: Option<Arc<Inputs>>,
-}
-
-pub fn run(
-    task: Task,
-    warm_imports: &[String],
-    slot: &mut Slot<'_>,
-    brake: &Brake<'_>,
-) -> Result<CheckedDocument> {
-    if let Some(halt) = brake.halt() {
-        return Ok(task.into_unrun(&halt.verdict()));
-    }
-    let mut run = DocumentRun::new(task, warm_imports, slot, brake)?;
-    let Some(suspicion) = run.run_to_end()? else {
-        return Ok(run.into_checked());
-    };
-
-    // No list of what a fork breaks is complete, so a death counts only in a cold process.
-    let launcher = run.session.launcher();
-    let path = paths::shown(&run.task.document.path).to_string();
-    let silence = suspicion.silence;
-    launcher.observer.note(&format!(
-        "{path} runs again without its warm parent: {silence}"
-    ));
-    let mut run = DocumentRun::new(run.into_task(), &[], slot, brake)?;
-    run.session.stay_cold();
-    run.run_to_end()?;
-    if !run.session.has_died() {
-        let reason = format!("{path} ends only without it");
-        launcher.distrust(&suspicion.parent, &reason);
-    }
-    Ok(run.into_checked())
+    finished: Option<Finished>,
 }
 
 fn code_of(snippets: &[Snippet]) -> Vec<&str> {
@@ -72,7 +41,7 @@ fn code_of(snippets: &[Snippet]) -> Vec<&str> {
 }
 
 impl<'s, 'r> DocumentRun<'s, 'r> {
-    fn new(
+    pub fn new(
         task: Task,
         warm_imports: &[String],
         slot: &'s mut Slot<'r>,
@@ -84,57 +53,54 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             task,
             brake,
             facts: Facts::default(),
+            has_facts: true,
             verdicts: Vec::new(),
             failed_import: None,
             problems: Vec::new(),
-            inputs: None,
+            finished: None,
         })
     }
 
-    /// Stops early, with a suspicion, if a process dies that was forked from a warm parent.
-    fn run_to_end(&mut self) -> Result<Option<Suspicion>> {
-        self.learn_facts()?;
-        loop {
-            // Once the run has stopped, a second attempt would only skip what the first found.
-            if self.brake.halt().is_none()
-                && let Some(suspicion) = self.session.take_suspicion()
-            {
-                return Ok(Some(suspicion));
-            }
-            if self.remaining_groups().is_empty() {
-                return Ok(None);
-            }
-            // After a death, the groups that are left get a new process.
-            self.run_remaining_groups()?;
-        }
+    /// Whether its module has been imported without mishap, and nothing has run yet.
+    pub fn can_start(&self) -> bool {
+        self.session.is_open() && self.verdicts.is_empty() && self.failed_import.is_none()
     }
 
-    /// The task as it was before this run.
-    fn into_task(mut self) -> Task {
-        let facts = std::mem::take(&mut self.facts);
-        if !facts.is_empty() {
-            self.plan_again();
-        }
-        self.task
+    /// For a module whose groups will run in other processes.
+    pub fn into_origin(self) -> (Task, Facts, Option<Origin>) {
+        (self.task, self.facts, self.session.into_origin())
     }
 
-    fn into_checked(mut self) -> CheckedDocument {
-        let inputs = self.session.close().or(self.inputs);
-        let output_at_exit = self.session.take_output();
-        let mut verdicts: Vec<_> = self.verdicts.into_iter().flatten().collect();
-        if let Some((group, verdict)) = self.failed_import {
-            self.task.plan.groups.push(group);
-            verdicts.push(verdict);
+    /// After a death, the groups that are left get a new process. But if a parent may be to blame,
+    /// the whole document will run again, and they are skipped here.
+    pub fn run_groups(&mut self) -> Result<()> {
+        while !self.remaining_groups().is_empty() {
+            if self.session.suspects_parent() && self.brake.halt().is_none() {
+                self.skip_remaining_groups(&Halt::EarlierDeath.verdict());
+            } else {
+                self.run_remaining_groups()?;
+            }
         }
-        self.task.plan.problems.extend(self.problems);
-        let mut checked = self.task.into_checked(self.facts, verdicts);
+        Ok(())
+    }
 
-        near_misses::add_hints(&mut checked.outcomes);
-        let stderr_at_exit = output_at_exit.text(|stream| stream == Stream::Stderr);
-        let warnings = near_misses::find(&checked.outcomes, &stderr_at_exit);
-        checked.inputs = inputs;
-        checked.warnings.extend(warnings);
-        checked
+    pub fn end(mut self) -> (Task, Ended) {
+        let (suspicion, has_died) = (self.session.take_suspicion(), self.session.has_died());
+        let finished = self.session.close().or(self.finished).unwrap_or_default();
+        let ended = Ended {
+            facts: self.facts,
+            verdicts: self.verdicts.into_iter().flatten().collect(),
+            failed_import: self.failed_import,
+            problems: self.problems,
+            finished,
+            stderr_at_exit: self
+                .session
+                .take_output()
+                .text(|stream| stream == Stream::Stderr),
+            suspicion,
+            has_died,
+        };
+        (self.task, ended)
     }
 
     fn remaining_groups(&self) -> &[Group] {
@@ -142,8 +108,11 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
     }
 
     /// Asks Python what the plan depends on, and plans again with the answers.
-    fn learn_facts(&mut self) -> Result<()> {
-        if let Answer::Refused(refusal) = self.load()? {
+    pub fn learn_facts(&mut self) -> Result<()> {
+        self.has_facts = false;
+        let loaded = self.load()?;
+        self.has_facts = true;
+        if let Answer::Refused(refusal) = loaded {
             self.report_failed_import(&refusal);
             return Ok(());
         }
@@ -151,7 +120,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             self.facts.standings = self.task.peers.standings(docstrings);
         }
         if !self.facts.is_empty() {
-            self.plan_again();
+            self.task.plan_again(&self.facts);
         }
         if !self.task.plan.questions.is_empty() && !self.task.rules.compile_only {
             self.evaluate_skipifs()?;
@@ -169,6 +138,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             &pytest.arguments,
             self.session.launcher().settings.run.also,
         );
+        collect.is_known = self.has_facts;
         let runs_unreached = collect.runs_unreached;
         collect.paths = vec![self.task.document.path.clone()];
         collect.documents.clone_from(&collect.paths);
@@ -178,7 +148,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         };
         self.session.take_output();
         self.facts.items.get_or_insert(items);
-        if !pytest.finds_examples {
+        if !pytest.finds_examples || (self.has_facts && runs_unreached) {
             return self.import_module();
         }
         let Some(mut docstrings) = docstrings else {
@@ -214,6 +184,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         match self.session.ask(Question::Import {
             name: &module.name,
             file,
+            is_known: self.has_facts,
         })? {
             Answer::Given(docstrings) => {
                 self.facts.docstrings.get_or_insert(docstrings);
@@ -243,15 +214,8 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             }
         }
         self.session.take_output();
-        self.plan_again();
+        self.task.plan_again(&self.facts);
         Ok(())
-    }
-
-    fn plan_again(&mut self) {
-        let task = &mut self.task;
-        let needs_import = task.plan.needs_import;
-        task.plan = plan::plan(&task.document, &task.rules, &self.facts);
-        task.plan.needs_import = needs_import;
     }
 
     fn skip_remaining_groups(&mut self, verdict: &Verdict) {
@@ -347,7 +311,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
 
     fn await_finish(&mut self) {
         match self.session.await_finish() {
-            Ok(inputs) => self.inputs = inputs,
+            Ok(finished) => self.finished = Some(finished),
             Err(death) if death.is_interruption() => {}
             Err(death) => {
                 let when = "after the last example, in an exit handler or a thread";

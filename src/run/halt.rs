@@ -52,6 +52,15 @@ impl<'b> Brake<'b> {
         }
     }
 
+    /// For work whose failures do not count yet. It starts as this one stands.
+    pub fn without_fail_fast(&self) -> Self {
+        Self {
+            fail_fast: false,
+            baseline: self.baseline,
+            is_pulled: AtomicBool::new(self.is_pulled()),
+        }
+    }
+
     pub fn pull(&self) {
         self.is_pulled.store(true, Ordering::Relaxed);
     }

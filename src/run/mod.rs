@@ -1,12 +1,16 @@
 //! Schedules documents on Python processes, and gives every example a verdict.
 
+mod board;
 mod complaints;
 mod document;
+mod ended;
 mod group;
 mod halt;
+mod job;
 mod near_misses;
 mod parents;
 mod schedule;
+mod spread;
 mod stack;
 mod verdicts;
 

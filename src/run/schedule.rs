@@ -2,35 +2,18 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::sync::Mutex;
 
+use super::board::Board;
 use super::halt::Brake;
-use super::{document, parents};
+use super::job::{Job, Scheduled, Work, Workload};
+use super::parents;
 use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::outcome::CheckedDocument;
 use crate::paths;
-use crate::process::launcher::{Launcher, Slot};
+use crate::process::launcher::Launcher;
 use crate::settings::options::Workdir;
 use crate::task::Task;
-
-struct Scheduled {
-    task: Task,
-    /// What its warm parent imports.
-    imports: Vec<String>,
-}
-
-struct Queue(Mutex<std::vec::IntoIter<Scheduled>>);
-
-impl Queue {
-    fn new(documents: Vec<Scheduled>) -> Self {
-        Self(Mutex::new(documents.into_iter()))
-    }
-
-    fn next(&self) -> Option<Scheduled> {
-        self.0.lock().ok()?.next()
-    }
-}
 
 pub fn run(
     tasks: Vec<Task>,
@@ -39,6 +22,7 @@ pub fn run(
 ) -> Result<Vec<CheckedDocument>> {
     let jobs = rayon::current_num_threads();
     launcher.observer.starting(tasks.len());
+    let workload = Workload::of(&tasks);
     let imports = parents::choose_imports(&tasks, jobs);
     let (serial, mut parallel): (Vec<_>, Vec<_>) = std::iter::zip(tasks, imports)
         .map(|(task, imports)| Scheduled { task, imports })
@@ -48,30 +32,14 @@ pub fn run(
     }
 
     let brake = Brake::new(launcher.settings.run.fail_fast, baseline);
-    let queue = Queue::new(parallel);
+    let board = Board::new(parallel.into_iter().map(Work::Document));
     let mut checked = Vec::new();
-    for share in rayon::broadcast(|_| work_through(&queue, launcher, &brake)) {
+    for share in rayon::broadcast(|_| Job::new(launcher, &board, &brake, &workload).work()) {
         checked.extend(share?);
     }
-    checked.extend(work_through(&Queue::new(serial), launcher, &brake)?);
+    let board = Board::new(serial.into_iter().map(Work::Document));
+    checked.extend(Job::new(launcher, &board, &brake, &workload).work()?);
     Ok(checked)
-}
-
-/// One job.
-fn work_through(
-    queue: &Queue,
-    launcher: &Launcher<'_>,
-    brake: &Brake<'_>,
-) -> Result<Vec<CheckedDocument>> {
-    let mut slot = Slot::new(launcher);
-    let mut all = Vec::new();
-    while let Some(Scheduled { task, imports }) = queue.next() {
-        let checked =
-            document::run(task, &imports, &mut slot, brake).inspect_err(|_| brake.pull())?;
-        launcher.observer.finished(&checked);
-        all.push(checked);
-    }
-    Ok(all)
 }
 
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the

@@ -1,6 +1,7 @@
 //! The settings that hold for one document, once every layer has had its say.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::adopted::Adopted;
@@ -56,6 +57,10 @@ pub struct PytestRules {
     pub finds_examples: bool,
     /// pytest collects it in its own process, since the shared collection did not survive it.
     pub starts_alone: bool,
+    /// Of the examples that the tool has collected, which other files may spell out.
+    pub code_length: Option<usize>,
+    /// Those that pytest has loaded. Here they become part of the cache's key.
+    pub plugins: Arc<[PathBuf]>,
 }
 
 /// What the user has said about one document, weakest first.
@@ -206,6 +211,8 @@ fn pytest_rules(all: &Stack<'_>, preset: &Preset) -> Option<PytestRules> {
         arguments: all.joined(|layer| &layer.pytest_arg),
         finds_examples: false,
         starts_alone: false,
+        code_length: None,
+        plugins: Arc::default(),
     })
 }
 

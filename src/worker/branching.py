@@ -1,4 +1,4 @@
-"""Forks supervisors from the process in which pytest has collected."""
+"""Forks supervisors from a session in which pytest has collected, or a long module is imported."""
 
 from __future__ import annotations
 

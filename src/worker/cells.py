@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import _ast
+import ast
 import os
 import sys
 
@@ -30,15 +30,15 @@ def _keeping_last_value(source: str) -> Edit:
     """Binds the value of a final expression to a name, unless a semicolon hides it."""
 
     def edit(tree: Any) -> None:
-        if not tree.body or not isinstance(tree.body[-1], _ast.Expr):
+        if not tree.body or not isinstance(tree.body[-1], ast.Expr):
             return
         last: Any = tree.body[-1]
         last_line = source.split("\n")[last.end_lineno - 1].encode()
         if last_line[last.end_col_offset :].lstrip().startswith(b";"):
             return
         place = {name: getattr(last, name) for name in last._attributes}
-        target = _ast.Name(_VALUE, _ast.Store(), **place)
-        tree.body[-1] = _ast.Assign([target], last.value, **place)
+        target = ast.Name(_VALUE, ast.Store(), **place)
+        tree.body[-1] = ast.Assign([target], last.value, **place)
 
     return edit
 

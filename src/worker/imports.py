@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from time import time
+from time import perf_counter, time
 
 from .internals import PathFinder, SourceFileLoader
 
@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 
 # Every name that was looked for, found or not.
 attempted: set[str] = set()
+# Those of this document that were not in the stash, each with its time.
+timed_attempts: list[tuple[str, float]] = []
+# A supervisor sets these once it has learned an import, and while it learns one.
+find_stashed: Callable[[str], ModuleSpec | None] | None = None
+on_attempt: Callable[[str], None] | None = None
 _actions_after_import: dict[str, Callable[[Any], None]] = {}
 _interpreter_path = list(sys.path)
 _project_path: list[str] | None = None
@@ -42,6 +47,12 @@ class _NotifyingLoader:
 class _WatchingFinder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         attempted.add(name)
+        if on_attempt:
+            on_attempt(name)
+        stashed = find_stashed(name) if find_stashed else None
+        if stashed:
+            return stashed
+        timed_attempts.append((name, perf_counter()))
         if name not in _actions_after_import:
             return None
         for finder in sys.meta_path:

@@ -44,12 +44,12 @@ def is_installed(file: str) -> bool:
 
 def note_handled(name: str | bytes) -> None:
     text = as_text(name)
-    if text not in _handled and not _pytest_is_calling():
+    if text not in _handled and not pytest_is_calling():
         (_handled_on_import if _library_is_loading() else _handled).add(text)
 
 
-def _pytest_is_calling() -> bool:
-    """It handles the path of every document, and passes none of them to C."""
+def pytest_is_calling() -> bool:
+    """It handles every document's path, passes none to C, and looks for them anew in each run."""
     frame = get_frame(2) if "_pytest" in sys.modules else None
     while frame and frame.f_back:
         frame = frame.f_back

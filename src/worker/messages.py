@@ -27,7 +27,7 @@ class Preparation(TypedDict):
     environment: Variables
     imports: list[str]  # Statements.
     docstrings: bool
-    collector: str | None  # It was forked from the process in which pytest has collected.
+    origin: dict[str, object] | None  # The session that it was forked from: "pytest" or "module".
 
 
 class Command(TypedDict, total=False):
@@ -37,6 +37,7 @@ class Command(TypedDict, total=False):
     ask: Question
     run: list[list[Step]]  # The steps of each group.
     branch: None  # Fork a supervisor, whose descriptors follow.
+    make_way: None  # Exit, so that the supervisor reads the modules that follow.
     finish: Finish
 
 
@@ -63,6 +64,7 @@ class Finish(TypedDict):
 class ImportQuestion(TypedDict):
     name: str
     file: str | None
+    is_known: bool  # Another process has described it.
 
 
 class SkipifQuestion(TypedDict):
@@ -92,6 +94,7 @@ class CollectQuestion(TypedDict):
     other_files: list[str]
     fatal_files: list[str]
     runs_unreached: bool
+    is_known: bool
     own_flags: list[str]
 
 
@@ -260,6 +263,9 @@ class Raised(TypedDict):
 class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
+    slow_imports: NotRequired[list[tuple[str, float]]]
+    used_stash: NotRequired[bool]
+    doubt: NotRequired[str | None]
 
 
 class Inputs(TypedDict):
@@ -355,10 +361,11 @@ class Collection(TypedDict, total=False):
 
 
 class Collected(TypedDict):
-    files: list[str]
+    files: dict[str, int]
     pages: list[str]
     flags: list[str] | None
     registered_flags: list[str]
+    plugins: list[str]
     unfit: str | None
 
 

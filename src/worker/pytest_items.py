@@ -71,15 +71,29 @@ def summary(config: pytest.Config) -> Collected:
     )
     has_doctest = config.pluginmanager.has_plugin("doctest")
     return {
-        "files": [str(file) for file in {*by_file, *errors} - pages],
+        "files": {
+            str(file): _weight(by_file.get(file, [])) for file in {*by_file, *errors} - pages
+        },
         "pages": [str(file) for file in pages],
         "flags": config.getini("doctest_optionflags") if has_doctest else None,
         "registered_flags": list(doctest.OPTIONFLAGS_BY_NAME),
+        "plugins": sorted(filter(None, map(file_of, config.pluginmanager.get_plugins()))),
         "unfit": None,
     }
 
 
-def describe(path: str) -> FileItems:
+def _weight(items: list[Any]) -> int:
+    """As `Task::weight` counts it."""
+    weight = 0
+    for item in items:
+        if is_sybils(item):
+            weight += item.example.end - item.example.start
+        else:
+            weight += sum(len(example.source) for example in item.dtest.examples)
+    return weight
+
+
+def describe(path: str, is_known: bool) -> FileItems:
     """Raises what collecting the file did."""
     file = Path(path)
     if file in errors:
@@ -88,6 +102,8 @@ def describe(path: str) -> FileItems:
         if isinstance(error, pytest.Collector.CollectError) and error.__cause__:
             error = error.__cause__
         raise without_machinery(error)
+    if is_known:
+        return {"items": [], "docstrings": None}
     numbered = list(enumerate(by_file.get(file, [])))
     # pytest's own plugin also collects a page that is named, but cannot run Sybil's.
     if any(is_sybils(item) for _, item in numbered):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from . import capture, pytest_items, pytest_options, stdlib, tracking, wire
+from . import capture, pytest_items, pytest_options, pytest_protocol, stdlib, tracking, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -182,6 +182,7 @@ class Plugin:
         if self.failure:
             return True
         self.has_collected = True
+        session.config.pluginmanager.register(pytest_protocol.Hooks())
         pytest_items.selected.update(session.items)
         capture.install()
         collected = pytest_items.summary(session.config)

@@ -39,9 +39,6 @@ class Protocol:
 
     def run(self, kept: pytest.Collector | None) -> None:
         """The fixtures of `kept`, and of the collectors above it, are not torn down."""
-        manager = self.item.config.pluginmanager
-        if not manager.has_plugin("docheck-running"):
-            manager.register(_Hooks(), "docheck-running")
         Protocol.current = self
         try:
             self.item.ihook.pytest_runtest_protocol(item=self.item, nextitem=kept)
@@ -61,7 +58,9 @@ class Protocol:
         return None
 
 
-class _Hooks:
+class Hooks:
+    """A plugin, through which the current `Protocol` sees its item."""
+
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self) -> Generator[None, Any, Any]:
         protocol = Protocol.current

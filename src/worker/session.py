@@ -24,11 +24,15 @@ if TYPE_CHECKING:
         Command,
         Docstring,
         Event,
+        Finished,
         Inputs,
         Opening,
         Question,
         Step,
     )
+
+# A session ends with this status to let its supervisor, which waits for it, read a lesson.
+EXIT_FOR_LESSON = 96
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -115,21 +119,21 @@ class Session:
         if "items" in question:
             from . import pytest_items
 
-            return pytest_items.describe(self.opening["file"])
+            return pytest_items.describe(self.opening["file"], question["items"]["is_known"])
         if "import" in question:
-            return self._import(question["import"]["name"], question["import"]["file"])
+            return self._import(**question["import"])
         with stdlib.Pristine():
             from . import questions
         return questions.answer(question)
 
-    def _import(self, name: str, file: str | None) -> list[Docstring]:
+    def _import(self, name: str, file: str | None, is_known: bool) -> list[Docstring]:
         with stdlib.Pristine():
             from . import docstrings, stubs, survey
         if file and file.endswith(".pyi"):
             self.module = stubs.load(name)
             return []
         self.module = docstrings.load(name, file)
-        return survey.survey(self.module)
+        return [] if is_known else survey.survey(self.module)
 
     def run_group(self, steps: list[Step], next_steps: list[Step]) -> None:
         namespace = self._new_namespace(steps[0].get("globals_of", ""))
@@ -216,7 +220,10 @@ def _obey_until_finish(session: Session) -> bool:
                 for steps, next_steps in zip(groups, [*groups[1:], []]):
                     session.run_group(steps, next_steps)
             elif "branch" in command and fork_supervisor:
-                wire.send({"branched": fork_supervisor()})
+                reason = reason_not_to_fork()
+                wire.send({"unfit": reason} if reason else {"branched": fork_supervisor()})
+            elif "make_way" in command:
+                _exit(EXIT_FOR_LESSON)
             elif _asks_for_pytest(command):
                 if _obey_inside_pytest(session, command):
                     return False
@@ -269,13 +276,29 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
     return _has_pytest
 
 
+def _add_word_on_imports(finished: Finished) -> None:
+    attempts = imports.timed_attempts
+    # An import of so few modules is not worth making ahead.
+    if len(attempts) > 4:
+        from . import import_costs
+
+        finished["slow_imports"] = import_costs.slow_imports(attempts)
+    attempts.clear()
+    if imports.find_stashed:
+        from . import stash
+
+        finished["used_stash"], finished["doubt"] = bool(stash.shown), stash.doubt()
+
+
 def _obey_commands() -> NoReturn:
     while True:
         session = Session()
         may_stay = _obey_until_finish(session)
         inputs = session.finish()
         stays = may_stay and not has_background_work()
-        wire.send({"finished": {"inputs": inputs, "stays": stays}})
+        finished: Finished = {"inputs": inputs, "stays": stays}
+        _add_word_on_imports(finished)
+        wire.send({"finished": finished})
         if not stays:
             _exit(0)
         wire.ring()

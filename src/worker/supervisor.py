@@ -81,7 +81,7 @@ def _fork_session() -> int:
 
 def _prepare_to_fork(preparation: Preparation) -> None:
     """Does once what each session would do."""
-    if not preparation["collector"]:
+    if not preparation["origin"]:
         session.prepare(preparation["track"])
     imports.enter(preparation["folder"], preparation["path"])
     imports.list_search_folders()
@@ -93,7 +93,7 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 
             environment.apply(preparation["environment"])
         warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
-    if preparation["collector"]:
+    if "pytest" in (preparation["origin"] or {}):
         from . import pytest_running  # noqa: F401
     if preparation["docstrings"]:
         with stdlib.Pristine():
@@ -103,14 +103,27 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 
 def _hide_from_collector(preparation: Preparation) -> None:
     """Otherwise each session's first collection would copy every page of memory."""
-    if preparation["imports"]:
-        from . import freezing
+    imports.timed_attempts.clear()
+    if preparation["imports"] or preparation["origin"] or imports.find_stashed:
+        # Each session would otherwise compile the first two for itself.
+        from . import errors, freezing, import_costs, warming  # noqa: F401
 
+        warming.start_watching()
         freezing.freeze()
     else:
         # There are few objects, so it is enough to move them to the oldest generation.
         gc.freeze()
         gc.unfreeze()
+
+
+def _learn(modules: list[str], preparation: Preparation) -> None:
+    with stdlib.Pristine():
+        from . import learning
+    for module in modules:
+        learning.learn(module, _fork)
+        wire.send({"ready": None})
+        wire.ring()
+    _hide_from_collector(preparation)
 
 
 def _wait_for_session() -> int:
@@ -128,7 +141,7 @@ def _reason_not_to_fork() -> str | None:
 
 
 def _fork_supervisor() -> int:
-    """Called in the session in which pytest has collected."""
+    """Called in a session in which pytest has collected, or a long module has been imported."""
     with stdlib.Pristine():
         from . import branching
     pid = branching.branch(_fork, session.after_fork)
@@ -171,3 +184,5 @@ def main() -> None:
         _end_descendants()
         _session_pid = 0
         wire.announce_exit(status)
+        if status == session.EXIT_FOR_LESSON:
+            _learn(wire.receive(), preparation)

@@ -89,7 +89,8 @@ def _note_system_call(event: str, arguments: tuple[Any, ...], caller: str) -> No
         accesses.note_read(arguments[0])
         _note_working_folder(arguments[0])
     elif event in ("os.listdir", "os.scandir"):
-        accesses.note_listing(arguments[0])
+        if not mentions.pytest_is_calling():
+            accesses.note_listing(arguments[0])
     elif event == "os.mkdir":
         accesses.note_creation(arguments[0])
     elif event == "os.rename":

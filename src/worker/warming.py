@@ -34,6 +34,7 @@ _EFFECTS = {
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"
 _is_importing = False
+_is_audited = False
 
 
 def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
@@ -52,20 +53,31 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
     imports.after("random", lambda module: watch(module.getstate, draws))
     imports.after("numpy.random", lambda module: watch(lambda: repr(module.get_state()), draws))
 
-    freezing.watch_gc()
+    start_watching()
+    had_numpy_random = "numpy.random" in sys.modules
     _run_imports(statements, folder_varies)
 
     if count_other_threads():
-        _exit_as_unfit("leaves a thread running")
+        exit_as_unfit("leaves a thread running")
     if session.has_background_work():
-        _exit_as_unfit("leaves a child process or a timer running")
+        exit_as_unfit("leaves a child process or a timer running")
     for read, before, meaning in watched:
         if read() != before:
-            _exit_as_unfit(meaning)
+            exit_as_unfit(meaning)
     if _has_threads_that_a_fork_loses(fork):
-        _exit_as_unfit("starts threads in C code")
-    if "numpy.random" in sys.modules:
-        session.after_fork.append(sys.modules["numpy.random"].seed)
+        exit_as_unfit("starts threads in C code")
+    reseed = getattr(sys.modules.get("numpy.random"), "seed", None)
+    if reseed and reseed not in session.after_fork and not had_numpy_random:
+        session.after_fork.append(reseed)
+
+
+def start_watching() -> None:
+    """For the effects of imports, and for a look at frozen objects. Neither can be undone."""
+    global _is_audited
+    if not _is_audited:
+        _is_audited = True
+        freezing.watch_gc()
+        sys.addaudithook(_audit)
 
 
 def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
@@ -77,7 +89,7 @@ def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
     return None
 
 
-def _exit_as_unfit(what_an_import_does: str) -> NoReturn:
+def exit_as_unfit(what_an_import_does: str) -> NoReturn:
     wire.send({"unfit": f"an import {what_an_import_does}"})
     wire.ring()
     os._exit(0)
@@ -90,7 +102,7 @@ def _run_imports(statements: list[str], folder_varies: bool) -> None:
     def getcwd() -> str:
         # A module may keep this function, and call it in a session.
         if _is_importing:
-            _exit_as_unfit("asks for the working directory")
+            exit_as_unfit("asks for the working directory")
         return real_getcwd()
 
     if folder_varies:
@@ -98,13 +110,12 @@ def _run_imports(statements: list[str], folder_varies: bool) -> None:
         os.getcwd = getcwd
     main = vars(sys.modules["__main__"])
     main["__getattr__"] = _missing_from_main
-    sys.addaudithook(_audit)
     _is_importing = True
     try:
         for statement in statements:
             exec(statement, {"__name__": "__main__", "__builtins__": sys.modules["builtins"]})
     except BaseException as error:
-        _exit_as_unfit(f"raises {type(error).__name__}")
+        exit_as_unfit(f"raises {type(error).__name__}")
     _is_importing = False
     os.getcwd = real_getcwd
     main.pop("__getattr__", None)
@@ -114,7 +125,7 @@ def _missing_from_main(name: str) -> NoReturn:
     """In a session, `__main__.__file__` is the page."""
     # `inspect.getmodule` asks every module, only to index them.
     if name == "__file__" and get_frame(1).f_code.co_name != "getmodule":
-        _exit_as_unfit("reads `__main__.__file__`")
+        exit_as_unfit("reads `__main__.__file__`")
     raise AttributeError(f"module '__main__' has no attribute {name!r}")
 
 
@@ -138,7 +149,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     effect = _effect_of(event, arguments)
     # The importer only writes bytecode.
     if effect and not get_frame(1).f_code.co_filename.startswith("<frozen importlib"):
-        _exit_as_unfit(effect)
+        exit_as_unfit(effect)
 
 
 def _enter_deleted_folder() -> None:

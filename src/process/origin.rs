@@ -1,4 +1,4 @@
-//! The process in which pytest has collected. It forks the supervisors that run the documents.
+//! A process that forks supervisors, which then start with all that it has loaded.
 
 use std::io;
 use std::time::Duration;
@@ -10,23 +10,23 @@ use super::supervisor::Supervisor;
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Holds the supervisor whose child that process is.
-pub struct Collector(pub Supervisor);
+pub struct OriginProcess(pub Supervisor);
 
-impl Collector {
-    /// A new supervisor that has everything which pytest has loaded.
+impl OriginProcess {
     pub fn branch(&mut self) -> io::Result<Supervisor> {
         Supervisor::forked_by(|descriptors| {
             self.0.send(&[Command::Branch(())]);
             self.0.send_descriptors(descriptors)?;
             match self.0.next_event(PATIENCE, &mut |_, _| {}) {
                 Ok(Event::Branched(id)) => Ok(id),
-                _ => Err(io::Error::other("pytest's process has gone")),
+                Ok(Event::Unfit(reason)) => Err(io::Error::other(reason)),
+                _ => Err(io::Error::other("its process has gone")),
             }
         })
     }
 }
 
-impl Drop for Collector {
+impl Drop for OriginProcess {
     fn drop(&mut self) {
         self.0.send(&[Command::Finish { stay: false }]);
         let _ = self.0.next_event(PATIENCE, &mut |_, _| {});

@@ -1,0 +1,154 @@
+//! Keeps one supervisor from one document to the next, and teaches it imports.
+
+use std::time::Duration;
+
+use super::launcher::{Launch, Launcher, objection};
+use super::protocol::{Command, Preparation};
+use super::silence::Silence;
+use super::supervisor::Supervisor;
+use crate::compare::capture::Capture;
+use crate::error::Result;
+use crate::outcome::Phase;
+use crate::platform;
+
+/// A supervisor that is ready for documents.
+pub struct Prepared {
+    pub preparation: Preparation,
+    pub supervisor: Supervisor,
+    /// How many of the run's lessons it has had.
+    lessons: usize,
+}
+
+impl Prepared {
+    pub fn has_learned(&self) -> bool {
+        self.lessons > 0
+    }
+}
+
+pub struct Slot<'r> {
+    pub launcher: &'r Launcher<'r>,
+    /// Its next document may have a parent that has learned imports.
+    pub may_learn: bool,
+    kept: Option<Prepared>,
+}
+
+impl<'r> Slot<'r> {
+    pub fn new(launcher: &'r Launcher<'r>) -> Self {
+        Self {
+            launcher,
+            may_learn: false,
+            kept: None,
+        }
+    }
+
+    pub fn has_learned(&self) -> bool {
+        self.kept.as_ref().is_some_and(Prepared::has_learned)
+    }
+
+    /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
+    /// interrupted.
+    pub fn take(
+        &mut self,
+        wanted: &Preparation,
+        may_use_stash: bool,
+        import_limit: Duration,
+    ) -> Result<Option<Prepared>> {
+        if !may_use_stash && self.has_learned() {
+            self.kept = None;
+        }
+        loop {
+            let Some(mut prepared) = self.take_or_launch(wanted, import_limit)? else {
+                return Ok(None);
+            };
+            if !may_use_stash || !self.may_learn || self.teach(&mut prepared, import_limit) {
+                return Ok(Some(prepared));
+            }
+            if platform::interruption().is_some() {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Keeps a supervisor whose document ended in good order.
+    pub fn give_back(&mut self, prepared: Prepared) {
+        self.kept = Some(prepared);
+    }
+
+    fn take_or_launch(
+        &mut self,
+        wanted: &Preparation,
+        import_limit: Duration,
+    ) -> Result<Option<Prepared>> {
+        let launcher = self.launcher;
+        let mut preparation = wanted.clone();
+        loop {
+            if preparation
+                .origin
+                .is_some_and(|origin| !launcher.has_origin(origin))
+            {
+                // The document's own process does that work, which must come before any import.
+                preparation.origin = None;
+                preparation.imports.clear();
+            }
+            if !launcher.is_unfit(&preparation) {
+                if let Some(kept) = self.kept.take()
+                    && kept.preparation.serves_for(&preparation)
+                {
+                    return Ok(Some(kept));
+                }
+                match launcher.launch(&preparation, import_limit)? {
+                    Launch::Ready(supervisor) => {
+                        return Ok(Some(Prepared {
+                            preparation,
+                            supervisor,
+                            lessons: 0,
+                        }));
+                    }
+                    Launch::Unfit(reason) if preparation.is_warm() => {
+                        launcher.drop_parent(&preparation, &reason)
+                    }
+                    Launch::Unfit(reason) => launcher.distrust_preparation(&preparation, &reason),
+                    Launch::Interrupted => return Ok(None),
+                }
+            }
+            preparation.imports.truncate(preparation.imports.len() / 2);
+        }
+    }
+
+    /// False if one of the new lessons has left the supervisor unfit. No other gets that one.
+    fn teach(&self, prepared: &mut Prepared, limit: Duration) -> bool {
+        let lessons = self.launcher.lessons();
+        let modules = lessons.after(prepared.lessons);
+        if modules.is_empty() || lessons.has_stopped() {
+            return true;
+        }
+        prepared.lessons = lessons.count();
+        drop(lessons);
+
+        let supervisor = &mut prepared.supervisor;
+        supervisor.send(&[Command::MakeWay(())]);
+        if !matches!(
+            supervisor.next_event(limit, &mut |_, _| {}),
+            Err(Silence::Exited(_))
+        ) {
+            self.launcher.lessons().stop();
+            return false;
+        }
+        supervisor.send(&modules);
+        for module in &modules {
+            let mut capture = Capture::default();
+            let answer = self.launcher.timing.measure(Phase::ParentImports, || {
+                supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes))
+            });
+            if let Some(reason) = objection(answer, &capture.text(|_| true)) {
+                if self.launcher.lessons().refuse(module) {
+                    self.launcher
+                        .observer
+                        .note(&format!("`{module}` is not imported ahead: {reason}"));
+                }
+                return false;
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,64 @@
+//! The work that waits for a job.
+
+use std::collections::VecDeque;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+pub struct Board<W> {
+    state: Mutex<State<W>>,
+    changed: Condvar,
+}
+
+struct State<W> {
+    waiting: VecDeque<W>,
+    /// How many jobs are doing work that may add more.
+    busy: usize,
+}
+
+/// While it lives, idle jobs wait for the work that its holder may add.
+pub struct Claim<'b, W>(&'b Board<W>);
+
+impl<W> Board<W> {
+    pub fn new(work: impl IntoIterator<Item = W>) -> Self {
+        let state = State {
+            waiting: work.into_iter().collect(),
+            busy: 0,
+        };
+        Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<W>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` once no more can come.
+    pub fn take(&self) -> Option<(W, Claim<'_, W>)> {
+        let must_wait = |state: &mut State<W>| state.waiting.is_empty() && state.busy > 0;
+        let state = self.changed.wait_while(self.state(), must_wait);
+        let mut state = state.unwrap_or_else(PoisonError::into_inner);
+        let work = state.waiting.pop_front()?;
+        state.busy += 1;
+        Some((work, Claim(self)))
+    }
+
+    /// It goes before all that waits.
+    pub fn add_urgent(&self, work: Vec<W>) {
+        let mut state = self.state();
+        for one in work.into_iter().rev() {
+            state.waiting.push_front(one);
+        }
+        self.changed.notify_all();
+    }
+}
+
+impl<W> Drop for Claim<'_, W> {
+    fn drop(&mut self) {
+        let mut state = self.0.state();
+        state.busy -= 1;
+        if state.busy == 0 {
+            self.0.changed.notify_all();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+"""Tells whether an import has changed another library, as a plugin does when it registers."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_STANDARD_LIBRARY = os.path.dirname(os.__file__)
+_COLLECTIONS = (dict, list, set)
+
+
+def _is_standard(file: str) -> bool:
+    return file.startswith(_STANDARD_LIBRARY) and "-packages" not in file
+
+
+class Fingerprint:
+    """A module's public names, and the sizes of its classes and its collections.
+
+    It holds none of their values, which a document may want to see collected.
+    """
+
+    def __init__(self, module: Any) -> None:
+        names = object.__getattribute__(module, "__dict__") if _is_library(module) else {}
+        self.names: dict[str, Any] = names
+        self.ids = self._ids()
+        homes = _homes(names)
+        self.sizes = {
+            name: _size(value) for name, value in names.items() if _is_sized(name, value, homes)
+        }
+
+    def _ids(self) -> dict[str, int]:
+        return dict(zip(self.names, map(id, self.names.values())))
+
+    def change(self, library_has_grown: bool) -> str | None:
+        """The first name that has changed. A library may keep private books on its own modules."""
+        for name, size in self.sizes.items():
+            value = self.names.get(name)
+            if _size(value) == size:
+                continue
+            is_private = "._" in f"{self.names.get('__name__')}.{name}"
+            if not (library_has_grown and is_private and type(value) in _COLLECTIONS):
+                return name
+            self.sizes[name] = _size(value)
+        for name, _ in self._ids().items() - self.ids.items():
+            is_module = issubclass(type(self.names[name]), type(sys))
+            if not name.startswith("_") and not is_module and not self._is_loaded_lazily(name):
+                return name
+        return None
+
+    def _is_loaded_lazily(self, name: str) -> bool:
+        is_lazy = "__getattr__" in self.names and name in self.names.get("__all__", ())
+        return is_lazy and name not in self.ids
+
+
+def _is_sized(name: str, value: object, homes: list[str]) -> bool:
+    if type(value) in _COLLECTIONS:
+        return not name.startswith("__") and "cache" not in name.lower()
+    return issubclass(type(value), type) and vars(value).get("__module__") in homes
+
+
+def _size(value: Any) -> int:
+    if type(value) in _COLLECTIONS:
+        return len(value)
+    return len(vars(value)) if issubclass(type(value), type) else -1
+
+
+def _homes(names: dict[str, Any]) -> list[str]:
+    """A class may name its module, or a package that makes it public."""
+    parts = str(names.get("__name__")).split(".")
+    return [".".join(parts[:length]) for length in range(1, len(parts) + 1)]
+
+
+def _is_library(module: Any) -> bool:
+    """The standard library's registries and caches change with every import."""
+    if not issubclass(type(module), type(sys)):
+        return False
+    file = object.__getattribute__(module, "__dict__").get("__file__")
+    return isinstance(file, str) and not _is_standard(file)

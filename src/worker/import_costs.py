@@ -1,0 +1,37 @@
+"""Which of a document's imports took long, and could be made ahead for the next ones."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+_STANDARD_LIBRARY = os.path.dirname(os.__file__)
+_LEAST_SECONDS = 0.004
+
+
+def slow_imports(attempts: list[tuple[str, float]]) -> list[tuple[str, float]]:
+    """The outermost imports of installed modules, from each attempt's name and time."""
+    # A module moves to the end of sys.modules when its import ends.
+    end_order = {name: position for position, name in enumerate(sys.modules)}
+    slow = []
+    index = 0
+    while index < len(attempts):
+        name, started = attempts[index]
+        index += 1
+        if not _is_installed(name):
+            continue
+        while index < len(attempts) and end_order.get(attempts[index][0], 0) <= end_order[name]:
+            index += 1
+        seconds = attempts[index - 1][1] - started
+        if seconds >= _LEAST_SECONDS:
+            slow.append((name, seconds))
+    return slow
+
+
+def _is_installed(name: str) -> bool:
+    """The project's own modules are what the docs are about, so each document imports them."""
+    module = sys.modules.get(name)
+    if type(module) is not type(sys) or not name.replace(".", "_").isidentifier():
+        return False
+    file = vars(module).get("__file__")
+    return isinstance(file, str) and (file.startswith(_STANDARD_LIBRARY) or "-packages/" in file)

@@ -1,0 +1,158 @@
+"""Imports that parents make ahead, and long modules in parts: neither may change a verdict."""
+
+import re
+
+import pytest
+from suites import module
+
+PAGES = 10
+# The parts make an import that is slow enough to be worth learning.
+PARTS = {f"kit/part{number}.py": "import time\ntime.sleep(0.002)\n" for number in range(6)}
+KIT = "import os\nPID = os.getpid()\n" + "".join(f"from . import part{n}\n" for n in range(6))
+
+
+def install(project, **files):
+    for name, text in {**PARTS, "kit/__init__.py": KIT}.items():
+        project.write(f"../site-packages/{name}", text)
+    for name, text in files.items():
+        project.write(f"../site-packages/{name.replace('__', '/')}.py", text)
+
+
+def run(project, *arguments):
+    env = {"PYTHONPATH": str(project.root.parent / "site-packages")}
+    return project.run("-v", *arguments, env=env)
+
+
+def teach(project, statement):
+    for number in range(PAGES):
+        project.write(f"a{number}.rst", f">>> late = 1\n>>> {statement}\n")
+
+
+def test_later_documents_get_an_installed_module_from_their_parent(project):
+    install(project)
+    teach(project, "import kit")
+    project.write("z.rst", ">>> late = 1\n>>> import kit, os; kit.PID == os.getppid()\nTrue\n")
+    assert run(project, "-j1").exit == 0
+
+
+def test_the_projects_own_modules_are_not_learned(project):
+    for name, text in {**PARTS, "kit/__init__.py": KIT}.items():
+        project.write(name, text)
+    teach(project, "import kit, os; assert kit.PID == os.getpid()")
+    assert run(project, "-j1").exit == 0
+
+
+HEAVY = "".join(f"import kit.more{number}\n" for number in range(6))
+MORE = {f"kit__more{number}": "import time\ntime.sleep(0.002)\n" for number in range(6)}
+
+# What `kit.extra` does on import, and a last page that could tell that another had imported it.
+AWKWARD = {
+    "forgotten import": ("", ">>> import kit\n>>> kit.extra\n"),
+    "forgotten dependency": ("", ">>> import kit.more1\n>>> kit.more0\n"),
+    "found but not imported": (
+        "",
+        ">>> import kit, importlib.util as util\n>>> util.find_spec('kit.extra').origin[-8:]\n"
+        "'extra.py'\n>>> kit.extra\n",
+    ),
+    "patches its package": ("import kit\nkit.added = 1\n", ">>> import kit\n>>> kit.added\n1\n"),
+    "registers": (
+        "import kit.part0\nkit.part0.PLUGINS.append(1)\n",
+        ">>> import kit\n>>> kit.part0.PLUGINS\n[]\n",
+    ),
+    "patches what it loads": (
+        "import kit.more0\nkit.more0.added = 1\n",
+        ">>> import kit.more0\n>>> kit.more0.added\n1\n",
+    ),
+    "reads the environment": (
+        "import os\nMODE = os.getenv('MODE')\n",
+        ">>> import helper, kit.extra\n>>> kit.extra.MODE\n'docs'\n",
+    ),
+    "sets a variable": (
+        "import os\nos.environ['MODE'] = 'kit'\n",
+        ">>> import os, kit\n>>> os.getenv('MODE')\n"
+        ">>> import kit.extra\n>>> os.getenv('MODE')\n'kit'\n",
+    ),
+    "adds a filter": (
+        "import warnings\nwarnings.filterwarnings('error', 'loud')\n",
+        ">>> import warnings\n>>> warnings.warn('loud')\n"
+        ">>> import kit.extra\n>>> warnings.warn('louder')\n",
+    ),
+    "warns": (
+        "import warnings\nwarnings.warn('old', DeprecationWarning)\n",
+        ">>> late = 1\n>>> import kit.extra  # doctest: +SHOW_WARNINGS\nDeprecationWarning: old\n",
+    ),
+    "prints": ("print('hello')\n", ">>> late = 1\n>>> import kit.extra\nhello\n"),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_the_verdicts_are_those_of_new_interpreters(project, name):
+    effect, page = AWKWARD[name]
+    part0 = PARTS["kit/part0.py"] + "PLUGINS = []\n"
+    install(project, kit__extra=HEAVY + effect, kit__part0=part0, **MORE)
+    project.write("helper.py", "import os\nos.environ['MODE'] = 'docs'\n")
+    teach(project, "import kit.extra  # doctest: +IGNORE_OUTPUT")
+    project.write("z.rst", page)
+
+    def verdicts(*arguments):
+        examples = run(project, *arguments).examples
+        return [(each["line"], each["status"]) for each in examples if each["path"] == "z.rst"]
+
+    assert verdicts("-j1") == verdicts("--start", "spawn", "z.rst")
+
+
+def long_module(project, first=">>> first = 1", last=">>> last = 1"):
+    filler = "\n".join(f">>> _ = {number} + {'0' * 40}" for number in range(20))
+    note = ">>> import os; _ = open('pids', 'a').write(f'{os.getpid()} ')\n"
+    functions = {f"f{number}": note + filler for number in range(8)}
+    text = "open('imports', 'a').write('x')\nSTATE = []\n" + module(a=first, **functions, z=last)
+    project.write("long.py", text)
+
+
+def processes(project):
+    return len(set(project.read("pids").split()))
+
+
+@pytest.mark.parametrize("arguments", [["-j1"], ["-j3"], ["--start", "spawn"]], ids=" ".join)
+def test_a_long_module_is_cut_alike_whatever_the_jobs(project, arguments):
+    long_module(project)
+    assert project.run("long.py", *arguments).counts == {"passed": 170}
+    assert processes(project) == 5
+    assert project.read("imports") == ("x" * 6 if "spawn" in arguments else "x")
+
+
+def test_a_failure_in_a_part_counts_only_if_it_happens_in_order(project):
+    long_module(project, first=">>> STATE.append(1)", last=">>> STATE\n[1]")
+    run = project.run("long.py", "-v", "-x")
+    assert run.counts == {"passed": 170}
+    assert "runs again in one process" in run.stderr
+    long_module(project, last=">>> STATE\n[1]")
+    assert project.run("long.py").counts == {"passed": 169, "failed": 1}
+
+
+def test_the_cache_follows_the_inputs_of_every_part(project):
+    long_module(project, last=">>> open('data').read()\n'1'")
+    text = project.read("long.py").replace("open('imports', 'a').write('x')", "")
+    project.write("long.py", text.replace("open('pids', 'a').write", "str"))
+    project.write("data", "1")
+    assert project.run("long.py", "--cache").counts == {"passed": 170}
+    assert project.run("long.py", "--cache").counts["cached"] == 170
+    project.write("data", "22")
+    assert project.run("long.py", "--cache").counts["failed"] == 1
+
+
+def test_a_long_module_under_pytest_gets_its_fixtures_in_every_part(suite):
+    suite.conftest(
+        "@pytest.fixture(autouse=True)\ndef n(doctest_namespace):\n    doctest_namespace['n'] = 1"
+    )
+    long_module(suite.project, first=">>> n\n1", last=">>> n\n1")
+    assert suite.run("long.py").counts == {"passed": 170}
+    assert (processes(suite.project), suite.project.read("imports")) == (5, "x")
+
+
+def test_durations_say_where_the_time_went(project):
+    project.write("shop.py", module(a=">>> 1\n1"))
+    run = project.run("shop.py", "--durations", "1")
+    assert re.search(
+        r"time in all jobs: .*s start-up, .*s loading modules, .*s examples", run.stdout
+    )
