@@ -28,7 +28,7 @@ class Fingerprint:
         self.names: dict[str, Any] = names
         self.ids = self._ids()
         homes = _homes(names)
-        self.sizes = {
+        self.sizes: dict[str, int] = {
             name: _size(value) for name, value in names.items() if _is_sized(name, value, homes)
         }
 
