@@ -23,3 +23,28 @@ pub fn is_path_of_history(path: &str) -> bool {
     });
     HISTORY.is_match(path)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn history_is_told_by_its_path() {
+        for path in [
+            "CHANGES.rst",
+            "docs/releases/1.2.md",
+            "v2-migration.md",
+            "whatsnew/a.rst",
+        ] {
+            assert!(is_path_of_history(path), "{path}");
+        }
+        for path in [
+            "exchanges.md",
+            "migrations.md",
+            "reporting.md",
+            "tracking-changes.md",
+        ] {
+            assert!(!is_path_of_history(path), "{path}");
+        }
+    }
+}

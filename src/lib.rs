@@ -16,6 +16,7 @@ pub mod extract;
 pub mod flags;
 pub mod front;
 mod history;
+mod init;
 mod inputs;
 mod outcome;
 mod paths;

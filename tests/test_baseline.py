@@ -252,7 +252,80 @@ def test_what_strict_makes_a_problem_can_be_known_and_outlasts_a_lenient_run(pro
     assert project.read(FILE) == before
 
 
+@pytest.mark.parametrize("marker", ["no_run", "ignore"])
+def test_the_entry_of_a_block_that_is_marked_not_to_run_is_dropped(recorded, marker):
+    for options in ["--static"], ["--code-blocks", "compile"]:
+        recorded.run("--update-baseline", *options)
+        assert "client" in recorded.read(FILE)
+    recorded.write("docs/a.md", PAGE.replace("```python", f"```python {marker}"))
+    recorded.run("--update-baseline")
+    assert "client" not in recorded.read(FILE)
+
+
 def test_known_failures_can_be_shown(recorded):
     run = recorded.run("--no-baseline")
     assert (run.exit, run.counts) == (1, {"failed": 2, "passed": 1})
     assert "docheck --no-baseline docs/a.md:4" in run.stdout
+
+
+# The first release with version 2 wrote this for PAGE and FAULTY_PAGE: never regenerate it.
+VERSION_2 = """\
+# What is known to be wrong. `docheck --update-baseline` rewrites this file.
+version = 2
+
+[[known]]
+path = "docs/a.md"
+example = "1 + 1"
+digest = "ac54a9c2fadc0cce"
+cause = "output"
+
+[[known]]
+path = "docs/a.md"
+example = "client.connect()"
+digest = "ded5b55505e1d00f"
+cause = "undefined-name"
+exception = "NameError"
+
+[[problem]]
+path = "b.rst"
+message = "cannot include `absent.rst`: cannot read the file: No such file or directory (os error 2)"
+text = ".. include:: absent.rst"
+
+[[finding]]
+path = "b.rst"
+name = "shop.gone"
+"""
+FAULTY_PAGE = ">>> import shop\n>>> def later(): shop.gone()\n\n.. include:: absent.rst\n"
+API = ["--api", "--package", "shop"]
+
+
+@pytest.fixture
+def faulty(project):
+    project.write("docs/a.md", PAGE)
+    project.write("b.rst", FAULTY_PAGE)
+    project.write("shop.py", "")
+    project.write(FILE, VERSION_2)
+    return project
+
+
+def test_a_version_2_file_still_opens_and_is_written_the_same(faulty):
+    run = faulty.run(*API)
+    assert (run.exit, run.counts, run.json["warnings"]) == (0, {"passed": 3, "known": 4}, [])
+    (faulty.root / FILE).unlink()
+    faulty.run("--update-baseline", *API)
+    assert faulty.read(FILE) == VERSION_2
+
+
+def test_only_the_api_check_drops_a_finding(faulty):
+    faulty.write("shop.py", "def gone(): ...")
+    faulty.run("--update-baseline")
+    assert faulty.read(FILE) == VERSION_2
+    assert "`shop.gone` in b.rst is no longer a finding" in faulty.run(*API).stdout
+    faulty.run("--update-baseline", *API)
+    assert "shop.gone" not in faulty.read(FILE)
+
+
+def test_a_new_finding_fails(faulty):
+    faulty.write("b.rst", FAULTY_PAGE.replace("gone()", "gone(shop.gone, shop.lost)"))
+    run = faulty.run(*API)
+    assert (run.exit, run.counts["findings"]) == (1, 2)

@@ -27,8 +27,9 @@ def test_the_reference_of_options_loses_no_word_of_the_help():
     assert re.findall(r"\w+", without_markup) == re.findall(r"\w+", help_text(100))
 
 
-def test_the_tutorials_commands_print_what_it_shows(project):
+@pytest.mark.parametrize("page", ["book/src/tutorial.md", "README.md"])
+def test_the_tutorials_commands_print_what_it_shows(project, page):
     path = f"{BINARY.parent}{os.pathsep}{environment()['PATH']}"
-    run = project.run("book/src/tutorial.md", cwd=REPOSITORY, env={"PATH": path})
-    assert run.exit == 0, f"{run.output}\n`docheck --update book/src/tutorial.md` may mend it"
+    run = project.run(page, cwd=REPOSITORY, env={"PATH": path})
+    assert run.exit == 0, f"{run.output}\n`docheck --update {page}` may mend it"
     assert list(run.counts) == ["passed"]

@@ -84,3 +84,10 @@ def test_a_library_that_is_not_installed_gets_its_folder_named(project):
 def test_each_of_two_misplaced_prompts_is_blamed(project):
     project.write("a.md", fence(">>> 1\n1\n >>> 2\n2\n >>> 3\n3", "pycon"))
     assert [problem["line"] for problem in project.run().json["problems"]] == [4, 6]
+
+
+def test_output_that_the_docs_leave_out_gets_a_line(project):
+    project.write("a.md", FRAGMENTS + fence(">>> 7", "pycon"))
+    output = project.run().stdout
+    assert "-->" not in output
+    assert "a.md:86:1: failed: the output differs from the docs: they leave out `7`" in output

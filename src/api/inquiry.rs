@@ -9,12 +9,14 @@ use crate::discover::own_packages;
 use crate::document::{Document, Module};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
+use crate::history::is_history;
 use crate::outcome::{CheckedDocument, Finding, Report};
 use crate::paths;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
-use crate::process::launcher::{Launcher, Slot};
+use crate::process::launcher::Launcher;
 use crate::process::protocol::{Folder, Question};
 use crate::process::session::{Answer, Session};
+use crate::process::slot::Slot;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::options::Workdir;
@@ -71,12 +73,13 @@ fn top_package(module: &Module) -> &str {
 /// Gives each document its findings.
 pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
     let settings = launcher.settings;
+    report.has_api_check = true;
     let mut waiting = Vec::new();
     for checked in &mut report.documents {
         if selection::groups_of(checked).is_empty() {
             continue;
         }
-        if selection::is_history(checked, &settings.root) {
+        if is_history(&checked.document, &settings.root) {
             let path = paths::shown(&checked.document.path);
             let note = format!("the API check passes over {path}, which tells of old releases");
             launcher.observer.note(&note);
@@ -110,7 +113,9 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
             return Ok(());
         }
         if launcher.tracks_inputs {
-            report.api_inputs.extend(session.close());
+            report
+                .api_inputs
+                .extend(session.close().and_then(|finished| finished.inputs));
         }
     }
     Ok(())

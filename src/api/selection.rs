@@ -1,7 +1,6 @@
 //! Which examples the API check reads, in which order, and which of them it may find fault with.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
@@ -10,7 +9,6 @@ use crate::also::Also;
 use crate::compare::exception;
 use crate::compare::verdict::Status;
 use crate::outcome::{CheckedDocument, Outcome};
-use crate::paths;
 use crate::plan::{Action, Example, Kind, Origin, SkipReason};
 
 pub struct Selected<'r> {
@@ -139,25 +137,6 @@ pub fn is_disowned(lines_above: &[&str]) -> bool {
     DISOWNING.is_match(&sentence.replace('*', ""))
 }
 
-/// Whether the page is a changelog or an upgrade guide, which shows old uses on purpose.
-pub fn is_history(checked: &CheckedDocument, root: &Path) -> bool {
-    let document = &checked.document;
-    let path = match document.path.strip_prefix(root) {
-        Ok(inside) => inside,
-        Err(_) => Path::new(document.path.file_name().unwrap_or_default()),
-    };
-    document.module.is_none() && is_path_of_history(&paths::relative(&root.join(path), root))
-}
-
-fn is_path_of_history(path: &str) -> bool {
-    static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
-        let whole_names = r"(^|/)(changes|history|news|releases?)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
-        let words = "change-?_?log|release.?notes|what.?s.?new|upgrad(e|ing)|migrat(e|ion|ing)|porting|deprecat(ed|ions?)|(api|breaking).changes";
-        Regex::new(&format!("(?i){whole_names}|(^|[^a-z])({words})([^a-z]|$)")).expect("valid")
-    });
-    HISTORY.is_match(path)
-}
-
 fn is_heading_of_history(heading: &str) -> bool {
     static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
         let words = r"change ?log|release notes|what.s new|upgrading|migrating|porting|(upgrade|migration) (guide|notes|from|to)|(breaking|incompatible) changes?|deprecat\w+";
@@ -186,26 +165,6 @@ mod tests {
                 expected,
                 "{above}"
             );
-        }
-    }
-
-    #[test]
-    fn history_is_told_by_its_path() {
-        for path in [
-            "CHANGES.rst",
-            "docs/releases/1.2.md",
-            "v2-migration.md",
-            "whatsnew/a.rst",
-        ] {
-            assert!(is_path_of_history(path), "{path}");
-        }
-        for path in [
-            "exchanges.md",
-            "migrations.md",
-            "reporting.md",
-            "tracking-changes.md",
-        ] {
-            assert!(!is_path_of_history(path), "{path}");
         }
     }
 

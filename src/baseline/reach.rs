@@ -6,7 +6,10 @@ use std::path::Path;
 use super::entry::{Entries, Name, Subject, Terms};
 use super::ledger::Ledger;
 use crate::compare::verdict::Status;
-use crate::outcome::{CheckedDocument, Report};
+use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::plan::{Action, SkipReason};
+use crate::settings::options::CodeBlocks;
+use crate::settings::rules::Rules;
 use crate::strict;
 
 /// The kinds of fault that the run would have seen anywhere in a document.
@@ -55,8 +58,7 @@ impl<'r> Reach<'r> {
             reach.documents.insert(entries.path().to_owned(), seen);
 
             for outcome in &checked.outcomes {
-                let status = outcome.verdict.status;
-                if matches!(status, Status::Skipped | Status::Pending | Status::Compiled) {
+                if may_run_another_time(outcome, &checked.rules) {
                     let subject = Subject::of_example(&outcome.example);
                     reach.untested.insert(entries.name(subject));
                 }
@@ -82,6 +84,15 @@ impl<'r> Reach<'r> {
             Subject::Problem { .. } => seen.problems,
             Subject::Finding { .. } => seen.findings,
         }
+    }
+}
+
+/// False if it ran, or if the page itself says that it never will.
+fn may_run_another_time(outcome: &Outcome, rules: &Rules) -> bool {
+    match (outcome.verdict.status, &outcome.example.action) {
+        (Status::Skipped, Action::Skip(SkipReason::Marked(_))) => false,
+        (Status::Compiled, _) => rules.compile_only || rules.code_blocks != CodeBlocks::Run,
+        (status, _) => matches!(status, Status::Skipped | Status::Pending),
     }
 }
 

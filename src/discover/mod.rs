@@ -12,6 +12,6 @@ mod walk;
 pub use files::{Found, all_files, document_at, find_files, starting_points};
 pub use modules::add_modules;
 pub use notebooks::pass_over_notebooks;
-pub use packages::own_packages;
+pub use packages::{OwnPackages, own_packages};
 pub use projects::Projects;
 pub use walk::walker;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use super::console::{self, print};
-use super::{sphinx, watch};
+use super::{init, sphinx, watch};
 use crate::baseline::Baseline;
 use crate::check::{FrontEnd, Request, check};
 use crate::error::{EXIT_OK, Fatal, Result};
@@ -28,12 +28,32 @@ A switch that the settings turn on is turned off by its --no- form, such as --no
 Exit status: 0 nothing wrong; 1 a failure, problem or finding; 2 docheck could not do its job;
 5 nothing was checked; 128 + the signal when interrupted.";
 
+/// The other modes, and what would leave a part of the project untried.
+const NOT_WITH_INIT: [&str; 12] = [
+    "list",
+    "is_static",
+    "api_only",
+    "update",
+    "update_baseline",
+    "no_baseline",
+    "watch",
+    "pdb",
+    "config",
+    "filter",
+    "shard",
+    "fail_fast",
+];
+
 /// Runs the Python examples in Markdown, reStructuredText and docstrings
 #[derive(Parser)]
 #[command(name = "docheck", version, after_help = AFTER_HELP, args_override_self = true, max_term_width = 110)]
 struct Arguments {
     #[command(flatten)]
     options: Options,
+
+    /// Try the examples, and write settings and a baseline with which the run is green
+    #[arg(long, conflicts_with_all = NOT_WITH_INIT, help_heading = MODES)]
+    init: bool,
 
     /// List the examples, running and importing nothing
     #[arg(long, conflicts_with_all = ["update", "update_baseline", "watch"], help_heading = MODES)]
@@ -92,6 +112,9 @@ impl Arguments {
         }
         if self.sphinx_request {
             return sphinx::answer();
+        }
+        if self.init {
+            return init::init(&self.settings()?, &self.options);
         }
         if self.watch {
             let config = self.config.as_deref();

@@ -3,6 +3,7 @@
 
 pub mod cli;
 mod console;
+mod init;
 pub mod mdbook;
 mod sphinx;
 mod watch;

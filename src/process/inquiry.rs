@@ -64,6 +64,17 @@ pub fn checkers_flags(launcher: &Launcher<'_>, checker: &str) -> Result<Vec<Stri
     }
 }
 
+/// In the working directory that a page would have, which may be a temporary one.
+pub fn ask_as_a_page<T: DeserializeOwned>(
+    launcher: &Launcher<'_>,
+    question: Question<'_>,
+) -> Result<Answer<T>> {
+    let root = &launcher.settings.root;
+    let mut rules = launcher.settings.rules_for(root, Adopted::default());
+    rules.timeout = rules.timeout.max(LEAST_PATIENCE);
+    ask(launcher, root, &rules, question)
+}
+
 fn rules_for(launcher: &Launcher<'_>, about: &Path) -> Rules {
     let rules = launcher.settings.rules_for(about, Adopted::default());
     Rules {

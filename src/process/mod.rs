@@ -10,6 +10,7 @@ pub mod launcher;
 mod lessons;
 mod orders;
 mod origin;
+pub mod presumed;
 pub mod protocol;
 pub mod session;
 pub mod silence;

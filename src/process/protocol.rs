@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::api::ApiQuestion;
+use super::presumed::RunExample;
 use super::step::Step;
 use crate::also::{Also, AlsoSet};
 use crate::compare::exception::Raised;
@@ -156,6 +157,11 @@ pub enum Question<'q> {
     },
     /// Which of this document's uses of the packages are wrong?
     Api(ApiQuestion<'q>),
+    /// Which imports do the examples that lack a name take for granted?
+    Presumed {
+        packages: &'q [String],
+        groups: Vec<Vec<RunExample<'q>>>,
+    },
     /// Which modules does this package hold?
     Locate { name: &'q str },
 }

@@ -38,6 +38,7 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
             }
             // Several pages may include the same text.
             (_, fault) if !shown.insert(fault.in_one_line()) => {}
+            (_, fault) if repeats_finding(&fault) => likely.push(fault),
             (Likelihood::Likeliest(sign), fault) => likeliest.entry(sign).or_default().push(fault),
             (_, fault) => likely.push(fault),
         }
@@ -78,6 +79,17 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
     lines
 }
 
+/// An exception on the line of a finding most likely says the same, in more lines.
+fn repeats_finding(fault: &Fault<'_>) -> bool {
+    let Fault::Failure(checked, outcome, _) = fault else {
+        return false;
+    };
+    let at = outcome.at();
+    let mut places = checked.new_findings().map(|finding| &finding.place);
+    outcome.verdict.cause() == Some(Cause::Exception)
+        && places.any(|place| place.path == at.path && place.line == at.line)
+}
+
 /// The first of each list, then the second of each, and so on, so that no kind crowds out another.
 fn by_turns<T>(lists: impl Iterator<Item = Vec<T>>) -> impl Iterator<Item = T> {
     let mut numbered: Vec<_> = lists
@@ -90,13 +102,9 @@ fn by_turns<T>(lists: impl Iterator<Item = Vec<T>>) -> impl Iterator<Item = T> {
 fn in_one_line(fault: &Fault<'_>) -> String {
     let mut line = fault.in_one_line();
     if let Fault::Failure(_, outcome, _) = fault
-        && let Some(difference) = outcome.failure().and_then(|failure| failure.diff.as_ref())
-        && let ([want], [got]) = (&*lines_of(&difference.want), &*lines_of(&difference.got))
-        && outcome
-            .failure()
-            .is_some_and(|failure| failure.traceback.is_empty())
+        && let Some(difference) = short_difference(outcome)
     {
-        line += &escape::one_line(&format!(": `{got}`, not `{want}`"));
+        line += &escape::one_line(&format!(": {difference}"));
     }
     if let Some((end, _)) = line.char_indices().nth(MOST_CHARACTERS_IN_LINE) {
         line.replace_range(end.., "…");
@@ -109,8 +117,21 @@ fn in_one_line(fault: &Fault<'_>) -> String {
     }
 }
 
-fn lines_of(text: &str) -> Vec<&str> {
-    text.lines().collect()
+/// Of output that has one line.
+fn short_difference(outcome: &Outcome) -> Option<String> {
+    let failure = outcome.failure()?;
+    let difference = failure.diff.as_ref()?;
+    // An exception's words are in the message already.
+    if failure.symptom.exception.is_some() {
+        return None;
+    }
+    let want: Vec<_> = difference.want.lines().collect();
+    let got: Vec<_> = difference.got.lines().collect();
+    match (&want[..], &got[..]) {
+        ([want], [got]) => Some(format!("`{got}`, not `{want}`")),
+        ([], [got]) => Some(format!("they leave out `{got}`")),
+        _ => None,
+    }
 }
 
 /// The failures that share an excuse.
@@ -175,7 +196,7 @@ fn subject(outcome: &Outcome, excuse: Excuse) -> String {
 
 fn remedy_for(cause: Cause) -> &'static str {
     match cause {
-        Cause::UndefinedName => "put the imports that pages take for granted in `setup`",
+        Cause::UndefinedName => "define them in `setup`, or mark the blocks `no_run`",
         Cause::MissingModule => "install them, or add a folder to `python-path`",
         Cause::MissingFile => "choose another `workdir`, or mark the blocks `no_run`",
         Cause::Network => "`no-network` skips them",

@@ -14,6 +14,8 @@ use crate::settings::options::Style;
 
 pub struct Terminal {
     pub diagnostics: Diagnostics,
+    /// Under `--init`, even a few faults are sorted, and the advice is its own.
+    pub is_first_run: bool,
     style: Style,
     quiet: bool,
     verbose: bool,
@@ -25,6 +27,7 @@ impl Terminal {
     pub fn new(settings: &Settings, diagnostics: Diagnostics) -> Self {
         Self {
             diagnostics,
+            is_first_run: false,
             style: settings.run.format,
             quiet: settings.run.quiet,
             verbose: settings.run.verbose,
@@ -89,7 +92,9 @@ impl Terminal {
     }
 
     fn shows_digest(&self, report: &Report) -> bool {
-        self.style == Style::Human && !self.verbose && digest::is_needed(report)
+        self.style == Style::Human
+            && !self.verbose
+            && (self.is_first_run || digest::is_needed(report))
     }
 
     fn painted(&self, color: AnsiColor, text: &str) -> String {
@@ -143,6 +148,9 @@ impl Terminal {
     }
 
     fn advice(&self, report: &Report) -> Option<String> {
+        if self.is_first_run {
+            return summary::advice_on_empty_run(report);
+        }
         let may_init = !self.has_settings_file && !report.is_build;
         if self.shows_digest(report) {
             return Some(summary::advice_on_digest(may_init));

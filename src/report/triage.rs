@@ -73,6 +73,8 @@ impl<'r> Triage<'r> {
         let sign = match symptom.cause {
             Cause::Crash | Cause::Timeout => Sign::Stoppage,
             _ if outcome.example.kind.is_hidden() => Sign::Stoppage,
+            // Authors often leave out a value that is of no interest.
+            Cause::Output if shows_no_output(outcome) => return Likelihood::Likely,
             Cause::Output => Sign::WrongOutput,
             Cause::Exception if is_assertion => Sign::WrongOutput,
             Cause::Syntax if outcome.example.kind == Kind::Prompt => Sign::MalformedTranscript,
@@ -98,6 +100,11 @@ impl<'r> Triage<'r> {
             .or_insert_with(|| own_names(checked, &report.packages));
         words(&outcome.verdict.message).any(|word| names.contains(word))
     }
+}
+
+fn shows_no_output(outcome: &Outcome) -> bool {
+    let expected = outcome.example.expected.as_ref();
+    expected.is_some_and(|expected| expected.text.is_empty()) && outcome.example.raises.is_none()
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

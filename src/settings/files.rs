@@ -12,6 +12,7 @@ use crate::text::{Place, split_lines};
 /// Options that have no key, so that a committed file cannot stop CI from checking.
 const COMMAND_LINE_ONLY: &[&str] = &[
     "pdb",
+    "init",
     "update",
     "update-baseline",
     "list",

@@ -117,6 +117,16 @@ class ApiExample(TypedDict):
     is_checked: bool  # Otherwise it only binds names.
 
 
+class RunExample(TypedDict):
+    source: str
+    lacks_name: bool
+
+
+class PresumedQuestion(TypedDict):
+    packages: list[str]
+    groups: list[list[RunExample]]
+
+
 Question = TypedDict(
     "Question",
     {
@@ -126,6 +136,7 @@ Question = TypedDict(
         "package": PackageQuestion,
         "api": ApiQuestion,
         "locate": LocateQuestion,
+        "presumed": PresumedQuestion,
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
         "items": CollectQuestion,
@@ -349,6 +360,13 @@ class WrongUse(TypedDict):
     message: str
 
 
+class PresumedImport(TypedDict):
+    name: str
+    module: str
+    member: str | None
+    alias: str | None
+
+
 class Located(TypedDict):
     name: str
     file: str | None
@@ -399,6 +417,7 @@ Answer = Union[
     None,
     ApiAnswer,
     list[Located],
+    list[PresumedImport],
     list[str],
     Collection,
     FileItems,

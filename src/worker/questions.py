@@ -43,6 +43,10 @@ def answer(question: Question) -> Answer:
             return api_check.check(question["api"])
         api_check.import_package(question["package"])
         return None
+    if "presumed" in question:
+        with stdlib.Pristine():
+            from . import presumed_imports
+        return presumed_imports.find(question["presumed"])
     if "conf" in question:
         with stdlib.Pristine():
             from . import sphinx_conf

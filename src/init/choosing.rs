@@ -1,0 +1,253 @@
+//! The order in which settings are tried. One that does not help is left out.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::draft::Draft;
+use super::imports;
+use super::places::Places;
+use super::tools::{ToolInUse, tool_in_use};
+use super::trials::Trials;
+use crate::compare::cause::Cause;
+use crate::compare::verdict::Status;
+use crate::discover::{OwnPackages, own_packages};
+use crate::error::{EXIT_EMPTY, Result};
+use crate::outcome::{Outcome, Report};
+use crate::process::presumed::PresumedImport;
+use crate::process::protocol::Question;
+use crate::process::session::Answer;
+use crate::settings::Settings;
+use crate::settings::options::{Options, Tool};
+use crate::{paths, platform};
+
+/// Docs that were never run may start a server, and would hold up each trial for a minute.
+const SHORT_TIMEOUT: i64 = 15;
+/// How `src/worker/offline.py` ends its reasons.
+const SKIPPED_FOR_NETWORK: &str = "--no-network is on";
+
+pub struct Proposal {
+    /// Of the settings file.
+    pub text: String,
+    pub settings: Settings,
+    /// Of a run under those settings.
+    pub report: Report,
+    /// What the user should know of the settings that did not work.
+    pub warnings: Vec<String>,
+}
+
+struct Chooser<'c> {
+    trials: Trials<'c>,
+    own: OwnPackages,
+    draft: Draft,
+    warnings: Vec<String>,
+}
+
+pub fn propose(root: &Path, command_line: &Options) -> Result<Proposal> {
+    let started = Instant::now();
+    let mut chooser = Chooser {
+        trials: Trials { root },
+        own: own_packages(root),
+        draft: Draft::new(command_line)?,
+        warnings: Vec::new(),
+    };
+    let tool = tool_in_use(root);
+    // Sphinx tests nothing outside its own folder.
+    let may_test_any_file = match command_line.compat {
+        Some(preset) => preset != Tool::Sphinx,
+        None => tool
+            .as_ref()
+            .is_some_and(|tool| tool.preset != Some("sphinx")),
+    };
+    chooser.choose_places(may_test_any_file)?;
+    chooser.take_precautions(tool.is_some());
+    let is_importable = chooser.choose_python_path()?;
+    let mut report = chooser.run_with_tool(tool)?;
+    if report.signal.is_none() {
+        report = chooser.choose_setup(report)?;
+    }
+    if is_importable && report.signal.is_none() {
+        chooser.choose_api(&mut report);
+    }
+    chooser.drop_needless_precautions(&report);
+    report.signal = platform::interruption();
+    report.seconds = started.elapsed().as_secs_f64();
+    Ok(Proposal {
+        text: chooser.draft.text(),
+        settings: chooser.draft.settings(root)?,
+        report,
+        warnings: chooser.warnings,
+    })
+}
+
+impl Chooser<'_> {
+    fn choose_places(&mut self, has_tool: bool) -> Result<()> {
+        let mut with_docstrings = self.draft.clone();
+        with_docstrings.choose("docstrings", true, "");
+        let places = Places {
+            root: self.trials.root,
+            own: &self.own,
+            has_tool,
+        };
+        places.choose(&self.trials.list(&with_docstrings)?, &mut self.draft);
+        Ok(())
+    }
+
+    fn take_precautions(&mut self, has_tool: bool) {
+        let reason = "Each document runs in an empty folder. With \"root\", it could use the project's files.";
+        self.draft.choose("workdir", "temp", reason);
+        self.draft.choose(
+            "no-network",
+            true,
+            "Skip the examples that use the network.",
+        );
+        if !has_tool {
+            let reason = "Seconds for each example. Some took longer, and may never end.";
+            self.draft.choose("timeout", SHORT_TIMEOUT, reason);
+        }
+    }
+
+    fn drop_needless_precautions(&mut self, report: &Report) {
+        let uses_network = |outcome: &Outcome| {
+            let verdict = &outcome.verdict;
+            verdict.status == Status::Skipped && verdict.message.ends_with(SKIPPED_FOR_NETWORK)
+        };
+        if report.outcomes(uses_network).is_empty() {
+            self.draft.withdraw("no-network");
+        }
+        let has_timed_out = |outcome: &Outcome| outcome.verdict.cause() == Some(Cause::Timeout);
+        if report.outcomes(has_timed_out).is_empty() {
+            self.draft.withdraw("timeout");
+        }
+    }
+
+    /// Returns whether the project has packages, and all can be imported.
+    fn choose_python_path(&mut self) -> Result<bool> {
+        let Some(folder) = &self.own.folder else {
+            return Ok(false);
+        };
+        let as_installed = self.draft.clone();
+        let is_on_path = folder == self.trials.root;
+        if !is_on_path {
+            let folder = paths::relative(folder, self.trials.root);
+            self.draft.choose(
+                "python-path",
+                vec![folder],
+                "Where the library is imported from.",
+            );
+        }
+        let Some(complaint) = self.try_importing(&self.draft)? else {
+            return Ok(true);
+        };
+        // Only an installed copy may have the compiled or generated parts.
+        if !is_on_path && self.try_importing(&as_installed)?.is_none() {
+            self.draft = as_installed;
+            return Ok(true);
+        }
+        self.warnings.push(format!(
+            "{complaint}. If that is your library, activate an environment that has it, \
+             delete the new files, and run --init again"
+        ));
+        Ok(false)
+    }
+
+    /// What went wrong, if anything did.
+    fn try_importing(&self, draft: &Draft) -> Result<Option<String>> {
+        for name in &self.own.names {
+            let question = Question::Package { name, folders: &[] };
+            if let Answer::Refused(refusal) = self.trials.ask::<()>(draft, question)? {
+                return Ok(Some(format!("`{name}` cannot be imported: {refusal}")));
+            }
+        }
+        Ok(None)
+    }
+
+    fn run_with_tool(&mut self, tool: Option<ToolInUse>) -> Result<Report> {
+        let Some(ToolInUse { preset, file }) = tool else {
+            return self.trials.run(&self.draft);
+        };
+        if self.draft.is_given("compat") {
+            return self.trials.run(&self.draft);
+        }
+        let without_tool = self.draft.clone();
+        match preset {
+            Some(preset) => {
+                let reason = format!("Give the verdicts of the tool that {file} uses.");
+                self.draft.choose("compat", preset, reason);
+            }
+            None => {
+                let reason = format!("Give examples pytest's fixtures, as {file} does.");
+                self.draft.choose("conftest", true, reason);
+            }
+        }
+        let obstacle = match self.trials.run(&self.draft) {
+            Ok(report) if report.exit_status() != EXIT_EMPTY => return Ok(report),
+            Ok(_) => "it runs no example".to_owned(),
+            Err(error) => error.to_string(),
+        };
+        self.warnings.push(format!(
+            "the settings do without the tool that {file} uses: {obstacle}"
+        ));
+        self.draft = without_tool;
+        self.trials.run(&self.draft)
+    }
+
+    /// Returns the report for the settings that it leaves.
+    fn choose_setup(&mut self, before: Report) -> Result<Report> {
+        let undefined = imports::count_undefined(&before);
+        if undefined == 0 {
+            return Ok(before);
+        }
+        let question = Question::Presumed {
+            packages: &self.own.names,
+            groups: imports::groups_that_ran(&before),
+        };
+        let mut presumed: Vec<PresumedImport> = match self.trials.ask(&self.draft, question)? {
+            Answer::Given(presumed) => presumed,
+            Answer::Refused(refusal) => {
+                self.warnings.push(format!(
+                    "cannot tell which imports the pages lack: {refusal}"
+                ));
+                return Ok(before);
+            }
+        };
+        while !presumed.is_empty() {
+            let reason = "Imports that the pages take for granted. They run before each group.";
+            self.draft
+                .choose("setup", imports::statements(&presumed), reason);
+            let after = self.trials.run(&self.draft)?;
+            if after.signal.is_some() {
+                return Ok(after);
+            }
+            let count = presumed.len();
+            imports::drop_those_used_by(&mut presumed, &imports::broken(&before, &after));
+            if presumed.len() < count {
+                continue;
+            }
+            // An example that now gets further may undo what a later one passed by.
+            if after.summary().passed >= before.summary().passed {
+                return Ok(after);
+            }
+            break;
+        }
+        self.draft.withdraw("setup");
+        Ok(before)
+    }
+
+    fn choose_api(&mut self, report: &mut Report) {
+        if self.draft.is_given("api") {
+            return;
+        }
+        let reason =
+            "Also check the names and arguments that examples use, even where they cannot run.";
+        self.draft.choose("api", true, reason);
+        if let Err(error) = self.trials.check_api(&self.draft, report) {
+            self.warnings
+                .push(format!("the settings do without the API check: {error}"));
+            self.draft.withdraw("api");
+            report.has_api_check = false;
+            for checked in &mut report.documents {
+                checked.findings.clear();
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Runs and questions under settings that are not written yet.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::draft::Draft;
+use crate::api;
+use crate::baseline::Baseline;
+use crate::check::{self, Request};
+use crate::error::Result;
+use crate::outcome::Report;
+use crate::process::inquiry;
+use crate::process::interpreter::Interpreter;
+use crate::process::launcher::Launcher;
+use crate::process::protocol::Question;
+use crate::process::session::Answer;
+use crate::report::progress::Progress;
+
+/// None of these writes in the project, not even bytecode.
+pub struct Trials<'t> {
+    pub root: &'t Path,
+}
+
+impl Trials<'_> {
+    pub fn list(&self, draft: &Draft) -> Result<Report> {
+        self.examine(draft, true)
+    }
+
+    pub fn run(&self, draft: &Draft) -> Result<Report> {
+        self.examine(draft, false)
+    }
+
+    fn examine(&self, draft: &Draft, list_only: bool) -> Result<Report> {
+        let settings = draft.settings(self.root)?;
+        let request = Request {
+            list_only,
+            no_bytecode: true,
+            ..Request::default()
+        };
+        let baseline = Baseline::load(&settings, true)?;
+        check::examine(&settings, request, &baseline, &Progress::new(&settings.run))
+    }
+
+    pub fn ask<T: DeserializeOwned>(
+        &self,
+        draft: &Draft,
+        question: Question<'_>,
+    ) -> Result<Answer<T>> {
+        self.with_launcher(draft, |launcher| inquiry::ask_as_a_page(launcher, question))
+    }
+
+    pub fn check_api(&self, draft: &Draft, report: &mut Report) -> Result<()> {
+        self.with_launcher(draft, |launcher| api::check(report, launcher))
+    }
+
+    fn with_launcher<T>(
+        &self,
+        draft: &Draft,
+        work: impl FnOnce(&Launcher<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let settings = draft.settings(self.root)?;
+        let progress = Progress::new(&settings.run);
+        let interpreter = Interpreter::find(&settings, false)?;
+        work(&Launcher::new(&settings, interpreter, &progress, false))
+    }
+}
