@@ -21,6 +21,7 @@ use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
+use crate::settings::rules::Rules;
 use crate::task::Task;
 use crate::test_setup::{self, TestSetup};
 use crate::{api, choose, platform, report, run, share, strict, update};
@@ -144,7 +145,7 @@ pub fn examine(
 
     report
         .documents
-        .sort_by(|a, b| a.document.path.cmp(&b.document.path));
+        .sort_by_cached_key(|checked| checked.document.path.clone());
     share::count_once(&mut report.documents);
     report.warnings.extend(request.projects.warnings);
     if report.documents.len() > 1 {
@@ -239,12 +240,17 @@ fn plan_documents(
         discover::pass_over_notebooks(&mut documents, &mut problems, settings, &request.projects);
 
     let filter = settings.run.filter.as_deref().map(Arc::from);
-    let plan = |mut document: Document| {
+    let plan = |last_rules: &mut Option<Arc<Rules>>, mut document: Document| {
         document.filter.clone_from(&filter);
         let rules = request.projects.rules_for(&document, settings);
-        Task::new(document, rules)
+        // Neighbours mostly have the same rules, and then share one copy.
+        let rules = match last_rules {
+            Some(last) if **last == rules => last,
+            _ => last_rules.insert(Arc::new(rules)),
+        };
+        Task::new(document, rules.clone())
     };
-    let mut tasks: Vec<_> = documents.into_par_iter().map(plan).collect();
+    let mut tasks: Vec<_> = documents.into_par_iter().map_init(|| None, plan).collect();
     if let Some(launcher) = testing_launcher {
         let may_add_documents = request.documents.is_none();
         tasks = TestSetup {
@@ -274,8 +280,10 @@ fn run_tasks(
         _ => return Ok(checked),
     };
     let Some(folder) = &request.cache else {
-        checked.extend(run::run(tasks, launcher, baseline)?);
-        return Ok(checked);
+        // The long list grows in place, where a copy of it would set the run's peak of memory.
+        let mut fresh = run::run(tasks, launcher, baseline)?;
+        fresh.splice(..0, checked);
+        return Ok(fresh);
     };
 
     let mut cache = Cache::open(folder, launcher.settings, &launcher.interpreter);

@@ -153,7 +153,7 @@ fn summary_of(
         .map_or("", |expected| &expected.text);
     let status = format!("{:?}", verdict.status);
     let texts = [
-        example.source.clone(),
+        example.source.to_string(),
         expected.to_owned(),
         status,
         verdict.message.clone(),

@@ -33,11 +33,12 @@ pub fn unrun_verdict(example: &Example, otherwise: &Verdict) -> Verdict {
 
 impl Task {
     /// Reads and plans the document.
-    pub fn new(document: Document, rules: Rules) -> Self {
+    pub fn new(document: Document, rules: impl Into<Arc<Rules>>) -> Self {
+        let rules = rules.into();
         let plan = plan::plan(&document, &rules, &Facts::default());
         Self {
             document,
-            rules: Arc::new(rules),
+            rules,
             plan,
             peers: Arc::default(),
         }
@@ -112,12 +113,9 @@ impl Task {
         let mut verdicts = verdicts.into_iter();
         for group in self.plan.groups {
             let start = outcomes.len();
+            let id = Arc::new(group.id);
             for (example, verdict) in group.examples.into_iter().zip(&mut verdicts) {
-                outcomes.push(Outcome {
-                    example,
-                    group: group.id.clone(),
-                    verdict,
-                });
+                outcomes.push(Outcome::new(example, id.clone(), verdict));
             }
             outcome::fold_consequences(&mut outcomes[start..]);
         }

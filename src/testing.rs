@@ -52,11 +52,8 @@ pub fn checked(
         let mut judge = Judge::default();
         for example in group.examples {
             let observed = observed.next().expect("an item for each example");
-            outcomes.push(Outcome {
-                verdict: judge.judge(&example, &observed),
-                group: group.id.clone(),
-                example,
-            });
+            let verdict = judge.judge(&example, &observed);
+            outcomes.push(Outcome::new(example, group.id.clone().into(), verdict));
         }
     }
     assert!(observed.next().is_none(), "an example for each item");

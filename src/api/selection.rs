@@ -9,7 +9,7 @@ use crate::also::Also;
 use crate::compare::exception;
 use crate::compare::verdict::Status;
 use crate::outcome::{CheckedDocument, Outcome};
-use crate::plan::{Action, Example, Kind, Origin, SkipReason};
+use crate::plan::{Action, Example, GroupId, Kind, Origin, SkipReason};
 
 pub struct Selected<'r> {
     pub example: &'r Example,
@@ -27,7 +27,7 @@ pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
             continue;
         }
         // A block that cannot run is in no group, but its title tells its docstring.
-        let mut group = outcome.group.clone();
+        let mut group = GroupId::clone(&outcome.group);
         if checked.document.module.is_some() && group.docstring.is_none() {
             group.docstring = Some(example.block.title.clone());
         }

@@ -64,20 +64,19 @@ impl StoredVerdict {
         Self {
             status: verdict.status,
             message: verdict.message.clone(),
-            actual: verdict.actual.clone(),
+            actual: verdict.actual.to_string(),
             other_output: verdict.other_output.clone(),
             stderr: verdict.stderr.clone(),
         }
     }
 
     pub fn recalled(&self) -> Verdict {
-        Verdict {
-            actual: self.actual.clone(),
-            other_output: self.other_output.clone(),
-            stderr: self.stderr.clone(),
-            cached: self.status != Status::Skipped,
-            ..Verdict::new(self.status, &self.message)
-        }
+        let mut verdict = Verdict::new(self.status, &self.message);
+        verdict.actual = self.actual.as_str().into();
+        verdict.other_output.clone_from(&self.other_output);
+        verdict.stderr.clone_from(&self.stderr);
+        verdict.cached = self.status != Status::Skipped;
+        verdict
     }
 }
 

@@ -146,9 +146,9 @@ fn add_output_diff(failure: &mut Failure, comparison: &Comparison<'_>, actual: &
     }
     // Under doctest's rules a tab in the docs is spaces, which the diff must show.
     let want = if example.flags.contains(Flags::KEEP_TRAILING_WHITESPACE) {
-        expand_tabs(&expected.text, expected.tab_column).into_owned()
+        expand_tabs(&expected.text, expected.tab_column()).into_owned()
     } else {
-        expected.text.clone()
+        expected.text.to_string()
     };
     failure.replacement = Some(got.clone());
     failure.diff = Some(Difference { want, got });

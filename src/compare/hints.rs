@@ -102,7 +102,7 @@ fn for_empty_line(example: &Example, got: &str) -> Option<String> {
     if example.kind != Kind::Prompt || example.flags.contains(Flags::DONT_ACCEPT_BLANKLINE) {
         return None;
     }
-    let surplus = got.strip_prefix(&example.expected.as_ref()?.text)?;
+    let surplus = got.strip_prefix(&*example.expected.as_ref()?.text)?;
     if !surplus.starts_with('\n') {
         return None;
     }

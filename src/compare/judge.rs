@@ -29,7 +29,7 @@ impl Judge {
         if example.expected.is_some() {
             self.unclaimed.clear();
         } else if example.kind == Kind::Prompt && !verdict.actual.is_empty() {
-            self.unclaimed.push(verdict.actual.clone());
+            self.unclaimed.push(verdict.actual.to_string());
         }
         verdict
     }
@@ -75,7 +75,13 @@ mod tests {
     fn only_an_exception_of_the_same_class_may_be_rewritten() {
         let header = "Traceback (most recent call last):\n  ...\n";
         let page = format!("```pycon\n>>> f()\n{header}KeyError: 1\n```\n");
-        let replacement = |message| verdict(&page, raises(message)).failure.unwrap().replacement;
+        let replacement = |message| {
+            verdict(&page, raises(message))
+                .failure
+                .take()
+                .unwrap()
+                .replacement
+        };
         assert_eq!(
             replacement("KeyError: 2"),
             Some(format!("{header}KeyError: 2\n"))
@@ -86,7 +92,7 @@ mod tests {
     #[test]
     fn a_failure_points_at_the_first_comment_that_was_not_printed() {
         let page = "```python\nf()\n#> a\ng()\n#> b\n```\n";
-        let failure = verdict(page, prints("a\nc\n")).failure.unwrap();
+        let failure = verdict(page, prints("a\nc\n")).failure.take().unwrap();
         assert_eq!(failure.at.unwrap().line, 5);
     }
 }

@@ -54,7 +54,7 @@ impl<'e> Comparison<'e> {
             }
             if let Some(shown) = self.shown_exception() {
                 let expected = example.expected.as_ref();
-                let tab_column = expected.map_or(0, |expected| expected.tab_column);
+                let tab_column = expected.map_or(0, |expected| expected.tab_column());
                 let is_same = shown.matches(raised, flags, tab_column);
                 return require(is_same, Mismatch::OtherException(raised, shown));
             }

@@ -28,10 +28,9 @@ pub fn compared_streams(example: &Example, mut flags: Flags) -> impl Fn(Stream) 
 pub fn captured(example: &Example, capture: &Capture) -> Verdict {
     let is_compared = compared_streams(example, example.flags);
     let is_stdout = |stream| matches!(stream, Stream::Stdout | Stream::RawOut);
-    Verdict {
-        actual: capture.text(&is_compared),
-        other_output: capture.text(|stream| is_stdout(stream) && !is_compared(stream)),
-        stderr: capture.text(|stream| matches!(stream, Stream::Stderr | Stream::RawErr)),
-        ..Verdict::default()
-    }
+    let mut verdict = Verdict::default();
+    verdict.actual = capture.text(&is_compared).as_str().into();
+    verdict.other_output = capture.text(|stream| is_stdout(stream) && !is_compared(stream));
+    verdict.stderr = capture.text(|stream| matches!(stream, Stream::Stderr | Stream::RawErr));
+    verdict
 }

@@ -6,7 +6,7 @@ use crate::plan::{Expected, Style};
 
 /// Whether `got` matches `want`, which is written in the style of `expected`.
 pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags) -> bool {
-    let matches = |want: &str, got: &str| text::matches(want, got, flags, expected.tab_column);
+    let matches = |want: &str, got: &str| text::matches(want, got, flags, expected.tab_column());
     match expected.style {
         Style::Prompt | Style::ExactBlock => matches(want, &with_newline(got)),
         Style::Block | Style::Shell => {
@@ -16,7 +16,7 @@ pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags
         Style::Printed => {
             flags.contains(Flags::IGNORE_OUTPUT) || text::printed_match(want, &got, flags)
         }
-        Style::Loose => text::loose_match(want, &got, flags, expected.tab_column),
+        Style::Loose => text::loose_match(want, &got, flags, expected.tab_column()),
     }
 }
 

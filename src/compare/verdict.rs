@@ -1,5 +1,8 @@
 //! What became of an example.
 
+use std::ops::{Deref, DerefMut};
+
+use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
 use super::cause::{Cause, Symptom};
@@ -36,23 +39,63 @@ impl Status {
     }
 }
 
+/// A run keeps every verdict for the reports, so what a quiet pass lacks stands apart, in `Remarks`.
+/// Those fields are read and written as if they were the verdict's own.
 #[derive(Debug, Clone, Default)]
 pub struct Verdict {
     pub status: Status,
-    /// One line: what went wrong, or why the example did not run.
-    pub message: String,
     /// The output that is compared, or would be if the docs stated any.
-    pub actual: String,
-    /// Standard output that is not compared.
-    pub other_output: String,
-    pub stderr: String,
-    pub failure: Option<Box<Failure>>,
+    pub actual: CompactString,
     pub seconds: f64,
     /// Seconds since the Unix epoch; 0 if it did not run.
     pub started: f64,
     pub cached: bool,
     /// Skipped because its run was stopped, so this is not the example's own verdict.
     pub is_cut_short: bool,
+    remarks: Option<Box<Remarks>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Remarks {
+    /// One line: what went wrong, or why the example did not run.
+    pub message: String,
+    /// Standard output that is not compared.
+    pub other_output: String,
+    pub stderr: String,
+    pub failure: Option<Box<Failure>>,
+}
+
+static NO_REMARKS: Remarks = Remarks {
+    message: String::new(),
+    other_output: String::new(),
+    stderr: String::new(),
+    failure: None,
+};
+
+impl Remarks {
+    fn is_empty(&self) -> bool {
+        let Self {
+            message,
+            other_output,
+            stderr,
+            failure,
+        } = self;
+        message.is_empty() && other_output.is_empty() && stderr.is_empty() && failure.is_none()
+    }
+}
+
+impl Deref for Verdict {
+    type Target = Remarks;
+
+    fn deref(&self) -> &Remarks {
+        self.remarks.as_deref().unwrap_or(&NO_REMARKS)
+    }
+}
+
+impl DerefMut for Verdict {
+    fn deref_mut(&mut self) -> &mut Remarks {
+        self.remarks.get_or_insert_default()
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -81,11 +124,22 @@ pub struct Difference {
 
 impl Verdict {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
-        Self {
+        let mut verdict = Self {
             status,
-            message: message.into(),
             ..Self::default()
-        }
+        };
+        verdict.message = message.into();
+        verdict
+    }
+
+    /// Unlike `&mut self.failure`, it allocates no `Remarks` for a verdict that has none.
+    pub fn failure_mut(&mut self) -> Option<&mut Failure> {
+        self.remarks.as_mut()?.failure.as_deref_mut()
+    }
+
+    /// Gives back the memory that holds nothing.
+    pub fn shrink_to_fit(&mut self) {
+        self.remarks.take_if(|remarks| remarks.is_empty());
     }
 
     /// How it went wrong, if it did, whether or not that is known.

@@ -7,7 +7,7 @@ use crate::also::AlsoSet;
 use crate::text::decode::Charset;
 
 /// What a document's surroundings say about how to read it.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct ReadOptions {
     pub charset: Charset,
     /// The kinds of example that `--also` asks for.

@@ -15,14 +15,16 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
     let mut unbound: HashMap<String, Place> = HashMap::new();
     for outcome in outcomes {
         let example = &outcome.example;
-        let Some(failure) = &mut outcome.verdict.failure else {
+        let unbound_by =
+            undefined_name(&outcome.verdict.message).and_then(|name| unbound.get(name).cloned());
+        let Some(failure) = outcome.verdict.failure_mut() else {
             continue;
         };
         let reports_only_first = example.flags.contains(Flags::REPORT_ONLY_FIRST_FAILURE);
         failure.follows = if reports_only_first && first_failure.is_some() {
             first_failure.clone()
         } else {
-            undefined_name(&outcome.verdict.message).and_then(|name| unbound.get(name).cloned())
+            unbound_by
         };
         let cause = failure.follows.as_ref().unwrap_or(&example.place);
         first_failure.get_or_insert_with(|| cause.clone());

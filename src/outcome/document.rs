@@ -13,12 +13,22 @@ use crate::text::{FileVersion, Place, Problem, Warning};
 /// An example with its verdict.
 #[derive(Debug)]
 pub struct Outcome {
-    pub example: Example,
-    pub group: GroupId,
+    /// Small pieces fit into the room that the plans leave, which one long list would not.
+    pub example: Box<Example>,
+    pub group: Arc<GroupId>,
     pub verdict: Verdict,
 }
 
 impl Outcome {
+    pub fn new(example: Example, group: Arc<GroupId>, mut verdict: Verdict) -> Self {
+        verdict.shrink_to_fit();
+        Self {
+            example: Box::new(example),
+            group,
+            verdict,
+        }
+    }
+
     pub fn failure(&self) -> Option<&Failure> {
         self.verdict.failure.as_deref()
     }
@@ -78,5 +88,29 @@ impl CheckedDocument {
     /// Findings do not count: the API check comes after the cache, and is made in every run.
     pub fn is_wrong(&self) -> bool {
         !self.problems.is_empty() || self.wrong().next().is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compare::verdict::Remarks;
+    use crate::testing::{checked, prints};
+
+    /// A run holds one of each for every example. A rare field belongs in `Unusual` or `Remarks`.
+    #[test]
+    fn what_is_kept_of_an_example_stays_small() {
+        assert!(size_of::<Example>() <= 168, "{}", size_of::<Example>());
+        assert!(size_of::<Outcome>() <= 72, "{}", size_of::<Outcome>());
+    }
+
+    #[test]
+    fn plain_examples_that_pass_share_their_empty_parts() {
+        let page = "```pycon\n>>> 1\n1\n>>> 2\n2\n```\n";
+        let mut outcomes = checked("a.md", page, [prints("1\n"), prints("2\n")]).outcomes;
+        crate::outcome::fold_consequences(&mut outcomes);
+        let (first, second) = (&outcomes[0], &outcomes[1]);
+        assert!(std::ptr::eq(&first.example.origin, &second.example.origin));
+        assert!(std::ptr::eq::<Remarks>(&*first.verdict, &*second.verdict));
     }
 }

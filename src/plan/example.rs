@@ -1,8 +1,10 @@
 //! One example: its code, its place, and how it is to be run.
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::time::Duration;
 
+use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
 use super::cell_run::{CellRun, IpythonNeed};
@@ -34,17 +36,27 @@ pub enum Action {
     Skip(SkipReason),
 }
 
+/// A run keeps every example for the reports, so what few of them have stands apart, in `Unusual`.
+/// Those fields are read and written as if they were the example's own.
 #[derive(Debug, Clone)]
 pub struct Example {
     pub kind: Kind,
     /// The first line of code, at the prompt if there is one.
     pub place: Place,
-    pub source: String,
-    pub origin: Origin,
+    pub source: CompactString,
     /// `None` if the docs state no output, so that none is compared.
     pub expected: Option<Expected>,
     pub flags: Flags,
     pub action: Action,
+    pub block: Arc<BlockInfo>,
+    /// Its docstring is not raw, so that Python turned an escape in it into a control character.
+    pub has_escapes: bool,
+    unusual: Option<Box<Unusual>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Unusual {
+    pub origin: Origin,
     /// The class that it must raise; empty for any.
     pub raises: Option<Arc<str>>,
     pub timeout: Option<Duration>,
@@ -53,14 +65,60 @@ pub struct Example {
     /// It has another, which is not evaluated because nothing may run.
     pub has_untested_condition: bool,
     pub plot: Option<Arc<PlotStep>>,
-    pub block: Arc<BlockInfo>,
-    /// Its docstring is not raw, so that Python turned an escape in it into a control character.
-    pub has_escapes: bool,
     /// The pytest fixtures that it is given as names.
     pub fixtures: Vec<Arc<str>>,
     pub hosted: Option<Hosted>,
     /// `None` for plain Python.
     pub cell: Option<CellRun>,
+}
+
+static NOTHING_UNUSUAL: Unusual = Unusual {
+    origin: Origin::Consecutive,
+    raises: None,
+    timeout: None,
+    stdin: None,
+    conditions: Vec::new(),
+    has_untested_condition: false,
+    plot: None,
+    fixtures: Vec::new(),
+    hosted: None,
+    cell: None,
+};
+
+impl Unusual {
+    fn is_nothing(&self) -> bool {
+        // Without `..`, a new field cannot be overlooked here.
+        matches!(
+            self,
+            Self {
+                origin: Origin::Consecutive,
+                raises: None,
+                timeout: None,
+                stdin: None,
+                conditions,
+                has_untested_condition: false,
+                plot: None,
+                fixtures,
+                hosted: None,
+                cell: None,
+            } if conditions.is_empty() && fixtures.is_empty()
+        )
+    }
+}
+
+impl Deref for Example {
+    type Target = Unusual;
+
+    fn deref(&self) -> &Unusual {
+        self.unusual.as_deref().unwrap_or(&NOTHING_UNUSUAL)
+    }
+}
+
+impl DerefMut for Example {
+    fn deref_mut(&mut self) -> &mut Unusual {
+        self.unusual
+            .get_or_insert_with(|| Box::new(NOTHING_UNUSUAL.clone()))
+    }
 }
 
 /// What an example is to the project's pytest. Items are told by their numbers.
@@ -152,23 +210,19 @@ impl Example {
         Self {
             kind,
             place,
-            source,
-            origin: Origin::Consecutive,
+            source: source.as_str().into(),
             expected: None,
             flags: Flags::empty(),
             action: Action::Run,
-            raises: None,
-            timeout: None,
-            stdin: None,
-            conditions: Vec::new(),
-            plot: None,
-            has_untested_condition: false,
-            has_escapes: false,
-            fixtures: Vec::new(),
-            hosted: None,
             block,
-            cell: None,
+            has_escapes: false,
+            unusual: None,
         }
+    }
+
+    /// Gives back the memory that holds nothing.
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.unusual.take_if(|unusual| unusual.is_nothing());
     }
 
     pub fn skip(&mut self, reason: SkipReason) {

@@ -1,15 +1,19 @@
 //! The output that the docs state for an example, and where they state it.
 
+use std::num::NonZeroU32;
+
+use compact_str::CompactString;
+
 use crate::extract::fence::Fence;
 use crate::extract::{Block, Form};
 use crate::text::{Line, Place, join, trim_blank_lines};
 
 #[derive(Debug, Clone)]
 pub struct Expected {
-    pub text: String,
+    pub text: CompactString,
     pub style: Style,
     /// Where its lines start once tabs are expanded.
-    pub tab_column: usize,
+    tab_column: u32,
     /// `None` if it cannot be rewritten in place.
     pub span: Option<OutputSpan>,
 }
@@ -36,8 +40,15 @@ pub struct OutputSpan {
     pub margin: Place,
     pub first_line: u32,
     pub count: u32,
-    /// The opening line of the fence around it.
-    pub fence: Option<Place>,
+    pub fence: Option<FenceStart>,
+}
+
+/// Where the fence around the output opens, in the same file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct FenceStart {
+    pub line: u32,
+    /// Never 0, so that an `Option` of this is no larger.
+    pub column: NonZeroU32,
 }
 
 pub(super) fn are_consecutive(lines: &[Line<'_>]) -> bool {
@@ -55,9 +66,9 @@ impl Expected {
         lines: &[Line<'_>],
     ) -> Self {
         Self {
-            text: join(lines),
+            text: join(lines).as_str().into(),
             style,
-            tab_column: margin.tab_column(),
+            tab_column: margin.tab_column() as u32,
             span: OutputSpan::of(margin, before, lines),
         }
     }
@@ -65,11 +76,15 @@ impl Expected {
     /// Output that has no lines of its own in the file.
     pub fn unwritten(style: Style, text: String) -> Self {
         Self {
-            text,
+            text: text.as_str().into(),
             style,
             tab_column: 0,
             span: None,
         }
+    }
+
+    pub fn tab_column(&self) -> usize {
+        self.tab_column as usize
     }
 
     /// A block that states the output of the code before it.
@@ -91,7 +106,8 @@ impl Expected {
             && *block.opening.path == span.margin.path
             && Fence::starting(block.opening.text).is_some()
         {
-            span.fence = Some(block.opening.place());
+            let Place { line, column, .. } = block.opening.place();
+            span.fence = NonZeroU32::new(column).map(|column| FenceStart { line, column });
         }
         self
     }

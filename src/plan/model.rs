@@ -40,6 +40,15 @@ impl Plan {
         }
     }
 
+    /// A run holds the plans of all its documents at once.
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.groups.shrink_to_fit();
+        for group in &mut self.groups {
+            group.examples.shrink_to_fit();
+            group.examples.iter_mut().for_each(Example::shrink_to_fit);
+        }
+    }
+
     pub fn examples(&self) -> impl Iterator<Item = &Example> {
         self.groups.iter().flat_map(|group| &group.examples)
     }

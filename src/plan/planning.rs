@@ -97,6 +97,7 @@ pub fn plan_from<'a>(
         plan.needs_import = has_examples || (may_hide_examples && !document.is_stub());
         plan.has_loose_strings = has_loose_strings;
     }
+    plan.shrink_to_fit();
     plan
 }
 

@@ -32,7 +32,7 @@ fn entry(outcome: &Outcome) -> String {
         entry.extend(["    ", &line, "\n"]);
     }
     for (label, text) in [
-        ("out", &verdict.actual),
+        ("out", &*verdict.actual),
         ("out", &verdict.other_output),
         ("err", &verdict.stderr),
         ("exc", &details::traceback(outcome)),

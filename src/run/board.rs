@@ -39,6 +39,10 @@ impl<W> Board<W> {
         let state = self.changed.wait_while(self.state(), must_wait);
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
         let work = state.waiting.pop_front()?;
+        // The results need the room.
+        if state.waiting.len() < state.waiting.capacity() / 4 {
+            state.waiting.shrink_to_fit();
+        }
         state.busy += 1;
         Some((work, Claim(self)))
     }

@@ -29,10 +29,9 @@ impl Halt {
     }
 
     pub fn verdict(self) -> Verdict {
-        Verdict {
-            is_cut_short: true,
-            ..Verdict::new(Status::Skipped, self.reason())
-        }
+        let mut verdict = Verdict::new(Status::Skipped, self.reason());
+        verdict.is_cut_short = true;
+        verdict
     }
 }
 

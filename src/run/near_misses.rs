@@ -33,8 +33,8 @@ pub fn find(outcomes: &[Outcome], stderr_at_exit: &str) -> Vec<Warning> {
 /// A pool that cannot load its function breaks or hangs, and neither names the cause.
 pub fn add_hints(outcomes: &mut [Outcome]) {
     for Outcome { verdict, .. } in outcomes {
-        if let Some(failure) = &mut verdict.failure
-            && complaints::read(&verdict.stderr).contains(&Complaint::PageNotImported)
+        if complaints::read(&verdict.stderr).contains(&Complaint::PageNotImported)
+            && let Some(failure) = verdict.failure_mut()
         {
             failure.hint = Some(PAGE_NOT_IMPORTED.to_owned());
         }
@@ -92,7 +92,7 @@ fn warning_for(complaint: &Complaint<'_>, running: &Outcome, all: &[Outcome]) ->
 fn line_at<'o>(frame: Frame<'_>, all: &'o [Outcome]) -> Option<(&'o Example, usize)> {
     all.iter().find_map(|Outcome { example, .. }| {
         let index = stack::index_in_source(example, frame.file, frame.line)?;
-        Some((example, index))
+        Some((&**example, index))
     })
 }
 

@@ -33,8 +33,10 @@ pub fn run(
 
     let brake = Brake::new(launcher.settings.run.fail_fast, baseline);
     let board = Board::new(parallel.into_iter().map(Work::Document));
-    let mut checked = Vec::new();
-    for share in rayon::broadcast(|_| Job::new(launcher, &board, &brake, &workload).work()) {
+    let mut shares = rayon::broadcast(|_| Job::new(launcher, &board, &brake, &workload).work());
+    // One share grows, so that the results are never all in memory twice.
+    let mut checked = shares.pop().unwrap_or(Ok(Vec::new()))?;
+    for share in shares {
         checked.extend(share?);
     }
     let board = Board::new(serial.into_iter().map(Work::Document));

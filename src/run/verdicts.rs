@@ -25,7 +25,7 @@ pub fn of_step(
     result: StepResult,
     capture: Capture,
 ) -> Verdict {
-    let verdict = if let Some(reason) = &result.skipped {
+    let mut verdict = if let Some(reason) = &result.skipped {
         Verdict::new(Status::Skipped, reason)
     } else if let Some(exception) = &result.raised
         && exception.in_condition
@@ -54,11 +54,9 @@ pub fn of_step(
         }
         verdict
     };
-    Verdict {
-        started: result.started,
-        seconds: result.seconds,
-        ..verdict
-    }
+    verdict.started = result.started;
+    verdict.seconds = result.seconds;
+    verdict
 }
 
 pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict {
@@ -129,32 +127,30 @@ pub fn of_failed_import(
         Arc::new(block),
     );
     example.origin = Origin::Setting("import");
-    let verdict = Verdict {
-        status: Status::Error,
-        message: match document.module {
-            Some(_) => format!("cannot import {name}: {refusal}"),
-            None => format!("pytest cannot collect the page: {refusal}"),
-        },
-        failure: Some(Box::new(Failure {
-            symptom,
-            traceback,
-            ..Failure::default()
-        })),
-        ..compare::captured(&example, capture)
+    let mut verdict = compare::captured(&example, capture);
+    verdict.status = Status::Error;
+    verdict.message = match document.module {
+        Some(_) => format!("cannot import {name}: {refusal}"),
+        None => format!("pytest cannot collect the page: {refusal}"),
     };
+    verdict.failure = Some(Box::new(Failure {
+        symptom,
+        traceback,
+        ..Failure::default()
+    }));
     (example, verdict)
 }
 
 /// Thousands of passing examples must not each keep megabytes of output.
 pub fn shorten_output(verdict: &mut Verdict) {
     const MOST_KEPT: usize = LIMIT / 128;
-    for text in [
-        &mut verdict.actual,
-        &mut verdict.other_output,
-        &mut verdict.stderr,
-    ] {
-        if text.len() > MOST_KEPT {
-            *text = outcome::head_and_tail(text, MOST_KEPT).into_owned();
-        }
+    if verdict.actual.len() > MOST_KEPT {
+        verdict.actual = outcome::head_and_tail(&verdict.actual, MOST_KEPT).into();
+    }
+    if verdict.other_output.len() > MOST_KEPT {
+        verdict.other_output = outcome::head_and_tail(&verdict.other_output, MOST_KEPT).into();
+    }
+    if verdict.stderr.len() > MOST_KEPT {
+        verdict.stderr = outcome::head_and_tail(&verdict.stderr, MOST_KEPT).into();
     }
 }

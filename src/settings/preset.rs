@@ -22,6 +22,13 @@ pub struct Preset {
     pub settings: Options,
 }
 
+/// Each preset exists once.
+impl PartialEq for Preset {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 /// Who finds the examples when the project's pytest is asked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

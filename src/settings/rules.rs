@@ -15,7 +15,7 @@ use super::values::Variables;
 use crate::extract::{Format, ReadOptions};
 use crate::flags::Flags;
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Rules {
     pub preset: &'static Preset,
     pub reading: ReadOptions,
@@ -50,7 +50,7 @@ pub struct Rules {
     pub registered_flags: Vec<String>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct PytestRules {
     pub arguments: Vec<String>,
     /// The tool has collected the document's examples. Otherwise pytest only gives fixtures.

@@ -57,7 +57,7 @@ parsed_text!(FlagWords, FlagChange, FlagChange::parse);
 parsed_text!(Encoding, Charset, Charset::named);
 
 /// Code that a setting adds to every group.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Snippet {
     pub code: String,
     /// The setting's name.

@@ -24,7 +24,7 @@ fn without_margin(line: &str) -> &str {
 /// The fence around expected output, and the line that opens it.
 pub fn fence_around(page: &Page<'_>, span: &OutputSpan) -> Option<(Fence, u32)> {
     let opening = span.fence.as_ref()?;
-    let (_, text) = split_at_character(page.line(opening.line)?, opening.column as usize - 1);
+    let (_, text) = split_at_character(page.line(opening.line)?, opening.column.get() as usize - 1);
     Some((Fence::starting(text)?, opening.line))
 }
 

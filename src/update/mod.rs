@@ -77,7 +77,7 @@ fn mark_updated(outcome: &mut Outcome) {
         && let Some(replacement) = failure.replacement
         && let Some(expected) = &mut outcome.example.expected
     {
-        expected.text = replacement;
+        expected.text = replacement.into();
     }
     outcome.verdict.status = Status::Passed;
     outcome.verdict.message = "its expected output was updated".to_owned();

@@ -185,7 +185,7 @@ fn fulfils(example: &Example, correction: &Correction<'_>) -> bool {
         && expected.style != Style::Loose
         && exception::shown_in(correction.new).is_none();
     if is_plain_output {
-        let actual = correction.outcome.verdict.actual.clone();
+        let actual = correction.outcome.verdict.actual.to_string();
         return compare::output_matches(expected, &expected.text, actual, example.flags);
     }
     // The others are compared with more than the output, so reading back must do.

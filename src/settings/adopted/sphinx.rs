@@ -62,7 +62,7 @@ impl ConfValues {
 }
 
 /// The settings of matplotlib's `plot` directive that bear on running it.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct PlotSettings {
     pub pre_code: Option<String>,
     /// Where every plot runs, instead of beside its own file.
