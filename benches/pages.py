@@ -7,6 +7,12 @@ from pathlib import Path
 
 LOOP = 1_500_000
 NOTEBOOK_KINDS = ("notebooks", "magics")
+SYBIL_CONFTEST = """\
+from sybil import Sybil
+from sybil.parsers.rest import DocTestParser
+
+pytest_collect_file = Sybil([DocTestParser()], pattern="page*.rst").pytest()
+"""
 
 
 def _cheap(seed: int) -> list[str]:
@@ -25,14 +31,21 @@ def _numpy(seed: int) -> list[str]:
     ]
 
 
-def _page(kind: str, number: int) -> str:
-    blocks = [
-        block
-        for part in range(4)
-        for block in (_numpy if kind == "numpy" else _cheap)(number + part)
+def _pandas(seed: int) -> list[str]:
+    return [
+        f">>> frame = pd.DataFrame({{'key': list('aab'), 'value': [1, 2, {seed}]}})",
+        f">>> frame.groupby('key')['value'].sum().tolist()\n[3, {seed}]",
+        ">>> frame.merge(frame, on='key').shape\n(5, 3)",
     ]
+
+
+def _page(kind: str, number: int) -> str:
+    examples = {"numpy": _numpy, "pandas": _pandas}.get(kind, _cheap)
+    blocks = [block for part in range(4) for block in examples(number + part)]
     if kind == "numpy":
         blocks.insert(0, ">>> import numpy as np")
+    if kind == "pandas":
+        blocks.insert(0, ">>> import pandas as pd")
     if kind == "compute":
         blocks.append(f">>> sum(step % 2 for step in range({LOOP}))\n{LOOP // 2}")
     prose = "\n\nA sentence of prose stands between the examples, as in real pages.\n\n"
@@ -71,3 +84,9 @@ def write(folder: Path, kind: str, count: int) -> list[str]:
     for number, name in enumerate(names):
         (folder / name).write_text(_page(kind, number))
     return names
+
+
+def write_for_sybil(folder: Path, count: int) -> None:
+    """Pages that each import pandas, which their conftest.py does not."""
+    write(folder, "pandas", count)
+    (folder / "conftest.py").write_text(SYBIL_CONFTEST)

@@ -1,29 +1,31 @@
 #!/usr/bin/env python3
-"""Times docheck against other tools on generated pages, and prints ratios to `python -m doctest`.
+"""Times docheck against other tools, on generated pages and on real projects' suites.
 
-Run it with a Python that has numpy, pytest, pytest-xdist and Sphinx. The tools take turns within
-each round, so that a busy machine slows them alike; a ratio is the median over the rounds.
+The tools take turns within each round, and a ratio is the median over the rounds. Each tool's ratio
+is to the first one listed.
 
-The notebook workloads need benches/requirements.txt too, and their ratios are to `pytest --nbmake`.
+For the generated pages, run it with a Python that has numpy, pytest, pytest-xdist and Sphinx, and
+benches/requirements.txt for the notebooks. The real suites are installed under target/.
 """
 
 from __future__ import annotations
 
 import argparse
 import os
-import statistics
 import subprocess
 import sys
 import sysconfig
 import tempfile
-import time
 import venv
 from dataclasses import dataclass
 from pathlib import Path
 
 import pages
+import suites
+import timing
 
 REPOSITORY = Path(__file__).resolve().parent.parent
+FLOOR = REPOSITORY / "benches/floor.py"
 
 
 @dataclass
@@ -33,15 +35,16 @@ class Workload:
     count: int
     options: tuple[str, ...] = ()
     with_peers: bool = False
+    with_floor: bool = False
     # A limit on `--rounds`, for workloads that take long.
     most_rounds: int = sys.maxsize
 
 
 WORKLOADS = [
     Workload("one page", "cheap", 1, with_peers=True),
-    Workload("200 pages", "cheap", 200, with_peers=True),
+    Workload("200 pages", "cheap", 200, with_peers=True, with_floor=True),
     Workload("200 pages, --isolation worker", "cheap", 200, ("--isolation", "worker")),
-    Workload("100 pages that import numpy", "numpy", 100, with_peers=True),
+    Workload("100 pages that import numpy", "numpy", 100, with_peers=True, with_floor=True),
     Workload("20 pages that compute", "compute", 20, with_peers=True),
     Workload("100 numpy pages, unchanged, --cache", "numpy", 100, ("--cache",)),
     Workload("2,000 pages", "cheap", 2_000, most_rounds=2),
@@ -59,39 +62,16 @@ class Setup:
     with_peers: bool
 
 
-@dataclass
-class Measure:
-    seconds: float
-    # Of the largest process, whether the tool's own or one that it waited for.
-    mebibytes: float
-
-
-def measure(command: list[str], folder: Path) -> Measure:
-    environment = {
-        name: value for name, value in os.environ.items() if not name.startswith("PYTHON")
-    }
-    with tempfile.TemporaryFile() as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=output, stderr=output
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            output.seek(0)
-            sys.exit(
-                f"{' '.join(command[:4])} failed:\n{output.read().decode(errors='replace')[-2000:]}"
-            )
-    return Measure(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-
-
 def plain_python(folder: Path) -> Path:
     """An interpreter that sees this one's packages, but runs no hooks from their `.pth` files."""
     venv.create(folder, symlinks=True)
     (packages,) = folder.glob("lib/*/site-packages")
     (packages / "packages.pth").write_text(sysconfig.get_path("purelib"))
     return folder / "bin/python"
+
+
+def has_sphinx(python: Path) -> bool:
+    return not subprocess.run([python, "-c", "import sphinx"], capture_output=True).returncode
 
 
 def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, list[str]]:
@@ -103,61 +83,117 @@ def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, li
         in_parallel = [*nbmake, "-n", str(os.cpu_count())]
         return {"nbmake": nbmake, "nbmake-xdist": in_parallel, "docheck": docheck}
     pytest = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--doctest-glob=page*.rst"]
-    pytest += ["-p", "no:nbmake"]
     tools = {
         "doctest": [*module, "doctest", *names],
         "docheck": docheck,
     }
-    if setup.with_peers and workload.with_peers:
-        tools["pytest"] = [*pytest, "-p", "no:xdist"]
-        tools["pytest-xdist"] = [*pytest, "-n", str(os.cpu_count())]
+    if workload.with_floor:
+        imports = "numpy" if workload.kind == "numpy" else ""
+        tools["floor"] = [str(setup.python), str(FLOOR), imports, *names]
+    if not (setup.with_peers and workload.with_peers):
+        return tools
+    tools["pytest"] = pytest
+    tools["pytest-xdist"] = [*pytest, "-p", "xdist.plugin", "-n", str(os.cpu_count())]
+    if has_sphinx(setup.python):
         sphinx = [*module, "sphinx", "-q", "-E", "-C", "-b", "doctest"]
         settings = ["-D", "extensions=sphinx.ext.doctest", "-D", "suppress_warnings=toc"]
         tools["Sphinx"] = [*sphinx, *settings, ".", "_build"]
+    else:
+        print(f"warning: {setup.python} has no Sphinx, which is left out", file=sys.stderr)
     return tools
 
 
-def report(workload: Workload, setup: Setup) -> None:
+def print_table(name: str, measures: dict[str, list[timing.Measure]], with_counts: bool) -> None:
+    print(name)
+    reference = next(iter(measures.values()))
+    for tool, own in measures.items():
+        ratio, seconds = timing.ratio(own, reference), timing.median_seconds(own)
+        peak = max(one.mebibytes for one in own)
+        counts = f"   {own[-1].summary}" if with_counts else ""
+        print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB{counts}", flush=True)
+
+
+def print_share(measures: dict[str, list[timing.Measure]], tool: str) -> None:
+    share = timing.ratio(measures["docheck"], measures[tool])
+    print(f"  docheck / {tool} = {share:.2f}", flush=True)
+
+
+def time_pages(workload: Workload, setup: Setup) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         tools = commands(workload, setup, pages.write(folder, workload.kind, workload.count))
-        measures: dict[str, list[Measure]] = {tool: [] for tool in tools}
-        # The first round fills the disk cache, and docheck's own where that is on.
-        for _ in range(1 + min(setup.rounds, workload.most_rounds)):
-            for tool, command in tools.items():
-                measures[tool].append(measure(command, folder))
-    print(workload.name)
-    _, *reference = next(iter(measures.values()))
-    for tool, (_, *own) in measures.items():
-        ratio = statistics.median(mine.seconds / base.seconds for mine, base in zip(own, reference))
-        seconds = statistics.median(one.seconds for one in own)
-        peak = max(one.mebibytes for one in own)
-        print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB", flush=True)
+        contest = timing.Contest(folder, tools)
+        if workload.kind not in pages.NOTEBOOK_KINDS:
+            # pytest must not pay for whatever plugins the environment happens to hold.
+            contest.variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+        measures = timing.take_turns(contest, min(setup.rounds, workload.most_rounds))
+    print_table(workload.name, measures, with_counts=False)
+    if workload.with_floor:
+        print_share(measures, "floor")
 
 
-def main() -> None:
+def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        measures = timing.take_turns(suites.contest(suite, docheck, python, Path(scratch)), rounds)
+    print_table(suite.name, measures, with_counts=True)
+    faster = min("pytest", "pytest-xdist", key=lambda tool: timing.median_seconds(measures[tool]))
+    print_share(measures, faster)
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("-k", default="", help="only the workloads whose name holds this text")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument(
+        "-k", action="append", help="only the rows whose name holds this text; repeatable"
+    )
+    parser.add_argument(
+        "--only", choices=["pages", "suites"], help="generated pages or real suites"
+    )
+    parser.add_argument("--rounds", type=int, help="by default 7, and 3 for the real suites")
     parser.add_argument(
         "--docheck", type=Path, help="a built binary; otherwise a release build is made"
     )
     parser.add_argument(
-        "--python", type=Path, help="an interpreter to use as it is; otherwise a plain one is made"
+        "--python", type=Path, help="an interpreter to use as it is; otherwise one is made"
     )
-    parser.add_argument("--only-doctest", action="store_true", help="leave out pytest and Sphinx")
+    parser.add_argument(
+        "--only-doctest", action="store_true", help="time no pytest or Sphinx on generated pages"
+    )
     arguments = parser.parse_args()
+    if arguments.rounds is not None and arguments.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+
+    def is_chosen(name: str, kind: str) -> bool:
+        is_named = any(text in name for text in arguments.k or [""])
+        return is_named and arguments.only in (None, kind)
+
+    workloads = [workload for workload in WORKLOADS if is_chosen(workload.name, "pages")]
+    real_suites = [suite for suite in suites.SUITES if is_chosen(suite.name, "suites")]
+    if not workloads and not real_suites:
+        names = [workload.name for workload in WORKLOADS] + [suite.name for suite in suites.SUITES]
+        sys.exit("no row is chosen; there are:\n  " + "\n  ".join(names))
+
     if not arguments.docheck:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
     docheck = (arguments.docheck or REPOSITORY / "target/release/docheck").resolve()
+    given_python = arguments.python.absolute() if arguments.python else None
+
     with tempfile.TemporaryDirectory() as folder:
-        python = arguments.python.absolute() if arguments.python else plain_python(Path(folder))
-        setup = Setup(docheck, python, arguments.rounds, with_peers=not arguments.only_doctest)
-        for workload in WORKLOADS:
-            if arguments.k in workload.name:
-                report(workload, setup)
+        python = given_python or plain_python(Path(folder))
+        setup = Setup(docheck, python, arguments.rounds or 7, with_peers=not arguments.only_doctest)
+        for workload in workloads:
+            time_pages(workload, setup)
+    if real_suites:
+        python = given_python or suites.install()
+        suites.warn_of_other_versions(python)
+        for suite in real_suites:
+            time_suite(suite, docheck, python, arguments.rounds or 3)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,182 @@
+"""Real projects' doctests, each with its pytest command and the same for docheck."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pages
+from timing import Contest
+
+REQUIREMENTS = Path(__file__).resolve().with_name("suites.txt")
+DOWNLOADS = REQUIREMENTS.parent.parent / "target/bench-suites"
+
+
+@dataclass
+class Suite:
+    name: str
+    # Each tool's arguments, separated by spaces.
+    pytest: str
+    docheck: str
+    # An installed package, which is copied so that it is checked as a project.
+    package: str | None = None
+    # A file in that package that holds its pytest settings.
+    settings: str | None = None
+    # A project whose pages are only in its source distribution.
+    sdist: str | None = None
+    # How many pages over pandas are generated.
+    sybil_pages: int = 0
+    plugins: str = ""
+    variables: dict[str, str] = field(default_factory=dict)
+
+
+SKIMAGE = "skimage/measure skimage/morphology skimage/util skimage/transform"
+SUITES = [
+    Suite(
+        "networkx",
+        package="networkx",
+        pytest="--doctest-modules networkx --ignore-glob=*/tests/*",
+        docheck="--compat pytest --docstrings networkx --exclude tests",
+    ),
+    Suite(
+        "pandas",
+        package="pandas",
+        settings="pandas/pyproject.toml",
+        variables={"PANDAS_FUTURE_PYTHON_SCALARS": "1"},
+        pytest="--doctest-modules pandas --ignore=pandas/tests --ignore=pandas/core/_numba"
+        " --ignore-glob=*/formats/style*.py",
+        docheck="--compat pytest --docstrings pandas --exclude pandas/tests"
+        " --exclude pandas/core/_numba --exclude **/formats/style*.py",
+    ),
+    Suite(
+        "scikit-image",
+        package="skimage",
+        plugins="pytest_doctestplus.plugin",
+        pytest=f"--doctest-plus {SKIMAGE} --ignore-glob=*/tests/*",
+        docheck=f"--compat doctestplus --docstrings {SKIMAGE} --exclude tests",
+    ),
+    Suite(
+        "mpmath, one long module",
+        package="mpmath",
+        pytest="--doctest-modules mpmath/functions/bessel.py",
+        docheck="--compat pytest mpmath/functions/bessel.py",
+    ),
+    Suite(
+        "Sybil: svcs",
+        sdist="svcs",
+        plugins="pytest_asyncio.plugin",
+        pytest="docs src README.md",
+        docheck="--compat sybil --docstrings docs src README.md",
+    ),
+    Suite(
+        "Sybil: 40 generated over a heavy package",
+        sybil_pages=40,
+        pytest=".",
+        docheck="--compat sybil .",
+    ),
+]
+
+
+def _pins() -> dict[str, str]:
+    lines = REQUIREMENTS.read_text().splitlines()
+    return dict(line.split("==") for line in lines if not line.startswith("#"))
+
+
+def _ask(python: Path, code: str) -> str:
+    return subprocess.check_output([python, "-c", code], text=True).strip()
+
+
+def _pip(python: Path, *arguments: str | Path) -> None:
+    subprocess.run(
+        [python, "-m", "pip", "-q", "--disable-pip-version-check", *arguments], check=True
+    )
+
+
+def install() -> Path:
+    """Makes an environment with the pinned packages, or brings it up to date."""
+    python = DOWNLOADS / "venv/bin/python"
+    if not python.exists():
+        venv.create(DOWNLOADS / "venv", symlinks=True, with_pip=True)
+    _pip(python, "install", "-r", REQUIREMENTS)
+    return python
+
+
+def warn_of_other_versions(python: Path) -> None:
+    listing = "import importlib.metadata as m\nfor d in m.distributions(): print(d.name, d.version)"
+    lines = _ask(python, listing).lower().replace("_", "-").splitlines()
+    installed = dict(line.split() for line in lines)
+    for name, pinned in _pins().items():
+        if installed.get(name) != pinned:
+            found = installed.get(name, "none")
+            print(
+                f"warning: {name} is pinned at {pinned}, and {python} has {found}", file=sys.stderr
+            )
+
+
+def _unpacked_sdist(python: Path, name: str) -> Path:
+    version = _pins()[name]
+    unpacked = DOWNLOADS / f"{name}-{version}"
+    if not unpacked.exists():
+        with tempfile.TemporaryDirectory() as folder:
+            only_source = ["--no-deps", "--no-binary", name]
+            _pip(python, "download", *only_source, "--dest", folder, f"{name}=={version}")
+            (archive,) = Path(folder).iterdir()
+            shutil.unpack_archive(archive, DOWNLOADS)
+    return unpacked
+
+
+def _lay_out(suite: Suite, python: Path, folder: Path) -> None:
+    if suite.sdist:
+        shutil.copytree(_unpacked_sdist(python, suite.sdist), folder, dirs_exist_ok=True)
+        return
+    if suite.package:
+        packages = Path(_ask(python, "import sysconfig; print(sysconfig.get_path('platlib'))"))
+        shutil.copytree(packages / suite.package, folder / suite.package)
+    if suite.sybil_pages:
+        pages.write_for_sybil(folder, suite.sybil_pages)
+    if suite.settings:
+        shutil.move(folder / suite.settings, folder)
+    else:
+        (folder / "pytest.ini").touch()
+
+
+def _without_network() -> list[str]:
+    """A prefix for commands, where the system allows it. Some examples would fetch data."""
+    prefix = ["unshare", "--net"]
+    if (
+        shutil.which("unshare")
+        and not subprocess.run([*prefix, "true"], capture_output=True).returncode
+    ):
+        return prefix
+    return []
+
+
+def contest(suite: Suite, docheck: Path, python: Path, scratch: Path) -> Contest:
+    folder = scratch / "project"
+    folder.mkdir()
+    _lay_out(suite, python, folder)
+    prefix = _without_network()
+    pytest = [*prefix, str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider"]
+    pytest += suite.pytest.split()
+    commands = {
+        "pytest": pytest,
+        "pytest-xdist": [*pytest, "-p", "xdist.plugin", "-n", str(os.cpu_count())],
+        "docheck": [*prefix, str(docheck), "--python", str(python), *suite.docheck.split()],
+    }
+    variables = {
+        "HOME": str(scratch),
+        "MPLBACKEND": "Agg",
+        "PYTHONHASHSEED": "0",
+        "PYTHONPATH": str(folder / "src"),
+        # The environment is shared, and no suite should pay for another's plugins.
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTEST_PLUGINS": suite.plugins,
+        **suite.variables,
+    }
+    return Contest(folder, commands, variables, may_fail=True)
