@@ -1,7 +1,7 @@
 //! A module's docstrings as scopes.
 
 use super::module_docstrings::Located;
-use super::near_misses::ProseSuspects;
+use super::near_misses::in_prose;
 use super::scope::{Scope, ScopeReader};
 use super::xdoctest;
 use crate::document::Module;
@@ -55,8 +55,9 @@ fn scopes_of<'a>(
         Grammar::Xdoctest => {
             let sections = xdoctest::scopes(&full_name, skip, &lines);
             let items = sections.iter().flat_map(|section| &section.items);
-            let suspects = ProseSuspects::among(&lines, Format::Python);
-            reader.near_misses.extend(suspects.outside(items));
+            reader
+                .near_misses
+                .extend(in_prose(&lines, Format::Python, items));
             sections
         }
     }

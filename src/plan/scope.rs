@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::near_misses::ProseSuspects;
+use super::near_misses::in_prose;
 use super::skip_reason::SkipReason;
 use crate::extract::{Format, Item, Scanner};
 use crate::settings::preset::Directives;
@@ -45,10 +45,9 @@ impl<'a> ScopeReader<'a> {
     }
 
     pub fn items(&mut self, format: Format, lines: Vec<Line<'a>>) -> Vec<Item<'a>> {
-        let suspects = ProseSuspects::among(&lines, format);
-        self.scanner.scan(format, lines);
+        self.scanner.scan(format, lines.clone());
         let items = std::mem::take(&mut self.scanner.items);
-        self.near_misses.extend(suspects.outside(&items));
+        self.near_misses.extend(in_prose(&lines, format, &items));
         items
     }
 }

@@ -16,4 +16,4 @@ pub use blocks::{in_block, in_statements};
 pub use code_comments::in_code_comments;
 pub use lookalike_prompts::why_no_blank;
 pub use markers::{in_comment, in_info_string, in_unrun_info_string};
-pub use prose::ProseSuspects;
+pub use prose::in_prose;

@@ -1,6 +1,6 @@
 //! Lines outside every block and comment.
 
-use std::collections::HashSet;
+use std::path::Path;
 
 use super::lookalike_prompts::{
     LOST_PROMPT, PROMPT_AFTER_TEXT, STRAY_CONTINUATION, STRAY_OUTPUT, has_prompt_after_text,
@@ -12,71 +12,79 @@ use crate::extract::plain::is_prompt;
 use crate::extract::{Format, Item};
 use crate::text::{Line, Warning, end_of};
 
-/// The lines that would be near misses if they turned out to be prose. Few are, so they are picked
-/// before the scanner takes the lines.
-pub struct ProseSuspects(Vec<Suspect>);
-
+/// A warning that holds only if the line with this number is prose.
 struct Suspect {
-    /// The line that must be prose.
     number: u32,
     warning: Warning,
 }
 
-impl ProseSuspects {
-    pub fn among(lines: &[Line<'_>], format: Format) -> Self {
-        let format = match format {
-            // Its lines are JSON.
-            Format::Notebook => return Self(Vec::new()),
-            Format::Quarto => Format::Markdown,
-            other => other,
-        };
-        let mut suspects = Vec::new();
-        for (index, line) in lines.iter().enumerate() {
-            let following = &lines[index + 1..];
-            if let Some(message) = why_suspect(line, following, format) {
-                let warning = line.near_miss(message);
-                suspects.push(Suspect {
-                    number: line.number,
-                    warning,
-                });
-            } else if format != Format::Markdown && is_prompt(line.text) {
-                let source_end = end_of(following, 0, |next| {
-                    !next.text.trim_start().starts_with("...")
-                });
-                let below_source = &following[source_end..];
-                suspects.extend(output_cut_off_by_indentation(line, below_source));
-                suspects.extend(traceback_cut_off_by_blank_line(below_source));
+/// The near misses among those of `lines` that none of `items` holds.
+pub fn in_prose<'i, 'a: 'i>(
+    lines: &[Line<'_>],
+    format: Format,
+    items: impl IntoIterator<Item = &'i Item<'a>>,
+) -> Vec<Warning> {
+    let format = match format {
+        // Its lines are JSON.
+        Format::Notebook => return Vec::new(),
+        Format::Quarto => Format::Markdown,
+        other => other,
+    };
+    let taken = TakenLines::by(items);
+    let mut warnings = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let following = &lines[index + 1..];
+        if !taken.contains(line.path, line.number)
+            && let Some(message) = why_suspect(line, following, format)
+        {
+            warnings.push(line.near_miss(message));
+        } else if format != Format::Markdown && is_prompt(line.text) {
+            let source_end = end_of(following, 0, |next| {
+                !next.text.trim_start().starts_with("...")
+            });
+            let below_source = &following[source_end..];
+            let cut_off = [
+                output_cut_off_by_indentation(line, below_source),
+                traceback_cut_off_by_blank_line(below_source),
+            ];
+            for suspect in cut_off.into_iter().flatten() {
+                if !taken.contains(line.path, suspect.number) {
+                    warnings.push(suspect.warning);
+                }
             }
         }
-        Self(suspects)
     }
+    warnings
+}
 
-    /// The warnings for those that no item holds.
-    pub fn outside<'i, 'a: 'i>(
-        self,
-        items: impl IntoIterator<Item = &'i Item<'a>>,
-    ) -> Vec<Warning> {
-        let Some(first) = self.0.first() else {
-            return Vec::new();
-        };
-        let mut taken = HashSet::new();
+/// The lines of blocks and comments, in order of number.
+struct TakenLines<'a>(Vec<(u32, &'a Path)>);
+
+impl<'a> TakenLines<'a> {
+    fn by<'i>(items: impl IntoIterator<Item = &'i Item<'a>>) -> Self
+    where
+        'a: 'i,
+    {
+        let mut taken = Vec::new();
         for item in items {
             let (opening, lines) = match item {
                 Item::Block(block) => (Some(&block.opening), &block.lines),
                 Item::Comment(lines) => (None, lines),
                 _ => continue,
             };
-            let own = lines
-                .iter()
-                .chain(opening)
-                .filter(|line| *line.path == first.warning.path);
-            taken.extend(own.map(|line| line.number));
+            let own = opening.into_iter().chain(lines);
+            taken.extend(own.map(|line| (line.number, &**line.path)));
         }
-        let in_prose = self
-            .0
-            .into_iter()
-            .filter(|suspect| !taken.contains(&suspect.number));
-        in_prose.map(|suspect| suspect.warning).collect()
+        taken.sort_by_key(|(number, _)| *number);
+        Self(taken)
+    }
+
+    fn contains(&self, path: &Path, number: u32) -> bool {
+        let start = self.0.partition_point(|(other, _)| *other < number);
+        self.0[start..]
+            .iter()
+            .take_while(|(other, _)| *other == number)
+            .any(|(_, other)| *other == path)
     }
 }
 
