@@ -1,6 +1,6 @@
 //! Bundles the worker's Python modules, so that a new file in `src/worker` needs no registering.
 //!
-//! The bundle is each module's name and then its text, all separated by NUL. `boot.py` reads it.
+//! The bundle is each module's name and then its text, each followed by NUL. `boot.py` reads it.
 
 use std::path::PathBuf;
 use std::{env, fs, io};
@@ -23,7 +23,7 @@ fn main() -> io::Result<()> {
     }
 
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
-    fs::write(out_dir.join("worker_bundle"), parts.join("\0"))
+    fs::write(out_dir.join("worker_bundle"), parts.join("\0") + "\0")
 }
 
 /// Sorted, so that the same files always give the same binary.

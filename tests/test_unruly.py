@@ -274,6 +274,24 @@ def test_an_exit_handler_can_neither_hang_the_run_nor_undo_a_failure(project, mo
     assert_no_process_is_left(project)
 
 
+@pytest.mark.parametrize(
+    "start",
+    [
+        "pool = ThreadPoolExecutor(1)\nthread = pool.submit(threading.current_thread).result()",
+        "thread = threading.Thread(target=threading.main_thread().join)\nthread.start()",
+    ],
+    ids=["idle_pool", "watches_main_thread"],
+)
+def test_an_exit_handler_may_wait_for_a_thread_that_ends_with_the_program(project, mode, start):
+    imports = "import atexit, os, threading\nfrom concurrent.futures import ThreadPoolExecutor\n"
+    for name in "ab":
+        handlers = f"\natexit.register(os.mkdir, '{name}_ended')\natexit.register(thread.join)"
+        project.write(f"{name}.md", fence(imports + start + handlers))
+    run = project.run("-j1", "--timeout", 10, *mode)
+    assert (run.exit, run.counts) == (0, {"passed": 2})
+    assert len(list(project.root.glob("*_ended"))) == 2
+
+
 def test_a_noisy_thread_ends_with_its_document(project, mode):
     code = "def chatter():\n    while True: print('noise'); time.sleep(0.001)\n"
     for name in "ab":

@@ -25,10 +25,20 @@ def read_bundle(descriptor: int, size: int) -> bytes:
     return bundle
 
 
+def text_in(bundle: bytes, name: str) -> str:
+    """Most modules are never loaded, so the bundle is not taken apart."""
+    wanted = name.encode()
+    start = 0
+    while True:
+        end_of_name = bundle.index(b"\0", start)
+        end = bundle.index(b"\0", end_of_name + 1)
+        if bundle[start:end_of_name] == wanted:
+            return bundle[end_of_name + 1 : end].decode()
+        start = end + 1
+
+
 def boot() -> None:
     bundle = read_bundle(int(sys.argv[2]), int(sys.argv[3]))
-    parts = bundle.decode().split("\0")
-    texts = dict(zip(parts[::2], parts[1::2]))
     # Examples may replace any builtin, so the worker has a copy of its own.
     own_builtins = dict(vars(builtins))
     real_import = builtins.__import__
@@ -39,7 +49,8 @@ def boot() -> None:
         if name not in vars(package):
             module = new_module(name)
             vars(module).update(__builtins__=own_builtins, __bundle__=bundle)
-            code = own_builtins["compile"](texts[name], "<docheck " + name + ">", "exec")
+            text = text_in(bundle, name)
+            code = own_builtins["compile"](text, "<docheck " + name + ">", "exec")
             own_builtins["exec"](code, vars(module))
             vars(package)[name] = module
         return vars(package)[name]

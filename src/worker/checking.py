@@ -6,11 +6,14 @@ import doctest
 import importlib
 import re
 
+from . import capture
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-    from .messages import Step
+    from .messages import Step, StepResult
 
 # docheck compares as these do, and knows more flags.
 _STOCK_MODULES = ("doctest", "_pytest.doctest")
@@ -25,6 +28,21 @@ class Checker:
         self.checker = checker
         self.flags = flags
         self.examples = examples or []
+
+    def run_step(self, step: Step, attempt: Callable[[Step], StepResult | None]) -> StepResult:
+        capture.start_recording()
+        result = attempt(step) or {}
+        output = capture.stop_recording()
+        if "skipped" in result or ("raised" in result and result["raised"]["in_condition"]):
+            return result
+        exception = result["raised"]["message"] if "raised" in result else None
+        try:
+            result["accepted"] = self.accepts(step, output, exception)
+        except BaseException as error:
+            from . import errors
+
+            return {"raised": errors.describe(error), "accepted": False}
+        return result
 
     def accepts(self, step: Step, got: str, exception: str | None) -> bool:
         """`exception` is the end of the traceback, if the example raised."""

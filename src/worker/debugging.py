@@ -43,7 +43,18 @@ def install() -> None:
     sys.breakpointhook = pdb.set_trace = _set_trace
 
 
-def post_mortem(
+def after_step(
+    error: BaseException | None, namespace: dict[str, Any], file: str, line: int
+) -> None:
+    """docheck says whether the step has failed."""
+    wire.ring()
+    if wire.receive():
+        _post_mortem(error, namespace, file, line)
+        wire.send({"debugger": {"ends": None}})
+        wire.ring()
+
+
+def _post_mortem(
     error: BaseException | None, namespace: dict[str, Any], file: str, line: int
 ) -> None:
     """Without an exception, it stops in the namespace, on the example's line."""

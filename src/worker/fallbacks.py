@@ -35,6 +35,7 @@ __all__ = [
     "parse_json",
     "quote_json",
     "run_exit_handlers",
+    "shut_down_threads",
     "signal",
 ]
 
@@ -45,6 +46,10 @@ _exit_handlers: list[tuple[Handler, tuple[Any, ...], dict[str, Any]]] = []
 def count_other_threads() -> int:
     threading = sys.modules.get("threading")
     return threading.active_count() - 1 if threading else 0
+
+
+def shut_down_threads(threading: object) -> None:
+    """There is no public way to tell threads that the program ends."""
 
 
 def get_frame(depth: int) -> FrameType:

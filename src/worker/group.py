@@ -100,37 +100,18 @@ class Group:
         else:
             wire.emit(wire.TIMES, b"%f %f" % (self.started, seconds))
         if self.is_debugged:
-            self._debug_if_failed(step)
+            from . import debugging
+
+            error, self.last_error = self.last_error, None
+            debugging.after_step(error, self.namespace, step.get("file", self.file), step["line"])
         if "wait" in step:
             wire.ring()
             self.stop = wire.receive() or self.stop
 
-    def _debug_if_failed(self, step: Step) -> None:
-        from . import debugging
-
-        error, self.last_error = self.last_error, None
-        wire.ring()
-        if wire.receive():
-            debugging.post_mortem(error, self.namespace, step.get("file", self.file), step["line"])
-            wire.send({"debugger": {"ends": None}})
-            wire.ring()
-
     def run_step(self, step: Step) -> StepResult | None:
-        if not self.checker or "check" not in step:
-            return self._attempt(step)
-        capture.start_recording()
-        result = self._attempt(step) or {}
-        output = capture.stop_recording()
-        if "skipped" in result or ("raised" in result and result["raised"]["in_condition"]):
-            return result
-        exception = result["raised"]["message"] if "raised" in result else None
-        try:
-            result["accepted"] = self.checker.accepts(step, output, exception)
-        except BaseException as error:
-            from . import errors
-
-            return {"raised": errors.describe(error), "accepted": False}
-        return result
+        if self.checker and "check" in step:
+            return self.checker.run_step(step, self._attempt)
+        return self._attempt(step)
 
     def _attempt(self, step: Step) -> StepResult | None:
         try:

@@ -39,6 +39,9 @@ else:
             _run_exitfuncs()
             forget_exit_handlers()
 
+        def shut_down_threads(threading):
+            threading._shutdown()
+
         # A name that still exists may take other arguments.
         parse_json("[{%s:1}]" % quote_json("key"))
         signal.getsignal(signal.SIGIO)

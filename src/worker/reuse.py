@@ -1,4 +1,4 @@
-"""Under `--isolation worker`, undoes what an earlier document did to the process."""
+"""Whether a process can serve another document, and the undoing of what an earlier one did."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import os
 import sys
 
 from . import compiling, stdlib
+from .internals import count_other_threads, signal
 
 # Copies of descriptors 0 to 2.
 _saved_descriptors: list[int] = []
@@ -19,3 +20,15 @@ def undo_earlier_document() -> None:
         _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
     for descriptor, saved in enumerate(_saved_descriptors):
         os.dup2(saved, descriptor)
+
+
+def has_background_work() -> bool:
+    """Whether something that was started here would go on into the next document."""
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        timers = signal.ITIMER_REAL, signal.ITIMER_VIRTUAL, signal.ITIMER_PROF
+        has_timer = any(signal.getitimer(timer)[0] for timer in timers)
+        handles_children = signal.getsignal(signal.SIGCHLD) != signal.SIG_DFL
+        return bool(count_other_threads() or has_timer or handles_children)
+    return True

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from .checking import Checker
     from .messages import (
         Answer,
-        Collected,
         Command,
         Docstring,
         Event,
@@ -83,6 +82,8 @@ class Session:
         self.module: ModuleType | None = None
         self.namespaces: list[dict[str, Any]] = []
         self.checker: Checker | None = None
+        # Thread pools then take no more work.
+        self.has_dismissed_threads = False
 
     def open(self, opening: Opening) -> None:
         self.opening = opening
@@ -171,6 +172,10 @@ class Session:
         active_children = getattr(sys.modules.get("multiprocessing"), "active_children", list)
         for process in active_children():
             process.kill()
+        if count_other_threads():
+            from . import threads
+
+            self.has_dismissed_threads = threads.dismiss()
         run_exit_handlers()
         # Files that the page left open are flushed, and its temporary ones removed.
         for namespace in self.namespaces:
@@ -181,18 +186,6 @@ class Session:
         from . import tracking
 
         return tracking.inputs()
-
-
-def has_background_work() -> bool:
-    """Whether something that was started here would go on into the next document."""
-    try:
-        os.waitpid(-1, os.WNOHANG)
-    except ChildProcessError:
-        timers = signal.ITIMER_REAL, signal.ITIMER_VIRTUAL, signal.ITIMER_PROF
-        has_timer = any(signal.getitimer(timer)[0] for timer in timers)
-        handles_children = signal.getsignal(signal.SIGCHLD) != signal.SIG_DFL
-        return bool(count_other_threads() or has_timer or handles_children)
-    return True
 
 
 def _reply(session: Session, command: Command) -> Event:
@@ -245,34 +238,16 @@ def _asks_for_pytest(command: Command) -> bool:
 
 def _obey_inside_pytest(session: Session, command: Command) -> bool:
     """pytest cannot be paused, so the conversation goes on inside it. False if it did not start."""
-    question = command["ask"]
-    is_shared = "collect" in question
-    collect = question["collect"] if is_shared else question["items"]
+    from . import pytest_entry
 
-    def once_collected(collected: Collected) -> None:
+    def go_on() -> None:
         global _has_pytest
         _has_pytest = True
-        imports.keep_path()
-        if is_shared:
-            collected["unfit"] = reason_not_to_fork()
-            wire.send({"answer": {"collected": collected}})
-        else:
-            _send_reply(session, command)
-        wire.ring()
         _obey_until_finish(session)
 
-    try:
-        from . import pytest_startup
-
-        reason = pytest_startup.reason_not_to_start(collect)
-        if reason:
-            wire.send({"answer": reason})
-        else:
-            pytest_startup.run(collect, once_collected)
-    except BaseException as error:
-        from . import errors
-
-        wire.send({"refused": errors.describe(error)})
+    pytest_entry.enter(
+        command["ask"], lambda: _send_reply(session, command), reason_not_to_fork, go_on
+    )
     return _has_pytest
 
 
@@ -293,9 +268,12 @@ def _add_word_on_imports(finished: Finished) -> None:
 def _obey_commands() -> NoReturn:
     while True:
         session = Session()
-        may_stay = _obey_until_finish(session)
+        stays = _obey_until_finish(session)
         inputs = session.finish()
-        stays = may_stay and not has_background_work()
+        if stays:
+            from . import reuse
+
+            stays = not (session.has_dismissed_threads or reuse.has_background_work())
         finished: Finished = {"inputs": inputs, "stays": stays}
         _add_word_on_imports(finished)
         wire.send({"finished": finished})

@@ -174,7 +174,8 @@ def main() -> None:
             _session_pid = spawning.spawn_session(spawn_arguments)
         else:
             if forks == _FORKS_BEFORE_REHEARSAL:
-                from . import rehearsal
+                # Each session that meets an exception, or imports, would compile the first two.
+                from . import errors, import_costs, rehearsal  # noqa: F401
 
                 rehearsal.rehearse()
                 _hide_from_collector(preparation)

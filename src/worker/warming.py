@@ -10,7 +10,7 @@ import os
 import sys
 from time import sleep
 
-from . import freezing, imports, session, stdlib, wire
+from . import freezing, imports, reuse, session, stdlib, wire
 from .internals import count_other_threads, get_frame, signal
 
 TYPE_CHECKING = False
@@ -59,7 +59,7 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
 
     if count_other_threads():
         exit_as_unfit("leaves a thread running")
-    if session.has_background_work():
+    if reuse.has_background_work():
         exit_as_unfit("leaves a child process or a timer running")
     for read, before, meaning in watched:
         if read() != before:
