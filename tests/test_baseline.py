@@ -294,7 +294,7 @@ text = ".. include:: absent.rst"
 [[finding]]
 path = "b.rst"
 name = "shop.gone"
-"""
+"""  # noqa: E501
 FAULTY_PAGE = ">>> import shop\n>>> def later(): shop.gone()\n\n.. include:: absent.rst\n"
 API = ["--api", "--package", "shop"]
 

@@ -60,14 +60,14 @@ def test_every_failure_is_shown_when_few_or_on_request(project):
 
 
 def test_true_faults_that_do_not_fit_get_a_line_each(project):
-    project.write("a.rst", "".join(f">>> {number}\n-1\n" for number in range(60)) + ">>> 08\n")
+    project.write("a.rst", "".join(f">>> {number}\n-1\n" for number in range(200)) + ">>> 08\n")
     output = project.run().stdout
     in_full = re.findall(r"--> a.rst:(\d+)", output)
     in_a_line = re.findall(r"(?m)^a.rst:(\d+):1: failed", output)
-    assert sorted(map(int, in_full + in_a_line)) == list(range(1, 122, 2))
-    assert "121" in in_full
+    assert sorted(map(int, in_full + in_a_line)) == list(range(1, 402, 2))
+    assert "401" in in_full
     assert "`59`, not `-1`" in output
-    assert len(output.splitlines()) < 250
+    assert len(output.splitlines()) < 300
 
 
 def test_a_changelog_that_is_named_is_not_folded(project):

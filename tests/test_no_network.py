@@ -95,6 +95,12 @@ def test_it_is_a_setting_that_an_override_or_a_run_can_undo(project, server):
     assert "docheck --network a.md:2" in project.run("--network").stdout
 
 
+def test_it_holds_inside_pytest(project):
+    project.write("conftest.py", "")
+    project.write("a.rst", ">>> import socket\n>>> socket.gethostbyname('localhost')\n")
+    assert project.run("--no-network", "--compat", "pytest").counts == {"passed": 1, "skipped": 1}
+
+
 def test_a_warm_parent_does_not_hide_a_use(project):
     project.write("eager.py", "import socket\nsocket.getaddrinfo('localhost', 1)\n")
     for number in range(8):

@@ -13,6 +13,9 @@ use crate::paths;
 
 /// Up to this many faults are all printed in full.
 const FEW: usize = 20;
+/// The faults that are printed in full get what the others leave of this, within bounds.
+const LINES_AIMED_AT: usize = 280;
+const FEWEST_LINES_IN_FULL: usize = 40;
 const MOST_LINES_IN_FULL: usize = 180;
 const MOST_CHARACTERS_IN_LINE: usize = 200;
 const MOST_SUBJECTS: usize = 4;
@@ -45,7 +48,10 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
     }
 
     let mut in_full = Vec::new();
-    let mut room = MOST_LINES_IN_FULL;
+    let other_lines = shown.len() + report.all_warnings().count();
+    let mut room = LINES_AIMED_AT
+        .saturating_sub(other_lines)
+        .clamp(FEWEST_LINES_IN_FULL, MOST_LINES_IN_FULL);
     for fault in by_turns(likeliest.into_values()) {
         let text = if room == 0 {
             String::new()
@@ -65,7 +71,12 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
 
     let mut lines: Vec<_> = in_full.into_iter().map(|(_, text)| text).collect();
     if !likely.is_empty() {
-        lines.push("Also likely to be faults:".to_owned());
+        let start = if lines.is_empty() {
+            "Likely"
+        } else {
+            "Also likely"
+        };
+        lines.push(format!("{start} to be faults:"));
         lines.extend(likely.iter().map(in_one_line));
         lines.push(String::new());
     }
