@@ -91,6 +91,12 @@ def test_names_come_from_setup_and_from_earlier_blocks_unless_they_have_two_mean
     assert [each["name"] for each in run.json["findings"]] == ["pickle.gone", "shop.gone"]
 
 
+def test_a_later_block_may_mean_an_instance_of_a_subclass(shop):
+    shop.write("shop/__init__.py", "class Till: ...\nclass CardTill(Till):\n    pin = 1\n")
+    shop.write("a.md", fence("till = shop.Till()") + fence("till.pin\ntill.gone"))
+    assert places(shop.run("--api-only")) == ["a.md:7:6"]
+
+
 @pytest.mark.parametrize("option", ["--api", "--api-only"])
 def test_a_docstring_sees_the_names_of_its_module(project, option):
     project.write(
@@ -103,6 +109,18 @@ def test_a_docstring_sees_the_names_of_its_module(project, option):
         ''',
     )
     assert places(project.run(option, "prices.py")) == ["prices.py:3:19"]
+
+
+def test_a_docstring_may_mean_what_the_package_exports_under_a_name(shop):
+    shop.write("shop/inner.py", 'def total(context):\n    """>>> total()"""\n')
+    run = shop.run("--api-only", "--docstrings")
+    assert (run.exit, run.counts) == (0, {"compiled": 1})
+
+
+def test_a_literal_block_is_read_without_also_unless_it_is_in_a_docstring(shop):
+    shop.write("a.rst", "So::\n\n   x = shop.total(1)\n")
+    shop.write("shop/inner.py", '"""So::\n\n   x = shop.total(1)\n"""\n')
+    assert places(shop.run("--api-only", "--docstrings")) == ["a.rst:3:13"]
 
 
 def test_a_module_that_cannot_be_imported_gets_a_warning(shop):

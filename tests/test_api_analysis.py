@@ -62,6 +62,14 @@ LIBRARY = {
                 for name, value in fields.items():
                     setattr(self, name, value)
 
+        def fill(target, fields):
+            for name in fields:
+                setattr(target, name, fields[name])
+
+        class Filled:
+            def __init__(self, **fields):
+                fill(self, fields)
+
         class Anything:
             def __getattr__(self, name): ...
 
@@ -126,6 +134,8 @@ PAGES = {
         pathlib.Path().read_txt()  #! pathlib.Path.read_txt
         os.path.joyn("a")  #! os.path.joyn
         os.getcwd(1)  #! os.getcwd(too many arguments)
+        import inspect, socket
+        inspect.Parameter('a', 1), socket.socket().ioctl
         os.startfile, os.O_BINARY, signal.SIGBREAK, sys.frozen, sys.stdout.anything
         """,
     "attributes": """
@@ -136,7 +146,7 @@ PAGES = {
         shop.Fruit.FIG, shop.Price(1).cents
         shop.Fruit.PEAR  #! shop.Fruit.PEAR
         basket.painted = True
-        shop.Record(a=1).a, shop.Anything().b, shop.Factory(1).ring()
+        shop.Record(a=1).a, shop.Filled(a=1).a, shop.Anything().b, shop.Factory(1).ring()
         """,
     "arguments": """
         shop.Basket(lid=1, size=2, handle=3)

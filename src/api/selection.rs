@@ -37,7 +37,7 @@ pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
         }
         groups[position].push(Selected {
             example,
-            is_checked: is_checked(outcome),
+            is_checked: is_checked(outcome, checked.document.module.is_some()),
         });
     }
     groups.retain(|group| group.iter().any(|selected| selected.is_checked));
@@ -66,20 +66,21 @@ pub fn setup_of(checked: &CheckedDocument) -> Vec<&str> {
     setup
 }
 
-fn is_checked(outcome: &Outcome) -> bool {
+fn is_checked(outcome: &Outcome, is_in_docstring: bool) -> bool {
     let example = &outcome.example;
     let expected = example.expected.as_ref();
     let shows_traceback = expected.is_some_and(|expected| shows_exception(&expected.text));
     let is_meant_to_raise = example.raises.is_some() || example.may_raise() || shows_traceback;
     let may_be_for_elsewhere = example.has_untested_condition
         || (!example.conditions.is_empty() && outcome.verdict.status == Status::Skipped);
-    let is_under_history =
-        outcome.group.docstring.is_none() && is_heading_of_history(&example.block.title);
+    let is_under_history = !is_in_docstring && is_heading_of_history(&example.block.title);
     if is_meant_to_raise || may_be_for_elsewhere || is_under_history {
         return false;
     }
     match &example.action {
         Action::Run | Action::Compile => true,
+        // In a docstring, that is often a formula which borrows the module's names.
+        Action::Skip(SkipReason::NeedsAlso(Also::Literal)) => !is_in_docstring,
         // Such as `pycon+sql`.
         Action::Skip(SkipReason::OtherLanguage(language)) => language.starts_with("py"),
         Action::Skip(reason) => only_keeps_from_running(reason),
@@ -111,7 +112,7 @@ fn only_keeps_from_running(reason: &SkipReason) -> bool {
             | SkipReason::PromptBehindMark
             | SkipReason::NotTestedBySphinx
             | SkipReason::OutsideExampleSections
-            | SkipReason::NeedsAlso(Also::Literal | Also::Unreached)
+            | SkipReason::NeedsAlso(Also::Unreached)
             | SkipReason::UnreachedDocstring
             | SkipReason::LooseStringWithoutImport
             | SkipReason::NoGroupForStar

@@ -26,10 +26,10 @@ class Arguments(NamedTuple):
 def _all_parameters(function: object) -> list[inspect.Parameter] | None:
     if isinstance(function, FunctionType):
         # A copy has no `__wrapped__` or `__signature__`, which tell of another function.
-        bare = FunctionType(
-            function.__code__, {}, None, function.__defaults__, function.__closure__
-        )
-        bare.__kwdefaults__ = function.__kwdefaults__
+        # Its defaults are all None, since a real one may be `Parameter.empty` itself.
+        defaults = (None,) * len(function.__defaults__ or ())
+        bare = FunctionType(function.__code__, {}, None, defaults, function.__closure__)
+        bare.__kwdefaults__ = dict.fromkeys(function.__kwdefaults__ or ())
         function = bare
     else:
         # Other libraries write the signatures of their compiled functions by hand.

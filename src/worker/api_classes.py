@@ -10,7 +10,7 @@ import sys
 from functools import cache, cached_property
 from types import CodeType, FunctionType, MethodDescriptorType
 
-from . import api_sources, api_wording
+from . import api_platforms, api_sources, api_wording
 from .api_values import Class, Fault, Function, Instance, Property, Value
 
 _WAYS_TO_SET = {"setattr", "__setattr__", "__dict__", "vars"}
@@ -101,18 +101,30 @@ def _is_native(cls: type) -> bool:
     return any(type(method) not in (FunctionType, staticmethod) for method in special)
 
 
+def _sets_by_name(code: CodeType) -> bool:
+    """Whether it sets an attribute that it does not spell out."""
+    if code.co_name in _COPYING_METHODS or not _WAYS_TO_SET.intersection(code.co_names):
+        return False
+    owner = "self" if code.co_varnames[:1] == ("self",) else r"\w+"
+    pattern = re.compile(_SETS_BY_NAME.format(owner=owner), re.VERBOSE | re.MULTILINE)
+    return pattern.search(api_sources.text_of_function(code)) is not None
+
+
 @cache
-def _methods_that_set_by_name(cls: type) -> list[tuple[str, str]]:
-    """The name and the text of each that sets an attribute which it does not spell out."""
-    found = []
-    for code in _code_of_methods(cls):
-        if code.co_name in _COPYING_METHODS or not _WAYS_TO_SET.intersection(code.co_names):
-            continue
-        text = api_sources.text_of_function(code)
-        owner = "self" if code.co_varnames[:1] == ("self",) else r"\w+"
-        if re.search(_SETS_BY_NAME.format(owner=owner), text, re.VERBOSE | re.MULTILINE):
-            found.append((code.co_name, text))
-    return found
+def _methods_that_set_by_name(cls: type) -> list[CodeType]:
+    return [code for code in _code_of_methods(cls) if _sets_by_name(code)]
+
+
+def _is_filled_by_helper(cls: type) -> bool:
+    """Whether its `__init__` leaves the setting of attributes to a function."""
+    init = vars(cls).get("__init__")
+    if not isinstance(init, FunctionType):
+        return False
+    for name in init.__code__.co_names:
+        helper = init.__globals__.get(name)
+        if type(helper) is FunctionType and _sets_by_name(helper.__code__):
+            return True
+    return False
 
 
 @cache
@@ -128,7 +140,10 @@ def _may_have_any_name(cls: type) -> bool:
                 return True
             if "__getattribute__" in vars(base) and not api_sources.is_stdlib(base.__module__):
                 return True
-        for name, text in _methods_that_set_by_name(base):
+        if _is_filled_by_helper(base):
+            return True
+        for code in _methods_that_set_by_name(base):
+            name, text = code.co_name, api_sources.text_of_function(code)
             # A private helper that is given one name gets it from the library's own code.
             is_private = name.startswith("_") and not name.startswith("__")
             if not is_private or _TAKES_NAMES_FROM_DATA.search(text):
@@ -157,6 +172,11 @@ def _subclasses(cls: type) -> list[type]:
 
 
 def _may_have(owner: Instance, name: str) -> bool:
+    if api_platforms.may_have(owner.cls.__module__, name):
+        return True
+    # A later block may reuse the name for a more special object, without showing that.
+    if owner.is_from_earlier_block and any(find(each, name) for each in _subclasses(owner.cls)):
+        return True
     classes = [owner.cls] if owner.is_exact else [owner.cls, *_subclasses(owner.cls)]
     for cls in classes:
         if find(cls, name) or _may_have_any_name(cls):

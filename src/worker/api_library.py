@@ -10,24 +10,11 @@ import sys
 from functools import cache
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType
 
-from . import api_sources, api_wording
+from . import api_platforms, api_sources, api_wording
 from .api_values import Class, Fault, Function, Instance, Module, Value
 
 # Importing these is an act in itself. A page's own modules are often called `test`.
 _NEVER_IMPORTED = {"antigravity", "this", "idlelib", "turtledemo", "test", "__main__"}
-
-# Written in C, or filled from C, so no file tells what they hold on other platforms.
-_PLATFORM_MODULES = {
-    *("ctypes", "curses", "errno", "fcntl", "locale", "mmap", "os", "resource", "select"),
-    *("signal", "socket", "ssl", "stat", "sys", "termios", "time"),
-}
-_PLATFORM_NAMES = {
-    *("add_dll_directory", "chflags", "get_handle_inheritable", "lchflags", "lchmod", "plock"),
-    *("listdrives", "listmounts", "listvolumes", "set_handle_inheritable", "startfile"),
-    *("devpoll", "epoll", "kevent", "kqueue", "getandroidapilevel", "getwindowsversion"),
-    *("dllhandle", "winver", "frozen", "ps1", "ps2", "tracebacklimit", "gettotalrefcount"),
-    *("last_exc", "last_traceback", "last_type", "last_value", "real_prefix", "pypy_version_info"),
-}
 
 
 def _is_within(name: str, package: str) -> bool:
@@ -72,12 +59,6 @@ def _may_gain_submodule(module: ModuleType, name: str) -> bool:
         return True
     files = [name + suffix for suffix in (".pyi", ".pyx")]
     return any(os.path.exists(os.path.join(folder, file)) for folder in folders for file in files)
-
-
-def _varies_by_platform(module: ModuleType, name: str) -> bool:
-    if module.__name__ not in _PLATFORM_MODULES:
-        return False
-    return name in _PLATFORM_NAMES or name.startswith("_") or name.partition("_")[0].isupper()
 
 
 class Library:
@@ -140,7 +121,7 @@ class Library:
                 return None
         if (
             name in vars(module).get("__all__", ())
-            or _varies_by_platform(module, name)
+            or api_platforms.may_have(module.__name__, name)
             or api_sources.stub_declares(module, name)
             or api_sources.module_may_define(module, name)
         ):
@@ -163,6 +144,10 @@ class Library:
         value = self.value_of(found, name)
         if isinstance(value, Module):
             return value._replace(name=value.module.__name__)
+        # Docstrings are often written as if all that the package exports had been imported.
+        package = sys.modules[owner.name.partition(".")[0]]
+        if vars(package).get(name, found) is not found:
+            return None
         if not isinstance(value, (Class, Function)):
             return value
         home = str(getattr(found, "__module__", ""))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from .api_values import Class, Function, Module, Value
+from .api_values import Class, Function, Instance, Module, Value
 
 
 class Scope:
@@ -40,9 +40,11 @@ class PageScope(Scope):
         self.first_meanings[name] = None
 
     def end_block(self) -> None:
-        """A page that imports or defines a name in two ways may go on to mean either."""
         for name, value in self.names.items():
-            if isinstance(value, (Module, Class, Function)):
+            if isinstance(value, Instance):
+                self.names[name] = value._replace(is_from_earlier_block=True)
+            elif isinstance(value, (Module, Class, Function)):
+                # A page that imports or defines a name in two ways may go on to mean either.
                 _spelling, meaning = value[:2]
                 if self.first_meanings.setdefault(name, meaning) is not meaning:
                     self.first_meanings[name] = self.names[name] = None

@@ -30,6 +30,7 @@ class Instance(NamedTuple):
     cls: type
     is_exact: bool  # Otherwise its class may be any subclass.
     additions: Additions | None = None
+    is_from_earlier_block: bool = False
 
 
 class Function(NamedTuple):
