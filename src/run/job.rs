@@ -1,7 +1,7 @@
 //! One job: it runs documents one after another, and again where a shortcut may be to blame.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::board::Board;
 use super::document::DocumentRun;
@@ -89,8 +89,7 @@ impl<'j> Job<'j> {
         }
     }
 
-    pub fn work(mut self) -> Result<Vec<CheckedDocument>> {
-        let mut all = Vec::new();
+    pub fn work(mut self, results: &Mutex<Vec<CheckedDocument>>) -> Result<()> {
         while let Some((work, _claim)) = self.board.take() {
             let checked = match work {
                 Work::Document(scheduled) => self.run_document(scheduled),
@@ -98,10 +97,11 @@ impl<'j> Job<'j> {
             };
             if let Some(checked) = checked.inspect_err(|_| self.brake.pull())? {
                 self.launcher.observer.finished(&checked);
-                all.push(checked);
+                let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
+                results.push(checked);
             }
         }
-        Ok(all)
+        Ok(())
     }
 
     /// `None` if it has been cut into parts.

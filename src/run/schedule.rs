@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
 use super::board::Board;
 use super::halt::Brake;
@@ -24,24 +25,26 @@ pub fn run(
     launcher.observer.starting(tasks.len());
     let workload = Workload::of(&tasks);
     let imports = parents::choose_imports(&tasks, jobs);
-    let (serial, mut parallel): (Vec<_>, Vec<_>) = std::iter::zip(tasks, imports)
+    // All jobs fill one list of the right size, since copies of it would set the peak of memory.
+    let results = Mutex::new(Vec::with_capacity(tasks.len()));
+    let mut parallel: Vec<_> = std::iter::zip(tasks, imports)
         .map(|(task, imports)| Scheduled { task, imports })
-        .partition(|scheduled| scheduled.task.plan.serial);
+        .collect();
+    let serial: Vec<_> = parallel
+        .extract_if(.., |scheduled| scheduled.task.plan.serial)
+        .collect();
     if jobs > 1 {
         order_for_speed(&mut parallel);
     }
 
     let brake = Brake::new(launcher.settings.run.fail_fast, baseline);
     let board = Board::new(parallel.into_iter().map(Work::Document));
-    let mut shares = rayon::broadcast(|_| Job::new(launcher, &board, &brake, &workload).work());
-    // One share grows, so that the results are never all in memory twice.
-    let mut checked = shares.pop().unwrap_or(Ok(Vec::new()))?;
-    for share in shares {
-        checked.extend(share?);
+    let work = |board: &Board<Work>| Job::new(launcher, board, &brake, &workload).work(&results);
+    for ending in rayon::broadcast(|_| work(&board)) {
+        ending?;
     }
-    let board = Board::new(serial.into_iter().map(Work::Document));
-    checked.extend(Job::new(launcher, &board, &brake, &workload).work()?);
-    Ok(checked)
+    work(&Board::new(serial.into_iter().map(Work::Document)))?;
+    Ok(results.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the
