@@ -33,6 +33,8 @@ class Suite:
     # How many pages over pandas are generated.
     sybil_pages: int = 0
     plugins: str = ""
+    # How xdist deals items out. Sybil's fail unless those of a page stay together.
+    distribution: str = "load"
     variables: dict[str, str] = field(default_factory=dict)
 
 
@@ -70,6 +72,7 @@ SUITES = [
     Suite(
         "Sybil: svcs",
         sdist="svcs",
+        distribution="loadfile",
         plugins="pytest_asyncio.plugin",
         pytest="docs src README.md",
         docheck="--compat sybil --docstrings docs src README.md",
@@ -77,6 +80,7 @@ SUITES = [
     Suite(
         "Sybil: 40 generated over a heavy package",
         sybil_pages=40,
+        distribution="loadfile",
         pytest=".",
         docheck="--compat sybil .",
     ),
@@ -164,9 +168,10 @@ def contest(suite: Suite, docheck: Path, python: Path, scratch: Path) -> Contest
     prefix = _without_network()
     pytest = [*prefix, str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     pytest += suite.pytest.split()
+    xdist = ["-p", "xdist.plugin", "-n", str(os.cpu_count()), "--dist", suite.distribution]
     commands = {
         "pytest": pytest,
-        "pytest-xdist": [*pytest, "-p", "xdist.plugin", "-n", str(os.cpu_count())],
+        "pytest-xdist": [*pytest, *xdist],
         "docheck": [*prefix, str(docheck), "--python", str(python), *suite.docheck.split()],
     }
     variables = {
