@@ -33,6 +33,9 @@ pub fn in_prose<'i, 'a: 'i>(
     let taken = TakenLines::by(items);
     let mut warnings = Vec::new();
     for (index, line) in lines.iter().enumerate() {
+        if line.is_blank() {
+            continue;
+        }
         let following = &lines[index + 1..];
         if !taken.contains(line.path, line.number)
             && let Some(message) = why_suspect(line, following, format)
