@@ -260,6 +260,8 @@ fn plan_documents(
         }
         .apply(tasks)?;
     }
+    let has_loaded_setup = testing_launcher.is_some() && platform::interruption().is_none();
+    request.projects.check_flags(settings, has_loaded_setup)?;
     for problem in problems {
         tasks.push(Task::of_problem(problem, settings));
     }

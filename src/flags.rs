@@ -68,10 +68,7 @@ impl FlagChange {
     pub fn parse_word(word: &str) -> Result<Self, String> {
         let name = word.strip_prefix(['+', '-']).unwrap_or(word);
         let Some(flag) = Flags::from_name(name) else {
-            let known = <Flags as bitflags::Flags>::FLAGS
-                .iter()
-                .map(|flag| flag.name());
-            return Err(format!("unknown flag `{name}`{}", suggestion(name, known)));
+            return Err(unknown_flag(name, &[]));
         };
         if word.starts_with('-') {
             Ok(Self::off(flag))
@@ -100,6 +97,41 @@ impl FlagChange {
     pub fn apply(self, flags: Flags) -> Flags {
         (flags - self.off) | self.on
     }
+}
+
+/// The words of a setting, which may also name flags that the project registers with doctest.
+#[derive(Debug, Clone, Default)]
+pub struct FlagSetting {
+    pub change: FlagChange,
+    /// Those that docheck does not know, each with whether it is turned on.
+    pub others: Vec<(String, bool)>,
+}
+
+impl FlagSetting {
+    pub fn parse(text: &str) -> Self {
+        let mut setting = Self::default();
+        for word in text.replace(',', " ").split_whitespace() {
+            if let Ok(change) = FlagChange::parse_word(word) {
+                setting.change = setting.change.then(change);
+                continue;
+            }
+            let name = word.strip_prefix(['+', '-']).unwrap_or(word);
+            setting
+                .others
+                .push((name.to_owned(), !word.starts_with('-')));
+        }
+        setting
+    }
+}
+
+/// What to say of a name that is neither docheck's nor `registered` by the project.
+pub fn unknown_flag(name: &str, registered: &[String]) -> String {
+    let own = <Flags as bitflags::Flags>::FLAGS
+        .iter()
+        .map(|flag| flag.name());
+    let mut known: Vec<&str> = own.collect();
+    known.extend(registered.iter().map(String::as_str));
+    format!("unknown flag `{name}`{}", suggestion(name, known))
 }
 
 #[cfg(test)]

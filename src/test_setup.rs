@@ -90,7 +90,12 @@ impl TestSetup<'_> {
     ) -> Result<Vec<Task>> {
         let settings = self.launcher.settings;
         let setup_file = self.setup_file(&tasks);
-        let mut collect = Collect::new(tool, &settings.run.pytest_arguments, settings.run.also);
+        let mut collect = Collect::new(
+            tool,
+            &settings.run.pytest_arguments,
+            settings.run.also,
+            self.launcher.temporary_folder(),
+        );
         collect.is_needed = setup_file.is_some() || is_needed_anyway(tool, &tasks, settings);
         collect.documents = tasks
             .iter()

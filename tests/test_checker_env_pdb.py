@@ -94,3 +94,31 @@ def test_the_debugger_ends_with_its_input_and_is_no_setting(project):
     assert "1 failed, 1 passed" in debug(project, "").stdout
     project.write("docheck.toml", "pdb = true\n")
     assert "give `--pdb` on the command line" in project.run().stderr
+
+
+def test_settings_take_the_flags_that_a_checker_registers(project):
+    project.write("checks.py", CHECKS)
+    project.write("a.rst", ">>> print('A')\na\n>>> print('B')  # doctest: -ANY_CASE\nb\n")
+    project.write("docheck.toml", "checker = 'checks:AnyCase'\nflags = ['ANY_CASE']\n")
+    assert project.run("--cache").having("failed") == ["a.rst:3"]
+    assert project.run("-o", "-ANY_CASE").having("failed") == ["a.rst:1", "a.rst:3"]
+    run = project.run("-o", "ANY_CAS")
+    assert (run.exit, "did you mean `ANY_CASE`?" in run.stderr) == (2, True)
+
+    project.write("a.rst", ">>> 1\n1\n")
+    assert project.run("--static").exit == 0
+    project.write("docheck.toml", "jobs = 1\nflags = ['ANY_CASE']\n")
+    for run in project.run(), project.run("--static"):
+        assert (run.exit, "docheck.toml:2: unknown flag" in run.stderr) == (2, True)
+
+
+def test_update_writes_nothing_that_the_checker_would_reject(project):
+    project.write(
+        "checks.py", CHECKS.replace('assert "boom" not in got', 'got = got.replace("!", "")')
+    )
+    project.write("a.rst", ">>> print('a!')\nold\n>>> print('b\\n\\nc')\nold\n")
+    run = project.run("--checker", "checks:AnyCase", "--update")
+    assert (run.exit, run.having("failed")) == (1, ["a.rst:1"])
+    assert "rejects even the actual output" in run.stdout
+    updated = ">>> print('a!')\nold\n>>> print('b\\n\\nc')\nb\n<BLANKLINE>\nc\n"
+    assert project.read("a.rst") == updated

@@ -360,3 +360,45 @@ def test_the_recipe_for_coverage(suite, arguments):
             [suite.python, "-m", "coverage", *command], cwd=suite.project.root, env=environment()
         )
     assert b"shop.py 6 1 83% 6" in b" ".join(report.split())
+
+
+@both_pytests
+def test_a_registered_flag_in_pytests_settings_holds_on_pages_too(suite):
+    suite.conftest(
+        """
+        import doctest, _pytest.doctest
+        ANY_CASE = doctest.register_optionflag("ANY_CASE")
+        _pytest.doctest._get_flag_lookup = lambda: doctest.OPTIONFLAGS_BY_NAME
+
+        class Checker(doctest.OutputChecker):
+            def check_output(self, want, got, flags):
+                return want == (got.lower() if flags & ANY_CASE else got)
+
+        doctest.OutputChecker = Checker
+        """
+    )
+    suite.write("pytest.ini", "[pytest]\ndoctest_optionflags = ANY_CASE\n")
+    suite.write("shop.py", module(a=">>> print('FIG')\nfig"))
+    suite.write("a.rst", ">>> print('FIG')\nfig\n")
+    assert suite.run("--docstrings").counts == {"passed": 2}
+    assert suite.run("--docstrings", "-o", "-ANY_CASE").counts == {"failed": 2}
+
+
+@both_pytests
+@STARTS
+def test_a_path_that_pytest_would_take_for_a_tests_name(suite, start):
+    suite.conftest(NAMES)
+    for name in "docs/[slug].rst", "docs/a::b.rst", "docs/other.rst":
+        suite.write(name, ">>> rate\n20\n")
+    run = suite.run("docs/[slug].rst", "docs/a::b.rst", "--start", start)
+    assert run.counts == {"passed": 2}
+
+
+def test_a_killed_pytest_leaves_no_temporary_files(suite):
+    suite.conftest("")
+    suite.write("a.rst", ">>> _ = getfixture('tmp_path')\n>>> __import__('os')._exit(1)\n")
+    temporary = suite.project.root / ".temporary"
+    temporary.mkdir(exist_ok=True)
+    suite.env["TMPDIR"] = str(temporary)
+    assert suite.run("--start", "spawn").counts == {"passed": 1, "error": 1}
+    assert list(temporary.iterdir()) == []

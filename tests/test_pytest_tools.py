@@ -1,5 +1,6 @@
 """Sybil, scipy-doctest and pytest-doctestplus, each beside its own verdicts."""
 
+import pytest
 from harness import fence
 from suites import both_pytests, module, reasons
 
@@ -151,3 +152,24 @@ def test_a_tool_that_is_not_installed_is_named(project):
     project.write("a.rst", ">>> 1\n1\n")
     run = project.run("--compat", "scipy")
     assert (run.exit, "needs scipy-doctest" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("tool", ["sybil", "scipy", "doctestplus"])
+def test_examples_have_the_real_builtins(suite, tool):
+    if tool == "sybil":
+        suite.conftest(SYBIL)
+    suite.write("pytest.ini", "[pytest]\n")
+    suite.write(
+        "a.rst",
+        """
+        >>> 20
+        20
+        >>> _ + 1
+        21
+        >>> from unittest import mock
+        >>> with mock.patch("builtins.input", lambda: "fig"):
+        ...     print(input())
+        fig
+        """,
+    )
+    assert suite.run(compat=tool).counts == {"passed": 4}

@@ -47,6 +47,7 @@ pub struct Projects {
     /// As pytest itself has them, if it was asked.
     pytest_flags: Option<Flags>,
     registered_flags: Vec<String>,
+    registered_defaults: Vec<String>,
 }
 
 impl Projects {
@@ -113,6 +114,9 @@ impl Projects {
                     .filter_map(|name| Flags::from_name(name))
                     .collect(),
             );
+            self.registered_defaults = names.to_vec();
+            self.registered_defaults
+                .retain(|name| Flags::from_name(name).is_none());
         }
         for name in registered {
             if Flags::from_name(name).is_none() && !self.registered_flags.contains(name) {
@@ -124,6 +128,21 @@ impl Projects {
         }
     }
 
+    /// Fails if a setting names a flag that nobody knows. Unless `has_loaded_setup`, a name that
+    /// the project's code might register is let pass.
+    pub fn check_flags(&self, settings: &Settings, has_loaded_setup: bool) -> Result<()> {
+        let mut layers: Vec<_> = settings.layers().collect();
+        layers.extend(self.books.values().map(|book| &book.layer));
+        layers.extend(self.sphinx.values().map(|sphinx| &sphinx.layer));
+        if !has_loaded_setup && layers.iter().any(|layer| layer.may_register_flags()) {
+            return Ok(());
+        }
+        for layer in layers {
+            layer.check_flags(&self.registered_flags)?;
+        }
+        Ok(())
+    }
+
     fn adopted_by(&self, document: &Document) -> Adopted<'_> {
         let Some(above) = self.above_folders.get(paths::folder_of(&document.path)) else {
             return Adopted::default();
@@ -133,6 +152,7 @@ impl Projects {
         let mut adopted = Adopted {
             pytest_flags: self.pytest_flags.or(above.pytest_flags),
             registered_flags: &self.registered_flags,
+            registered_defaults: &self.registered_defaults,
             sphinx: self.hosting_sphinx.as_ref().or(nearest_sphinx),
             book: self.hosting_book.as_ref().or(nearest_book),
         };

@@ -2,8 +2,11 @@
 //! fail.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
+
+use tempfile::TempDir;
 
 use super::interpreter::Interpreter;
 use super::lessons::Lessons;
@@ -35,6 +38,8 @@ pub struct Launcher<'r> {
     distrusted_origins: Mutex<HashSet<Origin>>,
     lessons: Mutex<Lessons>,
     pub timing: Arc<Timing>,
+    /// Last, so that it is removed after the processes have ended.
+    temporary_folder: OnceLock<Option<TempDir>>,
 }
 
 /// A process died, and its parent may be to blame.
@@ -74,7 +79,15 @@ impl<'r> Launcher<'r> {
             distrusted_origins: Mutex::default(),
             lessons: Mutex::default(),
             timing: Arc::default(),
+            temporary_folder: OnceLock::new(),
         }
+    }
+
+    /// For files that a process would leave behind if it were killed.
+    pub fn temporary_folder(&self) -> Option<&Path> {
+        let make = || tempfile::Builder::new().prefix("docheck-").tempdir().ok();
+        let folder = self.temporary_folder.get_or_init(make).as_ref()?;
+        Some(folder.path())
     }
 
     /// A failure is left for `launch` to meet again and report.

@@ -1,7 +1,7 @@
 //! The messages between docheck and `src/worker`: commands go to it, and events come back.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
@@ -15,6 +15,7 @@ use crate::compare::exception::Raised;
 use crate::extract::docstring::Docstring;
 use crate::flags::Flags;
 use crate::inputs::Inputs;
+use crate::paths;
 use crate::plan::ToolItem;
 use crate::settings::preset::{Collection, Namespace};
 use crate::settings::values::Variables;
@@ -187,12 +188,21 @@ pub struct Collect {
     pub runs_unreached: bool,
     /// As in `Question::Import`.
     pub is_known: bool,
+    /// Where the base of `tmp_path` goes.
+    temporary_folder: Option<String>,
     own_flags: Vec<&'static str>,
 }
 
 impl Collect {
-    pub fn new(tool: Collection, arguments: &[String], also: AlsoSet) -> Self {
+    pub fn new(
+        tool: Collection,
+        arguments: &[String],
+        also: AlsoSet,
+        temporary_folder: Option<&Path>,
+    ) -> Self {
         Self {
+            temporary_folder: temporary_folder
+                .and_then(|folder| paths::real(folder).to_str().map(str::to_owned)),
             tool,
             arguments: arguments.to_vec(),
             is_needed: true,
@@ -278,6 +288,8 @@ pub enum DebuggerEvent {
 pub struct StepResult {
     /// The answer of the project's checker or tool, if one was asked.
     pub accepted: Option<bool>,
+    /// The checker would not accept it even if the docs showed its actual output.
+    pub rejects_own_output: bool,
     /// A fixture raised, and not the example.
     pub in_fixture: bool,
     /// After a group's last step: why pytest expected its failures.

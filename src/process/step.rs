@@ -54,8 +54,8 @@ pub struct Step<'s> {
 #[derive(Debug, Serialize)]
 struct Check<'s> {
     want: &'s str,
-    flags_on: Vec<&'static str>,
-    flags_off: Vec<&'static str>,
+    flags_on: Vec<String>,
+    flags_off: Vec<String>,
 }
 
 impl<'s> Check<'s> {
@@ -77,12 +77,25 @@ impl<'s> Check<'s> {
         } else {
             Flags::empty()
         };
-        let names = |flags: Flags| flags.iter_names().map(|(name, _)| name).collect();
-        Some(Self {
+        let names = |flags: Flags| {
+            flags
+                .iter_names()
+                .map(|(name, _)| name.to_owned())
+                .collect()
+        };
+        let mut check = Self {
             want: &expected.text,
             flags_on: names(example.flags - base),
             flags_off: names(base - example.flags),
-        })
+        };
+        for (name, is_on) in &rules.checker_flags {
+            if *is_on {
+                check.flags_on.push(name.clone());
+            } else {
+                check.flags_off.push(name.clone());
+            }
+        }
+        Some(check)
     }
 }
 

@@ -137,6 +137,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             self.task.rules.preset.collection,
             &pytest.arguments,
             self.session.launcher().settings.run.also,
+            self.session.launcher().temporary_folder(),
         );
         collect.is_known = self.has_facts;
         let runs_unreached = collect.runs_unreached;

@@ -16,6 +16,9 @@ use crate::process::silence::{Death, Silence};
 use crate::process::step;
 use crate::text::Place;
 
+const CHECKER_REJECTS_ALL: &str =
+    "the project's checker rejects even the actual output, so --update leaves it alone";
+
 const TIMEOUT_HINT: &str =
     "if it only needs longer, raise `--timeout` or mark its block `timeout=SECONDS`";
 
@@ -44,6 +47,13 @@ pub fn of_step(
             checker_accepts: result.accepted,
         };
         let mut verdict = judge.judge(example, &observed);
+        if result.rejects_own_output
+            && let Some(failure) = &mut verdict.failure
+        {
+            failure.replacement = None;
+            failure.diff.take_if(|diff| diff.want == diff.got);
+            failure.hint = Some(CHECKER_REJECTS_ALL.to_owned());
+        }
         if result.in_fixture {
             let cause = observed
                 .raised

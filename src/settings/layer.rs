@@ -8,7 +8,10 @@ use serde_json::{Map, Value};
 use super::files::{explain, place_of_word, read_toml};
 use super::globs::Globs;
 use super::options::{OVERRIDE_KEYS, Options};
+use super::preset::{Collection, Preset};
+use super::stack::Stack;
 use crate::error::{Fatal, Result};
+use crate::flags::unknown_flag;
 use crate::paths;
 
 #[derive(Debug, Clone)]
@@ -18,6 +21,8 @@ pub struct Layer {
     pub include: Globs,
     pub exclude: Globs,
     pub overrides: Vec<Override>,
+    /// `None` for the command line.
+    file: Option<PathBuf>,
 }
 
 /// An `[[override]]` table.
@@ -86,7 +91,36 @@ impl Layer {
     }
 
     fn in_file(options: Options, file: &Path) -> Result<Self> {
-        Self::checked(options, paths::folder_of(file)).map_err(|mistake| mistake.in_file(file))
+        let mut layer = Self::checked(options, paths::folder_of(file))
+            .map_err(|mistake| mistake.in_file(file))?;
+        layer.file = Some(file.to_owned());
+        Ok(layer)
+    }
+
+    /// Whether it has a checker or pytest loaded, for any document.
+    pub fn may_register_flags(&self) -> bool {
+        self.tables().any(|options| {
+            let asks_pytest = Preset::of(options.compat).collection != Collection::Docheck;
+            options.checker.is_some() || options.conftest.unwrap_or(asks_pytest)
+        })
+    }
+
+    /// Fails if it names a flag that is neither docheck's nor `registered`.
+    pub fn check_flags(&self, registered: &[String]) -> Result<()> {
+        let mut others = Stack(self.tables().collect()).other_flags().into_iter();
+        let Some((name, _)) = others.find(|(name, _)| !registered.contains(name)) else {
+            return Ok(());
+        };
+        let message = unknown_flag(&name, registered);
+        Err(match &self.file {
+            Some(file) => Mistake::new(&name, message).in_file(file),
+            None => Fatal(format!("in --flags: {message}")),
+        })
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Options> {
+        let overrides = self.overrides.iter().map(|table| &table.options);
+        std::iter::once(&self.options).chain(overrides)
     }
 
     fn checked(mut options: Options, base: &Path) -> std::result::Result<Self, Mistake> {
@@ -110,6 +144,7 @@ impl Layer {
             include,
             exclude,
             overrides,
+            file: None,
         })
     }
 }

@@ -140,6 +140,11 @@ impl Settings {
         Some(self.root.join(".docheck"))
     }
 
+    /// Weakest first.
+    pub fn layers(&self) -> impl Iterator<Item = &layer::Layer> {
+        self.layers.iter()
+    }
+
     pub fn excludes(&self, path: &Path) -> bool {
         self.run.exclude.covers(path, path.is_dir())
     }

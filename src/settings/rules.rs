@@ -1,5 +1,6 @@
 //! The settings that hold for one document, once every layer has had its say.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -48,6 +49,8 @@ pub struct Rules {
     pub adopted_flags: Flags,
     /// Flags that only the project's checker knows.
     pub registered_flags: Vec<String>,
+    /// Those of them that settings turn on or off.
+    pub checker_flags: BTreeMap<String, bool>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -178,6 +181,7 @@ impl Rules {
             checker: None,
             adopted_flags: flags,
             registered_flags: adopted.registered_flags.to_vec(),
+            checker_flags: checker_flags(&user.stack(), preset, adopted),
         };
         if !rules.compile_only {
             rules.checker = all.strongest(|layer| Some(layer.checker.clone()?.0));
@@ -214,6 +218,24 @@ fn pytest_rules(all: &Stack<'_>, preset: &Preset) -> Option<PytestRules> {
         code_length: None,
         plugins: Arc::default(),
     })
+}
+
+fn checker_flags(
+    user: &Stack<'_>,
+    preset: &Preset,
+    adopted: Adopted<'_>,
+) -> BTreeMap<String, bool> {
+    let mut flags = BTreeMap::new();
+    if preset.adopt.contains(&Tool::Pytest) {
+        flags.extend(
+            adopted
+                .registered_defaults
+                .iter()
+                .map(|name| (name.clone(), true)),
+        );
+    }
+    flags.extend(user.other_flags());
+    flags
 }
 
 fn with_adopted_flags(mut flags: Flags, preset: &Preset, adopted: Adopted<'_>) -> Flags {

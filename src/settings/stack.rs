@@ -41,8 +41,16 @@ impl<'s> Stack<'s> {
     /// `flags` after every layer's changes.
     pub fn change_flags(&self, mut flags: Flags) -> Flags {
         for words in self.0.iter().flat_map(|layer| &layer.flags) {
-            flags = words.value.apply(flags);
+            flags = words.value.change.apply(flags);
         }
         flags
+    }
+
+    /// Every layer's changes to flags that docheck does not know.
+    pub fn other_flags(&self) -> Vec<(String, bool)> {
+        let settings = self.0.iter().flat_map(|layer| &layer.flags);
+        settings
+            .flat_map(|words| words.value.others.clone())
+            .collect()
     }
 }

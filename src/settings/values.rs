@@ -10,7 +10,7 @@ use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::also::AlsoSet;
-use crate::flags::FlagChange;
+use crate::flags::FlagSetting;
 use crate::text::Place;
 use crate::text::decode::Charset;
 
@@ -53,8 +53,13 @@ macro_rules! parsed_text {
 }
 
 parsed_text!(AlsoWords, AlsoSet, AlsoSet::parse);
-parsed_text!(FlagWords, FlagChange, FlagChange::parse);
+parsed_text!(FlagWords, FlagSetting, flag_setting);
 parsed_text!(Encoding, Charset, Charset::named);
+
+/// Which names are flags is known only once the project's own code has been loaded.
+fn flag_setting(text: &str) -> Result<FlagSetting, String> {
+    Ok(FlagSetting::parse(text))
+}
 
 /// Code that a setting adds to every group.
 #[derive(Debug, Clone, PartialEq)]

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # docheck compares as these do, and knows more flags.
 _STOCK_MODULES = ("doctest", "_pytest.doctest")
+_BLANK_LINE = re.compile(r"^[ \t]*\n", re.MULTILINE)
 _FLAG_COMMENT = re.compile(r"#\s*(?:doctest|docheck):([^\n'\"]*)$", re.MULTILINE)
 
 
@@ -42,16 +43,15 @@ class Checker:
             from . import errors
 
             return {"raised": errors.describe(error), "accepted": False}
+        if not result["accepted"] and exception is None:
+            result["rejects_own_output"] = not self.would_accept(step, output)
         return result
 
     def accepts(self, step: Step, got: str, exception: str | None) -> bool:
         """`exception` is the end of the traceback, if the example raised."""
         example, flags = self._example_and_flags(step)
         if exception is None:
-            # As in doctest, since docs cannot show that the last line has no end.
-            if got and not got.endswith("\n"):
-                got += "\n"
-            return bool(self.checker.check_output(example.want, got, flags))
+            return bool(self.checker.check_output(example.want, _with_line_end(got), flags))
         if example.exc_msg is None:
             return False
         if self.checker.check_output(example.exc_msg, exception, flags):
@@ -60,6 +60,17 @@ class Checker:
             return False
         classes = _class_in(example.exc_msg), _class_in(exception)
         return bool(self.checker.check_output(*classes, flags))
+
+    def would_accept(self, step: Step, got: str) -> bool:
+        """Whether the example would pass if the docs showed `got`."""
+        _, flags = self._example_and_flags(step)
+        want = got = _with_line_end(got)
+        if step.get("mode", "single") == "single":
+            want = _BLANK_LINE.sub("<BLANKLINE>\n", got)
+        try:
+            return bool(self.checker.check_output(want, got, flags))
+        except Exception:
+            return False
 
     def _example_and_flags(self, step: Step) -> tuple[doctest.Example, int]:
         check = step["check"]
@@ -109,6 +120,13 @@ def _is_stock(checker: Any) -> bool:
     methods = [vars(base).get("check_output") for base in type(checker).__mro__]
     methods.append(checker.check_output)
     return all(getattr(each, "__module__", None) in _STOCK_MODULES for each in methods if each)
+
+
+def _with_line_end(got: str) -> str:
+    """As in doctest, since docs cannot show that the last line has no end."""
+    if got and not got.endswith("\n"):
+        return got + "\n"
+    return got
 
 
 def _bits(names: list[str]) -> int:

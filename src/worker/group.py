@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import sys
 from time import perf_counter, time
 
@@ -103,6 +104,7 @@ class Group:
             from . import debugging
 
             error, self.last_error = self.last_error, None
+            self._give_builtins()
             debugging.after_step(error, self.namespace, step.get("file", self.file), step["line"])
         if "wait" in step:
             wire.ring()
@@ -113,7 +115,12 @@ class Group:
             return self.checker.run_step(step, self._attempt)
         return self._attempt(step)
 
+    def _give_builtins(self) -> None:
+        """To a namespace that has none, `eval` would give the worker's private copy."""
+        self.namespace.setdefault("__builtins__", vars(builtins))
+
     def _attempt(self, step: Step) -> StepResult | None:
+        self._give_builtins()
         try:
             if self.get_fixture:
                 for name in step.get("fixtures", ()):

@@ -95,6 +95,7 @@ class CollectQuestion(TypedDict):
     fatal_files: list[str]
     runs_unreached: bool
     is_known: bool
+    temporary_folder: str | None
     own_flags: list[str]
 
 
@@ -252,6 +253,7 @@ class DebuggerEvent(TypedDict, total=False):
 
 class StepResult(TypedDict, total=False):
     accepted: bool
+    rejects_own_output: bool
     in_fixture: bool
     excused: str
     started: float

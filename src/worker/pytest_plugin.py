@@ -95,7 +95,7 @@ class Plugin:
             config, self.question["tool"]
         )
         pytest_options.turn_off_reports(config.option)
-        _choose_temporary_folder(config)
+        _choose_temporary_folder(config, self.question["temporary_folder"])
         pytest_options.ask_for_documents(config, self.question["tool"], self.documents)
         try:
             return (yield)
@@ -193,10 +193,12 @@ class Plugin:
         return True
 
 
-def _choose_temporary_folder(config: pytest.Config) -> None:
+def _choose_temporary_folder(config: pytest.Config, parent: str | None) -> None:
     """pytest's usual one is numbered, and making it removes those of the user's last runs."""
     if getattr(config.option, "basetemp", "") is None:
-        folder = config.option.basetemp = tempfile.mkdtemp(prefix="docheck-")
+        if parent:
+            tracking.ignore_folder(parent)
+        folder = config.option.basetemp = tempfile.mkdtemp(prefix="pytest-", dir=parent)
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 

@@ -78,8 +78,9 @@ def run(question: CollectQuestion, once_collected: Callable[[Collected], None]) 
     from .pytest_plugin import Plugin
 
     plugin = Plugin(question, once_collected)
+    paths = map(_as_argument, question["paths"])
     # Examples have docheck's capture and tracebacks, and no bytecode of pytest's is written.
-    arguments = [*question["arguments"], "--capture=no", "--assert=plain", *question["paths"]]
+    arguments = [*question["arguments"], "--capture=no", "--assert=plain", *paths]
     # As under pytest's capture, a handler that is given this stream on import prints unseen.
     with stdlib.Untracked():
         sys.stdout = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
@@ -92,6 +93,20 @@ def run(question: CollectQuestion, once_collected: Callable[[Collected], None]) 
         capture.install()
     if not plugin.has_collected:
         raise SetupError(plugin.failure or f"pytest ended with status {int(status)}")
+
+
+def _as_argument(path: str) -> str:
+    """pytest reads `[` and `::` as part of a test's name, so it must find such a file by itself."""
+    if not _looks_like_test_name(path):
+        return path
+    path = os.path.join(os.curdir, os.path.relpath(path))
+    while _looks_like_test_name(path):
+        path = os.path.dirname(path)
+    return path
+
+
+def _looks_like_test_name(path: str) -> bool:
+    return "[" in path or "::" in path
 
 
 def _check_versions(tool: str) -> None:

@@ -19,6 +19,8 @@ pub struct Adopted<'a> {
     pub pytest_flags: Option<Flags>,
     /// The names of the flags that the project's own code has registered with doctest.
     pub registered_flags: &'a [String],
+    /// Those of them that pytest's settings turn on.
+    pub registered_defaults: &'a [String],
     pub sphinx: Option<&'a SphinxProject>,
     pub book: Option<&'a Book>,
 }
