@@ -20,3 +20,19 @@ apt_install() {
         as_root env DEBIAN_FRONTEND=noninteractive \
             apt-get install -qq --no-install-recommends "$@"
 }
+
+# environment NAME REQUIREMENTS: a virtual environment in the folder $tools.
+environment() {
+    local folder=$tools/$1 wanted
+    # A virtual environment does not survive a move, so its place is part of the stamp.
+    wanted=$(echo "$folder" && cat "$2")
+    if [[ -x $folder/bin/python && -f $folder/stamp && $(<"$folder/stamp") == "$wanted" ]]; then
+        return
+    fi
+    "${PYTHON:-python3}" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "the tools need Python 3.11 or later; name one in \$PYTHON"
+    echo "Installing $2 into $folder"
+    "${PYTHON:-python3}" -m venv --clear "$folder"
+    "$folder/bin/python" -m pip install --quiet --disable-pip-version-check --requirement "$2"
+    echo "$wanted" >"$folder/stamp"
+}

@@ -1,6 +1,5 @@
 """Installs the wheel outside the checkout, and runs real mdBook and Sphinx with it."""
 
-import fcntl
 import functools
 import os
 import re
@@ -23,27 +22,35 @@ MDBOOKS = {
 SPHINX_PYTHONS = {8: TOOLS / "sphinx8/bin/python", 9: Path(sys.executable)}
 
 
-@functools.cache
 def wheel():
-    """The wheel, with both binaries. In each run of pytest, the first test to ask builds it."""
+    [file] = _distributions().glob("*.whl")
+    return file
+
+
+def source_distribution():
+    [file] = _distributions().glob("*.tar.gz")
+    return file
+
+
+@functools.cache
+def _distributions():
+    """Where scripts/build-dist put its files. In each run, the first test to ask builds them."""
+    import fcntl  # Windows has none, and its tests import this module too.
+
     this_run = os.environ.get("PYTEST_XDIST_TESTRUNUID") or uuid.uuid4().hex
-    folder = TARGET / "tests/wheel"
+    folder = TARGET / "tests/dist"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with open(folder.with_suffix(".lock"), "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         stamp = folder / f"built-for-{this_run}"
         if not stamp.exists():
             shutil.rmtree(folder, ignore_errors=True)
-            _build_wheel(folder)
+            quickly = ["--profile", "dev", "--compression-method", "stored"]
+            subprocess.run(
+                ["bash", REPOSITORY / "scripts/build-dist", folder, *quickly], check=True
+            )
             stamp.touch()
-        [file] = folder.glob("*.whl")
-        return file
-
-
-def _build_wheel(folder):
-    maturin = Path(sysconfig.get_path("scripts")) / "maturin"
-    options = ["--profile", "dev", "--compression-method", "stored", "--target-dir", TARGET]
-    subprocess.run([maturin, "build", *options, "--out", folder], cwd=REPOSITORY, check=True)
+    return folder
 
 
 def user_environment(**extra):
