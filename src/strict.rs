@@ -77,12 +77,14 @@ fn problems_of(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Proble
 fn unrun_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Problem> {
     let mut problems = Vec::new();
     let without_ipython = SkipReason::NoIpython.to_string();
+    let without_shell = SkipReason::NoShell.to_string();
     let mut reported_blocks = HashSet::new();
     for outcome in &checked.outcomes {
         let example = &outcome.example;
         let reason = match &example.action {
             Action::Skip(reason) => reason,
             _ if outcome.verdict.message == without_ipython => &SkipReason::NoIpython,
+            _ if outcome.verdict.message == without_shell => &SkipReason::NoShell,
             _ => continue,
         };
         // The docstrings that autodoc shows are then checked in their modules.

@@ -1,12 +1,11 @@
 //! Which results may stand in for a later run.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::inputs::Inputs;
 use crate::outcome::{CheckedDocument, NotCached};
-use crate::paths;
+use crate::{paths, platform};
 
 /// The document's inputs, if the same ones would give the same result and nothing else.
 pub fn inputs_to_store<'d>(
@@ -44,17 +43,7 @@ fn is_in_library_cache(path: &Path, root: &Path) -> bool {
     if path.starts_with(root) {
         return false;
     }
-    let folders = user_cache_folders();
-    folders.iter().any(|folder| path.starts_with(folder))
-}
-
-fn user_cache_folders() -> Vec<PathBuf> {
-    let mut folders = Vec::new();
-    folders.extend(env::var_os("XDG_CACHE_HOME").map(PathBuf::from));
-    if let Some(home) = env::home_dir() {
-        folders.extend([home.join(".cache"), home.join("Library/Caches")]);
-    }
     // Every path starts with an empty one.
-    folders.retain(|folder| folder.is_absolute());
-    folders
+    let holds_it = |folder: &PathBuf| folder.is_absolute() && path.starts_with(folder);
+    platform::user_cache_folders().iter().any(holds_it)
 }

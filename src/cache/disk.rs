@@ -125,7 +125,10 @@ impl<'d> Disk<'d> {
         }
         self.require_settled(path, metadata)?;
         if !self.is_in_project(path) || metadata.len() > MOST_HASHED {
-            let times = (metadata.modified().ok(), platform::changed_at(metadata));
+            let times = (
+                metadata.modified().ok(),
+                platform::changed_at(path, metadata),
+            );
             return Ok(hash_of((access, metadata.len(), times)));
         }
         // By content, so that a fresh checkout of the same text still counts as unchanged.
@@ -149,7 +152,7 @@ impl<'d> Disk<'d> {
 
     fn require_settled(&self, path: &Path, metadata: &Metadata) -> Result<(), NotCached> {
         if let Some(start) = self.run_start
-            && platform::changed_at(metadata) >= start
+            && platform::changed_at(path, metadata) >= start
         {
             return Err(NotCached::Unsettled(path.to_owned()));
         }

@@ -63,7 +63,7 @@ impl Circumstances {
 
 fn size_and_time(program: &Path) -> Option<(u64, SystemTime)> {
     let metadata = fs::metadata(program).ok()?;
-    Some((metadata.len(), platform::changed_at(&metadata)))
+    Some((metadata.len(), platform::changed_at(program, &metadata)))
 }
 
 fn unseen_variables() -> BTreeMap<OsString, OsString> {

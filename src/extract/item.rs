@@ -7,6 +7,8 @@ use super::directive_options;
 use crate::text::{Line, Warning};
 
 #[derive(Debug)]
+// Most items are blocks, so a box would cost more than it saves. Only Windows' paths tip the lint.
+#[allow(clippy::large_enum_variant)]
 pub enum Item<'a> {
     Heading(String),
     Block(Block<'a>),

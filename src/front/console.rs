@@ -1,7 +1,6 @@
 //! The standard streams and the exit status, as every front end uses them.
 
 use std::io::{self, Write};
-use std::os::fd::AsFd;
 use std::process::ExitCode;
 
 use anstream::stream::RawStream;
@@ -15,7 +14,7 @@ use crate::settings::options::Color;
 
 /// Runs a front end, and reports what stops it.
 pub fn exit_with(front_end: impl FnOnce() -> Result<u8>) -> ExitCode {
-    let status = match platform::catch_signals() {
+    let status = match platform::prepare_console() {
         Ok(()) => front_end(),
         Err(cause) => Err(Fatal(format!("cannot handle signals: {cause}"))),
     };
@@ -38,7 +37,7 @@ pub fn print_error(error: &Fatal) {
 }
 
 /// A reader that has gone away, such as `head`, leaves the verdict as it is.
-pub fn print(stream: impl AsFd, text: &str) -> Result<()> {
+pub fn print(stream: impl platform::Stream, text: &str) -> Result<()> {
     match platform::write_unless_stalled(stream, text.as_bytes()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Fatal(format!("cannot print the report: {cause}")))

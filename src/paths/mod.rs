@@ -5,6 +5,6 @@ mod write;
 
 pub use resolve::{
     absolute, current, extension, folder_of, project_ancestors, real, relative, repository_of,
-    shown,
+    shown, with_slashes,
 };
 pub use write::{rewrite, write_atomically};

@@ -3,7 +3,10 @@
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::LazyLock;
 
-static CURRENT: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
+use crate::platform::as_spelled_on_disk;
+
+static CURRENT: LazyLock<PathBuf> =
+    LazyLock::new(|| as_spelled_on_disk(std::env::current_dir().unwrap_or_default()));
 
 pub fn current() -> &'static Path {
     &CURRENT
@@ -24,12 +27,12 @@ pub fn absolute(base: &Path, path: &Path) -> PathBuf {
             other => result.push(other),
         }
     }
-    result
+    as_spelled_on_disk(result)
 }
 
 /// The path with links resolved, which identifies a file.
 pub fn real(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 pub fn folder_of(path: &Path) -> &Path {
@@ -42,7 +45,12 @@ pub fn relative(path: &Path, base: &Path) -> String {
     if path.as_os_str().is_empty() {
         return ".".to_owned();
     }
-    path.to_string_lossy().replace(MAIN_SEPARATOR, "/")
+    with_slashes(&path.to_string_lossy())
+}
+
+/// A path, or text that holds paths, with `/` on every system.
+pub fn with_slashes(text: &str) -> String {
+    text.replace(MAIN_SEPARATOR, "/")
 }
 
 /// The path as reports show it.

@@ -29,9 +29,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
 pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = real(path);
     let existing = fs::metadata(&path)?;
-    if !platform::has_other_names(&existing) {
+    if !platform::must_stay_in_place(&existing) {
         let file = successor(&path, Some(&existing), bytes)?;
-        if platform::owner_of(&file.as_file().metadata()?) == platform::owner_of(&existing) {
+        if platform::has_same_owner(&existing, &file.as_file().metadata()?) {
             file.persist(&path)?;
             return Ok(());
         }
@@ -51,8 +51,7 @@ fn successor(
         .make_in(folder_of(path), |name| fs::File::create_new(name))?;
     file.as_file_mut().write_all(bytes)?;
     if let Some(existing) = existing {
-        // Only root can give a file away. A caller that depends on it looks at the result.
-        let _ = platform::give_to(file.as_file(), platform::owner_of(existing));
+        platform::copy_owner(existing, file.as_file());
         file.as_file().set_permissions(existing.permissions())?;
     }
     Ok(file)

@@ -66,6 +66,8 @@ pub enum SkipReason {
     RemoteSnippet,
     /// The worker finds this out.
     NoIpython,
+    /// This too.
+    NoShell,
     Autodoc,
     IndentedFence,
     FenceInComment,
@@ -92,6 +94,7 @@ impl SkipReason {
             | Self::LooseString
             | Self::RemoteSnippet
             | Self::NoIpython
+            | Self::NoShell
             | Self::Autodoc
             | Self::IndentedFence
             | Self::FenceInComment
@@ -206,6 +209,7 @@ impl fmt::Display for SkipReason {
                 "no object of the checked modules has this string as its docstring"
             }
             Self::NoIpython => "it depends on IPython, which is not installed",
+            Self::NoShell => "it needs a POSIX shell, and no `bash` or `sh` was found",
             Self::RemoteSnippet => {
                 "it includes a snippet from a URL, and docheck downloads nothing"
             }

@@ -1,20 +1,29 @@
-//! The Rust side's system calls. POSIX only.
+//! What depends on the system. `posix` and `windows` each give all the names that are listed here.
 
-mod files;
-mod pipes;
-mod processes;
+#[cfg(unix)]
+mod posix;
 mod signals;
+#[cfg(windows)]
+mod windows;
 
-pub use files::{access_of, changed_at, give_to, has_other_names, owner_of};
-pub use pipes::{
-    make_room, never_block, read_line_unless_interrupted, send_descriptors, signal_on_close,
-    wait_readable, write_unless_stalled,
+#[cfg(unix)]
+use posix as system;
+#[cfg(windows)]
+use windows as system;
+
+pub use signals::{interruption, signal_name};
+pub use system::console::{
+    Stream, prepare_console, read_line_unless_interrupted, write_unless_stalled,
 };
-pub use processes::{first_descriptor, isolate, kill_group, most_jobs, request_stack};
-pub use signals::{catch_signals, interruption, signal_name};
-
-/// macOS's system libraries may crash in a forked child.
-pub const FORKS_SAFELY: bool = cfg!(target_os = "linux");
-
-/// A virtual environment's interpreter, from its folder.
-pub const VENV_PYTHON: &str = "bin/python";
+pub use system::files::{
+    access_of, as_spelled_on_disk, changed_at, copy_owner, has_same_owner, must_stay_in_place,
+    user_cache_folders,
+};
+pub use system::pipes::{
+    Descriptor, HasDescriptor, ack_pipe, pipe_with_room, polled_pipe, read_available,
+    send_descriptors, wait_readable, with_plain_line_ends,
+};
+pub use system::processes::{CAN_FORK, FORKS_SAFELY, Family, killer_of, most_jobs};
+pub use system::python::{
+    ENVIRONMENT_PYTHONS, ensure_utf8, is_launcher, quoted_for_shell, usual_pythons,
+};

@@ -1,17 +1,14 @@
 //! The pipes between docheck and a supervisor. The book's architecture page says what each carries.
 
 use std::io::{self, PipeReader, PipeWriter, pipe};
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::net::UnixStream;
 
-use crate::platform;
+use crate::platform::{Descriptor, HasDescriptor, ack_pipe, pipe_with_room, polled_pipe};
 
 pub struct OurEnds {
     pub commands: PipeWriter,
     pub events: PipeReader,
     pub bell: PipeReader,
-    /// A socket, so that it can also carry descriptors.
-    pub acks: UnixStream,
+    pub acks: PipeWriter,
     pub stack: PipeReader,
     pub lifeline: Option<PipeWriter>,
     /// Descriptors 1 and 2.
@@ -22,7 +19,7 @@ pub struct TheirEnds {
     commands: PipeReader,
     events: PipeWriter,
     bell: PipeWriter,
-    acks: UnixStream,
+    acks: PipeReader,
     stack: PipeWriter,
     pub lifeline: PipeReader,
     /// The worker only asks whether these hold anything.
@@ -33,32 +30,30 @@ pub struct TheirEnds {
 
 impl TheirEnds {
     /// In the order of `wire.py`.
-    pub fn numbered(&self) -> [BorrowedFd<'_>; 8] {
+    pub fn numbered(&self) -> [Descriptor<'_>; 8] {
         [
-            self.commands.as_fd(),
-            self.events.as_fd(),
-            self.bell.as_fd(),
-            self.acks.as_fd(),
-            self.stack.as_fd(),
-            self.lifeline.as_fd(),
-            self.raw[0].as_fd(),
-            self.raw[1].as_fd(),
+            self.commands.descriptor(),
+            self.events.descriptor(),
+            self.bell.descriptor(),
+            self.acks.descriptor(),
+            self.stack.descriptor(),
+            self.lifeline.descriptor(),
+            self.raw[0].descriptor(),
+            self.raw[1].descriptor(),
         ]
     }
 }
 
-pub fn open() -> io::Result<(OurEnds, TheirEnds)> {
-    let (their_commands, commands) = pipe()?;
-    let (their_acks, acks) = UnixStream::pair()?;
+/// `room` is for commands that are sent before the worker reads.
+pub fn open(room: usize) -> io::Result<(OurEnds, TheirEnds)> {
+    let (their_commands, commands) = pipe_with_room(room)?;
+    let (their_acks, acks) = ack_pipe()?;
     let (their_lifeline, lifeline) = pipe()?;
-    let (events, their_events) = pipe()?;
-    let (bell, their_bell) = pipe()?;
-    let (stack, their_stack) = pipe()?;
-    let (raw_out, stdout) = pipe()?;
-    let (raw_err, stderr) = pipe()?;
-    for reader in [&events, &bell, &stack, &raw_out, &raw_err] {
-        platform::never_block(reader)?;
-    }
+    let (events, their_events) = polled_pipe()?;
+    let (bell, their_bell) = polled_pipe()?;
+    let (stack, their_stack) = polled_pipe()?;
+    let (raw_out, stdout) = polled_pipe()?;
+    let (raw_err, stderr) = polled_pipe()?;
     let theirs = TheirEnds {
         commands: their_commands,
         events: their_events,

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::error::{Fatal, Result};
 use crate::paths;
-use crate::platform::VENV_PYTHON;
+use crate::platform::{self, ENVIRONMENT_PYTHONS};
 use crate::settings::Settings;
 use crate::settings::variable::Variable;
 
@@ -60,12 +60,16 @@ impl Interpreter {
             folder = "/".into();
         }
         arguments.extend_from_slice(&settings.run.python_arguments);
-        Ok(Self {
+        let mut interpreter = Self {
             program: paths::absolute(paths::current(), &program),
             arguments,
             environment: settings.run.environment.clone(),
             folder,
-        })
+        };
+        if platform::is_launcher(&interpreter.program) {
+            interpreter.program = interpreter.ask_for_program();
+        }
+        Ok(interpreter)
     }
 
     pub fn command(&self) -> Command {
@@ -79,7 +83,7 @@ impl Interpreter {
         for name in REMOVED_VARIABLES {
             command.env_remove(name);
         }
-        ensure_utf8_locale(&mut command);
+        platform::ensure_utf8(&mut command);
         if self.arguments.iter().any(|argument| argument == "-B") {
             command.env("PYTHONDONTWRITEBYTECODE", "1");
         }
@@ -98,11 +102,19 @@ impl Interpreter {
         if !is_script(&self.program) {
             return self.program.clone();
         }
-        let mut command = self.command();
-        command.args(["-c", "import sys; print(end=sys.executable)"]);
-        match command.output() {
-            Ok(output) => String::from_utf8_lossy(&output.stdout).into_owned().into(),
-            Err(_) => self.program.clone(),
+        self.ask_for_program()
+    }
+
+    /// If it does not answer, starting it for a document will show why.
+    fn ask_for_program(&self) -> PathBuf {
+        const QUESTION: &str = "import os, sys; os.write(1, os.fsencode(sys.executable))";
+        match self.command().args(["-c", QUESTION]).output() {
+            Ok(output) if output.status.success() => {
+                let printed = String::from_utf8_lossy(&output.stdout);
+                // A batch file may have echoed its commands first.
+                printed.lines().last().unwrap_or_default().into()
+            }
+            _ => self.program.clone(),
         }
     }
 }
@@ -116,7 +128,7 @@ fn variable(name: &str) -> Option<std::ffi::OsString> {
 fn named_program(name: &Path) -> Result<PathBuf> {
     let mut name = name.to_owned();
     if name.is_dir() {
-        name = paths::absolute(paths::current(), &name).join(VENV_PYTHON);
+        name = python_in(&paths::absolute(paths::current(), &name));
     }
     which::which(&name).map_err(|_| {
         let advice = "give --python a path, or a command on PATH";
@@ -127,22 +139,25 @@ fn named_program(name: &Path) -> Result<PathBuf> {
     })
 }
 
+/// An environment's interpreter, or where that usually is.
+fn python_in(environment: &Path) -> PathBuf {
+    let mut files = ENVIRONMENT_PYTHONS
+        .iter()
+        .map(|name| environment.join(name));
+    let found = files.find(|file| file.is_file());
+    found.unwrap_or_else(|| environment.join(ENVIRONMENT_PYTHONS[0]))
+}
+
 fn usual_program(settings: &Settings) -> Result<PathBuf> {
     let mut candidates = Vec::new();
     candidates.extend(variable(DEFAULT_VARIABLE).map(PathBuf::from));
     if let Some(active) = variable("VIRTUAL_ENV") {
-        candidates.push(Path::new(&active).join(VENV_PYTHON));
+        candidates.push(python_in(Path::new(&active)));
     }
     if !settings.is_static {
-        candidates.push(settings.root.join(".venv").join(VENV_PYTHON));
+        candidates.push(python_in(&settings.root.join(".venv")));
     }
-    // In /usr/bin, the one beside docheck is the system's and not one that it was installed into.
-    if let Ok(docheck) = std::env::current_exe()
-        && !docheck.starts_with("/usr/bin")
-    {
-        candidates.push(docheck.with_file_name("python3"));
-    }
-    candidates.extend(["python3".into(), "python".into()]);
+    candidates.extend(platform::usual_pythons());
 
     let found = candidates
         .into_iter()
@@ -153,24 +168,6 @@ fn usual_program(settings: &Settings) -> Result<PathBuf> {
             "cannot find Python: {tried}; name one with --python"
         ))
     })
-}
-
-/// A locale, not Python's UTF-8 mode, which spells the encoding otherwise in the reprs that docs
-/// show. Where this locale is missing, Python turns that mode on by itself.
-fn ensure_utf8_locale(command: &mut Command) {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-        .into_iter()
-        .find_map(variable)
-        .unwrap_or_default();
-    if locale.to_string_lossy().to_lowercase().contains("utf") {
-        return;
-    }
-    let name = if variable("LC_ALL").is_some() {
-        "LC_ALL"
-    } else {
-        "LC_CTYPE"
-    };
-    command.env(name, "C.UTF-8");
 }
 
 fn is_script(program: &Path) -> bool {

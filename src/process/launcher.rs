@@ -1,8 +1,9 @@
 //! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
 //! fail.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -17,7 +18,9 @@ use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::error::{Fatal, Result};
 use crate::outcome::{Observer, Phase, Timing};
+use crate::platform;
 use crate::settings::Settings;
+use crate::settings::options::Isolation;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -29,8 +32,10 @@ pub struct Launcher<'r> {
     pub observer: &'r dyn Observer,
     /// Each document's inputs are recorded.
     pub tracks_inputs: bool,
-    /// Started while the documents were still being read, and not yet told anything.
-    started_early: Mutex<Vec<Supervisor>>,
+    /// Started before they were needed, and not yet told anything.
+    started_early: Mutex<VecDeque<Supervisor>>,
+    /// How many more are sure to be needed.
+    still_needed: AtomicUsize,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
     origins: Mutex<HashMap<Origin, OriginProcess>>,
@@ -51,7 +56,7 @@ pub struct Suspicion {
 }
 
 pub(super) enum Launch {
-    Ready(Supervisor),
+    Ready(Box<Supervisor>),
     /// Its imports leave it unfit to fork from, for this reason.
     Unfit(String),
     Interrupted,
@@ -74,6 +79,7 @@ impl<'r> Launcher<'r> {
             observer,
             tracks_inputs,
             started_early: Mutex::default(),
+            still_needed: AtomicUsize::new(0),
             unfit: Mutex::default(),
             origins: Mutex::default(),
             distrusted_origins: Mutex::default(),
@@ -97,7 +103,14 @@ impl<'r> Launcher<'r> {
             let Ok(supervisor) = Supervisor::start(&self.interpreter) else {
                 return;
             };
-            started.push(supervisor);
+            started.push_back(supervisor);
+        }
+    }
+
+    /// Without fork, each document waits for an interpreter, so the next ones are started ahead.
+    pub fn expect_documents(&self, count: usize) {
+        if !platform::CAN_FORK && self.settings.run.isolation == Isolation::Document {
+            self.still_needed.store(count, Ordering::Relaxed);
         }
     }
 
@@ -219,11 +232,19 @@ impl<'r> Launcher<'r> {
     }
 
     fn start(&self) -> Result<Supervisor> {
-        let started_early = locked(&self.started_early).pop();
-        match started_early {
-            Some(supervisor) => Ok(supervisor),
-            None => Supervisor::start(&self.interpreter).map_err(|cause| self.cannot_start(cause)),
+        let started_early = locked(&self.started_early).pop_front();
+        let supervisor = match started_early {
+            Some(supervisor) => supervisor,
+            None => {
+                Supervisor::start(&self.interpreter).map_err(|cause| self.cannot_start(cause))?
+            }
+        };
+        let one_fewer = |count: usize| count.checked_sub(1);
+        let order = Ordering::Relaxed;
+        if let Ok(with_this_one) = self.still_needed.fetch_update(order, order, one_fewer) {
+            self.start_early(rayon::current_num_threads().min(with_this_one - 1));
         }
+        Ok(supervisor)
     }
 
     fn prepare(
@@ -247,14 +268,14 @@ impl<'r> Launcher<'r> {
         }
         if preparation.is_cold() {
             return match event {
-                Ok(Event::Ready(())) => Ok(Launch::Ready(supervisor)),
+                Ok(Event::Ready(())) => Ok(Launch::Ready(Box::new(supervisor))),
                 Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
                 _ => Err(self.cannot_start(output.trim_end())),
             };
         }
         Ok(match objection(event, &output) {
             Some(reason) => Launch::Unfit(reason),
-            None => Launch::Ready(supervisor),
+            None => Launch::Ready(Box::new(supervisor)),
         })
     }
 }

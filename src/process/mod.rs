@@ -3,6 +3,7 @@
 pub mod api;
 mod channel;
 pub mod collecting;
+mod dumps;
 mod frames;
 pub mod inquiry;
 pub mod interpreter;

@@ -59,6 +59,11 @@ impl Orders {
             }
             imports.extend_from_slice(warm_imports);
         }
+        let timeout = if run.pdb {
+            None
+        } else {
+            Some(rules.timeout.as_secs_f64())
+        };
         let mut origin = None;
         if rules
             .pytest
@@ -88,6 +93,7 @@ impl Orders {
                 preload,
                 checker: rules.checker.clone(),
                 pdb: run.pdb,
+                timeout,
                 namespace: rules.preset.namespace,
                 top_level_await: rules.preset.top_level_await,
                 no_network: rules.no_network,

@@ -119,6 +119,8 @@ pub struct Opening {
     pub preload: Vec<String>,
     pub checker: Option<String>,
     pub pdb: bool,
+    /// In seconds, for a worker that cannot be asked for its stack. `None` under `--pdb`.
+    pub timeout: Option<f64>,
     pub namespace: Namespace,
     pub top_level_await: bool,
     pub no_network: bool,

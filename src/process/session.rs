@@ -20,6 +20,7 @@ use crate::compare::capture::Capture;
 use crate::document::Document;
 use crate::error::Fatal;
 use crate::outcome::Phase;
+use crate::platform;
 use crate::settings::options::Start;
 use crate::settings::rules::Rules;
 
@@ -232,8 +233,11 @@ impl<'s, 'r> Session<'s, 'r> {
         // The supervisor speaks once it has ended whatever the document left running.
         let is_clean = finished.stays
             || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+        let lives_on = finished.stays || platform::CAN_FORK;
         if let Some(parent) = self.parent.take()
             && is_clean
+            && lives_on
+            && !parent.supervisor.has_strays()
         {
             self.slot.give_back(parent);
         }

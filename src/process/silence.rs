@@ -12,7 +12,7 @@ const CHANNEL_LOST: i32 = 97;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Silence {
     TimedOut(Duration),
-    /// With this status, or by minus this signal.
+    /// With this status, which may stand for a signal or a crash.
     Exited(i32),
     /// The supervisor is gone, or the channel holds nonsense.
     Lost,
@@ -29,16 +29,10 @@ impl fmt::Display for Silence {
                     "it closed the descriptors that docheck talks to Python on"
                 )
             }
-            Self::Exited(status @ 0..) => {
-                write!(out, "Python exited with status {status} before it was done")
-            }
-            Self::Exited(signal) => {
-                write!(
-                    out,
-                    "Python was killed by {}",
-                    platform::signal_name(-signal)
-                )
-            }
+            Self::Exited(status) => match platform::killer_of(status) {
+                Some(killer) => write!(out, "Python was killed by {killer}"),
+                None => write!(out, "Python exited with status {status} before it was done"),
+            },
             Self::Lost => write!(out, "docheck lost contact with Python"),
             Self::Interrupted => write!(out, "the run was interrupted"),
         }

@@ -100,7 +100,7 @@ impl<'r> Slot<'r> {
                     Launch::Ready(supervisor) => {
                         return Ok(Some(Prepared {
                             preparation,
-                            supervisor,
+                            supervisor: *supervisor,
                             lessons: 0,
                         }));
                     }

@@ -28,6 +28,9 @@ pub struct Step<'s> {
     /// Text that names the exception which the docs expect.
     #[serde(skip_serializing_if = "Option::is_none")]
     expects: Option<&'s str>,
+    /// In seconds, if it is not the document's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timeout: Option<f64>,
     #[serde(skip_serializing_if = "is_false")]
     compile_only: bool,
     #[serde(skip_serializing_if = "is_false")]
@@ -144,6 +147,8 @@ struct Extras<'s> {
     warnings: Option<&'static str>,
     in_loop: bool,
     plot: Option<&'s PlotStep>,
+    /// For a shell command: the reason to give if it is skipped for want of a shell.
+    without_shell: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -229,6 +234,7 @@ impl<'s> Step<'s> {
             file: None,
             mode: Mode::of(example),
             expects: expected_exception(example),
+            timeout: example.timeout.map(|limit| limit.as_secs_f64()),
             compile_only: example.action == Action::Compile,
             cleanup: example.kind == Kind::Cleanup,
             wait,
@@ -260,6 +266,10 @@ impl<'s> Extras<'s> {
             reason: &condition.reason,
             is_inert: condition.is_inert,
         });
+        let mut without_shell = None;
+        if example.kind == Kind::Shell {
+            without_shell = Some(SkipReason::NoShell.to_string());
+        }
         let extras = Self {
             conditions: conditions.collect(),
             stdin: example.stdin.as_deref(),
@@ -268,6 +278,7 @@ impl<'s> Extras<'s> {
             warnings: warnings_action(example.flags),
             in_loop: example.flags.contains(Flags::ASYNC),
             plot: example.plot.as_deref(),
+            without_shell,
         };
         let is_needed = example.kind == Kind::Shell
             || !extras.conditions.is_empty()

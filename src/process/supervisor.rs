@@ -1,17 +1,19 @@
 //! A supervisor process and the pipes that it shares with its children, one child at a time.
+//!
+//! Where there is no fork, that process runs a document itself and ends with it.
 
-use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
-use std::process::{Child, Stdio};
+use std::io::{self, Write};
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use super::channel::{self, OurEnds, TheirEnds};
+use super::dumps::Dumps;
 use super::frames::{Frame, Frames};
 use super::interpreter::Interpreter;
 use super::protocol::{BOOT, BUNDLE, Event};
 use super::silence::Silence;
 use crate::compare::capture::Stream;
-use crate::platform;
+use crate::platform::{self, Descriptor, Family, HasDescriptor, read_available};
 
 /// The worker wakes docheck only when it must, since waking costs more than most examples do.
 /// In between, docheck looks this often, which bounds how late a time-out or live output can be.
@@ -22,64 +24,52 @@ const PIPE_CAPACITY: usize = 64 << 10;
 type Sink<'s> = &'s mut dyn FnMut(Stream, &[u8]);
 
 pub struct Supervisor {
-    id: u32,
-    /// `None` if another process has forked it.
-    process: Option<Child>,
-    /// The process that runs the current document, once it has said so.
-    child: Option<u32>,
+    family: Family,
     channel: OurEnds,
     /// Descriptor 1 or 2 had data before the events were last read.
     raw_is_due: bool,
     frames: Frames,
+    dumps: Dumps,
     buffer: Vec<u8>,
 }
 
 impl Supervisor {
     pub fn start(interpreter: &Interpreter) -> io::Result<Self> {
-        let (ours, theirs) = channel::open()?;
-        let first = platform::first_descriptor().to_string();
+        let (ours, theirs) = channel::open(BUNDLE.len())?;
         let mut command = interpreter.command();
         command
-            .args(["-c", BOOT, &first, &first, &BUNDLE.len().to_string()])
+            .args(["-c", BOOT])
             .stdin(Stdio::null())
             .stdout(theirs.stdout.try_clone()?)
             .stderr(theirs.stderr.try_clone()?);
-        platform::isolate(
-            &mut command,
-            theirs.numbered().map(|descriptor| descriptor.as_raw_fd()),
-        );
-        let process = command.spawn()?;
-        let mut supervisor = Self::new(process.id(), ours, theirs)?;
-        supervisor.process = Some(process);
-
-        platform::make_room(&supervisor.channel.commands, BUNDLE.len());
+        let family = Family::start(command, BUNDLE.len(), theirs.numbered())?;
+        let mut supervisor = Self::new(family, ours, theirs)?;
         // If this fails the interpreter has died, which the first wait reports with its output.
         let _ = supervisor.channel.commands.write_all(BUNDLE.as_bytes());
         Ok(supervisor)
     }
 
     /// `fork` has another process fork it, given its descriptors, and returns its ID.
-    pub fn forked_by(fork: impl FnOnce(&[BorrowedFd<'_>]) -> io::Result<u32>) -> io::Result<Self> {
-        let (ours, theirs) = channel::open()?;
-        let standard = [theirs.stdout.as_fd(), theirs.stderr.as_fd()];
+    pub fn forked_by(fork: impl FnOnce(&[Descriptor<'_>]) -> io::Result<u32>) -> io::Result<Self> {
+        let (ours, theirs) = channel::open(PIPE_CAPACITY)?;
+        let standard = [theirs.stdout.descriptor(), theirs.stderr.descriptor()];
         let id = fork(&[&theirs.numbered()[..], &standard].concat())?;
-        Self::new(id, ours, theirs)
+        Self::new(Family::adopt(id)?, ours, theirs)
     }
 
-    fn new(id: u32, channel: OurEnds, theirs: TheirEnds) -> io::Result<Self> {
-        platform::signal_on_close(&theirs.lifeline, id)?;
+    fn new(family: Family, channel: OurEnds, theirs: TheirEnds) -> io::Result<Self> {
+        family.tie_to(&theirs.lifeline)?;
         Ok(Self {
-            id,
-            process: None,
-            child: None,
+            family,
             channel,
             raw_is_due: false,
             frames: Frames::default(),
+            dumps: Dumps::default(),
             buffer: vec![0; PIPE_CAPACITY],
         })
     }
 
-    pub fn send_descriptors(&mut self, descriptors: &[BorrowedFd<'_>]) -> io::Result<()> {
+    pub fn send_descriptors(&mut self, descriptors: &[Descriptor<'_>]) -> io::Result<()> {
         platform::send_descriptors(&self.channel.acks, descriptors)
     }
 
@@ -113,7 +103,8 @@ impl Supervisor {
             if platform::interruption().is_some() {
                 silence = Some(Silence::Interrupted);
             } else if !is_open {
-                silence = Some(Silence::Lost);
+                let status = self.family.exit_status();
+                silence = Some(status.map_or(Silence::Lost, Silence::Exited));
             } else if time_left.is_zero() {
                 silence = Some(Silence::TimedOut(limit));
             }
@@ -123,20 +114,24 @@ impl Supervisor {
     /// Waits for the bell, then reads what there is. False if the supervisor has gone.
     fn read_events(&mut self, longest: Duration) -> bool {
         let watched = [
-            self.channel.bell.as_fd(),
-            self.channel.raw[0].as_fd(),
-            self.channel.raw[1].as_fd(),
+            self.channel.bell.descriptor(),
+            self.channel.raw[0].descriptor(),
+            self.channel.raw[1].descriptor(),
         ];
         let [rang, has_stdout, has_stderr] = platform::wait_readable(watched, longest);
         self.raw_is_due = has_stdout || has_stderr;
         let is_closed = rang && self.bell_is_closed();
-        let length = self.channel.events.read(&mut self.buffer).unwrap_or(0);
+        let length = read_available(&self.channel.events, &mut self.buffer).unwrap_or(0);
         self.frames.add(&self.buffer[..length]);
+        if !platform::CAN_FORK {
+            // Windows' `faulthandler` also tells of exceptions that are handled, and may fill its pipe.
+            self.read_dump();
+        }
         !is_closed
     }
 
     fn bell_is_closed(&mut self) -> bool {
-        matches!(self.channel.bell.read(&mut self.buffer), Ok(0))
+        matches!(read_available(&self.channel.bell, &mut self.buffer), Ok(0))
     }
 
     /// The next event among the frames that have been read, if there is one.
@@ -148,9 +143,9 @@ impl Supervisor {
                     self.drain_raw(output);
                     let _ = self.channel.acks.write_all(b"!");
                 }
-                Frame::Event(Event::Started(id)) => self.child = Some(id),
+                Frame::Event(Event::Started(id)) => self.family.set_document(Some(id)),
                 Frame::Event(Event::Exited(status)) => {
-                    self.child = None;
+                    self.family.set_document(None);
                     self.drain_raw(output);
                     return Err(Silence::Exited(status));
                 }
@@ -164,55 +159,57 @@ impl Supervisor {
     /// One read takes all that a pipe holds, and cannot be kept going by a flood.
     fn drain_raw(&mut self, output: Sink<'_>) {
         self.raw_is_due = false;
-        for (pipe, stream) in self
-            .channel
-            .raw
-            .iter_mut()
-            .zip([Stream::RawOut, Stream::RawErr])
-        {
-            if let Ok(length @ 1..) = pipe.read(&mut self.buffer) {
-                output(stream, &self.buffer[..length]);
+        let streams = [Stream::RawOut, Stream::RawErr];
+        for (pipe, stream) in self.channel.raw.iter().zip(streams) {
+            if let Ok(length @ 1..) = read_available(pipe, &mut self.buffer) {
+                output(
+                    stream,
+                    &platform::with_plain_line_ends(&self.buffer[..length]),
+                );
             }
         }
     }
 
     /// The Python stack that `faulthandler` wrote at a crash, or writes now for a process that hangs.
     pub fn stack(&mut self, silence: Silence) -> String {
+        let has_timed_out = matches!(silence, Silence::TimedOut(_));
         let mut patience = Duration::ZERO;
-        if let (Silence::TimedOut(_), Some(child)) = (silence, self.child) {
-            platform::request_stack(child);
+        if has_timed_out && self.family.request_stack() {
             patience = Duration::from_millis(300);
         }
-        let mut dump = Vec::new();
-        while dump.len() < PIPE_CAPACITY {
-            let [is_readable] = platform::wait_readable([self.channel.stack.as_fd()], patience);
-            if !is_readable {
+        let mut total = 0;
+        while total < PIPE_CAPACITY {
+            platform::wait_readable([self.channel.stack.descriptor()], patience);
+            let length = self.read_dump();
+            if length == 0 {
                 break;
             }
-            let Ok(length @ 1..) = self.channel.stack.read(&mut self.buffer) else {
-                break;
-            };
-            dump.extend_from_slice(&self.buffer[..length]);
+            total += length;
             patience = patience.min(TICK);
         }
-        String::from_utf8_lossy(&dump).into_owned()
+        self.dumps.last(has_timed_out)
+    }
+
+    fn read_dump(&mut self) -> usize {
+        let length = read_available(&self.channel.stack, &mut self.buffer).unwrap_or(0);
+        self.dumps.add(&self.buffer[..length]);
+        length
+    }
+
+    /// Whether the document that has just finished left processes running.
+    pub fn has_strays(&self) -> bool {
+        self.family.has_strays()
     }
 }
 
 impl Drop for Supervisor {
     /// Cutting the lifeline makes the supervisor end all below it. One that does not is killed.
     fn drop(&mut self) {
-        if let Some(child) = self.child {
-            platform::kill_group(child);
-        }
+        self.family.end_document();
         self.channel.lifeline = None;
         let deadline = Instant::now() + Duration::from_secs(2);
         while !self.bell_is_closed() && Instant::now() < deadline {
-            platform::wait_readable([self.channel.bell.as_fd()], TICK);
-        }
-        platform::kill_group(self.id);
-        if let Some(process) = &mut self.process {
-            let _ = process.wait();
+            platform::wait_readable([self.channel.bell.descriptor()], TICK);
         }
     }
 }

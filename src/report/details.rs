@@ -11,12 +11,21 @@ const MOST_OUTPUT: usize = 6000;
 /// A label, and the text under it.
 pub type Detail = (&'static str, String);
 
-/// Gives the paths in a traceback from the current folder.
+/// Gives the paths in a traceback from the current folder, and with `/`.
 pub fn with_short_paths(traceback: &str) -> String {
-    let in_current_folder = format!("File \"{}/", paths::current().display());
-    traceback
-        .replace("/./", "/")
-        .replace(&in_current_folder, "File \"")
+    const FRAME: &str = "File \"";
+    let in_current_folder = paths::with_slashes(&format!("{}/", paths::current().display()));
+    let traceback = traceback.replace("/./", "/");
+    let mut pieces = traceback.split(FRAME);
+    let mut short = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (file, rest) = piece.split_at(piece.find(['"', '\n']).unwrap_or(piece.len()));
+        let file = paths::with_slashes(file);
+        short += FRAME;
+        short += file.strip_prefix(&in_current_folder).unwrap_or(&file);
+        short += rest;
+    }
+    short
 }
 
 /// Empty if the example has none.

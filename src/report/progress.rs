@@ -105,7 +105,7 @@ impl Observer for Progress {
     }
 
     fn debugger_asks(&self) -> String {
-        read_line_unless_interrupted(std::io::stdin())
+        read_line_unless_interrupted()
     }
 
     fn finished(&self, checked: &CheckedDocument) {

@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::outcome::{CheckedDocument, Outcome};
 use crate::paths;
 use crate::plan::Origin;
+use crate::platform;
 use crate::settings::Settings;
 use crate::settings::negations::negation_of;
 use crate::settings::options::RERUN_KEYS;
@@ -17,10 +18,7 @@ fn quoted(word: &str) -> String {
     if word.chars().all(is_plain) {
         return word.to_owned();
     }
-    match shlex::try_quote(word) {
-        Ok(quoted) => quoted.into_owned(),
-        Err(_) => word.to_owned(),
-    }
+    platform::quoted_for_shell(word)
 }
 
 fn spelt_as_options(key: &str, value: &Value) -> Vec<String> {
@@ -43,7 +41,10 @@ pub fn command(settings: &Settings, config: Option<&Path>) -> String {
         words.push("--static".to_owned());
     }
     if let Some(file) = config {
-        words.push(quoted(&format!("--config={}", file.display())));
+        words.push(quoted(&format!(
+            "--config={}",
+            paths::with_slashes(&file.to_string_lossy())
+        )));
     }
     for (key, value) in settings.command_line().given() {
         if RERUN_KEYS.contains(&key.as_str()) {

@@ -127,7 +127,7 @@ fn is_in_package(file: &str, report: &Report) -> bool {
     let Some(module) = inner.strip_suffix(".py") else {
         return false;
     };
-    let dotted = format!("{}.", module.replace('/', "."));
+    let dotted = format!("{}.", module.replace(std::path::is_separator, "."));
     let mut packages = report.packages.iter();
     packages.any(|package| dotted.contains(&format!(".{package}.")))
 }

@@ -6,6 +6,7 @@ use super::near_misses;
 use crate::compare::verdict::Verdict;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
+use crate::paths;
 use crate::plan::{Facts, Group};
 use crate::process::launcher::Suspicion;
 use crate::process::protocol::Finished;
@@ -69,7 +70,7 @@ impl Ended {
                 .as_ref()
                 .map_or("", |failure| &failure.traceback);
             verdict.message.contains("AttributeError: module ")
-                && frames.contains("-packages/")
+                && paths::with_slashes(frames).contains("-packages/")
                 && !frames.contains("in __getattr__")
         };
         if self.verdicts.iter().any(library_misses_module) {

@@ -23,6 +23,7 @@ pub fn run(
 ) -> Result<Vec<CheckedDocument>> {
     let jobs = rayon::current_num_threads();
     launcher.observer.starting(tasks.len());
+    launcher.expect_documents(tasks.len());
     let workload = Workload::of(&tasks);
     let imports = parents::choose_imports(&tasks, jobs);
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.

@@ -52,7 +52,7 @@ impl Confinement {
 /// Where the path leads once links are followed, even if its end does not exist yet.
 fn destination(path: &Path) -> PathBuf {
     for start in path.ancestors() {
-        if let (Ok(real), Ok(rest)) = (start.canonicalize(), path.strip_prefix(start)) {
+        if let (Ok(real), Ok(rest)) = (dunce::canonicalize(start), path.strip_prefix(start)) {
             return paths::absolute(&real, rest);
         }
     }

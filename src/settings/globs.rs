@@ -54,11 +54,13 @@ fn as_gitignore_line(glob: &str, base: &Path) -> String {
         return "*".to_owned();
     }
     if let Ok(inside) = Path::new(glob).strip_prefix(base) {
-        return format!("/{}", inside.to_string_lossy());
+        return format!("/{}", paths::with_slashes(&inside.to_string_lossy()));
     }
+    // On Windows, a backslash in a glob is far more likely to part folders than to escape.
+    let glob = paths::with_slashes(glob);
     match glob.strip_prefix("./") {
         Some(inside) => format!("/{inside}"),
-        None => glob.to_owned(),
+        None => glob,
     }
 }
 

@@ -58,7 +58,7 @@ run_settings! { |layers, stack|
     checker: Option<String> = stack.strongest(|layer| Some(layer.checker.clone()?.0));
     pdb: bool = stack.is_on(|layer| layer.pdb);
     isolation: Isolation = stack.with_default(|layer| layer.isolation);
-    start: Start = stack.strongest(|layer| layer.start).unwrap_or(DEFAULT_START);
+    start: Start = start(&stack);
 
     /// `None` leaves it to the front end.
     cache: Option<bool> = stack.strongest(cache_choice);
@@ -83,11 +83,14 @@ run_settings! { |layers, stack|
     fail_build: bool = stack.is_on(|layer| layer.fail_build);
 }
 
-const DEFAULT_START: Start = if platform::FORKS_SAFELY {
-    Start::Fork
-} else {
-    Start::Spawn
-};
+fn start(stack: &Stack<'_>) -> Start {
+    match stack.strongest(|layer| layer.start) {
+        // One settings file serves every system, so asking for a fork where there is none is no error.
+        Some(chosen) if platform::CAN_FORK => chosen,
+        None if platform::FORKS_SAFELY => Start::Fork,
+        _ => Start::Spawn,
+    }
+}
 
 fn names_what_to_check(options: &Options) -> bool {
     !options.paths.is_empty() || !options.module.is_empty()

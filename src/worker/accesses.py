@@ -1,6 +1,7 @@
 """The paths that a document was seen to read and write, and the doubts that it raised.
 
-This runs inside the hooks of `tracking`, so it avoids `os.path`, which would call them again.
+This runs inside the hooks of `tracking`, so it avoids `os.path`, which would call them again. Its
+paths are spelt as `system.portable_path` gives them.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from os import fspath, getcwd, lstat, stat
 from stat import S_ISDIR
 
 from . import stdlib
+from .system import native_path, portable_path
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,12 +36,14 @@ first_doubt: Doubt | None = None
 
 def doubt(new: Doubt) -> None:
     global first_doubt
+    if "path" in new:
+        new["path"] = native_path(new["path"])
     first_doubt = first_doubt or new
 
 
 def exists(path: str) -> bool:
     try:
-        lstat(path)
+        lstat(native_path(path))
     except (OSError, ValueError):
         return False
     return True
@@ -47,13 +51,17 @@ def exists(path: str) -> bool:
 
 def is_folder(path: str) -> bool:
     try:
-        return S_ISDIR(stat(path).st_mode)
+        return S_ISDIR(stat(native_path(path)).st_mode)
     except (OSError, ValueError):
         return False
 
 
 def as_text(name: str | bytes) -> str:
     return name.decode(_ENCODING, "surrogateescape") if isinstance(name, bytes) else name
+
+
+def as_path(name: str | bytes) -> str:
+    return portable_path(as_text(name))
 
 
 def parent_of(path: str) -> str:
@@ -78,8 +86,8 @@ def joined(folder: str, name: str) -> str:
 def absolute(target: Any) -> str | None:
     """None for a descriptor, and for what is no path."""
     try:
-        name = as_text(fspath("." if target is None else target))
-        return joined("" if name.startswith("/") else getcwd(), name)
+        name = as_path(fspath("." if target is None else target))
+        return joined("" if name.startswith("/") else portable_path(getcwd()), name)
     except (OSError, TypeError):
         return None
 
@@ -102,7 +110,7 @@ def outside_path(target: Any) -> str | None:
     if stdlib.tracking_is_paused:
         return None
     path = absolute(target)
-    if not path or path == os.devnull or is_documents_own(path):
+    if not path or path == "/dev/null" or is_documents_own(path):
         return None
     return path
 
@@ -186,7 +194,7 @@ def note_link(target: Any, link: Any, is_symbolic: bool) -> None:
     """What is done through the link will look like the document's own business."""
     link_path = absolute(link)
     if link_path and is_symbolic:
-        target = joined(parent_of(link_path), as_text(fspath(target)))
+        target = joined(parent_of(link_path), as_path(fspath(target)))
     path = outside_path(target)
     if path and is_folder(path):
         doubt({"kind": "link_to_folder", "path": path})

@@ -17,7 +17,7 @@ _STDLIB = os.path.dirname(os.__file__) + os.sep
 
 
 def is_stdlib_file(file: str) -> bool:
-    if f"{os.sep}lib-dynload{os.sep}" in file:
+    if os.path.basename(os.path.dirname(file)) in ("lib-dynload", "DLLs"):
         return True
     return file.startswith(_STDLIB) and "-packages" not in file[len(_STDLIB) :]
 

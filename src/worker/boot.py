@@ -1,7 +1,7 @@
 """Given to `python -c`. Loads the other modules from a pipe, keeping them out of sys.modules.
 
-Arguments: the channel's first descriptor, that pipe, the bundle's size in bytes, and "session" if a
-supervisor spawned this process.
+Arguments: the channel's first descriptor, that pipe, the bundle's size in bytes, the module to run,
+and on Windows the channel's handles.
 """
 
 import sys
@@ -13,6 +13,16 @@ if sys.path[:1] == [""]:
 
 import builtins
 import os
+
+
+def adopt_handles(first_descriptor: int, handles: "list[str]") -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        for wanted, handle in enumerate(handles, first_descriptor):
+            given = msvcrt.open_osfhandle(int(handle), os.O_NOINHERIT)
+            os.dup2(given, wanted, inheritable=False)
+            os.close(given)
 
 
 def read_bundle(descriptor: int, size: int) -> bytes:
@@ -38,6 +48,7 @@ def text_in(bundle: bytes, name: str) -> str:
 
 
 def boot() -> None:
+    adopt_handles(int(sys.argv[1]), sys.argv[5:])
     bundle = read_bundle(int(sys.argv[2]), int(sys.argv[3]))
     # Examples may replace any builtin, so the worker has a copy of its own.
     own_builtins = dict(vars(builtins))
@@ -71,8 +82,7 @@ def boot() -> None:
         return package
 
     own_builtins["__import__"] = own_import
-    role = "session" if sys.argv[4:] else "supervisor"
-    vars(load(role))["main"]()
+    vars(load(sys.argv[4]))["main"]()
 
 
 boot()

@@ -37,9 +37,7 @@ class Extras:
             if reason:
                 return {"skipped": reason}
         if step.get("mode") in ("shell", "script"):
-            stop_at_failure = step["mode"] == "script"
-            status = self._running_shell().run(step["source"], extras["stdin"], stop_at_failure)
-            return {"exit_status": status}
+            return self._run_in_shell(step)
         with ExitStack() as undo:
             self._redirect(extras, undo)
             if extras["plot"]:
@@ -71,12 +69,16 @@ class Extras:
             self.reasons_to_skip[condition["id"]] = reason
         return self.reasons_to_skip[condition["id"]]
 
-    def _running_shell(self) -> Shell:
+    def _run_in_shell(self, step: Step) -> StepResult:
         if not self.shell or self.shell.has_ended:
             with stdlib.Pristine():
-                from .shell import Shell
-            self.shell = Shell()
-        return self.shell
+                from .shell import start_shell
+            self.shell = start_shell()
+        extras = step["extras"]
+        if not self.shell:
+            return {"skipped": str(extras["without_shell"])}
+        stop_at_failure = step["mode"] == "script"
+        return {"exit_status": self.shell.run(step["source"], extras["stdin"], stop_at_failure)}
 
     def _started_plots(self) -> Plots:
         if not self.plots:

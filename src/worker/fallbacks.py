@@ -12,6 +12,9 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader  # noqa
 from json import dumps as quote_json  # noqa: E402
 from json import loads as parse_json  # noqa: E402
 
+if sys.platform == "win32":
+    import ctypes
+
 # A project may have modules of these names. importlib is tied to the running import system.
 for _name in set(sys.modules) - _modules_before:
     if not _name.startswith("importlib"):
@@ -29,6 +32,7 @@ __all__ = [
     "ModuleSpec",
     "PathFinder",
     "SourceFileLoader",
+    "count_bytes_in_pipe",
     "count_other_threads",
     "forget_exit_handlers",
     "get_frame",
@@ -46,6 +50,17 @@ _exit_handlers: list[tuple[Handler, tuple[Any, ...], dict[str, Any]]] = []
 def count_other_threads() -> int:
     threading = sys.modules.get("threading")
     return threading.active_count() - 1 if threading else 0
+
+
+def count_bytes_in_pipe(handle: int) -> int:
+    """Only Windows asks."""
+    if sys.platform != "win32":
+        raise OSError("only Windows has handles")
+    else:
+        count = ctypes.c_ulong()
+        peek = ctypes.windll.kernel32.PeekNamedPipe
+        peek(ctypes.c_void_p(handle), None, 0, None, ctypes.byref(count), None)
+        return count.value
 
 
 def shut_down_threads(threading: object) -> None:

@@ -6,7 +6,7 @@ import builtins
 import sys
 from time import perf_counter, time
 
-from . import capture, compiling, stdlib, wire
+from . import capture, compiling, stdlib, system, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Group:
                 from .offline import Guard
             run_step = Guard(run_step).run_step
         for step in steps:
-            self.start_clock()
+            self.start_clock(step.get("timeout"))
             if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
                 self.report(step, {"skipped": self.stop["reason"]})
             else:
@@ -86,7 +86,8 @@ class Group:
         capture.forget_last_value()
         self.start_clock()
 
-    def start_clock(self) -> None:
+    def start_clock(self, timeout: float | None = None) -> None:
+        system.restart_clock(timeout)
         self.started, self.clock = time(), perf_counter()
 
     def report(self, step: Step, result: StepResult | None) -> None:

@@ -34,4 +34,6 @@ def _is_installed(name: str) -> bool:
     if type(module) is not type(sys) or not name.replace(".", "_").isidentifier():
         return False
     file = vars(module).get("__file__")
-    return isinstance(file, str) and (file.startswith(_STANDARD_LIBRARY) or "-packages/" in file)
+    if not isinstance(file, str):
+        return False
+    return file.startswith(_STANDARD_LIBRARY) or f"-packages{os.sep}" in file

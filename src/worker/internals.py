@@ -6,6 +6,8 @@ missing or has changed, `fallbacks` stands in for them all.
 
 from __future__ import annotations
 
+import sys
+
 TYPE_CHECKING = False
 
 
@@ -42,9 +44,15 @@ else:
         def shut_down_threads(threading):
             threading._shutdown()
 
+        if sys.platform == "win32":
+            from _winapi import PeekNamedPipe
+
+            def count_bytes_in_pipe(handle):
+                return PeekNamedPipe(handle, 0)[0]
+
         # A name that still exists may take other arguments.
         parse_json("[{%s:1}]" % quote_json("key"))
-        signal.getsignal(signal.SIGIO)
+        signal.getsignal(signal.SIGINT)
     except Exception:
         from . import fallbacks
 

@@ -11,18 +11,19 @@ import sys
 from os import listdir
 
 from . import accesses
-from .accesses import as_text, exists, is_folder, joined, parent_of, with_ancestors
+from .accesses import as_path, as_text, exists, is_folder, joined, parent_of, with_ancestors
 from .internals import get_frame
+from .system import native_path, portable_path
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from types import CodeType
 
-_STANDARD_LIBRARY = parent_of(os.__file__) + "/"
+_STANDARD_LIBRARY = parent_of(portable_path(os.__file__)) + "/"
 # The standard library's C modules that open the files that they are told to.
 _STANDARD_READERS = ("_ctypes", "_ssl", "_tkinter", "readline")
-_HOME = os.environ.get("HOME", "")
+_HOME = portable_path(os.environ.get("HOME") or os.environ.get("USERPROFILE", ""))
 _LONGEST_PATH = 1024
 _LONGEST_EXTENSION = 10
 _MOST_FILES_IN_FOLDER = 1000
@@ -39,11 +40,12 @@ _handled_on_import: set[str] = set()
 
 
 def is_installed(file: str) -> bool:
+    file = portable_path(file)
     return file.startswith(_STANDARD_LIBRARY) or "-packages/" in file
 
 
 def note_handled(name: str | bytes) -> None:
-    text = as_text(name)
+    text = as_path(name)
     if text not in _handled and not pytest_is_calling():
         (_handled_on_import if _library_is_loading() else _handled).add(text)
 
@@ -53,7 +55,7 @@ def pytest_is_calling() -> bool:
     frame = get_frame(2) if "_pytest" in sys.modules else None
     while frame and frame.f_back:
         frame = frame.f_back
-        file = frame.f_code.co_filename
+        file = portable_path(frame.f_code.co_filename)
         if file.startswith("<docheck pytest_") or "/_pytest/" in file or "/pluggy/" in file:
             return True
         only_passes_it_on = file.startswith((_STANDARD_LIBRARY, "<frozen", *_WATCHERS))
@@ -83,6 +85,11 @@ def _strings_in(codes: Iterable[CodeType]) -> Iterator[str]:
             waiting.extend(getattr(constant, "co_consts", ()))
 
 
+def _as_paths(texts: Iterable[str]) -> set[str]:
+    # On Windows, the rest of a URL would name a machine to be asked for the file.
+    return {text if text.startswith(("//", "file:")) else portable_path(text) for text in texts}
+
+
 def spells_sql_that_opens_a_file() -> bool:
     for text in _strings_in([*example_code, *project_code]):
         # A docstring may well use the word.
@@ -95,7 +102,7 @@ def spells_sql_that_opens_a_file() -> bool:
 def has_foreign_c_code(module_files: set[str]) -> bool:
     for file in module_files:
         is_standard = file.startswith(_STANDARD_LIBRARY) and "-packages/" not in file
-        if file.endswith(".so") and not is_standard:
+        if file.endswith((".so", ".pyd")) and not is_standard and "/DLLs/" not in file:
             return True
     return any(name in sys.modules for name in _STANDARD_READERS)
 
@@ -137,10 +144,10 @@ class Mentioned:
         for text in handled | _handled_on_import:
             self._add_file(text, working_folders)
         for code in project_code:
-            folders = {*working_folders, parent_of(code.co_filename)}
-            for text in filter(_has_extension, set(_strings_in([code]))):
+            folders = {*working_folders, parent_of(portable_path(code.co_filename))}
+            for text in filter(_has_extension, _as_paths(_strings_in([code]))):
                 self._add_file(text, folders)
-        for text in set(_strings_in(example_code)):
+        for text in _as_paths(_strings_in(example_code)):
             # "/" and "." are mostly separators.
             if text.strip("./") or (text != "/" and text in handled):
                 self._add_string_of_example(text)
@@ -221,7 +228,7 @@ class Mentioned:
 def _entries_of(folder: str) -> list[str]:
     """Without the hidden ones, such as `.git` and docheck's own cache."""
     try:
-        names = listdir(folder)
+        names = listdir(native_path(folder))
     except OSError:
         return []
     return [joined(folder, name) for name in names if not name.startswith((".", "__pycache__"))]

@@ -50,6 +50,7 @@ class Opening(TypedDict):
     preload: list[str]
     checker: str | None
     pdb: bool
+    timeout: float | None  # In seconds.
     namespace: Literal["module", "main", "anonymous"]
     top_level_await: bool
     no_network: bool
@@ -155,6 +156,7 @@ class Step(TypedDict):
     file: NotRequired[str]  # If it is not the document's.
     mode: NotRequired[Literal["exec", "value", "shell", "script"]]  # Otherwise it is a prompt.
     expects: NotRequired[str]  # Text that names the exception which the docs expect.
+    timeout: NotRequired[float]  # If it is not the document's.
     compile_only: NotRequired[bool]
     cleanup: NotRequired[bool]
     wait: NotRequired[bool]  # docheck answers its result with a `Stop` or with null.
@@ -202,6 +204,7 @@ class StepExtras(TypedDict):
     warnings: Literal["show", "ignore"] | None
     in_loop: bool
     plot: PlotStep | None
+    without_shell: str | None  # The reason to give if it is skipped for want of a shell.
 
 
 class PlotStep(TypedDict):

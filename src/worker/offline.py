@@ -8,7 +8,7 @@ import sys
 from socket import AF_INET, AF_INET6, inet_pton
 from threading import get_ident
 
-from . import stdlib
+from . import stdlib, system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class _GivingUp(BaseException):
 
 def _refuse(what_it_does: str) -> None:
     attempts = _attempts
-    if attempts is None:
+    if attempts is None or system.is_making_socket_pair():
         return
     attempts.append(what_it_does)
     if len(attempts) > _MOST_ATTEMPTS and get_ident() == _example_thread:
@@ -81,7 +81,8 @@ def _guarded(method: Callable[..., object]) -> Callable[..., object]:
 sys.addaudithook(_audit)
 # These resolve a host's name before they raise their audit event.
 for _name in "connect", "connect_ex", "sendto", "sendmsg":
-    setattr(socket.socket, _name, _guarded(getattr(socket.socket, _name)))
+    if hasattr(socket.socket, _name):  # Windows has no `sendmsg`.
+        setattr(socket.socket, _name, _guarded(getattr(socket.socket, _name)))
 
 
 class Guard:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from . import capture, pytest_items, pytest_options, pytest_protocol, stdlib, tracking, wire
+from . import capture, pytest_items, pytest_options, pytest_protocol, stdlib, system, tracking, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -158,6 +158,7 @@ class Plugin:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Wrapper:
         # Should an import hang or crash, docheck knows whose it was.
+        system.restart_clock()
         wire.send(
             {"collecting": str(collector.path) if isinstance(collector, pytest.File) else None}
         )

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import sys
 
-from . import compiling, stdlib
-from .internals import count_other_threads, signal
+from . import compiling, stdlib, system
+from .internals import count_other_threads
 
 # Copies of descriptors 0 to 2.
 _saved_descriptors: list[int] = []
@@ -24,11 +24,4 @@ def undo_earlier_document() -> None:
 
 def has_background_work() -> bool:
     """Whether something that was started here would go on into the next document."""
-    try:
-        os.waitpid(-1, os.WNOHANG)
-    except ChildProcessError:
-        timers = signal.ITIMER_REAL, signal.ITIMER_VIRTUAL, signal.ITIMER_PROF
-        has_timer = any(signal.getitimer(timer)[0] for timer in timers)
-        handles_children = signal.getsignal(signal.SIGCHLD) != signal.SIG_DFL
-        return bool(count_other_threads() or has_timer or handles_children)
-    return True
+    return bool(count_other_threads()) or system.has_background_work()

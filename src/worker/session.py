@@ -8,8 +8,8 @@ import os
 import sys
 from os import _exit, getpid
 
-from . import capture, group, imports, stdlib, wire
-from .internals import ModuleSpec, count_other_threads, run_exit_handlers, signal
+from . import capture, group, imports, stdlib, system, wire
+from .internals import ModuleSpec, count_other_threads, run_exit_handlers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def prepare(track: bool) -> None:
     if os.environ.get("PYTHONSAFEPATH") == "docheck":
         del os.environ["PYTHONSAFEPATH"]
     faulthandler.enable(wire.STACK)
-    faulthandler.register(signal.SIGXCPU, wire.STACK)
+    system.offer_stack(wire.STACK)
     capture.install()
     sys.argv[:] = ["docheck"]
     _unused_main = _install_new_main()
@@ -87,6 +87,7 @@ class Session:
 
     def open(self, opening: Opening) -> None:
         self.opening = opening
+        system.set_usual_timeout(opening["timeout"])
         if opening["reused"]:
             from . import reuse
 
@@ -206,6 +207,7 @@ def _obey_until_finish(session: Session) -> bool:
     while True:
         commands: list[Command] = wire.receive()
         for command in commands:
+            system.restart_clock()
             if "finish" in command:
                 return command["finish"]["stay"]
             if "run" in command:

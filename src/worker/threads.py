@@ -9,17 +9,10 @@ from __future__ import annotations
 
 import sys
 
-from .internals import shut_down_threads, signal
+from . import system
+from .internals import shut_down_threads
 
 _PATIENCE_SECONDS = 0.05
-
-
-class _OutOfPatience(BaseException):
-    pass
-
-
-def _stop_waiting(*_: object) -> None:
-    raise _OutOfPatience
 
 
 def dismiss() -> bool:
@@ -30,15 +23,6 @@ def dismiss() -> bool:
     main = threading.main_thread()
     if all(thread.daemon or thread is main for thread in threading.enumerate()):
         return False
-    handler = signal.signal(signal.SIGALRM, _stop_waiting)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
-    try:
-        try:
-            signal.setitimer(signal.ITIMER_REAL, _PATIENCE_SECONDS)
-            shut_down_threads(threading)
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-    except (_OutOfPatience, Exception):
-        pass  # The exit handlers run all the same, as in Python.
-    signal.signal(signal.SIGALRM, signal.SIG_IGN if handler is None else handler)
+    # The exit handlers run whatever comes of this, as in Python.
+    system.call_briefly(lambda: shut_down_threads(threading), _PATIENCE_SECONDS)
     return True

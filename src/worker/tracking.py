@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 
-from . import accesses, imports, mentions, stdlib
+from . import accesses, imports, mentions, stdlib, system
 from .internals import get_frame
 
 TYPE_CHECKING = False
@@ -19,14 +19,19 @@ if TYPE_CHECKING:
 _PROCESS_EVENTS = (
     "subprocess.", "os.system", "os.exec", "os.fork", "os.spawn", "os.posix_spawn", "os.startfile",
 )  # fmt: skip
-# The command behind `platform.processor()`, which libraries call as they load. It reads no input.
-_ASKS_FOR_PROCESSOR = ["uname", "-p"]
+# On Windows these are written in C, and do not go through `os.stat`.
+_PATH_QUESTIONS = (
+    "exists", "lexists", "isdir", "isfile", "islink", "isjunction", "_getfinalpathname",
+)  # fmt: skip
 _CHANGING_EVENTS = {
     "os.remove", "os.rmdir", "os.truncate", "os.chmod", "os.chown", "os.utime", "os.setxattr",
     "os.removexattr",
 }  # fmt: skip
 # These start processes or open databases without an audit event.
-_PROCESS_MODULES = ("multiprocessing.popen_spawn_posix", "multiprocessing.forkserver")
+_PROCESS_MODULES = (
+    "multiprocessing.popen_spawn_posix", "multiprocessing.popen_spawn_win32",
+    "multiprocessing.forkserver",
+)  # fmt: skip
 _DATABASE_MODULES = ("_dbm", "_gdbm", "psycopg2", "psycopg", "duckdb")
 # What these modules of the worker do with files is not the document's doing.
 _WORKERS_OWN = ("<docheck supervisor", "<docheck imports", "<docheck mentions")
@@ -47,8 +52,11 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         _note_temporary(arguments[0])
     elif event == "sqlite3.connect":
         _note_database(arguments[0])
-    elif event == "ctypes.dlopen" and "/" in str(arguments[0]):
+    elif event == "ctypes.dlopen" and "/" in system.portable_path(str(arguments[0])):
         accesses.note_read(arguments[0])
+    elif event in ("_winapi.CopyFile2", "_winapi.CreateJunction"):
+        accesses.note_read(arguments[0])
+        accesses.note_write(arguments[1])
 
 
 def _calling_file() -> str:
@@ -102,24 +110,30 @@ def _note_system_call(event: str, arguments: tuple[Any, ...], caller: str) -> No
         starts_at_descriptor = event in ("os.remove", "os.rmdir") and arguments[1] != -1
         if not starts_at_descriptor:
             accesses.note_change(arguments[0])
-    elif event.startswith(_PROCESS_EVENTS) and arguments[1:2] != (_ASKS_FOR_PROCESSOR,):
+    elif event.startswith(_PROCESS_EVENTS) and not _asks_about_the_machine(arguments):
         accesses.doubt({"kind": "process"})
+
+
+def _asks_about_the_machine(arguments: tuple[Any, ...]) -> bool:
+    """`platform` runs these commands, which read no input, when libraries call it as they load."""
+    command = arguments[1] if len(arguments) > 1 else None
+    return command == ["uname", "-p"] or (isinstance(command, str) and command.endswith('/c "ver"'))
 
 
 def _note_temporary(target: Any) -> None:
     """Nobody else knows a random name in the system's temporary folder, even if it stays there."""
     path = accesses.absolute(target)
     system_folder = getattr(sys.modules.get("tempfile"), "tempdir", None)
-    if path and accesses.parent_of(path) == system_folder:
+    if path and system_folder and accesses.parent_of(path) == accesses.as_path(system_folder):
         accesses.temporary.add(path)
 
 
 def _note_socket(event: str, arguments: tuple[Any, ...], caller: str) -> None:
     # A socket with no address reaches nothing. Every event loop makes a pair of those.
-    if event == "socket.__new__":
+    if event == "socket.__new__" or system.is_making_socket_pair():
         return
     # Nor does a library that binds to no port in particular, as urllib3 does to test for IPv6.
-    if event == "socket.bind" and "-packages/" in caller:
+    if event == "socket.bind" and "-packages/" in system.portable_path(caller):
         address = arguments[1]
         if isinstance(address, tuple) and address[1:2] == (0,):
             return
@@ -182,6 +196,10 @@ def _watch_stat_functions() -> None:
         ):
             if function in supporting:
                 supporting.add(watched)
+    for name in _PATH_QUESTIONS:
+        function = getattr(os.path, name, None)
+        if isinstance(function, type(len)):
+            setattr(os.path, name, _WatchedStat(function))
 
 
 def _watch_pathlib(pathlib: Any) -> None:
@@ -239,12 +257,12 @@ def start() -> None:
 
 def ignore_folder(folder: str) -> None:
     """For the document's temporary working directory."""
-    accesses.temporary.add(folder)
+    accesses.temporary.add(accesses.as_path(folder))
 
 
 def forget(files: set[str]) -> None:
     """Until they are used again."""
-    accesses.present.difference_update(files)
+    accesses.present.difference_update(map(accesses.as_path, files))
 
 
 def inputs() -> Inputs:
@@ -253,7 +271,12 @@ def inputs() -> Inputs:
     search_entries = [*sys.path, *sys.path_importer_cache]
     searched = {path for path in map(accesses.outside_path, search_entries) if path}
     mentioned = mentions.Mentioned(module_files, searched)
-    present = {sys.executable, *module_files, *accesses.present, *mentioned.present}
+    present = {
+        accesses.as_path(sys.executable),
+        *module_files,
+        *accesses.present,
+        *mentioned.present,
+    }
     absent = accesses.absent | mentioned.absent
     listed = accesses.listed | mentioned.listed
     written = accesses.written.union(filter(accesses.exists, accesses.created))
@@ -267,15 +290,19 @@ def inputs() -> Inputs:
     if not all(map(_is_utf8, [*present, *absent, *listed, *searched])):
         accesses.doubt({"kind": "odd_name"})
     return {
-        "present": sorted(present),
-        "absent": sorted(absent),
-        "listed": sorted(listed),
-        "searched": sorted(searched),
+        "present": _as_sent(present),
+        "absent": _as_sent(absent),
+        "listed": _as_sent(listed),
+        "searched": _as_sent(searched),
         "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
         "variables": sorted(_variables),
-        "written": sorted(written),
+        "written": _as_sent(written),
         "doubt": accesses.first_doubt,
     }
+
+
+def _as_sent(paths: set[str]) -> list[str]:
+    return sorted(map(system.native_path, paths))
 
 
 def _is_utf8(path: str) -> bool:

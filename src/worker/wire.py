@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 from os import _exit, read, set_inheritable, write
-from select import PIPE_BUF, POLLIN, poll
 
+from . import system
 from .internals import parse_json, quote_json
 
 TYPE_CHECKING = False
@@ -14,23 +14,17 @@ if TYPE_CHECKING:
 
     from .messages import Event
 
-# A project may have a module of this name.
-del sys.modules["select"]
-
 DESCRIPTORS = range(int(sys.argv[1]), int(sys.argv[1]) + 8)
 COMMANDS, EVENTS, BELL, ACKS, STACK, LIFELINE, RAW_OUT, RAW_ERR = DESCRIPTORS
 # The tags of frames.
 OUT, VALUE, ERR, MESSAGE, TIMES = b"o", b"v", b"e", b"m", b"k"
 DRAIN_REQUEST = b"s\0\0"
-# Frames no longer than PIPE_BUF are written whole, whichever thread writes or dies.
-LONGEST_PAYLOAD = PIPE_BUF - 3
+LONGEST_PAYLOAD = system.ATOMIC_WRITE - 3
 RING_AFTER_BYTES = 8192
 EXIT_CHANNEL_LOST = 97
 
 # The reading ends of descriptors 1 and 2. The worker only asks whether they hold anything.
-_raw_output = poll()
-_raw_output.register(RAW_OUT, POLLIN)
-_raw_output.register(RAW_ERR, POLLIN)
+_has_raw_output = system.watch_for_data(RAW_OUT, RAW_ERR)
 _bytes_since_ring = 0
 
 
@@ -66,11 +60,7 @@ def ring() -> None:
 def emit(tag: bytes, data: bytes) -> None:
     global _bytes_since_ring
     try:
-        try:
-            has_raw_output = bool(_raw_output.poll(0))
-        except RuntimeError:  # Another thread is asking the same.
-            has_raw_output = False
-        if has_raw_output:
+        if _has_raw_output():
             # docheck must first take what was written to descriptors 1 and 2, to keep the order.
             write(EVENTS, DRAIN_REQUEST)
             ring()

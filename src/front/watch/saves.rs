@@ -183,9 +183,10 @@ impl Saves {
 /// Part of Python or of an installed package, which would cost hundreds of watches.
 fn is_installed(path: &Path, root: &Path) -> bool {
     static LIBRARY: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"/(site-packages|dist-packages|lib(64)?/python3\.\d+t?)/").expect("valid")
+        Regex::new(r"/(site-packages|dist-packages|lib(64)?/python3\.\d+t?|Python3\d+/(Lib|DLLs))/")
+            .expect("valid")
     });
     // The folders above the project may have any name.
     let inside = path.strip_prefix(root).unwrap_or(path);
-    LIBRARY.is_match(&format!("/{}", inside.to_string_lossy()))
+    LIBRARY.is_match(&paths::with_slashes(&format!("/{}", inside.display())))
 }

@@ -1,0 +1,7 @@
+//! Linux, macOS and their like.
+
+pub mod console;
+pub mod files;
+pub mod pipes;
+pub mod processes;
+pub mod python;

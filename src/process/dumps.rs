@@ -1,0 +1,67 @@
+//! What `faulthandler` writes. On Windows, that includes stacks from which Python went on.
+
+/// The line above a stack that was written because the worker's own clock ran out.
+const TIMEOUT: &str = "Timeout (";
+const EXCEPTION: &str = "Windows fatal exception";
+const MOST_BYTES: usize = 128 << 10;
+
+#[derive(Default)]
+pub struct Dumps(Vec<u8>);
+
+impl Dumps {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+        let excess = self.0.len().saturating_sub(MOST_BYTES);
+        self.0.drain(..excess);
+    }
+
+    /// The one that tells of the process's end. Empty if there is none.
+    pub fn last(&self, has_timed_out: bool) -> String {
+        let text = String::from_utf8_lossy(&self.0);
+        let mut last = String::new();
+        let mut is_stale = false;
+        for line in text.split_inclusive('\n') {
+            if line.starts_with(TIMEOUT) {
+                last.clear();
+                is_stale = !has_timed_out;
+                continue;
+            }
+            if line.starts_with(EXCEPTION) || (is_stale && line.starts_with("Fatal Python error")) {
+                last.clear();
+                is_stale = has_timed_out;
+            }
+            if !is_stale {
+                last.push_str(line);
+            }
+        }
+        last
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_dump_of_the_end_is_kept() {
+        let (timeout, crash) = (
+            "Timeout (0:00:01)!\nhung\n",
+            "Windows fatal exception: x\nfell\n",
+        );
+        let abort = "Fatal Python error: Aborted\nfell\n";
+        let cases = [
+            (vec!["Thread 0x1\nhung\n"], true, "Thread 0x1\nhung\n"),
+            (vec![abort], false, abort),
+            (vec![crash, timeout], true, "hung\n"),
+            (vec![timeout, crash, crash], false, crash),
+            (vec![timeout, abort], false, abort),
+            (vec![timeout], false, ""),
+            (vec![crash], true, ""),
+        ];
+        for (written, has_timed_out, expected) in cases {
+            let mut dumps = Dumps::default();
+            dumps.add(written.concat().as_bytes());
+            assert_eq!(dumps.last(has_timed_out), expected, "{written:?}");
+        }
+    }
+}
