@@ -121,9 +121,10 @@ def test_a_pytest_skip_skips_the_rest_of_its_group(project, call, arguments):
 
 def test_getfixture_points_to_setup(project):
     project.write("a.rst", ">>> getfixture('tmp_path')\n")
-    run = project.run("--compat", "pytest")
+    run = project.run("--compat", "pytest", "--no-conftest")
     assert run.exit == 1
     assert "setup" in run.stdout
+    assert "PosixPath(" in project.run("--compat", "pytest").stdout.replace("Windows", "Posix")
 
 
 # Each value is a docstring and whether xdoctest 1.3 passes it.

@@ -233,11 +233,11 @@ def test_completions_know_the_options(project, shell):
 
 
 def test_what_was_named_in_vain_is_pointed_out_beside_a_pass(project):
-    for name in "a.md", "b.md", "c.qmd":
+    for name in "a.md", "b.md", "c.adoc":
         project.write(name, "```python\npass\n```\n")
     project.write("d.py", "'>>> 1 / 0'\n")
-    assert project.run("a.md", "b.md:99", "c.qmd", "d.py:9").json["warnings"] == [
+    assert project.run("a.md", "b.md:99", "c.adoc", "d.py:9").json["warnings"] == [
         "b.md:99: no example is on this line",
-        "c.qmd was read as plain text, and holds no `>>>` example",
+        "c.adoc was read as plain text, and holds no `>>>` example",
         "d.py:9: no example is on this line",
     ]
