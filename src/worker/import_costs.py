@@ -20,9 +20,13 @@ def slow_imports(attempts: list[tuple[str, float]]) -> list[tuple[str, float]]:
         index += 1
         if not _is_installed(name):
             continue
+        seconds = 0.0
         while index < len(attempts) and end_order.get(attempts[index][0], 0) <= end_order[name]:
+            inner_name, inner_started = attempts[index]
+            # An attempt that failed may belong to a much later example.
+            if inner_name in end_order:
+                seconds = inner_started - started
             index += 1
-        seconds = attempts[index - 1][1] - started
         if seconds >= _LEAST_SECONDS:
             slow.append((name, seconds))
     return slow
