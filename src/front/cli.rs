@@ -46,7 +46,8 @@ const NOT_WITH_INIT: [&str; 12] = [
 
 /// Runs the Python examples in Markdown, reStructuredText and docstrings
 #[derive(Parser)]
-#[command(name = "docheck", version, after_help = AFTER_HELP, args_override_self = true, max_term_width = 110)]
+#[command(name = "docheck", bin_name = "docheck")]
+#[command(version, after_help = AFTER_HELP, args_override_self = true, max_term_width = 110)]
 struct Arguments {
     #[command(flatten)]
     options: Options,

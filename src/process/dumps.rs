@@ -1,5 +1,8 @@
 //! What `faulthandler` writes. On Windows, that includes stacks from which Python went on.
 
+use super::silence::Silence;
+use crate::platform;
+
 /// The line above a stack that was written because the worker's own clock ran out.
 const TIMEOUT: &str = "Timeout (";
 const EXCEPTION: &str = "Windows fatal exception";
@@ -16,7 +19,10 @@ impl Dumps {
     }
 
     /// The one that tells of the process's end. Empty if there is none.
-    pub fn last(&self, has_timed_out: bool) -> String {
+    pub fn last(&self, silence: Silence) -> String {
+        let has_timed_out = matches!(silence, Silence::TimedOut(_));
+        let has_crashed =
+            matches!(silence, Silence::Exited(status) if platform::killer_of(status).is_some());
         let text = String::from_utf8_lossy(&self.0);
         let mut last = String::new();
         let mut is_stale = false;
@@ -26,7 +32,10 @@ impl Dumps {
                 is_stale = !has_timed_out;
                 continue;
             }
-            if line.starts_with(EXCEPTION) || (is_stale && line.starts_with("Fatal Python error")) {
+            if line.starts_with(EXCEPTION) {
+                last.clear();
+                is_stale = !has_crashed;
+            } else if is_stale && line.starts_with("Fatal Python error") {
                 last.clear();
                 is_stale = has_timed_out;
             }
@@ -40,6 +49,8 @@ impl Dumps {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
 
     #[test]
@@ -49,19 +60,23 @@ mod tests {
             "Windows fatal exception: x\nfell\n",
         );
         let abort = "Fatal Python error: Aborted\nfell\n";
+        let (hung, exited) = (Silence::TimedOut(Duration::ZERO), Silence::Exited(3));
+        // It is negative, like a signal's, so it stands for a crash on every system.
+        let crashed = Silence::Exited(0xC000_0005_u32.cast_signed());
         let cases = [
-            (vec!["Thread 0x1\nhung\n"], true, "Thread 0x1\nhung\n"),
-            (vec![abort], false, abort),
-            (vec![crash, timeout], true, "hung\n"),
-            (vec![timeout, crash, crash], false, crash),
-            (vec![timeout, abort], false, abort),
-            (vec![timeout], false, ""),
-            (vec![crash], true, ""),
+            (vec!["Thread 0x1\nhung\n"], hung, "Thread 0x1\nhung\n"),
+            (vec![abort], crashed, abort),
+            (vec![crash, timeout], hung, "hung\n"),
+            (vec![timeout, crash, crash], crashed, crash),
+            (vec![timeout, abort], crashed, abort),
+            (vec![timeout], crashed, ""),
+            (vec![crash], hung, ""),
+            (vec![crash], exited, ""),
         ];
-        for (written, has_timed_out, expected) in cases {
+        for (written, silence, expected) in cases {
             let mut dumps = Dumps::default();
             dumps.add(written.concat().as_bytes());
-            assert_eq!(dumps.last(has_timed_out), expected, "{written:?}");
+            assert_eq!(dumps.last(silence), expected, "{written:?}");
         }
     }
 }

@@ -161,11 +161,8 @@ impl Supervisor {
         self.raw_is_due = false;
         let streams = [Stream::RawOut, Stream::RawErr];
         for (pipe, stream) in self.channel.raw.iter().zip(streams) {
-            if let Ok(length @ 1..) = read_available(pipe, &mut self.buffer) {
-                output(
-                    stream,
-                    &platform::with_plain_line_ends(&self.buffer[..length]),
-                );
+            if let Ok(length @ 1..) = platform::read_output(pipe, &mut self.buffer) {
+                output(stream, &self.buffer[..length]);
             }
         }
     }
@@ -187,7 +184,7 @@ impl Supervisor {
             total += length;
             patience = patience.min(TICK);
         }
-        self.dumps.last(has_timed_out)
+        self.dumps.last(silence)
     }
 
     fn read_dump(&mut self) -> usize {

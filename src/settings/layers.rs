@@ -6,7 +6,7 @@ use super::confinement::{self, Confinement};
 use super::layer::Layer;
 use super::options::Options;
 use crate::error::{Fatal, Result};
-use crate::paths;
+use crate::{paths, platform};
 
 const FILE_NAMES: [&str; 2] = ["docheck.toml", "pyproject.toml"];
 
@@ -27,9 +27,11 @@ impl Layers {
     pub fn load(
         start: &Path,
         config: Option<&Path>,
-        command_line: Options,
+        mut command_line: Options,
         is_static: bool,
     ) -> Result<Self> {
+        let named = command_line.paths.into_iter();
+        command_line.paths = named.flat_map(platform::expand_wildcards).collect();
         let found = match config {
             Some(file) => Some(named_file(paths::absolute(start, file))?),
             None => nearest_file(start, is_static)?,

@@ -11,7 +11,7 @@ use regex_lite::Regex;
 use super::lines::split_lines;
 use super::place::Place;
 use super::problem::Problem;
-use crate::paths;
+use crate::{paths, platform};
 
 pub const MAX_BYTES: usize = 64 << 20;
 /// Most of a large notebook is images, which are not copied.
@@ -101,7 +101,7 @@ fn problem_at(path: &Path, line: u32, message: String) -> Problem {
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
-    let unreadable = |cause| format!("cannot read the file: {cause}");
+    let unreadable = |cause| format!("cannot read the file: {}", platform::reason_for(&cause));
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         return Err("cannot read the file: it is a folder, a pipe or a device".to_owned());

@@ -98,6 +98,11 @@ def portable_path(path: str) -> str:
     path = path.replace("\\", "/")
     if path[1:3] == ":/":
         return f"/{path[0].upper()}{path[1:]}"
+    if path[1:2] == ":" and path[0].isalpha():
+        # `C:a` starts at that drive's own working directory, which for the others is their top.
+        if getcwd()[:2].upper() == path[:2].upper():
+            return path[2:] or "."
+        return f"/{path[:2].upper()}/{path[2:]}"
     if path.startswith(("//?/", "//./")):
         return path[3:]
     if path.startswith("//"):

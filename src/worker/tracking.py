@@ -132,7 +132,10 @@ def _note_socket(event: str, arguments: tuple[Any, ...], caller: str) -> None:
     # A socket with no address reaches nothing. Every event loop makes a pair of those.
     if event == "socket.__new__" or system.is_making_socket_pair():
         return
-    # Nor does a library that binds to no port in particular, as urllib3 does to test for IPv6.
+    # Windows has no `os.uname`, so `platform` asks for the machine's name thus.
+    if event == "socket.gethostname" and caller.endswith("platform.py"):
+        return
+    # A library may bind to no port in particular, as urllib3 does to test for IPv6.
     if event == "socket.bind" and "-packages/" in system.portable_path(caller):
         address = arguments[1]
         if isinstance(address, tuple) and address[1:2] == (0,):

@@ -1,4 +1,4 @@
-//! docheck's own standard streams, and the signals that a terminal sends.
+//! docheck's own standard streams.
 
 use std::io;
 use std::os::fd::AsFd;
@@ -7,10 +7,9 @@ use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
-use signal_hook::consts::SIGHUP;
 
 use super::pipes::{timespec, wait_readable};
-use crate::platform::signals::{catch, catch_signals, interruption};
+use super::signals::{catch_signals, interruption};
 
 /// Standard output or standard error.
 pub trait Stream: AsFd {}
@@ -18,13 +17,7 @@ pub trait Stream: AsFd {}
 impl<T: AsFd> Stream for T {}
 
 pub fn prepare_console() -> io::Result<()> {
-    catch_signals()?;
-    // SAFETY: takes plain numbers.
-    let is_under_nohup = unsafe { libc::signal(SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
-    if is_under_nohup {
-        return Ok(());
-    }
-    catch(SIGHUP, SIGHUP)
+    catch_signals()
 }
 
 /// Reads unbuffered, so that nothing waits unseen. Empty at the end of the input.

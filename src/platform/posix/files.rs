@@ -2,6 +2,7 @@
 
 use std::env;
 use std::fs::{File, Metadata};
+use std::io;
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -45,6 +46,16 @@ pub fn must_stay_in_place(metadata: &Metadata) -> bool {
 
 pub fn as_spelled_on_disk(path: PathBuf) -> PathBuf {
     path
+}
+
+/// The paths that one on the command line stands for. Here, the shell has done that.
+pub fn expand_wildcards(argument: PathBuf) -> Vec<PathBuf> {
+    vec![argument]
+}
+
+/// Why a file cannot be used. A baseline holds these words, so the usual ones are alike everywhere.
+pub fn reason_for(error: &io::Error) -> String {
+    error.to_string()
 }
 
 /// Where libraries keep what they can make again.

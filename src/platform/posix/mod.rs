@@ -5,3 +5,4 @@ pub mod files;
 pub mod pipes;
 pub mod processes;
 pub mod python;
+pub mod signals;

@@ -1,6 +1,5 @@
 //! Reading and writing pipes without ever being stuck on one.
 
-use std::borrow::Cow;
 use std::io::{self, IoSlice, PipeReader, PipeWriter, Read};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
@@ -52,9 +51,9 @@ pub fn read_available(mut pipe: &PipeReader, buffer: &mut [u8]) -> io::Result<us
     pipe.read(buffer)
 }
 
-/// What programs print, with the line ends that docs show.
-pub fn with_plain_line_ends(output: &[u8]) -> Cow<'_, [u8]> {
-    Cow::Borrowed(output)
+/// `read_available` for what programs print, which comes with the line ends that docs show.
+pub fn read_output(pipe: &PipeReader, buffer: &mut [u8]) -> io::Result<usize> {
+    read_available(pipe, buffer)
 }
 
 /// The kernel sends SIGIO to the group when the pipe's other end closes, even if docheck was killed.

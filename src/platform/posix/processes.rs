@@ -8,7 +8,7 @@ use std::process::{Child, Command};
 use rustix::process::{self, Pid, Resource, Signal};
 
 use super::pipes::{Descriptor, signal_on_close};
-use crate::platform::signals::signal_name;
+use super::signals::signal_name;
 
 /// A supervisor then outlives the processes of its documents.
 pub const CAN_FORK: bool = true;

@@ -1,13 +1,11 @@
-//! docheck's own standard streams, and the signals that a console sends.
+//! docheck's own standard streams.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use signal_hook::consts::{SIGBREAK, SIGINT};
-
-use crate::platform::signals::{catch, catch_signals, interruption};
+use super::signals::{catch_signals, interruption};
 
 /// Standard output or standard error.
 pub trait Stream: Write {}
@@ -16,8 +14,6 @@ impl<T: Write> Stream for T {}
 
 pub fn prepare_console() -> io::Result<()> {
     catch_signals()?;
-    // Ctrl-Break is all that a program can send to one group of processes.
-    catch(SIGBREAK, SIGINT)?;
     anstyle_query::windows::enable_ansi_colors();
     Ok(())
 }

@@ -84,11 +84,46 @@ pub fn must_stay_in_place(_metadata: &Metadata) -> bool {
 
 /// With its true letter case, so that `readme.md` and `README.md` are one name in a baseline.
 pub fn as_spelled_on_disk(path: PathBuf) -> PathBuf {
+    // Without the `\\?\` that some programs put in front.
+    let path = dunce::simplified(&path).to_owned();
     let lower_case = |path: &Path| path.to_string_lossy().to_lowercase();
     match dunce::canonicalize(&path) {
         // Otherwise it has followed a link, and links keep their names.
         Ok(real) if lower_case(&real) == lower_case(&path) => real,
         _ => path,
+    }
+}
+
+/// cmd and PowerShell leave `*` and `?` to the program. No file has them in its name.
+pub fn expand_wildcards(argument: PathBuf) -> Vec<PathBuf> {
+    let pattern = dunce::simplified(&argument).to_string_lossy();
+    if !pattern.contains(['*', '?']) {
+        return vec![argument];
+    }
+    // As a POSIX shell would, but in any letter case.
+    let options = glob::MatchOptions {
+        case_sensitive: false,
+        require_literal_separator: true,
+        require_literal_leading_dot: true,
+    };
+    let mut found = Vec::new();
+    if let Ok(matches) = glob::glob_with(&pattern, options) {
+        // A folder that cannot be read stays, and is reported like any other.
+        found.extend(matches.map(|each| each.unwrap_or_else(|error| error.path().to_owned())));
+    }
+    if found.is_empty() {
+        found.push(argument);
+    }
+    found
+}
+
+/// Windows has several errors for a missing file, and words them in the user's language.
+pub fn reason_for(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename => {
+            "No such file or directory (os error 2)".to_owned()
+        }
+        _ => error.to_string(),
     }
 }
 

@@ -6,6 +6,7 @@ mod job;
 pub mod pipes;
 pub mod processes;
 pub mod python;
+pub mod signals;
 
 use std::io;
 

@@ -1,6 +1,5 @@
 //! Reading pipes without ever being stuck on one.
 
-use std::borrow::Cow;
 use std::io::{self, PipeReader, PipeWriter, Read};
 use std::os::windows::io::{AsHandle, AsRawHandle, BorrowedHandle, FromRawHandle};
 use std::ptr::{null, null_mut};
@@ -11,8 +10,8 @@ use windows_sys::Win32::System::Pipes::{CreatePipe, PeekNamedPipe};
 
 use super::checked;
 
-/// As on Linux. The default here is 4 KiB.
-const USUAL_ROOM: usize = 64 << 10;
+/// The default is 4 KiB. One read of 64 KiB must empty it, with a byte to spare for `read_output`.
+const USUAL_ROOM: usize = 60 << 10;
 
 pub type Descriptor<'d> = BorrowedHandle<'d>;
 
@@ -90,13 +89,20 @@ pub fn wait_readable<const N: usize>(pipes: [Descriptor<'_>; N], longest: Durati
     }
 }
 
-/// What programs print, with the line ends that docs show.
-pub fn with_plain_line_ends(output: &[u8]) -> Cow<'_, [u8]> {
-    let mut plain = Vec::with_capacity(output.len());
-    for (index, byte) in output.iter().enumerate() {
-        if !output[index..].starts_with(b"\r\n") {
-            plain.push(*byte);
+/// Takes the CR out of each CR LF.
+pub fn read_output(pipe: &PipeReader, buffer: &mut [u8]) -> io::Result<usize> {
+    let last = buffer.len() - 1;
+    let mut length = read_available(pipe, &mut buffer[..last])?;
+    // A write that is longer than the buffer may be cut between the two.
+    if buffer[..length].ends_with(b"\r") {
+        length += read_available(pipe, &mut buffer[length..=length]).unwrap_or(0);
+    }
+    let mut kept = 0;
+    for index in 0..length {
+        if !buffer[index..length].starts_with(b"\r\n") {
+            buffer[kept] = buffer[index];
+            kept += 1;
         }
     }
-    Cow::Owned(plain)
+    Ok(kept)
 }

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
 /// The last signal that was caught, or 0.
@@ -16,12 +16,18 @@ pub fn catch_signals() -> io::Result<()> {
     flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, had_ctrl_c.clone())?;
     flag::register(SIGINT, had_ctrl_c)?;
 
-    catch(SIGINT, SIGINT)?;
-    catch(SIGTERM, SIGTERM)
+    catch(SIGINT)?;
+    catch(SIGTERM)?;
+    // SAFETY: takes plain numbers.
+    let is_under_nohup = unsafe { libc::signal(SIGHUP, libc::SIG_IGN) } == libc::SIG_IGN;
+    if is_under_nohup {
+        return Ok(());
+    }
+    catch(SIGHUP)
 }
 
-pub fn catch(signal: i32, counts_as: i32) -> io::Result<()> {
-    flag::register_usize(signal, CAUGHT.clone(), counts_as as usize)?;
+fn catch(signal: i32) -> io::Result<()> {
+    flag::register_usize(signal, CAUGHT.clone(), signal as usize)?;
     Ok(())
 }
 
