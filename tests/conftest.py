@@ -1,6 +1,50 @@
 import pytest
-from harness import BINARY, BUILT, Project
+from harness import BINARY, BUILT, UNDER_WINE, WINDOWS, Project
 from suites import Suite
+
+# Each marker that keeps a test from some system, its meaning, and whether it does so here.
+SYSTEM_MARKERS = {
+    "posix": ("is about something that Windows does not have", WINDOWS),
+    "windows": ("is about something that only Windows has", not WINDOWS),
+    "not_wine": ("is meant for Windows too, but needs what Wine lacks", UNDER_WINE),
+}
+
+
+def pytest_addoption(parser):
+    meaning = "of a parametrized test, run only the last case, unless the test is marked `windows`"
+    parser.addoption("--one-case", action="store_true", help=meaning)
+
+
+def pytest_configure(config):
+    for name, (meaning, _) in SYSTEM_MARKERS.items():
+        config.addinivalue_line("markers", f"{name}(reason): the test {meaning}")
+
+
+def is_for_this_system(item):
+    for name, (_, excludes) in SYSTEM_MARKERS.items():
+        marker = item.get_closest_marker(name)
+        if marker and not marker.args:
+            raise pytest.UsageError(f"{item.nodeid}: the marker `{name}` needs a reason")
+        if marker and excludes:
+            return False
+    return True
+
+
+def one_case_each(items):
+    last_cases = {item.function: item for item in items}
+    return [
+        item
+        for item in items
+        if item is last_cases[item.function] or item.get_closest_marker("windows")
+    ]
+
+
+def pytest_collection_modifyitems(config, items):
+    chosen = list(filter(is_for_this_system, items))
+    if config.getoption("--one-case"):
+        chosen = one_case_each(chosen)
+    config.hook.pytest_deselected(items=list(set(items) - set(chosen)))
+    items[:] = chosen
 
 
 def pytest_sessionstart(session):

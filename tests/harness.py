@@ -1,5 +1,6 @@
 """Runs the real binary in a temporary project."""
 
+import ctypes
 import json
 import os
 import subprocess
@@ -7,12 +8,20 @@ import sys
 import textwrap
 from pathlib import Path
 
+WINDOWS = os.name == "nt"
+UNDER_WINE = WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
+EXE = ".exe" if WINDOWS else ""
+# Where a virtual environment has its interpreter.
+VENV_PYTHON = "Scripts/python.exe" if WINDOWS else "bin/python"
+# How an example reaches the C library that Python uses.
+LIBC = "ctypes.CDLL('ucrtbase')" if WINDOWS else "ctypes.CDLL(None)"
+
 REPOSITORY = Path(__file__).resolve().parent.parent
 TARGET = REPOSITORY / "target"
-BUILT = Path(os.environ.get("DOCHECK_TEST_BINARY", TARGET / "debug/docheck"))
+BUILT = Path(os.environ.get("DOCHECK_TEST_BINARY", TARGET / f"debug/docheck{EXE}"))
 # Building the wheel moves Cargo's binary away for a moment, while other tests are running. So they
 # run a second name for it, which conftest.py makes.
-BINARY = BUILT if "DOCHECK_TEST_BINARY" in os.environ else TARGET / "tests/docheck"
+BINARY = BUILT if "DOCHECK_TEST_BINARY" in os.environ else TARGET / f"tests/docheck{EXE}"
 
 
 def environment(**extra):
@@ -21,6 +30,21 @@ def environment(**extra):
     clean = {name: value for name, value in os.environ.items() if not name.startswith(noisy)}
     clean["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{clean['PATH']}"
     return {**clean, **extra}
+
+
+def temporary_folder(path):
+    """The variables that name it, on any system."""
+    return dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(path))
+
+
+def on_posix(cases):
+    """The part of a test's table that is about something that Windows does not have."""
+    return type(cases)() if WINDOWS else cases
+
+
+def with_links(cases):
+    """The part of a test's table that makes symbolic links, which Wine cannot."""
+    return type(cases)() if UNDER_WINE else cases
 
 
 def fence(code, info="python"):
@@ -77,6 +101,14 @@ class Project:
                 textwrap.dedent(content[1:]) if content.startswith("\n") else content
             ).encode()
         path.write_bytes(content)
+        return path
+
+    def program(self, name, script):
+        """Writes a script that the system can run. It must suit both sh and cmd."""
+        if WINDOWS:
+            return self.write(f"{name}.cmd", f"@echo off\r\n{script}\r\n")
+        path = self.write(name, f"#!/bin/sh\n{script}\n")
+        path.chmod(0o755)
         return path
 
     def read(self, name):

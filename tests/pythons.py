@@ -8,10 +8,15 @@ import sys
 import time
 from pathlib import Path
 
+from harness import WINDOWS
+
 OLDEST_SUPPORTED = (3, 9)
 
 
 def candidates():
+    if named := os.environ.get("DOCHECK_TEST_PYTHONS"):
+        yield from map(os.path.normpath, named.split(os.pathsep))
+        return
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
     yield from map(str, sorted(pyenv.glob("versions/3.*/bin/python3")))
     on_path = (shutil.which(f"python3.{minor}") for minor in range(OLDEST_SUPPORTED[1], 30))
@@ -41,6 +46,9 @@ MODES = {
     "spawn": ["--start", "spawn"],
     "reused": ["--isolation", "worker"],
 }
+if WINDOWS:
+    del MODES["fork"]
+STARTS = [name for name in MODES if name != "reused"]
 
 
 def wait_until(condition, what):
@@ -57,11 +65,24 @@ def wait_until(condition, what):
 
 def survivors(project):
     """The ids of the processes that work in the project's folder. A zombie has no folder."""
+    if WINDOWS:
+        return _survivors_on_windows(project)
     found = []
     for link in Path("/proc").glob("[0-9]*/cwd"):
         with contextlib.suppress(OSError):
             if Path(os.readlink(link)).is_relative_to(project.root):
                 found.append(int(link.parent.name))
+    return found
+
+
+def _survivors_on_windows(project):
+    import psutil
+
+    found = []
+    for process in psutil.process_iter():
+        with contextlib.suppress(psutil.Error, OSError):
+            if Path(process.cwd()).is_relative_to(project.root):
+                found.append(process.pid)
     return found
 
 

@@ -4,10 +4,10 @@ import subprocess
 import textwrap
 
 import pytest
-from harness import environment
+from harness import VENV_PYTHON, environment
 from installed import TOOLS
 
-PYTHONS = {major: TOOLS / f"pytest{major}/bin/python" for major in (8, 9)}
+PYTHONS = {major: TOOLS / f"pytest{major}" / VENV_PYTHON for major in (8, 9)}
 both_pytests = pytest.mark.parametrize("suite", PYTHONS, ids="pytest{}".format, indirect=True)
 
 

@@ -8,7 +8,16 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import BINARY, environment, fence
+from harness import (
+    BINARY,
+    LIBC,
+    WINDOWS,
+    environment,
+    fence,
+    on_posix,
+    temporary_folder,
+    with_links,
+)
 from pythons import MODES, NEWEST, OLDEST
 
 
@@ -19,7 +28,7 @@ def cached(run):
 def age(project):
     """Dates every file back, so that none looks as if it were being written while docheck ran."""
     for path in [project.root, *project.root.rglob("*")]:
-        os.utime(path, (1e9, 1e9), follow_symlinks=False)
+        os.utime(path, (1e9, 1e9), follow_symlinks=WINDOWS)
 
 
 def fill(project, *arguments, **options):
@@ -130,7 +139,9 @@ INPUTS = {
         *DATA,
     ),
     "os_open": ("assert os.read(os.open('data/x', os.O_RDONLY), 1) == b'1'", *DATA),
-    "dir_fd": ("assert os.read(os.open('x', 0, dir_fd=os.open('data', 0)), 1) == b'1'", *DATA),
+    **on_posix(
+        {"dir_fd": ("assert os.read(os.open('x', 0, dir_fd=os.open('data', 0)), 1) == b'1'", *DATA)}
+    ),
     "after_chdir": ("os.chdir('data'); assert open('x').read() == '1'", *DATA),
     "read_text": ("assert Path('data/x').read_text() == '1'", *DATA),
     "in_a_thread": (
@@ -179,13 +190,19 @@ INPUTS = {
         "try: os.remove('data/new')\nexcept OSError: pass\nelse: assert False",
         *APPEARS,
     ),
-    "through_own_link": (
-        "os.symlink('data/x', 'link'); assert open('link').read() == '1'; os.remove('link')",
-        *DATA,
-    ),
-    "through_own_link_to_folder": (
-        "os.symlink('data', 'link'); assert open('link/x').read() == '1'; os.remove('link')",
-        *DATA,
+    **with_links(
+        {
+            "through_own_link": (
+                "os.symlink('data/x', 'link'); assert open('link').read() == '1'\n"
+                "os.remove('link')",
+                *DATA,
+            ),
+            "through_own_link_to_folder": (
+                "os.symlink('data', 'link'); assert open('link/x').read() == '1'\n"
+                "os.remove('link')",
+                *DATA,
+            ),
+        }
     ),
     "out_of_own_folder": (
         "os.mkdir('own'); assert open('own/../data/x').read() == '1'; os.rmdir('own')",
@@ -313,6 +330,7 @@ def test_a_file_that_one_page_writes_is_there_for_the_next(project):
     assert project.read("made") == "1"
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_a_link_that_points_elsewhere_is_a_change(project):
     apply(project, {"one": "1", "two": "2", "a.md": fence("assert open('link').read() == '1'")})
     (project.root / "link").symlink_to("one")
@@ -327,7 +345,7 @@ def test_environment_variables_count_if_they_are_read(project):
         "get": "os.environ.get('SET') is None",
         "getenv": "os.getenv('SET') is None",
         "contains": "'SET' not in os.environ",
-        "bytes": "b'SET' not in os.environb",
+        **on_posix({"bytes": "b'SET' not in os.environb"}),
         "copy": "'SET' not in os.environ.copy()",
         "iterate": "'SET' not in list(os.environ)",
         "repr": "\"'SET'\" not in repr(os.environ)",
@@ -384,7 +402,9 @@ def test_the_interpreter_and_its_installed_packages_are_inputs(project):
     )
     assert cached(project.run("--cache")) == []
     assert "a.md" in cached(project.run("--cache"))
-    (packages,) = project.root.glob(".venv/lib/*/site-packages")
+    (packages,) = project.root.glob(
+        ".venv/Lib/site-packages" if WINDOWS else ".venv/lib/*/site-packages"
+    )
     (packages / "absent.py").write_text("def broken(:")
     assert "b.md" not in cached(project.run("--cache"))
     (packages / "spoil.pth").write_text("import sys; sys.spoiled = False\n")
@@ -393,10 +413,15 @@ def test_the_interpreter_and_its_installed_packages_are_inputs(project):
 
 def test_pages_that_reach_out_of_python_or_went_wrong_are_never_cached(project):
     pages = {
-        "subprocess": "import subprocess; subprocess.run('true')",
-        "system": "import os; os.system('true')",
-        "spawn": "import os; os.waitpid(os.posix_spawn('/bin/true', ['true'], {}), 0)",
-        "fork": "import os\nif os.fork(): os.wait()\nelse: os._exit(0)",
+        "subprocess": "import subprocess, sys; subprocess.run([sys.executable, '-V'])",
+        "system": "import os; os.system('exit')",
+        "spawnl": "import os, sys; os.spawnl(os.P_WAIT, sys.executable, 'python', '-V')",
+        **on_posix(
+            {
+                "spawn": "import os; os.waitpid(os.posix_spawn('/bin/true', ['true'], {}), 0)",
+                "fork": "import os\nif os.fork(): os.wait()\nelse: os._exit(0)",
+            }
+        ),
         "pool": (
             "import multiprocessing as m\n"
             "with m.get_context('spawn').Pool(1) as pool: pool.map(abs, [1])"
@@ -516,6 +541,7 @@ def test_the_cache_does_not_grow_with_each_edit(project):
     assert size_after(range(10, 15)) * 1.5 > size_after(range(15, 25))
 
 
+@pytest.mark.posix("names that are not Unicode")
 def test_a_module_is_not_missed_in_a_folder_whose_name_is_not_utf8(project):
     folder = os.fsdecode(b"caf\xe9")
     (project.root / folder).mkdir()
@@ -574,6 +600,7 @@ def run_pages_in_own_folders(project, pages, *arguments, **options):
     return project.run("--cache", "--workdir", "document", *arguments, **options)
 
 
+@pytest.mark.posix("file modes")
 def test_modes_and_the_targets_of_links_are_inputs(project):
     pages = {
         "file_mode": "assert os.stat('one/x').st_mode & 0o100",
@@ -614,13 +641,16 @@ def test_modes_and_the_targets_of_links_are_inputs(project):
 
 
 # Stands for a library written in C. It spells no path, so only the page can tell what is read.
-C_READER = """
+C_PREFIX = "_" if WINDOWS else ""
+C_READER = f"""
 import ctypes
-libc = ctypes.CDLL(None)
+libc = {LIBC}
 
 def read(name):
     buffer = ctypes.create_string_buffer(1)
-    libc.read(libc.open(name if isinstance(name, bytes) else name.encode(), 0), buffer, 1)
+    descriptor = libc.{C_PREFIX}open(name if isinstance(name, bytes) else name.encode(), 0)
+    if descriptor >= 0:
+        libc.{C_PREFIX}read(descriptor, buffer, 1)
     return buffer.value
 
 def read_folder(name):
@@ -688,8 +718,8 @@ ORDINARY_PAGES = {
 
 def test_ordinary_pages_are_cached(project, tmp_path):
     project.write("folder_that_exists/out/keep", "")
-    env = {"XDG_CACHE_HOME": str(tmp_path / "caches"), "TMPDIR": str(tmp_path / "temporary")}
-    for folder in env.values():
+    env = {"XDG_CACHE_HOME": str(tmp_path / "caches"), **temporary_folder(tmp_path / "temporary")}
+    for folder in set(env.values()):
         os.mkdir(folder)
     (tmp_path / "caches/stamp").touch()
     first = run_pages_in_own_folders(project, ORDINARY_PAGES, env=env)
@@ -712,24 +742,31 @@ def test_a_cache_folder_is_an_input_and_excuses_no_write_to_a_project_in_it(proj
 
 def test_verbose_says_what_keeps_a_page_out_of_the_cache(project):
     pages = {
-        "process.md": ("os.system('true')", "it starts a process"),
+        "process.md": ("os.system('exit')", "it starts a process"),
         "socket.md": (
             "import socket; socket.socket().bind(('127.0.0.1', 0))",
             "it uses a socket or looks up a host",
         ),
         "database.md": ("import sqlite3; sqlite3.connect('base.db')", "it uses a database"),
         "writes.md": ("open('out', 'w').close()", "it changes or leaves behind out"),
-        "descriptor.md": ("os.open('many', 0)", "it opens a descriptor of the folder many"),
         "large.md": (
             "import ctypes; name = 'many'",
             "it names the folder many, where C code could read too many files to follow",
         ),
         "written_by_c.md": (
-            "import ctypes; ctypes.CDLL(None).creat(b'by.c', 0o600)",
+            f"import ctypes; {LIBC}.{C_PREFIX}creat(b'by.c', 0o600)",
             "by.c changed during the run",
         ),
-        "device.md": ("open('/dev/zero').close()", "dev/zero, which is no plain, readable file"),
     }
+    pages |= on_posix(
+        {
+            "descriptor.md": ("os.open('many', 0)", "it opens a descriptor of the folder many"),
+            "device.md": (
+                "open('/dev/zero').close()",
+                "dev/zero, which is no plain, readable file",
+            ),
+        }
+    )
     apply(project, {name: fence(f"import os\n{code}") for name, (code, _) in pages.items()})
     apply(project, {f"many/{number}": "" for number in range(1001)})
     assert reasons(project.run("--cache")) == {}

@@ -5,6 +5,8 @@ import os
 import re
 
 import pytest
+from harness import WINDOWS, on_posix
+from pythons import STARTS
 
 SAVED = {
     "clean": lambda text: text.encode(),
@@ -200,14 +202,18 @@ def test_only_newlines_end_lines(project):
     ]
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+# Windows allows no double quote in a name.
+QUOTE = "'" if WINDOWS else '"'
+
+
+@pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize(
     "env",
     [{}, {"LC_ALL": "C"}, {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": "ascii"}],
     ids=["inherited", "ascii", "forced_ascii"],
 )
 def test_any_script_works_in_names_and_text_under_any_locale(project, start, env):
-    words = ["文档", "справка", "دليل", "e\u0301 🐍", 'it\'s "a" $b #c %d']
+    words = ["文档", "справка", "دليل", "e\u0301 🐍", f"it's {QUOTE}a{QUOTE} $b #c %d"]
     project.write("данные.txt", "数")
     project.write("модуль.py", '"""\n>>> имя\n\'数\'\n"""\nимя = open("данные.txt").read()\n')
     for word in words:
@@ -221,7 +227,11 @@ def test_any_script_works_in_names_and_text_under_any_locale(project, start, env
 
 
 @pytest.mark.parametrize(
-    "name", [b"caf\xe9.md", b"caf\xe9/a.md", b"two\nlines.md", b"a:1.md", b"-x.md", b"a\\b.md"]
+    "name",
+    [
+        b"-x.md",
+        *on_posix([b"caf\xe9.md", b"caf\xe9/a.md", b"two\nlines.md", b"a:1.md", b"a\\b.md"]),
+    ],
 )
 @pytest.mark.parametrize("workdir", ["root", "document"])
 def test_a_file_with_an_odd_name_is_checked(project, name, workdir):
@@ -229,6 +239,7 @@ def test_a_file_with_an_odd_name_is_checked(project, name, workdir):
     assert project.run("--workdir", workdir).counts == {"passed": 1, "failed": 1}
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_linked_files_and_folders_are_checked_once_and_loops_end(project):
     project.write("../outside/a.md", WRONG)
     project.write("../single.md", WRONG)
@@ -246,6 +257,7 @@ def test_linked_files_and_folders_are_checked_once_and_loops_end(project):
     assert (run.having("failed"), run.problems) == (["c.md:2", "docs/b.md:2", "linked/a.md:2"], [])
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_links_that_multiply_paths_do_not_multiply_the_walk(project):
     project.write("level_30/a.md", WRONG)
     for level in range(30):
@@ -256,6 +268,7 @@ def test_links_that_multiply_paths_do_not_multiply_the_walk(project):
 
 
 @pytest.mark.parametrize("target", ["missing.md", "a.md"])
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_a_document_that_is_a_broken_link_is_a_problem(project, target):
     (project.root / "a.md").symlink_to(target)
     project.write("b.md", "```python\npass\n```\n")
@@ -267,6 +280,7 @@ def test_a_document_that_is_a_broken_link_is_a_problem(project, target):
     "name",
     ["pipe.md", "part", "pytest.ini", "book.toml", "pyproject.toml", "docheck-baseline.toml"],
 )
+@pytest.mark.posix("FIFOs")
 def test_a_named_pipe_in_a_files_place_is_not_waited_for(project, name):
     os.mkfifo(project.root / name)
     project.write("a.md", WRONG + "```python\n{{#include part}}\n```\n")

@@ -4,6 +4,8 @@ import pytest
 from browser import chromium
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.not_wine("Wine has no Chromium")
+
 PAGE = """\
 ```pycon
 >>> 'fine'

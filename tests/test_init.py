@@ -171,6 +171,7 @@ def test_without_examples_nothing_is_written(project):
     assert (project.run("--init").exit, files(project)) == (5, {"a.md"})
 
 
+@pytest.mark.posix("signals")
 def test_an_interruption_writes_nothing(project):
     project.write(
         "a.md", fence("import os, time; os.kill(int(os.environ['PID']), 2); time.sleep(9)")

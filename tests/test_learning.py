@@ -28,6 +28,7 @@ def teach(project, statement):
         project.write(f"a{number}.rst", f">>> late = 1\n>>> {statement}\n")
 
 
+@pytest.mark.posix("a warm parent forks")
 def test_later_documents_get_an_installed_module_from_their_parent(project):
     install(project)
     teach(project, "import kit")
@@ -35,6 +36,7 @@ def test_later_documents_get_an_installed_module_from_their_parent(project):
     assert run(project, "-j1").exit == 0
 
 
+@pytest.mark.posix("a warm parent forks")
 def test_the_projects_own_modules_are_not_learned(project):
     for name, text in {**PARTS, "kit/__init__.py": KIT}.items():
         project.write(name, text)
@@ -86,6 +88,7 @@ AWKWARD = {
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.posix("a warm parent forks")
 def test_the_verdicts_are_those_of_new_interpreters(project, name):
     effect, page = AWKWARD[name]
     part0 = PARTS["kit/part0.py"] + "PLUGINS = []\n"

@@ -4,16 +4,22 @@ Nothing here is timed, but work that is quadratic at these sizes would outlast t
 """
 
 import os
-import resource
 
 import pytest
-from harness import fence
+from harness import WINDOWS, fence
+
+if not WINDOWS:
+    import resource
 
 MEBIBYTE = 1 << 20
 GOOD = "```python\npass\n```\n"
 
 
 def run_capped(project, *arguments):
+    if WINDOWS:
+        # It has no such limit to hand down.
+        return project.run(*arguments)
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (1024 * MEBIBYTE, 1024 * MEBIBYTE))
 

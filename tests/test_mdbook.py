@@ -4,13 +4,17 @@ import html
 import re
 
 import pytest
-from installed import MDBOOKS, MdBook, copy_example, installation, junit_failures, line_of, replace
+from installed import MdBook, copy_example, installation, junit_failures, line_of, replace
 
 WRONG = "# Title\n\n```pycon\n>>> 6 * 7\n41\n```\n"
 ORDERS = ['before = ["links"]', 'after = ["links"]']
 
 
-@pytest.fixture(params=MDBOOKS, ids="mdbook{}".format)
+# There is no ready-made mdBook 0.4 for Wine, and the two differ only in the JSON that they send.
+@pytest.fixture(
+    params=[pytest.param("0.4", marks=pytest.mark.not_wine("mdBook 0.4")), "0.5"],
+    ids="mdbook{}".format,
+)
 def mdbook(request, project, tmp_path_factory):
     return MdBook(project, installation(tmp_path_factory), request.param)
 
@@ -217,7 +221,7 @@ def test_examples_that_another_preprocessor_added_are_not_passed_in_silence(proj
             print(json.dumps(json.load(sys.stdin)[1]).replace("MORE", "```python\\n1 / 0\\n```"))
         """,
     )
-    mdbook.configure('[preprocessor.add]\ncommand = "python3 add.py"\nbefore = ["docheck"]')
+    mdbook.configure('[preprocessor.add]\ncommand = "python add.py"\nbefore = ["docheck"]')
     mdbook.chapter("MORE\n\n" + WRONG)
     build = mdbook.build()
     assert build.warnings == ["src/page.md:6"]

@@ -13,6 +13,8 @@ from browser import chromium
 from installed import MdBook, installation, replace, user_environment
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.not_wine("Wine has no Chromium")
+
 PATIENCE = 120
 
 PAGE = """

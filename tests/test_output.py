@@ -5,7 +5,8 @@ import subprocess
 import unicodedata
 
 import pytest
-from harness import environment
+from harness import LIBC, environment
+from pythons import STARTS
 
 
 def page(text, info="pycon"):
@@ -13,10 +14,10 @@ def page(text, info="pycon"):
 
 
 IMPORTS = "import ctypes, logging, os, subprocess, sys, warnings"
-CHILD = "_ = subprocess.run(['sh', '-c', 'echo out; echo err >&2'])"
+CHILD = "_ = subprocess.run('echo out&& >&2 echo err', shell=True)"
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", STARTS)
 def test_flags_choose_the_streams_that_are_compared(project, start):
     cases = [
         ("print('a', file=sys.stderr)", "", ""),
@@ -24,15 +25,19 @@ def test_flags_choose_the_streams_that_are_compared(project, start):
         ("logging.warning('low')", "+STDERR", "WARNING:root:low"),
         ("logging.warning('again')", "+STDERR", "WARNING:root:again"),
         ("chatty.log.info('made at import')", "+STDERR", "made at import"),
-        ("warnings.warn('old')", "+STDERR", "/...a.md:...: UserWarning: old\n..."),
+        (
+            "warnings.warn('old')",
+            "+STDERR",
+            f"{project.root.anchor}...a.md:...: UserWarning: old\n...",
+        ),
         ("print('saved', file=chatty.saved)", "", "saved"),
         ("_ = sys.stdout.buffer.write('é\\n'.encode())", "", "é"),
         (CHILD, "", ""),
         ("_ = os.write(1, b'raw\\n')", "", ""),
         ("print(1); _ = os.write(1, b'2\\n'); print(3)", "+FD", "1\n2\n3"),
-        ("_ = ctypes.CDLL(None).puts(b'buffered in C')", "+FD", "buffered in C"),
+        (f"_ = {LIBC}.puts(b'buffered in C')", "+FD", "buffered in C"),
         (f"print(1); {CHILD}; print(2)", "+FD, +STDERR", "1\nout\nerr\n2"),
-        ("_ = subprocess.run(['echo', 'a'], stdout=sys.stdout)", "+FD", "a"),
+        ("_ = subprocess.run('echo a', shell=True, stdout=sys.stdout)", "+FD", "a"),
         ("print('noise', file=sys.stderr) or print('noise') or 5", "+IGNORE_STDOUT", "5"),
         ("sys.stdout.isatty(), sys.stdout.encoding.lower()", "", "(False, 'utf-8')"),
     ]

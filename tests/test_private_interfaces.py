@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from harness import REPOSITORY, fence
+from harness import REPOSITORY, WINDOWS, fence
 from pythons import NEWEST, OLDEST
 
 # The public modules are imported first, since they need the private ones themselves.
@@ -18,11 +18,12 @@ CHANGES = {
     "no_exit_functions": "del atexit._run_exitfuncs, atexit._clear",
     "no_getframe": "del sys._getframe",
 }
-PAGE = """
+# Only where there is fork does a parent make the import.
+PAGE = f"""
     >>> import library
     >>> import atexit, os
     >>> library.importer != os.getpid()
-    True
+    {not WINDOWS}
     >>> _ = atexit.register(library.note, "second")
     >>> _ = atexit.register(library.note, word="first")
     >>> atexit.unregister(atexit.register(os.abort))
@@ -67,6 +68,7 @@ def test_pages_run_warm_tracked_and_to_their_end(project, name, python):
         ("import threading; threading.Timer(120, id).start()", "leaves a thread running"),
     ],
 )
+@pytest.mark.posix("a warm parent forks")
 def test_an_unfit_parent_is_still_noticed(project, library, reason):
     project.write("library.py", library)
     for page in "ab":

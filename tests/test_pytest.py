@@ -3,7 +3,8 @@
 import subprocess
 
 import pytest
-from harness import REPOSITORY, environment, fence
+from harness import REPOSITORY, WINDOWS, environment, fence
+from pythons import STARTS
 from suites import both_pytests, module, reasons
 
 NAMES = """
@@ -17,11 +18,11 @@ NOTE = """
         with open(__file__ + ".log", "a") as log:
             log.write(word + " ")
 """
-STARTS = pytest.mark.parametrize("start", ["fork", "spawn"])
+each_start = pytest.mark.parametrize("start", STARTS)
 
 
 @both_pytests
-@STARTS
+@each_start
 def test_names_and_fixtures_at_any_depth(suite, start):
     suite.conftest(NAMES)
     suite.conftest("@pytest.fixture\ndef basket():\n    return ['fig']\n", "shop")
@@ -144,7 +145,7 @@ def test_options_for_pytests_own_scheduling_and_reports_do_nothing(suite):
         ("raise OSError('no disk')\n    yield", "a fixture failed: OSError: no disk"),
         ("yield\n    raise OSError('no disk')", "a fixture failed: OSError: no disk"),
         ("__import__('time').sleep(60)", "timed out"),
-        ("__import__('os').abort()", "SIGABRT"),
+        ("__import__('os').abort()", "0xC0000409" if WINDOWS else "SIGABRT"),
     ],
     ids=["set-up", "tear-down", "hang", "crash"],
 )
@@ -230,7 +231,7 @@ def test_an_installed_plugin_that_serves_doctests_asks_for_it(suite):
     assert suite.run().counts == {"passed": 1}
 
 
-@STARTS
+@each_start
 def test_no_state_passes_between_documents_and_a_crash_ends_only_its_own(suite, start):
     suite.conftest(NAMES)
     suite.write("state.py", "seen = []\n")
@@ -385,7 +386,7 @@ def test_a_registered_flag_in_pytests_settings_holds_on_pages_too(suite):
 
 
 @both_pytests
-@STARTS
+@each_start
 def test_a_path_that_pytest_would_take_for_a_tests_name(suite, start):
     suite.conftest(NAMES)
     for name in "docs/[slug].rst", "docs/a::b.rst", "docs/other.rst":

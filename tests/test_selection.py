@@ -85,12 +85,14 @@ def test_choosing_files(project, arguments, want):
     assert paths(project.run(*arguments)) == want.split()
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_a_link_loop_does_not_repeat_documents(project):
     project.write("docs/a.md", GOOD)
     (project.root / "docs/loop").symlink_to("..")
     assert paths(project.run()) == ["docs/a.md"]
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_a_linked_document_is_read(project):
     project.write("notes.source", BAD)
     (project.root / "a.md").symlink_to("notes.source")

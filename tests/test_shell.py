@@ -1,8 +1,12 @@
 """`$ ` transcripts."""
 
+import os
+import shutil
 import sys
 
 import pytest
+
+bash_forks = pytest.mark.not_wine("bash hangs under Wine once it has forked")
 
 
 def console(text, markers="run"):
@@ -22,41 +26,47 @@ CASES = {
     "continuation": ("$ for n in 1 2\n> do echo $n\n> done\n1\n2", "p"),
     "backslash": ("$ echo a \\\n>   b\na b", "p"),
     "backslash_without_a_prompt": ("$ echo a \\\n    b\na b", "p"),
-    "heredoc": ("$ cat <<'END'\n> a $x\n>\n> b\n> END\na $x\n\nb", "p"),
     "output_like_a_continuation": ("$ printf 'a\\n> b\\n'\na\n> b", "p"),
     "output_like_a_variable": ("$ echo '$HOME'\n$HOME", "p"),
     "both_streams": ("$ echo a; echo b >&2; echo c\na\nb\nc", "p"),
-    "status": ("$ echo a; (exit 3)\na\n[3]", "p"),
-    "wrong_status": ("$ (exit 3)\n[2]", "f"),
-    "unstated_status": ("$ false\n$ true", "fp"),
     "ellipsis_hides_no_status": ("$ echo a; false\na\n...", "f"),
     "status_that_is_output": ("$ echo '[1]'\n[1]\n[0]", "p"),
-    "last_status": ("$ false\n[1]\n$ echo $?\n1", "pp"),
     "state": ("$ cd /; x=1; f() { echo f; }\n$ echo $PWD $x; f\n/ 1\nf", "pp"),
     "ellipsis": ("$ echo abc\na...", "p"),
     "flag": ("$ echo 'a   b'  # docheck: +NORMALIZE_WHITESPACE\na b", "p"),
     "skip": ("$ false  # doctest: +SKIP", "s"),
     "comment": ("$ # A remark.\n$ echo a # why\na", "p"),
+    "unicode": ("$ echo é\né", "p"),
+    "redirected": ("$ exec 3>&1 4>/dev/null 9>/dev/null\n$ echo a >&3\na", "pp"),
+}
+# A subshell, another program, or any command after one that failed.
+CASES_THAT_FORK = {
+    "heredoc": ("$ cat <<'END'\n> a $x\n>\n> b\n> END\na $x\n\nb", "p"),
+    "status": ("$ echo a; (exit 3)\na\n[3]", "p"),
+    "wrong_status": ("$ (exit 3)\n[2]", "f"),
+    "unstated_status": ("$ false\n$ true", "fp"),
+    "last_status": ("$ false\n[1]\n$ echo $?\n1", "pp"),
     "empty_stdin": ("$ cat\n$ echo a\na", "pp"),
     "syntax_error": ("$ echo 'open\n$ echo a\na", "fp"),
-    "unicode": ("$ echo é\né", "p"),
     "background": ("$ sleep 60 &\n$ echo a\na", "pp"),
     "quiet_pipe": ("$ yes | head -n 1\ny", "p"),
-    "redirected": ("$ exec 3>&1 4>/dev/null 9>/dev/null\n$ echo a >&3\na", "pp"),
 }
 
 
-def test_transcripts(project):
-    for name, (text, _) in CASES.items():
+@pytest.mark.parametrize(
+    "cases", [CASES, pytest.param(CASES_THAT_FORK, marks=bash_forks)], ids=["plain", "forking"]
+)
+def test_transcripts(project, cases):
+    for name, (text, _) in cases.items():
         project.write(f"{name}.md", console(text))
-    found = dict.fromkeys(CASES, "")
+    found = dict.fromkeys(cases, "")
     for example in project.run("--timeout", 20).examples:
         found[example["path"][:-3]] += example["status"][0]
-    assert found == {name: want for name, (_, want) in CASES.items()}
+    assert found == {name: want for name, (_, want) in cases.items()}
 
 
 def test_transcripts_run_only_when_asked(project):
-    project.write("a.md", console("$ touch ran", "") + "```python\npass\n```\n")
+    project.write("a.md", console("$ : > ran", "") + "```python\npass\n```\n")
     assert project.run().having("passed") == ["a.md:6"]
     assert project.run("--static", "--shell").exit == 0
     assert not (project.root / "ran").exists()
@@ -90,18 +100,20 @@ def test_each_group_has_one_shell(project):
     assert project.run().counts == {"passed": 3}
 
 
+@bash_forks
 def test_the_shell_and_python_share_the_working_directory(project):
     project.write("a.md", "```python\nopen('f', 'w').write('a')\n```\n" + console("$ cat f\na"))
     assert project.run("--workdir", "temp").counts == {"passed": 2}
 
 
+@bash_forks
 def test_the_interpreters_scripts_come_first_on_the_path(project):
     project.write("a.md", console(f"$ python -c 'import sys; print(sys.prefix)'\n{sys.prefix}"))
-    assert project.run("--python", sys.executable, env={"PATH": "/usr/bin:/bin"}).counts == {
-        "passed": 1
-    }
+    env = {"PATH": os.path.dirname(shutil.which("bash"))}
+    assert project.run("--python", sys.executable, env=env).counts == {"passed": 1}
 
 
+@bash_forks
 def test_markers_apply_to_commands(project):
     blocks = [
         console("$ read x; echo $x\nAda", 'run stdin="Ada\\n"'),
@@ -134,6 +146,7 @@ def test_a_command_that_ends_the_shell_never_lets_later_ones_pass_unseen(project
         ("sh", "true", ["failed"]),
     ],
 )
+@bash_forks
 def test_raises_means_that_the_last_command_fails(project, info, text, statuses):
     project.write("a.md", f"```{info} run raises\n{text}\n```\n")
     assert [example["status"] for example in project.run().examples] == statuses

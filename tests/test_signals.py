@@ -10,6 +10,8 @@ import pytest
 from harness import environment, fence
 from pythons import MODES, assert_no_process_is_left, wait_until
 
+pytestmark = pytest.mark.posix("signals and devices; test_windows.py has their like")
+
 # Ignores every signal that it can, as does the child that it leaves in a session of its own.
 STUBBORN = """\
 import signal, subprocess, time
@@ -56,11 +58,11 @@ def finish(process):
 
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
-@pytest.mark.parametrize("send", [os.kill, os.killpg], ids=["process", "group"])
+@pytest.mark.parametrize("send", ["kill", "killpg"], ids=["process", "group"])
 def test_an_interrupted_run_reports_what_ran(project, start, mode, number, send):
     project.write("a.md", "".join(map(fence, ["pass", "1 / 0", STUBBORN, "pass"])))
     process = start("--junit", "junit.xml", "--html", "report.html", *MODES[mode])
-    send(process.pid, number)
+    getattr(os, send)(process.pid, number)
     output = finish(process)
     assert process.returncode == 128 + number
     assert "ZeroDivisionError" in output
@@ -115,8 +117,9 @@ PLACES = {
 
 
 @pytest.mark.parametrize("place", PLACES)
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda number: number.name)
-def test_no_process_outlives_docheck_wherever_python_was(project, start, place, number):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_no_process_outlives_docheck_wherever_python_was(project, start, place, name):
+    number = signal.Signals[name]
     files, arguments = PLACES[place]
     for name, text in {"stubborn.py": f'"""\n>>> 1\n1\n"""\n{STUBBORN}', **files}.items():
         project.write(name, text)

@@ -2,7 +2,7 @@
 
 import markdown
 import pytest
-from harness import fence
+from harness import fence, with_links
 
 CONFIG = """
     site_name: !ENV [SITE_NAME, Shop]
@@ -152,8 +152,12 @@ def test_each_spelling_of_an_inherited_base_path(project, base):
     "config",
     [
         "markdown_extensions: [pymdownx.snippets: {base_path: ../outside}]",
-        "markdown_extensions: [pymdownx.snippets: {base_path: link}]",
-        "INHERIT: ../outside/base.yml",
+        *with_links(
+            [
+                "markdown_extensions: [pymdownx.snippets: {base_path: link}]",
+                "INHERIT: ../outside/base.yml",
+            ]
+        ),
     ],
 )
 def test_static_does_not_leave_the_root(project, config):

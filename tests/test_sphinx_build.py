@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pytest
+from harness import VENV_PYTHON, on_posix
 from installed import Sphinx, copy_example, installation, junit_failures, line_of, replace
 from notebooks import notebook_text
 
@@ -162,7 +163,7 @@ def test_source_encoding_holds(project, sphinx):
 
 
 def test_workers_use_the_builds_interpreter(project, sphinx):
-    project.write(".venv/bin/python", "#!/bin/sh\nexit 9\n").chmod(0o755)
+    project.write(f".venv/{VENV_PYTHON}", "#!/bin/sh\nexit 9\n").chmod(0o755)
     project.write("docs/index.rst", f">>> import sys\n>>> print(sys.executable)\n{sphinx.python}\n")
     build = sphinx.build(env={"VIRTUAL_ENV": str(project.root / ".venv")})
     assert "docheck: 2 passed" in build.stdout
@@ -237,15 +238,14 @@ def test_bad_options_fail_the_build_and_say_why(project, sphinx, options, reason
     ("script", "reason"),
     [
         (None, "which is not an executable file"),
-        ("#!/bin/sh\nkill -9 $$\n", "was ended by signal 9"),
-        ("#!/bin/sh\necho '{}'\n", "gave no answer"),
+        *on_posix([("kill -9 $$", "was ended by signal 9")]),
+        ("echo {}", "gave no answer"),
     ],
 )
 def test_a_broken_binary_fails_the_build_and_says_why(project, sphinx, script, reason):
     project.write("docs/index.rst", RIGHT)
-    if script:
-        project.write("broken", script).chmod(0o755)
-    build = sphinx.build(env={"DOCHECK_BINARY": str(project.root / "broken")})
+    broken = project.program("broken", script) if script else project.root / "broken"
+    build = sphinx.build(env={"DOCHECK_BINARY": str(broken)})
     assert build.exit == 2
     assert reason in build.stderr
 

@@ -1,9 +1,11 @@
 """`--static` trusts nothing in the tree."""
 
 import pytest
+from harness import WINDOWS, on_posix, with_links
 
 TRAP = "__import__('pathlib').Path(__import__('os').environ['TRAP']).touch()"
-SCRIPT = '#!/bin/sh\ntouch "$TRAP"\n'
+SCRIPT = '@echo > "%TRAP%"\n' if WINDOWS else '#!/bin/sh\ntouch "$TRAP"\n'
+PROGRAM = "tools/python.cmd" if WINDOWS else "tools/python"
 GOOD = "```python\nimport json\n```\n"
 
 TREES = {
@@ -13,7 +15,7 @@ TREES = {
     "requires": {"a.md": "```python requires=kit.part\npass\n```\n", "kit/__init__.py": TRAP},
     "sybil_skip": {"a.md": f"<!-- skip: next if({TRAP}) -->\n\n{GOOD}"},
     "sphinx_skipif": {"a.rst": f".. doctest::\n   :skipif: {TRAP}\n\n   >>> 1\n   1\n"},
-    "shell": {"a.md": '```console run\n$ touch "$TRAP"\n```\n'},
+    "shell": {"a.md": '```console run\n$ : > "$TRAP"\n```\n'},
     "conf": {"conf.py": f"extensions = ['sphinx.ext.doctest']\n{TRAP}", "a.rst": ">>> 1\n1\n"},
     "docstrings": {"docheck.toml": "docstrings = true", "kit.py": f'"""\n>>> 1\n1\n"""\n{TRAP}'},
     "module": {
@@ -23,9 +25,9 @@ TREES = {
     },
     "preload": {"docheck.toml": 'preload = ["kit"]', "kit.py": TRAP},
     "setup_setting": {"docheck.toml": f'setup = ["{TRAP}"]'},
-    "interpreter": {"docheck.toml": 'python = "tools/python"', "tools/python": SCRIPT},
+    "interpreter": {"docheck.toml": f'python = "{PROGRAM}"', PROGRAM: SCRIPT},
     "interpreter_argument": {"docheck.toml": f'python-arg = ["-c{TRAP}"]'},
-    "virtual_environment": {".venv/bin/python": SCRIPT},
+    **on_posix({"virtual_environment": {".venv/bin/python": SCRIPT}}),
 }
 
 
@@ -61,7 +63,7 @@ def test_no_module_of_the_tree_stands_in_for_one_that_the_worker_imports(project
     assert (has_run, run.having("failed")) == (False, ["broken.md:2"])
 
 
-@pytest.mark.parametrize("target", ["../secret.py", "link.py", "linked/secret.py"])
+@pytest.mark.parametrize("target", ["../secret.py", *with_links(["link.py", "linked/secret.py"])])
 @pytest.mark.parametrize(
     ("name", "page"),
     [
@@ -85,6 +87,7 @@ def test_no_include_leaves_the_project(project, name, page, target):
 SECRET = "```python\nhidden words(\n```\n"
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_no_link_leads_out_of_the_project(project):
     project.write("../elsewhere/notes.md", SECRET)
     project.write("../elsewhere/pytest.ini", "[pytest]\ndoctest_optionflags = hidden\n")
@@ -114,9 +117,8 @@ def test_no_link_leads_out_of_the_project(project):
     "settings",
     [
         "paths = ['../elsewhere']",
-        "paths = ['out/notes.md:2']",
         "baseline = '../planted.toml'",
-        "baseline = 'out/new/planted.toml'",
+        *with_links(["paths = ['out/notes.md:2']", "baseline = 'out/new/planted.toml'"]),
         "module = 'notes'\npython-path = '../elsewhere'",
     ],
 )
@@ -134,6 +136,7 @@ def test_no_setting_leads_out_of_the_project(project, settings):
 
 
 @pytest.mark.parametrize("name", ["docheck.toml", "docheck-baseline.toml", "out.xml"])
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_no_file_of_dochecks_own_is_used_through_a_link(project, name):
     outside = project.write("../outside.toml", "version = 1\n")
     project.write("a.md", "```python\nnot python at all\n```\n")

@@ -362,6 +362,7 @@ def test_a_package_built_with_pyo3(project, route):
 MODULE = '""">>> pass"""\n'
 
 
+@pytest.mark.not_wine("Wine cannot make symbolic links")
 def test_module_walks_namespace_packages_and_survives_a_loop_of_links(project):
     project.write("acme/shop/__init__.py", "")
     project.write("acme/shop/extras/tax.py", MODULE)

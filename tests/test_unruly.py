@@ -1,15 +1,18 @@
 """Examples that misbehave get a true verdict and disturb no other document."""
 
+import multiprocessing
 import sys
 
 import pytest
-from harness import fence
+from harness import LIBC, WINDOWS, fence, on_posix
 from pythons import MODES, NEWEST, OLDEST, assert_no_process_is_left
 
 # The right example and the wrong one show that later verdicts are neither lost nor invented.
 PROBE = "```pycon\n>>> print(6 * 7)\n42\n>>> 6 * 7\n41\n```\n"
 IMPORTS = "import builtins, ctypes, io, os, signal, subprocess, sys, threading, time"
 SLEEPER = "[sys.executable, '-c', 'import time; time.sleep(120)']"
+# On Windows, ctypes makes an exception of a bad address.
+SEGFAULT = "import faulthandler; faulthandler._read_null()" if WINDOWS else "ctypes.string_at(0)"
 
 
 @pytest.fixture(params=MODES)
@@ -41,20 +44,24 @@ def check(project, mode, culprits, verdict, info="python", jobs=1):
 
 
 def test_a_crash_is_an_error_of_the_example_that_caused_it(project, mode):
-    no_core = "import resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))\n"
+    no_core = on_posix("import resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))\n")
     culprits = {
         "exit_0": "os._exit(0)",
         "exit_3": "print('last words')\nos._exit(3)",
-        "c_exit": "ctypes.CDLL(None).exit(0)",
+        "c_exit": f"{LIBC}.exit(0)",
         "abort": no_core + "os.abort()",
-        "segfault": no_core + "ctypes.string_at(0)",
-        "killed": "os.kill(os.getpid(), signal.SIGKILL)",
+        "segfault": no_core + SEGFAULT,
         "terminated": "os.kill(os.getpid(), signal.SIGTERM)\ntime.sleep(60)",
-        "group_killed": "os.killpg(0, signal.SIGKILL)",
-        "replaced": "os.execv('/bin/true', ['true'])",
+        "replaced": "os.execv(sys.executable, ['python', '-c', 'pass'])",
         "thread_exit": "threading.Thread(target=os._exit, args=[0]).start()\ntime.sleep(60)",
-        "heir_lives": "if os.fork() == 0: time.sleep(120)\nos._exit(0)",
     }
+    culprits |= on_posix(
+        {
+            "killed": "os.kill(os.getpid(), signal.SIGKILL)",
+            "group_killed": "os.killpg(0, signal.SIGKILL)",
+            "heir_lives": "if os.fork() == 0: time.sleep(120)\nos._exit(0)",
+        }
+    )
     run = check(project, mode, culprits, "error skipped skipped")
     messages = {
         example["path"]: example["message"]
@@ -62,7 +69,7 @@ def test_a_crash_is_an_error_of_the_example_that_caused_it(project, mode):
         if example["status"] == "error"
     }
     assert "status 3" in messages["exit_3.md"]
-    assert "SIGSEGV" in messages["segfault.md"]
+    assert ("access violation" if WINDOWS else "SIGSEGV") in messages["segfault.md"]
     assert not [message for message in messages.values() if "time" in message]
     assert "last words\n" in [example["actual"] for example in run.examples]
 
@@ -94,23 +101,30 @@ def test_an_exception_that_would_end_a_script_only_fails_its_example(project, mo
 
 
 def test_a_hang_ends_at_the_time_limit(project, mode):
+    sleep_in_c = (
+        "ctypes.PyDLL('kernel32').Sleep(120_000)" if WINDOWS else "ctypes.PyDLL(None).sleep(120)"
+    )
     culprits = {
         "loop": "while True: pass",
-        "blocked": (
-            "signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())\ntime.sleep(120)"
-        ),
         "catches_all": "while True:\n    try: time.sleep(120)\n    except BaseException: pass",
-        "holds_the_lock": "ctypes.PyDLL(None).sleep(120)\nsum(range(10**15))",
-        "stopped": "os.kill(os.getpid(), signal.SIGSTOP)\ntime.sleep(120)",
+        "holds_the_lock": f"{sleep_in_c}\nsum(range(10**15))",
         "child": f"subprocess.run({SLEEPER})",
-        "own_session": (
-            "import contextlib\nwith contextlib.suppress(OSError): os.setsid()\ntime.sleep(120)"
-        ),
         "prints": "while True: print('x' * 1000)",
         "writes": "while True: os.write(2, b'x' * 1000)",
         "awaits": "import asyncio\nawait asyncio.Event().wait()",
         "in_str": "class Slow(Exception):\n    def __str__(self): time.sleep(120)\nraise Slow",
     }
+    culprits |= on_posix(
+        {
+            "blocked": (
+                "signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())\ntime.sleep(120)"
+            ),
+            "stopped": "os.kill(os.getpid(), signal.SIGSTOP)\ntime.sleep(120)",
+            "own_session": (
+                "import contextlib\nwith contextlib.suppress(OSError): os.setsid()\ntime.sleep(120)"
+            ),
+        }
+    )
     run = check(project, mode, culprits, "error skipped skipped", "python timeout=0.3", jobs=6)
     assert all(
         "0.3" in example["message"] for example in run.examples if example["status"] == "error"
@@ -159,23 +173,27 @@ def test_mischief_changes_no_later_verdict(project, mode):
         "no_imports": "builtins.__import__ = None",
         "low_recursion_limit": "sys.setrecursionlimit(40)",
         "tracer": "sys.settrace(lambda *event: None)",
-        "timer": (
-            "signal.signal(signal.SIGALRM, lambda *_: None)\n"
-            "signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)"
-        ),
-        "children_ignored": "signal.signal(signal.SIGCHLD, signal.SIG_IGN)",
-        "folder_removed": "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
         "thread": "threading.Thread(target=time.sleep, args=[120]).start()",
         "pool": "import concurrent.futures as f\nf.ThreadPoolExecutor().submit(time.sleep, 120)",
         "child": f"child = subprocess.Popen({SLEEPER})",
         "detached_child": f"child = subprocess.Popen({SLEEPER}, start_new_session=True)",
-        "daemon": (
-            "if os.fork() == 0:\n    os.setsid()\n"
-            "    if os.fork() == 0: time.sleep(120)\n    os._exit(0)"
-        ),
-        "fork_falls_through": "if os.fork(): os.wait()",
-        "fork_exits": "if os.fork(): os.wait()\nelse: sys.exit(0)",
     }
+    culprits |= on_posix(
+        {
+            "timer": (
+                "signal.signal(signal.SIGALRM, lambda *_: None)\n"
+                "signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)"
+            ),
+            "children_ignored": "signal.signal(signal.SIGCHLD, signal.SIG_IGN)",
+            "folder_removed": "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
+            "daemon": (
+                "if os.fork() == 0:\n    os.setsid()\n"
+                "    if os.fork() == 0: time.sleep(120)\n    os._exit(0)"
+            ),
+            "fork_falls_through": "if os.fork(): os.wait()",
+            "fork_exits": "if os.fork(): os.wait()\nelse: sys.exit(0)",
+        }
+    )
     if mode == MODES["reused"]:
         # A reused process shares its modules and signal handlers between documents, by design.
         for name in (
@@ -184,12 +202,13 @@ def test_mischief_changes_no_later_verdict(project, mode):
             "no_modules",
             "low_recursion_limit",
             "hooks",
-            "children_ignored",
+            *on_posix(["children_ignored"]),
         ):
             del culprits[name]
     check(project, mode, culprits, "passed passed failed")
 
 
+@pytest.mark.posix("fork")
 def test_a_forked_child_cannot_answer_for_its_parent(project, mode):
     check(
         project,
@@ -212,7 +231,9 @@ MEDDLING = {
         "for fd in range(3, 1100):\n    try: os.write(fd, b'noise\\n' * 9)\n"
         "    except OSError: pass"
     ),
-    "no_descriptors": "import resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))",
+    **on_posix(
+        {"no_descriptors": "import resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))"}
+    ),
 }
 
 
@@ -236,6 +257,7 @@ def test_a_replaced_stream_does_not_outlive_its_document(project, name):
 
 
 @pytest.mark.parametrize("signal", ["SIGKILL", "SIGTERM", "SIGSTOP"])
+@pytest.mark.posix("signals")
 def test_an_example_that_signals_its_parent_hides_no_failure(project, mode, signal):
     # Only a process in the project's folder is signalled: that is one of this run's.
     code = (
@@ -303,7 +325,7 @@ def test_a_noisy_thread_ends_with_its_document(project, mode):
     assert project.run("-j1", *mode).counts == {"passed": 6}
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn", "forkserver"])
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_multiprocessing_works_with_each_start_method(project, mode, method):
     code = f"import multiprocessing\ncontext = multiprocessing.get_context('{method}')\n"
     code += "with context.Pool(1) as pool: assert pool.map(abs, [-1, -2]) == [1, 2]\n"

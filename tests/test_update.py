@@ -135,6 +135,7 @@ def test_output_that_the_encoding_cannot_hold_is_not_written(project):
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link], ids=["symbolic", "hard"])
+@pytest.mark.posix("file modes")
 def test_the_file_mode_and_links_survive(project, link):
     old, new = sides(">>> 1\n«2|1»\n")
     target = project.write("real.source", old)
@@ -339,6 +340,7 @@ def test_only_the_last_message_of_a_chain_is_updated(project, gap):
     assert (project.run("--update").exit, project.read("a.rst")) == (0, new)
 
 
+@pytest.mark.posix("owners")
 def test_a_file_keeps_its_owner_and_group(project):
     old, new = sides(">>> 1\n«2|1»\n")
     path = project.write("a.rst", old)

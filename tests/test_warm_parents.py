@@ -6,6 +6,8 @@ import pytest
 from harness import fence
 from pythons import assert_no_process_is_left
 
+pytestmark = pytest.mark.posix("a warm parent forks")
+
 PAGES = "abcd"
 # A module that was imported in a parent remembers a process id that is not the page's.
 REMEMBER = "import os\nimporter = os.getpid()\n"

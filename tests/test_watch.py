@@ -116,14 +116,20 @@ def test_a_mistake_in_the_settings_does_not_end_the_watch(project, watch):
     running.shows("1 passed")
 
 
+def by_a_child(code):
+    program = f"import os, time; {code}"
+    return f"import subprocess, sys\nsubprocess.run([sys.executable, '-c', {program!r}])"
+
+
 @pytest.mark.parametrize(
     "code",
     [
         "import time\nwith open('made.md', 'w') as out: out.write(str(time.time()))",
-        "import os\nos.system('date +%N > made.py')",
-        "import os\nos.system('date +%N > made.txt')\nopen('made.txt').read()",
+        by_a_child("open('made.py', 'w').write(str(time.time_ns()))"),
+        by_a_child("open('made.txt', 'w').write(str(time.time_ns()))")
+        + "\nopen('made.txt').read()",
         "import os, tempfile\nos.listdir(); tempfile.mkdtemp(dir='.')",
-        "import os\nos.system('mkdir made_$(date +%N)')",
+        by_a_child("os.mkdir(f'made_{time.time_ns()}')"),
     ],
     ids=["page", "by_a_child", "by_a_child_and_read", "new_folder", "new_folder_by_a_child"],
 )
@@ -148,6 +154,7 @@ def test_a_save_during_a_run_is_not_lost(project, watch):
     assert "1 passed" in running.shows("1 failed")
 
 
+@pytest.mark.posix("signals")
 def test_a_signal_ends_the_watch(project, watch):
     project.write("a.md", fence("pass"))
     running = watch()

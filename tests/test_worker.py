@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 import pytest
-from harness import fence
-from pythons import INSTALLED, MODES, NEWEST, OLDEST
+from harness import VENV_PYTHON, WINDOWS, fence, on_posix
+from pythons import INSTALLED, MODES, NEWEST, OLDEST, STARTS
 
 PYTHONS = {"oldest": OLDEST, "newest": NEWEST}
 
@@ -131,10 +131,13 @@ PASSING = {
         TypeError: ...
     """,
     "futures": """
-        >>> import concurrent.futures as futures, multiprocessing
-        >>> def square(x): return x * x
+        >>> import concurrent.futures as futures
         >>> with futures.ThreadPoolExecutor(2) as pool: pool.submit(print, "from a thread").result()
         from a thread
+    """,
+    "forked_pool": """
+        >>> import concurrent.futures as futures, multiprocessing
+        >>> def square(x): return x * x
         >>> with futures.ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
         ...     list(pool.map(square, [2, 3]))
         [4, 9]
@@ -186,6 +189,9 @@ PASSING = {
         SyntaxError: invalid syntax
     """,
 }
+if WINDOWS:
+    # These two are about fork and signals.
+    del PASSING["forked_pool"], PASSING["signals"]
 
 
 def write_prompts(project, name, prompts):
@@ -243,7 +249,7 @@ def test_tracebacks_hold_true_lines_and_only_the_users_frames(project, everywher
         20,
     ]
     frames = [
-        line.strip().replace(f"{project.root}/", "")
+        line.strip().replace(f"{project.root}{os.sep}", "")
         for line in run.stdout.splitlines()
         if 'File "' in line
     ]
@@ -321,7 +327,7 @@ def test_a_file_left_open_is_flushed_as_python_would(project, mode):
     assert project.read("left.txt") == "kept"
 
 
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", STARTS)
 def test_no_state_passes_between_documents(project, start):
     project.write("library.py", "seen = []\n")
     code = "import library, os\nassert not library.seen and 'LEAK' not in os.environ\n"
@@ -367,7 +373,7 @@ def test_temporary_working_directories_are_fresh_and_removed(project, mode):
     assert project.run("-j1", "--workdir", "temp", *mode).counts == {"passed": 2, "error": 1}
     folders = set(project.read("folders").splitlines())
     # The page that dies under a warm parent runs again, in a folder of its own.
-    assert len(folders) == (4 if mode == MODES["fork"] else 3)
+    assert len(folders) == (4 if mode == MODES.get("fork") else 3)
     assert not any(map(os.path.exists, folders))
 
 
@@ -393,20 +399,21 @@ def test_the_interpreter_is_chosen_in_the_documented_order(project):
         return os.path.relpath(project.read("prefix"), project.root)
 
     active = str(project.root / "active")
-    assert chosen("--python", "given/bin/python", VIRTUAL_ENV=active) == "given"
-    assert chosen("--python", "given/bin/python", "--workdir", "document") == "given"
+    assert chosen("--python", f"given/{VENV_PYTHON}", VIRTUAL_ENV=active) == "given"
+    assert chosen("--python", f"given/{VENV_PYTHON}", "--workdir", "document") == "given"
     assert chosen(VIRTUAL_ENV=active) == "active"
     assert chosen() == ".venv"
     (project.root / ".venv").rename(project.root / "unused")
-    assert chosen(PATH=str(project.root / "given/bin")) == "given"
+    assert chosen(PATH=str((project.root / "given" / VENV_PYTHON).parent)) == "given"
 
 
-@pytest.mark.parametrize("script", [None, "exit 0", "echo Python 2; exit 1", "kill -SEGV $$"])
+@pytest.mark.parametrize(
+    "script", [None, "exit 0", "echo Python 2 && exit 1", *on_posix(["kill -SEGV $$"])]
+)
 def test_a_program_that_is_no_python_is_docheck_s_failure(project, mode, script):
-    if script:
-        project.write("fake", f"#!/bin/sh\n{script}\n").chmod(0o755)
+    name = project.program("fake", script).name if script else "fake"
     project.write("a.md", fence("pass"))
-    run = project.run("--python", "./fake", *mode)
+    run = project.run("--python", f"./{name}", *mode)
     assert run.exit == 2, run.output
     assert "fake" in run.stderr
 
