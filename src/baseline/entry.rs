@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::compare::cause::Symptom;
 use crate::document::Document;
@@ -19,6 +20,19 @@ pub struct Name {
     /// The document, from the project root.
     pub path: String,
     pub subject: Subject,
+}
+
+impl Name {
+    pub fn has_document_in(&self, root: &Path) -> bool {
+        let decomposed: String = self.path.nfd().collect();
+        root.join(&self.path).exists() || root.join(decomposed).exists()
+    }
+}
+
+/// macOS may spell the `é` of a file's name as `e` and an accent, where a checkout elsewhere has
+/// one character.
+pub fn composed(path: &str) -> String {
+    path.nfc().collect()
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -94,7 +108,7 @@ impl<'d> Entries<'d> {
     pub fn of(document: &'d Document, root: &Path) -> Self {
         Self {
             document,
-            path: paths::relative(&document.path, root),
+            path: composed(&paths::relative(&document.path, root)),
         }
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::entry::{Entry, Name, Subject, Terms};
+use super::entry::{Entry, Name, Subject, Terms, composed};
 use super::ledger::Ledger;
 use crate::compare::cause::{Cause, Symptom};
 use crate::error::{Fatal, Result};
@@ -81,7 +81,7 @@ impl<Keys> Table<Keys> {
     }
 
     fn add_to(&self, ledger: &mut Ledger, subject: Subject, symptom: Option<Symptom>) {
-        let path = self.path.clone();
+        let path = composed(&self.path);
         let entry = Entry {
             name: Name { path, subject },
             terms: Terms {

@@ -74,7 +74,7 @@ impl<'r> Reach<'r> {
 
     pub fn has_tested(&self, name: &Name, terms: &Terms) -> bool {
         let Some(seen) = self.documents.get(&name.path) else {
-            return !self.root.join(&name.path).exists();
+            return !name.has_document_in(self.root);
         };
         if self.untested.contains(name) || (terms.needs_build && !self.is_build) {
             return false;

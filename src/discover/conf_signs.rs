@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::also::Also;
 use crate::settings::Settings;
+use crate::settings::adopted::sphinx::text_of_conf;
 use crate::settings::options::Tool;
 
 const SIGNS: [&str; 6] = [
@@ -17,7 +18,7 @@ const SIGNS: [&str; 6] = [
 ];
 
 pub fn may_hold_settings(conf: &Path, settings: &Settings) -> bool {
-    let text = text_of(conf);
+    let text = text_of_conf(conf);
     // Many a conf.py that is not Sphinx's uses the environment.
     let may_set_variables = text.contains("environ") && text.contains("extensions");
     let is_needed_for = |kind, sign| settings.asks_anywhere_for(kind) && text.contains(sign);
@@ -25,10 +26,6 @@ pub fn may_hold_settings(conf: &Path, settings: &Settings) -> bool {
         || SIGNS.iter().any(|sign| text.contains(sign))
         || is_needed_for(Also::Plots, "plot_")
         || is_needed_for(Also::Literal, "highlight_language")
-}
-
-fn text_of(conf: &Path) -> String {
-    String::from_utf8_lossy(&std::fs::read(conf).unwrap_or_default()).into_owned()
 }
 
 /// The folders whose nearest conf.py may make a page of a file with any suffix.
@@ -52,7 +49,7 @@ impl<'s> SuffixFolders<'s> {
         let conf = folder.join("conf.py");
         let answer = if conf.is_file() {
             self.settings.run.compat == Some(Tool::Sphinx)
-                || text_of(&conf).contains("source_suffix")
+                || text_of_conf(&conf).contains("source_suffix")
         } else {
             match folder.parent() {
                 Some(parent) if folder != self.settings.root => self.contains(parent),

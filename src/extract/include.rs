@@ -9,7 +9,7 @@ use super::item::{Block, Form};
 use super::scanner::Scanner;
 use crate::paths;
 use crate::text::decode::Charset;
-use crate::text::{Line, dedent};
+use crate::text::{Line, dedent_with_tabs};
 
 fn byte_length(lines: &[Line<'_>]) -> usize {
     lines.iter().map(|line| line.text.len() + 1).sum()
@@ -38,14 +38,14 @@ fn included_syntax(directive: &Directive<'_>) -> Syntax {
     }
 }
 
-/// `:dedent:` gives a number of spaces, or without one takes all that the lines share.
+/// `:dedent:` gives a number of spaces or tabs, or without one takes all that the lines share.
 fn apply_dedent(lines: &mut [Line<'_>], width: &str) {
     let Ok(width) = width.parse::<usize>() else {
-        dedent(lines);
+        dedent_with_tabs(lines);
         return;
     };
     for line in lines {
-        *line = line.skip(width.min(line.indent()));
+        *line = line.skip(width.min(line.margin().len()));
     }
 }
 

@@ -62,7 +62,8 @@ fn apply_settings(settings: Node<'_>, execution: &mut Execution) {
     }
     // `execute: false` is short for `execute: {enabled: false}`.
     let enabled = execute.map(|execute| execute.get("enabled").unwrap_or(execute));
-    if enabled.and_then(Node::text) == Some("false") {
+    let text = enabled.and_then(Node::text).unwrap_or_default();
+    if text.eq_ignore_ascii_case("false") {
         execution.is_off = true;
     }
 }

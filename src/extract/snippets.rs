@@ -9,7 +9,7 @@ use super::scanner::Scanner;
 use super::snippet_notation::{Notation, Part, Target};
 use crate::also::Also;
 use crate::paths;
-use crate::text::{Line, Problem, dedent, expand_tabs};
+use crate::text::{Line, Problem, dedent_with_tabs, expand_tabs};
 
 /// Why the snippets of a block were not all read.
 pub enum Unread {
@@ -59,6 +59,12 @@ fn requests_at<'a>(
     // A `;` comments a file out.
     requests.retain(|request| !request.target.starts_with(';'));
     Some((requests, length))
+}
+
+/// Whether a line that is no notation would ask for snippets, but for the blanks at its end.
+fn is_spoilt_by_blanks(text: &str) -> bool {
+    let trimmed = Notation::of(text.trim_end());
+    matches!(trimmed, Some(Notation::Single(_) | Notation::ListEdge))
 }
 
 fn find(name: &str, settings: &SnippetSettings) -> Result<PathBuf, String> {
@@ -116,6 +122,11 @@ impl<'a> Scanner<'a> {
                     expanded.push(line.with_text(self.texts.keep(text)));
                 }
                 Some(_) => {}
+                None if is_spoilt_by_blanks(line.text) => {
+                    let message = "MkDocs does not include this snippet, since its line ends in \
+                                   blanks; remove them";
+                    return Err(Unread::Fault(line.problem(message)));
+                }
                 None => expanded.push(line),
             }
             lines = &lines[1..];
@@ -209,7 +220,7 @@ impl<'a> Scanner<'a> {
             return Ok((path, Extent::Whole, lines));
         }
         if settings.dedents_parts {
-            dedent(&mut lines);
+            dedent_with_tabs(&mut lines);
         }
         Ok((path, Extent::Part, lines))
     }

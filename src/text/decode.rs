@@ -168,7 +168,7 @@ fn own_charset(path: &Path, bytes: &[u8]) -> Option<Charset> {
             has_byte_order_mark: true,
         });
     }
-    if paths::extension(path) != "py" {
+    if !matches!(paths::extension(path).as_str(), "py" | "pyi") {
         return None;
     }
     if let Some(declared) = declared_by_python(bytes) {
@@ -210,11 +210,12 @@ mod tests {
 
     #[test]
     fn decodes_what_a_file_declares_and_encodes_it_back() {
-        let cases: [(&str, &[u8], &str); 4] = [
+        let cases: [(&str, &[u8], &str); 5] = [
             ("a.md", b"\xc3\xa9", "é"),
             ("a.md", b"\xef\xbb\xbfa", "a"),
             ("a.md", b"\xff\xfe\xe9\0", "é"),
             ("a.py", b"# coding: latin_1\n\xe9", "# coding: latin_1\né"),
+            ("a.pyi", b"# coding: cp1252\n\xe9", "# coding: cp1252\né"),
         ];
         for (name, bytes, expected) in cases {
             let (text, charset) =

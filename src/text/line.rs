@@ -71,6 +71,12 @@ impl<'a> Line<'a> {
         self.text.bytes().take_while(|byte| *byte == b' ').count()
     }
 
+    /// Leading spaces and tabs.
+    pub fn margin(&self) -> &'a str {
+        let content = self.text.trim_start_matches([' ', '\t']);
+        &self.text[..self.text.len() - content.len()]
+    }
+
     /// Drops `bytes` from the front, up to a character's end, or all of a shorter line.
     pub fn skip(mut self, bytes: usize) -> Self {
         let (skipped, rest) = self.text.split_at(self.text.ceil_char_boundary(bytes));

@@ -45,6 +45,19 @@ pub fn dedent(lines: &mut [Line<'_>]) {
     }
 }
 
+/// As Python's `textwrap.dedent`, to which a tab that all lines share is indentation too.
+pub fn dedent_with_tabs(lines: &mut [Line<'_>]) {
+    let filled = lines.iter().filter(|line| !line.is_blank());
+    let shared = filled.map(Line::margin).reduce(|shared, margin| {
+        let pairs = shared.bytes().zip(margin.bytes());
+        &shared[..pairs.take_while(|(left, right)| left == right).count()]
+    });
+    let width = shared.map_or(0, str::len);
+    for line in lines {
+        *line = line.skip(width);
+    }
+}
+
 pub fn trim_blank_lines<'l, 'a>(lines: &'l [Line<'a>]) -> &'l [Line<'a>] {
     let end = lines
         .iter()

@@ -9,7 +9,7 @@ mod texts;
 mod warning;
 
 pub use line::{Line, expand_tabs};
-pub use lines::{dedent, end_of, join, split_lines, trim_blank_lines};
+pub use lines::{dedent, dedent_with_tabs, end_of, join, split_lines, trim_blank_lines};
 pub use place::Place;
 pub use problem::Problem;
 pub use texts::{FileVersion, Texts, digest};

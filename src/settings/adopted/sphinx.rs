@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::extract::Format;
 use crate::flags::Flags;
 use crate::paths;
-use crate::settings::files::place_of_word;
+use crate::settings::files::{place_of_word, read_text};
 use crate::settings::layer::Layer;
 use crate::settings::values::{Snippet, Variables};
 use crate::text::Warning;
@@ -46,10 +46,9 @@ impl ConfValues {
     /// For a `conf.py` that is not run: what decides which blocks are examples and where their
     /// files are, as far as its text assigns a plain string.
     pub fn spelt_out_in(conf: &Path) -> Self {
-        let bytes = std::fs::read(conf).unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
+        let text = text_of_conf(conf);
         let value = |name: &str| {
-            let pattern = format!(r#"(?m)^{name} *= *["']([^"'\\\n]*)["'] *(?:#.*)?\r?$"#);
+            let pattern = format!(r#"(?m)^{name}\s*=\s*["']([^"'\\\n]*)["'][ \t]*(?:#.*)?$"#);
             let assignment = Regex::new(&pattern).expect("valid");
             Some(assignment.captures_iter(&text).last()?[1].to_owned())
         };
@@ -59,6 +58,13 @@ impl ConfValues {
             ..Self::default()
         }
     }
+}
+
+/// For searching. A file that does not decode is still searched, and running it tells the fault.
+pub fn text_of_conf(conf: &Path) -> String {
+    read_text(conf).unwrap_or_else(|_| {
+        String::from_utf8_lossy(&std::fs::read(conf).unwrap_or_default()).replace('\r', "\n")
+    })
 }
 
 /// The settings of matplotlib's `plot` directive that bear on running it.
