@@ -4,7 +4,7 @@
 
 pub mod also;
 mod api;
-mod baseline;
+pub mod baseline;
 mod cache;
 mod check;
 mod choose;

@@ -72,7 +72,10 @@ fn page(rng: &mut Rng, vocabularies: &[&str], marks: &[&str], comment: (&str, &s
 }
 
 fn check(format: Format, write: impl Fn(&mut Rng) -> String) {
-    let project = Project::new();
+    check_in(&Project::new(), format, write);
+}
+
+fn check_in(project: &Project, format: Format, write: impl Fn(&mut Rng) -> String) {
     let mut examples = 0;
     for seed in 0..rounds() {
         let mut rng = Rng::with_seed(seed);
@@ -231,6 +234,20 @@ fn ipython_and_quarto() {
         let directive = rng.choice(["ipython::", "code:: ipython"]).unwrap();
         format!(".. {directive}\n\n  {}", body.replace('\n', "\n  "))
     });
+}
+
+const SNIPPETS_AND_PLOTS: &str = "--8<-- \"part.py\"¦--8<-- \"part.py:2:-1,1\"¦--8<-- \"part.md\"¦\
+    --8<--¦part.py¦```python¦```python¦```¦```{plot}¦.. plot::¦.. plot:: part.py f¦:context:¦\
+    .. jupyter-execute::¦.. highlight:: c¦Thus::";
+
+#[test]
+fn kinds_that_run_on_request() {
+    let project = Project::asking_for_all();
+    for (format, marks) in [(Format::Markdown, MARKDOWN_MARKS), (Format::Rst, RST_MARKS)] {
+        check_in(&project, format, |rng| {
+            page(rng, &[CODE, SNIPPETS_AND_PLOTS], marks, ("", ""))
+        });
+    }
 }
 
 fn notebook(rng: &mut Rng) -> String {

@@ -1,5 +1,5 @@
 #![no_main]
 
-use docheck_fuzz::{Format, check};
+use docheck_fuzz::{Format, check_all_kinds};
 
-libfuzzer_sys::fuzz_target!(|text: &str| check(Format::Notebook, text));
+libfuzzer_sys::fuzz_target!(|text: &str| check_all_kinds(Format::Notebook, text));

@@ -3,16 +3,35 @@
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 pub use docheck::extract::Format;
 use docheck::extract::docstring::Docstring;
 use support::{PRESETS, Project};
 
+static PROJECT: LazyLock<Project> = LazyLock::new(Project::new);
+static ASKING_FOR_ALL: LazyLock<Project> = LazyLock::new(Project::asking_for_all);
+
 pub fn check(format: Format, text: &str) {
-    static PROJECT: LazyLock<Project> = LazyLock::new(Project::new);
+    check_in(&PROJECT, format, text);
+}
+
+/// As under `--also all --strict`.
+pub fn check_all_kinds(format: Format, text: &str) {
+    check_in(&ASKING_FOR_ALL, format, text);
+}
+
+/// Saves a file beside the page of `check_all_kinds`, and returns their folder.
+pub fn save(name: &str, content: &[u8]) -> &'static Path {
+    let folder = ASKING_FOR_ALL.folder.path();
+    std::fs::write(folder.join(name), content).unwrap();
+    folder
+}
+
+fn check_in(project: &Project, format: Format, text: &str) {
     let preset = PRESETS[text.len() % PRESETS.len()];
-    PROJECT.check_places(format, text, &PROJECT.plan(format, preset, text, None));
+    project.check_places(format, text, &project.plan(format, preset, text, None));
     if format == Format::Python {
         // An imported docstring may be any text, so there is no place to check.
         let docstring = Docstring {
@@ -20,6 +39,6 @@ pub fn check(format: Format, text: &str) {
             text: text.replace("\"\"\"", "\n"),
             ..Docstring::default()
         };
-        PROJECT.plan(format, preset, text, Some(vec![docstring]));
+        project.plan(format, preset, text, Some(vec![docstring]));
     }
 }

@@ -7,7 +7,7 @@ use docheck::extract::docstring::Docstring;
 use docheck::plan::{Document, Example, Facts, Kind, Module, Plan, plan_from};
 use docheck::settings::Settings;
 use docheck::settings::options::{Options, Tool};
-use docheck::text::{Texts, split_lines};
+use docheck::text::{About, Texts, split_lines};
 
 pub const PRESETS: [Option<Tool>; 4] = [
     None,
@@ -18,7 +18,7 @@ pub const PRESETS: [Option<Tool>; 4] = [
 
 /// A project that holds only the files which documents may include.
 pub struct Project {
-    folder: tempfile::TempDir,
+    pub folder: tempfile::TempDir,
 }
 
 const PARTS: [(&str, &str); 4] = [
@@ -41,6 +41,14 @@ impl Project {
             std::fs::write(folder.path().join(name), text).unwrap();
         }
         Self { folder }
+    }
+
+    /// Asks for every kind of example, and for near misses to be problems.
+    pub fn asking_for_all() -> Self {
+        let project = Self::new();
+        let settings = "shell = true\nalso = 'all'\nstrict = true\n";
+        std::fs::write(project.folder.path().join("docheck.toml"), settings).unwrap();
+        project
     }
 
     fn path(&self, format: Format) -> PathBuf {
@@ -117,6 +125,11 @@ impl Project {
         for problem in &plan.problems {
             line_at(&problem.place.path, problem.place.line);
         }
+        for warning in &plan.warnings {
+            if let About::Line(line) | About::NearMiss { line, .. } = warning.about {
+                line_at(&warning.path, line);
+            }
+        }
         // These rewrite a line, so that only its number can be checked.
         let rewrites = |example: &Example| {
             example.kind == Kind::Setup && text.contains("->")
@@ -162,8 +175,14 @@ impl Project {
                 .filter(|(_, line)| !line.trim().is_empty())
             {
                 let place = example.place_of(index);
+                let line = line_at(&place.path, place.line);
+                // A plot's second argument becomes a call, which is placed at the directive.
+                let written = match source.strip_suffix("()") {
+                    Some(function) if line.contains("plot") => function,
+                    _ => source,
+                };
                 assert!(
-                    holds(line_at(&place.path, place.line), source),
+                    holds(line, written),
                     "{source:?} is not at {place:?} in {text:?}"
                 );
             }

@@ -1,0 +1,7 @@
+//! Literal blocks, IPython, plots and near misses in RST.
+
+#![no_main]
+
+use docheck_fuzz::{Format, check_all_kinds};
+
+libfuzzer_sys::fuzz_target!(|text: &str| check_all_kinds(Format::Rst, text));
