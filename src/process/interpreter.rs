@@ -112,7 +112,8 @@ impl Interpreter {
             Ok(output) if output.status.success() => {
                 let printed = String::from_utf8_lossy(&output.stdout);
                 // A batch file may have echoed its commands first.
-                printed.lines().last().unwrap_or_default().into()
+                let answer = printed.lines().last();
+                answer.map_or_else(|| self.program.clone(), PathBuf::from)
             }
             _ => self.program.clone(),
         }

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import sys
 
-_STANDARD_LIBRARY = os.path.dirname(os.__file__)
+# Not `os`, whose name one of the project's modules may have taken by now.
+from . import stdlib
+
 _LEAST_SECONDS = 0.004
 
 
@@ -40,4 +41,4 @@ def _is_installed(name: str) -> bool:
     file = vars(module).get("__file__")
     if not isinstance(file, str):
         return False
-    return file.startswith(_STANDARD_LIBRARY) or f"-packages{os.sep}" in file
+    return file.startswith(stdlib.HOME) or "-packages/" in file.replace("\\", "/")

@@ -25,3 +25,8 @@ def undo_earlier_document() -> None:
 def has_background_work() -> bool:
     """Whether something that was started here would go on into the next document."""
     return bool(count_other_threads()) or system.has_background_work()
+
+
+def leave(folder: str) -> None:
+    """Windows removes no folder that a process is in."""
+    os.chdir(os.path.dirname(folder))

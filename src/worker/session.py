@@ -276,6 +276,8 @@ def _obey_commands() -> NoReturn:
             from . import reuse
 
             stays = not (session.has_dismissed_threads or reuse.has_background_work())
+            if session.opening["folder_is_temporary"]:
+                reuse.leave(session.opening["folder"])
         finished: Finished = {"inputs": inputs, "stays": stays}
         _add_word_on_imports(finished)
         wire.send({"finished": finished})

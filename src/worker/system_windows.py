@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import faulthandler
-import os
 import sys
 from os import getcwd
 
@@ -19,6 +18,7 @@ ATOMIC_WRITE = 4096
 
 # `faulthandler` refuses a time that its timer cannot hold.
 _LONGEST_TIMEOUT = 2_000_000
+_NAMES_OF_NOTHING = ("nul", r"\\.\nul")
 _stack_descriptor = 2
 _usual_timeout: float | None = None
 
@@ -93,7 +93,7 @@ def portable_path(path: str) -> str:
 
     `os.path` is of no use here, since it calls the cache's hooks.
     """
-    if path.lower() == os.devnull:
+    if path.lower() in _NAMES_OF_NOTHING:
         return "/dev/null"
     path = path.replace("\\", "/")
     if path[1:3] == ":/":
