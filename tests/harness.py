@@ -8,13 +8,19 @@ import sys
 import textwrap
 from pathlib import Path
 
+import pytest
+
 WINDOWS = os.name == "nt"
 UNDER_WINE = WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
+# Multiplies a short time limit within which something must succeed. Wine imports slowly.
+SLOWNESS = 5 if UNDER_WINE else 1
 EXE = ".exe" if WINDOWS else ""
 # Where a virtual environment has its interpreter.
 VENV_PYTHON = "Scripts/python.exe" if WINDOWS else "bin/python"
 # How an example reaches the C library that Python uses.
 LIBC = "ctypes.CDLL('ucrtbase')" if WINDOWS else "ctypes.CDLL(None)"
+
+bash_forks = pytest.mark.not_wine("bash hangs under Wine once it has forked")
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 TARGET = REPOSITORY / "target"

@@ -3,6 +3,7 @@
 import venv
 
 import nbformat
+from harness import VENV_PYTHON, WINDOWS
 from nbformat import v4
 
 PYTHON_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -39,5 +40,5 @@ def statuses(run):
 
 
 def python_without_ipython(folder):
-    venv.create(folder, symlinks=True)
-    return folder / "bin/python"
+    venv.create(folder, symlinks=not WINDOWS)
+    return folder / VENV_PYTHON

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 import update_options
-from harness import BINARY, REPOSITORY, environment
+from harness import BINARY, REPOSITORY, bash_forks, environment
 
 
 def help_text(columns):
@@ -28,7 +28,7 @@ def test_the_reference_of_options_loses_no_word_of_the_help():
 
 
 @pytest.mark.parametrize("page", ["book/src/tutorial.md", "README.md"])
-@pytest.mark.not_wine("bash hangs under Wine once it has forked")
+@bash_forks
 def test_the_tutorials_commands_print_what_it_shows(project, page):
     path = f"{BINARY.parent}{os.pathsep}{environment()['PATH']}"
     run = project.run(page, cwd=REPOSITORY, env={"PATH": path})

@@ -5,12 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import (
     BINARY,
     LIBC,
+    UNDER_WINE,
     WINDOWS,
     environment,
     fence,
@@ -288,6 +290,9 @@ def test_an_edit_that_keeps_the_size_and_the_second_is_noticed(project, name, ar
     project.write("part.py", "x = 1\ny = int(open('data').read())")
     project.write("library.py", ONE)
     path = project.write("data", "1").with_name(name)
+    if UNDER_WINE and name == "library.py":
+        # The runs are so slow that the module would no longer count as just written.
+        os.utime(path, (time.time() + 60,) * 2)
     for _ in range(2):
         assert project.run(*arguments).exit == 0
     second = path.stat().st_mtime_ns // 10**9 * 10**9

@@ -1,6 +1,9 @@
 """How output is compared by default, and what each flag changes."""
 
+import os
+
 import pytest
+from harness import WINDOWS
 
 TRACEBACK = "Traceback (most recent call last):\n  ...\n"
 
@@ -116,8 +119,8 @@ def test_flags_decide_the_verdict(project, style):
         ("+REQUIRES(env:COLOUR!=red)", "skipped"),
         ("+REQUIRES(env:NO_SUCH_VARIABLE)", "skipped"),
         ("+REQUIRES(--slow)", "skipped"),
-        ("+REQUIRES(posix, py3, cpython)", "passed"),
-        ("+REQUIRES(win32)", "skipped"),
+        (f"+REQUIRES({os.name}, py3, cpython)", "passed"),
+        ("+REQUIRES(win32)", "passed" if WINDOWS else "skipped"),
     ],
 )
 def test_flags_that_skip(project, flag, status):

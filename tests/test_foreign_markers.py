@@ -1,7 +1,7 @@
 """Other tools' markers work with no configuration."""
 
 import pytest
-from harness import fence
+from harness import WINDOWS, fence
 
 GOOD, BAD = fence("pass"), fence("1 / 0")
 
@@ -183,7 +183,10 @@ RST = {
         "p",
     ),
     "doctest-skip": (".. doctest-skip::\n\n   >>> 1 / 0\n   >>> 1 / 0\n\n>>> 1 / 0\n", "ssf"),
-    "doctest-skip elsewhere": (".. doctest-skip:: win32\n\n   >>> 1 / 0\n", "f"),
+    "doctest-skip elsewhere": (
+        ".. doctest-skip:: win32\n\n   >>> 1 / 0\n",
+        "s" if WINDOWS else "f",
+    ),
     "doctest-requires": (
         ".. doctest-requires:: json, no_such_module\n\n   >>> 1 / 0\n\n>>> 1 / 0\n",
         "sf",

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from harness import WINDOWS
 from suites import module
 
 PAGES = 10
@@ -121,7 +122,7 @@ def test_a_long_module_is_cut_alike_whatever_the_jobs(project, arguments):
     long_module(project)
     assert project.run("long.py", *arguments).counts == {"passed": 170}
     assert processes(project) == 5
-    assert project.read("imports") == ("x" * 6 if "spawn" in arguments else "x")
+    assert project.read("imports") == ("x" * 6 if WINDOWS or "spawn" in arguments else "x")
 
 
 def test_a_failure_in_a_part_counts_only_if_it_happens_in_order(project):
@@ -150,7 +151,9 @@ def test_a_long_module_under_pytest_gets_its_fixtures_in_every_part(suite):
     )
     long_module(suite.project, first=">>> n\n1", last=">>> n\n1")
     assert suite.run("long.py").counts == {"passed": 170}
-    assert (processes(suite.project), suite.project.read("imports")) == (5, "x")
+    assert processes(suite.project) == 5
+    # Without fork, pytest collects once for the run, once for the module and once for each part.
+    assert suite.project.read("imports") == ("x" * 7 if WINDOWS else "x")
 
 
 def test_durations_say_where_the_time_went(project):

@@ -46,6 +46,7 @@ PAST_A_LIMIT = {
 }
 
 
+@pytest.mark.not_wine("Wine needs minutes to open so many files")
 @pytest.mark.parametrize("case", PAST_A_LIMIT)
 def test_a_document_past_a_limit_is_a_problem_that_names_it(project, case):
     files, limit = PAST_A_LIMIT[case]
@@ -71,6 +72,7 @@ def test_a_file_larger_than_memory_is_not_read(project, name):
     [("a.md", "```python\nx = {0}\n```\n"), ("a.rst", ">>> {0}\n{0}\n\n")],
     ids=["code", "prompts"],
 )
+@pytest.mark.not_wine("Wine needs minutes for so many writes to a pipe")
 def test_a_page_of_100_000_examples(project, name, example):
     project.write(name, "".join(map(example.format, range(99_999))) + example.format("1 / 0"))
     run = run_capped(project, "--junit", "junit.xml")
@@ -102,6 +104,7 @@ def test_many_ellipses(project, flags):
     assert [example["status"] for example in run_capped(project).examples] == ["passed", "failed"]
 
 
+@pytest.mark.not_wine("Wine needs minutes for so many writes to a pipe")
 def test_the_diff_of_a_large_output_stays_short(project):
     expected = "\n".join(str(number * 7 % 1000) for number in range(200_000))
     project.write(
@@ -112,6 +115,7 @@ def test_the_diff_of_a_large_output_stays_short(project):
     assert run.output.count("\n") < 1000
 
 
+@pytest.mark.not_wine("Wine needs minutes for so many writes to a pipe")
 def test_a_flood_keeps_its_head_and_tail_and_fails_only_where_it_is_compared(project):
     flood = "for word in ['head', *['x' * 2**20] * 1200, 'tail']: print(word)"
     project.write(
@@ -125,6 +129,7 @@ def test_a_flood_keeps_its_head_and_tail_and_fails_only_where_it_is_compared(pro
     assert (failed["actual"][:5], failed["actual"][-5:]) == ("head\n", "tail\n")
 
 
+@pytest.mark.not_wine("Wine needs minutes for so many writes to a pipe")
 def test_a_module_of_10_000_docstrings(project):
     project.write(
         "a.py", "".join(f"def f{number}():\n    '>>> _ = f{number}'\n" for number in range(10_000))

@@ -3,7 +3,7 @@
 import socket
 
 import pytest
-from harness import fence
+from harness import WINDOWS, fence
 
 
 @pytest.fixture
@@ -56,7 +56,9 @@ def test_what_stays_in_the_machine_without_a_connection_still_runs(project):
         + fence("(await asyncio.start_server(print, '127.0.0.1', 0)).close()")
         + fence("socket.getaddrinfo('127.0.0.1', 1); socket.gethostname()")
         + fence(
-            "local = socket.socket(socket.AF_UNIX); local.bind('s'); local.listen()\n"
+            "socket.socketpair()"
+            if WINDOWS
+            else "local = socket.socket(socket.AF_UNIX); local.bind('s'); local.listen()\n"
             "socket.socket(socket.AF_UNIX).connect('s')"
         ),
     )

@@ -250,6 +250,7 @@ def test_a_notebook_in_another_language_is_skipped(project):
     assert (run.exit, run.counts, run.examples[0]["message"]) == (5, {"skipped": 1}, "a cell in R")
 
 
+@pytest.mark.posix("it measures with wait4")
 def test_images_cost_about_their_size_in_memory(project):
     mebibytes = 70
     image = {"output_type": "display_data", "metadata": {}, "data": {"image/png": "A" * 2**20}}

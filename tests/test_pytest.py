@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from harness import REPOSITORY, WINDOWS, environment, fence
+from harness import REPOSITORY, SLOWNESS, WINDOWS, environment, fence, on_posix, temporary_folder
 from pythons import STARTS
 from suites import both_pytests, module, reasons
 
@@ -64,7 +64,12 @@ def test_pytest_loads_once_and_fixtures_keep_their_scopes(suite):
     for name in "abcd":
         suite.write(f"{name}.py", module(one=">>> 1\n1", two=">>> 2\n2"))
     assert suite.run("--docstrings", "-j1").counts == {"passed": 8}
-    assert suite.project.read("conftest.py.log") == "load " + "[ ( ) ( ) ] " * 4 + "finish exit "
+    log = suite.project.read("conftest.py.log")
+    if WINDOWS:
+        # Without fork, pytest loads to collect, and again for each document.
+        assert log == "load finish exit " + "load [ ( ) ( ) ] finish exit " * 4
+    else:
+        assert log == "load " + "[ ( ) ( ) ] " * 4 + "finish exit "
 
 
 @both_pytests
@@ -145,7 +150,7 @@ def test_options_for_pytests_own_scheduling_and_reports_do_nothing(suite):
         ("raise OSError('no disk')\n    yield", "a fixture failed: OSError: no disk"),
         ("yield\n    raise OSError('no disk')", "a fixture failed: OSError: no disk"),
         ("__import__('time').sleep(60)", "timed out"),
-        ("__import__('os').abort()", "0xC0000409" if WINDOWS else "SIGABRT"),
+        ("__import__('os').abort()", "status 3" if WINDOWS else "SIGABRT"),
     ],
     ids=["set-up", "tear-down", "hang", "crash"],
 )
@@ -153,7 +158,7 @@ def test_a_fixture_that_fails_is_an_error_of_its_document(suite, body, message):
     suite.conftest(f"@pytest.fixture(autouse=True)\ndef disk():\n    {body}\n", "bad")
     suite.write("bad/a.rst", "Text.\n\n>>> 1\n1\n")
     suite.write("good.rst", ">>> 1\n1\n")
-    run = suite.run("--timeout", "3")
+    run = suite.run("--timeout", 3 * SLOWNESS)
     assert (run.exit, run.having("error")) == (1, ["bad/a.rst:3"])
     assert message in run.stdout
     assert "good.rst:1" in run.having("passed")
@@ -257,7 +262,7 @@ def test_a_thread_of_conftests_is_there_for_every_document(suite):
     suite.write("a.rst", ">>> pool.submit(abs, -1).result()\n1\n")
     run = suite.run("-v")
     assert run.counts == {"passed": 1}
-    assert "leaves a thread running" in run.output
+    assert ("leaves a thread running" in run.output) == (not WINDOWS)
 
 
 def test_dochecks_own_flags_markers_and_settings_still_hold(suite):
@@ -347,7 +352,9 @@ def test_a_replaced_checker_and_its_flags_decide(suite):
 
 @pytest.mark.parametrize("arguments", [[], ["--conftest"]])
 def test_the_recipe_for_coverage(suite, arguments):
-    suite.write("pyproject.toml", (REPOSITORY / "book/src/samples/coverage.toml").read_text())
+    recipe = (REPOSITORY / "book/src/samples/coverage.toml").read_text()
+    # coverage.py refuses that patch on Windows.
+    suite.write("pyproject.toml", recipe.replace('"fork", ', "") if WINDOWS else recipe)
     suite.write("conftest.py", "")
     suite.write(
         "shop.py", "def a():\n    return 1\ndef b():\n    return 2\ndef c():\n    return 3\n"
@@ -389,10 +396,11 @@ def test_a_registered_flag_in_pytests_settings_holds_on_pages_too(suite):
 @each_start
 def test_a_path_that_pytest_would_take_for_a_tests_name(suite, start):
     suite.conftest(NAMES)
-    for name in "docs/[slug].rst", "docs/a::b.rst", "docs/other.rst":
+    named = ["docs/[slug].rst", *on_posix(["docs/a::b.rst"])]
+    for name in [*named, "docs/other.rst"]:
         suite.write(name, ">>> rate\n20\n")
-    run = suite.run("docs/[slug].rst", "docs/a::b.rst", "--start", start)
-    assert run.counts == {"passed": 2}
+    run = suite.run(*named, "--start", start)
+    assert run.counts == {"passed": len(named)}
 
 
 def test_a_killed_pytest_leaves_no_temporary_files(suite):
@@ -400,6 +408,6 @@ def test_a_killed_pytest_leaves_no_temporary_files(suite):
     suite.write("a.rst", ">>> _ = getfixture('tmp_path')\n>>> __import__('os')._exit(1)\n")
     temporary = suite.project.root / ".temporary"
     temporary.mkdir(exist_ok=True)
-    suite.env["TMPDIR"] = str(temporary)
+    suite.env |= temporary_folder(temporary)
     assert suite.run("--start", "spawn").counts == {"passed": 1, "error": 1}
     assert list(temporary.iterdir()) == []

@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from harness import WINDOWS
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
 
@@ -58,6 +59,8 @@ MARKUP = (
     "]]></failure><b>&amp;\x1b[2J\x00\x07\ufffe\t%0A\r::error::forged\n"
     "::warning::forged\n##[error]forged"
 )
+# As odd as the system allows.
+MARKED_UP_NAME = "a,b&c.md" if WINDOWS else "a,b:c&<d>.md"
 
 
 @pytest.fixture
@@ -73,7 +76,7 @@ def marked_up(project):
         f"# <i>&\"'\n\n```pycon\n>>> print({MARKUP!r})\nother\n"
         f">>> raise ValueError({MARKUP!r})\n```\n"
     )
-    project.write("a,b:c&<d>.md", page)
+    project.write(MARKED_UP_NAME, page)
     return project
 
 
@@ -223,7 +226,7 @@ def test_junit_and_github_give_paths_from_the_repository_root(project):
 
 def test_text_stays_text_in_junit(marked_up):
     case = junit(marked_up).find(".//testcase")
-    assert case.get("file") == "a,b:c&<d>.md"
+    assert case.get("file") == MARKED_UP_NAME
     assert "&" in case.get("name")
     assert "]]></failure><b>&amp;" in case.find("failure").text
     assert "\t%0A" in case.find("system-out").text
@@ -245,7 +248,7 @@ def test_control_characters_do_not_reach_the_terminal_or_the_log(marked_up, argu
 def test_output_cannot_act_as_a_workflow_command(marked_up, arguments):
     output = marked_up.run(*arguments, env={"GITHUB_ACTIONS": "true"}).output
     live = re.sub(r"^::stop-commands::(\S+)\n.*?^::\1::\n", "", output, flags=re.M | re.S)
-    own = "::error file=a%2Cb%3Ac&<d>.md,"
+    own = "::error file=a%2Cb&c.md," if WINDOWS else "::error file=a%2Cb%3Ac&<d>.md,"
     others = [line for line in live.splitlines() if not line.startswith(own)]
     assert "forged" in output
     assert [line for line in others if line.lstrip().startswith("::") or "##[" in line] == []

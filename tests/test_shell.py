@@ -5,8 +5,7 @@ import shutil
 import sys
 
 import pytest
-
-bash_forks = pytest.mark.not_wine("bash hangs under Wine once it has forked")
+from harness import bash_forks
 
 
 def console(text, markers="run"):

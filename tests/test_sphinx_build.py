@@ -181,7 +181,7 @@ def test_a_crash_is_a_warning_and_output_cannot_spoil_the_answer(project, sphinx
     project.write(
         "docs/index.rst", ">>> import os\n>>> print('100%s é')\n100%s é\n>>> os._exit(3)\n"
     )
-    build = sphinx.build()
+    build = sphinx.build(env={"PYTHONIOENCODING": "utf-8"})
     assert (build.exit, build.warnings) == (0, ["docs/index.rst:4"])
     assert "[docheck.error]" in build.stderr
     assert "100%s é" in build.stdout

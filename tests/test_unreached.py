@@ -7,7 +7,7 @@ import sys
 import textwrap
 
 import pytest
-from harness import environment
+from harness import WINDOWS, environment
 
 ALSO = ["--also", "unreached"]
 # Each run of it leaves a mark, and fails.
@@ -356,7 +356,8 @@ def test_a_package_built_with_pyo3(project, route):
     assert list(run.counts) == ["passed"]
     run = project.run(*arguments, "-k", function.__name__)
     assert [example["source"] for example in run.examples] == prompts_of(function.__doc__)
-    assert run.examples[0]["path"].endswith("lz4.pyi" if "stub" in route else ".so")
+    compiled = ".pyd" if WINDOWS else ".so"
+    assert run.examples[0]["path"].endswith("lz4.pyi" if "stub" in route else compiled)
 
 
 MODULE = '""">>> pass"""\n'

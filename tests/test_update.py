@@ -5,6 +5,7 @@ import random
 import re
 
 import pytest
+from harness import bash_forks
 
 TRACEBACK = "Traceback (most recent call last):\n"
 
@@ -56,7 +57,9 @@ def sides(template):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n"], ids=["lf", "crlf"])
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[bash_forks] if name == "shell.md" else []) for name in PAGES]
+)
 def test_only_wrong_output_changes(project, name, newline):
     old, new = sides(PAGES[name].replace("\n", newline))
     project.write(name, old)
@@ -151,7 +154,7 @@ def test_a_file_that_changed_meanwhile_is_left_alone(project):
     page = ">>> with open('a.rst', 'a') as page: _ = page.write('\\nEdited.\\n')\n>>> 1\n2\n"
     project.write("a.rst", page)
     run = project.run("--update")
-    assert (run.exit, project.read("a.rst")) == (1, page + "\nEdited.\n")
+    assert (run.exit, project.read("a.rst")) == (1, f"{page}{os.linesep}Edited.{os.linesep}")
     assert "changed" in run.output
 
 
