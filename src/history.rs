@@ -6,18 +6,19 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use crate::document::Document;
+use crate::paths;
 
 pub fn is_history(document: &Document, root: &Path) -> bool {
     let path = match document.path.strip_prefix(root) {
         Ok(inside) => inside,
         Err(_) => Path::new(document.path.file_name().unwrap_or_default()),
     };
-    document.module.is_none() && is_path_of_history(&path.to_string_lossy())
+    document.module.is_none() && is_path_of_history(&paths::with_slashes(&path.to_string_lossy()))
 }
 
 pub fn is_path_of_history(path: &str) -> bool {
     static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
-        let whole_names = r"(^|/)(changes|history|news|releases?)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
+        let whole_names = r"(^|/)(changes|history|news|releases?|versions|version.history)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
         let words = "change-?_?log|release.?notes|what.?s.?new|upgrad(e|ing)|migrat(e|ion|ing)|porting|deprecat(ed|ions?)|(api|breaking).changes";
         Regex::new(&format!("(?i){whole_names}|(^|[^a-z])({words})([^a-z]|$)")).expect("valid")
     });
@@ -35,6 +36,7 @@ mod tests {
             "docs/releases/1.2.md",
             "v2-migration.md",
             "whatsnew/a.rst",
+            "docs/versions.rst",
         ] {
             assert!(is_path_of_history(path), "{path}");
         }

@@ -15,7 +15,9 @@ use crate::text::{About, Place, Problem, Texts, Warning, split_lines};
 pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
 
 pub fn apply(report: &mut Report, settings: &RunSettings) {
-    let checks_docstrings = settings.docstrings
+    // With chosen paths, `docstrings` may reach no module. Other shards have modules of their own.
+    let may_reach_all = !settings.has_paths || settings.shard.is_some();
+    let checks_docstrings = (settings.docstrings && may_reach_all)
         || report
             .documents
             .iter()

@@ -1,5 +1,9 @@
 //! Advice for a failure: the flag that would mend it, or the likely cause.
 
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
 use super::exception::{HEADER, Raised, bare_class, is_header};
 use super::text::BLANKLINE;
 use crate::extract::Format;
@@ -94,7 +98,24 @@ pub fn for_output(example: &Example, got: &str) -> Option<String> {
                     between them and add `# doctest: +NORMALIZE_WHITESPACE`";
         return Some(hint.to_owned());
     }
+    let want = example
+        .expected
+        .as_ref()
+        .map_or("", |expected| &expected.text);
+    if holds_address(want) && holds_address(got) {
+        return Some(WRITE_NO_ADDRESS.to_owned());
+    }
     for_empty_line(example, got)
+}
+
+const WRITE_NO_ADDRESS: &str =
+    "an object's address differs in each run; write it as `0x...`, which `ELLIPSIS` matches";
+
+/// As in `<map object at 0x7f3a2c1b5e10>`.
+pub fn holds_address(text: &str) -> bool {
+    static ADDRESS: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"<.* at 0x[0-9a-fA-F]{7,}.*>").expect("valid"));
+    text.contains(" at 0x") && ADDRESS.is_match(text)
 }
 
 /// Notices output that matches as far as its first empty line.
@@ -125,6 +146,9 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
         return Some(format!(
             "standard input is empty; feed it with the `stdin` marker: `{marker}`"
         ));
+    }
+    if is_code && example.source.starts_with("In [") {
+        return Some("this is IPython's transcript, which `--also ipython` runs".to_owned());
     }
     if missing_name(message) == Some("getfixture") {
         let hint = "pytest's fixtures are out of reach; \

@@ -8,6 +8,8 @@ use crate::flags::Flags;
 use crate::text::expand_tabs;
 
 pub const BLANKLINE: &str = "<BLANKLINE>";
+/// pytest-examples writes every object's address like this.
+pub const ANY_ADDRESS: &str = "0x0123456789ab";
 pub const ELLIPSIS: &str = "...";
 
 /// `tab_column` is where `want` starts in its file, which decides what a tab there means.
@@ -155,10 +157,8 @@ pub fn printed_match(want: &str, got: &str, flags: Flags) -> bool {
 }
 
 fn printed_line_match(want: &str, got: &str, flags: Flags) -> bool {
-    // pytest-examples writes every object's address like this.
-    const ADDRESS: &str = "0x0123456789ab";
-    if want.contains(ADDRESS) {
-        let want = want.replace(ADDRESS, "0x...");
+    if want.contains(ANY_ADDRESS) {
+        let want = want.replace(ANY_ADDRESS, "0x...");
         return matches(&want, got, flags | Flags::ELLIPSIS, 0);
     }
     matches(want, got, flags, 0)

@@ -11,6 +11,7 @@ use crate::compare::cause::Cause;
 use crate::history;
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::Kind;
+use crate::process::step;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Likelihood {
@@ -79,12 +80,21 @@ impl<'r> Triage<'r> {
             Cause::Exception if is_assertion => Sign::WrongOutput,
             Cause::Syntax if outcome.example.kind == Kind::Prompt => Sign::MalformedTranscript,
             Cause::Exception if self.involves_own_package(checked, outcome) => Sign::OwnPackage,
+            Cause::UndefinedName if self.is_raised_in_package(outcome) => Sign::OwnPackage,
             cause if cause.suggests_fragment() => {
                 return Likelihood::Unlikely(Excuse::Fragment(cause));
             }
             _ => return Likelihood::Likely,
         };
         Likelihood::Likeliest(sign)
+    }
+
+    fn is_raised_in_package(&self, outcome: &Outcome) -> bool {
+        let traceback = outcome.failure().map_or("", |failure| &failure.traceback);
+        // A docstring's example is in the package too, but is no function of it.
+        let (own_file, _) = step::compiled_as(&outcome.example);
+        let innermost = files_in(traceback).last();
+        innermost.is_some_and(|file| file != own_file && is_in_package(file, self.report))
     }
 
     /// Whether the package raised the exception, or its message names a part of the package.

@@ -13,6 +13,7 @@ pub enum Refusal {
     StrayOutput(Place),
     OtherStream,
     ControlCharacter(char),
+    Address,
     /// The example at this place did not do its part.
     AfterException(Place),
     RunsDisagree,
@@ -56,6 +57,7 @@ impl fmt::Display for Refusal {
                 let code = u32::from(*character);
                 &format!("the output holds U+{code:04X}, which is no text to write into a page")
             }
+            Self::Address => "the output holds an address, so the next run would fail again",
             Self::AfterException(place) => {
                 &format!("the output may be wrong only because {place} raised; mend that first")
             }

@@ -6,6 +6,8 @@ use super::authorship::{Surroundings, lost_writing};
 use super::correction::Correction;
 use super::prose::words;
 use super::refusal::Refusal;
+use crate::compare::hints::holds_address;
+use crate::compare::text::ANY_ADDRESS;
 use crate::plan::inline::printed_lines;
 use crate::plan::{Expected, Style};
 use crate::text::Place;
@@ -17,6 +19,11 @@ pub fn vet(correction: &Correction<'_>) -> Result<(), Refusal> {
     let mut added = lines_not_in(new, &old.text).flat_map(str::chars);
     if let Some(character) = added.find(|character| is_control(*character)) {
         return Err(Refusal::ControlCharacter(character));
+    }
+    // A `#>` comment that still matches is kept as it is.
+    let matches_addresses = old.style == Style::Printed && old.text.contains(ANY_ADDRESS);
+    if !matches_addresses && lines_not_in(new, &old.text).any(holds_address) {
+        return Err(Refusal::Address);
     }
     let uncompared = format!(
         "{}\n{}",

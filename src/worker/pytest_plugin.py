@@ -62,6 +62,8 @@ class Plugin:
             return
         if isinstance(error, pytest.UsageError):
             self.failure = " ".join(str(error).split("\n", 1)[-1].split()) or str(error)
+            if "unrecognized arguments" in self.failure:
+                self.failure += "; if they are a plugin's, install that plugin"
             return
         # pytest wraps what a conftest.py raises.
         cause = getattr(error, "cause", None) or error
