@@ -30,7 +30,7 @@ def rehearse() -> None:
     if sys.displayhook is not capture.displayhook:
         return
     steps: list[Step] = [{"source": source, "line": 2} for source in _SOURCES]
-    muted = {"write": lambda *_: 0, "_has_raw_output": lambda: False}
+    muted: dict[str, object] = {"write": lambda *_: 0, "_has_raw_output": lambda: False}
     unmuted = {name: vars(wire)[name] for name in muted}
     vars(wire).update(muted)
     try:
