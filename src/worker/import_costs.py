@@ -1,12 +1,12 @@
 """Which of a document's imports took long, and could be made ahead for the next ones."""
 
 from __future__ import annotations
+import __future__
 
 import sys
 
-# Not `os`, whose name one of the project's modules may have taken by now.
-from . import stdlib
-
+# Not by way of `os`, whose name one of the project's modules may have taken by now.
+_STANDARD_LIBRARY = __future__.__file__.rpartition("__future__")[0]
 _LEAST_SECONDS = 0.004
 
 
@@ -41,4 +41,4 @@ def _is_installed(name: str) -> bool:
     file = vars(module).get("__file__")
     if not isinstance(file, str):
         return False
-    return file.startswith(stdlib.HOME) or "-packages/" in file.replace("\\", "/")
+    return file.startswith(_STANDARD_LIBRARY) or "-packages/" in file.replace("\\", "/")

@@ -7,9 +7,9 @@ import os
 import sys
 from os import listdir
 
-HOME = os.path.dirname(os.__file__)
+_HOME = os.path.dirname(os.__file__)
 _FOLDERS = tuple(
-    entry for entry in sys.path if entry == HOME or entry.endswith(("lib-dynload", "DLLs", ".zip"))
+    entry for entry in sys.path if entry == _HOME or entry.endswith(("lib-dynload", "DLLs", ".zip"))
 )
 _BUILTINS = dict(vars(builtins))
 _module_names: set[str] = set()
@@ -37,7 +37,7 @@ def _shadows_stdlib(name: str, module: object) -> bool:
 def _project_has_module(name: str) -> bool:
     top_name = name.partition(".")[0]
     for folder in sys.path:
-        if folder == HOME:
+        if folder == _HOME:
             break
         stem = f"{folder or '.'}/{top_name}"
         if os.path.exists(f"{stem}.py") or os.path.exists(f"{stem}/__init__.py"):
