@@ -12,17 +12,19 @@ import venv
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import REPOSITORY, TARGET, environment
+from harness import EXE, REPOSITORY, TARGET, VENV_PYTHON, WINDOWS, environment
 
 TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", TARGET / "tools"))
 MDBOOKS = {
-    "0.4": TOOLS / "mdbook04/bin/mdbook",
-    "0.5": Path(sysconfig.get_path("scripts")) / "mdbook",
+    "0.4": TOOLS / f"mdbook04/bin/mdbook{EXE}",
+    "0.5": Path(sysconfig.get_path("scripts")) / f"mdbook{EXE}",
 }
-SPHINX_PYTHONS = {8: TOOLS / "sphinx8/bin/python", 9: Path(sys.executable)}
+SPHINX_PYTHONS = {8: TOOLS / "sphinx8" / VENV_PYTHON, 9: Path(sys.executable)}
 
 
 def wheel():
+    if built := os.environ.get("DOCHECK_TEST_WHEEL"):
+        return Path(built)
     [file] = _distributions().glob("*.whl")
     return file
 
@@ -97,8 +99,8 @@ def site_packages(python):
 
 
 def bare_python(folder):
-    venv.create(folder, symlinks=True)
-    return folder / "bin/python"
+    venv.create(folder, symlinks=not WINDOWS)
+    return folder / VENV_PYTHON
 
 
 def installation(tmp_path_factory, sphinx=None):
@@ -162,7 +164,7 @@ class Sphinx:
     """A project whose pages are in docs/ and whose library is in lib/."""
 
     def __init__(self, project, scripts):
-        self.project, self.python = project, scripts / "python"
+        self.project, self.python = project, scripts / f"python{EXE}"
         self.configure()
 
     def configure(self, *extensions, **values):
@@ -189,10 +191,11 @@ class Sphinx:
             env=env,
         )
         warning = (
-            rf"(?m)^{re.escape(str(root))}/(\S+:\d+): WARNING: (?:(?!: "
+            rf"(?m)^{re.escape(str(root) + os.sep)}(\S+:\d+): WARNING: (?:(?!: "
             r"WARNING: )[\s\S])*?\[docheck\.\w+\]$"
         )
-        return Build(process, re.findall(warning, process.stderr))
+        places = re.findall(warning, process.stderr)
+        return Build(process, [place.replace(os.sep, "/") for place in places])
 
 
 class MdBook:
