@@ -149,3 +149,9 @@ def test_a_command_that_ends_the_shell_never_lets_later_ones_pass_unseen(project
 def test_raises_means_that_the_last_command_fails(project, info, text, statuses):
     project.write("a.md", f"```{info} run raises\n{text}\n```\n")
     assert [example["status"] for example in project.run().examples] == statuses
+
+
+@pytest.mark.posix("on Windows, the shell has run a line of docheck's before")
+def test_the_first_command_is_the_shells_first_line(project):
+    project.write("a.md", "```console run\n$ echo $LINENO\n1\n```\n")
+    assert project.run().counts == {"passed": 1}

@@ -32,7 +32,9 @@ class Shell:
         os.close(status_writer)
         self.last_status = 0
         self.has_ended = False
-        self._await_start()
+        # Only where it is needed, since a shell counts its lines and shows the count in errors.
+        if FIRST_COMMAND:
+            self._await_start()
 
     def _await_start(self) -> None:
         """What the shell says as it starts must not be taken for a status."""

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 # The shell writes each command's exit status to this descriptor.
 STATUS_DESCRIPTOR = 9
-# What the shell must run first, for its descriptors to be as `start` promises.
-FIRST_COMMAND = ":"
+# What the shell must run first, if anything, for its descriptors to be as `start` promises.
+FIRST_COMMAND = ""
 
 
 def find() -> str | None:
