@@ -18,9 +18,12 @@ pub fn is_history(document: &Document, root: &Path) -> bool {
 
 pub fn is_path_of_history(path: &str) -> bool {
     static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
-        let whole_names = r"(^|/)(changes|history|news|releases?|versions|version.history)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
+        let whole_names = r"(^|/)(changes|history|news|releases?|version.history)([-_]?v?\d[^/]*)?(\.[^/]*)?(/|$)";
         let words = "change-?_?log|release.?notes|what.?s.?new|upgrad(e|ing)|migrat(e|ion|ing)|porting|deprecat(ed|ions?)|(api|breaking).changes";
-        Regex::new(&format!("(?i){whole_names}|(^|[^a-z])({words})([^a-z]|$)")).expect("valid")
+        // A folder of this name may well hold today's docs.
+        let file_names = r"(^|/)versions\.[^/]*$";
+        let pattern = format!("(?i){whole_names}|{file_names}|(^|[^a-z])({words})([^a-z]|$)");
+        Regex::new(&pattern).expect("valid")
     });
     HISTORY.is_match(path)
 }
@@ -45,6 +48,7 @@ mod tests {
             "migrations.md",
             "reporting.md",
             "tracking-changes.md",
+            "docs/versions/v2/guide.md",
         ] {
             assert!(!is_path_of_history(path), "{path}");
         }
