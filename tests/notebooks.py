@@ -27,6 +27,9 @@ def error(name):
 def notebook(*cells, **metadata):
     """A string stands for a code cell."""
     cells = [code(cell) if isinstance(cell, str) else cell for cell in cells]
+    # nbformat's own ids are random, and may hold the very text that a test looks for.
+    for number, cell in enumerate(cells):
+        cell["id"] = f"id-{number}"
     return v4.new_notebook(cells=cells, metadata={"kernelspec": PYTHON_KERNEL, **metadata})
 
 
