@@ -85,4 +85,7 @@ def boot() -> None:
     vars(load(sys.argv[4]))["main"]()
 
 
+# CPython keeps frames in chunks of 16 KiB, and maps and unmaps one whenever calls cross its edge.
+# A frame of 256 KiB gets a chunk of twice that size, and all later frames fit into the rest.
+boot.__code__ = boot.__code__.replace(co_stacksize=1 << 15)
 boot()
