@@ -1,5 +1,6 @@
 //! One job: it runs documents one after another, and again where a shortcut may be to blame.
 
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -137,14 +138,15 @@ impl<'j> Job<'j> {
         }
 
         let (task, facts, origin) = run.into_origin();
-        let tasks: Vec<_> = parts
+        let mut tasks: Vec<_> = parts
             .into_iter()
             .map(|part| spread::part_of(&task, &task.plan.groups[part]))
+            .enumerate()
             .collect();
+        tasks.sort_by_cached_key(|(_, part)| Reverse(part.weight_of_plan()));
         let whole = Arc::new(Spread::new(task, facts, tasks.len(), origin));
         let parts = tasks
             .into_iter()
-            .enumerate()
             .map(|(number, task)| Work::Part {
                 task,
                 number,
