@@ -36,7 +36,9 @@ class _Thawing:
         return self.__wrapped__.__name__
 
     def __call__(self, *arguments: object, **named: object) -> object:
-        thaw()
+        # Frozen objects are old, and matplotlib often has only the young ones collected.
+        if arguments not in ((0,), (1,)):
+            thaw()
         return self.__wrapped__(*arguments, **named)
 
 
