@@ -31,17 +31,22 @@ def _kill_session_group() -> None:
         _kill(-_session_pid)
 
 
-def _kill_adopted_orphans() -> None:
+def _children() -> list[int]:
     """On Linux, orphans are handed to this process even if they left the session's group."""
-    for entry in os.listdir("/proc"):
-        try:
-            with open(f"/proc/{int(entry)}/stat", "rb") as stat:
-                fields_after_name = stat.read().rpartition(b")")[2].split()
-            parent_pid = int(fields_after_name[1])
-        except (OSError, ValueError, IndexError):
-            continue
-        if parent_pid == os.getpid():
-            _kill(int(entry))
+    try:
+        with open("/proc/thread-self/children", "rb") as listing:
+            return [int(pid) for pid in listing.read().split()]
+    except OSError:  # The kernel was built without that list.
+        return [int(entry) for entry in os.listdir("/proc") if _is_child(entry)]
+
+
+def _is_child(entry: str) -> bool:
+    try:
+        with open(f"/proc/{int(entry)}/stat", "rb") as stat:
+            fields_after_name = stat.read().rpartition(b")")[2].split()
+        return int(fields_after_name[1]) == os.getpid()
+    except (OSError, ValueError, IndexError):
+        return False
 
 
 def _end_descendants() -> None:
@@ -55,7 +60,8 @@ def _end_descendants() -> None:
         if not ended_pid:
             _kill_session_group()
             if sys.platform == "linux":
-                _kill_adopted_orphans()
+                for child in _children():
+                    _kill(child)
             os.wait()
 
 
