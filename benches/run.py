@@ -113,9 +113,9 @@ def print_table(name: str, measures: dict[str, list[timing.Measure]], with_count
         print(f"  {tool:13} {ratio:6.2f}x {seconds:8.3f} s {peak:6.0f} MiB{counts}", flush=True)
 
 
-def print_share(measures: dict[str, list[timing.Measure]], tool: str) -> None:
-    share = timing.ratio(measures["docheck"], measures[tool])
-    print(f"  docheck / {tool} = {share:.2f}", flush=True)
+def print_share(measures: dict[str, list[timing.Measure]], tool: str, of: str = "docheck") -> None:
+    share = timing.ratio(measures[of], measures[tool])
+    print(f"  {of} / {tool} = {share:.2f}", flush=True)
 
 
 def time_pages(workload: Workload, setup: Setup) -> None:
@@ -138,6 +138,8 @@ def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) ->
     print_table(suite.name, measures, with_counts=True)
     faster = min("pytest", "pytest-xdist", key=lambda tool: timing.median_seconds(measures[tool]))
     print_share(measures, faster)
+    if suite.has_floor:
+        print_share(measures, faster, of="floor")
 
 
 def parse_arguments() -> argparse.Namespace:

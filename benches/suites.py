@@ -15,6 +15,7 @@ import pages
 from timing import Contest
 
 REQUIREMENTS = Path(__file__).resolve().with_name("suites.txt")
+FLOOR = REQUIREMENTS.with_name("suite_floor.py")
 DOWNLOADS = REQUIREMENTS.parent.parent / "target/bench-suites"
 
 
@@ -35,6 +36,8 @@ class Suite:
     plugins: str = ""
     # How xdist deals items out. Sybil's fail unless those of a page stay together.
     distribution: str = "load"
+    # A process for each file says nothing of a suite that has one file.
+    has_floor: bool = True
     variables: dict[str, str] = field(default_factory=dict)
 
 
@@ -66,6 +69,7 @@ SUITES = [
     Suite(
         "mpmath, one long module",
         package="mpmath",
+        has_floor=False,
         pytest="--doctest-modules mpmath/functions/bessel.py",
         docheck="--compat pytest mpmath/functions/bessel.py",
     ),
@@ -166,14 +170,16 @@ def contest(suite: Suite, docheck: Path, python: Path, scratch: Path) -> Contest
     folder.mkdir()
     _lay_out(suite, python, folder)
     prefix = _without_network()
-    pytest = [*prefix, str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    pytest += suite.pytest.split()
+    arguments = ["-q", "-p", "no:cacheprovider", *suite.pytest.split()]
+    pytest = [*prefix, str(python), "-m", "pytest", *arguments]
     xdist = ["-p", "xdist.plugin", "-n", str(os.cpu_count()), "--dist", suite.distribution]
     commands = {
         "pytest": pytest,
         "pytest-xdist": [*pytest, *xdist],
         "docheck": [*prefix, str(docheck), "--python", str(python), *suite.docheck.split()],
     }
+    if suite.has_floor:
+        commands["floor"] = [*prefix, str(python), str(FLOOR), str(scratch / "notes"), *arguments]
     variables = {
         "HOME": str(scratch),
         "MPLBACKEND": "Agg",
