@@ -10,7 +10,7 @@ use crate::peers::Peers;
 use crate::plan::{self, Action, Example, Facts, Plan};
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
-use crate::settings::rules::Rules;
+use crate::settings::rules::{CollectedFile, Rules};
 use crate::text::Problem;
 
 /// In characters of code.
@@ -82,15 +82,14 @@ impl Task {
 
     /// A guess at how long it takes, which is the same on every machine.
     pub fn weight(&self) -> usize {
-        if let Some(length) = self
-            .rules
-            .pytest
-            .as_ref()
-            .and_then(|pytest| pytest.code_length)
-        {
-            return WEIGHT_OF_A_PROCESS + length;
+        match self.collected() {
+            Some(collected) => WEIGHT_OF_A_PROCESS + collected.code_length,
+            None => self.weight_of_plan(),
         }
-        self.weight_of_plan()
+    }
+
+    pub fn collected(&self) -> Option<&CollectedFile> {
+        self.rules.pytest.as_ref()?.collected.as_ref()
     }
 
     pub fn weight_of_plan(&self) -> usize {

@@ -228,7 +228,7 @@ fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collec
     }
     if let Some(pytest) = &mut rules.pytest {
         pytest.finds_examples = fate != Fate::OnlyFixtures;
-        pytest.code_length = collected.files.get(&document.path).copied();
+        pytest.collected = collected.files.get(&document.path).cloned();
         pytest.plugins = collected.plugins.clone();
         pytest.starts_alone = fate == Fate::KilledCollection;
     }

@@ -162,3 +162,73 @@ def test_durations_say_where_the_time_went(project):
     assert re.search(
         r"time in all jobs: .*s start-up, .*s loading modules, .*s examples", run.stdout
     )
+
+
+SYBIL = """
+from sybil import Sybil
+from sybil.parsers.rest import DocTestParser, SkipParser
+pytest_collect_file = Sybil([DocTestParser(), SkipParser()], pattern="*.rst").pytest()
+"""
+IMPORTED_AHEAD = ">>> import kit\n>>> import os; kit.PID == os.getppid()\n"
+
+
+def run_suite(suite, page, compat="pytest"):
+    for number in range(4):
+        suite.project.write(f"test{number}.rst", page)
+    path = f"--python-path={suite.project.root.parent / 'site-packages'}"
+    return suite.run("-j1", "-v", path, compat=compat)
+
+
+@pytest.mark.parametrize("compat", ["pytest", "sybil"])
+@pytest.mark.posix("a warm parent forks")
+def test_under_pytest_what_many_documents_start_with_is_imported_ahead(suite, compat):
+    install(suite.project)
+    suite.conftest(SYBIL if compat == "sybil" else "")
+    assert run_suite(suite, IMPORTED_AHEAD + "True\n", compat).counts == {"passed": 8}
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_under_pytest_the_projects_own_modules_are_not_imported_ahead(suite):
+    suite.conftest("")
+    suite.project.write("kit.py", "import os\nPID = os.getpid()\n")
+    assert run_suite(suite, IMPORTED_AHEAD + "False\n").counts == {"passed": 8}
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_a_fixture_still_comes_before_an_import_that_was_made_ahead(suite):
+    install(suite.project, mode="import os\nMODE = os.getenv('MODE')\n")
+    suite.conftest(
+        "@pytest.fixture(autouse=True)\n"
+        "def mode(monkeypatch):\n    monkeypatch.setenv('MODE', 'docs')"
+    )
+    assert run_suite(suite, ">>> import mode\n>>> mode.MODE\n'docs'\n").counts == {"passed": 8}
+
+
+@pytest.mark.parametrize(
+    ("compat", "page"),
+    [
+        ("pytest", ">>> import loud  # doctest: +SKIP\n>>> 1\n1\n"),
+        ("sybil", ".. skip: next\n\n>>> import loud\n>>> 1\n1\n"),
+    ],
+    ids=["flag", "directive"],
+)
+@pytest.mark.posix("a warm parent forks")
+def test_a_skipped_import_is_not_made_ahead(suite, compat, page):
+    install(suite.project, loud="print('imported')\n")
+    suite.conftest(SYBIL if compat == "sybil" else "")
+    run = run_suite(suite, page, compat)
+    assert run.exit == 0
+    assert "ahead" not in run.stderr
+
+
+def test_pytests_collection_leaves_the_garbage_collector_as_it_was(suite):
+    suite.conftest("class Base: ...\ntype('Replaced', (Base,), {})")
+    suite.project.write(
+        "test.rst",
+        ">>> import gc, conftest\n>>> gc.get_threshold()[0] <= 2000, gc.isenabled()\n(True, True)\n"
+        ">>> conftest.Base.__subclasses__()\n[]\n",
+    )
+    assert suite.run().counts == {"passed": 3}
+    suite.conftest("import gc\ngc.set_threshold(12345)")
+    suite.project.write("test.rst", ">>> import gc\n>>> gc.get_threshold()[0]\n12345\n")
+    assert suite.run().counts == {"passed": 2}

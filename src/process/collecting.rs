@@ -15,7 +15,7 @@ use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::settings::options::{Start, Workdir};
-use crate::settings::rules::Rules;
+use crate::settings::rules::{CollectedFile, Rules};
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -29,9 +29,8 @@ pub enum CollectionResult {
 
 #[derive(Debug, Default, Deserialize)]
 pub struct Collected {
-    /// Those in which the tool found examples, or that it could not collect, with the length
-    /// of their code.
-    pub files: BTreeMap<PathBuf, usize>,
+    /// Those in which the tool found examples, or that it could not collect.
+    pub files: BTreeMap<PathBuf, CollectedFile>,
     /// Documents that pytest does not ignore, and that no tool collects.
     pub pages: Vec<PathBuf>,
     /// `doctest_optionflags`.

@@ -154,6 +154,13 @@ impl<'r> Launcher<'r> {
         self.lessons().note_doubt();
     }
 
+    /// Parents import these modules ahead from the start.
+    pub fn foresee(&self, modules: &[String]) {
+        for module in modules {
+            self.lessons().add(module);
+        }
+    }
+
     /// As in `Lessons`.
     pub fn set_outlook(&self, outlook: f64) {
         self.lessons().outlook = outlook;

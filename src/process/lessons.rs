@@ -6,6 +6,8 @@ use std::collections::{HashMap, HashSet};
 const LEAST_SIGHTINGS: usize = 2;
 /// Each job makes the import, which also takes longer while it is recorded.
 const COST_FOR_EACH_JOB: f64 = 1.5;
+/// After the import, a parent looks for changes in every module that it holds.
+const SECONDS_TO_CHECK_A_MODULE: f64 = 60e-6;
 /// Bounds a parent's memory, whatever the project.
 const MOST_MODULES: usize = 100;
 /// Each doubt costs a document a second run.
@@ -23,13 +25,20 @@ pub struct Lessons {
 }
 
 impl Lessons {
-    pub fn note_import(&mut self, module: &str) {
+    /// `loaded_modules` is how many the document's process had in the end.
+    pub fn note_import(&mut self, module: &str, seconds: f64, loaded_modules: usize) {
         let count = self.sightings.entry(module.to_owned()).or_default();
         *count += 1;
-        let is_repaid =
-            *count >= LEAST_SIGHTINGS && *count as f64 * self.outlook >= COST_FOR_EACH_JOB;
+        let saving = seconds * *count as f64 * self.outlook;
+        let cost = seconds * COST_FOR_EACH_JOB + loaded_modules as f64 * SECONDS_TO_CHECK_A_MODULE;
+        if *count >= LEAST_SIGHTINGS && saving >= cost {
+            self.add(module);
+        }
+    }
+
+    pub fn add(&mut self, module: &str) {
         let is_new = !self.modules.iter().any(|known| known == module);
-        if is_repaid && is_new && self.modules.len() < MOST_MODULES {
+        if is_new && self.modules.len() < MOST_MODULES {
             self.modules.push(module.to_owned());
         }
     }
@@ -76,7 +85,7 @@ mod tests {
             ..Lessons::default()
         };
         for module in ["a", "b", "b", "c", "a", "b"] {
-            lessons.note_import(module);
+            lessons.note_import(module, 0.5, 100);
         }
         assert_eq!(lessons.after(0), ["b", "a"]);
         assert_eq!(lessons.after(1), ["a"]);
@@ -87,12 +96,25 @@ mod tests {
     #[test]
     fn late_in_a_run_it_takes_more_sightings() {
         let mut lessons = Lessons {
-            outlook: 0.5,
+            outlook: 0.6,
             ..Lessons::default()
         };
         for module in ["a", "a", "b", "b", "b"] {
-            lessons.note_import(module);
+            lessons.note_import(module, 0.5, 100);
         }
         assert_eq!(lessons.after(0), ["b"]);
+    }
+
+    #[test]
+    fn a_quick_import_does_not_repay_the_check_of_a_large_parent() {
+        let mut lessons = Lessons {
+            outlook: 2.0,
+            ..Lessons::default()
+        };
+        for _ in 0..2 {
+            lessons.note_import("quick", 0.01, 1500);
+            lessons.note_import("slow", 0.3, 1500);
+        }
+        assert_eq!(lessons.after(0), ["slow"]);
     }
 }

@@ -269,6 +269,8 @@ pub struct Finished {
     pub stays: bool,
     /// Installed modules, each with its seconds.
     pub slow_imports: Vec<(String, f64)>,
+    /// The size of `sys.modules`, if there are slow imports.
+    pub loaded_modules: usize,
     /// It imported something that its parent had imported ahead.
     pub used_stash: bool,
     /// Why that may have differed from a real import.

@@ -243,7 +243,9 @@ impl<'s, 'r> Session<'s, 'r> {
         }
         let launcher = self.slot.launcher;
         for (module, seconds) in &finished.slow_imports {
-            launcher.lessons().note_import(module);
+            launcher
+                .lessons()
+                .note_import(module, *seconds, finished.loaded_modules);
             launcher.timing.add(
                 Phase::ExampleImports,
                 Duration::try_from_secs_f64(*seconds).unwrap_or_default(),

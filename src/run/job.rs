@@ -145,13 +145,11 @@ impl<'j> Job<'j> {
             .collect();
         tasks.sort_by_cached_key(|(_, part)| Reverse(part.weight_of_plan()));
         let whole = Arc::new(Spread::new(task, facts, tasks.len(), origin));
-        let parts = tasks
-            .into_iter()
-            .map(|(number, task)| Work::Part {
-                task,
-                number,
-                of: whole.clone(),
-            });
+        let parts = tasks.into_iter().map(|(number, task)| Work::Part {
+            task,
+            number,
+            of: whole.clone(),
+        });
         self.board.add_urgent(parts.collect());
         Ok(None)
     }

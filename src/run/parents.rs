@@ -1,6 +1,6 @@
 //! Chooses the imports that a warm parent may hold for each document.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::flags::Flags;
@@ -9,26 +9,46 @@ use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;
+/// Under pytest, a module is imported ahead if so many documents for each job start with it.
+const LEAST_SHARERS_FOR_EACH_JOB: usize = 3;
 
 /// For each task, the import statements that its parent runs.
 pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<Vec<String>> {
-    let mut lists: Vec<_> = tasks.iter().map(leading_imports).collect();
+    let mut lists = Vec::with_capacity(tasks.len());
+    for task in tasks {
+        // Under pytest its fixtures come first, so its imports can only be made out of sight.
+        lists.push(match task.rules.pytest {
+            Some(_) => Vec::new(),
+            None => leading_imports(task),
+        });
+    }
     keep_shared(&mut lists, jobs);
     lists
 }
 
+/// The modules that many documents under pytest start by importing.
+pub fn foresee_imports(tasks: &[Task], jobs: usize) -> Vec<String> {
+    let mut sharers: BTreeMap<String, usize> = BTreeMap::new();
+    for task in tasks.iter().filter(|task| task.rules.pytest.is_some()) {
+        let statements = leading_imports(task);
+        let modules: HashSet<_> = statements
+            .iter()
+            .filter_map(|statement| statement.strip_prefix("import "))
+            .collect();
+        for module in modules {
+            *sharers.entry(module.to_owned()).or_default() += 1;
+        }
+    }
+    sharers.retain(|_, count| *count >= LEAST_SHARERS_FOR_EACH_JOB * jobs);
+    sharers.into_keys().collect()
+}
+
 /// The imports that the document makes before it does anything else, in order.
-fn leading_imports(
-    Task {
-        document,
-        plan,
-        rules,
-        ..
-    }: &Task,
-) -> Vec<String> {
+fn leading_imports(task: &Task) -> Vec<String> {
+    let Task { document, plan, .. } = task;
     let mut imports = Vec::new();
-    // Its fixtures come first, and pytest's process holds what collection has imported.
-    if rules.pytest.is_some() {
+    if let Some(collected) = task.collected() {
+        read_imports(&collected.opening, &mut imports);
         return imports;
     }
     if let Some(module) = &document.module {

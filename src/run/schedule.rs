@@ -26,6 +26,7 @@ pub fn run(
     launcher.expect_documents(tasks.len());
     let workload = Workload::of(&tasks);
     let imports = parents::choose_imports(&tasks, jobs);
+    launcher.foresee(&parents::foresee_imports(&tasks, jobs));
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.
     let results = Mutex::new(Vec::with_capacity(tasks.len()));
     let mut parallel: Vec<_> = std::iter::zip(tasks, imports)

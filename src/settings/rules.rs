@@ -60,10 +60,17 @@ pub struct PytestRules {
     pub finds_examples: bool,
     /// pytest collects it in its own process, since the shared collection did not survive it.
     pub starts_alone: bool,
-    /// Of the examples that the tool has collected, which other files may spell out.
-    pub code_length: Option<usize>,
+    pub collected: Option<CollectedFile>,
     /// Those that pytest has loaded. Here they become part of the cache's key.
     pub plugins: Arc<[PathBuf]>,
+}
+
+/// An outline of the examples that the tool has collected, which other files may spell out.
+#[derive(Debug, Clone, PartialEq, serde::Deserialize)]
+pub struct CollectedFile {
+    pub code_length: usize,
+    /// The code of the first ones, if they start with an import.
+    pub opening: String,
 }
 
 /// What the user has said about one document, weakest first.
@@ -215,7 +222,7 @@ fn pytest_rules(all: &Stack<'_>, preset: &Preset) -> Option<PytestRules> {
         arguments: all.joined(|layer| &layer.pytest_arg),
         finds_examples: false,
         starts_alone: false,
-        code_length: None,
+        collected: None,
         plugins: Arc::default(),
     })
 }

@@ -26,14 +26,11 @@ class Fingerprint:
     def __init__(self, module: Any) -> None:
         names = object.__getattribute__(module, "__dict__") if _is_library(module) else {}
         self.names: dict[str, Any] = names
-        self.ids = self._ids()
+        self.keys, self.addresses = list(names), _addresses(names)
         homes = _homes(names)
         self.sizes: dict[str, int] = {
             name: _size(value) for name, value in names.items() if _is_sized(name, value, homes)
         }
-
-    def _ids(self) -> dict[str, int]:
-        return dict(zip(self.names, map(id, self.names.values())))
 
     def change(self, library_has_grown: bool) -> str | None:
         """The first name that has changed. A library may keep private books on its own modules."""
@@ -45,7 +42,10 @@ class Fingerprint:
             if not (library_has_grown and is_private and type(value) in _COLLECTIONS):
                 return name
             self.sizes[name] = _size(value)
-        for name, _ in self._ids().items() - self.ids.items():
+        addresses = _addresses(self.names)
+        if addresses == self.addresses:
+            return None
+        for name, _ in set(zip(self.names, addresses)) - set(zip(self.keys, self.addresses)):
             is_module = issubclass(type(self.names[name]), type(sys))
             if not name.startswith("_") and not is_module and not self._is_loaded_lazily(name):
                 return name
@@ -53,7 +53,12 @@ class Fingerprint:
 
     def _is_loaded_lazily(self, name: str) -> bool:
         is_lazy = "__getattr__" in self.names and name in self.names.get("__all__", ())
-        return is_lazy and name not in self.ids
+        return is_lazy and name not in self.keys
+
+
+def _addresses(names: dict[str, Any]) -> list[int]:
+    """`id` would call the audit hook for each one."""
+    return list(map(object.__hash__, names.values()))
 
 
 def _is_sized(name: str, value: object, homes: list[str]) -> bool:

@@ -34,11 +34,13 @@ def slow_imports(attempts: list[tuple[str, float]]) -> list[tuple[str, float]]:
 
 
 def _is_installed(name: str) -> bool:
-    """The project's own modules are what the docs are about, so each document imports them."""
     module = sys.modules.get(name)
     if type(module) is not type(sys) or not name.replace(".", "_").isidentifier():
         return False
     file = vars(module).get("__file__")
-    if not isinstance(file, str):
-        return False
+    return isinstance(file, str) and is_installed_file(file)
+
+
+def is_installed_file(file: str) -> bool:
+    """The project's own modules are what the docs are about, so each document imports them."""
     return file.startswith(_STANDARD_LIBRARY) or "-packages/" in file.replace("\\", "/")

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import builtins
 import os
+import posix
 import sys
 import warnings
 
 from . import imports, stash, warming
 from .fingerprints import Fingerprint
-from .internals import get_frame
+from .import_costs import is_installed_file
+from .internals import PathFinder, get_frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ _fingerprints: dict[str, Fingerprint] = {}
 
 def learn(name: str, fork: Callable[[], int]) -> None:
     """Exits if a document could notice."""
-    if name in sys.modules or name in stash.hidden:
+    if name in sys.modules or name in stash.hidden or not _is_installed(name):
         return
     imports.find_stashed = stash.find_spec
     visible = dict(sys.modules)
@@ -37,7 +39,16 @@ def learn(name: str, fork: Callable[[], int]) -> None:
     _note_changes(name, visible)
     for new in recording.hideable(sys.modules.keys() - visible.keys()):
         stash.hide(new)
-    stash.shown.clear()
+    stash.prepare_to_show(name)
+
+
+def _is_installed(name: str) -> bool:
+    spec = PathFinder.find_spec(name.partition(".")[0])
+    if not spec:
+        return False
+    # A namespace package has folders and no file.
+    places = [spec.origin] if spec.origin else spec.submodule_search_locations or []
+    return all(map(is_installed_file, places))
 
 
 def _note_changes(name: str, visible: dict[str, Any]) -> None:
@@ -71,6 +82,7 @@ class _Recording:
         self.attempted: list[str] = []
         self.catching = warnings.catch_warnings()
         self.variables = self.first_variables = stash.variables()
+        self.environment = dict(posix.environ)
 
     def __enter__(self) -> _Recording:
         self.catching.__enter__()
@@ -121,7 +133,11 @@ class _Recording:
         package = name if fromlist else name.rpartition(".")[0]
         if level == 0 and package and package not in sys.modules:
             self.recorded_import(package)
-        importer, start = self.running_module(), len(self.attempted)
+        # An import at a module's top level names its module, which is quicker than the stack.
+        importer = globals.get("__name__") if globals and globals is locals else None
+        if importer not in stash.entries:
+            importer = self.running_module()
+        start = len(self.attempted)
         self.note_effects(importer)
         module = self.real_import(name, globals, locals, fromlist, level)
         target = getattr(module, "__name__", name) if fromlist else name
@@ -137,8 +153,9 @@ class _Recording:
             new = [each for each in warnings.filters if each not in self.filters]
             _entry(name).filters += reversed(new)
             self.filters = list(warnings.filters)
-        variables = stash.variables()
-        if variables != self.variables:
+        if posix.environ != self.environment:
+            self.environment = dict(posix.environ)
+            variables = stash.variables()
             _entry(name).variables.update(variables.items() - self.variables.items())
             self.variables = variables
 

@@ -280,6 +280,7 @@ class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
     slow_imports: NotRequired[list[tuple[str, float]]]
+    loaded_modules: NotRequired[int]
     used_stash: NotRequired[bool]
     doubt: NotRequired[str | None]
 
@@ -383,8 +384,13 @@ class Collection(TypedDict, total=False):
     collected: Collected
 
 
+class CollectedFile(TypedDict):
+    code_length: int
+    opening: str
+
+
 class Collected(TypedDict):
-    files: dict[str, int]
+    files: dict[str, CollectedFile]
     pages: list[str]
     flags: list[str] | None
     registered_flags: list[str]

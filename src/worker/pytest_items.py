@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from .messages import Collected, Docstring, FileItems, Item, ToolExample
+    from .messages import Collected, CollectedFile, Docstring, FileItems, Item, ToolExample
 
 by_file: dict[Path, list[Any]] = {}
 # What collecting a file raised, which may be a request to skip it.
@@ -71,15 +71,34 @@ def summary(config: pytest.Config) -> Collected:
     )
     has_doctest = config.pluginmanager.has_plugin("doctest")
     return {
-        "files": {
-            str(file): _weight(by_file.get(file, [])) for file in {*by_file, *errors} - pages
-        },
+        "files": {str(file): _outline(file) for file in {*by_file, *errors} - pages},
         "pages": [str(file) for file in pages],
         "flags": config.getini("doctest_optionflags") if has_doctest else None,
         "registered_flags": list(doctest.OPTIONFLAGS_BY_NAME),
         "plugins": sorted(filter(None, map(file_of, config.pluginmanager.get_plugins()))),
         "unfit": None,
     }
+
+
+def _outline(file: Path) -> CollectedFile:
+    items = by_file.get(file, [])
+    return {"code_length": _weight(items), "opening": "".join(_opening(items))}
+
+
+def _opening(items: list[Any]) -> Iterator[str]:
+    """The first examples, for as long as they start with an import and look sure to run."""
+    for item in items:
+        if item not in selected or any(map(item.get_closest_marker, ("skip", "skipif"))):
+            return
+        if is_sybils(item) and is_directive(item.example):
+            return
+        for example in [item.example.parsed] if is_sybils(item) else item.dtest.examples:
+            source = example
+            if isinstance(example, doctest.Example) and not example.options.get(doctest.SKIP):
+                source = example.source
+            if not isinstance(source, str) or not source.lstrip().startswith(("import ", "from ")):
+                return
+            yield source.strip() + "\n"
 
 
 def _weight(items: list[Any]) -> int:

@@ -43,6 +43,8 @@ hidden: set[str] = set()
 expected_path: list[str] = []
 expected_variables: dict[bytes, bytes] = {}
 shown: set[str] = set()
+# As in `Entry`, for those that are shown.
+_changed_by: dict[str, set[str]] = {}
 _doubt: str | None = None
 
 
@@ -97,26 +99,61 @@ class _Shower:
         _show(self.shown_name)
 
 
+class _Import:
+    """All that the import of one hidden module shows."""
+
+    def __init__(self, first: str) -> None:
+        self.modules: dict[str, Any] = {}
+        waiting = [first]
+        while waiting:
+            name = waiting.pop()
+            if name in hidden and name not in self.modules:
+                self.modules[name] = entries[name].module
+                waiting += [*entries[name].needs, name.rpartition(".")[0]]
+        self.top_names = [name for name in self.modules if "." not in name]
+        # For each package, the modules that are its attributes.
+        self.attributes: dict[str, dict[str, Any]] = {}
+        self.with_effects: list[Entry] = []
+        self.changed_by: dict[str, set[str]] = {}
+        for name in self.modules:
+            entry = entries[name]
+            if entry.is_attribute:
+                package, _, attribute = name.rpartition(".")
+                self.attributes.setdefault(package, {})[attribute] = entry.module
+            if entry.filters or entry.variables:
+                self.with_effects.append(entry)
+            if entry.changed_by:
+                self.changed_by[name] = entry.changed_by
+
+
+# Worked out in the supervisor, since a session copies each page of memory that the search touches.
+_prepared: dict[str, _Import] = {}
+
+
+def prepare_to_show(name: str) -> None:
+    """After an import has been hidden, which may also have changed the earlier ones."""
+    shown.clear()
+    _changed_by.clear()
+    for first in [*_prepared, name]:
+        _prepared[first] = _Import(first)
+
+
 def _show(first: str) -> None:
-    names, waiting = [], [first]
-    while waiting:
-        name = waiting.pop()
-        if name in hidden:
-            hidden.remove(name)
-            names.append(name)
-            waiting += [*entries[name].needs, name.rpartition(".")[0]]
-    _compare_surroundings(names)
-    shown.update(names)
-    for name in names:
-        sys.modules[name] = entries[name].module
-    for name in names:
-        _repeat_effects(name, entries[name])
+    showing = _prepared.get(first)
+    if not showing or not shown.isdisjoint(showing.modules):
+        showing = _Import(first)
+    _compare_surroundings(showing)
+    hidden.difference_update(showing.modules)
+    shown.update(showing.modules)
+    _changed_by.update(showing.changed_by)
+    sys.modules.update(showing.modules)
+    for package, attributes in showing.attributes.items():
+        _names_of(package).update(attributes)
+    for entry in showing.with_effects:
+        _repeat_effects(entry)
 
 
-def _repeat_effects(name: str, entry: Entry) -> None:
-    if entry.is_attribute:
-        package, _, attribute = name.rpartition(".")
-        _names_of(package)[attribute] = entry.module
+def _repeat_effects(entry: Entry) -> None:
     for action, message, category, module, line in entry.filters:
         patterns = [getattr(each, "pattern", each) or "" for each in (message, module)]
         warnings.filterwarnings(action, patterns[0], category, patterns[1], line)
@@ -124,23 +161,25 @@ def _repeat_effects(name: str, entry: Entry) -> None:
     expected_variables.update(entry.variables)
 
 
-def _compare_surroundings(names: list[str]) -> None:
+def _compare_surroundings(showing: _Import) -> None:
     global _doubt
     if variables() != expected_variables:
         _doubt = "it changes the environment before an import"
-    for name in names:
-        module = entries[name].module
-        if sys.modules.get(name, module) is not module:
+    for name in sys.modules.keys() & showing.modules.keys():
+        if sys.modules[name] is not showing.modules[name]:
             _doubt = f"it has its own `{name}`"
-        elif "." not in name and sys.path != expected_path:
-            spec = PathFinder.find_spec(name)
-            if spec and spec.origin and spec.origin != getattr(module, "__file__", spec.origin):
-                _doubt = f"it has its own `{name}`"
+    if sys.path == expected_path:
+        return
+    for name in showing.top_names:
+        spec = PathFinder.find_spec(name)
+        file = spec.origin if spec else None
+        if file and file != getattr(showing.modules[name], "__file__", file):
+            _doubt = f"it has its own `{name}`"
 
 
 def doubt() -> str | None:
     """For the end of a document."""
-    for name in shown:
-        for other in entries[name].changed_by - shown:
+    for name, others in _changed_by.items():
+        for other in others - shown:
             return f"it imports `{name}` without `{other}`, which changes that"
     return _doubt

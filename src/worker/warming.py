@@ -31,6 +31,7 @@ _EFFECTS = {
     "socket.connect": "opens a connection",
     **dict.fromkeys(_LOOKUP_EVENTS, "looks up a host"),
 }
+_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", *freezing.LISTING_EVENTS}
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"
 _is_importing = False
@@ -141,6 +142,8 @@ def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _WATCHED_EVENTS:
+        return
     if not _is_importing:
         if event in freezing.LISTING_EVENTS:
             freezing.thaw()
