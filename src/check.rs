@@ -248,6 +248,10 @@ fn plan_documents(
             Some(last) if **last == rules => last,
             _ => last_rules.insert(Arc::new(rules)),
         };
+        if testing_launcher.is_some() && rules.pytest.is_some() {
+            // Its plan depends on what pytest says.
+            return Task::unplanned(document, rules.clone());
+        }
         Task::new(document, rules.clone())
     };
     let mut tasks: Vec<_> = documents.into_par_iter().map_init(|| None, plan).collect();

@@ -34,12 +34,16 @@ pub fn unrun_verdict(example: &Example, otherwise: &Verdict) -> Verdict {
 impl Task {
     /// Reads and plans the document.
     pub fn new(document: Document, rules: impl Into<Arc<Rules>>) -> Self {
-        let rules = rules.into();
-        let plan = plan::plan(&document, &rules, &Facts::default());
+        let mut task = Self::unplanned(document, rules.into());
+        task.plan = plan::plan(&task.document, &task.rules, &Facts::default());
+        task
+    }
+
+    pub fn unplanned(document: Document, rules: Arc<Rules>) -> Self {
         Self {
             document,
             rules,
-            plan,
+            plan: Plan::default(),
             peers: Arc::default(),
         }
     }

@@ -10,7 +10,7 @@ use crate::document::Document;
 use crate::error::Result;
 use crate::outcome::Phase;
 use crate::paths;
-use crate::plan::SkipReason;
+use crate::plan::{self, Facts, SkipReason};
 use crate::process::collecting::{self, Collected, CollectionResult};
 use crate::process::inquiry;
 use crate::process::launcher::Launcher;
@@ -42,6 +42,7 @@ enum Fate {
 }
 
 impl TestSetup<'_> {
+    /// The tasks that are under pytest need have no plan yet.
     pub fn apply(&mut self, tasks: Vec<Task>) -> Result<Vec<Task>> {
         let (mut done, mut waiting): (Vec<_>, Vec<_>) = tasks
             .into_iter()
@@ -243,7 +244,11 @@ fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collec
 }
 
 fn is_needed_anyway(tool: Collection, tasks: &[Task], settings: &Settings) -> bool {
-    let mut examples = tasks.iter().flat_map(|task| task.plan.examples());
+    let uses_fixtures = |task: &Task| {
+        let plan = plan::plan(&task.document, &task.rules, &Facts::default());
+        plan.examples()
+            .any(|example| !example.fixtures.is_empty() || example.source.contains("getfixture"))
+    };
     let is_set = |name: &str| {
         std::env::var_os(name).is_some_and(|value| !value.is_empty())
             || settings
@@ -255,8 +260,7 @@ fn is_needed_anyway(tool: Collection, tasks: &[Task], settings: &Settings) -> bo
     !matches!(tool, Collection::Docheck | Collection::Pytest)
         || !settings.run.pytest_arguments.is_empty()
         || PYTEST_VARIABLES.into_iter().any(is_set)
-        || examples
-            .any(|example| !example.fixtures.is_empty() || example.source.contains("getfixture"))
+        || tasks.par_iter().any(uses_fixtures)
 }
 
 /// None lets `testpaths` apply.

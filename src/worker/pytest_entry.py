@@ -34,9 +34,6 @@ def enter(
 
     def once_collected(collected: Collected) -> None:
         resume_gc()
-        # Otherwise `__subclasses__()` would list the classes that decorators have replaced.
-        if gc.isenabled():
-            gc.collect()
         imports.keep_path()
         if is_shared:
             collected["unfit"] = reason_not_to_fork()
@@ -44,6 +41,10 @@ def enter(
         else:
             send_items()
         wire.ring()
+        # Otherwise `__subclasses__()` would list the classes that decorators have replaced.
+        # docheck is busy with the answer meanwhile.
+        if gc.isenabled():
+            gc.collect()
         go_on()
         if is_shared:
             # pytest ends with a search for garbage, and no example has run here to leave any.
