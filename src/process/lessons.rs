@@ -7,7 +7,7 @@ const LEAST_SIGHTINGS: usize = 2;
 /// Each job makes the import, which also takes longer while it is recorded.
 const COST_FOR_EACH_JOB: f64 = 1.5;
 /// After the import, a parent looks for changes in every module that it holds.
-const SECONDS_TO_CHECK_A_MODULE: f64 = 60e-6;
+const SECONDS_TO_CHECK_A_MODULE: f64 = 40e-6;
 /// Bounds a parent's memory, whatever the project.
 const MOST_MODULES: usize = 100;
 /// Each doubt costs a document a second run.
@@ -112,7 +112,7 @@ mod tests {
             ..Lessons::default()
         };
         for _ in 0..2 {
-            lessons.note_import("quick", 0.01, 1500);
+            lessons.note_import("quick", 0.005, 1500);
             lessons.note_import("slow", 0.3, 1500);
         }
         assert_eq!(lessons.after(0), ["slow"]);

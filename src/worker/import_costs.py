@@ -10,20 +10,22 @@ _STANDARD_LIBRARY = __future__.__file__.rpartition("__future__")[0]
 _LEAST_SECONDS = 0.004
 
 
-def slow_imports(attempts: list[tuple[str, float]]) -> list[tuple[str, float]]:
-    """The outermost imports of installed modules, from each attempt's name and time."""
-    # A module moves to the end of sys.modules when its import ends.
-    end_order = {name: position for position, name in enumerate(sys.modules)}
+def slow_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, float]]:
+    """The outermost imports of installed modules, from `imports.timed_attempts`."""
+    # A module moves to the end of sys.modules when its import ends. The older ones are left alone,
+    # since a look at each would copy the parent's memory.
+    new_count = len(sys.modules) - attempts[0][2]
+    end_order = dict(zip(reversed(sys.modules), range(new_count, 0, -1)))
     slow = []
     index = 0
     while index < len(attempts):
-        name, started = attempts[index]
+        name, started, _ = attempts[index]
         index += 1
-        if not _is_installed(name):
+        if name not in end_order or not _is_installed(name):
             continue
         seconds = 0.0
         while index < len(attempts) and end_order.get(attempts[index][0], 0) <= end_order[name]:
-            inner_name, inner_started = attempts[index]
+            inner_name, inner_started, _ = attempts[index]
             # An attempt that failed may belong to a much later example.
             if inner_name in end_order:
                 seconds = inner_started - started

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 # Every name that was looked for, found or not.
 attempted: set[str] = set()
-# Those of this document that were not in the stash, each with its time.
-timed_attempts: list[tuple[str, float]] = []
+# Those of this document that were not in the stash: name, time and the size of sys.modules.
+timed_attempts: list[tuple[str, float, int]] = []
 # A supervisor sets these once it has learned an import, and while it learns one.
 find_stashed: Callable[[str], ModuleSpec | None] | None = None
 on_attempt: Callable[[str], None] | None = None
@@ -52,7 +52,7 @@ class _WatchingFinder:
         stashed = find_stashed(name) if find_stashed else None
         if stashed:
             return stashed
-        timed_attempts.append((name, perf_counter()))
+        timed_attempts.append((name, perf_counter(), len(sys.modules)))
         if name not in _actions_after_import:
             return None
         for finder in sys.meta_path:
