@@ -1,4 +1,4 @@
-"""The least that a process for each file can cost under pytest: `suite_floor.py NOTES ARGUMENT...`.
+"""What a bare process for each file costs under pytest: `suite_floor.py NOTES ARGUMENT...`.
 
 pytest collects once. Then every core imports what more files than cores will import, and forks for
 each file, the slowest first. It reports nothing. It knows all that from its first run, which leaves
