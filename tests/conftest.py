@@ -59,6 +59,24 @@ def pytest_sessionstart(session):
         BINARY.hardlink_to(BUILT)
 
 
+TRIED_AGAIN = set()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_handlecrashitem(crashitem, report, sched):
+    """Under Wine, a worker now and then waits for ever on a process that has ended.
+
+    scripts/test-windows ends such a worker, and its test gets one more try. A failed assertion or
+    the harness's own time-out never comes here.
+    """
+    if not UNDER_WINE or crashitem in TRIED_AGAIN:
+        return
+    TRIED_AGAIN.add(crashitem)
+    print(f"\nits worker was lost, so it runs again: {crashitem}")
+    sched.mark_test_pending(crashitem)
+    report.outcome = "rerun"
+
+
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path.resolve())
