@@ -42,7 +42,7 @@ enum Fate {
 }
 
 impl TestSetup<'_> {
-    /// The tasks that are under pytest need have no plan yet.
+    /// Plans the tasks that are under pytest, which may come unplanned.
     pub fn apply(&mut self, tasks: Vec<Task>) -> Result<Vec<Task>> {
         let (mut done, mut waiting): (Vec<_>, Vec<_>) = tasks
             .into_iter()

@@ -64,7 +64,7 @@ TRIED_AGAIN = set()
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_handlecrashitem(crashitem, report, sched):
-    """Under Wine, a worker now and then waits for ever on a process that has ended.
+    """Under Wine, a worker can wait for ever on a process that has ended.
 
     scripts/test-windows ends such a worker, and its test gets one more try. A failed assertion or
     the harness's own time-out never comes here.

@@ -9,7 +9,7 @@ use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;
-/// Under pytest, a module is imported ahead if so many documents for each job start with it.
+/// Under pytest: how many documents must start with a module for it to be imported ahead.
 const LEAST_SHARERS_FOR_EACH_JOB: usize = 3;
 
 /// For each task, the import statements that its parent runs.
