@@ -411,3 +411,13 @@ def test_a_killed_pytest_leaves_no_temporary_files(suite):
     suite.env |= temporary_folder(temporary)
     assert suite.run("--start", "spawn").counts == {"passed": 1, "error": 1}
     assert list(temporary.iterdir()) == []
+
+
+def test_the_time_of_a_failed_fixture_is_counted_once(suite):
+    suite.conftest(
+        "import time\n@pytest.fixture(autouse=True)\ndef slow():\n    time.sleep(0.2)\n    1 / 0"
+    )
+    suite.write("test.rst", ">>> 1\n1\n>>> 2\n2\n")
+    examples = suite.run().examples
+    assert [example["status"] for example in examples] == ["error", "skipped", "skipped"]
+    assert examples[2]["seconds"] < examples[0]["seconds"]

@@ -78,6 +78,7 @@ class _DoctestRun:
         result = result or {"skipped": "pytest's item did not run its examples"}
         self.group.report(self.enter, result)
         for step in self.steps:
+            self.group.start_clock()
             self.group.report(step, {"skipped": result.get("skipped", "its fixtures failed")})
         self.learn_verdicts()
 
