@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from harness import fence
-from pythons import assert_no_process_is_left
+from pythons import NEWEST, assert_no_process_is_left
 
 pytestmark = pytest.mark.posix("a warm parent forks")
 
@@ -334,6 +334,8 @@ POOL = """
         pthread_create(&thread, 0, serve, 0);
     }
     int ask(void) { sem_post(&asked); sem_wait(&answered); return 42; }
+    void tell(void) { sem_post(&asked); }
+    int is_answered(void) { return !sem_trywait(&answered); }
     """
 # Nothing in the parent shows that these modules cannot be used after a fork.
 BREAKS_AFTER_FORK = REMEMBER + "def use():\n    if os.getpid() != importer:\n        {}\n"
@@ -344,6 +346,15 @@ AWKWARD = {
     "pool": (
         "import ctypes; ask = ctypes.CDLL('./pool.so').ask",
         fence("import library\nassert library.ask() == 42"),
+    ),
+    "pool_unawaited": (
+        REMEMBER + "import ctypes; pool = ctypes.CDLL('./pool.so')",
+        fence(
+            "import library, os, time\nlibrary.pool.tell()\n"
+            "# Under a parent it gives up at once, before anything can look for a hang.\n"
+            "while not (done := library.pool.is_answered()) and library.importer == os.getpid():\n"
+            "    time.sleep(0.001)\nassert done"
+        ),
     ),
     "warns": (
         "import warnings; warnings.warn('old', DeprecationWarning)",
@@ -373,10 +384,58 @@ AWKWARD = {
 }
 
 
-def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
+def compile_pool(project):
     project.write("pool.c", POOL)
-    compile_pool = ["cc", "-shared", "-fPIC", "-pthread", "pool.c", "-o", "pool.so"]
-    subprocess.run(compile_pool, cwd=project.root, check=True)
+    command = ["cc", "-shared", "-fPIC", "-pthread", "pool.c", "-o", "pool.so"]
+    subprocess.run(command, cwd=project.root, check=True)
+
+
+@pytest.mark.parametrize("options", [[], ["--python", NEWEST, "--python-arg=-Werror"]], ids=len)
+def test_a_thread_that_only_sleeps_keeps_its_parent(project, options):
+    compile_pool(project)
+    project.write("library.py", REMEMBER + AWKWARD["pool"][0])
+    write_pages(project, fence("import library\n" + IS_WARM))
+    assert run_forked(project, *options).counts == {"passed": 4}
+
+
+def test_a_sleeping_thread_is_no_reason_to_refuse_a_late_import(project):
+    compile_pool(project)
+    installed = project.root.parent / "site-packages"
+    for number in range(6):
+        project.write(f"../site-packages/part{number}.py", "import time; time.sleep(0.002)")
+    parts = "\nimport " + ", ".join(f"part{number}" for number in range(6))
+    project.write("../site-packages/library.py", REMEMBER + AWKWARD["pool"][0] + parts)
+    write_pages(project, fence("late = 1\nimport library"), "abcdefgh")
+    project.write("z.md", fence("late = 1\nimport library\n" + IS_WARM))
+    run = run_forked(project, "--python", NEWEST, f"--python-path={installed}")
+    assert run.counts == {"passed": 9}
+
+
+def test_a_page_with_work_for_a_lost_thread_runs_again_before_any_time_out(project):
+    compile_pool(project)
+    library, page = AWKWARD["pool"]
+    project.write("library.py", library)
+    write_pages(project, page)
+    run = run_forked(project, "-v")
+    assert run.counts == {"passed": 4}
+    note = "runs again without its warm parent: it needs a thread that an import started"
+    assert run.stderr.count("runs again") == run.stderr.count(note) == 1
+
+
+@pytest.mark.parametrize(
+    ("example", "collections"), [(">>> 42", "x"), (">>> import conftest; conftest.ask()", "xxxx")]
+)
+def test_a_thread_of_pytests_collection_counts_only_if_it_is_needed(suite, example, collections):
+    compile_pool(suite.project)
+    suite.conftest(AWKWARD["pool"][0] + "\nwith open('collections', 'a') as log: log.write('x')")
+    for name in "abc":
+        suite.project.write(f"test_{name}.rst", f"{example}\n42\n")
+    assert suite.run("-j1").counts == {"passed": 3}
+    assert suite.project.read("collections") == collections
+
+
+def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
+    compile_pool(project)
     project.write("sub/inner.py", "")
     for name, (library, page) in AWKWARD.items():
         module = f"awkward_{name}"

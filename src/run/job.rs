@@ -192,9 +192,10 @@ impl<'j> Job<'j> {
         }
         // No list of what a fork breaks is complete, so a death counts only in a cold process.
         if let Some(suspicion) = ended.suspicion.take() {
+            let reason = suspicion.silence.in_forked_process();
             self.note(
                 &task,
-                &format!("runs again without its warm parent: {}", suspicion.silence),
+                &format!("runs again without its warm parent: {reason}"),
             );
             let (task, ended) = self.run_again(task, &[], Parent::Cold)?;
             if !ended.has_died {

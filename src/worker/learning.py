@@ -68,8 +68,12 @@ def _entry(name: str) -> stash.Entry:
     return stash.entries[name]
 
 
-def _refuse_warning(*_: object, **__: object) -> None:
-    warming.exit_as_unfit("gives a warning")
+def _refuse_warning(
+    message: object, category: object, filename: str, *_: object, **__: object
+) -> None:
+    # Since Python 3.12, docheck's own fork gives one if there are other threads.
+    if filename != "<docheck supervisor>":
+        warming.exit_as_unfit("gives a warning")
 
 
 class _Recording:

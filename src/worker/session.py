@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 # A session ends with this status to let its supervisor, which waits for it, read a lesson.
 EXIT_FOR_LESSON = 96
+# It has work for a thread that it lacks: see `sleepers`.
+EXIT_FOR_LOST_THREAD = 95
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -42,6 +44,8 @@ fork_supervisor: Callable[[], int] | None = None
 reason_not_to_fork: Callable[[], str | None] = lambda: None  # noqa: E731
 # pytest has collected in this process, or in one that it was forked from.
 _has_pytest = False
+# A process that this one was forked from has threads, which `sleepers` watches.
+has_sleepers = False
 
 
 def _install_new_main() -> ModuleType:
@@ -273,6 +277,11 @@ def _obey_commands() -> NoReturn:
         session = Session()
         stays = _obey_until_finish(session)
         inputs = session.finish()
+        if has_sleepers:
+            from . import sleepers
+
+            if not sleepers.sleep_on_in(getpid()):
+                _exit(EXIT_FOR_LOST_THREAD)
         if stays:
             from . import reuse
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # A run of one or two documents would only lose time by a rehearsal.
 _FORKS_BEFORE_REHEARSAL = 2
+_SECONDS_BETWEEN_LOOKS = 0.05
 # It is also the id of the session's process group. 0 between sessions.
 _session_pid = 0
 
@@ -134,10 +135,30 @@ def _learn(modules: list[str], preparation: Preparation) -> None:
 
 def _wait_for_session() -> int:
     """Its exit status, or minus the signal."""
+    if session.has_sleepers:
+        return _watch_session()
     while True:
         ended_pid, status = os.wait()
         if ended_pid == _session_pid:
             return os.waitstatus_to_exitcode(status)
+
+
+def _watch_session() -> int:
+    """As `_wait_for_session`, but it ends a session that would wait for a lost thread for ever."""
+    from . import sleepers
+
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCHLD])
+    try:
+        while True:
+            ended_pid, status = os.waitpid(_session_pid, os.WNOHANG)
+            if ended_pid:
+                return os.waitstatus_to_exitcode(status)
+            if sleepers.sleep_on_in(_session_pid) is False:
+                _kill(_session_pid)
+                return session.EXIT_FOR_LOST_THREAD
+            signal.sigtimedwait([signal.SIGCHLD], _SECONDS_BETWEEN_LOOKS)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _reason_not_to_fork() -> str | None:

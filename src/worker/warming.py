@@ -180,29 +180,32 @@ def _shared_memory() -> object:
 
 def _has_threads_that_a_fork_loses(fork: Callable[[], int]) -> bool:
     """A pool that is ready for forks, such as OpenBLAS's, ends its threads before each one."""
-    if not _has_other_system_threads():
+    if not _other_system_threads():
         return False
     pid = fork()
     if pid == 0:
         os._exit(0)
     os.waitpid(pid, 0)
-    # The kernel lists a thread for a moment after it has been joined.
+    from . import sleepers
+
+    # The kernel lists a thread for a moment after it has been joined, and a new one is soon asleep.
     for _ in range(20):
-        if not _has_other_system_threads():
+        if sleepers.note(_other_system_threads()):
+            session.has_sleepers = bool(sleepers.words)
             return False
         sleep(0.001)
     return True
 
 
-def _has_other_system_threads() -> bool:
-    """False where the system does not tell."""
+def _other_system_threads() -> list[str]:
+    """Their IDs. The list is empty where the system does not tell."""
     with stdlib.Untracked():
         try:
             thread_ids = os.listdir("/proc/self/task")
         except OSError:
-            return False
+            return []
         thread_ids.remove(str(os.getpid()))
-        return any(_thread_name(thread_id) != _HARMLESS_THREAD for thread_id in thread_ids)
+        return [each for each in thread_ids if _thread_name(each) != _HARMLESS_THREAD]
 
 
 def _thread_name(thread_id: str) -> bytes:
