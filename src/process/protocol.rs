@@ -269,6 +269,8 @@ pub struct Finished {
     pub stays: bool,
     /// Installed modules, each with its seconds.
     pub slow_imports: Vec<(String, f64)>,
+    /// The same with the project's own, each of which stands for all that it imports.
+    pub all_slow_imports: Vec<(String, f64)>,
     /// The size of `sys.modules`, if there are slow imports.
     pub loaded_modules: usize,
     /// It imported something that its parent had imported ahead.

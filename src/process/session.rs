@@ -251,6 +251,9 @@ impl<'s, 'r> Session<'s, 'r> {
                 Duration::try_from_secs_f64(*seconds).unwrap_or_default(),
             );
         }
+        for (module, seconds) in &finished.all_slow_imports {
+            launcher.timing.add_import(module, *seconds);
+        }
         Ok(finished)
     }
 

@@ -143,6 +143,21 @@ pub fn where_the_time_went(report: &Report) -> String {
     )
 }
 
+/// As in `repeated imports: scipy.stats 3.01s (6 times)`. These are what `--preload` is for.
+pub fn repeated_imports(report: &Report) -> Option<String> {
+    const MOST_SHOWN: usize = 3;
+    let imports = report.timing.repeated_imports();
+    let words: Vec<_> = imports
+        .iter()
+        .take(MOST_SHOWN)
+        .map(|(module, cost)| format!("{module} {:.2}s ({} times)", cost.seconds, cost.times))
+        .collect();
+    if words.is_empty() {
+        return None;
+    }
+    Some(format!("repeated imports: {}", words.join(", ")))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

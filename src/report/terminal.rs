@@ -144,6 +144,7 @@ impl Terminal {
             lines.push(escape::one_line(&line));
         }
         lines.push(summary::where_the_time_went(report));
+        lines.extend(summary::repeated_imports(report));
         lines
     }
 

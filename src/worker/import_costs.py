@@ -10,8 +10,10 @@ _STANDARD_LIBRARY = __future__.__file__.rpartition("__future__")[0]
 _LEAST_SECONDS = 0.004
 
 
-def slow_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, float]]:
-    """The outermost imports of installed modules, from `imports.timed_attempts`."""
+def slow_imports(
+    attempts: list[tuple[str, float, int]], only_installed: bool = True
+) -> list[tuple[str, float]]:
+    """The outermost imports that count, from `imports.timed_attempts`."""
     # A module moves to the end of sys.modules when its import ends. The older ones are left alone,
     # since a look at each would copy the parent's memory.
     new_count = len(sys.modules) - attempts[0][2]
@@ -21,7 +23,7 @@ def slow_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, floa
     while index < len(attempts):
         name, started, _ = attempts[index]
         index += 1
-        if name not in end_order or not _is_installed(name):
+        if name not in end_order or (only_installed and not _is_installed(name)):
             continue
         seconds = 0.0
         while index < len(attempts) and end_order.get(attempts[index][0], 0) <= end_order[name]:

@@ -280,6 +280,7 @@ class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
     slow_imports: NotRequired[list[tuple[str, float]]]
+    all_slow_imports: NotRequired[list[tuple[str, float]]]
     loaded_modules: NotRequired[int]
     used_stash: NotRequired[bool]
     doubt: NotRequired[str | None]

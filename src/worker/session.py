@@ -264,6 +264,7 @@ def _add_word_on_imports(finished: Finished) -> None:
         from . import import_costs
 
         finished["slow_imports"] = import_costs.slow_imports(attempts)
+        finished["all_slow_imports"] = import_costs.slow_imports(attempts, only_installed=False)
         finished["loaded_modules"] = len(sys.modules)
     attempts.clear()
     if imports.find_stashed:
