@@ -204,6 +204,93 @@ def test_a_fixture_still_comes_before_an_import_that_was_made_ahead(suite):
     assert run_suite(suite, ">>> import mode\n>>> mode.MODE\n'docs'\n").counts == {"passed": 8}
 
 
+MODE = "import os\nPID = os.getpid()\nMODE = os.getenv('MODE')\n"
+
+
+def mode_fixture(value):
+    return (
+        "@pytest.fixture(autouse=True)\n"
+        f"def mode(monkeypatch, request):\n    monkeypatch.setenv('MODE', {value})"
+    )
+
+
+@pytest.mark.parametrize("value", ["docs", "caf\udce9"], ids=ascii)
+@pytest.mark.posix("a warm parent forks")
+def test_parents_import_with_the_variables_that_every_document_sets(suite, value):
+    install(suite.project, mode=MODE)
+    suite.conftest(mode_fixture(ascii(value)))
+    page = f">>> import mode\n>>> mode.MODE == {value!a}\nTrue\n"
+    suite.project.write("test9.rst", page + ">>> import os; mode.PID == os.getppid()\nTrue\n")
+    run = run_suite(suite, page)
+    assert run.counts == {"passed": 11}
+    assert run.stderr.count("runs again") == 1
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_one_documents_variables_reach_no_other(suite):
+    install(suite.project, mode=MODE)
+    suite.conftest(
+        "import os\n@pytest.fixture(autouse=True)\n"
+        "def names(doctest_namespace, request):\n"
+        "    doctest_namespace.update(name=request.node.name, before=os.getenv('MODE'))\n"
+        + mode_fixture("request.node.name").replace("request)", "request, names)")
+    )
+    page = ">>> import mode\n>>> mode.MODE == name, before\n(True, None)\n"
+    assert run_suite(suite, page).counts == {"passed": 8}
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_a_variable_that_one_import_sets_reaches_the_next(project):
+    setter = HEAVY + "import os\nos.environ['MODE'] = 'set'\n"
+    install(project, setter=setter, **MORE)
+    for number in range(6):
+        project.write(f"../site-packages/slow{number}.py", PARTS["kit/part0.py"])
+    slow = "".join(f"import slow{number}\n" for number in range(6))
+    project.write("../site-packages/mode.py", slow + MODE)
+    teach(project, "import mode, setter")
+    project.write("z.rst", ">>> late = 1\n>>> import setter, mode\n>>> mode.MODE\n'set'\n")
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert "one of its imports sets `MODE` for another" in ran.stderr
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_an_import_that_makes_a_folder_once_is_made_ahead_afterwards(suite):
+    install(suite.project, cached="import os, kit\nos.makedirs('cache', exist_ok=True)\n")
+    suite.conftest("")
+    page = ">>> import cached\n"
+    suite.project.write("test9.rst", page + IMPORTED_AHEAD + "True\n")
+    run = run_suite(suite, page)
+    assert run.exit == 0
+    assert "`cached` is not imported ahead: an import makes a folder" in run.stderr
+
+
+LAZY = """
+class LazyName: ...
+Thing = LazyName()
+def use():
+    global Thing
+    from kit.things import Thing
+"""
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_a_lazy_name_that_an_import_resolves_is_no_change(project):
+    user = HEAVY + "import os, holder\nholder.use()\nPID = os.getpid()\n"
+    install(project, holder=LAZY, kit__things="class Thing: ...", user=user, **MORE)
+    teach(project, "import user")
+    project.write("z.rst", ">>> late = 1\n>>> import user, os; user.PID == os.getppid()\nTrue\n")
+    assert run(project, "-j1", "--preload", "holder").exit == 0
+
+
+def test_durations_name_the_imports_that_documents_repeat(project):
+    for name, text in {**PARTS, "kit/__init__.py": KIT}.items():
+        project.write(name, text)
+    teach(project, "import kit")
+    run = project.run("--durations", "1")
+    assert re.search(r"repeated imports: kit [\d.]+s \(10 times\)\n", run.stdout)
+
+
 @pytest.mark.parametrize(
     ("compat", "page"),
     [

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use super::interpreter::Interpreter;
 use super::lessons::Lessons;
 use super::origin::OriginProcess;
-use super::protocol::{Event, Origin, Preparation};
+use super::protocol::{Event, Finished, Origin, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -107,8 +107,9 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    /// Without fork, each document waits for an interpreter, so the next ones are started ahead.
     pub fn expect_documents(&self, count: usize) {
+        self.lessons().expect(count, rayon::current_num_threads());
+        // Without fork, each document waits for an interpreter, so the next ones are started ahead.
         if !platform::CAN_FORK && self.settings.run.isolation == Isolation::Document {
             self.still_needed.store(count, Ordering::Relaxed);
         }
@@ -149,15 +150,15 @@ impl<'r> Launcher<'r> {
         locked(&self.lessons)
     }
 
-    /// A document had to run again because of the imports that were made ahead.
-    pub fn note_doubt(&self) {
-        self.lessons().note_doubt();
+    /// As in `Lessons`.
+    pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
+        self.lessons().note_use(finished, has_doubt);
     }
 
     /// Parents import these modules ahead from the start.
     pub fn foresee(&self, modules: &[String]) {
         for module in modules {
-            self.lessons().add(module);
+            self.lessons().foresee(module);
         }
     }
 

@@ -277,6 +277,17 @@ pub struct Finished {
     pub used_stash: bool,
     /// Why that may have differed from a real import.
     pub doubt: Option<String>,
+    /// What it had changed in the environment by then, if its parent's imports met no changes.
+    pub wanted_variables: Option<Variables>,
+}
+
+/// To a supervisor whose session has made way.
+#[derive(Debug, Serialize)]
+pub struct Lesson {
+    /// To be imported ahead, in this order.
+    pub modules: Vec<String>,
+    /// Changes to the environment while that happens.
+    pub variables: Variables,
 }
 
 #[derive(Debug, Deserialize)]

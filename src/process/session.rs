@@ -242,10 +242,8 @@ impl<'s, 'r> Session<'s, 'r> {
             self.slot.give_back(parent);
         }
         let launcher = self.slot.launcher;
-        for (module, seconds) in &finished.slow_imports {
-            launcher
-                .lessons()
-                .note_import(module, *seconds, finished.loaded_modules);
+        launcher.lessons().note_imports(&finished);
+        for (_, seconds) in &finished.slow_imports {
             launcher.timing.add(
                 Phase::ExampleImports,
                 Duration::try_from_secs_f64(*seconds).unwrap_or_default(),

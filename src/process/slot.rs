@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use super::launcher::{Launch, Launcher, objection};
-use super::protocol::{Command, Preparation};
+use super::protocol::{Command, Lesson, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
 use crate::error::Result;
 use crate::outcome::Phase;
 use crate::platform;
+use crate::settings::values::Variables;
 
 /// A supervisor that is ready for documents.
 pub struct Prepared {
@@ -17,6 +18,8 @@ pub struct Prepared {
     pub supervisor: Supervisor,
     /// How many of the run's lessons it has had.
     lessons: usize,
+    /// As in each of its lessons.
+    variables: Variables,
 }
 
 impl Prepared {
@@ -45,6 +48,12 @@ impl<'r> Slot<'r> {
         self.kept.as_ref().is_some_and(Prepared::has_learned)
     }
 
+    fn has_outdated_variables(&self) -> bool {
+        let lessons = self.launcher.lessons();
+        let is_outdated = |kept: &Prepared| kept.variables != *lessons.variables();
+        self.kept.as_ref().is_some_and(is_outdated)
+    }
+
     /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
     /// interrupted.
     pub fn take(
@@ -53,7 +62,7 @@ impl<'r> Slot<'r> {
         may_use_stash: bool,
         import_limit: Duration,
     ) -> Result<Option<Prepared>> {
-        if !may_use_stash && self.has_learned() {
+        if self.has_learned() && (!may_use_stash || self.has_outdated_variables()) {
             self.kept = None;
         }
         loop {
@@ -102,6 +111,7 @@ impl<'r> Slot<'r> {
                             preparation,
                             supervisor: *supervisor,
                             lessons: 0,
+                            variables: Variables::new(),
                         }));
                     }
                     Launch::Unfit(reason) if preparation.is_warm() => {
@@ -122,8 +132,15 @@ impl<'r> Slot<'r> {
         if modules.is_empty() || lessons.has_stopped() {
             return true;
         }
+        if !prepared.has_learned() {
+            prepared.variables.clone_from(lessons.variables());
+        }
         prepared.lessons = lessons.count();
         drop(lessons);
+        let lesson = Lesson {
+            modules,
+            variables: prepared.variables.clone(),
+        };
 
         let supervisor = &mut prepared.supervisor;
         supervisor.send(&[Command::MakeWay(())]);
@@ -134,8 +151,8 @@ impl<'r> Slot<'r> {
             self.launcher.lessons().stop();
             return false;
         }
-        supervisor.send(&modules);
-        for module in &modules {
+        supervisor.send(&lesson);
+        for module in &lesson.modules {
             let mut capture = Capture::default();
             let answer = self.launcher.timing.measure(Phase::ParentImports, || {
                 supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes))

@@ -205,13 +205,14 @@ impl<'j> Job<'j> {
             }
             return Ok(ended.into_checked(task));
         }
-        if let Some(doubt) = ended.doubt_about_stash() {
+        let doubt = ended.doubt_about_stash();
+        self.launcher.note_use(&ended.finished, doubt.is_some());
+        if let Some(doubt) = doubt {
             self.note(
                 &task,
                 &format!("runs again without the imports made ahead: {doubt}"),
             );
             let (task, again) = self.run_again(task, imports, Parent::Any)?;
-            self.launcher.note_doubt();
             return self.settle(task, again, imports);
         }
         Ok(ended.into_checked(task))

@@ -27,6 +27,7 @@ class Fingerprint:
         names = object.__getattribute__(module, "__dict__") if _is_library(module) else {}
         self.names: dict[str, Any] = names
         self.keys, self.addresses = list(names), _addresses(names)
+        self.types = list(map(type, names.values()))
         homes = _homes(names)
         self.sizes: dict[str, int] = {
             name: _size(value) for name, value in names.items() if _is_sized(name, value, homes)
@@ -52,8 +53,12 @@ class Fingerprint:
         return None
 
     def _is_loaded_lazily(self, name: str) -> bool:
-        is_lazy = "__getattr__" in self.names and name in self.names.get("__all__", ())
-        return is_lazy and name not in self.keys
+        """It came from the module's `__getattr__`, or took the place of its own stand-in."""
+        if name not in self.keys:
+            return "__getattr__" in self.names and name in self.names.get("__all__", ())
+        old_type = self.types[self.keys.index(name)]
+        was_stand_in = "lazy" in f"{old_type.__module__}.{old_type.__name__}".lower()
+        return was_stand_in and getattr(self.names[name], "__name__", None) == name
 
 
 def _addresses(names: dict[str, Any]) -> list[int]:

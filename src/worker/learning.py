@@ -8,7 +8,7 @@ import posix
 import sys
 import warnings
 
-from . import imports, stash, warming
+from . import imports, stash, stash_variables, warming
 from .fingerprints import Fingerprint
 from .import_costs import is_installed_file
 from .internals import PathFinder, get_frame
@@ -18,10 +18,14 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from .messages import Variables
+
+# Every way of reading `os.environ` ends in its `__getitem__`.
+_Environment: Any = type(os.environ)
 _fingerprints: dict[str, Fingerprint] = {}
 
 
-def learn(name: str, fork: Callable[[], int]) -> None:
+def learn(name: str, variables: Variables, fork: Callable[[], int]) -> None:
     """Exits if a document could notice."""
     if name in sys.modules or name in stash.hidden or not _is_installed(name):
         return
@@ -30,9 +34,8 @@ def learn(name: str, fork: Callable[[], int]) -> None:
     for other in visible.keys() - _fingerprints.keys():
         _fingerprints[other] = Fingerprint(visible[other])
     stash.expected_path[:] = sys.path
-    stash.expected_variables.update(stash.variables())
 
-    with _Recording(name) as recording:
+    with stash_variables.Borrowed(variables), _Recording(name) as recording:
         warming.warm([f"import {name}"], folder_varies=False, fork=fork)
     if sys.path != stash.expected_path:
         warming.exit_as_unfit("changes `sys.path`")
@@ -85,7 +88,8 @@ class _Recording:
         self.is_active = False
         self.attempted: list[str] = []
         self.catching = warnings.catch_warnings()
-        self.variables = self.first_variables = stash.variables()
+        self.real_get_variable = _Environment.__getitem__
+        self.variables = stash_variables.current()
         self.environment = dict(posix.environ)
 
     def __enter__(self) -> _Recording:
@@ -97,22 +101,19 @@ class _Recording:
         self.is_active = True
         imports.on_attempt = self.note_attempt
         builtins.__import__ = self.recorded_import
+        _Environment.__getitem__ = lambda variables, name: self.get_variable(variables, name)
         return self
 
     def __exit__(self, *_: object) -> None:
         self.is_active = False
         imports.on_attempt = None
         builtins.__import__ = self.real_import
+        _Environment.__getitem__ = self.real_get_variable
         self.note_effects(self.root)
         for name in set(self.attempted) - stash.shown:
             entry = _entry(name)
             entry.filters = [each for each in entry.filters if each in warnings.filters]
         self.catching.__exit__(None, None, None)
-        for variable in self.variables.keys() - self.first_variables.keys():
-            del os.environb[variable]
-        os.environb.update(self.first_variables)
-        stash.expected_variables.clear()
-        stash.expected_variables.update(self.first_variables)
 
     def running_module(self) -> str:
         frame: Any = get_frame(1)
@@ -126,6 +127,13 @@ class _Recording:
         _entry(name)
         _entry(self.running_module()).needs.add(name)
         self.attempted.append(name)
+
+    def get_variable(self, environment: Any, name: Any) -> Any:
+        raw_name = os.fsencode(name)
+        if raw_name != stash_variables.CHANGING:
+            read = _entry(self.running_module()).read_variables
+            read.setdefault(raw_name, posix.environ.get(raw_name))
+        return self.real_get_variable(environment, name)
 
     def recorded_import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
@@ -159,7 +167,7 @@ class _Recording:
             self.filters = list(warnings.filters)
         if posix.environ != self.environment:
             self.environment = dict(posix.environ)
-            variables = stash.variables()
+            variables = stash_variables.current()
             _entry(name).variables.update(variables.items() - self.variables.items())
             self.variables = variables
 

@@ -276,6 +276,11 @@ class Raised(TypedDict):
     traceback: NotRequired[str]
 
 
+class Lesson(TypedDict):
+    modules: list[str]
+    variables: Variables
+
+
 class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
@@ -284,6 +289,7 @@ class Finished(TypedDict):
     loaded_modules: NotRequired[int]
     used_stash: NotRequired[bool]
     doubt: NotRequired[str | None]
+    wanted_variables: NotRequired[Variables | None]
 
 
 class Inputs(TypedDict):

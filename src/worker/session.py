@@ -268,9 +268,10 @@ def _add_word_on_imports(finished: Finished) -> None:
         finished["loaded_modules"] = len(sys.modules)
     attempts.clear()
     if imports.find_stashed:
-        from . import stash
+        from . import stash, stash_variables
 
         finished["used_stash"], finished["doubt"] = bool(stash.shown), stash.doubt()
+        finished["wanted_variables"] = stash_variables.wanted
 
 
 def _obey_commands() -> NoReturn:

@@ -7,20 +7,16 @@ document again without the stash.
 
 from __future__ import annotations
 
-import os
-import posix
 import sys
 import warnings
 from copy import copy
 
+from . import stash_variables
 from .internals import ModuleSpec, PathFinder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-# pytest sets it for each item.
-_CHANGING_VARIABLE = b"PYTEST_CURRENT_TEST"
 
 
 class Entry:
@@ -33,24 +29,20 @@ class Entry:
         # What its import does beyond itself, to be done again when it is shown.
         self.filters: list[Any] = []
         self.variables: dict[bytes, bytes] = {}
+        # The variables that it read, with the values that it found.
+        self.read_variables: dict[bytes, bytes | None] = {}
         # The later imports that changed it.
         self.changed_by: set[str] = set()
 
 
 entries: dict[str, Entry] = {}
 hidden: set[str] = set()
-# As the imports saw them.
+# As the imports saw it.
 expected_path: list[str] = []
-expected_variables: dict[bytes, bytes] = {}
 shown: set[str] = set()
 # As in `Entry`, for those that are shown.
 _changed_by: dict[str, set[str]] = {}
 _doubt: str | None = None
-
-
-def variables() -> dict[bytes, bytes]:
-    """Not through `os.environ`, which the cache would take for a use of them all."""
-    return {name: value for name, value in posix.environ.items() if name != _CHANGING_VARIABLE}
 
 
 def hide(name: str) -> None:
@@ -115,6 +107,7 @@ class _Import:
         self.attributes: dict[str, dict[str, Any]] = {}
         self.with_effects: list[Entry] = []
         self.changed_by: dict[str, set[str]] = {}
+        self.readers: list[Entry] = []
         for name in self.modules:
             entry = entries[name]
             if entry.is_attribute:
@@ -122,8 +115,23 @@ class _Import:
                 self.attributes.setdefault(package, {})[attribute] = entry.module
             if entry.filters or entry.variables:
                 self.with_effects.append(entry)
+            if entry.read_variables:
+                self.readers.append(entry)
             if entry.changed_by:
                 self.changed_by[name] = entry.changed_by
+
+    def misread_variable(self) -> bytes | None:
+        """One that would have had another value here, because of what else has been imported."""
+        current = stash_variables.current()
+        set_here = {pair for entry in self.with_effects for pair in entry.variables.items()}
+        for entry in self.readers:
+            for name, found in entry.read_variables.items():
+                value = current.get(name)
+                # `setdefault` reads a variable only to give it that value.
+                is_own_default = value is not None and value == entry.variables.get(name)
+                if found != value and (name, found) not in set_here and not is_own_default:
+                    return name
+        return None
 
 
 # Worked out in the supervisor, since a session copies each page of memory that the search touches.
@@ -157,14 +165,15 @@ def _repeat_effects(entry: Entry) -> None:
     for action, message, category, module, line in entry.filters:
         patterns = [getattr(each, "pattern", each) or "" for each in (message, module)]
         warnings.filterwarnings(action, patterns[0], category, patterns[1], line)
-    os.environb.update(entry.variables)
-    expected_variables.update(entry.variables)
+    stash_variables.set_as_on_import(entry.variables)
 
 
 def _compare_surroundings(showing: _Import) -> None:
     global _doubt
-    if variables() != expected_variables:
+    if not stash_variables.are_as_expected():
         _doubt = "it changes the environment before an import"
+    elif variable := showing.misread_variable():
+        _doubt = f"one of its imports sets `{variable.decode(errors='replace')}` for another"
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
             _doubt = f"it has its own `{name}`"

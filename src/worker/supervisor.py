@@ -11,7 +11,7 @@ from .internals import signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .messages import Preparation
+    from .messages import Lesson, Preparation
 
 # A run of one or two documents would only lose time by a rehearsal.
 _FORKS_BEFORE_REHEARSAL = 2
@@ -123,11 +123,11 @@ def _hide_from_collector(preparation: Preparation) -> None:
         gc.unfreeze()
 
 
-def _learn(modules: list[str], preparation: Preparation) -> None:
+def _learn(lesson: Lesson, preparation: Preparation) -> None:
     with stdlib.Pristine():
         from . import learning
-    for module in modules:
-        learning.learn(module, _fork)
+    for module in lesson["modules"]:
+        learning.learn(module, lesson["variables"], _fork)
         wire.send({"ready": None})
         wire.ring()
     _hide_from_collector(preparation)
