@@ -97,8 +97,9 @@ def wait_for_success() -> None:
 def main() -> None:
     # As under `python -m pytest`.
     sys.path[0] = os.getcwd()
-    # As docheck does, or numpy's idle threads would spin on the other cores.
+    # As docheck does, or idle threads would spin on the other cores.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     gc.disable()
     arguments = [*sys.argv[2:], "--capture=no", "--assert=plain", "--tb=no"]
     pytest.main(arguments, plugins=[Floor(Path(sys.argv[1]))])

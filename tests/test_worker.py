@@ -151,6 +151,8 @@ PASSING = {
         EOFError: EOF when reading a line
         >>> os.environ["PYTHONHASHSEED"], sys.flags.hash_randomization, os.environ["MPLBACKEND"]
         ('0', 0, 'Agg')
+        >>> os.environ["OMP_WAIT_POLICY"], os.environ["OPENBLAS_THREAD_TIMEOUT"]
+        ('PASSIVE', '20')
         >>> sys.stdout.encoding, sys.stdout.isatty(), os.path.samefile(sys.path[0], ".")
         ('utf-8', False, True)
         >>> _ = sys.stdout.buffer.write("ü\\n".encode())

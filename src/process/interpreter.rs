@@ -14,11 +14,13 @@ use crate::settings::variable::Variable;
 const DEFAULT_VARIABLE: &str = "DOCHECK_DEFAULT_PYTHON";
 
 /// Set unless the user has set them.
-const DEFAULT_ENVIRONMENT: [(&str, &str); 3] = [
+const DEFAULT_ENVIRONMENT: [(&str, &str); 4] = [
     ("PYTHONHASHSEED", "0"),
     ("MPLBACKEND", "Agg"),
     // numpy's idle threads would spin for a tenth of a second, on cores that other documents need.
     ("OPENBLAS_THREAD_TIMEOUT", "20"),
+    // OpenMP's would spin while the thread that they wait for has no core.
+    ("OMP_WAIT_POLICY", "PASSIVE"),
 ];
 
 const REMOVED_VARIABLES: [&str; 7] = [
