@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 attempted: set[str] = set()
 # Those of this document that were not in the stash: name, time and the size of sys.modules.
 timed_attempts: list[tuple[str, float, int]] = []
+# An import of so few modules is not worth making ahead.
+FEW_ATTEMPTS = 4
 # A supervisor sets these once it has learned an import, and while it learns one.
 find_stashed: Callable[[str], ModuleSpec | None] | None = None
 on_attempt: Callable[[str], None] | None = None

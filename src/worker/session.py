@@ -32,8 +32,6 @@ if TYPE_CHECKING:
 
 # A session ends with this status to let its supervisor, which waits for it, read a lesson.
 EXIT_FOR_LESSON = 96
-# It has work for a thread that it lacks: see `sleepers`.
-EXIT_FOR_LOST_THREAD = 95
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -257,23 +255,6 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
     return _has_pytest
 
 
-def _add_word_on_imports(finished: Finished) -> None:
-    attempts = imports.timed_attempts
-    # An import of so few modules is not worth making ahead.
-    if len(attempts) > 4:
-        from . import import_costs
-
-        finished["slow_imports"] = import_costs.slow_imports(attempts)
-        finished["all_slow_imports"] = import_costs.slow_imports(attempts, only_installed=False)
-        finished["loaded_modules"] = len(sys.modules)
-    attempts.clear()
-    if imports.find_stashed:
-        from . import stash, stash_variables
-
-        finished["used_stash"], finished["doubt"] = bool(stash.shown), stash.doubt()
-        finished["wanted_variables"] = stash_variables.wanted
-
-
 def _obey_commands() -> NoReturn:
     while True:
         session = Session()
@@ -282,8 +263,7 @@ def _obey_commands() -> NoReturn:
         if has_sleepers:
             from . import sleepers
 
-            if not sleepers.sleep_on_in(getpid()):
-                _exit(EXIT_FOR_LOST_THREAD)
+            sleepers.exit_if_woken()
         if stays:
             from . import reuse
 
@@ -291,7 +271,11 @@ def _obey_commands() -> NoReturn:
             if session.opening["folder_is_temporary"]:
                 reuse.leave(session.opening["folder"])
         finished: Finished = {"inputs": inputs, "stays": stays}
-        _add_word_on_imports(finished)
+        if len(imports.timed_attempts) > imports.FEW_ATTEMPTS or imports.find_stashed:
+            from . import import_report
+
+            import_report.add_to(finished)
+        imports.timed_attempts.clear()
         wire.send({"finished": finished})
         if not stays:
             _exit(0)

@@ -11,7 +11,11 @@ import os
 import sys
 
 from . import stdlib
+from .internals import signal
 
+# `silence.rs` knows this exit status.
+_EXIT_FOR_LOST_THREAD = 95
+_SECONDS_BETWEEN_LOOKS = 0.05
 _FUTEX_CALLS = {"x86_64": 202, "aarch64": 98}
 # FUTEX_WAIT and FUTEX_WAIT_BITSET, on memory that no other process shares.
 _PRIVATE_WAITS = (0x80, 0x89)
@@ -59,9 +63,32 @@ def _read(pid: int, addresses: list[int]) -> list[bytes] | None:
         return None
 
 
-def sleep_on_in(pid: int) -> bool | None:
+def _sleep_on_in(pid: int) -> bool | None:
     """Whether that process has left them all alone. None if its memory cannot be read."""
     found = _read(pid, list(words))
     if found is None or not all(found):
         return None
     return found == list(words.values())
+
+
+def exit_if_woken() -> None:
+    """For the end of a session, which may not have waited for the thread."""
+    if not _sleep_on_in(os.getpid()):
+        os._exit(_EXIT_FOR_LOST_THREAD)
+
+
+def wait_for(session: int) -> int:
+    """Gives its exit status, or minus the signal. Ends it if it has work for a lost thread."""
+    assert sys.platform == "linux"
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCHLD])
+    try:
+        while True:
+            ended_pid, status = os.waitpid(session, os.WNOHANG)
+            if ended_pid:
+                return os.waitstatus_to_exitcode(status)
+            if _sleep_on_in(session) is False:
+                os.kill(session, signal.SIGKILL)
+                return _EXIT_FOR_LOST_THREAD
+            signal.sigtimedwait([signal.SIGCHLD], _SECONDS_BETWEEN_LOOKS)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 # A run of one or two documents would only lose time by a rehearsal.
 _FORKS_BEFORE_REHEARSAL = 2
-_SECONDS_BETWEEN_LOOKS = 0.05
 # It is also the id of the session's process group. 0 between sessions.
 _session_pid = 0
 
@@ -113,7 +112,7 @@ def _hide_from_collector(preparation: Preparation) -> None:
     imports.timed_attempts.clear()
     if preparation["imports"] or preparation["origin"] or imports.find_stashed:
         # Each session would otherwise compile the first two for itself.
-        from . import errors, freezing, import_costs, warming  # noqa: F401
+        from . import errors, freezing, import_report, warming  # noqa: F401
 
         warming.start_watching()
         freezing.freeze()
@@ -136,29 +135,13 @@ def _learn(lesson: Lesson, preparation: Preparation) -> None:
 def _wait_for_session() -> int:
     """Its exit status, or minus the signal."""
     if session.has_sleepers:
-        return _watch_session()
+        from . import sleepers
+
+        return sleepers.wait_for(_session_pid)
     while True:
         ended_pid, status = os.wait()
         if ended_pid == _session_pid:
             return os.waitstatus_to_exitcode(status)
-
-
-def _watch_session() -> int:
-    """As `_wait_for_session`, but it ends a session that would wait for a lost thread for ever."""
-    from . import sleepers
-
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGCHLD])
-    try:
-        while True:
-            ended_pid, status = os.waitpid(_session_pid, os.WNOHANG)
-            if ended_pid:
-                return os.waitstatus_to_exitcode(status)
-            if sleepers.sleep_on_in(_session_pid) is False:
-                _kill(_session_pid)
-                return session.EXIT_FOR_LOST_THREAD
-            signal.sigtimedwait([signal.SIGCHLD], _SECONDS_BETWEEN_LOOKS)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _reason_not_to_fork() -> str | None:
@@ -202,7 +185,7 @@ def main() -> None:
         else:
             if forks == _FORKS_BEFORE_REHEARSAL:
                 # Each session that meets an exception, or imports, would compile the first two.
-                from . import errors, import_costs, rehearsal  # noqa: F401
+                from . import errors, import_report, rehearsal  # noqa: F401
 
                 rehearsal.rehearse()
                 _hide_from_collector(preparation)
