@@ -38,6 +38,19 @@ def test_later_documents_get_an_installed_module_from_their_parent(project):
 
 
 @pytest.mark.posix("a warm parent forks")
+def test_what_a_parent_has_learned_serves_the_documents_of_every_subpackage(project):
+    install(project)
+    project.write("shop/__init__.py", "")
+    page = ">>> import kit; _ = open('pids', 'a').write(f'{kit.PID} ')"
+    for package in "carts", "tills", "vans":
+        project.write(f"shop/{package}/__init__.py", "")
+        for number in range(5):
+            project.write(f"shop/{package}/m{number}.py", module(f=page))
+    assert run(project, "-j1", "--docstrings").counts == {"passed": 15}
+    assert len(set(project.read("pids").split()[2:])) == 1
+
+
+@pytest.mark.posix("a warm parent forks")
 def test_the_projects_own_modules_are_not_learned(project):
     for name, text in {**PARTS, "kit/__init__.py": KIT}.items():
         project.write(name, text)

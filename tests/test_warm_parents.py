@@ -1,6 +1,7 @@
 """A warm parent saves imports and changes no verdict."""
 
 import subprocess
+import textwrap
 
 import pytest
 from harness import fence
@@ -41,6 +42,68 @@ def test_shared_leading_imports_are_made_once_in_a_parent(project, start):
     write_pages(project, start + fence(IS_WARM))
     run = run_forked(project)
     assert run.exit == 0, run.output
+
+
+def logging_module(name):
+    """Its import prints nothing and writes no file, so the list goes in a variable."""
+    return f"{REMEMBER}os.environ['LOADED'] = os.getenv('LOADED', '') + '{name}'\n"
+
+
+def test_imports_that_only_some_share_get_a_parent_forked_from_the_common_one(project):
+    for name in "library", "left", "right":
+        project.write(f"{name}.py", logging_module(f"{name} "))
+    for name in "left", "right":
+        page = (
+            f"import library, {name}\nlate = 1\nimport os, sys\n"
+            f"assert os.environ['LOADED'] == 'library {name} ' and 'ctypes' not in sys.modules\n"
+            f"assert library.importer != {name}.importer == os.getppid()\n"
+            "with open('parents', 'a') as log: print(library.importer, file=log)"
+        )
+        write_pages(project, fence(page), [f"{name}{number}" for number in range(3)])
+    alone = "import library\nlate = 1\nimport os\nassert os.environ['LOADED'] == 'library '"
+    write_pages(project, fence(alone), ["middle", "z"])
+    assert run_forked(project).counts == {"passed": 8}
+    assert len(set(project.read("parents").split())) == 1
+
+
+@pytest.mark.parametrize(
+    ("extra", "then", "counts"),
+    [
+        ("print('hello')", "", {"passed": 5}),
+        ("import os; os._exit(3)", "", {"passed": 2, "error": 3}),
+        ("", "import os; os._exit(96)", {"passed": 2, "error": 3}),
+        ("", "import os; os.kill(os.getpid(), 9)", {"passed": 2, "error": 3}),
+        (
+            "",
+            "import subprocess; subprocess.Popen(['sleep', '300'], start_new_session=True)",
+            {"passed": 5},
+        ),
+    ],
+    ids=["prints", "exits", "makes way", "killed", "orphan"],
+)
+def test_trouble_under_a_second_parent_is_as_in_new_interpreters(project, extra, then, counts):
+    project.write("library.py", "")
+    project.write("extra.py", extra)
+    write_pages(project, fence(f"import library, extra\nlate = 1\n{then}"), "abc")
+    write_pages(project, fence("import library"), "yz")
+    assert run_forked(project).counts == project.run("--start", "spawn").counts == counts
+    assert_no_process_is_left(project)
+
+
+def test_an_orphan_under_a_second_parent_ends_with_its_document(project):
+    project.write("library.py", "")
+    project.write("extra.py", "")
+    page = """
+        import library, extra
+        late = 1
+        import os, pathlib, subprocess
+        log = pathlib.Path("orphan")
+        assert not (log.exists() and os.path.exists(f"/proc/{log.read_text()}"))
+        log.write_text(str(subprocess.Popen(["sleep", "300"], start_new_session=True).pid))
+        """
+    write_pages(project, fence(textwrap.dedent(page).strip()), "abc")
+    write_pages(project, fence("import library"), "yz")
+    assert run_forked(project).counts == {"passed": 5}
 
 
 def test_preload_and_a_modules_package_are_warmed(project):

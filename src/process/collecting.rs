@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::launcher::Launcher;
+use super::orders::WarmImports;
 use super::origin::OriginProcess;
 use super::protocol::{Collect, Origin, Question};
 use super::session::{Answer, LEAST_PATIENCE, Refusal, Session};
@@ -60,7 +61,7 @@ pub fn collect(
     let project = Document::new(launcher.settings.root.clone(), Format::Text);
     loop {
         let mut slot = Slot::new(launcher);
-        let mut session = Session::new(&mut slot, &project, &rules, &[])?;
+        let mut session = Session::new(&mut slot, &project, &rules, &WarmImports::default())?;
         session.keep_apart();
         let refusal = match session.ask(Question::Collect(&collect))? {
             Answer::Given(CollectionResult::Collected(mut collected)) => {

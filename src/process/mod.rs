@@ -9,7 +9,7 @@ pub mod inquiry;
 pub mod interpreter;
 pub mod launcher;
 mod lessons;
-mod orders;
+pub mod orders;
 mod origin;
 pub mod presumed;
 pub mod protocol;

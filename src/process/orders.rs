@@ -12,8 +12,19 @@ use crate::paths;
 use crate::settings::options::{Isolation, Start, Workdir};
 use crate::settings::rules::Rules;
 
+/// The import statements that warm parents may run for a document.
+#[derive(Debug, Default, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct WarmImports {
+    /// Those that every document with the same first one starts with.
+    pub common: Vec<String>,
+    /// Those that follow in fewer documents, which get a parent forked from the common one.
+    pub extra: Vec<String>,
+}
+
 pub struct Orders {
     pub preparation: Preparation,
+    /// As in `WarmImports`. They come after the preparation's.
+    pub extra_imports: Vec<String>,
     pub opening: Opening,
     /// Its imports would meet in a parent what they meet in its own process.
     pub may_use_stash: bool,
@@ -22,12 +33,11 @@ pub struct Orders {
 }
 
 impl Orders {
-    /// `warm_imports` are the statements that a warm parent may run for the document.
     pub fn new(
         launcher: &Launcher<'_>,
         document: &Document,
         rules: &Rules,
-        warm_imports: &[String],
+        warm_imports: &WarmImports,
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
         let lasting_folder = match rules.workdir {
@@ -48,6 +58,7 @@ impl Orders {
 
         let mut spawn = Vec::new();
         let mut imports = Vec::new();
+        let mut extra_imports = Vec::new();
         if run.start == Start::Spawn {
             spawn.clone_from(&launcher.interpreter.arguments);
             spawn.extend(["-c".to_owned(), BOOT.to_owned()]);
@@ -57,7 +68,8 @@ impl Orders {
             {
                 imports.push(format!("import {module}"));
             }
-            imports.extend_from_slice(warm_imports);
+            imports.extend_from_slice(&warm_imports.common);
+            extra_imports.clone_from(&warm_imports.extra);
         }
         let timeout = if run.pdb {
             None
@@ -84,6 +96,7 @@ impl Orders {
                 imports,
                 docstrings: document.module.is_some() && !rules.compile_only,
             },
+            extra_imports,
             opening: Opening {
                 file: document.path.to_string_lossy().into_owned(),
                 folder: Folder(folder),
@@ -115,8 +128,14 @@ impl Orders {
         self.opening.reused = false;
         self.opening.preload.clear();
         self.opening.checker = None;
+        self.start_from(None);
+    }
+
+    /// Its parent then makes no imports of its own.
+    pub fn start_from(&mut self, origin: Option<Origin>) {
         self.preparation.imports.clear();
-        self.preparation.origin = None;
+        self.extra_imports.clear();
+        self.preparation.origin = origin;
     }
 }
 

@@ -85,6 +85,12 @@ impl Preparation {
         !self.is_warm() && self.origin.is_none()
     }
 
+    pub fn followed_by(&self, imports: &[String]) -> Self {
+        let mut longer = self.clone();
+        longer.imports.extend_from_slice(imports);
+        longer
+    }
+
     /// Cold supervisors are all alike, since each document sets its own folder and path.
     pub fn serves_for(&self, wanted: &Self) -> bool {
         self == wanted || (!self.is_warm() && !wanted.is_warm() && self.origin == wanted.origin)
@@ -98,7 +104,9 @@ pub enum Command<'c> {
     Ask(Question<'c>),
     /// To an `Origin`: fork a supervisor, whose descriptors follow.
     Branch(()),
-    /// To a process that has no document yet: exit, so that its supervisor can learn imports.
+    /// To a process that has no document yet: make these imports, and become the supervisor.
+    Extend(&'c Preparation),
+    /// To such a process: exit, so that its supervisor can learn imports, or ends if it extends one.
     MakeWay(()),
     /// The steps of each group.
     Run(Vec<Vec<Step<'c>>>),
@@ -253,6 +261,8 @@ pub enum Event {
     Collecting(Option<PathBuf>),
     /// The new supervisor has this ID.
     Branched(u32),
+    /// What it has imported. `None` if there was nothing to, and it is no supervisor.
+    Extended(Option<Finished>),
     Debugger(DebuggerEvent),
     Answer(serde_json::Value),
     Refused(Box<Exception>),

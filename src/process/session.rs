@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 
 use super::launcher::{Launcher, Suspicion};
-use super::orders::Orders;
+use super::orders::{Orders, WarmImports};
 use super::origin::OriginProcess;
 use super::protocol::{
     Command, DebuggerEvent, Event, Exception, Finished, Origin, Question, StepResult, Stop,
@@ -79,7 +79,7 @@ impl<'s, 'r> Session<'s, 'r> {
         slot: &'s mut Slot<'r>,
         document: &Document,
         rules: &Rules,
-        warm_imports: &[String],
+        warm_imports: &WarmImports,
     ) -> Result<Self, Fatal> {
         Ok(Self {
             orders: Orders::new(slot.launcher, document, rules, warm_imports)?,
@@ -100,13 +100,11 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// Uses no warm parent, not even for `preload`.
     pub fn stay_cold(&mut self) {
-        self.orders.preparation.imports.clear();
-        self.orders.preparation.origin = None;
+        self.orders.start_from(None);
     }
 
     pub fn fork_from(&mut self, origin: Origin) {
-        self.orders.preparation.imports.clear();
-        self.orders.preparation.origin = Some(origin);
+        self.orders.start_from(Some(origin));
     }
 
     /// Keeps the process, which has imported its module, to fork others from. `None` if they have a
@@ -281,12 +279,7 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut silence = Silence::Lost;
         // A supervisor that was kept may have died since, through no fault of this document's.
         for _attempt in 0..2 {
-            let Some(mut parent) = self.slot.take(
-                &self.orders.preparation,
-                self.orders.may_use_stash,
-                self.timeout,
-            )?
-            else {
+            let Some(mut parent) = self.slot.take(&self.orders, self.timeout)? else {
                 return Ok(Delivery::Interrupted);
             };
             let open = Command::Open(&self.orders.opening);
@@ -363,7 +356,7 @@ impl<'s, 'r> Session<'s, 'r> {
 fn suspicion_of(parent: Prepared, silence: Silence) -> Suspicion {
     Suspicion {
         has_learned: parent.has_learned(),
-        parent: parent.preparation,
+        parent: parent.whole_preparation(),
         silence,
     }
 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::launcher::{Launch, Launcher, objection};
-use super::protocol::{Command, Lesson, Preparation};
+use super::orders::Orders;
+use super::protocol::{Command, Event, Lesson, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -20,11 +21,31 @@ pub struct Prepared {
     lessons: usize,
     /// As in each of its lessons.
     variables: Variables,
+    /// The imports of the process that extends it, and forks the documents in its place.
+    extension: Vec<String>,
+    /// The last imports that needed no such process, since it has loaded all that they name.
+    needless_extension: Vec<String>,
 }
 
 impl Prepared {
     pub fn has_learned(&self) -> bool {
         self.lessons > 0
+    }
+
+    /// With all the imports that its documents start with.
+    pub fn whole_preparation(&self) -> Preparation {
+        self.preparation.followed_by(&self.extension)
+    }
+
+    /// Has the waiting session exit. False if it does not.
+    fn make_way(&mut self, limit: Duration) -> bool {
+        self.supervisor.send(&[Command::MakeWay(())]);
+        let answer = self.supervisor.next_event(limit, &mut |_, _| {});
+        matches!(answer, Err(Silence::Exited(_)))
+    }
+
+    fn end_extension(&mut self, limit: Duration) -> bool {
+        std::mem::take(&mut self.extension).is_empty() || self.make_way(limit)
     }
 }
 
@@ -56,12 +77,8 @@ impl<'r> Slot<'r> {
 
     /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
     /// interrupted.
-    pub fn take(
-        &mut self,
-        wanted: &Preparation,
-        may_use_stash: bool,
-        import_limit: Duration,
-    ) -> Result<Option<Prepared>> {
+    pub fn take(&mut self, orders: &Orders, import_limit: Duration) -> Result<Option<Prepared>> {
+        let (wanted, may_use_stash) = (&orders.preparation, orders.may_use_stash);
         if self.has_learned() && (!may_use_stash || self.has_outdated_variables()) {
             self.kept = None;
         }
@@ -69,7 +86,9 @@ impl<'r> Slot<'r> {
             let Some(mut prepared) = self.take_or_launch(wanted, import_limit)? else {
                 return Ok(None);
             };
-            if !may_use_stash || !self.may_learn || self.teach(&mut prepared, import_limit) {
+            let is_fit =
+                !may_use_stash || !self.may_learn || self.teach(&mut prepared, import_limit);
+            if is_fit && self.extend(&mut prepared, orders, import_limit) {
                 return Ok(Some(prepared));
             }
             if platform::interruption().is_some() {
@@ -112,6 +131,8 @@ impl<'r> Slot<'r> {
                             supervisor: *supervisor,
                             lessons: 0,
                             variables: Variables::new(),
+                            extension: Vec::new(),
+                            needless_extension: Vec::new(),
                         }));
                     }
                     Launch::Unfit(reason) if preparation.is_warm() => {
@@ -123,6 +144,57 @@ impl<'r> Slot<'r> {
             }
             preparation.imports.truncate(preparation.imports.len() / 2);
         }
+    }
+
+    /// Gives the supervisor the document's extra imports, and no other's. False if that has left it
+    /// unfit.
+    fn extend(&self, prepared: &mut Prepared, orders: &Orders, limit: Duration) -> bool {
+        let launcher = self.launcher;
+        let mut imports = &orders.extra_imports[..];
+        // They must not come before any of the common ones.
+        if prepared.preparation.imports != orders.preparation.imports {
+            imports = &[];
+        }
+        while !imports.is_empty() && launcher.is_unfit(&prepared.preparation.followed_by(imports)) {
+            imports = &imports[..imports.len() / 2];
+        }
+        if prepared.needless_extension == imports {
+            imports = &[];
+        }
+        if prepared.extension == imports {
+            return true;
+        }
+        if !prepared.end_extension(limit) {
+            return false;
+        }
+        if imports.is_empty() {
+            return true;
+        }
+
+        let supervisor = &mut prepared.supervisor;
+        supervisor.send(&[Command::Extend(&Preparation {
+            imports: imports.to_vec(),
+            ..prepared.preparation.clone()
+        })]);
+        let mut capture = Capture::default();
+        let mut answer = launcher.timing.measure(Phase::ParentImports, || {
+            supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes))
+        });
+        if let Ok(Event::Extended(imported)) = &answer {
+            match imported {
+                Some(imported) => {
+                    launcher.lessons().note_imports(imported);
+                    prepared.extension = imports.to_vec();
+                }
+                None => prepared.needless_extension = imports.to_vec(),
+            }
+            answer = Ok(Event::Ready(()));
+        }
+        let Some(reason) = objection(answer, &capture.text(|_| true)) else {
+            return true;
+        };
+        launcher.drop_parent(&prepared.preparation.followed_by(imports), &reason);
+        false
     }
 
     /// False if one of the new lessons has left the supervisor unfit. No other gets that one.
@@ -142,15 +214,11 @@ impl<'r> Slot<'r> {
             variables: prepared.variables.clone(),
         };
 
-        let supervisor = &mut prepared.supervisor;
-        supervisor.send(&[Command::MakeWay(())]);
-        if !matches!(
-            supervisor.next_event(limit, &mut |_, _| {}),
-            Err(Silence::Exited(_))
-        ) {
+        if !prepared.end_extension(limit) || !prepared.make_way(limit) {
             self.launcher.lessons().stop();
             return false;
         }
+        let supervisor = &mut prepared.supervisor;
         supervisor.send(&lesson);
         for module in &lesson.modules {
             let mut capture = Capture::default();

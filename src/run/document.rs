@@ -10,6 +10,7 @@ use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::Result;
 use crate::plan::{Facts, Group, GroupId, GroupKind};
+use crate::process::orders::WarmImports;
 use crate::process::protocol::{Collect, FileItems, Finished, Origin, Question};
 use crate::process::session::{Answer, Delivery, Refusal, Session};
 use crate::process::slot::Slot;
@@ -43,7 +44,7 @@ fn code_of(snippets: &[Snippet]) -> Vec<&str> {
 impl<'s, 'r> DocumentRun<'s, 'r> {
     pub fn new(
         task: Task,
-        warm_imports: &[String],
+        warm_imports: &WarmImports,
         slot: &'s mut Slot<'r>,
         brake: &'s Brake<'s>,
     ) -> Result<Self> {

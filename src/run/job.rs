@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::process::launcher::Launcher;
+use crate::process::orders::WarmImports;
 use crate::process::slot::Slot;
 use crate::task::Task;
 
@@ -37,8 +38,7 @@ pub enum Work {
 
 pub struct Scheduled {
     pub task: Task,
-    /// What its warm parent imports.
-    pub imports: Vec<String>,
+    pub imports: WarmImports,
 }
 
 /// The weights of a run's documents, as they were known before any had started.
@@ -163,7 +163,8 @@ impl<'j> Job<'j> {
     ) -> Result<Option<CheckedDocument>> {
         // A failure here is not confirmed yet, so it stops nothing.
         let brake = self.brake.without_fail_fast();
-        let mut run = DocumentRun::new(part, &[], &mut self.plain_slot, &brake)?;
+        let mut run =
+            DocumentRun::new(part, &WarmImports::default(), &mut self.plain_slot, &brake)?;
         if let Some(origin) = whole.origin {
             run.session.fork_from(origin);
         }
@@ -175,8 +176,8 @@ impl<'j> Job<'j> {
             return Ok(Some(Ended::joined(facts, parts).into_checked(task)));
         }
         self.note(&task, "runs again in one process: a part of it failed");
-        let (task, ended) = self.run_again(task, &[], Parent::Any)?;
-        self.settle(task, ended, &[]).map(Some)
+        let (task, ended) = self.run_again(task, &WarmImports::default(), Parent::Any)?;
+        self.settle(task, ended, &WarmImports::default()).map(Some)
     }
 
     /// Runs the document again if its parent may have changed its result.
@@ -184,7 +185,7 @@ impl<'j> Job<'j> {
         &mut self,
         task: Task,
         mut ended: Ended,
-        imports: &[String],
+        imports: &WarmImports,
     ) -> Result<CheckedDocument> {
         // Once the run has stopped, a second attempt would only skip what the first found.
         if self.brake.halt().is_some() {
@@ -197,7 +198,7 @@ impl<'j> Job<'j> {
                 &task,
                 &format!("runs again without its warm parent: {reason}"),
             );
-            let (task, ended) = self.run_again(task, &[], Parent::Cold)?;
+            let (task, ended) = self.run_again(task, &WarmImports::default(), Parent::Cold)?;
             if !ended.has_died {
                 let path = paths::shown(&task.document.path);
                 self.launcher
@@ -221,7 +222,7 @@ impl<'j> Job<'j> {
     fn run_again(
         &mut self,
         mut task: Task,
-        imports: &[String],
+        imports: &WarmImports,
         parent: Parent,
     ) -> Result<(Task, Ended)> {
         task.plan_again(&Default::default());

@@ -5,15 +5,16 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::flags::Flags;
 use crate::plan::{Action, Example, IpythonNeed, Kind};
+use crate::process::orders::WarmImports;
 use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;
-/// Under pytest: how many documents must start with a module for it to be imported ahead.
+/// How many documents must start with an import that the others lack, for a parent to make it.
 const LEAST_SHARERS_FOR_EACH_JOB: usize = 3;
 
 /// For each task, the import statements that its parent runs.
-pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<Vec<String>> {
+pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<WarmImports> {
     let mut lists = Vec::with_capacity(tasks.len());
     for task in tasks {
         // Under pytest its fixtures come first, so its imports can only be made out of sight.
@@ -22,8 +23,7 @@ pub fn choose_imports(tasks: &[Task], jobs: usize) -> Vec<Vec<String>> {
             None => leading_imports(task),
         });
     }
-    keep_shared(&mut lists, jobs);
-    lists
+    split_by_sharers(&lists, jobs)
 }
 
 /// The modules that many documents under pytest start by importing.
@@ -150,31 +150,27 @@ fn imported_names(list: &[&str]) -> Vec<String> {
     names
 }
 
-/// Cuts each list to its longest start that enough documents share to repay a parent for each job.
-fn keep_shared(lists: &mut [Vec<String>], jobs: usize) {
+/// Takes from each list the longest start that enough documents share to repay a parent for each job.
+fn split_by_sharers(lists: &[Vec<String>], jobs: usize) -> Vec<WarmImports> {
     let mut sharers: HashMap<&[String], usize> = HashMap::new();
-    for list in lists.iter() {
+    for list in lists {
         for length in 1..=list.len() {
             *sharers.entry(&list[..length]).or_default() += 1;
         }
     }
-    let is_worth_a_parent = |start: &[String]| {
-        let count = sharers[start];
-        // A start that only some share needs a parent of its own, which imports the rest again.
-        let needs_no_second_parent = count == sharers[&start[..1]];
-        count > jobs && (needs_no_second_parent || count >= 8 * jobs)
+    let split = |list: &Vec<String>| {
+        let mut imports = WarmImports::default();
+        for (index, statement) in list.iter().enumerate() {
+            let count = sharers[&list[..=index]];
+            if count > jobs && count == sharers[&list[..1]] {
+                imports.common.push(statement.clone());
+            } else if count >= LEAST_SHARERS_FOR_EACH_JOB * jobs {
+                imports.extra.push(statement.clone());
+            }
+        }
+        imports
     };
-    let mut lengths = Vec::new();
-    for list in lists.iter() {
-        lengths.push(
-            (1..=list.len())
-                .take_while(|end| is_worth_a_parent(&list[..*end]))
-                .count(),
-        );
-    }
-    for (list, length) in lists.iter_mut().zip(lengths) {
-        list.truncate(length);
-    }
+    lists.iter().map(split).collect()
 }
 
 #[cfg(test)]
@@ -212,8 +208,16 @@ mod tests {
                 .map(str::to_owned)
                 .collect::<Vec<_>>()
         };
-        let mut lists = ["a b c", "a b c", "a b", "z"].map(list);
-        keep_shared(&mut lists, 1);
-        assert_eq!(lists, ["a b", "a b", "a b", ""].map(list));
+        let split = |common, extra| WarmImports {
+            common: list(common),
+            extra: list(extra),
+        };
+        let lists = ["a b c", "a b c", "a b", "z"].map(list);
+        let expected = ["a b", "a b", "a b", ""].map(|common| split(common, ""));
+        assert_eq!(split_by_sharers(&lists, 1), expected);
+
+        let lists = ["a b c", "a b c", "a b", "a z"].map(list);
+        let expected = ["b", "b", "b", ""].map(|extra| split("a", extra));
+        assert_eq!(split_by_sharers(&lists, 1), expected);
     }
 }

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::process::launcher::Launcher;
+use crate::process::orders::WarmImports;
 use crate::settings::options::Workdir;
 use crate::task::Task;
 
@@ -52,9 +53,14 @@ pub fn run(
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the
 /// longest go first.
 fn order_for_speed(documents: &mut [Scheduled]) {
-    let mut longest_with: HashMap<Vec<String>, usize> = HashMap::new();
+    let mut longest_with_common: HashMap<Vec<String>, usize> = HashMap::new();
+    let mut longest_with_all: HashMap<WarmImports, usize> = HashMap::new();
     for Scheduled { task, imports } in documents.iter() {
-        let longest = longest_with.entry(imports.clone()).or_default();
+        let longest = longest_with_common
+            .entry(imports.common.clone())
+            .or_default();
+        *longest = task.weight().max(*longest);
+        let longest = longest_with_all.entry(imports.clone()).or_default();
         *longest = task.weight().max(*longest);
     }
     documents.sort_by_cached_key(|Scheduled { task, imports }| {
@@ -64,9 +70,11 @@ fn order_for_speed(documents: &mut [Scheduled]) {
             Workdir::Root | Workdir::Temp => None,
         };
         (
-            Reverse(longest_with[imports]),
-            imports.clone(),
+            Reverse(longest_with_common[&imports.common]),
+            imports.common.clone(),
             folder,
+            Reverse(longest_with_all[imports]),
+            imports.extra.clone(),
             Reverse(task.weight()),
         )
     });

@@ -5,16 +5,13 @@ from __future__ import annotations
 import os
 import random
 import socket
-import sys
 
-from . import capture, stdlib, wire
+from . import capture, orphans, stdlib, wire
 from .internals import forget_exit_handlers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-
-_PR_SET_CHILD_SUBREAPER = 36
 
 
 def branch(fork: Callable[[], int], after_fork: list[Callable[[], object]]) -> int:
@@ -30,23 +27,10 @@ def branch(fork: Callable[[], int], after_fork: list[Callable[[], object]]) -> i
             os.dup2(descriptor, target, inheritable=target in (1, 2))
         capture.session_pid = os.getpid()
         os.setsid()
-        _adopt_orphans()
+        orphans.adopt()
         # What pytest and the project have registered runs once, when pytest ends.
         forget_exit_handlers()
         after_fork.append(lambda: random.setstate(state))
     for descriptor in descriptors:
         os.close(descriptor)
     return pid
-
-
-def _adopt_orphans() -> None:
-    """Where this fails, orphans end with the run instead of with their document."""
-    if sys.platform != "linux":
-        return
-    try:
-        with stdlib.Pristine():
-            import ctypes
-
-            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    except (ImportError, OSError, AttributeError):
-        pass

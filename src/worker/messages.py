@@ -37,7 +37,8 @@ class Command(TypedDict, total=False):
     ask: Question
     run: list[list[Step]]  # The steps of each group.
     branch: None  # Fork a supervisor, whose descriptors follow.
-    make_way: None  # Exit, so that the supervisor reads the modules that follow.
+    extend: Preparation  # Make its imports, and become the supervisor.
+    make_way: None  # Exit, so that the supervisor reads a lesson, or ends if it is an extension.
     finish: Finish
 
 
@@ -240,6 +241,7 @@ class Event(TypedDict, total=False):
     opened: None
     collecting: str | None
     branched: int
+    extended: Finished | None  # What it imported, if it has become the supervisor.
     debugger: DebuggerEvent
     answer: Answer
     refused: Raised

@@ -26,12 +26,13 @@ if TYPE_CHECKING:
         Finished,
         Inputs,
         Opening,
+        Preparation,
         Question,
         Step,
     )
 
-# A session ends with this status to let its supervisor, which waits for it, read a lesson.
-EXIT_FOR_LESSON = 96
+# A session ends with this status to let its supervisor, which waits for it, read a lesson or end.
+EXIT_TO_MAKE_WAY = 96
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -40,6 +41,8 @@ _unused_main: ModuleType | None = None
 # For the process in which pytest has collected. A supervisor that forks its sessions sets both.
 fork_supervisor: Callable[[], int] | None = None
 reason_not_to_fork: Callable[[], str | None] = lambda: None  # noqa: E731
+# Also set by the supervisor. It returns only if there is nothing to import.
+extend: Callable[[Preparation], None] = lambda _: None  # noqa: E731
 # pytest has collected in this process, or in one that it was forked from.
 _has_pytest = False
 # A process that this one was forked from has threads, which `sleepers` watches.
@@ -219,8 +222,10 @@ def _obey_until_finish(session: Session) -> bool:
             elif "branch" in command and fork_supervisor:
                 reason = reason_not_to_fork()
                 wire.send({"unfit": reason} if reason else {"branched": fork_supervisor()})
+            elif "extend" in command:
+                extend(command["extend"])
             elif "make_way" in command:
-                _exit(EXIT_FOR_LESSON)
+                _exit(EXIT_TO_MAKE_WAY)
             elif _asks_for_pytest(command):
                 if _obey_inside_pytest(session, command):
                     return False

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _FORKS_BEFORE_REHEARSAL = 2
 # It is also the id of the session's process group. 0 between sessions.
 _session_pid = 0
+_forks = 0
 
 
 def _kill(pid: int) -> None:
@@ -165,35 +166,57 @@ def _fork_supervisor() -> int:
     return pid
 
 
+def _extend(preparation: Preparation) -> None:
+    """Called in a session that has no document yet."""
+    with stdlib.Pristine():
+        from . import extending
+    if not extending.extend(preparation, _fork):
+        return
+    signal.signal(signal.SIGIO, _on_lifeline_cut)
+    wire.ring()
+    _hide_from_collector(preparation)
+    while (status := _supervise_session(preparation)) != session.EXIT_TO_MAKE_WAY:
+        wire.announce_exit(status)
+    # Its own supervisor announces this.
+    os._exit(0)
+
+
+def _supervise_session(preparation: Preparation) -> int:
+    """From its start until all that it started has ended. Returns as `_wait_for_session` does."""
+    global _session_pid, _forks
+    if preparation["spawn"]:
+        from . import spawning
+
+        _session_pid = spawning.spawn_session(preparation["spawn"])
+    else:
+        if _forks == _FORKS_BEFORE_REHEARSAL:
+            # Each session that meets an exception, or imports, would compile the first two.
+            from . import errors, import_report, rehearsal  # noqa: F401
+
+            rehearsal.rehearse()
+            _hide_from_collector(preparation)
+        _forks += 1
+        _session_pid = _fork_session()
+    status = _wait_for_session()
+    _end_descendants()
+    _session_pid = 0
+    return status
+
+
 def main() -> None:
-    global _session_pid
+    global _forks
     session.fork_supervisor = _fork_supervisor
     session.reason_not_to_fork = _reason_not_to_fork
+    session.extend = _extend
     preparation: Preparation = wire.receive()
-    spawn_arguments = preparation["spawn"]
-    if not spawn_arguments:
+    if not preparation["spawn"]:
         _prepare_to_fork(preparation)
     signal.signal(signal.SIGIO, _on_lifeline_cut)
     wire.send({"ready": None})
     wire.ring()
-    forks = 0
+    _forks = 0
     while True:
-        if spawn_arguments:
-            from . import spawning
-
-            _session_pid = spawning.spawn_session(spawn_arguments)
-        else:
-            if forks == _FORKS_BEFORE_REHEARSAL:
-                # Each session that meets an exception, or imports, would compile the first two.
-                from . import errors, import_report, rehearsal  # noqa: F401
-
-                rehearsal.rehearse()
-                _hide_from_collector(preparation)
-            forks += 1
-            _session_pid = _fork_session()
-        status = _wait_for_session()
-        _end_descendants()
-        _session_pid = 0
+        status = _supervise_session(preparation)
         wire.announce_exit(status)
-        if status == session.EXIT_FOR_LESSON:
+        if status == session.EXIT_TO_MAKE_WAY:
             _learn(wire.receive(), preparation)
