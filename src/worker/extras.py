@@ -63,7 +63,7 @@ class Extras:
 
     def _reason_to_skip(self, condition: Condition) -> str | None:
         if condition["id"] not in self.reasons_to_skip:
-            with stdlib.Pristine():
+            with stdlib.Loading("conditions"):
                 from . import conditions
             reason = conditions.reason_to_skip(condition, self.namespace)
             self.reasons_to_skip[condition["id"]] = reason
@@ -71,7 +71,7 @@ class Extras:
 
     def _run_in_shell(self, step: Step) -> StepResult:
         if not self.shell or self.shell.has_ended:
-            with stdlib.Pristine():
+            with stdlib.Loading("shell"):
                 from .shell import start_shell
             self.shell = start_shell()
         extras = step["extras"]
@@ -82,7 +82,7 @@ class Extras:
 
     def _started_plots(self) -> Plots:
         if not self.plots:
-            with stdlib.Pristine():
+            with stdlib.Loading("plots"):
                 from .plots import Plots
             self.plots = Plots(self.namespace)
         return self.plots

@@ -51,7 +51,7 @@ class Group:
     @property
     def extras(self) -> Extras:
         if not self._extras:
-            with stdlib.Pristine():
+            with stdlib.Loading("extras"):
                 from .extras import Extras
             self._extras = Extras(self.namespace)
         return self._extras
@@ -63,12 +63,12 @@ class Group:
         if type(self.namespace.get("annotations")).__module__ == "__future__":
             self.compiler_flags |= self.namespace["annotations"].compiler_flag
         if any(map(_may_need_loop, steps)):
-            with stdlib.Pristine():
+            with stdlib.Loading("awaiting"):
                 from .awaiting import Runner
             self.async_runner = Runner(self.namespace)
         run_step = run_step or self.run_step
         if self.is_offline:
-            with stdlib.Pristine():
+            with stdlib.Loading("offline"):
                 from .offline import Guard
             run_step = Guard(run_step).run_step
         for step in steps:
@@ -166,7 +166,7 @@ class Group:
 
     def _execute_cell(self, step: Step, in_loop: bool) -> None:
         if not self.cells:
-            with stdlib.Pristine():
+            with stdlib.Loading("cells"):
                 from .cells import Cells
             self.cells = Cells(self.namespace)
 

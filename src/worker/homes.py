@@ -12,6 +12,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import ModuleType
 
+# As `id`, which would call the audit hook for every object of every module.
+_address = object.__hash__
+
 
 def is_compiled(module: object) -> bool:
     file = file_of(module)
@@ -38,7 +41,8 @@ class Homes:
         is_stated_plausible = stated is not None and namespace_of(stated).get(name) is value
         if stated is not None and is_stated_plausible and self._binds(stated, name):
             return stated
-        holders = [module for module, ids in self._ids_by_module if id(value) in ids]
+        address = _address(value)
+        holders = [module for module, held in self._addresses_by_module if address in held]
         for module in holders:
             names = [key for key, held in list(namespace_of(module).items()) if held is value]
             if any(self._binds(module, key) for key in names):
@@ -46,10 +50,10 @@ class Homes:
         return holders[0] if holders else holder
 
     @cached_property
-    def _ids_by_module(self) -> list[tuple[ModuleType, set[int]]]:
+    def _addresses_by_module(self) -> list[tuple[ModuleType, set[int]]]:
         """Python moves a module to the end when it has loaded, so importers come after homes."""
         return [
-            (module, set(map(id, list(namespace_of(module).values()))))
+            (module, set(map(_address, list(namespace_of(module).values()))))
             for module in list(sys.modules.values())
             if file_of(module) or is_compiled(module)
         ]

@@ -75,8 +75,8 @@ def prepare(track: bool) -> None:
     sys.argv[:] = ["docheck"]
     _unused_main = _install_new_main()
     if track:
-        from . import tracking
-
+        with stdlib.Loading("tracking"):
+            from . import tracking
         tracking.start()
 
 
@@ -103,7 +103,7 @@ class Session:
             environment.apply(opening["environment"])
         imports.enter(opening["folder"], opening["path"], reset_path=opening["reused"])
         if opening["track"]:
-            with stdlib.Pristine():
+            with stdlib.Loading("tracking"):
                 from . import tracking
             tracking.start()
             if opening["folder_is_temporary"]:
@@ -114,7 +114,7 @@ class Session:
             except BaseException as error:
                 raise ImportError(f"`import {name}` raised {error!r}") from None
         if opening["checker"]:
-            with stdlib.Pristine():
+            with stdlib.Loading("checking"):
                 from . import checking
             self.checker = checking.named(opening["checker"])
         if opening["pdb"]:
@@ -134,7 +134,7 @@ class Session:
         return questions.answer(question)
 
     def _import(self, name: str, file: str | None, is_known: bool) -> list[Docstring]:
-        with stdlib.Pristine():
+        with stdlib.Loading("survey"):
             from . import docstrings, stubs, survey
         if file and file.endswith(".pyi"):
             self.module = stubs.load(name)

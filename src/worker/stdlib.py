@@ -13,6 +13,7 @@ _FOLDERS = tuple(
 )
 _BUILTINS = dict(vars(builtins))
 _module_names: set[str] = set()
+_loaded: set[str] = set()
 # The cache does not count what the worker itself reads.
 tracking_is_paused = False
 
@@ -91,6 +92,26 @@ class Pristine(Untracked):
         sys.setrecursionlimit(self.recursion_limit)
         vars(builtins).update(self.changed_builtins)
         super().__exit__()
+
+
+class Loading(Pristine):
+    """Around the import of one of the worker's modules. After the first time it does nothing.
+
+    `Pristine` looks at every loaded module, which in a session copies much of the parent's memory.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self.is_first = name, name not in _loaded
+
+    def __enter__(self) -> None:
+        if self.is_first:
+            super().__enter__()
+
+    def __exit__(self, error_class: object = None, *_: object) -> None:
+        if self.is_first:
+            super().__exit__()
+        if error_class is None:
+            _loaded.add(self.name)
 
 
 def restore_builtins() -> None:

@@ -103,7 +103,7 @@ def _prepare_to_fork(preparation: Preparation) -> None:
     if "pytest" in (preparation["origin"] or {}):
         from . import pytest_running  # noqa: F401
     if preparation["docstrings"]:
-        with stdlib.Pristine():
+        with stdlib.Loading("survey"):
             from . import stubs, survey  # noqa: F401
     _hide_from_collector(preparation)
 
