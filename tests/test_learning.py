@@ -118,6 +118,65 @@ def test_the_verdicts_are_those_of_new_interpreters(project, name):
     assert verdicts("-j1") == verdicts("--start", "spawn", "z.rst")
 
 
+HOST = "PLUGINS = ['own']\nBY_NAME = {'own': 0}\n"
+# What `plugin` does to a library that the parent has loaded, and whether a parent may import it.
+REGISTRATIONS = {
+    "appends": ("host.PLUGINS.append('own')\nhost.BY_NAME['plugin'] = 1", True),
+    "through another": ("import importlib\nimportlib.import_module('other')", True),
+    "in a failed import": ("try: import broken\nexcept ImportError: pass", True),
+    "inserts": ("host.PLUGINS.insert(0, 'plugin')", False),
+    "replaces": ("host.BY_NAME.update(own=1, plugin=1)", False),
+}
+LAST_PAGES = [
+    "pass",
+    "import other",
+    "import plugin",
+    "import other, plugin",
+    "host.PLUGINS.append('page'); import plugin",
+]
+
+
+@pytest.mark.parametrize("name", REGISTRATIONS)
+@pytest.mark.posix("a warm parent forks")
+def test_what_an_import_registers_comes_and_goes_with_its_module(project, name):
+    effect, is_learned = REGISTRATIONS[name]
+    install(
+        project,
+        host=HOST,
+        other="import host\nhost.PLUGINS.append('other')\n",
+        broken="import host\nhost.PLUGINS.append('broken')\nraise ImportError\n",
+        plugin=f"import host, kit\n{effect}\n",
+    )
+    teach(project, "import plugin")
+    for number, statement in enumerate(LAST_PAGES):
+        log = f"_ = open('z{number}.log', 'w').write(repr((host.PLUGINS, host.BY_NAME)))"
+        project.write(f"z{number}.rst", f">>> import host; late = 1\n>>> {statement}\n>>> {log}\n")
+
+    def logs(*arguments):
+        ran = run(project, "--preload", "host", *arguments)
+        assert ran.exit == 0
+        return [project.read(f"z{number}.log") for number in range(len(LAST_PAGES))], ran.stderr
+
+    forked, notes = logs("-j1")
+    assert forked == logs("--start", "spawn")[0]
+    assert ("ahead" not in notes) == is_learned
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_a_name_that_a_document_has_registered_first_gets_a_real_import(project):
+    plugin = "import host, kit\nhost.BY_NAME.setdefault('name', 'plugin')\n"
+    install(project, host=HOST, plugin=plugin)
+    teach(project, "import plugin")
+    project.write(
+        "z.rst",
+        ">>> import host; host.BY_NAME['name'] = 'page'\n"
+        ">>> import plugin; host.BY_NAME['name']\n'page'\n",
+    )
+    ran = run(project, "-j1", "--preload", "host")
+    assert ran.exit == 0
+    assert "z.rst runs again without the imports made ahead: it registers a name" in ran.stderr
+
+
 def long_module(project, first=">>> first = 1", last=">>> last = 1"):
     filler = "\n".join(f">>> _ = {number} + {'0' * 40}" for number in range(20))
     note = ">>> import os; _ = open('pids', 'a').write(f'{os.getpid()} ')\n"

@@ -39,8 +39,7 @@ class Fingerprint:
             value = self.names.get(name)
             if _size(value) == size:
                 continue
-            is_private = "._" in f"{self.names.get('__name__')}.{name}"
-            if not (library_has_grown and is_private and type(value) in _COLLECTIONS):
+            if not (library_has_grown and self._is_private(name) and type(value) in _COLLECTIONS):
                 return name
             self.sizes[name] = _size(value)
         addresses = _addresses(self.names)
@@ -51,6 +50,17 @@ class Fingerprint:
             if not name.startswith("_") and not is_module and not self._is_loaded_lazily(name):
                 return name
         return None
+
+    def registries(self, library_has_grown: bool = False) -> list[Any]:
+        """The lists and dicts whose growth counts as a change."""
+        names = [name for name in self.sizes if not (library_has_grown and self._is_private(name))]
+        values = map(self.names.get, names)
+        registries = [each for each in values if type(each) in (list, dict)]
+        # The import system keeps these two, under whatever name a module knows them.
+        return [each for each in registries if each is not sys.modules and each is not self.names]
+
+    def _is_private(self, name: str) -> bool:
+        return "._" in f"{self.names.get('__name__')}.{name}"
 
     def _is_loaded_lazily(self, name: str) -> bool:
         """It came from the module's `__getattr__`, or took the place of its own stand-in."""

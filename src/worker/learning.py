@@ -8,7 +8,7 @@ import posix
 import sys
 import warnings
 
-from . import imports, stash, stash_variables, warming
+from . import imports, registrations, stash, stash_variables, warming
 from .fingerprints import Fingerprint
 from .import_costs import is_installed_file
 from .internals import PathFinder, get_frame
@@ -35,11 +35,15 @@ def learn(name: str, variables: Variables, fork: Callable[[], int]) -> None:
         _fingerprints[other] = Fingerprint(visible[other])
     stash.expected_path[:] = sys.path
 
-    with stash_variables.Borrowed(variables), _Recording(name) as recording:
+    watch = registrations.Watch(name, _registries(visible, grown=set()))
+    with stash_variables.Borrowed(variables), watch, _Recording(name) as recording:
         warming.warm([f"import {name}"], folder_varies=False, fork=fork)
     if sys.path != stash.expected_path:
         warming.exit_as_unfit("changes `sys.path`")
-    _note_changes(name, visible)
+    grown = {new.partition(".")[0] for new in sys.modules.keys() - visible.keys()}
+    for module, addition in watch.take_back(_registries(visible, grown)):
+        _entry(module).additions.append(addition)
+    _note_changes(name, visible, grown)
     for new in recording.hideable(sys.modules.keys() - visible.keys()):
         stash.hide(new)
     stash.prepare_to_show(name)
@@ -54,8 +58,15 @@ def _is_installed(name: str) -> bool:
     return all(map(is_installed_file, places))
 
 
-def _note_changes(name: str, visible: dict[str, Any]) -> None:
-    grown = {new.partition(".")[0] for new in sys.modules.keys() - visible.keys()}
+def _registries(visible: dict[str, Any], grown: set[str]) -> list[Any]:
+    registries = []
+    for name in visible:
+        registries += _fingerprints[name].registries(name.partition(".")[0] in grown)
+    return registries
+
+
+def _note_changes(name: str, visible: dict[str, Any], grown: set[str]) -> None:
+    """`grown` are the libraries that have loaded more modules."""
     for other in _fingerprints.keys() & sys.modules.keys():
         change = _fingerprints[other].change(library_has_grown=other.partition(".")[0] in grown)
         if change and other in visible:

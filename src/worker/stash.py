@@ -18,6 +18,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .registrations import Addition
+
 
 class Entry:
     def __init__(self) -> None:
@@ -29,6 +31,7 @@ class Entry:
         # What its import does beyond itself, to be done again when it is shown.
         self.filters: list[Any] = []
         self.variables: dict[bytes, bytes] = {}
+        self.additions: list[Addition] = []
         # The variables that it read, with the values that it found.
         self.read_variables: dict[bytes, bytes | None] = {}
         # The later imports that changed it.
@@ -113,7 +116,7 @@ class _Import:
             if entry.is_attribute:
                 package, _, attribute = name.rpartition(".")
                 self.attributes.setdefault(package, {})[attribute] = entry.module
-            if entry.filters or entry.variables:
+            if entry.filters or entry.variables or entry.additions:
                 self.with_effects.append(entry)
             if entry.read_variables:
                 self.readers.append(entry)
@@ -162,6 +165,10 @@ def _show(first: str) -> None:
 
 
 def _repeat_effects(entry: Entry) -> None:
+    global _doubt
+    for addition in entry.additions:
+        if not addition.repeat():
+            _doubt = "it registers a name that one of its imports registers too"
     for action, message, category, module, line in entry.filters:
         patterns = [getattr(each, "pattern", each) or "" for each in (message, module)]
         warnings.filterwarnings(action, patterns[0], category, patterns[1], line)
