@@ -136,9 +136,10 @@ LAST_PAGES = [
 ]
 
 
+@pytest.mark.parametrize("options", [["--preload", "host"], []], ids=["loaded", "learned"])
 @pytest.mark.parametrize("name", REGISTRATIONS)
 @pytest.mark.posix("a warm parent forks")
-def test_what_an_import_registers_comes_and_goes_with_its_module(project, name):
+def test_what_an_import_registers_comes_and_goes_with_its_module(project, name, options):
     effect, is_learned = REGISTRATIONS[name]
     install(
         project,
@@ -150,16 +151,42 @@ def test_what_an_import_registers_comes_and_goes_with_its_module(project, name):
     teach(project, "import plugin")
     for number, statement in enumerate(LAST_PAGES):
         log = f"_ = open('z{number}.log', 'w').write(repr((host.PLUGINS, host.BY_NAME)))"
-        project.write(f"z{number}.rst", f">>> import host; late = 1\n>>> {statement}\n>>> {log}\n")
+        project.write(f"z{number}.rst", f">>> late = 1; import host\n>>> {statement}\n>>> {log}\n")
 
     def logs(*arguments):
-        ran = run(project, "--preload", "host", *arguments)
+        ran = run(project, *options, *arguments)
         assert ran.exit == 0
         return [project.read(f"z{number}.log") for number in range(len(LAST_PAGES))], ran.stderr
 
     forked, notes = logs("-j1")
     assert forked == logs("--start", "spawn")[0]
     assert ("ahead" not in notes) == is_learned
+
+
+@pytest.mark.posix("a warm parent forks")
+def test_what_a_package_does_to_its_modules_is_not_put_down_to_its_importer(project):
+    user = HEAVY + "import importlib\nimportlib.import_module('other')\n"
+    other = "from . import inner\ninner.added = 1\n"
+    install(project, user=user, other__inner="", **MORE)
+    project.write("../site-packages/other/__init__.py", other)
+    teach(project, "import user")
+    project.write("z.rst", ">>> late = 1\n>>> import other; other.inner.added\n1\n")
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert "ahead" not in ran.stderr
+
+
+@pytest.mark.parametrize("is_read", [False, True])
+@pytest.mark.posix("a warm parent forks")
+def test_a_variable_that_an_installed_module_sets_counts_if_it_is_read(project, is_read):
+    install(project, quick="import os\ndef start(): os.environ['MODE'] = 'set'\nstart()\n")
+    mode = "os.getenv('MODE')" if is_read else "'set'"
+    project.write("../site-packages/kit/__init__.py", f"{KIT}MODE = {mode}\n")
+    teach(project, "import kit")
+    project.write("z.rst", ">>> late = 1\n>>> import quick, kit; kit.MODE\n'set'\n")
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert ("z.rst runs again" in ran.stderr) == is_read
 
 
 @pytest.mark.posix("a warm parent forks")
@@ -324,6 +351,25 @@ def test_a_variable_that_one_import_sets_reaches_the_next(project):
     ran = run(project, "-j1")
     assert ran.exit == 0
     assert "one of its imports sets `MODE` for another" in ran.stderr
+
+
+@pytest.mark.parametrize("is_read", [False, True])
+@pytest.mark.posix("a warm parent forks")
+def test_an_import_that_sets_a_variable_for_an_earlier_lesson(project, is_read):
+    setter = (
+        HEAVY.replace("kit.more", "more") + "import os\nos.environ['MODE'] = 'set'\nimport kit\n"
+    )
+    more = {name.removeprefix("kit__"): text for name, text in MORE.items()}
+    install(project, setter=setter, **more)
+    mode = "os.getenv('MODE')" if is_read else "'set'"
+    project.write("../site-packages/kit/__init__.py", f"{KIT}MODE = {mode}\n")
+    teach(project, "import kit")
+    for number in range(4 * PAGES):
+        project.write(f"b{number}.rst", ">>> late = 1\n>>> import setter, kit; kit.MODE\n'set'\n")
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert "runs again" not in ran.stderr or is_read
+    assert ("`setter` is not imported ahead" in ran.stderr) == is_read
 
 
 @pytest.mark.posix("a warm parent forks")

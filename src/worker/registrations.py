@@ -1,40 +1,24 @@
-"""What an import adds to the lists and dicts of libraries that a parent has loaded.
+"""What an import adds to the lists and dicts of other modules, as a plugin does.
 
-The parent takes it out again, and a document gets it back together with the module that added it.
+A parent takes it out again, and a document gets it back together with the module that added it.
 """
 
 from __future__ import annotations
 
+from itertools import count
 from operator import is_
-
-from .internals import SourceFileLoader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any, Union
 
     Registry = Union[list[Any], dict[Any, Any]]
 
-_Loader: Any = SourceFileLoader
-_exec_module = _Loader.exec_module
+# Additions are repeated in the order in which they were made.
+_numbers = count()
 # While a supervisor learns an import.
 _watch: Watch | None = None
-
-
-def _exec_watched(loader: object, module: Any) -> None:
-    watch = _watch
-    if not watch:  # A module has kept this function.
-        _exec_module(loader, module)
-        return
-    name = module.__name__
-    watch.note(watch.running[-1])
-    watch.running.append(name)
-    try:
-        _exec_module(loader, module)
-    finally:
-        watch.running.pop()
-    # What a failed import has added is left to its importer.
-    watch.note(name)
 
 
 def _contents(registry: Registry) -> list[Any]:
@@ -47,6 +31,7 @@ def _contents(registry: Registry) -> list[Any]:
 class Addition:
     def __init__(self, registry: Registry, old_length: int) -> None:
         self.registry = registry
+        self.number = next(_numbers)
         parts_in_an_item = 2 if isinstance(registry, dict) else 1
         self.contents = _contents(registry)[old_length * parts_in_an_item :]
 
@@ -66,56 +51,81 @@ class Addition:
         return is_unused
 
 
+class _Watched:
+    def __init__(self, registry: Registry, owner: str) -> None:
+        self.registry, self.original, self.owner = registry, registry.copy(), owner
+        # Each with the module that made it, or None if it was only repeated.
+        self.additions: list[tuple[str | None, Addition]] = []
+
+    def has_only_grown(self) -> bool:
+        expected = _contents(self.original)
+        for _, addition in self.additions:
+            expected += addition.contents
+        found = _contents(self.registry)
+        return len(found) == len(expected) and all(map(is_, found, expected))
+
+    def restore(self) -> None:
+        while len(self.registry) > len(self.original):
+            if isinstance(self.registry, dict):
+                self.registry.popitem()
+            else:
+                self.registry.pop()
+
+
 class Watch:
     """Inside, it notes which module adds what."""
 
-    def __init__(self, root: str, registries: list[Registry]) -> None:
+    def __init__(self, root: str) -> None:
         # The modules whose code is running, the innermost last.
         self.running = [root]
-        self.registries = list({id(each): each for each in registries}.values())
-        self.originals = [each.copy() for each in self.registries]
-        self.lengths = list(map(len, self.registries))
-        # By the registry's number. Each has its module, or None if it was only repeated.
-        self.additions: dict[int, list[tuple[str | None, Addition]]] = {}
+        # All three by the registry's address. Each module's import compares the last two.
+        self.watched: dict[int, _Watched] = {}
+        self.registries: dict[int, Registry] = {}
+        self.lengths: dict[int, int] = {}
 
     def __enter__(self) -> None:
         global _watch
         _watch = self
-        _Loader.exec_module = _exec_watched
 
     def __exit__(self, *_: object) -> None:
         global _watch
         _watch = None
-        _Loader.exec_module = _exec_module
         self.note(self.running[-1])
+
+    def run(self, module: str, execute: Callable[[], None]) -> None:
+        self.note(self.running[-1])
+        self.running.append(module)
+        try:
+            execute()
+        finally:
+            self.running.pop()
+        # What a failed import has added is left to its importer.
+        self.note(module)
+
+    def start_from_now(self, module: str, registries: list[Registry]) -> None:
+        """What they hold now belongs to that module, except for those that another had first."""
+        for registry in registries:
+            address = id(registry)
+            if address not in self.watched or self.watched[address].owner == module:
+                self.watched[address] = _Watched(registry, module)
+                self.registries[address], self.lengths[address] = registry, len(registry)
 
     def note(self, module: str | None) -> None:
         """Puts down to that module what has been added since the last call."""
-        lengths = list(map(len, self.registries))
-        if lengths == self.lengths:
+        if list(map(len, self.registries.values())) == list(self.lengths.values()):
             return
-        for number, (old, new) in enumerate(zip(self.lengths, lengths)):
-            if new > old:
-                addition = Addition(self.registries[number], old)
-                self.additions.setdefault(number, []).append((module, addition))
-        self.lengths = lengths
+        for address, registry in self.registries.items():
+            if len(registry) > self.lengths[address]:
+                addition = Addition(registry, self.lengths[address])
+                self.watched[address].additions.append((module, addition))
+            self.lengths[address] = len(registry)
 
-    def take_back(self, wanted: list[Registry]) -> list[tuple[str, Addition]]:
-        """Restores those of `wanted` that have only grown at their end. Gives who added what."""
+    def take_back(self, registries: list[Registry]) -> list[tuple[str, Addition]]:
+        """Restores those of them that have only grown at their end. Gives who added what."""
         taken = []
-        for number, additions in self.additions.items():
-            registry, original = self.registries[number], self.originals[number]
-            expected = _contents(original)
-            for _, addition in additions:
-                expected += addition.contents
-            found = _contents(registry)
-            has_only_grown = len(found) == len(expected) and all(map(is_, found, expected))
-            if not has_only_grown or not any(registry is each for each in wanted):
-                continue
-            while len(registry) > len(original):
-                if isinstance(registry, dict):
-                    registry.popitem()
-                else:
-                    registry.pop()
-            taken += [(module, addition) for module, addition in additions if module]
+        for address in self.watched.keys() & map(id, registries):
+            watched = self.watched[address]
+            if watched.additions and watched.has_only_grown():
+                watched.restore()
+                taken += [(module, addition) for module, addition in watched.additions if module]
         return taken

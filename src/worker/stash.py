@@ -45,7 +45,14 @@ expected_path: list[str] = []
 shown: set[str] = set()
 # As in `Entry`, for those that are shown.
 _changed_by: dict[str, set[str]] = {}
-_doubt: str | None = None
+# Why an import that has been shown may differ from a real one.
+doubt_on_import: str | None = None
+
+
+def entry_of(name: str) -> Entry:
+    if name not in entries:
+        entries[name] = Entry()
+    return entries[name]
 
 
 def hide(name: str) -> None:
@@ -111,17 +118,20 @@ class _Import:
         self.with_effects: list[Entry] = []
         self.changed_by: dict[str, set[str]] = {}
         self.readers: list[Entry] = []
+        self.additions: list[Addition] = []
         for name in self.modules:
             entry = entries[name]
             if entry.is_attribute:
                 package, _, attribute = name.rpartition(".")
                 self.attributes.setdefault(package, {})[attribute] = entry.module
-            if entry.filters or entry.variables or entry.additions:
+            self.additions += entry.additions
+            if entry.filters or entry.variables:
                 self.with_effects.append(entry)
             if entry.read_variables:
                 self.readers.append(entry)
             if entry.changed_by:
                 self.changed_by[name] = entry.changed_by
+        self.additions.sort(key=lambda addition: addition.number)
 
     def misread_variable(self) -> bytes | None:
         """One that would have had another value here, because of what else has been imported."""
@@ -150,6 +160,7 @@ def prepare_to_show(name: str) -> None:
 
 
 def _show(first: str) -> None:
+    global doubt_on_import
     showing = _prepared.get(first)
     if not showing or not shown.isdisjoint(showing.modules):
         showing = _Import(first)
@@ -162,13 +173,12 @@ def _show(first: str) -> None:
         _names_of(package).update(attributes)
     for entry in showing.with_effects:
         _repeat_effects(entry)
+    for addition in showing.additions:
+        if not addition.repeat():
+            doubt_on_import = "it registers a name that one of its imports registers too"
 
 
 def _repeat_effects(entry: Entry) -> None:
-    global _doubt
-    for addition in entry.additions:
-        if not addition.repeat():
-            _doubt = "it registers a name that one of its imports registers too"
     for action, message, category, module, line in entry.filters:
         patterns = [getattr(each, "pattern", each) or "" for each in (message, module)]
         warnings.filterwarnings(action, patterns[0], category, patterns[1], line)
@@ -176,21 +186,23 @@ def _repeat_effects(entry: Entry) -> None:
 
 
 def _compare_surroundings(showing: _Import) -> None:
-    global _doubt
+    global doubt_on_import
     if not stash_variables.are_as_expected():
-        _doubt = "it changes the environment before an import"
+        doubt_on_import = "it changes the environment before an import"
     elif variable := showing.misread_variable():
-        _doubt = f"one of its imports sets `{variable.decode(errors='replace')}` for another"
+        doubt_on_import = (
+            f"one of its imports sets `{variable.decode(errors='replace')}` for another"
+        )
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
-            _doubt = f"it has its own `{name}`"
+            doubt_on_import = f"it has its own `{name}`"
     if sys.path == expected_path:
         return
     for name in showing.top_names:
         spec = PathFinder.find_spec(name)
         file = spec.origin if spec else None
         if file and file != getattr(showing.modules[name], "__file__", file):
-            _doubt = f"it has its own `{name}`"
+            doubt_on_import = f"it has its own `{name}`"
 
 
 def doubt() -> str | None:
@@ -198,4 +210,4 @@ def doubt() -> str | None:
     for name, others in _changed_by.items():
         for other in others - shown:
             return f"it imports `{name}` without `{other}`, which changes that"
-    return _doubt
+    return doubt_on_import

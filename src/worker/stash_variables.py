@@ -5,8 +5,13 @@ from __future__ import annotations
 import os
 import posix
 
+from .import_costs import is_installed_file
+from .internals import get_frame
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from .messages import Variables
 
     # None for a variable that is not set.
@@ -21,10 +26,11 @@ _ENCODING = "latin-1"
 expected: dict[bytes, bytes] = {}
 # The supervisor's own, which each document starts with.
 _initial: dict[bytes, bytes] = {}
-# What the stash's imports have set, as far as they are shown.
+# What imports of installed modules have set. `stash` checks whether others have read those.
 _set_by_imports: dict[bytes, bytes] = {}
 # What this document had changed when it first came to the stash.
 wanted: Variables | None = None
+_is_learning = False
 
 
 def current() -> dict[bytes, bytes]:
@@ -55,11 +61,15 @@ class Borrowed:
         }
 
     def __enter__(self) -> None:
+        global _is_learning
+        _is_learning = True
         _initial.update(current())
         _assign(self.changes)
         expected.update(current())
 
     def __exit__(self, *_: object) -> None:
+        global _is_learning
+        _is_learning = False
         _set_by_imports.clear()
         _assign(_changes(current(), _initial))
 
@@ -69,9 +79,25 @@ def set_as_on_import(values: dict[bytes, bytes]) -> None:
     _set_by_imports.update(values)
 
 
+def note_putenv(name: bytes, value: bytes) -> None:
+    """For the audit hook. An installed module that is not in the stash may set a variable too."""
+    frame: Any = get_frame(2)
+    while frame:
+        file = frame.f_code.co_filename
+        if file.startswith("<frozen importlib"):
+            _set_by_imports[name] = value
+            return
+        if not file.startswith("<frozen") and not is_installed_file(file):
+            return
+        frame = frame.f_back
+
+
 def are_as_expected() -> bool:
     """If not, `wanted` says under which changes the imports should have been made."""
     global wanted
+    # Only the import that is being learned can have changed any.
+    if _is_learning:
+        return True
     with_effects = {**expected, **_set_by_imports}
     if current() == with_effects:
         return True

@@ -31,11 +31,13 @@ _EFFECTS = {
     "socket.connect": "opens a connection",
     **dict.fromkeys(_LOOKUP_EVENTS, "looks up a host"),
 }
-_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", *freezing.LISTING_EVENTS}
+_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", "os.putenv", *freezing.LISTING_EVENTS}
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"
 _is_importing = False
 _is_audited = False
+# Set once the supervisor has learned an import. It gets a variable's name and value.
+on_putenv: Callable[[bytes, bytes], None] | None = None
 
 
 def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
@@ -144,6 +146,8 @@ def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in _WATCHED_EVENTS:
         return
+    if event == "os.putenv" and on_putenv:
+        on_putenv(*arguments)
     if not _is_importing:
         if event in freezing.LISTING_EVENTS:
             freezing.thaw()
