@@ -27,6 +27,9 @@ class Suite:
     docheck: str
     # An installed package, which is copied so that it is checked as a project.
     package: str | None = None
+    # The folder beside it in which its wheel keeps shared libraries.
+    libraries: str | None = None
+    conftest: str | None = None
     # A file in that package that holds its pytest settings.
     settings: str | None = None
     # A project whose pages are only in its source distribution.
@@ -42,6 +45,23 @@ class Suite:
 
 
 SKIMAGE = "skimage/measure skimage/morphology skimage/util skimage/transform"
+SCIPY = "scipy/linalg scipy/sparse scipy/spatial scipy/interpolate"
+SKLEARN = "sklearn/ensemble sklearn/neighbors sklearn/manifold sklearn/mixture sklearn/svm"
+POLARS = "polars/expr polars/series polars/functions"
+# The project has a runner of its own, which this stands in for.
+POLARS_CONFTEST = """\
+import doctest
+import polars
+import pytest
+
+doctest.register_optionflag("IGNORE_RESULT")
+
+@pytest.fixture(autouse=True)
+def names(doctest_namespace):
+    doctest_namespace["pl"] = polars
+    with polars.Config():
+        yield
+"""
 SUITES = [
     Suite(
         "networkx",
@@ -87,6 +107,28 @@ SUITES = [
         distribution="loadfile",
         pytest=".",
         docheck="--compat sybil .",
+    ),
+    Suite(
+        "SciPy",
+        package="scipy",
+        libraries="scipy.libs",
+        plugins="scipy_doctest.plugin",
+        pytest=f"--doctest-modules --doctest-only-doctests=true {SCIPY} --ignore-glob=*/tests/*",
+        docheck=f"--compat scipy --docstrings {SCIPY} --exclude tests",
+    ),
+    Suite(
+        "scikit-learn",
+        package="sklearn",
+        libraries="scikit_learn.libs",
+        pytest=f"--doctest-modules {SKLEARN} --ignore-glob=*/tests/*",
+        docheck=f"--compat pytest --docstrings {SKLEARN} --exclude tests",
+    ),
+    Suite(
+        "polars",
+        package="polars",
+        conftest=POLARS_CONFTEST,
+        pytest=f"--doctest-modules {POLARS}",
+        docheck=f"--compat pytest --docstrings {POLARS}",
     ),
 ]
 
@@ -146,6 +188,10 @@ def _lay_out(suite: Suite, python: Path, folder: Path) -> None:
     if suite.package:
         packages = Path(_ask(python, "import sysconfig; print(sysconfig.get_path('platlib'))"))
         shutil.copytree(packages / suite.package, folder / suite.package)
+        if suite.libraries and (packages / suite.libraries).exists():
+            (folder / suite.libraries).symlink_to(packages / suite.libraries)
+    if suite.conftest:
+        (folder / "conftest.py").write_text(suite.conftest)
     if suite.sybil_pages:
         pages.write_for_sybil(folder, suite.sybil_pages)
     if suite.settings:
