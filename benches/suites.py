@@ -56,6 +56,10 @@ import pytest
 
 doctest.register_optionflag("IGNORE_RESULT")
 
+def pytest_configure(config):
+    for flag in "ELLIPSIS", "NORMALIZE_WHITESPACE":
+        config.addinivalue_line("doctest_optionflags", flag)
+
 @pytest.fixture(autouse=True)
 def names(doctest_namespace):
     doctest_namespace["pl"] = polars
