@@ -50,6 +50,24 @@ def test_what_a_parent_has_learned_serves_the_documents_of_every_subpackage(proj
     assert len(set(project.read("pids").split()[2:])) == 1
 
 
+@pytest.mark.parametrize("before", ["", "late = 1; "], ids=["leading", "late"])
+@pytest.mark.posix("a warm parent forks")
+def test_an_import_may_seed_a_generator_that_the_parent_has_learned(project, before):
+    install(project, **MORE)
+    project.write("shop.py", "")
+    project.write(
+        "../site-packages/seeds.py", HEAVY + "import numpy.random\nnumpy.random.seed(0)\n"
+    )
+    for number in range(PAGES):
+        project.write(f"a{number}.rst", ">>> import shop; late = 1\n>>> import numpy.random\n")
+    page = f">>> import shop; {before}import seeds\n>>> seeds.numpy.random.randint(1000)\n684\n"
+    for number in range(2 * PAGES):
+        project.write(f"b{number}.rst", page)
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert "an import uses a global random generator" in ran.stderr
+
+
 @pytest.mark.posix("a warm parent forks")
 def test_the_projects_own_modules_are_not_learned(project):
     for name, text in {**PARTS, "kit/__init__.py": KIT}.items():

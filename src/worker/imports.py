@@ -41,9 +41,7 @@ class _NotifyingLoader:
     def exec_module(self, module: Any) -> None:
         module.__loader__ = module.__spec__.loader = self.loader
         self.loader.exec_module(module)
-        action = _actions_after_import.pop(module.__name__, None)
-        if action:
-            action(module)
+        run_actions({module.__name__: module})
 
 
 class _WatchingFinder:
@@ -73,6 +71,15 @@ def after(name: str, action: Callable[[Any], None]) -> None:
         action(sys.modules[name])
     else:
         _actions_after_import[name] = action
+
+
+def run_actions(imported: dict[str, Any]) -> None:
+    for name in [name for name in _actions_after_import if name in imported]:
+        _actions_after_import.pop(name)(imported[name])
+
+
+def cancel_action(name: str) -> None:
+    _actions_after_import.pop(name, None)
 
 
 def enter(folder: str, path: list[str], reset_path: bool = False) -> None:

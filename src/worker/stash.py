@@ -11,7 +11,7 @@ import sys
 import warnings
 from copy import copy
 
-from . import stash_variables
+from . import imports, stash_variables
 from .internals import ModuleSpec, PathFinder
 
 TYPE_CHECKING = False
@@ -176,6 +176,7 @@ def _show(first: str) -> None:
     for addition in showing.additions:
         if not addition.repeat():
             doubt_on_import = "it registers a name that one of its imports registers too"
+    imports.run_actions(showing.modules)
 
 
 def _repeat_effects(entry: Entry) -> None:

@@ -59,6 +59,8 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
     start_watching()
     had_numpy_random = "numpy.random" in sys.modules
     _run_imports(statements, folder_varies)
+    imports.cancel_action("random")
+    imports.cancel_action("numpy.random")
 
     if count_other_threads():
         exit_as_unfit("leaves a thread running")
