@@ -208,6 +208,16 @@ def test_a_variable_that_an_installed_module_sets_counts_if_it_is_read(project, 
 
 
 @pytest.mark.posix("a warm parent forks")
+def test_a_variable_that_an_import_sets_only_for_a_moment_is_no_change(project):
+    install(project, quick="import os\nos.environ['MODE'] = 'set'\ndel os.environ['MODE']\n")
+    teach(project, "import kit")
+    project.write("z.rst", ">>> late = 1\n>>> import quick, kit\n")
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert "runs again" not in ran.stderr
+
+
+@pytest.mark.posix("a warm parent forks")
 def test_a_name_that_a_document_has_registered_first_gets_a_real_import(project):
     plugin = "import host, kit\nhost.BY_NAME.setdefault('name', 'plugin')\n"
     install(project, host=HOST, plugin=plugin)

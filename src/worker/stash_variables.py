@@ -98,12 +98,15 @@ def are_as_expected() -> bool:
     # Only the import that is being learned can have changed any.
     if _is_learning:
         return True
-    with_effects = {**expected, **_set_by_imports}
-    if current() == with_effects:
+    found = current()
+    # An import may have set a variable only for a moment.
+    still_set = found.items() & _set_by_imports.items()
+    allowed = {**expected, **dict(still_set)}
+    if found == allowed:
         return True
     if wanted is None and expected == _initial:
         wanted = {
             name.decode(_ENCODING): None if value is None else value.decode(_ENCODING)
-            for name, value in _changes(with_effects, current()).items()
+            for name, value in _changes(allowed, found).items()
         }
     return False
