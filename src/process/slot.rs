@@ -86,8 +86,10 @@ impl<'r> Slot<'r> {
             let Some(mut prepared) = self.take_or_launch(wanted, import_limit)? else {
                 return Ok(None);
             };
-            let is_fit =
-                !may_use_stash || !self.may_learn || self.teach(&mut prepared, import_limit);
+            let mut is_fit = true;
+            if may_use_stash && self.may_learn {
+                is_fit = self.teach(&mut prepared, import_limit);
+            }
             if is_fit && self.extend(&mut prepared, orders, import_limit) {
                 return Ok(Some(prepared));
             }

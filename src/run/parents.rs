@@ -10,7 +10,8 @@ use crate::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;
-/// How many documents must start with an import that the others lack, for a parent to make it.
+/// So many documents for each job must start with an import for it to get a second parent, or under
+/// pytest to be made ahead.
 const LEAST_SHARERS_FOR_EACH_JOB: usize = 3;
 
 /// For each task, the import statements that its parent runs.
