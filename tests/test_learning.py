@@ -101,6 +101,10 @@ AWKWARD = {
         "import os\nMODE = os.getenv('MODE')\n",
         ">>> import helper, kit.extra\n>>> kit.extra.MODE\n'docs'\n",
     ),
+    "takes a function that is patched": (
+        "from time import time\n",
+        ">>> import time; time.time = lambda: 7\n>>> import kit.extra\n>>> kit.extra.time()\n7\n",
+    ),
     "sets a variable": (
         "import os\nos.environ['MODE'] = 'kit'\n",
         ">>> import os, kit\n>>> os.getenv('MODE')\n"

@@ -8,7 +8,7 @@ import posix
 import sys
 import warnings
 
-from . import imports, registrations, stash, stash_variables, warming
+from . import imports, registrations, stash, stash_patches, stash_variables, warming
 from .fingerprints import Fingerprint
 from .internals import SourceFileLoader, get_frame
 
@@ -113,6 +113,7 @@ class Recording:
         stash.entry_of(importer).needs.update(
             [target, *(f"{target}.{each}" for each in fromlist or ())]
         )
+        stash_patches.note_taking(importer, target, fromlist or ())
         if len(self.attempted) > start:
             self.note_effects(target)
             self.note_finished(

@@ -11,7 +11,7 @@ import sys
 import warnings
 from copy import copy
 
-from . import imports, stash_variables
+from . import imports, stash_patches, stash_variables
 from .internals import ModuleSpec, PathFinder
 
 TYPE_CHECKING = False
@@ -194,6 +194,8 @@ def _compare_surroundings(showing: _Import) -> None:
         doubt_on_import = (
             f"one of its imports sets `{variable.decode(errors='replace')}` for another"
         )
+    elif replaced := stash_patches.replaced_name(showing.modules):
+        doubt_on_import = f"it replaces `{replaced}` before an import that uses it"
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
             doubt_on_import = f"it has its own `{name}`"
