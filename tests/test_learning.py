@@ -319,13 +319,6 @@ def test_under_pytest_what_many_documents_start_with_is_imported_ahead(suite, co
 
 
 @pytest.mark.posix("a warm parent forks")
-def test_under_pytest_the_projects_own_modules_are_not_imported_ahead(suite):
-    suite.conftest("")
-    suite.project.write("kit.py", "import os\nPID = os.getpid()\n")
-    assert run_suite(suite, IMPORTED_AHEAD + "False\n").counts == {"passed": 8}
-
-
-@pytest.mark.posix("a warm parent forks")
 def test_a_fixture_still_comes_before_an_import_that_was_made_ahead(suite):
     install(suite.project, mode="import os\nMODE = os.getenv('MODE')\n")
     suite.conftest(

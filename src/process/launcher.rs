@@ -1,7 +1,7 @@
 //! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
 //! fail.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -21,6 +21,7 @@ use crate::outcome::{Observer, Phase, Timing};
 use crate::platform;
 use crate::settings::Settings;
 use crate::settings::options::Isolation;
+use crate::settings::preset::Collection;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -132,6 +133,14 @@ impl<'r> Launcher<'r> {
             && !locked(&self.distrusted_origins).contains(&origin)
     }
 
+    /// Those of the names that are the project's modules, and that pytest's collection left out.
+    pub fn own_and_unloaded(&self, tool: Collection, names: &BTreeSet<String>) -> HashSet<String> {
+        match locked(&self.origins).get_mut(&Origin::Pytest(tool)) {
+            Some(process) if !names.is_empty() => process.own_and_unloaded(names),
+            _ => HashSet::new(),
+        }
+    }
+
     fn distrust_origin(&self, origin: Origin, reason: &str) {
         let consequence = match origin {
             Origin::Pytest(_) => "pytest starts again for each document",
@@ -153,6 +162,11 @@ impl<'r> Launcher<'r> {
     /// As in `Lessons`.
     pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
         self.lessons().note_use(finished, has_doubt);
+    }
+
+    /// As in `Lessons`.
+    pub fn note_fixtures(&self, finished: &Finished) {
+        self.lessons().note_fixtures(finished);
     }
 
     /// Parents import these modules ahead from the start.

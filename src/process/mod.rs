@@ -11,6 +11,7 @@ pub mod launcher;
 mod lessons;
 pub mod orders;
 mod origin;
+mod own_lessons;
 pub mod presumed;
 pub mod protocol;
 pub mod session;

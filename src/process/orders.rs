@@ -19,12 +19,16 @@ pub struct WarmImports {
     pub common: Vec<String>,
     /// Those that follow in fewer documents, which get a parent forked from the common one.
     pub extra: Vec<String>,
+    /// Under pytest, in place of both: the project's modules that it starts by importing.
+    pub own_modules: Vec<String>,
 }
 
 pub struct Orders {
     pub preparation: Preparation,
     /// As in `WarmImports`. They come after the preparation's.
     pub extra_imports: Vec<String>,
+    /// As in `WarmImports`.
+    pub own_modules: Vec<String>,
     pub opening: Opening,
     /// Its imports would meet in a parent what they meet in its own process.
     pub may_use_stash: bool,
@@ -97,6 +101,7 @@ impl Orders {
                 docstrings: document.module.is_some() && !rules.compile_only,
             },
             extra_imports,
+            own_modules: warm_imports.own_modules.clone(),
             opening: Opening {
                 file: document.path.to_string_lossy().into_owned(),
                 folder: Folder(folder),
@@ -135,6 +140,7 @@ impl Orders {
     pub fn start_from(&mut self, origin: Option<Origin>) {
         self.preparation.imports.clear();
         self.extra_imports.clear();
+        self.own_modules.clear();
         self.preparation.origin = origin;
     }
 }

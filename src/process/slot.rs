@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::launcher::{Launch, Launcher, objection};
 use super::orders::Orders;
-use super::protocol::{Command, Event, Lesson, Preparation};
+use super::protocol::{Command, Event, Lesson, Origin, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -19,6 +19,8 @@ pub struct Prepared {
     pub supervisor: Supervisor,
     /// How many of the run's lessons it has had.
     lessons: usize,
+    /// The project's modules that it has imported ahead.
+    own_modules: Vec<String>,
     /// As in each of its lessons.
     variables: Variables,
     /// The imports of the process that extends it, and forks the documents in its place.
@@ -29,7 +31,7 @@ pub struct Prepared {
 
 impl Prepared {
     pub fn has_learned(&self) -> bool {
-        self.lessons > 0
+        self.lessons > 0 || !self.own_modules.is_empty()
     }
 
     /// With all the imports that its documents start with.
@@ -69,17 +71,30 @@ impl<'r> Slot<'r> {
         self.kept.as_ref().is_some_and(Prepared::has_learned)
     }
 
-    fn has_outdated_variables(&self) -> bool {
-        let lessons = self.launcher.lessons();
-        let is_outdated = |kept: &Prepared| kept.variables != *lessons.variables();
-        self.kept.as_ref().is_some_and(is_outdated)
+    /// Whether the document can use all that the kept supervisor has learned.
+    fn lessons_suit(&self, orders: &Orders) -> bool {
+        let Some(kept) = self.kept.as_ref().filter(|kept| kept.has_learned()) else {
+            return true;
+        };
+        let own_modules = self.own_modules(&orders.preparation, orders);
+        orders.may_use_stash
+            && own_modules.starts_with(&kept.own_modules)
+            && kept.variables == *self.launcher.lessons().variables()
+    }
+
+    /// Only a supervisor that is forked from pytest's process imports any.
+    fn own_modules(&self, preparation: &Preparation, orders: &Orders) -> Vec<String> {
+        match preparation.origin {
+            Some(Origin::Pytest(_)) => self.launcher.lessons().own_modules(&orders.own_modules),
+            _ => Vec::new(),
+        }
     }
 
     /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
     /// interrupted.
     pub fn take(&mut self, orders: &Orders, import_limit: Duration) -> Result<Option<Prepared>> {
         let (wanted, may_use_stash) = (&orders.preparation, orders.may_use_stash);
-        if self.has_learned() && (!may_use_stash || self.has_outdated_variables()) {
+        if !self.lessons_suit(orders) {
             self.kept = None;
         }
         loop {
@@ -88,7 +103,7 @@ impl<'r> Slot<'r> {
             };
             let mut is_fit = true;
             if may_use_stash && self.may_learn {
-                is_fit = self.teach(&mut prepared, import_limit);
+                is_fit = self.teach(&mut prepared, orders, import_limit);
             }
             if is_fit && self.extend(&mut prepared, orders, import_limit) {
                 return Ok(Some(prepared));
@@ -132,6 +147,7 @@ impl<'r> Slot<'r> {
                             preparation,
                             supervisor: *supervisor,
                             lessons: 0,
+                            own_modules: Vec::new(),
                             variables: Variables::new(),
                             extension: Vec::new(),
                             needless_extension: Vec::new(),
@@ -200,10 +216,15 @@ impl<'r> Slot<'r> {
     }
 
     /// False if one of the new lessons has left the supervisor unfit. No other gets that one.
-    fn teach(&self, prepared: &mut Prepared, limit: Duration) -> bool {
+    fn teach(&self, prepared: &mut Prepared, orders: &Orders, limit: Duration) -> bool {
+        let own_modules = self.own_modules(&prepared.preparation, orders);
+        let own_modules: Vec<_> = own_modules
+            .into_iter()
+            .skip(prepared.own_modules.len())
+            .collect();
         let lessons = self.launcher.lessons();
         let modules = lessons.after(prepared.lessons);
-        if modules.is_empty() || lessons.has_stopped() {
+        if (modules.is_empty() && own_modules.is_empty()) || lessons.has_stopped() {
             return true;
         }
         if !prepared.has_learned() {
@@ -211,8 +232,10 @@ impl<'r> Slot<'r> {
         }
         prepared.lessons = lessons.count();
         drop(lessons);
+        prepared.own_modules.extend_from_slice(&own_modules);
         let lesson = Lesson {
             modules,
+            own_modules,
             variables: prepared.variables.clone(),
         };
 
@@ -222,7 +245,7 @@ impl<'r> Slot<'r> {
         }
         let supervisor = &mut prepared.supervisor;
         supervisor.send(&lesson);
-        for module in &lesson.modules {
+        for module in lesson.modules.iter().chain(&lesson.own_modules) {
             let mut capture = Capture::default();
             let answer = self.launcher.timing.measure(Phase::ParentImports, || {
                 supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes))

@@ -7,6 +7,7 @@ mod ended;
 mod group;
 mod halt;
 mod job;
+mod leading_imports;
 mod near_misses;
 mod parents;
 mod schedule;

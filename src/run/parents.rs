@@ -2,14 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
-use crate::flags::Flags;
-use crate::plan::{Action, Example, IpythonNeed, Kind};
+use super::leading_imports::{leading_imports, possible_modules};
+use crate::process::launcher::Launcher;
 use crate::process::orders::WarmImports;
+use crate::settings::preset::Collection;
 use crate::task::Task;
 
-/// More than this would rarely be shared, and each prefix is counted.
-const MOST_IMPORTS: usize = 32;
 /// So many documents for each job must start with an import for it to get a second parent, or under
 /// pytest to be made ahead.
 const LEAST_SHARERS_FOR_EACH_JOB: usize = 3;
@@ -44,121 +42,57 @@ pub fn foresee_imports(tasks: &[Task], jobs: usize) -> Vec<String> {
     sharers.into_keys().collect()
 }
 
-/// The imports that the document makes before it does anything else, in order.
-fn leading_imports(task: &Task) -> Vec<String> {
-    let Task { document, plan, .. } = task;
-    let mut imports = Vec::new();
-    if let Some(collected) = task.collected() {
-        read_imports(&collected.opening, &mut imports);
-        return imports;
-    }
-    if let Some(module) = &document.module {
-        if plan.needs_import {
-            for (dot, _) in module.name.match_indices('.') {
-                imports.push(format!("import {}", &module.name[..dot]));
-            }
-        }
-        return imports;
-    }
-    // A `:skipif:` is evaluated before the first example.
-    if !plan.questions.is_empty() {
-        return imports;
-    }
-    let Some(first_group) = plan.groups.first() else {
-        return imports;
-    };
-    for example in &first_group.examples {
-        if example.action != Action::Run {
-            continue;
-        }
-        if !runs_plainly(example) || !read_imports(&example.source, &mut imports) {
-            break;
+/// For each task under pytest, the project's modules that it starts by importing, as many others do.
+pub fn choose_own_modules(
+    tasks: &[Task],
+    jobs: usize,
+    launcher: &Launcher<'_>,
+) -> Vec<Vec<String>> {
+    let least_sharers = LEAST_SHARERS_FOR_EACH_JOB * jobs;
+    let mut lists = vec![Vec::new(); tasks.len()];
+    let mut by_tool: HashMap<Collection, Vec<usize>> = HashMap::new();
+    for (index, task) in tasks.iter().enumerate() {
+        if task.rules.pytest.is_some() {
+            lists[index] = possible_modules(&leading_imports(task));
+            by_tool
+                .entry(task.rules.preset.collection)
+                .or_default()
+                .push(index);
         }
     }
-    imports
-}
-
-/// Whether an import in the example meets what it would meet in a parent.
-fn runs_plainly(example: &Example) -> bool {
-    let changes_surroundings = Flags::SHOW_WARNINGS | Flags::IGNORE_WARNINGS | Flags::ASYNC;
-    example.kind != Kind::Shell
-        && example.need_of_ipython() == IpythonNeed::None
-        && !example.may_raise()
-        && !example.flags.intersects(changes_surroundings)
-        && example.conditions.is_empty()
-        && example.raises.is_none()
-        && example.stdin.is_none()
-        && example.timeout.is_none()
-}
-
-/// Adds the imports that `source` starts with. False if it goes on to anything else.
-fn read_imports(source: &str, imports: &mut Vec<String>) -> bool {
-    let mut words = Vec::new();
-    for token in Lexer::new(source) {
-        if token.kind == TokenKind::Comment {
-            continue;
-        }
-        if token.kind != TokenKind::Newline && token.text != ";" {
-            words.push(token.text);
-            continue;
-        }
-        if !read_statement(&words, imports) || imports.len() > MOST_IMPORTS {
-            return false;
-        }
-        words.clear();
-    }
-    true
-}
-
-/// Adds what one statement imports. False if it does anything else.
-fn read_statement(words: &[&str], imports: &mut Vec<String>) -> bool {
-    match words {
-        [] | ["from", "__future__", ..] => {}
-        ["from", ".", ..] => return false,
-        ["import", list @ ..] => {
-            imports.extend(
-                imported_names(list)
-                    .iter()
-                    .map(|name| format!("import {name}")),
-            );
-        }
-        ["from", rest @ ..] => {
-            let Some(keyword) = rest.iter().position(|word| *word == "import") else {
-                return false;
-            };
-            let module = rest[..keyword].concat();
-            let names = imported_names(&rest[keyword + 1..]).join(", ");
-            imports.push(format!("import {module}"));
-            imports.push(format!("from {module} import {names}"));
-        }
-        _ => return false,
-    }
-    true
-}
-
-/// The names in a list such as `(a.b as c, d,)`, without their aliases.
-fn imported_names(list: &[&str]) -> Vec<String> {
-    let mut names = Vec::new();
-    for entry in list.split(|word| *word == ",") {
-        let unaliased = entry.iter().copied().take_while(|word| *word != "as");
-        let name: String = unaliased
-            .filter(|word| !matches!(*word, "(" | ")"))
+    for (tool, indices) in by_tool {
+        let names = indices
+            .iter()
+            .flat_map(|index| &lists[*index])
+            .cloned()
             .collect();
-        if !name.is_empty() {
-            names.push(name);
+        let own = launcher.own_and_unloaded(tool, &names);
+        for index in indices {
+            lists[index].retain(|name| own.contains(name));
         }
     }
-    names
+    let sharers = count_sharers(&lists);
+    let shared_start = |list: &Vec<String>| {
+        let lengths = (1..=list.len()).filter(|length| sharers[&list[..*length]] >= least_sharers);
+        list[..lengths.max().unwrap_or(0)].to_vec()
+    };
+    lists.iter().map(shared_start).collect()
 }
 
-/// Takes from each list the longest start that enough documents share to repay a parent for each job.
-fn split_by_sharers(lists: &[Vec<String>], jobs: usize) -> Vec<WarmImports> {
-    let mut sharers: HashMap<&[String], usize> = HashMap::new();
+/// How many of the lists have each start.
+fn count_sharers(lists: &[Vec<String>]) -> HashMap<&[String], usize> {
+    let mut sharers = HashMap::new();
     for list in lists {
         for length in 1..=list.len() {
             *sharers.entry(&list[..length]).or_default() += 1;
         }
     }
+    sharers
+}
+
+/// Takes from each list the longest start that enough documents share to repay a parent for each job.
+fn split_by_sharers(lists: &[Vec<String>], jobs: usize) -> Vec<WarmImports> {
+    let sharers = count_sharers(lists);
     let split = |list: &Vec<String>| {
         let mut imports = WarmImports::default();
         for (index, statement) in list.iter().enumerate() {
@@ -179,30 +113,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn imports_are_read_up_to_the_first_other_statement() {
-        let cases = [
-            ("import a.b as c, d\n", "import a.b; import d", true),
-            (
-                "from a import (b as c,\n d,)\n",
-                "import a; from a import b, d",
-                true,
-            ),
-            ("from __future__ import annotations # why\n", "", true),
-            ("import a; x = 1; import b\n", "import a", false),
-            ("from . import a\n", "", false),
-        ];
-        for (source, expected, is_all_imports) in cases {
-            let mut imports = Vec::new();
-            assert_eq!(
-                read_imports(source, &mut imports),
-                is_all_imports,
-                "{source}"
-            );
-            assert_eq!(imports.join("; "), expected);
-        }
-    }
-
-    #[test]
     fn only_a_start_that_many_share_is_kept() {
         let list = |text: &str| {
             text.split_whitespace()
@@ -212,6 +122,7 @@ mod tests {
         let split = |common, extra| WarmImports {
             common: list(common),
             extra: list(extra),
+            own_modules: Vec::new(),
         };
         let lists = ["a b c", "a b c", "a b", "z"].map(list);
         let expected = ["a b", "a b", "a b", ""].map(|common| split(common, ""));

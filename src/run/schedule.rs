@@ -26,7 +26,11 @@ pub fn run(
     launcher.observer.starting(tasks.len());
     launcher.expect_documents(tasks.len());
     let workload = Workload::of(&tasks);
-    let imports = parents::choose_imports(&tasks, jobs);
+    let mut imports = parents::choose_imports(&tasks, jobs);
+    let own_modules = parents::choose_own_modules(&tasks, jobs, launcher);
+    for (imports, own_modules) in std::iter::zip(&mut imports, own_modules) {
+        imports.own_modules = own_modules;
+    }
     launcher.foresee(&parents::foresee_imports(&tasks, jobs));
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.
     let results = Mutex::new(Vec::with_capacity(tasks.len()));
@@ -74,7 +78,7 @@ fn order_for_speed(documents: &mut [Scheduled]) {
             imports.common.clone(),
             folder,
             Reverse(longest_with_all[imports]),
-            imports.extra.clone(),
+            imports.clone(),
             Reverse(task.weight()),
         )
     });

@@ -5,6 +5,10 @@ import __future__
 
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
+
 # Not by way of `os`, whose name one of the project's modules may have taken by now.
 _STANDARD_LIBRARY = __future__.__file__.rpartition("__future__")[0]
 _LEAST_SECONDS = 0.004
@@ -37,14 +41,31 @@ def slow_imports(
     return slow
 
 
-def _is_installed(name: str) -> bool:
+def slow_own_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, float]]:
+    slow = slow_imports(attempts, only_installed=False)
+    return [(name, seconds) for name, seconds in slow if _file_of(name) and not _is_installed(name)]
+
+
+def _file_of(name: str) -> str | None:
+    """None for a module that no `import` statement can name, or that has no file."""
     module = sys.modules.get(name)
     if type(module) is not type(sys) or not name.replace(".", "_").isidentifier():
-        return False
+        return None
     file = vars(module).get("__file__")
-    return isinstance(file, str) and is_installed_file(file)
+    return file if isinstance(file, str) else None
+
+
+def _is_installed(name: str) -> bool:
+    file = _file_of(name)
+    return file is not None and is_installed_file(file)
+
+
+def is_installed_spec(spec: ModuleSpec) -> bool:
+    # A namespace package has folders and no file.
+    places = [spec.origin] if spec.origin else spec.submodule_search_locations or []
+    return all(map(is_installed_file, places))
 
 
 def is_installed_file(file: str) -> bool:
-    """The project's own modules are what the docs are about, so each document imports them."""
+    """Any other is the project's own."""
     return file.startswith(_STANDARD_LIBRARY) or "-packages/" in file.replace("\\", "/")

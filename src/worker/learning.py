@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from . import imports, registrations, stash, stash_variables, warming
+from . import auditing, imports, registrations, stash, stash_own, stash_variables, warming
 from .fingerprints import Fingerprint
-from .import_costs import is_installed_file
+from .import_costs import is_installed_file, is_installed_spec
 from .internals import PathFinder
 from .recording import Recording
 
@@ -21,11 +21,34 @@ _fingerprints: dict[str, Fingerprint] = {}
 
 
 def learn(name: str, variables: Variables, fork: Callable[[], int]) -> None:
+    """Only an installed module, since any document may then go without it."""
+    spec = PathFinder.find_spec(name.partition(".")[0])
+    if spec and is_installed_spec(spec):
+        _import_and_hide(name, variables, fork)
+
+
+def learn_own(name: str, variables: Variables, fork: Callable[[], int]) -> None:
+    """One of the project's modules, which every document of this supervisor starts with."""
+    package, _, attribute = name.rpartition(".")
+    # `from package import attribute` then imports no module of that name.
+    if attribute in stash.names_of(package):
+        return
+    with stash_own.WatchingFolder():
+        _import_and_hide(name, variables, fork)
+    stash_own.names.append(name)
+    for entry in stash.entries.values():
+        file = getattr(entry.module, "__dict__", {}).get("__file__")
+        if isinstance(file, str) and not is_installed_file(file):
+            for need in entry.needs & _fingerprints.keys():
+                stash_own.fingerprints[need] = _fingerprints[need]
+
+
+def _import_and_hide(name: str, variables: Variables, fork: Callable[[], int]) -> None:
     """Exits if a document could notice."""
-    if name in sys.modules or name in stash.hidden or not _is_installed(name):
+    if name in sys.modules or name in stash.hidden:
         return
     imports.find_stashed = stash.find_spec
-    warming.on_putenv = stash_variables.note_putenv
+    auditing.listeners["os.putenv"] = stash_variables.note_putenv
     visible = dict(sys.modules)
     for other in visible.keys() - _fingerprints.keys():
         _fingerprints[other] = Fingerprint(visible[other])
@@ -48,15 +71,6 @@ def learn(name: str, variables: Variables, fork: Callable[[], int]) -> None:
     for new in recording.hideable(sys.modules.keys() - visible.keys()):
         stash.hide(new)
     stash.prepare_to_show(name)
-
-
-def _is_installed(name: str) -> bool:
-    spec = PathFinder.find_spec(name.partition(".")[0])
-    if not spec:
-        return False
-    # A namespace package has folders and no file.
-    places = [spec.origin] if spec.origin else spec.submodule_search_locations or []
-    return all(map(is_installed_file, places))
 
 
 def _registries(grown: set[str]) -> list[Any]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import importlib.util
 import os
 import pkgutil
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
 
 from . import stdlib
+from .finding import find_spec, package_folders
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 
 def locate(name: str) -> list[Located]:
-    spec = _find_spec(name)
+    spec = find_spec(name)
     if spec:
         # A namespace package works its folders out from sys.path, so ask before that changes.
-        folders = _package_folders(spec)
+        folders = package_folders(spec)
         # pkgutil imports as it goes, and must not find the project's modules.
         with stdlib.Pristine():
             return [*_walk(name, spec, folders, set()), *_stub_beside(name, spec)]
@@ -29,21 +29,6 @@ def locate(name: str) -> list[Located]:
     if name in sys.modules:
         return [{"name": name, "file": getattr(sys.modules[name], "__file__", None)}]
     return []
-
-
-def _find_spec(name: str) -> ModuleSpec | None:
-    """`importlib.util.find_spec` would import the packages above a dotted name."""
-    top_name, *inner_names = name.split(".")
-    spec = importlib.util.find_spec(top_name)
-    for inner_name in inner_names:
-        if not spec:
-            return None
-        spec = PathFinder.find_spec(inner_name, _package_folders(spec))
-    return spec
-
-
-def _package_folders(spec: ModuleSpec) -> list[str]:
-    return list(spec.submodule_search_locations or ())
 
 
 def _walk(name: str, spec: ModuleSpec, folders: list[str], seen: set[str]) -> Iterator[Located]:
@@ -62,7 +47,7 @@ def _walk(name: str, spec: ModuleSpec, folders: list[str], seen: set[str]) -> It
         inner_spec = PathFinder.find_spec(inner_name, folders)
         if not inner_spec:
             continue
-        inner_folders = _package_folders(inner_spec)
+        inner_folders = package_folders(inner_spec)
         if seen.isdisjoint(map(os.path.realpath, inner_folders)):
             yield from _walk(f"{name}.{inner_name}", inner_spec, inner_folders, seen)
 
@@ -95,7 +80,7 @@ def _stubs_among(entries: list[os.DirEntry[str]], package: str) -> Iterator[Loca
 
 
 def _stub_beside(name: str, spec: ModuleSpec) -> Iterator[Located]:
-    if not spec.origin or not spec.has_location or _package_folders(spec):
+    if not spec.origin or not spec.has_location or package_folders(spec):
         return
     stem = os.path.join(os.path.dirname(spec.origin), name.rpartition(".")[2])
     for stub in f"{stem}.pyi", os.path.join(stem, "__init__.pyi"):

@@ -130,6 +130,10 @@ class PresumedQuestion(TypedDict):
     groups: list[list[RunExample]]
 
 
+class UnloadedQuestion(TypedDict):
+    names: list[str]
+
+
 Question = TypedDict(
     "Question",
     {
@@ -143,6 +147,7 @@ Question = TypedDict(
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
         "items": CollectQuestion,
+        "unloaded": UnloadedQuestion,
     },
     total=False,
 )
@@ -280,6 +285,7 @@ class Raised(TypedDict):
 
 class Lesson(TypedDict):
     modules: list[str]
+    own_modules: list[str]
     variables: Variables
 
 
@@ -289,7 +295,9 @@ class Finished(TypedDict):
     slow_imports: NotRequired[list[tuple[str, float]]]
     all_slow_imports: NotRequired[list[tuple[str, float]]]
     loaded_modules: NotRequired[int]
+    fixture_imports: NotRequired[list[tuple[str, float]]]
     used_stash: NotRequired[bool]
+    had_own_modules: NotRequired[bool]
     doubt: NotRequired[str | None]
     wanted_variables: NotRequired[Variables | None]
 

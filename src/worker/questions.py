@@ -47,6 +47,10 @@ def answer(question: Question) -> Answer:
         with stdlib.Pristine():
             from . import presumed_imports
         return presumed_imports.find(question["presumed"])
+    if "unloaded" in question:
+        with stdlib.Pristine():
+            from . import finding
+        return finding.own_and_unloaded(question["unloaded"]["names"])
     if "conf" in question:
         with stdlib.Pristine():
             from . import sphinx_conf

@@ -10,12 +10,14 @@ from __future__ import annotations
 import sys
 import warnings
 from copy import copy
+from itertools import accumulate
 
-from . import imports, stash_patches, stash_variables
+from . import imports, stash_own, stash_patches, stash_variables
 from .internals import ModuleSpec, PathFinder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Collection
     from typing import Any
 
     from .registrations import Addition
@@ -60,13 +62,13 @@ def hide(name: str) -> None:
     entry.module = sys.modules.pop(name)
     hidden.add(name)
     package, _, attribute = name.rpartition(".")
-    names = _names_of(package)
+    names = names_of(package)
     if names.get(attribute) is entry.module:
         entry.is_attribute = True
         del names[attribute]
 
 
-def _names_of(name: str) -> dict[str, Any]:
+def names_of(name: str) -> dict[str, Any]:
     module = entries[name].module if name in hidden else sys.modules.get(name)
     return getattr(module, "__dict__", {})
 
@@ -75,7 +77,7 @@ def find_spec(name: str) -> ModuleSpec | None:
     """Shows nothing yet, since a library may only be asking whether the module exists."""
     if name not in hidden:
         return None
-    own_spec: Any = _names_of(name).get("__spec__")
+    own_spec: Any = names_of(name).get("__spec__")
     is_own = own_spec and own_spec.name == name
     spec: ModuleSpec = copy(own_spec) if is_own else ModuleSpec(name, None)
     spec.loader = _Shower(name, own_spec)  # type: ignore[assignment]
@@ -102,14 +104,14 @@ class _Shower:
 
 
 class _Import:
-    """All that the import of one hidden module shows."""
+    """All that the import of one hidden module shows, once those in `earlier` have been."""
 
-    def __init__(self, first: str) -> None:
+    def __init__(self, first: str, earlier: Collection[str] = ()) -> None:
         self.modules: dict[str, Any] = {}
         waiting = [first]
         while waiting:
             name = waiting.pop()
-            if name in hidden and name not in self.modules:
+            if name in hidden and name not in self.modules and name not in earlier:
                 self.modules[name] = entries[name].module
                 waiting += [*entries[name].needs, name.rpartition(".")[0]]
         self.top_names = [name for name in self.modules if "." not in name]
@@ -155,14 +157,16 @@ def prepare_to_show(name: str) -> None:
     """After an import has been hidden, which may also have changed the earlier ones."""
     shown.clear()
     _changed_by.clear()
-    for first in [*_prepared, name]:
-        _prepared[first] = _Import(first)
+    for first in {*_prepared, *accumulate(name.split("."), "{}.{}".format)}:
+        # Python imports a module's package first.
+        with_package = _Import(first.rpartition(".")[0])
+        _prepared[first] = _Import(first, with_package.modules)
 
 
 def _show(first: str) -> None:
     global doubt_on_import
     showing = _prepared.get(first)
-    if not showing or not shown.isdisjoint(showing.modules):
+    if not showing or first.rpartition(".")[0] in hidden or not shown.isdisjoint(showing.modules):
         showing = _Import(first)
     _compare_surroundings(showing)
     hidden.difference_update(showing.modules)
@@ -170,7 +174,7 @@ def _show(first: str) -> None:
     _changed_by.update(showing.changed_by)
     sys.modules.update(showing.modules)
     for package, attributes in showing.attributes.items():
-        _names_of(package).update(attributes)
+        names_of(package).update(attributes)
     for entry in showing.with_effects:
         _repeat_effects(entry)
     for addition in showing.additions:
@@ -196,6 +200,9 @@ def _compare_surroundings(showing: _Import) -> None:
         )
     elif replaced := stash_patches.replaced_name(showing.modules):
         doubt_on_import = f"it replaces `{replaced}` before an import that uses it"
+    own_names = [name for name in stash_own.names if name in showing.modules]
+    if own_names and (preparation := stash_own.preparation_missed()):
+        doubt_on_import = f"{preparation} before it imports `{own_names[0]}`"
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
             doubt_on_import = f"it has its own `{name}`"
@@ -210,6 +217,10 @@ def _compare_surroundings(showing: _Import) -> None:
 
 def doubt() -> str | None:
     """For the end of a document."""
+    for name in stash_own.names:
+        # What its import did inside other modules' objects is there all the same.
+        if name in hidden and imports.attempts_of_fixtures is not None:
+            return f"it does not import `{name}`"
     for name, others in _changed_by.items():
         for other in others - shown:
             return f"it imports `{name}` without `{other}`, which changes that"

@@ -63,6 +63,7 @@ class Borrowed:
     def __enter__(self) -> None:
         global _is_learning
         _is_learning = True
+        self.test_name = posix.environ.get(CHANGING)
         _initial.update(current())
         _assign(self.changes)
         expected.update(current())
@@ -71,7 +72,7 @@ class Borrowed:
         global _is_learning
         _is_learning = False
         _set_by_imports.clear()
-        _assign(_changes(current(), _initial))
+        _assign({**_changes(current(), _initial), CHANGING: self.test_name})
 
 
 def set_as_on_import(values: dict[bytes, bytes]) -> None:

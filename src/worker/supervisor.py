@@ -112,10 +112,10 @@ def _hide_from_collector(preparation: Preparation) -> None:
     """Otherwise each session's first collection would copy every page of memory."""
     imports.timed_attempts.clear()
     if preparation["imports"] or preparation["origin"] or imports.find_stashed:
-        # Each session would otherwise compile the first two for itself.
-        from . import errors, freezing, import_report, warming  # noqa: F401
+        # Each session would otherwise compile `errors` and `import_report` for itself.
+        from . import auditing, errors, freezing, import_report  # noqa: F401
 
-        warming.start_watching()
+        auditing.start_watching()
         freezing.freeze()
     else:
         # There are few objects, so it is enough to move them to the oldest generation.
@@ -126,8 +126,14 @@ def _hide_from_collector(preparation: Preparation) -> None:
 def _learn(lesson: Lesson, preparation: Preparation) -> None:
     with stdlib.Pristine():
         from . import learning
-    for module in lesson["modules"]:
-        learning.learn(module, lesson["variables"], _fork)
+    variables = lesson["variables"]
+    if "pytest" in (preparation["origin"] or {}):
+        # A module may look for it on import, to tell whether it is being tested.
+        variables = {**variables, "PYTEST_CURRENT_TEST": "docheck (call)"}
+    steps = [(learning.learn, module) for module in lesson["modules"]]
+    steps += [(learning.learn_own, module) for module in lesson["own_modules"]]
+    for learn, module in steps:
+        learn(module, variables, _fork)
         wire.send({"ready": None})
         wire.ring()
     _hide_from_collector(preparation)
