@@ -47,7 +47,7 @@ class ModuleText:
 
     def share_of(self, lines: list[str]) -> float:
         """How much it has of a docstring's stripped lines. A short one counts for little."""
-        held = [line for line in lines if line in self._lines or line in self._lines_with_quotes]
+        held = filter(self._has_line, lines)
         return sum(map(len, held)) / max(sum(map(len, lines)), 1)
 
     def share_of_prompts(self, prompts: list[str]) -> float:
@@ -59,6 +59,9 @@ class ModuleText:
 
     def has_template_for(self, prompts: list[str]) -> bool:
         return any(line not in self._prompts and self._has_template_of(line) for line in prompts)
+
+    def _has_line(self, line: str) -> bool:
+        return line in self._lines or line in self._lines_with_quotes or line in self._unescaped
 
     def _has_template_of(self, prompt: str) -> bool:
         return any(_fits(prompt, pieces) for pieces in self._templates)
@@ -72,6 +75,12 @@ class ModuleText:
         """Where a string starts or ends, its line is only a part of the file's line."""
         marks = '"""', "'''", "\\n", '">>>', "'>>>"
         return "\n".join(line for mark in marks for line in self._lines if mark in line)
+
+    @cached_property
+    def _unescaped(self) -> set[str]:
+        """Its lines as a string that is not raw would have them, for the two commonest escapes."""
+        text = self.text.replace("\\\n", "").replace("\\\\", "\\")
+        return set(stripped_lines(text)) if text != self.text else set()
 
     @cached_property
     def _prompts(self) -> str:

@@ -6,6 +6,7 @@ import inspect
 import os
 import sys
 from functools import cached_property
+from itertools import chain
 
 from .module_text import ModuleText, stripped_lines
 
@@ -97,11 +98,13 @@ class Spellings:
 
         prompts = [line for line in examples if line.startswith(">>>")]
         best_file, best_shares = None, (_LEAST_SHARE, 1.0)
-        for file in [*likely, *self._suspects(text, examples, prompts)]:
+        for file in chain(likely, self._suspects(text, examples, prompts)):
             of_examples = self.text(file).share_of(examples)
             of_prompts = self.text(file).share_of_prompts(prompts) if prompts else of_examples
             if (of_prompts, of_examples) > best_shares:
                 best_file, best_shares = file, (of_prompts, of_examples)
+            if best_shares == (1, 1):
+                break
         if best_file and best_file not in self._earlier_answers:
             self._earlier_answers.append(best_file)
         return best_file
@@ -145,7 +148,12 @@ class Spellings:
                 folders.add(folder)
             else:
                 files.add(os.path.join(folder, f"{name.partition('.')[0]}.pyi"))
-        return sorted(files.union(*map(_stubs_in, folders)))
+        return sorted(files.union(*map(_stubs_in, folders)), key=self._nearest_first)
+
+    def _nearest_first(self, file: str) -> tuple[int, str]:
+        own_parts = (self.own_file or "").split(os.sep)
+        shared = sum(own == other for own, other in zip(own_parts, file.split(os.sep)))
+        return -shared, file
 
     def _suspects(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
         """The package's files that have this docstring, its examples, or a template for them."""
