@@ -150,6 +150,20 @@ def test_an_empty_working_directory_is_no_obstacle(suite):
     assert suite.run("-j1").counts == {"passed": 2 * PAGES}
 
 
+def test_what_installed_modules_do_on_import_is_no_obstacle(suite):
+    suite.write("../site-packages/host.py", "PLUGINS = []\n")
+    suite.write(
+        "../site-packages/plugin.py",
+        "import host, os\nhost.PLUGINS.append(os.getcwd)\nos.getcwd()\n",
+    )
+    write_package(suite, code="import host, plugin")
+    write_package(suite, "shop.tills")
+    suite.conftest(autouse("monkeypatch.chdir(tmp_path)"))
+    write_pages(suite, f">>> import shop.tills\n{IS_AHEAD}True\n")
+    path = f"--python-path={suite.project.root.parent / 'site-packages'}"
+    assert suite.run("-j1", path).counts == {"passed": 2 * PAGES}
+
+
 def test_the_import_can_tell_that_pytest_is_running_a_test(suite):
     write_package(suite, code="IS_TESTED = 'PYTEST_CURRENT_TEST' in os.environ")
     suite.conftest("")

@@ -45,6 +45,7 @@ hidden: set[str] = set()
 # As the imports saw it.
 expected_path: list[str] = []
 shown: set[str] = set()
+_repeated: list[Addition] = []
 # As in `Entry`, for those that are shown.
 _changed_by: dict[str, set[str]] = {}
 # Why an import that has been shown may differ from a real one.
@@ -156,6 +157,7 @@ _prepared: dict[str, _Import] = {}
 def prepare_to_show(name: str) -> None:
     """After an import has been hidden, which may also have changed the earlier ones."""
     shown.clear()
+    _repeated.clear()
     _changed_by.clear()
     for first in {*_prepared, *accumulate(name.split("."), "{}.{}".format)}:
         # Python imports a module's package first.
@@ -177,6 +179,7 @@ def _show(first: str) -> None:
         names_of(package).update(attributes)
     for entry in showing.with_effects:
         _repeat_effects(entry)
+    _repeated.extend(showing.additions)
     for addition in showing.additions:
         if not addition.repeat():
             doubt_on_import = "it registers a name that one of its imports registers too"
@@ -201,7 +204,7 @@ def _compare_surroundings(showing: _Import) -> None:
     elif replaced := stash_patches.replaced_name(showing.modules):
         doubt_on_import = f"it replaces `{replaced}` before an import that uses it"
     own_names = [name for name in stash_own.names if name in showing.modules]
-    if own_names and (preparation := stash_own.preparation_missed()):
+    if own_names and (preparation := stash_own.preparation_missed(_repeated)):
         doubt_on_import = f"{preparation} before it imports `{own_names[0]}`"
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:

@@ -10,11 +10,15 @@ import os
 import sys
 
 from . import auditing, stdlib
+from .import_costs import is_installed_file
 from .internals import get_frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from .fingerprints import Fingerprint
+    from .registrations import Addition
 
 # Those that every document of this supervisor imports.
 names: list[str] = []
@@ -27,7 +31,7 @@ _has_written = False
 
 
 class WatchingFolder:
-    """Inside, it is noted whether an import depends on the working directory."""
+    """Inside, it is noted whether one of the project's modules depends on the working directory."""
 
     def __enter__(self) -> None:
         global _folder
@@ -40,17 +44,24 @@ class WatchingFolder:
         auditing.listeners["open"] = _note_writing
 
 
-def _noted_getcwd() -> str:
+def _note_use_of_folder() -> None:
     global _has_used_folder
-    _has_used_folder = True
+    frame: Any = get_frame(1)
+    while frame and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    if frame and not is_installed_file(frame.f_code.co_filename):
+        _has_used_folder = True
+
+
+def _noted_getcwd() -> str:
+    _note_use_of_folder()
     return _real_getcwd()
 
 
 def _note_relative_path(target: object, *_: object) -> None:
-    global _has_used_folder
     with stdlib.Untracked():
         if isinstance(target, (str, bytes, os.PathLike)) and not os.path.isabs(target):
-            _has_used_folder = True
+            _note_use_of_folder()
 
 
 def _note_writing(target: object, _mode: object, flags: int) -> None:
@@ -59,14 +70,16 @@ def _note_writing(target: object, _mode: object, flags: int) -> None:
         _has_written = True
 
 
-def preparation_missed() -> str | None:
-    """What this document has done that an import would notice."""
+def preparation_missed(repeated: list[Addition]) -> str | None:
+    """What this document has done that an import would notice. `repeated` was the stash's doing."""
     if _has_written:
         return "it writes a file"
     if not _is_folder_as_good():
         return "it changes the working directory"
     for name, fingerprint in fingerprints.items():
-        change = fingerprint.change(library_has_grown=True) if name in sys.modules else None
+        if name not in sys.modules:
+            continue
+        change = fingerprint.change(library_has_grown=True, repeated=repeated)
         if change:
             return f"it changes `{name}.{change}`"
     return None
