@@ -328,6 +328,25 @@ def test_a_fixture_still_comes_before_an_import_that_was_made_ahead(suite):
     assert run_suite(suite, ">>> import mode\n>>> mode.MODE\n'docs'\n").counts == {"passed": 8}
 
 
+STUBS = {
+    "in sys.modules": "monkeypatch.setitem(sys.modules, 'optional', sys)",
+    "on the path": "monkeypatch.syspath_prepend('stubs')",
+}
+
+
+@pytest.mark.parametrize("name", STUBS)
+@pytest.mark.posix("a warm parent forks")
+def test_an_import_finds_the_stub_of_a_module_that_is_not_installed(suite, name):
+    install(suite.project, user="try: import optional\nexcept ImportError: optional = None\n")
+    suite.write("stubs/optional.py", "")
+    suite.conftest(
+        f"import sys\n@pytest.fixture(autouse=True)\ndef stub(monkeypatch): {STUBS[name]}"
+    )
+    run = run_suite(suite, ">>> import user\n>>> bool(user.optional)\nTrue\n")
+    assert run.counts == {"passed": 8}
+    assert "it has its own `optional`" in run.stderr
+
+
 MODE = "import os\nPID = os.getpid()\nMODE = os.getenv('MODE')\n"
 
 

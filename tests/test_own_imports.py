@@ -17,25 +17,18 @@ IS_AHEAD = ">>> import os; shop.PID == os.getppid()\n"
 
 
 def write_package(suite, name="shop", code=""):
-    """It is large and slow enough to be worth importing ahead."""
+    """It is large enough to be worth importing ahead."""
     folder = name.replace(".", "/")
     suite.write(f"{folder}/bulk.py", "#" * 200_000)
-    for number in range(6):
-        suite.write(f"{folder}/part{number}.py", "import time\ntime.sleep(0.02)\n")
-    parts = "".join(f"from . import part{number}\n" for number in range(6))
-    suite.write(f"{folder}/__init__.py", f"import os\nPID = os.getpid()\n{parts}{code}\n")
+    suite.write(f"{folder}/part.py", "")
+    suite.write(
+        f"{folder}/__init__.py", f"import os\nPID = os.getpid()\nfrom . import part\n{code}\n"
+    )
 
 
 def write_pages(suite, page, count=PAGES, prefix="test_a"):
     for number in range(count):
         suite.write(f"{prefix}{number}.rst", page)
-
-
-def autouse(body):
-    return (
-        "@pytest.fixture(autouse=True)\n"
-        f"def prepare(monkeypatch, tmp_path, doctest_namespace):\n    {body}\n"
-    )
 
 
 def verdicts(run):
@@ -61,7 +54,7 @@ def test_a_small_package_is_imported_by_each_page(suite):
 def test_the_imports_before_it_need_not_agree(suite):
     write_package(suite)
     suite.conftest("")
-    for number, first in enumerate(["import json", "from shop import part0", "import csv, os"]):
+    for number, first in enumerate(["import json", "from shop import part", "import csv, os"]):
         suite.write(f"test{number}.rst", f">>> {first}\n>>> import shop\n{IS_AHEAD}True\n")
     assert suite.run("-j1").counts == {"passed": 9}
 
@@ -104,64 +97,77 @@ def test_a_name_that_hides_a_module_does_not_import_it(suite):
     assert suite.run("-j1").counts == {"passed": 2 * PAGES}
 
 
-# What a fixture does, how `shop.SEEN` could tell, and its value if the import comes afterwards.
+SET_UP = "def set_up(*_): config.settings.mode = 'docs'\n"
+OWN_EVALUATOR = """
+from sybil import Sybil
+from sybil.parsers.rest import CodeBlockParser
+def evaluate(example):
+    set_up()
+    exec(example.parsed, example.namespace)
+pytest_collect_file = Sybil([CodeBlockParser("python", evaluate)], pattern="*.rst").pytest()
+"""
+# Each way for the project's code to run before a page's first import: a preset and a conftest.py.
 PREPARATIONS = {
-    "variable": ("monkeypatch.setenv('MODE', 'docs')", "os.getenv('MODE')", "'docs'"),
-    "file": (
-        "with open('mode.txt', 'w') as file: file.write('docs')",
-        "Path(__file__).parent.with_name('mode.txt').read_text()",
-        "'docs'",
+    "fixture": ("pytest", "@pytest.fixture(autouse=True)\ndef prepare(): set_up()"),
+    "fixture under Sybil": (
+        "sybil",
+        SYBIL.replace("pattern=", "fixtures=['f'], pattern=")
+        + "@pytest.fixture\ndef f(): set_up()",
     ),
-    "empty folder": ("monkeypatch.chdir(tmp_path)", "'test' in os.getcwd()[-13:]", "True"),
-    "relative path": (
-        "monkeypatch.chdir(tmp_path)",
-        "os.path.exists('mode.txt') and Path('mode.txt').read_text()",
-        "False",
+    "hook": ("pytest", "def pytest_runtest_setup(): set_up()"),
+    "Sybil's setup": ("sybil", SYBIL.replace("pattern=", "setup=set_up, pattern=")),
+    "a partial": (
+        "sybil",
+        "import functools\n"
+        + SYBIL.replace("pattern=", "setup=functools.partial(set_up), pattern="),
     ),
-    "other folder": ("monkeypatch.chdir('shop')", "os.path.exists('part0.py')", "True"),
-    "setting": ("monkeypatch.setattr(config, 'MODE', 'docs')", "config.MODE", "'docs'"),
-    "entry": (
-        "monkeypatch.setitem(config.ALL, 'mode', 'docs')",
-        "config.ALL.get('mode')",
-        "'docs'",
-    ),
-    "patch": ("monkeypatch.setattr('time.ctime', lambda: 'docs')", "ctime()", "'docs'"),
+    "evaluator": ("sybil", OWN_EVALUATOR),
 }
 
 
+def write_configured_package(suite):
+    write_package(suite, code="import config\nMODE = config.settings.mode")
+    suite.write("config.py", "class Settings: mode = 'usual'\nsettings = Settings()\n")
+
+
+@both_pytests
 @pytest.mark.parametrize("name", PREPARATIONS)
-def test_the_import_sees_what_a_fixture_has_prepared(suite, name):
-    action, expression, value = PREPARATIONS[name]
-    imports = "import config\nfrom pathlib import Path\nfrom time import ctime"
-    write_package(suite, code=f"{imports}\nSEEN = {expression}")
-    suite.write("config.py", "MODE = 'usual'\nALL = {}\n")
-    suite.write("mode.txt", "usual")
-    suite.conftest("import config\n" + autouse(action))
-    write_pages(suite, f">>> import shop\n>>> shop.SEEN\n{value}\n")
-    run = suite.run("-j1", "-v")
-    assert run.counts == {"passed": 2 * PAGES}
-    assert run.stderr.count("runs again") == 1
+def test_the_import_sees_what_the_projects_code_has_prepared(suite, name):
+    compat, conftest = PREPARATIONS[name]
+    write_configured_package(suite)
+    suite.conftest(f"import config\n{SET_UP}{conftest}")
+    page = ">>> import shop\n>>> shop.MODE\n'docs'\n"
+    if name == "evaluator":
+        page = ".. code-block:: python\n\n    import shop\n    assert shop.MODE == 'docs'\n"
+    write_pages(suite, page)
+    run = suite.run("-j1", "-v", compat=compat)
+    assert list(run.counts) == ["passed"]
+    assert "runs again" not in run.stderr
 
 
-def test_an_empty_working_directory_is_no_obstacle(suite):
+@pytest.mark.parametrize("compat", ["pytest", "sybil"])
+def test_the_import_sees_what_the_setup_setting_has_prepared(suite, compat):
+    write_configured_package(suite)
+    suite.conftest(SYBIL if compat == "sybil" else "")
+    write_pages(suite, ">>> import shop\n>>> shop.MODE\n'docs'\n")
+    setup = "import config; config.settings.mode = 'docs'"
+    assert suite.run("-j1", "--setup", setup, compat=compat).counts == {"passed": 2 * PAGES}
+
+
+def test_the_import_sees_what_an_earlier_one_has_prepared(suite):
+    write_package(suite, code="import config\nMODES = list(config.MODES)")
+    suite.write("config.py", "MODES = []\n")
+    suite.write("prepare.py", "import config\nconfig.MODES.append('docs')\n")
+    suite.conftest("import config")
+    write_pages(suite, f">>> import prepare, shop\n{IS_AHEAD}True\n>>> shop.MODES\n['docs']\n")
+    assert suite.run("-j1").counts == {"passed": 3 * PAGES}
+
+
+def test_a_fixture_that_the_pages_do_not_use_is_no_obstacle(suite):
     write_package(suite)
-    suite.conftest(autouse("monkeypatch.chdir(tmp_path)"))
+    suite.conftest("@pytest.fixture\ndef database(): return 1")
     write_pages(suite, f">>> import shop\n{IS_AHEAD}True\n")
     assert suite.run("-j1").counts == {"passed": 2 * PAGES}
-
-
-def test_what_installed_modules_do_on_import_is_no_obstacle(suite):
-    suite.write("../site-packages/host.py", "PLUGINS = []\n")
-    suite.write(
-        "../site-packages/plugin.py",
-        "import host, os\nhost.PLUGINS.append(os.getcwd)\nos.getcwd()\n",
-    )
-    write_package(suite, code="import host, plugin")
-    write_package(suite, "shop.tills")
-    suite.conftest(autouse("monkeypatch.chdir(tmp_path)"))
-    write_pages(suite, f">>> import shop.tills\n{IS_AHEAD}True\n")
-    path = f"--python-path={suite.project.root.parent / 'site-packages'}"
-    assert suite.run("-j1", path).counts == {"passed": 2 * PAGES}
 
 
 def test_the_import_can_tell_that_pytest_is_running_a_test(suite):
@@ -188,27 +194,16 @@ def test_an_import_that_fails_does_so_in_each_page(suite):
     assert suite.run("-j1").counts == {"failed": PAGES}
 
 
-def test_what_the_fixtures_of_all_documents_import_is_imported_ahead(suite):
-    write_package(suite)
-    suite.conftest(autouse("import shop; doctest_namespace['shop'] = shop"))
-    for number in range(2 * PAGES):
-        suite.write(f"m{number}.py", module(f=">>> _ = open('pids', 'a').write(f'{shop.PID} ')"))
-    modules = [f"m{number}.py" for number in range(2 * PAGES)]
-    assert suite.run("-j1", *modules).counts == {"passed": 2 * PAGES}
-    assert len(set(suite.project.read("pids").split()[2:])) == 1
-
-
-def test_a_page_whose_fixtures_differ_does_not_get_the_others_import(suite):
+def test_a_docstring_that_is_chosen_alone_does_not_get_an_earlier_ones_import(suite):
     suite.write("shop/__init__.py", REGISTRY)
     write_package(suite, "shop.plugin", PLUGIN)
     suite.conftest("import shop")
-    suite.conftest(autouse("import shop.plugin"), folder="guide")
-    page = ">>> import shop\n>>> shop.registry.names\n"
-    write_pages(suite, page + "['plugin']\n", 2 * PAGES, prefix="guide/test")
-    suite.write("other/test.rst", page + "[]\n")
-    run = suite.run("-j1", "-v")
+    text = module(first=">>> import shop.plugin", second=">>> import shop; shop.registry.names\n[]")
+    for number in range(PAGES):
+        suite.write(f"m{number}.py", text)
+    run = suite.run("-j1", "-k", "second", *(f"m{number}.py" for number in range(PAGES)))
+    assert run.counts["passed"] == PAGES
     assert run.exit == 0
-    assert "it does not import `shop.plugin`" in run.stderr
 
 
 def test_the_cache_knows_the_files_of_a_package_that_was_imported_ahead(suite):

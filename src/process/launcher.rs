@@ -1,7 +1,7 @@
 //! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
 //! fail.
 
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use super::interpreter::Interpreter;
 use super::lessons::Lessons;
 use super::origin::OriginProcess;
-use super::protocol::{Event, Finished, Origin, Preparation};
+use super::protocol::{Event, Finished, ModulesByFile, Origin, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -133,11 +133,11 @@ impl<'r> Launcher<'r> {
             && !locked(&self.distrusted_origins).contains(&origin)
     }
 
-    /// Those of the names that are the project's modules, and that pytest's collection left out.
-    pub fn own_and_unloaded(&self, tool: Collection, names: &BTreeSet<String>) -> HashSet<String> {
+    /// As in `Question::OwnModules`, for the documents that this tool has collected.
+    pub fn own_modules(&self, tool: Collection, names: &ModulesByFile) -> ModulesByFile {
         match locked(&self.origins).get_mut(&Origin::Pytest(tool)) {
-            Some(process) if !names.is_empty() => process.own_and_unloaded(names),
-            _ => HashSet::new(),
+            Some(process) => process.own_modules(names),
+            None => ModulesByFile::new(),
         }
     }
 
@@ -162,11 +162,6 @@ impl<'r> Launcher<'r> {
     /// As in `Lessons`.
     pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
         self.lessons().note_use(finished, has_doubt);
-    }
-
-    /// As in `Lessons`.
-    pub fn note_fixtures(&self, finished: &Finished) {
-        self.lessons().note_fixtures(finished);
     }
 
     /// Parents import these modules ahead from the start.

@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::own_lessons::OwnLessons;
 use super::protocol::Finished;
 use crate::settings::values::Variables;
 
@@ -25,7 +24,6 @@ pub struct Lessons {
     refused: HashSet<String>,
     /// Those that were added before any document had imported them.
     foreseen: HashSet<String>,
-    own: OwnLessons,
     /// What documents change in the environment before they import, as by a fixture.
     variables: Variables,
     /// A document has used a parent's imports, and left no doubt.
@@ -59,29 +57,11 @@ impl Lessons {
             return by_examples;
         }
         // One that nearly all documents make, the short ones will make too.
+        let waiting = self
+            .documents
+            .saturating_sub(self.ended_documents + self.jobs);
         let share = sightings as f64 / self.ended_documents as f64;
-        by_examples.max(share * self.waiting_for_each_job())
-    }
-
-    fn waiting_for_each_job(&self) -> f64 {
-        let started = self.ended_documents + self.jobs;
-        self.documents.saturating_sub(started) as f64 / self.jobs.max(1) as f64
-    }
-
-    /// For a document that has run examples.
-    pub fn note_fixtures(&mut self, finished: &Finished) {
-        let times = self.waiting_for_each_job();
-        self.own.note_fixtures(finished, |seconds| {
-            repays(seconds, times, finished.loaded_modules)
-        });
-    }
-
-    /// As in `OwnLessons::modules`. The list ends before one that was refused.
-    pub fn own_modules(&self, leading: &[String]) -> Vec<String> {
-        let modules = self.own.modules(leading).into_iter();
-        modules
-            .take_while(|module| !self.refused.contains(module))
-            .collect()
+        by_examples.max(share * waiting as f64 / self.jobs as f64)
     }
 
     /// `loaded_modules` is how many the document's process had in the end.
@@ -94,8 +74,9 @@ impl Lessons {
         let count = self.sightings.entry(module.to_owned()).or_default();
         *count += 1;
         let count = *count;
-        if count >= LEAST_SIGHTINGS && repays(seconds, self.imports_to_come(count), loaded_modules)
-        {
+        let saving = seconds * self.imports_to_come(count);
+        let cost = seconds * COST_FOR_EACH_JOB + loaded_modules as f64 * SECONDS_TO_CHECK_A_MODULE;
+        if count >= LEAST_SIGHTINGS && saving >= cost {
             self.add(module);
         }
     }
@@ -117,6 +98,14 @@ impl Lessons {
         self.refused.insert(module.to_owned())
     }
 
+    /// The modules before the first one that was refused.
+    pub fn unrefused_start<'m>(&self, modules: &'m [String]) -> &'m [String] {
+        let refused = modules
+            .iter()
+            .position(|module| self.refused.contains(module));
+        &modules[..refused.unwrap_or(modules.len())]
+    }
+
     /// With a doubt, the document runs again without the imports that were made ahead.
     pub fn note_use(&mut self, finished: &Finished, has_doubt: bool) {
         if !has_doubt {
@@ -124,7 +113,7 @@ impl Lessons {
             return;
         }
         let Some(wanted) = &finished.wanted_variables else {
-            self.count_doubt(finished);
+            self.doubts += 1;
             return;
         };
         if !self.has_served && self.variables.is_empty() {
@@ -132,15 +121,6 @@ impl Lessons {
         }
         // With these variables, the next parents leave no such doubt.
         if self.variables != *wanted {
-            self.count_doubt(finished);
-        }
-    }
-
-    fn count_doubt(&mut self, finished: &Finished) {
-        // The same fixtures run for the next documents, so they would have the same doubt.
-        if finished.had_own_modules {
-            self.own.is_withdrawn = true;
-        } else {
             self.doubts += 1;
         }
     }
@@ -169,12 +149,6 @@ impl Lessons {
             .cloned()
             .collect()
     }
-}
-
-/// Whether to make an import ahead that each job would otherwise make so many times.
-fn repays(seconds: f64, times: f64, loaded_modules: usize) -> bool {
-    let cost = seconds * COST_FOR_EACH_JOB + loaded_modules as f64 * SECONDS_TO_CHECK_A_MODULE;
-    seconds * times >= cost
 }
 
 #[cfg(test)]

@@ -11,7 +11,6 @@ pub mod launcher;
 mod lessons;
 pub mod orders;
 mod origin;
-mod own_lessons;
 pub mod presumed;
 pub mod protocol;
 pub mod session;

@@ -1,10 +1,9 @@
 //! A process that forks supervisors, which then start with all that it has loaded.
 
-use std::collections::{BTreeSet, HashSet};
 use std::io;
 use std::time::Duration;
 
-use super::protocol::{Command, Event, Question};
+use super::protocol::{Command, Event, ModulesByFile, Question};
 use super::supervisor::Supervisor;
 
 /// For a fork, and for pytest and the project to clean up at the end.
@@ -26,12 +25,12 @@ impl OriginProcess {
         })
     }
 
-    /// As in `Question::Unloaded`. Without an answer, no name is taken for one.
-    pub fn own_and_unloaded(&mut self, names: &BTreeSet<String>) -> HashSet<String> {
-        self.0.send(&[Command::Ask(Question::Unloaded { names })]);
+    /// As in `Question::OwnModules`. Without an answer there are none.
+    pub fn own_modules(&mut self, names: &ModulesByFile) -> ModulesByFile {
+        self.0.send(&[Command::Ask(Question::OwnModules { names })]);
         match self.0.next_event(PATIENCE, &mut |_, _| {}) {
             Ok(Event::Answer(value)) => serde_json::from_value(value).unwrap_or_default(),
-            _ => HashSet::new(),
+            _ => ModulesByFile::new(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The messages between docheck and `src/worker`: commands go to it, and events come back.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -160,8 +160,8 @@ pub enum Question<'q> {
     Collect(&'q Collect),
     /// What has pytest collected from the document? A process without pytest first starts it so.
     Items(Collect),
-    /// Which of these are modules of the project's large packages, and have not been imported?
-    Unloaded { names: &'q BTreeSet<String> },
+    /// Which of the names that each document starts by importing may its parent import ahead?
+    OwnModules { names: &'q ModulesByFile },
     /// Load this checker. Which flags does doctest know then?
     Flags { checker: &'q str },
     /// Import this package, for the API check. `folders` go at the end of `sys.path`.
@@ -179,6 +179,8 @@ pub enum Question<'q> {
     /// Which modules does this package hold?
     Locate { name: &'q str },
 }
+
+pub type ModulesByFile = BTreeMap<String, Vec<String>>;
 
 /// How pytest is started.
 #[derive(Debug, Serialize)]
@@ -286,12 +288,8 @@ pub struct Finished {
     pub all_slow_imports: Vec<(String, f64)>,
     /// The size of `sys.modules`, if there are slow imports.
     pub loaded_modules: usize,
-    /// The project's own modules that were imported before its first example, with their seconds.
-    pub fixture_imports: Vec<(String, f64)>,
     /// It imported something that its parent had imported ahead.
     pub used_stash: bool,
-    /// Its parent had imported some of the project's own modules ahead.
-    pub had_own_modules: bool,
     /// Why that may have differed from a real import.
     pub doubt: Option<String>,
     /// What it had changed in the environment by then, if its parent's imports met no changes.

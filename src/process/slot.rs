@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::launcher::{Launch, Launcher, objection};
 use super::orders::Orders;
-use super::protocol::{Command, Event, Lesson, Origin, Preparation};
+use super::protocol::{Command, Event, Lesson, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -76,18 +76,9 @@ impl<'r> Slot<'r> {
         let Some(kept) = self.kept.as_ref().filter(|kept| kept.has_learned()) else {
             return true;
         };
-        let own_modules = self.own_modules(&orders.preparation, orders);
         orders.may_use_stash
-            && own_modules.starts_with(&kept.own_modules)
+            && orders.own_modules.starts_with(&kept.own_modules)
             && kept.variables == *self.launcher.lessons().variables()
-    }
-
-    /// Only a supervisor that is forked from pytest's process imports any.
-    fn own_modules(&self, preparation: &Preparation, orders: &Orders) -> Vec<String> {
-        match preparation.origin {
-            Some(Origin::Pytest(_)) => self.launcher.lessons().own_modules(&orders.own_modules),
-            _ => Vec::new(),
-        }
     }
 
     /// A supervisor that holds as many of the wanted imports as it safely can. `None` if the run is
@@ -217,12 +208,13 @@ impl<'r> Slot<'r> {
 
     /// False if one of the new lessons has left the supervisor unfit. No other gets that one.
     fn teach(&self, prepared: &mut Prepared, orders: &Orders, limit: Duration) -> bool {
-        let own_modules = self.own_modules(&prepared.preparation, orders);
-        let own_modules: Vec<_> = own_modules
-            .into_iter()
-            .skip(prepared.own_modules.len())
-            .collect();
         let lessons = self.launcher.lessons();
+        let mut own_modules = Vec::new();
+        // Without that origin, the document's own process starts pytest, which comes first.
+        if prepared.preparation.origin.is_some() {
+            let new = &orders.own_modules[prepared.own_modules.len()..];
+            own_modules = lessons.unrefused_start(new).to_vec();
+        }
         let modules = lessons.after(prepared.lessons);
         if (modules.is_empty() && own_modules.is_empty()) || lessons.has_stopped() {
             return true;

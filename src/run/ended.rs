@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::near_misses;
-use crate::compare::verdict::{Status, Verdict};
+use crate::compare::verdict::Verdict;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::paths;
@@ -56,11 +56,6 @@ impl Ended {
                 .verdicts
                 .iter()
                 .any(|verdict| verdict.status.is_wrong())
-    }
-
-    pub fn has_run_examples(&self) -> bool {
-        let is_skipped = |verdict: &Verdict| verdict.status == Status::Skipped;
-        !self.verdicts.iter().all(is_skipped)
     }
 
     /// Why the imports that its parent made ahead may have changed its result.

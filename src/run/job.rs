@@ -206,9 +206,6 @@ impl<'j> Job<'j> {
             }
             return Ok(ended.into_checked(task));
         }
-        if ended.has_run_examples() {
-            self.launcher.note_fixtures(&ended.finished);
-        }
         let doubt = ended.doubt_about_stash();
         self.launcher.note_use(&ended.finished, doubt.is_some());
         if let Some(doubt) = doubt {

@@ -50,6 +50,7 @@ fn runs_plainly(example: &Example) -> bool {
         && !example.may_raise()
         && !example.flags.intersects(changes_surroundings)
         && example.conditions.is_empty()
+        && example.fixtures.is_empty()
         && example.raises.is_none()
         && example.stdin.is_none()
         && example.timeout.is_none()

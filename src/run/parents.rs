@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::leading_imports::{leading_imports, possible_modules};
 use crate::process::launcher::Launcher;
 use crate::process::orders::WarmImports;
+use crate::process::protocol::ModulesByFile;
 use crate::settings::preset::Collection;
 use crate::task::Task;
 
@@ -49,28 +50,27 @@ pub fn choose_own_modules(
     launcher: &Launcher<'_>,
 ) -> Vec<Vec<String>> {
     let least_sharers = LEAST_SHARERS_FOR_EACH_JOB * jobs;
-    let mut lists = vec![Vec::new(); tasks.len()];
-    let mut by_tool: HashMap<Collection, Vec<usize>> = HashMap::new();
-    for (index, task) in tasks.iter().enumerate() {
-        if task.rules.pytest.is_some() {
-            lists[index] = possible_modules(&leading_imports(task));
-            by_tool
-                .entry(task.rules.preset.collection)
-                .or_default()
-                .push(index);
+    let file_of = |task: &Task| task.document.path.to_string_lossy().into_owned();
+    let mut by_tool: HashMap<Collection, ModulesByFile> = HashMap::new();
+    for task in tasks {
+        // `setup` is the project's code too, and comes first.
+        if task.rules.pytest.is_some() && task.rules.setup.is_empty() {
+            let names = possible_modules(&leading_imports(task));
+            let files = by_tool.entry(task.rules.preset.collection).or_default();
+            files.insert(file_of(task), names);
         }
     }
-    for (tool, indices) in by_tool {
-        let names = indices
-            .iter()
-            .flat_map(|index| &lists[*index])
-            .cloned()
-            .collect();
-        let own = launcher.own_and_unloaded(tool, &names);
-        for index in indices {
-            lists[index].retain(|name| own.contains(name));
+    let mut chosen = ModulesByFile::new();
+    for (tool, mut files) in by_tool {
+        files.retain(|_, names| !names.is_empty());
+        if files.len() >= least_sharers {
+            chosen.extend(launcher.own_modules(tool, &files));
         }
     }
+    let lists: Vec<_> = tasks
+        .iter()
+        .map(|task| chosen.remove(&file_of(task)).unwrap_or_default())
+        .collect();
     let sharers = count_sharers(&lists);
     let shared_start = |list: &Vec<String>| {
         let lengths = (1..=list.len()).filter(|length| sharers[&list[..*length]] >= least_sharers);

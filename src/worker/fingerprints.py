@@ -7,10 +7,7 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any
-
-    from .registrations import Addition
 
 _STANDARD_LIBRARY = os.path.dirname(os.__file__)
 _COLLECTIONS = (dict, list, set)
@@ -36,16 +33,11 @@ class Fingerprint:
             name: _size(value) for name, value in names.items() if _is_sized(name, value, homes)
         }
 
-    def change(self, library_has_grown: bool, repeated: Sequence[Addition] = ()) -> str | None:
-        """The first name that has changed. A library may keep private books on its own modules.
-
-        The additions that have been `repeated` are no change.
-        """
+    def change(self, library_has_grown: bool) -> str | None:
+        """The first name that has changed. A library may keep private books on its own modules."""
         for name, size in self.sizes.items():
             value = self.names.get(name)
             if _size(value) == size:
-                continue
-            if _size(value) == size + sum(each.size for each in repeated if each.registry is value):
                 continue
             if not (library_has_grown and self._is_private(name) and type(value) in _COLLECTIONS):
                 return name

@@ -41,23 +41,12 @@ def slow_imports(
     return slow
 
 
-def slow_own_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, float]]:
-    slow = slow_imports(attempts, only_installed=False)
-    return [(name, seconds) for name, seconds in slow if _file_of(name) and not _is_installed(name)]
-
-
-def _file_of(name: str) -> str | None:
-    """None for a module that no `import` statement can name, or that has no file."""
+def _is_installed(name: str) -> bool:
     module = sys.modules.get(name)
     if type(module) is not type(sys) or not name.replace(".", "_").isidentifier():
-        return None
+        return False
     file = vars(module).get("__file__")
-    return file if isinstance(file, str) else None
-
-
-def _is_installed(name: str) -> bool:
-    file = _file_of(name)
-    return file is not None and is_installed_file(file)
+    return isinstance(file, str) and is_installed_file(file)
 
 
 def is_installed_spec(spec: ModuleSpec) -> bool:

@@ -17,12 +17,8 @@ def add_to(finished: Finished) -> None:
         finished["slow_imports"] = import_costs.slow_imports(attempts)
         finished["all_slow_imports"] = import_costs.slow_imports(attempts, only_installed=False)
         finished["loaded_modules"] = len(sys.modules)
-        if imports.attempts_of_fixtures:
-            by_fixtures = attempts[: imports.attempts_of_fixtures]
-            finished["fixture_imports"] = import_costs.slow_own_imports(by_fixtures)
     if imports.find_stashed:
-        from . import stash, stash_own, stash_variables
+        from . import stash, stash_variables
 
         finished["used_stash"], finished["doubt"] = bool(stash.shown), stash.doubt()
-        finished["had_own_modules"] = bool(stash_own.names)
         finished["wanted_variables"] = stash_variables.wanted

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 attempted: set[str] = set()
 # Those of this document that were not in the stash: name, time and the size of sys.modules.
 timed_attempts: list[tuple[str, float, int]] = []
-# How many of those came before the first example. None until pytest runs one.
-attempts_of_fixtures: int | None = None
 # An import of so few modules is not worth making ahead.
 FEW_ATTEMPTS = 4
 # A supervisor sets these once it has learned an import, and while it learns one.
@@ -65,13 +63,6 @@ class _WatchingFinder:
                 spec.loader = _NotifyingLoader(spec.loader)  # type: ignore[assignment]
                 return spec
         return None
-
-
-def note_example() -> None:
-    """Under pytest, when an item's fixtures are ready and its examples are about to run."""
-    global attempts_of_fixtures
-    if attempts_of_fixtures is None:
-        attempts_of_fixtures = len(timed_attempts)
 
 
 def after(name: str, action: Callable[[Any], None]) -> None:

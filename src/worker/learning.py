@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from . import auditing, imports, registrations, stash, stash_own, stash_variables, warming
+from . import imports, registrations, stash, stash_variables, warming
 from .fingerprints import Fingerprint
-from .import_costs import is_installed_file, is_installed_spec
+from .import_costs import is_installed_spec
 from .internals import PathFinder
 from .recording import Recording
 
@@ -24,7 +24,7 @@ def learn(name: str, variables: Variables, fork: Callable[[], int]) -> None:
     """Only an installed module, since any document may then go without it."""
     spec = PathFinder.find_spec(name.partition(".")[0])
     if spec and is_installed_spec(spec):
-        _import_and_hide(name, variables, fork)
+        _import_and_hide(name, [], variables, fork)
 
 
 def learn_own(name: str, variables: Variables, fork: Callable[[], int]) -> None:
@@ -33,22 +33,18 @@ def learn_own(name: str, variables: Variables, fork: Callable[[], int]) -> None:
     # `from package import attribute` then imports no module of that name.
     if attribute in stash.names_of(package):
         return
-    with stash_own.WatchingFolder():
-        _import_and_hide(name, variables, fork)
-    stash_own.names.append(name)
-    for entry in stash.entries.values():
-        file = getattr(entry.module, "__dict__", {}).get("__file__")
-        if isinstance(file, str) and not is_installed_file(file):
-            for need in entry.needs & _fingerprints.keys():
-                stash_own.fingerprints[need] = _fingerprints[need]
+    _import_and_hide(name, stash.own_modules, variables, fork)
+    stash.own_modules.append(name)
 
 
-def _import_and_hide(name: str, variables: Variables, fork: Callable[[], int]) -> None:
-    """Exits if a document could notice."""
+def _import_and_hide(
+    name: str, earlier: list[str], variables: Variables, fork: Callable[[], int]
+) -> None:
+    """`earlier` are hidden modules that documents import first. Exits if one could notice."""
     if name in sys.modules or name in stash.hidden:
         return
     imports.find_stashed = stash.find_spec
-    auditing.listeners["os.putenv"] = stash_variables.note_putenv
+    warming.on_putenv = stash_variables.note_putenv
     visible = dict(sys.modules)
     for other in visible.keys() - _fingerprints.keys():
         _fingerprints[other] = Fingerprint(visible[other])
@@ -59,11 +55,14 @@ def _import_and_hide(name: str, variables: Variables, fork: Callable[[], int]) -
         watch.start_from_now(other, fingerprint.registries())
     recording = Recording(name, watch, _fingerprints)
     with stash_variables.Borrowed(variables), watch, recording:
-        warming.warm([f"import {name}"], folder_varies=False, fork=fork)
+        warming.warm(
+            [f"import {each}" for each in [*earlier, name]], folder_varies=False, fork=fork
+        )
     if sys.path != stash.expected_path:
         warming.exit_as_unfit("changes `sys.path`")
     if stash.doubt_on_import:
         warming.exit_as_unfit("depends on what is imported before it")
+    stash.missing.update(filter(_is_missing, set(recording.attempted) - sys.modules.keys()))
     grown = {new.partition(".")[0] for new in sys.modules.keys() - visible.keys()}
     for module, addition in watch.take_back(_registries(grown)):
         stash.entry_of(module).additions.append(addition)
@@ -71,6 +70,13 @@ def _import_and_hide(name: str, variables: Variables, fork: Callable[[], int]) -
     for new in recording.hideable(sys.modules.keys() - visible.keys()):
         stash.hide(new)
     stash.prepare_to_show(name)
+
+
+def _is_missing(name: str) -> bool:
+    """A library may also look for a module that is there, and not import it."""
+    return (
+        "." not in name and name not in sys.builtin_module_names and not PathFinder.find_spec(name)
+    )
 
 
 def _registries(grown: set[str]) -> list[Any]:

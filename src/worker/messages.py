@@ -130,8 +130,9 @@ class PresumedQuestion(TypedDict):
     groups: list[list[RunExample]]
 
 
-class UnloadedQuestion(TypedDict):
-    names: list[str]
+class OwnModulesQuestion(TypedDict):
+    # By document.
+    names: dict[str, list[str]]
 
 
 Question = TypedDict(
@@ -147,7 +148,7 @@ Question = TypedDict(
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
         "items": CollectQuestion,
-        "unloaded": UnloadedQuestion,
+        "own_modules": OwnModulesQuestion,
     },
     total=False,
 )
@@ -295,9 +296,7 @@ class Finished(TypedDict):
     slow_imports: NotRequired[list[tuple[str, float]]]
     all_slow_imports: NotRequired[list[tuple[str, float]]]
     loaded_modules: NotRequired[int]
-    fixture_imports: NotRequired[list[tuple[str, float]]]
     used_stash: NotRequired[bool]
-    had_own_modules: NotRequired[bool]
     doubt: NotRequired[str | None]
     wanted_variables: NotRequired[Variables | None]
 
@@ -449,4 +448,5 @@ Answer = Union[
     list[str],
     Collection,
     FileItems,
+    dict[str, list[str]],
 ]

@@ -10,7 +10,7 @@ import doctest
 
 import pytest
 
-from . import errors, imports
+from . import errors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,14 +65,12 @@ class Hooks:
     def pytest_runtest_call(self) -> Generator[None, Any, Any]:
         protocol = Protocol.current
         if not protocol or not protocol.run_doctest:
-            imports.note_example()
             return (yield)
         run_doctest = protocol.run_doctest
 
         def run(runner: Any, test: Any, *_: object, **__: object) -> doctest.TestResults:
             # An example may use doctest itself.
             _set_run(_real_run)
-            imports.note_example()
             run_doctest(runner, test)
             return doctest.TestResults(0, len(test.examples))
 

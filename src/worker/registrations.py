@@ -32,7 +32,6 @@ class Addition:
     def __init__(self, registry: Registry, old_length: int) -> None:
         self.registry = registry
         self.number = next(_numbers)
-        self.size = len(registry) - old_length
         parts_in_an_item = 2 if isinstance(registry, dict) else 1
         self.contents = _contents(registry)[old_length * parts_in_an_item :]
 

@@ -12,7 +12,7 @@ import warnings
 from copy import copy
 from itertools import accumulate
 
-from . import imports, stash_own, stash_patches, stash_variables
+from . import imports, stash_patches, stash_variables
 from .internals import ModuleSpec, PathFinder
 
 TYPE_CHECKING = False
@@ -42,10 +42,13 @@ class Entry:
 
 entries: dict[str, Entry] = {}
 hidden: set[str] = set()
+# Those that an import looked for, and did not find.
+missing: set[str] = set()
 # As the imports saw it.
 expected_path: list[str] = []
 shown: set[str] = set()
-_repeated: list[Addition] = []
+# The project's modules among the hidden ones. Every document of this supervisor starts with them.
+own_modules: list[str] = []
 # As in `Entry`, for those that are shown.
 _changed_by: dict[str, set[str]] = {}
 # Why an import that has been shown may differ from a real one.
@@ -109,12 +112,16 @@ class _Import:
 
     def __init__(self, first: str, earlier: Collection[str] = ()) -> None:
         self.modules: dict[str, Any] = {}
+        # What they looked for in vain.
+        self.missing: set[str] = set()
         waiting = [first]
         while waiting:
             name = waiting.pop()
             if name in hidden and name not in self.modules and name not in earlier:
                 self.modules[name] = entries[name].module
                 waiting += [*entries[name].needs, name.rpartition(".")[0]]
+            elif name in missing:
+                self.missing.add(name)
         self.top_names = [name for name in self.modules if "." not in name]
         # For each package, the modules that are its attributes.
         self.attributes: dict[str, dict[str, Any]] = {}
@@ -157,7 +164,6 @@ _prepared: dict[str, _Import] = {}
 def prepare_to_show(name: str) -> None:
     """After an import has been hidden, which may also have changed the earlier ones."""
     shown.clear()
-    _repeated.clear()
     _changed_by.clear()
     for first in {*_prepared, *accumulate(name.split("."), "{}.{}".format)}:
         # Python imports a module's package first.
@@ -179,7 +185,6 @@ def _show(first: str) -> None:
         names_of(package).update(attributes)
     for entry in showing.with_effects:
         _repeat_effects(entry)
-    _repeated.extend(showing.additions)
     for addition in showing.additions:
         if not addition.repeat():
             doubt_on_import = "it registers a name that one of its imports registers too"
@@ -203,14 +208,17 @@ def _compare_surroundings(showing: _Import) -> None:
         )
     elif replaced := stash_patches.replaced_name(showing.modules):
         doubt_on_import = f"it replaces `{replaced}` before an import that uses it"
-    own_names = [name for name in stash_own.names if name in showing.modules]
-    if own_names and (preparation := stash_own.preparation_missed(_repeated)):
-        doubt_on_import = f"{preparation} before it imports `{own_names[0]}`"
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
             doubt_on_import = f"it has its own `{name}`"
+    for name in showing.missing:
+        if sys.modules.get(name):
+            doubt_on_import = f"it has its own `{name}`"
     if sys.path == expected_path:
         return
+    for name in showing.missing:
+        if PathFinder.find_spec(name):
+            doubt_on_import = f"it has its own `{name}`"
     for name in showing.top_names:
         spec = PathFinder.find_spec(name)
         file = spec.origin if spec else None
@@ -220,9 +228,9 @@ def _compare_surroundings(showing: _Import) -> None:
 
 def doubt() -> str | None:
     """For the end of a document."""
-    for name in stash_own.names:
+    for name in own_modules:
         # What its import did inside other modules' objects is there all the same.
-        if name in hidden and imports.attempts_of_fixtures is not None:
+        if name in hidden:
             return f"it does not import `{name}`"
     for name, others in _changed_by.items():
         for other in others - shown:

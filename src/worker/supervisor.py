@@ -113,9 +113,9 @@ def _hide_from_collector(preparation: Preparation) -> None:
     imports.timed_attempts.clear()
     if preparation["imports"] or preparation["origin"] or imports.find_stashed:
         # Each session would otherwise compile `errors` and `import_report` for itself.
-        from . import auditing, errors, freezing, import_report  # noqa: F401
+        from . import errors, freezing, import_report, warming  # noqa: F401
 
-        auditing.start_watching()
+        warming.start_watching()
         freezing.freeze()
     else:
         # There are few objects, so it is enough to move them to the oldest generation.

@@ -10,16 +10,34 @@ import os
 import sys
 from time import sleep
 
-from . import auditing, imports, reuse, session, stdlib, wire
+from . import freezing, imports, reuse, session, stdlib, wire
 from .internals import count_other_threads, get_frame, signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import NoReturn
+    from typing import Any, NoReturn
 
+_WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT
+_FILE_EVENTS = ("os.remove", "os.rename", "os.rmdir", "os.symlink", "os.link", "os.truncate")
+_PROCESS_EVENTS = ("os.system", "os.fork", "os.forkpty", "os.posix_spawn", "os.exec")
+_LOOKUP_EVENTS = ("socket.getaddrinfo", "socket.gethostbyname", "socket.gethostbyaddr")
+# Audit events, and what each says that an import does.
+_EFFECTS = {
+    **dict.fromkeys(_FILE_EVENTS, "changes a file"),
+    **dict.fromkeys([*_PROCESS_EVENTS, "subprocess.Popen"], "starts a process"),
+    "os.chdir": "changes the working directory",
+    "sqlite3.connect": "opens a database",
+    "socket.connect": "opens a connection",
+    **dict.fromkeys(_LOOKUP_EVENTS, "looks up a host"),
+}
+_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", "os.putenv", *freezing.LISTING_EVENTS}
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"
+_is_importing = False
+_is_audited = False
+# Set once the supervisor has learned an import. It gets a variable's name and value.
+on_putenv: Callable[[bytes, bytes], None] | None = None
 
 
 def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
@@ -38,7 +56,7 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
     imports.after("random", lambda module: watch(module.getstate, draws))
     imports.after("numpy.random", lambda module: watch(lambda: repr(module.get_state()), draws))
 
-    auditing.start_watching()
+    start_watching()
     had_numpy_random = "numpy.random" in sys.modules
     _run_imports(statements, folder_varies)
     imports.cancel_action("random")
@@ -58,6 +76,15 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
         session.after_fork.append(reseed)
 
 
+def start_watching() -> None:
+    """For the effects of imports, and for a look at frozen objects. Neither can be undone."""
+    global _is_audited
+    if not _is_audited:
+        _is_audited = True
+        freezing.watch_gc()
+        sys.addaudithook(_audit)
+
+
 def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
     """For pytest's process, which may hold all else that it would hold without docheck."""
     if count_other_threads():
@@ -74,11 +101,12 @@ def exit_as_unfit(what_an_import_does: str) -> NoReturn:
 
 
 def _run_imports(statements: list[str], folder_varies: bool) -> None:
+    global _is_importing
     real_getcwd = os.getcwd
 
     def getcwd() -> str:
         # A module may keep this function, and call it in a session.
-        if auditing.on_effect:
+        if _is_importing:
             exit_as_unfit("asks for the working directory")
         return real_getcwd()
 
@@ -87,14 +115,13 @@ def _run_imports(statements: list[str], folder_varies: bool) -> None:
         os.getcwd = getcwd
     main = vars(sys.modules["__main__"])
     main["__getattr__"] = _missing_from_main
-    # No effect has happened yet by then. A document's own import must be the first to cause it.
-    auditing.on_effect = exit_as_unfit
+    _is_importing = True
     try:
         for statement in statements:
             exec(statement, {"__name__": "__main__", "__builtins__": sys.modules["builtins"]})
     except BaseException as error:
         exit_as_unfit(f"raises {type(error).__name__}")
-    auditing.on_effect = None
+    _is_importing = False
     os.getcwd = real_getcwd
     main.pop("__getattr__", None)
 
@@ -105,6 +132,33 @@ def _missing_from_main(name: str) -> NoReturn:
     if name == "__file__" and get_frame(1).f_code.co_name != "getmodule":
         exit_as_unfit("reads `__main__.__file__`")
     raise AttributeError(f"module '__main__' has no attribute {name!r}")
+
+
+def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
+    if event == "open":
+        target, _mode, flags = arguments
+        is_file = not isinstance(target, int) and target != os.devnull
+        return "writes a file" if is_file and flags & _WRITING else None
+    if event == "os.mkdir":
+        with stdlib.Untracked():
+            return None if os.path.isdir(arguments[0]) else "makes a folder"
+    return _EFFECTS.get(event)
+
+
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _WATCHED_EVENTS:
+        return
+    if event == "os.putenv" and on_putenv:
+        on_putenv(*arguments)
+    if not _is_importing:
+        if event in freezing.LISTING_EVENTS:
+            freezing.thaw()
+        return
+    # It has not happened yet. A document's own import must be the first to cause it.
+    effect = _effect_of(event, arguments)
+    # The importer only writes bytecode.
+    if effect and not get_frame(1).f_code.co_filename.startswith("<frozen importlib"):
+        exit_as_unfit(effect)
 
 
 def _enter_deleted_folder() -> None:
