@@ -113,6 +113,14 @@ SUITES = [
         docheck="--compat sybil .",
     ),
     Suite(
+        "Sybil: the same, where that package is the project's own",
+        package="pandas",
+        sybil_pages=40,
+        distribution="loadfile",
+        pytest=". --ignore=pandas",
+        docheck="--compat sybil . --exclude pandas",
+    ),
+    Suite(
         "SciPy",
         package="scipy",
         libraries="scipy.libs",
