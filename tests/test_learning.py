@@ -24,6 +24,11 @@ def run(project, *arguments):
     return project.run("-v", *arguments, env=env)
 
 
+def objections(notes):
+    """The notes, less those that only name an import which was made ahead."""
+    return re.sub(r"note: `\S+` is imported ahead\n", "", notes)
+
+
 def teach(project, statement):
     for number in range(PAGES):
         project.write(f"a{number}.rst", f">>> late = 1\n>>> {statement}\n")
@@ -34,7 +39,9 @@ def test_later_documents_get_an_installed_module_from_their_parent(project):
     install(project)
     teach(project, "import kit")
     project.write("z.rst", ">>> late = 1\n>>> import kit, os; kit.PID == os.getppid()\nTrue\n")
-    assert run(project, "-j1").exit == 0
+    ran = run(project, "-j1")
+    assert ran.exit == 0
+    assert ran.stderr == "note: `kit` is imported ahead\n"
 
 
 @pytest.mark.posix("a warm parent forks")
@@ -182,7 +189,7 @@ def test_what_an_import_registers_comes_and_goes_with_its_module(project, name, 
 
     forked, notes = logs("-j1")
     assert forked == logs("--start", "spawn")[0]
-    assert ("ahead" not in notes) == is_learned
+    assert ("ahead" not in objections(notes)) == is_learned
 
 
 @pytest.mark.posix("a warm parent forks")
@@ -195,7 +202,7 @@ def test_what_a_package_does_to_its_modules_is_not_put_down_to_its_importer(proj
     project.write("z.rst", ">>> late = 1\n>>> import other; other.inner.added\n1\n")
     ran = run(project, "-j1")
     assert ran.exit == 0
-    assert "ahead" not in ran.stderr
+    assert "ahead" not in objections(ran.stderr)
 
 
 @pytest.mark.parametrize("is_read", [False, True])

@@ -43,6 +43,8 @@ pub struct Launcher<'r> {
     /// Those that no more documents are forked from.
     distrusted_origins: Mutex<HashSet<Origin>>,
     lessons: Mutex<Lessons>,
+    /// The modules of which `-v` has said that they are imported ahead.
+    announced_imports: Mutex<HashSet<String>>,
     pub timing: Arc<Timing>,
     /// Last, so that it is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
@@ -85,6 +87,7 @@ impl<'r> Launcher<'r> {
             origins: Mutex::default(),
             distrusted_origins: Mutex::default(),
             lessons: Mutex::default(),
+            announced_imports: Mutex::default(),
             timing: Arc::default(),
             temporary_folder: OnceLock::new(),
         }
@@ -162,6 +165,11 @@ impl<'r> Launcher<'r> {
     /// As in `Lessons`.
     pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
         self.lessons().note_use(finished, has_doubt);
+        for module in &finished.imported_ahead {
+            if !has_doubt && locked(&self.announced_imports).insert(module.clone()) {
+                self.observer.note(&format!("`{module}` is imported ahead"));
+            }
+        }
     }
 
     /// Parents import these modules ahead from the start.

@@ -290,6 +290,8 @@ pub struct Finished {
     pub loaded_modules: usize,
     /// It imported something that its parent had imported ahead.
     pub used_stash: bool,
+    /// The modules of its parent's lessons that it got whole.
+    pub imported_ahead: Vec<String>,
     /// Why that may have differed from a real import.
     pub doubt: Option<String>,
     /// What it had changed in the environment by then, if its parent's imports met no changes.

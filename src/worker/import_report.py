@@ -21,4 +21,5 @@ def add_to(finished: Finished) -> None:
         from . import stash, stash_variables
 
         finished["used_stash"], finished["doubt"] = bool(stash.shown), stash.doubt()
+        finished["imported_ahead"] = stash.lessons_shown()
         finished["wanted_variables"] = stash_variables.wanted

@@ -297,6 +297,7 @@ class Finished(TypedDict):
     all_slow_imports: NotRequired[list[tuple[str, float]]]
     loaded_modules: NotRequired[int]
     used_stash: NotRequired[bool]
+    imported_ahead: NotRequired[list[str]]
     doubt: NotRequired[str | None]
     wanted_variables: NotRequired[Variables | None]
 

@@ -159,10 +159,13 @@ class _Import:
 
 # Worked out in the supervisor, since a session copies each page of memory that the search touches.
 _prepared: dict[str, _Import] = {}
+# The modules that were imported ahead, without those that came with them.
+_lessons: list[str] = []
 
 
 def prepare_to_show(name: str) -> None:
     """After an import has been hidden, which may also have changed the earlier ones."""
+    _lessons.append(name)
     shown.clear()
     _changed_by.clear()
     for first in {*_prepared, *accumulate(name.split("."), "{}.{}".format)}:
@@ -224,6 +227,10 @@ def _compare_surroundings(showing: _Import) -> None:
         file = spec.origin if spec else None
         if file and file != getattr(showing.modules[name], "__file__", file):
             doubt_on_import = f"it has its own `{name}`"
+
+
+def lessons_shown() -> list[str]:
+    return [name for name in _lessons if name in shown]
 
 
 def doubt() -> str | None:
