@@ -1,4 +1,4 @@
-"""Imports into the stash, in a supervisor, what earlier documents have spent time importing."""
+"""Imports into the stash, in a supervisor, what documents would spend time importing."""
 
 from __future__ import annotations
 
@@ -54,10 +54,9 @@ def _import_and_hide(
     for other, fingerprint in _fingerprints.items():
         watch.start_from_now(other, fingerprint.registries())
     recording = Recording(name, watch, _fingerprints)
+    statements = [f"import {each}" for each in [*earlier, name]]
     with stash_variables.Borrowed(variables), watch, recording:
-        warming.warm(
-            [f"import {each}" for each in [*earlier, name]], folder_varies=False, fork=fork
-        )
+        warming.warm(statements, folder_varies=False, fork=fork)
     if sys.path != stash.expected_path:
         warming.exit_as_unfit("changes `sys.path`")
     if stash.doubt_on_import:
@@ -74,9 +73,9 @@ def _import_and_hide(
 
 def _is_missing(name: str) -> bool:
     """A library may also look for a module that is there, and not import it."""
-    return (
-        "." not in name and name not in sys.builtin_module_names and not PathFinder.find_spec(name)
-    )
+    if "." in name or name in sys.builtin_module_names:
+        return False
+    return not PathFinder.find_spec(name)
 
 
 def _registries(grown: set[str]) -> list[Any]:

@@ -1,7 +1,7 @@
 """Chooses the project's own modules that a parent may import before a document's first example.
 
-A project's fixtures are written for its own package, and may prepare its import in any way. So only
-a document that runs none of the project's code before that import can do without making it.
+A project's fixtures are written for its own package, and may prepare its import in any way. So a
+document qualifies only if none of the project's code runs before that import.
 """
 
 from __future__ import annotations
