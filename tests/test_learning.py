@@ -337,6 +337,7 @@ def test_a_fixture_still_comes_before_an_import_that_was_made_ahead(suite):
 
 STUBS = {
     "in sys.modules": "monkeypatch.setitem(sys.modules, 'optional', sys)",
+    "empty": "monkeypatch.setitem(sys.modules, 'optional', {})",
     "on the path": "monkeypatch.syspath_prepend('stubs')",
 }
 
@@ -349,7 +350,7 @@ def test_an_import_finds_the_stub_of_a_module_that_is_not_installed(suite, name)
     suite.conftest(
         f"import sys\n@pytest.fixture(autouse=True)\ndef stub(monkeypatch): {STUBS[name]}"
     )
-    run = run_suite(suite, ">>> import user\n>>> bool(user.optional)\nTrue\n")
+    run = run_suite(suite, ">>> import user\n>>> user.optional is not None\nTrue\n")
     assert run.counts == {"passed": 8}
     assert "it has its own `optional`" in run.stderr
 

@@ -165,8 +165,11 @@ impl<'r> Launcher<'r> {
     /// As in `Lessons`.
     pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
         self.lessons().note_use(finished, has_doubt);
+        if has_doubt {
+            return;
+        }
         for module in &finished.imported_ahead {
-            if !has_doubt && locked(&self.announced_imports).insert(module.clone()) {
+            if locked(&self.announced_imports).insert(module.clone()) {
                 self.observer.note(&format!("`{module}` is imported ahead"));
             }
         }

@@ -10,7 +10,6 @@ from __future__ import annotations
 import sys
 import warnings
 from copy import copy
-from itertools import accumulate
 
 from . import imports, stash_patches, stash_variables
 from .internals import ModuleSpec, PathFinder
@@ -72,6 +71,10 @@ def hide(name: str) -> None:
         del names[attribute]
 
 
+def _package_of(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
 def names_of(name: str) -> dict[str, Any]:
     module = entries[name].module if name in hidden else sys.modules.get(name)
     return getattr(module, "__dict__", {})
@@ -119,7 +122,7 @@ class _Import:
             name = waiting.pop()
             if name in hidden and name not in self.modules and name not in earlier:
                 self.modules[name] = entries[name].module
-                waiting += [*entries[name].needs, name.rpartition(".")[0]]
+                waiting += [*entries[name].needs, _package_of(name)]
             elif name in missing:
                 self.missing.add(name)
         self.top_names = [name for name in self.modules if "." not in name]
@@ -168,16 +171,19 @@ def prepare_to_show(name: str) -> None:
     _lessons.append(name)
     shown.clear()
     _changed_by.clear()
-    for first in {*_prepared, *accumulate(name.split("."), "{}.{}".format)}:
-        # Python imports a module's package first.
-        with_package = _Import(first.rpartition(".")[0])
-        _prepared[first] = _Import(first, with_package.modules)
+    # Python imports a module's packages first, each by itself.
+    firsts = set(_prepared)
+    while name:
+        firsts.add(name)
+        name = _package_of(name)
+    for first in firsts:
+        _prepared[first] = _Import(first, earlier=_Import(_package_of(first)).modules)
 
 
 def _show(first: str) -> None:
     global doubt_on_import
     showing = _prepared.get(first)
-    if not showing or first.rpartition(".")[0] in hidden or not shown.isdisjoint(showing.modules):
+    if not showing or _package_of(first) in hidden or not shown.isdisjoint(showing.modules):
         showing = _Import(first)
     _compare_surroundings(showing)
     hidden.difference_update(showing.modules)
@@ -211,22 +217,29 @@ def _compare_surroundings(showing: _Import) -> None:
         )
     elif replaced := stash_patches.replaced_name(showing.modules):
         doubt_on_import = f"it replaces `{replaced}` before an import that uses it"
+    if name := _module_of_documents_own(showing):
+        doubt_on_import = f"it has its own `{name}`"
+
+
+def _module_of_documents_own(showing: _Import) -> str | None:
+    """One that a real import would get in place of what the parent found, or did not find."""
     for name in sys.modules.keys() & showing.modules.keys():
         if sys.modules[name] is not showing.modules[name]:
-            doubt_on_import = f"it has its own `{name}`"
+            return name
     for name in showing.missing:
-        if sys.modules.get(name):
-            doubt_on_import = f"it has its own `{name}`"
+        if sys.modules.get(name) is not None:
+            return name
     if sys.path == expected_path:
-        return
+        return None
     for name in showing.missing:
         if PathFinder.find_spec(name):
-            doubt_on_import = f"it has its own `{name}`"
+            return name
     for name in showing.top_names:
         spec = PathFinder.find_spec(name)
         file = spec.origin if spec else None
         if file and file != getattr(showing.modules[name], "__file__", file):
-            doubt_on_import = f"it has its own `{name}`"
+            return name
+    return None
 
 
 def lessons_shown() -> list[str]:

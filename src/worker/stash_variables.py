@@ -51,6 +51,11 @@ def _assign(values: Values) -> None:
             os.environb[name] = value
 
 
+def as_during_a_test(changes: Variables) -> Variables:
+    """A module may look for pytest's variable on import, to tell whether it is being tested."""
+    return {**changes, CHANGING.decode(): "docheck (call)"}
+
+
 class Borrowed:
     """Inside, a supervisor has the variables that documents set before they import."""
 
@@ -63,6 +68,7 @@ class Borrowed:
     def __enter__(self) -> None:
         global _is_learning
         _is_learning = True
+        # `current` leaves this one out.
         self.test_name = posix.environ.get(CHANGING)
         _initial.update(current())
         _assign(self.changes)

@@ -125,11 +125,10 @@ def _hide_from_collector(preparation: Preparation) -> None:
 
 def _learn(lesson: Lesson, preparation: Preparation) -> None:
     with stdlib.Pristine():
-        from . import learning
+        from . import learning, stash_variables
     variables = lesson["variables"]
     if "pytest" in (preparation["origin"] or {}):
-        # A module may look for it on import, to tell whether it is being tested.
-        variables = {**variables, "PYTEST_CURRENT_TEST": "docheck (call)"}
+        variables = stash_variables.as_during_a_test(variables)
     steps = [(learning.learn, module) for module in lesson["modules"]]
     steps += [(learning.learn_own, module) for module in lesson["own_modules"]]
     for learn, module in steps:
