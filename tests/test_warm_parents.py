@@ -49,21 +49,26 @@ def logging_module(name):
     return f"{REMEMBER}os.environ['LOADED'] = os.getenv('LOADED', '') + '{name}'\n"
 
 
-def test_imports_that_only_some_share_get_a_parent_forked_from_the_common_one(project):
+def test_pages_that_share_a_longer_start_get_a_parent_of_their_own(project):
     for name in "library", "left", "right":
         project.write(f"{name}.py", logging_module(f"{name} "))
     for name in "left", "right":
         page = (
             f"import library, {name}\nlate = 1\nimport os, sys\n"
             f"assert os.environ['LOADED'] == 'library {name} ' and 'ctypes' not in sys.modules\n"
-            f"assert library.importer != {name}.importer == os.getppid()\n"
-            "with open('parents', 'a') as log: print(library.importer, file=log)"
+            f"assert library.importer == {name}.importer == os.getppid()"
         )
         write_pages(project, fence(page), [f"{name}{number}" for number in range(3)])
     alone = "import library\nlate = 1\nimport os\nassert os.environ['LOADED'] == 'library '"
     write_pages(project, fence(alone), ["middle", "z"])
     assert run_forked(project).counts == {"passed": 8}
-    assert len(set(project.read("parents").split())) == 1
+
+
+@pytest.mark.parametrize("jobs", ["-j1", "-j2", "-j5"])
+def test_the_number_of_jobs_does_not_change_a_pages_parent(project, jobs):
+    project.write("library.py", REMEMBER)
+    write_pages(project, fence("import library\n" + IS_WARM), "ab")
+    assert project.run(jobs, "--start", "fork").counts == {"passed": 2}
 
 
 @pytest.mark.parametrize(
@@ -71,7 +76,6 @@ def test_imports_that_only_some_share_get_a_parent_forked_from_the_common_one(pr
     [
         ("print('hello')", "", {"passed": 5}),
         ("import os; os._exit(3)", "", {"passed": 2, "error": 3}),
-        ("", "import os; os._exit(96)", {"passed": 2, "error": 3}),
         ("", "import os; os.kill(os.getpid(), 9)", {"passed": 2, "error": 3}),
         (
             "",
@@ -79,7 +83,7 @@ def test_imports_that_only_some_share_get_a_parent_forked_from_the_common_one(pr
             {"passed": 5},
         ),
     ],
-    ids=["prints", "exits", "makes way", "killed", "orphan"],
+    ids=["prints", "exits", "killed", "orphan"],
 )
 def test_trouble_under_a_second_parent_is_as_in_new_interpreters(project, extra, then, counts):
     project.write("library.py", "")
@@ -454,47 +458,24 @@ def compile_pool(project):
 
 
 @pytest.mark.parametrize("options", [[], ["--python", NEWEST, "--python-arg=-Werror"]], ids=len)
-def test_a_thread_that_only_sleeps_keeps_its_parent(project, options):
-    compile_pool(project)
-    project.write("library.py", REMEMBER + AWKWARD["pool"][0])
-    write_pages(project, fence("import library\n" + IS_WARM))
-    assert run_forked(project, *options).counts == {"passed": 4}
-
-
-def test_a_sleeping_thread_is_no_reason_to_refuse_a_late_import(project):
-    compile_pool(project)
-    installed = project.root.parent / "site-packages"
-    for number in range(6):
-        project.write(f"../site-packages/part{number}.py", "import time; time.sleep(0.002)")
-    parts = "\nimport " + ", ".join(f"part{number}" for number in range(6))
-    project.write("../site-packages/library.py", REMEMBER + AWKWARD["pool"][0] + parts)
-    write_pages(project, fence("late = 1\nimport library"), "abcdefgh")
-    project.write("z.md", fence("late = 1\nimport library\n" + IS_WARM))
-    run = run_forked(project, "--python", NEWEST, f"--python-path={installed}")
-    assert run.counts == {"passed": 9}
-
-
-def test_a_page_with_work_for_a_lost_thread_runs_again_before_any_time_out(project):
+def test_a_thread_of_c_code_leaves_the_import_to_each_page(project, options):
     compile_pool(project)
     library, page = AWKWARD["pool"]
     project.write("library.py", library)
     write_pages(project, page)
-    run = run_forked(project, "-v")
+    run = run_forked(project, "-v", *options)
     assert run.counts == {"passed": 4}
-    note = "runs again without its warm parent: it needs a thread that an import started"
-    assert run.stderr.count("runs again") == run.stderr.count(note) == 1
+    assert "an import starts threads in C code" in run.stderr
+    assert "runs again" not in run.stderr
 
 
-@pytest.mark.parametrize(
-    ("example", "collections"), [(">>> 42", "x"), (">>> import conftest; conftest.ask()", "xxxx")]
-)
-def test_a_thread_of_pytests_collection_counts_only_if_it_is_needed(suite, example, collections):
+def test_after_a_thread_of_c_code_in_pytests_collection_each_job_collects(suite):
     compile_pool(suite.project)
     suite.conftest(AWKWARD["pool"][0] + "\nwith open('collections', 'a') as log: log.write('x')")
     for name in "abc":
-        suite.project.write(f"test_{name}.rst", f"{example}\n42\n")
+        suite.project.write(f"test_{name}.rst", ">>> import conftest; conftest.ask()\n42\n")
     assert suite.run("-j1").counts == {"passed": 3}
-    assert suite.project.read("collections") == collections
+    assert suite.project.read("collections") == "xx"
 
 
 def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
@@ -568,14 +549,13 @@ def test_a_harmless_import_keeps_its_parent(project, library):
         (HANGS, ["--timeout", 3]),
     ],
 )
-def test_a_page_that_dies_only_when_warm_passes_and_its_parent_goes(project, library, arguments):
+def test_a_page_that_dies_only_when_warm_passes(project, library, arguments):
     project.write("library.py", library)
     fresh_file = "open('made', 'x').close()\n" if "temp" in arguments else ""
     write_pages(project, fence(f"import library\n{fresh_file}library.use()") + fence(IS_COLD))
     run = run_forked(project, "-v", *arguments)
     assert (run.exit, run.counts) == (0, {"passed": 8}), run.output
-    assert run.stderr.count("runs again without its warm parent") == 1
-    assert "a.md ends only without it" in run.stderr
+    assert run.stderr.count("runs again without its warm parent") == 4
     assert_no_process_is_left(project)
 
 

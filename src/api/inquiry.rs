@@ -14,7 +14,6 @@ use crate::outcome::{CheckedDocument, Finding, Report};
 use crate::paths;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
 use crate::process::launcher::Launcher;
-use crate::process::orders::WarmImports;
 use crate::process::protocol::{Folder, Question};
 use crate::process::session::{Answer, Session};
 use crate::process::slot::Slot;
@@ -108,7 +107,7 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         let rules = rules_of_process(settings, &rules, &batch, &packages);
         let mut slot = Slot::new(launcher);
         let root = Document::new(settings.root.clone(), Format::Text);
-        let mut session = Session::new(&mut slot, &root, &rules, &WarmImports::default())?;
+        let mut session = Session::new(&mut slot, &root, &rules, &[])?;
         session.keep_apart();
         if let Progress::Interrupted = check_batch(batch, &packages, &mut session)? {
             return Ok(());

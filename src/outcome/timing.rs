@@ -11,14 +11,12 @@ pub enum Phase {
     Collection,
     ParentImports,
     ModuleImports,
-    /// Part of the examples' own time.
-    ExampleImports,
 }
 
 /// Summed over all jobs, so it may come to more than the run took.
 #[derive(Debug, Default)]
 pub struct Timing {
-    microseconds: [AtomicU64; 5],
+    microseconds: [AtomicU64; 4],
     imports: Mutex<BTreeMap<String, ImportCost>>,
 }
 
@@ -39,6 +37,12 @@ impl Timing {
         let cost = imports.entry(module.to_owned()).or_default();
         cost.times += 1;
         cost.seconds += seconds;
+    }
+
+    /// The seconds that documents spent on imports, while loading or in their examples.
+    pub fn seconds_of_imports(&self) -> f64 {
+        let imports = self.imports.lock().unwrap_or_else(PoisonError::into_inner);
+        imports.values().fold(0.0, |sum, cost| sum + cost.seconds)
     }
 
     /// The modules that were imported more than once, the costliest first.

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::launcher::Launcher;
-use super::orders::WarmImports;
 use super::origin::OriginProcess;
-use super::protocol::{Collect, Origin, Question};
+use super::protocol::{Collect, Question};
 use super::session::{Answer, LEAST_PATIENCE, Refusal, Session};
 use super::slot::Slot;
 use crate::document::Document;
@@ -61,7 +60,7 @@ pub fn collect(
     let project = Document::new(launcher.settings.root.clone(), Format::Text);
     loop {
         let mut slot = Slot::new(launcher);
-        let mut session = Session::new(&mut slot, &project, &rules, &WarmImports::default())?;
+        let mut session = Session::new(&mut slot, &project, &rules, &[])?;
         session.keep_apart();
         let refusal = match session.ask(Question::Collect(&collect))? {
             Answer::Given(CollectionResult::Collected(mut collected)) => {
@@ -73,7 +72,7 @@ pub fn collect(
                 if let Some(supervisor) = session.into_supervisor() {
                     let process = OriginProcess(supervisor);
                     if collected.unfit.is_none() && launcher.settings.run.start == Start::Fork {
-                        launcher.add_origin(Origin::Pytest(collect.tool), process);
+                        launcher.add_origin(collect.tool, process);
                     }
                 }
                 collected.fatal_files = collect.fatal_files;

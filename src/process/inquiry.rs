@@ -6,7 +6,6 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::launcher::Launcher;
-use super::orders::WarmImports;
 use super::protocol::Question;
 use super::session::{Answer, LEAST_PATIENCE, Session};
 use super::slot::Slot;
@@ -95,7 +94,7 @@ fn ask<T: DeserializeOwned>(
 ) -> Result<Answer<T>> {
     let mut slot = Slot::new(launcher);
     let document = Document::new(about.to_owned(), Format::Text);
-    let mut session = Session::new(&mut slot, &document, rules, &WarmImports::default())?;
+    let mut session = Session::new(&mut slot, &document, rules, &[])?;
     session.keep_apart();
     session.ask(question)
 }

@@ -10,9 +10,8 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use super::interpreter::Interpreter;
-use super::lessons::Lessons;
 use super::origin::OriginProcess;
-use super::protocol::{Event, Finished, ModulesByFile, Origin, Preparation};
+use super::protocol::{Event, Preparation};
 use super::silence::Silence;
 use super::supervisor::Supervisor;
 use crate::compare::capture::Capture;
@@ -39,23 +38,12 @@ pub struct Launcher<'r> {
     still_needed: AtomicUsize,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
-    origins: Mutex<HashMap<Origin, OriginProcess>>,
+    origins: Mutex<HashMap<Collection, OriginProcess>>,
     /// Those that no more documents are forked from.
-    distrusted_origins: Mutex<HashSet<Origin>>,
-    lessons: Mutex<Lessons>,
-    /// The modules of which `-v` has said that they are imported ahead.
-    announced_imports: Mutex<HashSet<String>>,
+    distrusted_origins: Mutex<HashSet<Collection>>,
     pub timing: Arc<Timing>,
     /// Last, so that it is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
-}
-
-/// A process died, and its parent may be to blame.
-pub struct Suspicion {
-    pub parent: Preparation,
-    /// The parent had made imports ahead.
-    pub has_learned: bool,
-    pub silence: Silence,
 }
 
 pub(super) enum Launch {
@@ -86,8 +74,6 @@ impl<'r> Launcher<'r> {
             unfit: Mutex::default(),
             origins: Mutex::default(),
             distrusted_origins: Mutex::default(),
-            lessons: Mutex::default(),
-            announced_imports: Mutex::default(),
             timing: Arc::default(),
             temporary_folder: OnceLock::new(),
         }
@@ -112,83 +98,23 @@ impl<'r> Launcher<'r> {
     }
 
     pub fn expect_documents(&self, count: usize) {
-        self.lessons().expect(count, rayon::current_num_threads());
         // Without fork, each document waits for an interpreter, so the next ones are started ahead.
         if !platform::CAN_FORK && self.settings.run.isolation == Isolation::Document {
             self.still_needed.store(count, Ordering::Relaxed);
         }
     }
 
-    pub(super) fn add_origin(&self, origin: Origin, process: OriginProcess) {
-        locked(&self.origins).insert(origin, process);
+    pub(super) fn add_origin(&self, tool: Collection, process: OriginProcess) {
+        locked(&self.origins).insert(tool, process);
     }
 
-    /// Keeps the process that has imported a long module.
-    pub(super) fn add_module_origin(&self, process: OriginProcess) -> Origin {
-        let mut origins = locked(&self.origins);
-        let origin = Origin::Module(origins.len());
-        origins.insert(origin, process);
-        origin
-    }
-
-    pub(super) fn has_origin(&self, origin: Origin) -> bool {
-        locked(&self.origins).contains_key(&origin)
-            && !locked(&self.distrusted_origins).contains(&origin)
-    }
-
-    /// As in `Question::OwnModules`, for the documents that this tool has collected.
-    pub fn own_modules(&self, tool: Collection, names: &ModulesByFile) -> ModulesByFile {
-        match locked(&self.origins).get_mut(&Origin::Pytest(tool)) {
-            Some(process) => process.own_modules(names),
-            None => ModulesByFile::new(),
-        }
-    }
-
-    fn distrust_origin(&self, origin: Origin, reason: &str) {
-        let consequence = match origin {
-            Origin::Pytest(_) => "pytest starts again for each document",
-            Origin::Module(_) => "a long module is imported again for each of its parts",
-        };
-        if locked(&self.distrusted_origins).insert(origin) {
-            self.observer.note(&format!("{consequence}: {reason}"));
-        }
+    pub(super) fn has_origin(&self, tool: Collection) -> bool {
+        locked(&self.origins).contains_key(&tool)
+            && !locked(&self.distrusted_origins).contains(&tool)
     }
 
     pub(super) fn is_unfit(&self, preparation: &Preparation) -> bool {
         locked(&self.unfit).contains(preparation)
-    }
-
-    pub(super) fn lessons(&self) -> MutexGuard<'_, Lessons> {
-        locked(&self.lessons)
-    }
-
-    /// As in `Lessons`.
-    pub fn note_use(&self, finished: &Finished, has_doubt: bool) {
-        self.lessons().note_use(finished, has_doubt);
-        if has_doubt {
-            return;
-        }
-        for module in &finished.imported_ahead {
-            if locked(&self.announced_imports).insert(module.clone()) {
-                self.observer.note(&format!("`{module}` is imported ahead"));
-            }
-        }
-    }
-
-    /// Parents import these modules ahead from the start.
-    pub fn foresee(&self, modules: &[String]) {
-        for module in modules {
-            self.lessons().foresee(module);
-        }
-    }
-
-    /// As in `Lessons`.
-    pub fn set_outlook(&self, outlook: f64) {
-        self.lessons().outlook = outlook;
-    }
-
-    pub fn has_stopped_teaching(&self) -> bool {
-        self.lessons().has_stopped()
     }
 
     fn cannot_start(&self, cause: impl std::fmt::Display) -> Fatal {
@@ -198,39 +124,20 @@ impl<'r> Launcher<'r> {
         ))
     }
 
-    /// Later documents do without this parent's imports: any one of them may be at fault.
-    pub fn distrust(&self, suspicion: &Suspicion, reason: &str) {
-        if suspicion.has_learned {
-            self.observer
-                .note(&format!("no more imports are made ahead: {reason}"));
-            self.lessons().stop();
-            return;
-        }
-        self.distrust_preparation(&suspicion.parent, reason);
-    }
-
-    pub(super) fn distrust_preparation(&self, parent: &Preparation, reason: &str) {
-        if !parent.is_warm() {
-            if let Some(origin) = parent.origin {
-                self.distrust_origin(origin, reason);
+    /// No more processes are forked from a parent that is prepared in this way.
+    pub(super) fn distrust(&self, parent: &Preparation, reason: &str) {
+        if parent.is_warm() {
+            if locked(&self.unfit).insert(parent.clone()) {
+                let imports = parent.imports.join("; ");
+                self.observer.note(&format!(
+                    "dropped the warm parent for `{imports}`: {reason}"
+                ));
             }
-            return;
-        }
-        self.drop_parent(parent, reason);
-        let mut shorter = parent.clone();
-        while shorter.is_warm() {
-            locked(&self.unfit).insert(shorter.clone());
-            shorter.imports.pop();
-        }
-    }
-
-    pub(super) fn drop_parent(&self, parent: &Preparation, reason: &str) {
-        let is_new = locked(&self.unfit).insert(parent.clone());
-        if is_new {
-            let imports = parent.imports.join("; ");
-            self.observer.note(&format!(
-                "dropped the warm parent for `{imports}`: {reason}"
-            ));
+        } else if let Some(tool) = parent.origin
+            && locked(&self.distrusted_origins).insert(tool)
+        {
+            self.observer
+                .note(&format!("pytest starts again in each process: {reason}"));
         }
     }
 
@@ -309,7 +216,7 @@ impl<'r> Launcher<'r> {
 }
 
 /// Why a supervisor is unfit to fork from, going by its answer to some imports.
-pub(super) fn objection(
+fn objection(
     answer: std::result::Result<Event, Silence>,
     output: &str,
 ) -> Option<String> {

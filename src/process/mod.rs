@@ -8,7 +8,6 @@ mod frames;
 pub mod inquiry;
 pub mod interpreter;
 pub mod launcher;
-mod lessons;
 pub mod orders;
 mod origin;
 pub mod presumed;

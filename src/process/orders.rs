@@ -5,43 +5,27 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::launcher::Launcher;
-use super::protocol::{BOOT, Folder, Opening, Origin, Preparation};
+use super::protocol::{BOOT, Folder, Opening, Preparation};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::paths;
 use crate::settings::options::{Isolation, Start, Workdir};
 use crate::settings::rules::Rules;
 
-/// The import statements that warm parents may run for a document.
-#[derive(Debug, Default, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct WarmImports {
-    /// Those that every document with the same first one starts with.
-    pub common: Vec<String>,
-    /// Those that follow in fewer documents, which get a parent forked from the common one.
-    pub extra: Vec<String>,
-    /// Under pytest, in place of both: the project's modules that it starts by importing.
-    pub own_modules: Vec<String>,
-}
-
 pub struct Orders {
     pub preparation: Preparation,
-    /// As in `WarmImports`. They come after the preparation's.
-    pub extra_imports: Vec<String>,
-    /// As in `WarmImports`.
-    pub own_modules: Vec<String>,
     pub opening: Opening,
-    /// Its imports would meet in a parent what they meet in its own process.
-    pub may_use_stash: bool,
     /// Removed when the orders are dropped.
     _temporary_folder: Option<TempDir>,
 }
 
 impl Orders {
+    /// `warm_imports` are the statements that its parent may run for it.
     pub fn new(
         launcher: &Launcher<'_>,
         document: &Document,
         rules: &Rules,
-        warm_imports: &WarmImports,
+        warm_imports: &[String],
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
         let lasting_folder = match rules.workdir {
@@ -62,7 +46,6 @@ impl Orders {
 
         let mut spawn = Vec::new();
         let mut imports = Vec::new();
-        let mut extra_imports = Vec::new();
         if run.start == Start::Spawn {
             spawn.clone_from(&launcher.interpreter.arguments);
             spawn.extend(["-c".to_owned(), BOOT.to_owned()]);
@@ -72,8 +55,7 @@ impl Orders {
             {
                 imports.push(format!("import {module}"));
             }
-            imports.extend_from_slice(&warm_imports.common);
-            extra_imports.clone_from(&warm_imports.extra);
+            imports.extend_from_slice(warm_imports);
         }
         let timeout = if run.pdb {
             None
@@ -86,7 +68,7 @@ impl Orders {
             .as_ref()
             .is_some_and(|pytest| !pytest.starts_alone)
         {
-            origin = Some(Origin::Pytest(rules.preset.collection));
+            origin = Some(rules.preset.collection);
         }
         Ok(Self {
             preparation: Preparation {
@@ -100,8 +82,6 @@ impl Orders {
                 imports,
                 docstrings: document.module.is_some() && !rules.compile_only,
             },
-            extra_imports,
-            own_modules: warm_imports.own_modules.clone(),
             opening: Opening {
                 file: document.path.to_string_lossy().into_owned(),
                 folder: Folder(folder),
@@ -118,12 +98,6 @@ impl Orders {
                 reused: run.isolation == Isolation::Worker,
                 track: launcher.tracks_inputs,
             },
-            may_use_stash: run.start == Start::Fork
-                && run.isolation == Isolation::Document
-                && !run.pdb
-                && !rules.compile_only
-                && rules.workdir != Workdir::Document
-                && rules.environment.is_empty(),
             _temporary_folder: temporary_folder,
         })
     }
@@ -133,15 +107,13 @@ impl Orders {
         self.opening.reused = false;
         self.opening.preload.clear();
         self.opening.checker = None;
-        self.start_from(None);
+        self.stay_cold();
     }
 
-    /// Its parent then makes no imports of its own.
-    pub fn start_from(&mut self, origin: Option<Origin>) {
+    /// None of the project's code runs in its parent.
+    pub fn stay_cold(&mut self) {
         self.preparation.imports.clear();
-        self.extra_imports.clear();
-        self.own_modules.clear();
-        self.preparation.origin = origin;
+        self.preparation.origin = None;
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use super::protocol::{Command, Event, ModulesByFile, Question};
+use super::protocol::{Command, Event};
 use super::supervisor::Supervisor;
 
 /// For a fork, and for pytest and the project to clean up at the end.
@@ -23,15 +23,6 @@ impl OriginProcess {
                 _ => Err(io::Error::other("its process has gone")),
             }
         })
-    }
-
-    /// As in `Question::OwnModules`. Without an answer there are none.
-    pub fn own_modules(&mut self, names: &ModulesByFile) -> ModulesByFile {
-        self.0.send(&[Command::Ask(Question::OwnModules { names })]);
-        match self.0.next_event(PATIENCE, &mut |_, _| {}) {
-            Ok(Event::Answer(value)) => serde_json::from_value(value).unwrap_or_default(),
-            _ => ModulesByFile::new(),
-        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! The messages between docheck and `src/worker`: commands go to it, and events come back.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -62,18 +61,9 @@ pub struct Preparation {
     pub imports: Vec<String>,
     /// Its documents are modules, so it loads the code that finds docstrings.
     pub docstrings: bool,
-    /// `None` if docheck starts it.
-    pub origin: Option<Origin>,
-}
-
-/// A process that has done what several others need, and forks their supervisors.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Origin {
-    /// pytest has collected in it, for this tool.
-    Pytest(Collection),
-    /// It has imported a long module. The number tells it from others.
-    Module(usize),
+    /// It is forked from the process in which pytest has collected for this tool. `None` if docheck
+    /// starts it.
+    pub origin: Option<Collection>,
 }
 
 impl Preparation {
@@ -84,12 +74,6 @@ impl Preparation {
     /// Whether any of the project's code has run in it.
     pub fn is_cold(&self) -> bool {
         !self.is_warm() && self.origin.is_none()
-    }
-
-    pub fn followed_by(&self, imports: &[String]) -> Self {
-        let mut longer = self.clone();
-        longer.imports.extend_from_slice(imports);
-        longer
     }
 
     /// Cold supervisors are all alike, since each document sets its own folder and path.
@@ -103,12 +87,8 @@ impl Preparation {
 pub enum Command<'c> {
     Open(&'c Opening),
     Ask(Question<'c>),
-    /// To an `Origin`: fork a supervisor, whose descriptors follow.
+    /// To the process that has collected: fork a supervisor, whose descriptors follow.
     Branch(()),
-    /// To a process that has no document yet: make these imports, and become the supervisor.
-    Extend(&'c Preparation),
-    /// To such a process: exit, so that its supervisor can learn imports, or ends if it extends one.
-    MakeWay(()),
     /// The steps of each group.
     Run(Vec<Vec<Step<'c>>>),
     Finish {
@@ -160,8 +140,6 @@ pub enum Question<'q> {
     Collect(&'q Collect),
     /// What has pytest collected from the document? A process without pytest first starts it so.
     Items(Collect),
-    /// Which of the names that each document starts by importing may its parent import ahead?
-    OwnModules { names: &'q ModulesByFile },
     /// Load this checker. Which flags does doctest know then?
     Flags { checker: &'q str },
     /// Import this package, for the API check. `folders` go at the end of `sys.path`.
@@ -179,8 +157,6 @@ pub enum Question<'q> {
     /// Which modules does this package hold?
     Locate { name: &'q str },
 }
-
-pub type ModulesByFile = BTreeMap<String, Vec<String>>;
 
 /// How pytest is started.
 #[derive(Debug, Serialize)]
@@ -266,8 +242,6 @@ pub enum Event {
     Collecting(Option<PathBuf>),
     /// The new supervisor has this ID.
     Branched(u32),
-    /// What it has imported. `None` if there was nothing to, and it is no supervisor.
-    Extended(Option<Finished>),
     Debugger(DebuggerEvent),
     Answer(serde_json::Value),
     Refused(Box<Exception>),
@@ -282,31 +256,8 @@ pub enum Event {
 pub struct Finished {
     pub inputs: Option<Arc<Inputs>>,
     pub stays: bool,
-    /// Installed modules, each with its seconds.
+    /// Modules with their seconds. Each stands for all that it imports.
     pub slow_imports: Vec<(String, f64)>,
-    /// The same with the project's own, each of which stands for all that it imports.
-    pub all_slow_imports: Vec<(String, f64)>,
-    /// The size of `sys.modules`, if there are slow imports.
-    pub loaded_modules: usize,
-    /// It imported something that its parent had imported ahead.
-    pub used_stash: bool,
-    /// The modules of its parent's lessons that it got whole.
-    pub imported_ahead: Vec<String>,
-    /// Why that may have differed from a real import.
-    pub doubt: Option<String>,
-    /// What it had changed in the environment by then, if its parent's imports met no changes.
-    pub wanted_variables: Option<Variables>,
-}
-
-/// To a supervisor whose session has made way.
-#[derive(Debug, Serialize)]
-pub struct Lesson {
-    /// To be imported ahead, in this order.
-    pub modules: Vec<String>,
-    /// Then these of the project's, with which each of its documents starts.
-    pub own_modules: Vec<String>,
-    /// Changes to the environment while that happens.
-    pub variables: Variables,
 }
 
 #[derive(Debug, Deserialize)]

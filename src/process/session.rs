@@ -6,11 +6,10 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::launcher::{Launcher, Suspicion};
-use super::orders::{Orders, WarmImports};
-use super::origin::OriginProcess;
+use super::launcher::Launcher;
+use super::orders::Orders;
 use super::protocol::{
-    Command, DebuggerEvent, Event, Exception, Finished, Origin, Question, StepResult, Stop,
+    Command, DebuggerEvent, Event, Exception, Finished, Question, StepResult, Stop,
 };
 use super::silence::{Death, Silence};
 use super::slot::{Prepared, Slot};
@@ -21,7 +20,6 @@ use crate::document::Document;
 use crate::error::Fatal;
 use crate::outcome::Phase;
 use crate::platform;
-use crate::settings::options::Start;
 use crate::settings::rules::Rules;
 
 /// The least time allowed for what is docheck's own doing, however short `--timeout` is.
@@ -69,8 +67,8 @@ pub struct Session<'s, 'r> {
     timeout: Duration,
     /// Output since it was last taken.
     capture: Capture,
-    has_died: bool,
-    suspicion: Option<Suspicion>,
+    /// How a process ended whose parent had run some of the project's code.
+    suspicion: Option<Silence>,
     being_collected: Option<PathBuf>,
 }
 
@@ -79,7 +77,7 @@ impl<'s, 'r> Session<'s, 'r> {
         slot: &'s mut Slot<'r>,
         document: &Document,
         rules: &Rules,
-        warm_imports: &WarmImports,
+        warm_imports: &[String],
     ) -> Result<Self, Fatal> {
         Ok(Self {
             orders: Orders::new(slot.launcher, document, rules, warm_imports)?,
@@ -87,7 +85,6 @@ impl<'s, 'r> Session<'s, 'r> {
             parent: None,
             timeout: rules.timeout,
             capture: Capture::default(),
-            has_died: false,
             suspicion: None,
             being_collected: None,
         })
@@ -100,29 +97,7 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// Uses no warm parent, not even for `preload`.
     pub fn stay_cold(&mut self) {
-        self.orders.start_from(None);
-    }
-
-    pub fn fork_from(&mut self, origin: Origin) {
-        self.orders.start_from(Some(origin));
-    }
-
-    /// Keeps the process, which has imported its module, to fork others from. `None` if they have a
-    /// better start, or cannot be forked.
-    pub fn into_origin(mut self) -> Option<Origin> {
-        let launcher = self.slot.launcher;
-        let is_plain = self
-            .parent
-            .as_ref()
-            .is_some_and(|parent| !parent.has_learned());
-        if !is_plain
-            || self.orders.preparation.origin.is_some()
-            || launcher.settings.run.start == Start::Spawn
-        {
-            self.close();
-            return None;
-        }
-        Some(launcher.add_module_origin(OriginProcess(self.into_supervisor()?)))
+        self.orders.stay_cold();
     }
 
     pub fn file_being_collected(&self) -> Option<PathBuf> {
@@ -138,15 +113,11 @@ impl<'s, 'r> Session<'s, 'r> {
         self.slot.launcher
     }
 
-    pub fn has_died(&self) -> bool {
-        self.has_died
-    }
-
     pub fn suspects_parent(&self) -> bool {
         self.suspicion.is_some()
     }
 
-    pub fn take_suspicion(&mut self) -> Option<Suspicion> {
+    pub fn take_suspicion(&mut self) -> Option<Silence> {
         self.suspicion.take()
     }
 
@@ -239,16 +210,8 @@ impl<'s, 'r> Session<'s, 'r> {
         {
             self.slot.give_back(parent);
         }
-        let launcher = self.slot.launcher;
-        launcher.lessons().note_imports(&finished);
-        for (_, seconds) in &finished.slow_imports {
-            launcher.timing.add(
-                Phase::ExampleImports,
-                Duration::try_from_secs_f64(*seconds).unwrap_or_default(),
-            );
-        }
-        for (module, seconds) in &finished.all_slow_imports {
-            launcher.timing.add_import(module, *seconds);
+        for (module, seconds) in &finished.slow_imports {
+            self.slot.launcher.timing.add_import(module, *seconds);
         }
         Ok(finished)
     }
@@ -279,7 +242,7 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut silence = Silence::Lost;
         // A supervisor that was kept may have died since, through no fault of this document's.
         for _attempt in 0..2 {
-            let Some(mut parent) = self.slot.take(&self.orders, self.timeout)? else {
+            let Some(mut parent) = self.slot.take(&self.orders.preparation, self.timeout)? else {
                 return Ok(Delivery::Interrupted);
             };
             let open = Command::Open(&self.orders.opening);
@@ -308,7 +271,7 @@ impl<'s, 'r> Session<'s, 'r> {
                 let reason = format!("a process forked from it did not start: {silence}");
                 self.slot
                     .launcher
-                    .distrust(&suspicion_of(parent, silence), &reason);
+                    .distrust(&parent.preparation, &reason);
             }
         }
         Err(cannot_prepare(silence))
@@ -341,23 +304,14 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// After any surprise the pipes may hold anything, so the supervisor goes too.
     fn abandon(&mut self, silence: Silence) -> Death {
-        self.has_died = true;
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {
             stack = parent.supervisor.stack(silence);
-            if !parent.preparation.is_cold() || parent.has_learned() {
-                self.suspicion = Some(suspicion_of(parent, silence));
+            if !parent.preparation.is_cold() {
+                self.suspicion = Some(silence);
             }
         }
         Death { silence, stack }
-    }
-}
-
-fn suspicion_of(parent: Prepared, silence: Silence) -> Suspicion {
-    Suspicion {
-        has_learned: parent.has_learned(),
-        parent: parent.whole_preparation(),
-        silence,
     }
 }
 

@@ -7,8 +7,6 @@ use crate::platform;
 
 /// The worker's exit status when an example has closed its channel.
 const CHANNEL_LOST: i32 = 97;
-/// And when it has work for a thread that was lost in the fork from its parent.
-const THREAD_LOST: i32 = 95;
 
 /// Why no event came.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,16 +17,6 @@ pub enum Silence {
     /// The supervisor is gone, or the channel holds nonsense.
     Lost,
     Interrupted,
-}
-
-impl Silence {
-    /// For a process with a warm parent. In any other, that status is an example's own.
-    pub fn in_forked_process(self) -> String {
-        match self {
-            Self::Exited(THREAD_LOST) => "it needs a thread that an import started".to_owned(),
-            _ => self.to_string(),
-        }
-    }
 }
 
 impl fmt::Display for Silence {

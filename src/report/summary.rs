@@ -137,10 +137,8 @@ pub fn where_the_time_went(report: &Report) -> String {
     let words: Vec<_> = spent
         .map(|(seconds, name)| format!("{seconds:.2}s {name}"))
         .collect();
-    let (words, repeated) = (words.join(", "), seconds(Phase::ExampleImports));
-    format!(
-        "time in all jobs: {words}; documents spent {repeated:.2}s of that on installed imports"
-    )
+    let (words, imports) = (words.join(", "), report.timing.seconds_of_imports());
+    format!("time in all jobs: {words}; documents spent {imports:.2}s of that on imports")
 }
 
 /// As in `repeated imports: scipy.stats 3.01s (6 times)`. These are what `--preload` is for.

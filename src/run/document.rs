@@ -10,8 +10,7 @@ use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::Result;
 use crate::plan::{Facts, Group, GroupId, GroupKind};
-use crate::process::orders::WarmImports;
-use crate::process::protocol::{Collect, FileItems, Finished, Origin, Question};
+use crate::process::protocol::{Collect, FileItems, Finished, Question};
 use crate::process::session::{Answer, Delivery, Refusal, Session};
 use crate::process::slot::Slot;
 use crate::settings::rules::Snippet;
@@ -44,7 +43,7 @@ fn code_of(snippets: &[Snippet]) -> Vec<&str> {
 impl<'s, 'r> DocumentRun<'s, 'r> {
     pub fn new(
         task: Task,
-        warm_imports: &WarmImports,
+        warm_imports: &[String],
         slot: &'s mut Slot<'r>,
         brake: &'s Brake<'s>,
     ) -> Result<Self> {
@@ -62,16 +61,6 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         })
     }
 
-    /// Whether its module has been imported without mishap, and nothing has run yet.
-    pub fn can_start(&self) -> bool {
-        self.session.is_open() && self.verdicts.is_empty() && self.failed_import.is_none()
-    }
-
-    /// For a module whose groups will run in other processes.
-    pub fn into_origin(self) -> (Task, Facts, Option<Origin>) {
-        (self.task, self.facts, self.session.into_origin())
-    }
-
     /// After a death, the groups that are left get a new process. But if a parent may be to blame,
     /// the whole document will run again, and they are skipped here.
     pub fn run_groups(&mut self) -> Result<()> {
@@ -86,7 +75,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
     }
 
     pub fn end(mut self) -> (Task, Ended) {
-        let (suspicion, has_died) = (self.session.take_suspicion(), self.session.has_died());
+        let suspicion = self.session.take_suspicion();
         let finished = self.session.close().or(self.finished).unwrap_or_default();
         let ended = Ended {
             facts: self.facts,
@@ -99,7 +88,6 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
                 .take_output()
                 .text(|stream| stream == Stream::Stderr),
             suspicion,
-            has_died,
         };
         (self.task, ended)
     }

@@ -12,8 +12,8 @@ const MOST_IMPORTS: usize = 32;
 pub fn leading_imports(task: &Task) -> Vec<String> {
     let Task { document, plan, .. } = task;
     let mut imports = Vec::new();
-    if let Some(collected) = task.collected() {
-        read_imports(&collected.opening, &mut imports);
+    // pytest's fixtures come first.
+    if task.rules.pytest.is_some() {
         return imports;
     }
     if let Some(module) = &document.module {
@@ -116,31 +116,6 @@ fn imported_names(list: &[&str]) -> Vec<String> {
     names
 }
 
-/// Each name that may be a module which the statements import: `a` and `a.b` of `from a import b`.
-pub fn possible_modules(statements: &[String]) -> Vec<String> {
-    let mut names = Vec::new();
-    let mut add = |name: &str| {
-        if !names.iter().any(|known| known == name) {
-            names.push(name.to_owned());
-        }
-    };
-    for statement in statements {
-        if let Some(module) = statement.strip_prefix("import ") {
-            for (dot, _) in module.match_indices('.') {
-                add(&module[..dot]);
-            }
-            add(module);
-        } else if let Some(rest) = statement.strip_prefix("from ")
-            && let Some((module, members)) = rest.split_once(" import ")
-        {
-            for member in members.split(", ") {
-                add(&format!("{module}.{member}"));
-            }
-        }
-    }
-    names
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -167,12 +142,5 @@ mod tests {
             );
             assert_eq!(imports.join("; "), expected);
         }
-    }
-
-    #[test]
-    fn packages_and_members_are_possible_modules() {
-        let mut imports = Vec::new();
-        read_imports("import a.b.c\nfrom a import b, d as e\n", &mut imports);
-        assert_eq!(possible_modules(&imports), ["a", "a.b", "a.b.c", "a.d"]);
     }
 }

@@ -11,7 +11,6 @@ mod leading_imports;
 mod near_misses;
 mod parents;
 mod schedule;
-mod spread;
 mod stack;
 mod verdicts;
 

@@ -6,14 +6,13 @@ use std::sync::{Mutex, PoisonError};
 
 use super::board::Board;
 use super::halt::Brake;
-use super::job::{Job, Scheduled, Work, Workload};
+use super::job::{Job, Scheduled};
 use super::parents;
 use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::process::launcher::Launcher;
-use crate::process::orders::WarmImports;
 use crate::settings::options::Workdir;
 use crate::task::Task;
 
@@ -25,13 +24,7 @@ pub fn run(
     let jobs = rayon::current_num_threads();
     launcher.observer.starting(tasks.len());
     launcher.expect_documents(tasks.len());
-    let workload = Workload::of(&tasks);
-    let mut imports = parents::choose_imports(&tasks, jobs);
-    let own_modules = parents::choose_own_modules(&tasks, jobs, launcher);
-    for (imports, own_modules) in std::iter::zip(&mut imports, own_modules) {
-        imports.own_modules = own_modules;
-    }
-    launcher.foresee(&parents::foresee_imports(&tasks, jobs));
+    let imports = parents::choose_imports(&tasks);
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.
     let results = Mutex::new(Vec::with_capacity(tasks.len()));
     let mut parallel: Vec<_> = std::iter::zip(tasks, imports)
@@ -45,26 +38,21 @@ pub fn run(
     }
 
     let brake = Brake::new(launcher.settings.run.fail_fast, baseline);
-    let board = Board::new(parallel.into_iter().map(Work::Document));
-    let work = |board: &Board<Work>| Job::new(launcher, board, &brake, &workload).work(&results);
+    let board = Board::new(parallel);
+    let work = |board: &Board<Scheduled>| Job::new(launcher, board, &brake).work(&results);
     for ending in rayon::broadcast(|_| work(&board)) {
         ending?;
     }
-    work(&Board::new(serial.into_iter().map(Work::Document)))?;
+    work(&Board::new(serial))?;
     Ok(results.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the
 /// longest go first.
 fn order_for_speed(documents: &mut [Scheduled]) {
-    let mut longest_with_common: HashMap<Vec<String>, usize> = HashMap::new();
-    let mut longest_with_all: HashMap<WarmImports, usize> = HashMap::new();
+    let mut longest_with_parent: HashMap<Vec<String>, usize> = HashMap::new();
     for Scheduled { task, imports } in documents.iter() {
-        let longest = longest_with_common
-            .entry(imports.common.clone())
-            .or_default();
-        *longest = task.weight().max(*longest);
-        let longest = longest_with_all.entry(imports.clone()).or_default();
+        let longest = longest_with_parent.entry(imports.clone()).or_default();
         *longest = task.weight().max(*longest);
     }
     documents.sort_by_cached_key(|Scheduled { task, imports }| {
@@ -74,11 +62,9 @@ fn order_for_speed(documents: &mut [Scheduled]) {
             Workdir::Root | Workdir::Temp => None,
         };
         (
-            Reverse(longest_with_common[&imports.common]),
-            imports.common.clone(),
-            folder,
-            Reverse(longest_with_all[imports]),
+            Reverse(longest_with_parent[imports]),
             imports.clone(),
+            folder,
             Reverse(task.weight()),
         )
     });

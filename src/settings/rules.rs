@@ -69,8 +69,6 @@ pub struct PytestRules {
 #[derive(Debug, Clone, PartialEq, serde::Deserialize)]
 pub struct CollectedFile {
     pub code_length: usize,
-    /// The code of the first ones, if they start with an import.
-    pub opening: String,
 }
 
 /// What the user has said about one document, weakest first.

@@ -1,4 +1,4 @@
-"""Forks supervisors from a session in which pytest has collected, or a long module is imported."""
+"""Forks supervisors from a session in which pytest has collected."""
 
 from __future__ import annotations
 

@@ -16,13 +16,10 @@ if TYPE_CHECKING:
 
 # Every name that was looked for, found or not.
 attempted: set[str] = set()
-# Those of this document that were not in the stash: name, time and the size of sys.modules.
+# Those of this document: name, time and the size of sys.modules.
 timed_attempts: list[tuple[str, float, int]] = []
-# An import of so few modules is not worth making ahead.
+# An import of so few modules is not worth reporting.
 FEW_ATTEMPTS = 4
-# A supervisor sets these once it has learned an import, and while it learns one.
-find_stashed: Callable[[str], ModuleSpec | None] | None = None
-on_attempt: Callable[[str], None] | None = None
 _actions_after_import: dict[str, Callable[[Any], None]] = {}
 _interpreter_path = list(sys.path)
 _project_path: list[str] | None = None
@@ -41,17 +38,14 @@ class _NotifyingLoader:
     def exec_module(self, module: Any) -> None:
         module.__loader__ = module.__spec__.loader = self.loader
         self.loader.exec_module(module)
-        run_actions({module.__name__: module})
+        action = _actions_after_import.pop(module.__name__, None)
+        if action:
+            action(module)
 
 
 class _WatchingFinder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         attempted.add(name)
-        if on_attempt:
-            on_attempt(name)
-        stashed = find_stashed(name) if find_stashed else None
-        if stashed:
-            return stashed
         timed_attempts.append((name, perf_counter(), len(sys.modules)))
         if name not in _actions_after_import:
             return None
@@ -71,11 +65,6 @@ def after(name: str, action: Callable[[Any], None]) -> None:
         action(sys.modules[name])
     else:
         _actions_after_import[name] = action
-
-
-def run_actions(imported: dict[str, Any]) -> None:
-    for name in [name for name in _actions_after_import if name in imported]:
-        _actions_after_import.pop(name)(imported[name])
 
 
 def cancel_action(name: str) -> None:
@@ -102,6 +91,10 @@ def keep_path() -> None:
 def list_search_folders() -> None:
     """Done once in a supervisor, this saves each session from listing them."""
     PathFinder.find_spec("__docheck__")
+    # Python would remember that a folder is missing, though a document may yet make it.
+    for folder, finder in list(sys.path_importer_cache.items()):
+        if finder is None:
+            del sys.path_importer_cache[folder]
 
 
 def _set_data_unless_new(loader: Any, path: str, data: bytes, **named: Any) -> None:

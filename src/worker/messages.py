@@ -27,7 +27,7 @@ class Preparation(TypedDict):
     environment: Variables
     imports: list[str]  # Statements.
     docstrings: bool
-    origin: dict[str, object] | None  # The session that it was forked from: "pytest" or "module".
+    origin: str | None  # The tool in whose collecting session it was forked.
 
 
 class Command(TypedDict, total=False):
@@ -37,8 +37,6 @@ class Command(TypedDict, total=False):
     ask: Question
     run: list[list[Step]]  # The steps of each group.
     branch: None  # Fork a supervisor, whose descriptors follow.
-    extend: Preparation  # Make its imports, and become the supervisor.
-    make_way: None  # Exit, so that the supervisor reads a lesson, or ends if it is an extension.
     finish: Finish
 
 
@@ -130,11 +128,6 @@ class PresumedQuestion(TypedDict):
     groups: list[list[RunExample]]
 
 
-class OwnModulesQuestion(TypedDict):
-    # By document.
-    names: dict[str, list[str]]
-
-
 Question = TypedDict(
     "Question",
     {
@@ -148,7 +141,6 @@ Question = TypedDict(
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
         "items": CollectQuestion,
-        "own_modules": OwnModulesQuestion,
     },
     total=False,
 )
@@ -247,7 +239,6 @@ class Event(TypedDict, total=False):
     opened: None
     collecting: str | None
     branched: int
-    extended: Finished | None  # What it imported, if it has become the supervisor.
     debugger: DebuggerEvent
     answer: Answer
     refused: Raised
@@ -284,22 +275,10 @@ class Raised(TypedDict):
     traceback: NotRequired[str]
 
 
-class Lesson(TypedDict):
-    modules: list[str]
-    own_modules: list[str]
-    variables: Variables
-
-
 class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
     slow_imports: NotRequired[list[tuple[str, float]]]
-    all_slow_imports: NotRequired[list[tuple[str, float]]]
-    loaded_modules: NotRequired[int]
-    used_stash: NotRequired[bool]
-    imported_ahead: NotRequired[list[str]]
-    doubt: NotRequired[str | None]
-    wanted_variables: NotRequired[Variables | None]
 
 
 class Inputs(TypedDict):
@@ -403,7 +382,6 @@ class Collection(TypedDict, total=False):
 
 class CollectedFile(TypedDict):
     code_length: int
-    opening: str
 
 
 class Collected(TypedDict):
@@ -449,5 +427,4 @@ Answer = Union[
     list[str],
     Collection,
     FileItems,
-    dict[str, list[str]],
 ]

@@ -81,24 +81,7 @@ def summary(config: pytest.Config) -> Collected:
 
 
 def _outline(file: Path) -> CollectedFile:
-    items = by_file.get(file, [])
-    return {"code_length": _weight(items), "opening": "".join(_opening(items))}
-
-
-def _opening(items: list[Any]) -> Iterator[str]:
-    """The first examples, for as long as they start with an import and look sure to run."""
-    for item in items:
-        if item not in selected or any(map(item.get_closest_marker, ("skip", "skipif"))):
-            return
-        if is_sybils(item) and is_directive(item.example):
-            return
-        for example in [item.example.parsed] if is_sybils(item) else item.dtest.examples:
-            source = example
-            if isinstance(example, doctest.Example) and not example.options.get(doctest.SKIP):
-                source = example.source
-            if not isinstance(source, str) or not source.lstrip().startswith(("import ", "from ")):
-                return
-            yield source.strip() + "\n"
+    return {"code_length": _weight(by_file.get(file, []))}
 
 
 def _weight(items: list[Any]) -> int:

@@ -47,10 +47,6 @@ def answer(question: Question) -> Answer:
         with stdlib.Pristine():
             from . import presumed_imports
         return presumed_imports.find(question["presumed"])
-    if "own_modules" in question:
-        from . import pytest_own_modules
-
-        return pytest_own_modules.choose(question["own_modules"]["names"])
     if "conf" in question:
         with stdlib.Pristine():
             from . import sphinx_conf

@@ -26,13 +26,9 @@ if TYPE_CHECKING:
         Finished,
         Inputs,
         Opening,
-        Preparation,
         Question,
         Step,
     )
-
-# A session ends with this status to let its supervisor, which waits for it, read a lesson or end.
-EXIT_TO_MAKE_WAY = 96
 
 # What a warm parent asks each of its sessions to do first.
 after_fork: list[Callable[[], object]] = []
@@ -41,12 +37,8 @@ _unused_main: ModuleType | None = None
 # For the process in which pytest has collected. A supervisor that forks its sessions sets both.
 fork_supervisor: Callable[[], int] | None = None
 reason_not_to_fork: Callable[[], str | None] = lambda: None  # noqa: E731
-# Also set by the supervisor. It returns only if there is nothing to import.
-extend: Callable[[Preparation], None] = lambda _: None  # noqa: E731
 # pytest has collected in this process, or in one that it was forked from.
 _has_pytest = False
-# A process that this one was forked from has threads, which `sleepers` watches.
-has_sleepers = False
 
 
 def _install_new_main() -> ModuleType:
@@ -222,10 +214,6 @@ def _obey_until_finish(session: Session) -> bool:
             elif "branch" in command and fork_supervisor:
                 reason = reason_not_to_fork()
                 wire.send({"unfit": reason} if reason else {"branched": fork_supervisor()})
-            elif "extend" in command:
-                extend(command["extend"])
-            elif "make_way" in command:
-                _exit(EXIT_TO_MAKE_WAY)
             elif _asks_for_pytest(command):
                 if _obey_inside_pytest(session, command):
                     return False
@@ -265,10 +253,6 @@ def _obey_commands() -> NoReturn:
         session = Session()
         stays = _obey_until_finish(session)
         inputs = session.finish()
-        if has_sleepers:
-            from . import sleepers
-
-            sleepers.exit_if_woken()
         if stays:
             from . import reuse
 
@@ -276,10 +260,10 @@ def _obey_commands() -> NoReturn:
             if session.opening["folder_is_temporary"]:
                 reuse.leave(session.opening["folder"])
         finished: Finished = {"inputs": inputs, "stays": stays}
-        if len(imports.timed_attempts) > imports.FEW_ATTEMPTS or imports.find_stashed:
-            from . import import_report
+        if len(imports.timed_attempts) > imports.FEW_ATTEMPTS:
+            from . import import_costs
 
-            import_report.add_to(finished)
+            finished["slow_imports"] = import_costs.slow_imports(imports.timed_attempts)
         imports.timed_attempts.clear()
         wire.send({"finished": finished})
         if not stays:

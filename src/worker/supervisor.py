@@ -11,13 +11,10 @@ from .internals import signal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .messages import Lesson, Preparation
+    from .messages import Preparation
 
-# A run of one or two documents would only lose time by a rehearsal.
-_FORKS_BEFORE_REHEARSAL = 2
 # It is also the id of the session's process group. 0 between sessions.
 _session_pid = 0
-_forks = 0
 
 
 def _kill(pid: int) -> None:
@@ -100,7 +97,7 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 
             environment.apply(preparation["environment"])
         warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
-    if "pytest" in (preparation["origin"] or {}):
+    if preparation["origin"]:
         from . import pytest_running  # noqa: F401
     if preparation["docstrings"]:
         with stdlib.Loading("survey"):
@@ -111,9 +108,8 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 def _hide_from_collector(preparation: Preparation) -> None:
     """Otherwise each session's first collection would copy every page of memory."""
     imports.timed_attempts.clear()
-    if preparation["imports"] or preparation["origin"] or imports.find_stashed:
-        # Each session would otherwise compile `errors` and `import_report` for itself.
-        from . import errors, freezing, import_report, warming  # noqa: F401
+    if preparation["imports"] or preparation["origin"]:
+        from . import freezing, warming
 
         warming.start_watching()
         freezing.freeze()
@@ -123,27 +119,8 @@ def _hide_from_collector(preparation: Preparation) -> None:
         gc.unfreeze()
 
 
-def _learn(lesson: Lesson, preparation: Preparation) -> None:
-    with stdlib.Pristine():
-        from . import learning, stash_variables
-    variables = lesson["variables"]
-    if "pytest" in (preparation["origin"] or {}):
-        variables = stash_variables.as_during_a_test(variables)
-    steps = [(learning.learn, module) for module in lesson["modules"]]
-    steps += [(learning.learn_own, module) for module in lesson["own_modules"]]
-    for learn, module in steps:
-        learn(module, variables, _fork)
-        wire.send({"ready": None})
-        wire.ring()
-    _hide_from_collector(preparation)
-
-
 def _wait_for_session() -> int:
     """Its exit status, or minus the signal."""
-    if session.has_sleepers:
-        from . import sleepers
-
-        return sleepers.wait_for(_session_pid)
     while True:
         ended_pid, status = os.wait()
         if ended_pid == _session_pid:
@@ -157,7 +134,7 @@ def _reason_not_to_fork() -> str | None:
 
 
 def _fork_supervisor() -> int:
-    """Called in a session in which pytest has collected, or a long module has been imported."""
+    """Called in a session in which pytest has collected."""
     with stdlib.Pristine():
         from . import branching
     pid = branching.branch(_fork, session.after_fork)
@@ -171,36 +148,14 @@ def _fork_supervisor() -> int:
     return pid
 
 
-def _extend(preparation: Preparation) -> None:
-    """Called in a session that has no document yet."""
-    with stdlib.Pristine():
-        from . import extending
-    if not extending.extend(preparation, _fork):
-        return
-    signal.signal(signal.SIGIO, _on_lifeline_cut)
-    wire.ring()
-    _hide_from_collector(preparation)
-    while (status := _supervise_session(preparation)) != session.EXIT_TO_MAKE_WAY:
-        wire.announce_exit(status)
-    # Its own supervisor announces this.
-    os._exit(0)
-
-
 def _supervise_session(preparation: Preparation) -> int:
     """From its start until all that it started has ended. Returns as `_wait_for_session` does."""
-    global _session_pid, _forks
+    global _session_pid
     if preparation["spawn"]:
         from . import spawning
 
         _session_pid = spawning.spawn_session(preparation["spawn"])
     else:
-        if _forks == _FORKS_BEFORE_REHEARSAL:
-            # Each session that meets an exception, or imports, would compile the first two.
-            from . import errors, import_report, rehearsal  # noqa: F401
-
-            rehearsal.rehearse()
-            _hide_from_collector(preparation)
-        _forks += 1
         _session_pid = _fork_session()
     status = _wait_for_session()
     _end_descendants()
@@ -209,19 +164,18 @@ def _supervise_session(preparation: Preparation) -> int:
 
 
 def main() -> None:
-    global _forks
     session.fork_supervisor = _fork_supervisor
     session.reason_not_to_fork = _reason_not_to_fork
-    session.extend = _extend
     preparation: Preparation = wire.receive()
     if not preparation["spawn"]:
         _prepare_to_fork(preparation)
     signal.signal(signal.SIGIO, _on_lifeline_cut)
     wire.send({"ready": None})
     wire.ring()
-    _forks = 0
+    wire.announce_exit(_supervise_session(preparation))
+    # There is more than one document. Each that raises, or imports, would compile these.
+    from . import errors, import_costs  # noqa: F401
+
+    _hide_from_collector(preparation)
     while True:
-        status = _supervise_session(preparation)
-        wire.announce_exit(status)
-        if status == session.EXIT_TO_MAKE_WAY:
-            _learn(wire.receive(), preparation)
+        wire.announce_exit(_supervise_session(preparation))

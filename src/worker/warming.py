@@ -31,13 +31,11 @@ _EFFECTS = {
     "socket.connect": "opens a connection",
     **dict.fromkeys(_LOOKUP_EVENTS, "looks up a host"),
 }
-_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", "os.putenv", *freezing.LISTING_EVENTS}
+_WATCHED_EVENTS = {*_EFFECTS, "open", "os.mkdir", *freezing.LISTING_EVENTS}
 # This allocator, which pyarrow and polars use, does without its threads after a fork.
 _HARMLESS_THREAD = b"jemalloc_bg_thd\n"
 _is_importing = False
 _is_audited = False
-# Set once the supervisor has learned an import. It gets a variable's name and value.
-on_putenv: Callable[[bytes, bytes], None] | None = None
 
 
 def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
@@ -148,8 +146,6 @@ def _effect_of(event: str, arguments: tuple[Any, ...]) -> str | None:
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in _WATCHED_EVENTS:
         return
-    if event == "os.putenv" and on_putenv:
-        on_putenv(*arguments)
     if not _is_importing:
         if event in freezing.LISTING_EVENTS:
             freezing.thaw()
@@ -192,12 +188,9 @@ def _has_threads_that_a_fork_loses(fork: Callable[[], int]) -> bool:
     if pid == 0:
         os._exit(0)
     os.waitpid(pid, 0)
-    from . import sleepers
-
-    # The kernel lists a thread for a moment after it has been joined, and a new one is soon asleep.
+    # The kernel lists a thread for a moment after it has been joined.
     for _ in range(20):
-        if sleepers.note(_other_system_threads()):
-            session.has_sleepers = bool(sleepers.words)
+        if not _other_system_threads():
             return False
         sleep(0.001)
     return True
