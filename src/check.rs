@@ -132,6 +132,9 @@ pub fn examine(
             choose::keep_shard(&mut tasks, shard);
         }
         report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
+        if let Some(launcher) = &launcher {
+            test_setup::end_sessions(launcher, &mut report.documents);
+        }
         if settings.is_api_only() {
             api::skip_what_does_not_compile(&mut report);
         }
@@ -201,8 +204,9 @@ fn start_python<'r>(
         return Ok(None);
     }
     let interpreter = Interpreter::find(settings, !request.no_bytecode)?;
-    let tracks_inputs = request.track_inputs || request.cache.is_some();
-    let launcher = Launcher::new(settings, interpreter, observer, tracks_inputs);
+    let mut launcher = Launcher::new(settings, interpreter, observer);
+    launcher.tracks_inputs = request.track_inputs || request.cache.is_some();
+    launcher.is_build = request.documents.is_some();
     // Python starts while the documents are read. With a cache, it may not be needed at all.
     if request.cache.is_none() {
         launcher.start_early(rayon::current_num_threads().min(documents));
@@ -287,7 +291,7 @@ fn run_tasks(
     };
     let Some(folder) = &request.cache else {
         // The long list grows in place, where a copy of it would set the run's peak of memory.
-        let mut fresh = run::run(tasks, launcher, baseline)?;
+        let mut fresh = run::run(tasks, launcher, baseline, request.update)?;
         fresh.splice(..0, checked);
         return Ok(fresh);
     };
@@ -296,7 +300,7 @@ fn run_tasks(
     let (recalled, changed) = cache.recall_all(tasks);
     checked.extend(recalled);
     if !changed.is_empty() {
-        let mut fresh = run::run(changed, launcher, baseline)?;
+        let mut fresh = run::run(changed, launcher, baseline, request.update)?;
         cache.remember(&mut fresh);
         checked.extend(fresh);
     }

@@ -97,14 +97,17 @@ pub fn keep_shard(tasks: &mut Vec<Task>, shard: Shard) {
             0
         }
     };
-    tasks.sort_by_cached_key(|task| (Reverse(weight(task)), task.document.path.clone()));
+    let mut heaviest_first: Vec<_> = tasks.iter().enumerate().collect();
+    heaviest_first.sort_by_cached_key(|(_, task)| (Reverse(weight(task)), &task.document.path));
     let mut loads = vec![0; shard.count.min(tasks.len())];
-    tasks.retain(|task| {
+    let mut is_kept = vec![false; tasks.len()];
+    for (index, task) in heaviest_first {
         let lightest = (0..loads.len())
             .min_by_key(|share| loads[*share])
             .unwrap_or(0);
         loads[lightest] += weight(task);
-        lightest + 1 == shard.number
-    });
-    tasks.sort_by(|a, b| a.document.path.cmp(&b.document.path));
+        is_kept[index] = lightest + 1 == shard.number;
+    }
+    let mut is_kept = is_kept.into_iter();
+    tasks.retain(|_| is_kept.next() == Some(true));
 }

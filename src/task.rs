@@ -7,7 +7,7 @@ use crate::document::Document;
 use crate::extract::Format;
 use crate::outcome::{self, CheckedDocument, Outcome};
 use crate::peers::Peers;
-use crate::plan::{self, Action, Example, Facts, Plan};
+use crate::plan::{self, Action, Example, Facts, Group, Plan};
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::rules::{CollectedFile, Rules};
@@ -61,6 +61,20 @@ impl Task {
             rules,
             plan,
             peers: Arc::default(),
+        }
+    }
+
+    /// The same document, with only these of its groups.
+    pub fn with_only(&self, groups: &[Group]) -> Self {
+        Self {
+            document: self.document.clone(),
+            rules: self.rules.clone(),
+            peers: self.peers.clone(),
+            plan: Plan {
+                groups: groups.to_vec(),
+                needs_import: self.plan.needs_import,
+                ..Plan::default()
+            },
         }
     }
 

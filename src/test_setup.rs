@@ -1,6 +1,6 @@
 //! Asks the project's own test set-up what there is to check, and plans again with the answer.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use crate::discover::{self, Projects};
 use crate::document::Document;
 use crate::error::Result;
-use crate::outcome::Phase;
+use crate::outcome::{CheckedDocument, Phase};
 use crate::paths;
-use crate::plan::{self, Facts, SkipReason};
+use crate::plan::{Facts, SkipReason};
 use crate::process::collecting::{self, Collected, CollectionResult};
 use crate::process::inquiry;
 use crate::process::launcher::Launcher;
@@ -20,9 +20,6 @@ use crate::settings::preset::Collection;
 use crate::settings::rules::Rules;
 use crate::task::Task;
 use crate::text::Warning;
-
-/// Variables through which pytest or a common plugin is configured.
-const PYTEST_VARIABLES: [&str; 3] = ["PYTEST_ADDOPTS", "PYTEST_PLUGINS", "DJANGO_SETTINGS_MODULE"];
 
 pub struct TestSetup<'t> {
     pub launcher: &'t Launcher<'t>,
@@ -90,14 +87,12 @@ impl TestSetup<'_> {
         taken: &HashSet<PathBuf>,
     ) -> Result<Vec<Task>> {
         let settings = self.launcher.settings;
-        let setup_file = self.setup_file(&tasks);
         let mut collect = Collect::new(
             tool,
             &settings.run.pytest_arguments,
-            settings.run.also,
+            settings,
             self.launcher.temporary_folder(),
         );
-        collect.is_needed = setup_file.is_some() || is_needed_anyway(tool, &tasks, settings);
         collect.documents = tasks
             .iter()
             .map(|task| task.document.path.clone())
@@ -128,10 +123,12 @@ impl TestSetup<'_> {
                 let message = format!(
                     "the test set-up was not loaded, since pytest is not installed for {program}"
                 );
-                let file = setup_file.as_ref().unwrap_or(&settings.root);
-                self.projects.warnings.push(Warning::of_file(file, message));
+                let file = self.setup_file(&documents).unwrap_or(settings.root.clone());
+                self.projects
+                    .warnings
+                    .push(Warning::of_file(&file, message));
             }
-            CollectionResult::Unneeded(()) => {}
+            CollectionResult::Interrupted => {}
         }
         let plan_alone = |document: Document| {
             let rules = Rules {
@@ -143,12 +140,12 @@ impl TestSetup<'_> {
         Ok(documents.into_par_iter().map(plan_alone).collect())
     }
 
-    /// A conftest.py, or settings that could change a verdict.
-    fn setup_file(&mut self, tasks: &[Task]) -> Option<PathBuf> {
+    /// A conftest.py, or pytest's settings.
+    fn setup_file(&mut self, documents: &[Document]) -> Option<PathBuf> {
         let settings = self.launcher.settings;
-        let mut folders: BTreeSet<_> = tasks
+        let mut folders: BTreeSet<_> = documents
             .iter()
-            .map(|task| paths::folder_of(&task.document.path))
+            .map(|document| paths::folder_of(&document.path))
             .collect();
         folders.insert(&settings.root);
         folders
@@ -182,10 +179,12 @@ impl TestSetup<'_> {
 
     fn plan_with_pytest(
         &mut self,
-        documents: Vec<Document>,
+        mut documents: Vec<Document>,
         tool: Collection,
         collected: &Collected,
     ) -> Vec<Task> {
+        let turns: HashMap<_, _> = collected.order.iter().zip(0..).collect();
+        documents.sort_by_key(|document| turns.get(&document.path).unwrap_or(&usize::MAX));
         self.projects
             .learn_flags(collected.flags.as_deref(), &collected.registered_flags);
         let pages: HashSet<_> = collected.pages.iter().collect();
@@ -221,6 +220,27 @@ pub fn load_checker(launcher: &Launcher<'_>, projects: &mut Projects) -> Result<
     Ok(())
 }
 
+/// Ends pytest's sessions, and adds what goes wrong in that to the results.
+pub fn end_sessions(launcher: &Launcher<'_>, documents: &mut Vec<CheckedDocument>) {
+    let warnings_of = |tool| {
+        let own = documents
+            .iter()
+            .filter(|checked| checked.rules.pytests_tool() == Some(tool));
+        own.map(|checked| checked.facts.pytest_warnings).sum()
+    };
+    for problem in launcher.retire_pytests(warnings_of) {
+        let is_its_file =
+            |checked: &&mut CheckedDocument| *checked.document.path == *problem.place.path;
+        match documents.iter_mut().find(is_its_file) {
+            Some(checked) => checked.problems.push(problem),
+            None => {
+                let task = Task::of_problem(problem, launcher.settings);
+                documents.push(task.into_checked(Facts::default(), Vec::new()));
+            }
+        }
+    }
+}
+
 fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collected) -> Task {
     if fate == Fate::LeftOut {
         rules.pytest = None;
@@ -241,26 +261,6 @@ fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collec
         task.plan.needs_import = false;
     }
     task
-}
-
-fn is_needed_anyway(tool: Collection, tasks: &[Task], settings: &Settings) -> bool {
-    let uses_fixtures = |task: &Task| {
-        let plan = plan::plan(&task.document, &task.rules, &Facts::default());
-        plan.examples()
-            .any(|example| !example.fixtures.is_empty() || example.source.contains("getfixture"))
-    };
-    let is_set = |name: &str| {
-        std::env::var_os(name).is_some_and(|value| !value.is_empty())
-            || settings
-                .run
-                .environment
-                .iter()
-                .any(|variable| variable.name == name)
-    };
-    !matches!(tool, Collection::Docheck | Collection::Pytest)
-        || !settings.run.pytest_arguments.is_empty()
-        || PYTEST_VARIABLES.into_iter().any(is_set)
-        || tasks.par_iter().any(uses_fixtures)
 }
 
 /// None lets `testpaths` apply.

@@ -115,7 +115,7 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         if launcher.tracks_inputs {
             report
                 .api_inputs
-                .extend(session.close().and_then(|finished| finished.inputs));
+                .extend(session.finish().ok().and_then(|finished| finished.inputs));
         }
     }
     Ok(())

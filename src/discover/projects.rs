@@ -239,9 +239,7 @@ impl Projects {
             pytest_flags: pytest
                 .as_ref()
                 .and_then(|pytest| pytest.flags(&mut self.warnings)),
-            pytest_setup: nearest("conftest.py").or(pytest
-                .filter(PytestSettings::need_pytest)
-                .map(|pytest| pytest.file)),
+            pytest_setup: nearest("conftest.py").or(pytest.map(|pytest| pytest.file)),
             conf: nearest("conf.py"),
             book: nearest("book.toml"),
         };

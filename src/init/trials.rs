@@ -62,6 +62,6 @@ impl Trials<'_> {
         let settings = draft.settings(self.root)?;
         let progress = Progress::new(&settings.run);
         let interpreter = Interpreter::find(&settings, false)?;
-        work(&Launcher::new(&settings, interpreter, &progress, false))
+        work(&Launcher::new(&settings, interpreter, &progress))
     }
 }

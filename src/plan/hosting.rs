@@ -120,6 +120,10 @@ fn fit_to_doctests(plan: &mut Plan, items: &[ToolItem], document: &Document, rul
         }
     }
     plan.groups.append(&mut unseen);
+    plan.groups.sort_by_key(|group| match group.item {
+        Some(Hosted::Enter { item, .. }) => item,
+        _ => usize::MAX,
+    });
     plan.problems
         .retain(|problem| !forgiven.iter().any(|message| **message == problem.message));
 }

@@ -84,6 +84,9 @@ pub struct Facts {
     pub answers: BTreeMap<String, Result<bool, String>>,
     /// What the project's pytest has collected.
     pub items: Option<Vec<ToolItem>>,
+    /// How many warnings pytest recorded while it ran them. No plan depends on this.
+    #[serde(default)]
+    pub pytest_warnings: usize,
 }
 
 impl Facts {

@@ -3,28 +3,31 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::Deserialize;
 
 use super::launcher::Launcher;
-use super::origin::OriginProcess;
-use super::protocol::{Collect, Question};
-use super::session::{Answer, LEAST_PATIENCE, Refusal, Session};
+use super::protocol::{Collect, Question, SessionEnd};
+use super::pytests::Pytests;
+use super::session::{Answer, LEAST_TIME_TO_COLLECT, Refusal, Session};
 use super::slot::Slot;
+use super::supervisor::Prepared;
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
-use crate::settings::options::{Start, Workdir};
+use crate::settings::options::{Isolation, Start, Workdir};
 use crate::settings::rules::{CollectedFile, Rules};
+use crate::text::Place;
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum CollectionResult {
-    /// Nothing in the project asks for pytest, so it was not imported.
-    Unneeded(()),
+    #[serde(skip)]
+    Interrupted,
     /// pytest is not installed.
     Absent(()),
-    Collected(Collected),
+    Collected(Box<Collected>),
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -33,19 +36,25 @@ pub struct Collected {
     pub files: BTreeMap<PathBuf, CollectedFile>,
     /// Documents that pytest does not ignore, and that no tool collects.
     pub pages: Vec<PathBuf>,
+    /// The files of its items, in the order in which it would run them.
+    pub order: Vec<PathBuf>,
     /// `doctest_optionflags`.
     pub flags: Option<Vec<String>>,
     pub registered_flags: Vec<String>,
     /// The files of conftests and plugins.
     pub plugins: Arc<[PathBuf]>,
     /// Why its process cannot be forked, if it cannot.
-    pub unfit: Option<String>,
+    unfit: Option<String>,
+    settings_file: Option<PathBuf>,
+    /// As in `Pytests`.
+    most_warnings: Option<usize>,
+    warnings: usize,
     /// Files whose import crashed or hung.
     #[serde(skip)]
     pub fatal_files: Vec<PathBuf>,
 }
 
-/// On success, the launcher can fork documents' processes from the one that collected.
+/// On success, the launcher keeps the process that collected.
 pub fn collect(
     launcher: &Launcher<'_>,
     mut collect: Collect,
@@ -53,7 +62,7 @@ pub fn collect(
 ) -> Result<CollectionResult> {
     let rules = Rules {
         workdir: Workdir::Root,
-        timeout: rules.timeout.max(LEAST_PATIENCE / 2),
+        timeout: rules.timeout.max(LEAST_TIME_TO_COLLECT),
         pytest: None,
         ..rules
     };
@@ -64,25 +73,17 @@ pub fn collect(
         session.keep_apart();
         let refusal = match session.ask(Question::Collect(&collect))? {
             Answer::Given(CollectionResult::Collected(mut collected)) => {
-                if let Some(reason) = &collected.unfit {
-                    launcher
-                        .observer
-                        .note(&format!("pytest starts again for each document: {reason}"));
+                collected.fatal_files.clone_from(&collect.fatal_files);
+                if let Some(collector) = session.into_prepared() {
+                    keep(launcher, collector, collect, &collected, rules.timeout);
                 }
-                if let Some(supervisor) = session.into_supervisor() {
-                    let process = OriginProcess(supervisor);
-                    if collected.unfit.is_none() && launcher.settings.run.start == Start::Fork {
-                        launcher.add_origin(collect.tool, process);
-                    }
-                }
-                collected.fatal_files = collect.fatal_files;
                 return Ok(CollectionResult::Collected(collected));
             }
             Answer::Given(other) => return Ok(other),
             Answer::Refused(refusal) => refusal,
         };
         if refusal.is_interruption() {
-            return Ok(CollectionResult::Unneeded(()));
+            return Ok(CollectionResult::Interrupted);
         }
         match (&refusal, session.file_being_collected()) {
             // The others are collected without it. Its own process will die again, and be reported.
@@ -92,6 +93,42 @@ pub fn collect(
             _ => return Err(cannot_load(&refusal)),
         }
     }
+}
+
+/// Others are forked from the collector if they can be. Otherwise it serves the first job itself.
+fn keep(
+    launcher: &Launcher<'_>,
+    collector: Prepared,
+    collect: Collect,
+    collected: &Collected,
+    timeout: Duration,
+) {
+    let is_shared = launcher.isolation_under(Some(collect.tool)) == Isolation::Worker;
+    let settings_file = collected.settings_file.as_ref();
+    let mut pytests = Pytests {
+        collect: Arc::new(collect),
+        collector: None,
+        is_distrusted: false,
+        idle: Vec::new(),
+        place: Place::start_of(settings_file.unwrap_or(&launcher.settings.root)),
+        timeout,
+        most_warnings: collected.most_warnings,
+        warnings: collected.warnings,
+    };
+    if let Some(reason) = &collected.unfit {
+        let each = if is_shared { "job" } else { "document" };
+        let note = format!("pytest starts again for each {each}: {reason}");
+        launcher.observer.note(&note);
+    }
+    if collected.unfit.is_none() && launcher.settings.run.start == Start::Fork {
+        pytests.collector = Some(collector.supervisor);
+    } else if is_shared {
+        pytests.idle.push(collector);
+    } else {
+        // It may hold a port that they need. Each will tell how its own session ends.
+        pytests.finish(collector.supervisor, Some(SessionEnd::First));
+    }
+    launcher.add_pytests(pytests);
 }
 
 fn cannot_load(refusal: &Refusal) -> Fatal {

@@ -1,7 +1,7 @@
 //! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
 //! fail.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -10,10 +10,10 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use super::interpreter::Interpreter;
-use super::origin::OriginProcess;
-use super::protocol::{Event, Preparation};
+use super::protocol::{Collect, Event, Preparation};
+use super::pytests::Pytests;
 use super::silence::Silence;
-use super::supervisor::Supervisor;
+use super::supervisor::{Prepared, Supervisor};
 use crate::compare::capture::Capture;
 use crate::error::{Fatal, Result};
 use crate::outcome::{Observer, Phase, Timing};
@@ -21,6 +21,8 @@ use crate::platform;
 use crate::settings::Settings;
 use crate::settings::options::Isolation;
 use crate::settings::preset::Collection;
+use crate::settings::rules::Rules;
+use crate::text::Problem;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -32,15 +34,15 @@ pub struct Launcher<'r> {
     pub observer: &'r dyn Observer,
     /// Each document's inputs are recorded.
     pub tracks_inputs: bool,
+    /// A doc build has named the documents.
+    pub is_build: bool,
     /// Started before they were needed, and not yet told anything.
     started_early: Mutex<VecDeque<Supervisor>>,
     /// How many more are sure to be needed.
     still_needed: AtomicUsize,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
-    origins: Mutex<HashMap<Collection, OriginProcess>>,
-    /// Those that no more documents are forked from.
-    distrusted_origins: Mutex<HashSet<Collection>>,
+    pytests: Mutex<BTreeMap<Collection, Pytests>>,
     pub timing: Arc<Timing>,
     /// Last, so that it is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
@@ -62,18 +64,17 @@ impl<'r> Launcher<'r> {
         settings: &'r Settings,
         interpreter: Interpreter,
         observer: &'r dyn Observer,
-        tracks_inputs: bool,
     ) -> Self {
         Self {
             settings,
             interpreter,
             observer,
-            tracks_inputs,
+            tracks_inputs: false,
+            is_build: false,
             started_early: Mutex::default(),
             still_needed: AtomicUsize::new(0),
             unfit: Mutex::default(),
-            origins: Mutex::default(),
-            distrusted_origins: Mutex::default(),
+            pytests: Mutex::default(),
             timing: Arc::default(),
             temporary_folder: OnceLock::new(),
         }
@@ -97,20 +98,71 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    pub fn expect_documents(&self, count: usize) {
-        // Without fork, each document waits for an interpreter, so the next ones are started ahead.
-        if !platform::CAN_FORK && self.settings.run.isolation == Isolation::Document {
+    /// Without fork, each waits for an interpreter, so the next ones are started ahead.
+    pub fn expect_isolated_documents(&self, count: usize) {
+        if !platform::CAN_FORK {
             self.still_needed.store(count, Ordering::Relaxed);
         }
     }
 
-    pub(super) fn add_origin(&self, tool: Collection, process: OriginProcess) {
-        locked(&self.origins).insert(tool, process);
+    /// Whether a document with these rules runs in a process that others use too.
+    pub fn shares_process(&self, rules: &Rules) -> bool {
+        let starts_alone = rules
+            .pytest
+            .as_ref()
+            .is_some_and(|pytest| pytest.starts_alone);
+        !starts_alone && self.isolation_under(rules.pytests_tool()) == Isolation::Worker
     }
 
-    pub(super) fn has_origin(&self, tool: Collection) -> bool {
-        locked(&self.origins).contains_key(&tool)
-            && !locked(&self.distrusted_origins).contains(&tool)
+    pub(super) fn isolation_under(&self, tool: Option<Collection>) -> Isolation {
+        if let Some(chosen) = self.settings.run.isolation {
+            return chosen;
+        }
+        let is_run_by_tool = tool.is_some_and(|tool| tool != Collection::Docheck);
+        // A result that is stored, or shown on its page, must not depend on what else has run.
+        if is_run_by_tool && !self.tracks_inputs && !self.is_build {
+            return Isolation::Worker;
+        }
+        Isolation::Document
+    }
+
+    pub(super) fn add_pytests(&self, pytests: Pytests) {
+        locked(&self.pytests).insert(pytests.collect.tool, pytests);
+    }
+
+    pub(super) fn collect_of(&self, tool: Collection) -> Option<Arc<Collect>> {
+        Some(locked(&self.pytests).get(&tool)?.collect.clone())
+    }
+
+    pub(super) fn can_fork(&self, tool: Collection) -> bool {
+        locked(&self.pytests)
+            .get(&tool)
+            .is_some_and(Pytests::can_fork)
+    }
+
+    pub(super) fn add_idle(&self, tool: Collection, lasting: Prepared) {
+        if let Some(pytests) = locked(&self.pytests).get_mut(&tool) {
+            pytests.idle.push(lasting);
+        }
+    }
+
+    pub(super) fn take_idle(&self, tool: Collection) -> Option<Prepared> {
+        locked(&self.pytests).get_mut(&tool)?.idle.pop()
+    }
+
+    /// Ends each tool's session. `warnings_of` counts those that pytest recorded in its documents.
+    pub fn retire_pytests(&self, warnings_of: impl Fn(Collection) -> usize) -> Vec<Problem> {
+        let all = std::mem::take(&mut *locked(&self.pytests));
+        let mut problems = Vec::new();
+        for (tool, pytests) in all {
+            for problem in pytests.retire(warnings_of(tool)) {
+                // Each job meets the same fault of a session's fixture.
+                if !problems.contains(&problem) {
+                    problems.push(problem);
+                }
+            }
+        }
+        problems
     }
 
     pub(super) fn is_unfit(&self, preparation: &Preparation) -> bool {
@@ -134,8 +186,10 @@ impl<'r> Launcher<'r> {
                 ));
             }
         } else if let Some(tool) = parent.origin
-            && locked(&self.distrusted_origins).insert(tool)
+            && let Some(pytests) = locked(&self.pytests).get_mut(&tool)
+            && !pytests.is_distrusted
         {
+            pytests.is_distrusted = true;
             self.observer
                 .note(&format!("pytest starts again in each process: {reason}"));
         }
@@ -155,9 +209,7 @@ impl<'r> Launcher<'r> {
             let Some(origin) = preparation.origin else {
                 return self.prepare(self.start()?, preparation, import_limit);
             };
-            let branched = locked(&self.origins)
-                .get_mut(&origin)
-                .map(OriginProcess::branch);
+            let branched = locked(&self.pytests).get_mut(&origin).map(Pytests::branch);
             match branched {
                 Some(Ok(supervisor)) => self.prepare(supervisor, preparation, import_limit),
                 Some(Err(cause)) => Ok(Launch::Unfit(cause.to_string())),
@@ -215,11 +267,15 @@ impl<'r> Launcher<'r> {
     }
 }
 
+impl Drop for Launcher<'_> {
+    /// A run that ends early lets the project clean up too.
+    fn drop(&mut self) {
+        self.retire_pytests(|_| 0);
+    }
+}
+
 /// Why a supervisor is unfit to fork from, going by its answer to some imports.
-fn objection(
-    answer: std::result::Result<Event, Silence>,
-    output: &str,
-) -> Option<String> {
+fn objection(answer: std::result::Result<Event, Silence>, output: &str) -> Option<String> {
     Some(match answer {
         Ok(Event::Ready(())) if output.is_empty() => return None,
         Ok(Event::Unfit(reason)) => reason,

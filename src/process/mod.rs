@@ -3,15 +3,16 @@
 pub mod api;
 mod channel;
 pub mod collecting;
+pub mod doubt;
 mod dumps;
 mod frames;
 pub mod inquiry;
 pub mod interpreter;
 pub mod launcher;
 pub mod orders;
-mod origin;
 pub mod presumed;
 pub mod protocol;
+mod pytests;
 pub mod session;
 pub mod silence;
 pub mod slot;

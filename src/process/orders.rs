@@ -1,20 +1,23 @@
 //! Turns a document's settings into what its supervisor and its process are told.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use tempfile::TempDir;
 
 use super::launcher::Launcher;
-use super::protocol::{BOOT, Folder, Opening, Preparation};
+use super::protocol::{BOOT, Collect, Folder, Opening, Preparation};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::paths;
-use crate::settings::options::{Isolation, Start, Workdir};
+use crate::settings::options::{Start, Workdir};
 use crate::settings::rules::Rules;
 
 pub struct Orders {
     pub preparation: Preparation,
     pub opening: Opening,
+    /// For `opening`, should the process have to start pytest.
+    pub collect: Option<Arc<Collect>>,
     /// Removed when the orders are dropped.
     _temporary_folder: Option<TempDir>,
 }
@@ -26,6 +29,7 @@ impl Orders {
         document: &Document,
         rules: &Rules,
         warm_imports: &[String],
+        is_shared: bool,
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
         let lasting_folder = match rules.workdir {
@@ -49,7 +53,7 @@ impl Orders {
         if run.start == Start::Spawn {
             spawn.clone_from(&launcher.interpreter.arguments);
             spawn.extend(["-c".to_owned(), BOOT.to_owned()]);
-        } else if run.isolation == Isolation::Document {
+        } else if !is_shared {
             imports.extend(preload.iter().map(|name| format!("import {name}")));
             if let Some((module, _)) = rules.checker.as_ref().and_then(|name| name.split_once(':'))
             {
@@ -95,16 +99,18 @@ impl Orders {
                 namespace: rules.preset.namespace,
                 top_level_await: rules.preset.top_level_await,
                 no_network: rules.no_network,
-                reused: run.isolation == Isolation::Worker,
+                reused: is_shared,
                 track: launcher.tracks_inputs,
+                collect: None,
             },
+            collect: collect_for(launcher, document, rules, is_shared),
             _temporary_folder: temporary_folder,
         })
     }
 
-    /// For a question about the project, which must leave nothing behind in a process that is reused.
+    /// For a question about the project, which none of the documents' settings should sway.
     pub fn keep_apart(&mut self) {
-        self.opening.reused = false;
+        self.collect = None;
         self.opening.preload.clear();
         self.opening.checker = None;
         self.stay_cold();
@@ -115,6 +121,24 @@ impl Orders {
         self.preparation.imports.clear();
         self.preparation.origin = None;
     }
+}
+
+/// A shared process collects what the whole run did, and any other only its own document.
+fn collect_for(
+    launcher: &Launcher<'_>,
+    document: &Document,
+    rules: &Rules,
+    is_shared: bool,
+) -> Option<Arc<Collect>> {
+    let (pytest, tool) = (rules.pytest.as_ref()?, rules.preset.collection);
+    if is_shared {
+        return launcher.collect_of(tool);
+    }
+    let folder = launcher.temporary_folder();
+    let mut collect = Collect::new(tool, &pytest.arguments, launcher.settings, folder);
+    collect.paths = vec![document.path.clone()];
+    collect.documents.clone_from(&collect.paths);
+    Some(Arc::new(collect))
 }
 
 fn temporary_folder(rules: &Rules) -> Result<Option<TempDir>> {

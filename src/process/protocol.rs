@@ -10,15 +10,17 @@ use serde_json::value::RawValue;
 use super::api::ApiQuestion;
 use super::presumed::RunExample;
 use super::step::Step;
-use crate::also::{Also, AlsoSet};
+use crate::also::Also;
 use crate::compare::exception::Raised;
 use crate::extract::docstring::Docstring;
 use crate::flags::Flags;
 use crate::inputs::Inputs;
 use crate::paths;
 use crate::plan::ToolItem;
+use crate::settings::Settings;
 use crate::settings::preset::{Collection, Namespace};
 use crate::settings::values::Variables;
+use crate::text::{Place, Problem};
 
 pub const BOOT: &str = include_str!("../worker/boot.py");
 
@@ -89,12 +91,26 @@ pub enum Command<'c> {
     Ask(Question<'c>),
     /// To the process that has collected: fork a supervisor, whose descriptors follow.
     Branch(()),
-    /// The steps of each group.
-    Run(Vec<Vec<Step<'c>>>),
+    /// One group.
+    Run {
+        steps: Vec<Step<'c>>,
+        /// No other group of the document follows.
+        is_last: bool,
+    },
     Finish {
         /// The process waits for another document, if it is fit to.
         stay: bool,
+        /// The process calls the hooks with which pytest ends its session.
+        ends_session: Option<SessionEnd>,
     },
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SessionEnd {
+    First,
+    /// Another process has ended it too, so a hook that raises may only have found its work done.
+    Again,
 }
 
 /// A document's first command.
@@ -116,6 +132,8 @@ pub struct Opening {
     /// The process may have run other documents.
     pub reused: bool,
     pub track: bool,
+    /// How to start pytest, for a process that needs it and may not have it.
+    pub collect: Option<Arc<Collect>>,
 }
 
 #[derive(Debug, Serialize)]
@@ -138,8 +156,13 @@ pub enum Question<'q> {
     Conf { file: Cow<'q, str> },
     /// Start pytest. Which files does it collect?
     Collect(&'q Collect),
-    /// What has pytest collected from the document? A process without pytest first starts it so.
-    Items(Collect),
+    /// What has pytest collected from the document? A process without pytest first starts it.
+    Items {
+        /// As in `Import`.
+        is_known: bool,
+    },
+    /// Tear down the fixtures that are left.
+    EndFixtures(()),
     /// Load this checker. Which flags does doctest know then?
     Flags { checker: &'q str },
     /// Import this package, for the API check. `folders` go at the end of `sys.path`.
@@ -163,8 +186,8 @@ pub enum Question<'q> {
 pub struct Collect {
     pub tool: Collection,
     arguments: Vec<String>,
-    /// Without this, pytest starts only if an installed plugin serves doctests.
-    pub is_needed: bool,
+    /// The working directory in which it starts.
+    folder: Folder,
     /// As on pytest's command line.
     #[serde(serialize_with = "as_text")]
     pub paths: Vec<PathBuf>,
@@ -176,9 +199,7 @@ pub struct Collect {
     /// Not to be imported, since that ends the process.
     pub fatal_files: Vec<PathBuf>,
     /// Each module also gets an item for the docstrings that the tool does not reach.
-    pub runs_unreached: bool,
-    /// As in `Question::Import`.
-    pub is_known: bool,
+    runs_unreached: bool,
     /// Where the base of `tmp_path` goes.
     temporary_folder: Option<String>,
     own_flags: Vec<&'static str>,
@@ -188,7 +209,7 @@ impl Collect {
     pub fn new(
         tool: Collection,
         arguments: &[String],
-        also: AlsoSet,
+        settings: &Settings,
         temporary_folder: Option<&Path>,
     ) -> Self {
         Self {
@@ -196,18 +217,21 @@ impl Collect {
                 .and_then(|folder| paths::real(folder).to_str().map(str::to_owned)),
             tool,
             arguments: arguments.to_vec(),
-            is_needed: true,
+            folder: Folder(settings.root.clone()),
             paths: Vec::new(),
             documents: Vec::new(),
             other_files: Vec::new(),
             fatal_files: Vec::new(),
-            is_known: false,
-            runs_unreached: tool != Collection::Sybil && also.contains(Also::Unreached),
+            runs_unreached: Self::runs_unreached(tool, settings),
             own_flags: <Flags as bitflags::Flags>::FLAGS
                 .iter()
                 .map(|flag| flag.name())
                 .collect(),
         }
+    }
+
+    pub fn runs_unreached(tool: Collection, settings: &Settings) -> bool {
+        tool != Collection::Sybil && settings.run.also.contains(Also::Unreached)
     }
 }
 
@@ -258,6 +282,39 @@ pub struct Finished {
     pub stays: bool,
     /// Modules with their seconds. Each stands for all that it imports.
     pub slow_imports: Vec<(String, f64)>,
+    /// What pytest would fail for, though no item has failed.
+    session_faults: Vec<SessionFault>,
+    /// How many warnings pytest has recorded since it last told.
+    pub pytest_warnings: usize,
+}
+
+#[derive(Debug, Deserialize)]
+struct SessionFault {
+    /// A file and a line, if a traceback names one.
+    place: Option<(PathBuf, u32)>,
+    message: String,
+}
+
+impl Finished {
+    /// `otherwise` is the place of those that have none of their own.
+    pub fn problems(&self, otherwise: &Place) -> Vec<Problem> {
+        let problem = |fault: &SessionFault| {
+            let place = match &fault.place {
+                Some((file, line)) => Place::start_of(file).on_line(*line),
+                None => otherwise.clone(),
+            };
+            Problem::of_file(place, fault.message.clone())
+        };
+        self.session_faults.iter().map(problem).collect()
+    }
+}
+
+/// How the examples of an item went wrong.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ItemFailure {
+    Output,
+    Exception,
 }
 
 #[derive(Debug, Deserialize)]

@@ -6,15 +6,17 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
+use super::doubt::Doubt;
 use super::launcher::Launcher;
 use super::orders::Orders;
 use super::protocol::{
-    Command, DebuggerEvent, Event, Exception, Finished, Question, StepResult, Stop,
+    Command, DebuggerEvent, Event, Exception, Finished, ItemFailure, Question, SessionEnd,
+    StepResult, Stop,
 };
 use super::silence::{Death, Silence};
-use super::slot::{Prepared, Slot};
+use super::slot::Slot;
 use super::step::Step;
-use super::supervisor::Supervisor;
+use super::supervisor::Prepared;
 use crate::compare::capture::Capture;
 use crate::document::Document;
 use crate::error::Fatal;
@@ -24,6 +26,9 @@ use crate::settings::rules::Rules;
 
 /// The least time allowed for what is docheck's own doing, however short `--timeout` is.
 pub const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+
+/// For each file, when pytest collects for a whole run.
+pub const LEAST_TIME_TO_COLLECT: Duration = Duration::from_secs(5);
 
 pub enum Delivery {
     Sent,
@@ -58,6 +63,18 @@ impl fmt::Display for Refusal {
     }
 }
 
+/// What has happened in one process.
+#[derive(Default)]
+struct History {
+    /// Its parent had run some of the project's code.
+    has_warm_parent: bool,
+    /// Another document had run in it, or another group.
+    is_used: bool,
+    has_run_group: bool,
+    is_finishing: bool,
+    has_died: bool,
+}
+
 /// Its process starts with the first command, and again with the first after a death.
 pub struct Session<'s, 'r> {
     slot: &'s mut Slot<'r>,
@@ -67,8 +84,8 @@ pub struct Session<'s, 'r> {
     timeout: Duration,
     /// Output since it was last taken.
     capture: Capture,
-    /// How a process ended whose parent had run some of the project's code.
-    suspicion: Option<Silence>,
+    /// Of the present process, or of the last one if there is none.
+    history: History,
     being_collected: Option<PathBuf>,
 }
 
@@ -80,12 +97,12 @@ impl<'s, 'r> Session<'s, 'r> {
         warm_imports: &[String],
     ) -> Result<Self, Fatal> {
         Ok(Self {
-            orders: Orders::new(slot.launcher, document, rules, warm_imports)?,
+            orders: Orders::new(slot.launcher, document, rules, warm_imports, slot.is_shared)?,
             slot,
             parent: None,
             timeout: rules.timeout,
             capture: Capture::default(),
-            suspicion: None,
+            history: History::default(),
             being_collected: None,
         })
     }
@@ -105,20 +122,32 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// Leaves the process running, for another kind of conversation.
-    pub(super) fn into_supervisor(self) -> Option<Supervisor> {
-        Some(self.parent?.supervisor)
+    pub(super) fn into_prepared(self) -> Option<Prepared> {
+        self.parent
     }
 
     pub fn launcher(&self) -> &'r Launcher<'r> {
         self.slot.launcher
     }
 
-    pub fn suspects_parent(&self) -> bool {
-        self.suspicion.is_some()
+    /// Why the process may be to blame for what went wrong in it last.
+    pub fn doubt(&self) -> Option<Doubt> {
+        let has_died = self.history.has_died;
+        if self.history.is_used {
+            return Some(Doubt::Shared { has_died });
+        }
+        if has_died && self.history.has_warm_parent {
+            return Some(Doubt::DeathUnderParent);
+        }
+        None
     }
 
-    pub fn take_suspicion(&mut self) -> Option<Silence> {
-        self.suspicion.take()
+    pub fn has_died(&self) -> bool {
+        self.history.has_died
+    }
+
+    pub fn has_run_group(&self) -> bool {
+        self.history.has_run_group
     }
 
     pub fn is_open(&self) -> bool {
@@ -131,12 +160,17 @@ impl<'s, 'r> Session<'s, 'r> {
 
     pub fn ask<T: DeserializeOwned>(&mut self, question: Question<'_>) -> Result<Answer<T>, Fatal> {
         let timing = &self.slot.launcher.timing;
-        let loads_module = matches!(question, Question::Import { .. } | Question::Items(_));
+        let loads_module = matches!(question, Question::Import { .. } | Question::Items { .. });
+        let mut limit = self.timeout;
+        if self.slot.is_shared && matches!(question, Question::Items { .. }) {
+            // The process may first have to collect every other document.
+            limit = limit.max(LEAST_TIME_TO_COLLECT);
+        }
         let event = match self.send(&[Command::Ask(question)])? {
             Delivery::Sent if loads_module => {
-                timing.measure(Phase::ModuleImports, || self.next_event(self.timeout))
+                timing.measure(Phase::ModuleImports, || self.next_event(limit))
             }
-            Delivery::Sent => self.next_event(self.timeout),
+            Delivery::Sent => self.next_event(limit),
             Delivery::Interrupted => Err(Death::by_interruption()),
         };
         let refusal = match event {
@@ -151,9 +185,18 @@ impl<'s, 'r> Session<'s, 'r> {
         Ok(Answer::Refused(refusal))
     }
 
-    /// Starts the groups. Follow with `next_step` for each step, and then `await_finish`.
-    pub fn run(&mut self, groups: Vec<Vec<Step<'_>>>) -> Result<Delivery, Fatal> {
-        self.send(&[Command::Run(groups), self.finish_command()])
+    /// Starts a group. Follow with `next_step` for each step.
+    pub fn run(&mut self, steps: Vec<Step<'_>>, is_last: bool) -> Result<Delivery, Fatal> {
+        let mut commands = vec![Command::Run { steps, is_last }];
+        if is_last {
+            // This saves a round trip.
+            commands.push(self.finish_command());
+        }
+        let delivery = self.send(&commands)?;
+        self.history.is_used |= self.slot.is_shared && self.history.has_run_group;
+        self.history.has_run_group = true;
+        self.history.is_finishing = is_last;
+        Ok(delivery)
     }
 
     pub fn next_step(&mut self, limit: Option<Duration>) -> Result<StepResult, Death> {
@@ -168,9 +211,9 @@ impl<'s, 'r> Session<'s, 'r> {
         self.tell(&stop);
     }
 
-    /// For an item that may fail: pytest needs to know whether it did.
-    pub fn tell_if_failed(&mut self, has_failed: bool) {
-        self.tell(&has_failed);
+    /// For an item that may fail: pytest needs to know whether it did, and how.
+    pub fn tell_failure(&mut self, failure: Option<ItemFailure>) {
+        self.tell(&failure);
     }
 
     /// Under `--pdb`, after each step. With a failure, it returns when the user has finished.
@@ -194,8 +237,11 @@ impl<'s, 'r> Session<'s, 'r> {
         }
     }
 
-    /// Waits for the document's end.
-    pub fn await_finish(&mut self) -> Result<Finished, Death> {
+    /// Ends the document, which fails if there is no process.
+    pub fn finish(&mut self) -> Result<Finished, Death> {
+        if !self.history.is_finishing {
+            self.tell(&[self.finish_command()]);
+        }
         let Event::Finished(finished) = self.next_event(self.timeout)? else {
             return Err(self.abandon(Silence::Lost));
         };
@@ -203,11 +249,11 @@ impl<'s, 'r> Session<'s, 'r> {
         let is_clean = finished.stays
             || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
         let lives_on = finished.stays || platform::CAN_FORK;
-        if let Some(parent) = self.parent.take()
+        if let Some(mut parent) = self.parent.take()
             && is_clean
             && lives_on
-            && !parent.supervisor.has_strays()
         {
+            parent.is_used = finished.stays;
             self.slot.give_back(parent);
         }
         for (module, seconds) in &finished.slow_imports {
@@ -216,16 +262,12 @@ impl<'s, 'r> Session<'s, 'r> {
         Ok(finished)
     }
 
-    /// Ends the process, if there is one, when nothing more is to run in it.
-    pub fn close(&mut self) -> Option<Finished> {
-        let finish = self.finish_command();
-        self.parent.as_mut()?.supervisor.send(&[finish]);
-        self.await_finish().ok()
-    }
-
     fn finish_command(&self) -> Command<'static> {
+        let stay = self.slot.is_shared;
+        let has_own_pytest = self.orders.opening.collect.is_some();
         Command::Finish {
-            stay: self.orders.opening.reused,
+            stay,
+            ends_session: (has_own_pytest && !stay).then_some(SessionEnd::First),
         }
     }
 
@@ -245,6 +287,13 @@ impl<'s, 'r> Session<'s, 'r> {
             let Some(mut parent) = self.slot.take(&self.orders.preparation, self.timeout)? else {
                 return Ok(Delivery::Interrupted);
             };
+            self.history = History {
+                has_warm_parent: !parent.preparation.is_cold(),
+                is_used: parent.is_used,
+                ..History::default()
+            };
+            let has_pytest = parent.is_used || parent.preparation.origin.is_some();
+            self.orders.opening.collect = self.orders.collect.clone().filter(|_| !has_pytest);
             let open = Command::Open(&self.orders.opening);
             let all: Vec<_> = std::iter::once(&open).chain(commands).collect();
             parent.supervisor.send(&all);
@@ -267,11 +316,11 @@ impl<'s, 'r> Session<'s, 'r> {
                 Ok(_) => {}
                 Err(cause) => silence = cause,
             }
-            if let Some(parent) = self.parent.take() {
+            if let Some(parent) = self.parent.take()
+                && !parent.is_used
+            {
                 let reason = format!("a process forked from it did not start: {silence}");
-                self.slot
-                    .launcher
-                    .distrust(&parent.preparation, &reason);
+                self.slot.launcher.distrust(&parent.preparation, &reason);
             }
         }
         Err(cannot_prepare(silence))
@@ -307,9 +356,7 @@ impl<'s, 'r> Session<'s, 'r> {
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {
             stack = parent.supervisor.stack(silence);
-            if !parent.preparation.is_cold() {
-                self.suspicion = Some(silence);
-            }
+            self.history.has_died = silence != Silence::Interrupted;
         }
         Death { silence, stack }
     }

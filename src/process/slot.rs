@@ -4,24 +4,36 @@ use std::time::Duration;
 
 use super::launcher::{Launch, Launcher};
 use super::protocol::Preparation;
-use super::supervisor::Supervisor;
+use super::supervisor::Prepared;
 use crate::error::Result;
-
-/// A supervisor that is ready for documents.
-pub struct Prepared {
-    pub preparation: Preparation,
-    pub supervisor: Supervisor,
-}
+use crate::settings::preset::Collection;
 
 pub struct Slot<'r> {
     pub launcher: &'r Launcher<'r>,
+    /// Its documents run in one process, for as long as that lives.
+    pub is_shared: bool,
+    /// The tool whose pytest runs in that process.
+    shared_tool: Option<Collection>,
     kept: Option<Prepared>,
 }
 
 impl<'r> Slot<'r> {
+    /// Gives each document a fresh process.
     pub fn new(launcher: &'r Launcher<'r>) -> Self {
         Self {
             launcher,
+            is_shared: false,
+            shared_tool: None,
+            kept: None,
+        }
+    }
+
+    /// For the documents that this tool's pytest runs, or for those that none does.
+    pub fn shared(launcher: &'r Launcher<'r>, tool: Option<Collection>) -> Self {
+        Self {
+            launcher,
+            is_shared: true,
+            shared_tool: tool,
             kept: None,
         }
     }
@@ -34,11 +46,16 @@ impl<'r> Slot<'r> {
         import_limit: Duration,
     ) -> Result<Option<Prepared>> {
         let launcher = self.launcher;
+        if let Some(tool) = self.shared_tool
+            && let Some(lasting) = self.kept.take().or_else(|| launcher.take_idle(tool))
+        {
+            return Ok(Some(lasting));
+        }
         let mut preparation = wanted.clone();
         loop {
             if preparation
                 .origin
-                .is_some_and(|tool| !launcher.has_origin(tool))
+                .is_some_and(|tool| !launcher.can_fork(tool))
             {
                 // The document's own process starts pytest, which must come before any import.
                 preparation.origin = None;
@@ -55,6 +72,7 @@ impl<'r> Slot<'r> {
                         return Ok(Some(Prepared {
                             preparation,
                             supervisor: *supervisor,
+                            is_used: false,
                         }));
                     }
                     Launch::Unfit(reason) => launcher.distrust(&preparation, &reason),
@@ -67,6 +85,20 @@ impl<'r> Slot<'r> {
 
     /// Keeps a supervisor whose document ended in good order.
     pub fn give_back(&mut self, prepared: Prepared) {
-        self.kept = Some(prepared);
+        // What a session's fixture has started must last as long as that fixture.
+        if self.shared_tool.is_some() {
+            self.kept = prepared.is_used.then_some(prepared);
+        } else if !prepared.supervisor.has_strays() {
+            self.kept = Some(prepared);
+        }
+    }
+}
+
+impl Drop for Slot<'_> {
+    /// pytest's session outlasts the job.
+    fn drop(&mut self) {
+        if let (Some(tool), Some(lasting)) = (self.shared_tool, self.kept.take()) {
+            self.launcher.add_idle(tool, lasting);
+        }
     }
 }

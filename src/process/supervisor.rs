@@ -10,7 +10,7 @@ use super::channel::{self, OurEnds, TheirEnds};
 use super::dumps::Dumps;
 use super::frames::{Frame, Frames};
 use super::interpreter::Interpreter;
-use super::protocol::{BOOT, BUNDLE, Event};
+use super::protocol::{BOOT, BUNDLE, Event, Preparation};
 use super::silence::Silence;
 use crate::compare::capture::Stream;
 use crate::platform::{self, Descriptor, Family, HasDescriptor, read_available};
@@ -22,6 +22,14 @@ const PIPE_CAPACITY: usize = 64 << 10;
 
 /// Takes output as it arrives.
 type Sink<'s> = &'s mut dyn FnMut(Stream, &[u8]);
+
+/// A supervisor that is ready for documents.
+pub struct Prepared {
+    pub preparation: Preparation,
+    pub supervisor: Supervisor,
+    /// Its child has run a document, and waits for the next.
+    pub is_used: bool,
+}
 
 pub struct Supervisor {
     family: Family,

@@ -1,16 +1,18 @@
 //! Runs one document, and gives every example a verdict whatever its process does.
 
+use std::iter::zip;
 use std::sync::Arc;
 
 use super::ended::Ended;
-use super::group::GroupRun;
+use super::group::{self, GroupRun};
 use super::halt::{Brake, Halt};
 use super::verdicts;
 use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::error::Result;
-use crate::plan::{Facts, Group, GroupId, GroupKind};
-use crate::process::protocol::{Collect, FileItems, Finished, Question};
+use crate::plan::{Group, GroupId, GroupKind};
+use crate::process::doubt::Doubt;
+use crate::process::protocol::{Collect, FileItems, Question};
 use crate::process::session::{Answer, Delivery, Refusal, Session};
 use crate::process::slot::Slot;
 use crate::settings::rules::Snippet;
@@ -20,17 +22,24 @@ use crate::text::{Place, Problem};
 pub struct DocumentRun<'s, 'r> {
     pub task: Task,
     pub session: Session<'s, 'r>,
+    /// What has come of it so far.
+    pub ended: Ended,
+    /// Each group's verdicts from its first run, if this is the second.
+    pub first_run: &'s [Vec<Verdict>],
     brake: &'s Brake<'s>,
-    keeps_output: bool,
-    facts: Facts,
     /// Once it has, a process is asked only to load the document, not to describe it.
     has_facts: bool,
-    /// Those of each group that has ended.
-    verdicts: Vec<Vec<Verdict>>,
-    /// A failed import, as a group with one example.
-    failed_import: Option<(Group, Verdict)>,
-    problems: Vec<Problem>,
-    finished: Option<Finished>,
+}
+
+fn unrun_verdicts(group: &Group, otherwise: &Verdict) -> Vec<Verdict> {
+    let examples = group.examples.iter();
+    examples
+        .map(|example| unrun_verdict(example, otherwise))
+        .collect()
+}
+
+fn has_steps(group: &Group) -> bool {
+    group.examples.iter().any(|example| !example.is_skipped())
 }
 
 fn code_of(snippets: &[Snippet]) -> Vec<&str> {
@@ -48,52 +57,79 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         brake: &'s Brake<'s>,
     ) -> Result<Self> {
         Ok(Self {
-            keeps_output: slot.launcher.settings.run.log.is_some(),
             session: Session::new(slot, &task.document, &task.rules, warm_imports)?,
             task,
+            ended: Ended::default(),
+            first_run: &[],
             brake,
-            facts: Facts::default(),
             has_facts: true,
-            verdicts: Vec::new(),
-            failed_import: None,
-            problems: Vec::new(),
-            finished: None,
         })
     }
 
-    /// After a death, the groups that are left get a new process. But if a parent may be to blame,
-    /// the whole document will run again, and they are skipped here.
     pub fn run_groups(&mut self) -> Result<()> {
-        while !self.remaining_groups().is_empty() {
-            if self.session.suspects_parent() && self.brake.halt().is_none() {
-                self.skip_remaining_groups(&Halt::EarlierDeath.verdict());
-            } else {
-                self.run_remaining_groups()?;
-            }
+        while self.has_groups_left() {
+            self.run_next_group()?;
         }
         Ok(())
     }
 
-    pub fn end(mut self) -> (Task, Ended) {
-        let suspicion = self.session.take_suspicion();
-        let finished = self.session.close().or(self.finished).unwrap_or_default();
-        let ended = Ended {
-            facts: self.facts,
-            verdicts: self.verdicts.into_iter().flatten().collect(),
-            failed_import: self.failed_import,
-            problems: self.problems,
-            finished,
-            stderr_at_exit: self
-                .session
-                .take_output()
-                .text(|stream| stream == Stream::Stderr),
-            suspicion,
-        };
-        (self.task, ended)
+    pub fn has_groups_left(&self) -> bool {
+        self.ended.verdicts.len() < self.task.plan.groups.len()
     }
 
-    fn remaining_groups(&self) -> &[Group] {
-        &self.task.plan.groups[self.verdicts.len()..]
+    /// Why the document should start over, after `learn_facts`.
+    pub fn doubt_about_loading(&self) -> Option<Doubt> {
+        let is_doubtful = match self.ended.import_failure() {
+            Some((example, verdict)) => {
+                self.brake
+                    .needs_confirming(&self.task.document, example, verdict)
+            }
+            // It died over a `:skipif:`.
+            None => self.session.has_died(),
+        };
+        self.session.doubt().filter(|_| is_doubtful)
+    }
+
+    /// Why the group that has just ended should run again.
+    pub fn doubt_about_group(&self, index: usize) -> Option<Doubt> {
+        let doubt = self.session.doubt()?;
+        let mut outcomes = zip(
+            &self.task.plan.groups[index].examples,
+            &self.ended.verdicts[index],
+        );
+        let document = &self.task.document;
+        let is_doubtful = outcomes
+            .any(|(example, verdict)| self.brake.needs_confirming(document, example, verdict));
+        is_doubtful.then_some(doubt)
+    }
+
+    /// For `--fail-fast`, once the group's verdicts are final.
+    pub fn note_failures_of(&self, index: usize) {
+        let first_run = self.first_run_of(index);
+        let outcomes = zip(
+            &self.task.plan.groups[index].examples,
+            &self.ended.verdicts[index],
+        );
+        for (position, (example, verdict)) in outcomes.enumerate() {
+            if !group::has_passed(first_run, position) {
+                self.brake.note(&self.task.document, example, verdict);
+            }
+        }
+    }
+
+    fn first_run_of(&self, index: usize) -> &'s [Verdict] {
+        self.first_run.get(index).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn end(mut self) -> (Task, Ended) {
+        if self.session.is_open() {
+            self.finish();
+        }
+        let output = self.session.take_output();
+        self.ended.stderr_at_exit = output.text(|stream| stream == Stream::Stderr);
+        self.ended.doubt = self.session.doubt();
+        self.ended.has_died |= self.session.has_died();
+        (self.task, self.ended)
     }
 
     /// Asks Python what the plan depends on, and plans again with the answers.
@@ -105,11 +141,11 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             self.report_failed_import(&refusal);
             return Ok(());
         }
-        if let Some(docstrings) = &self.facts.docstrings {
-            self.facts.standings = self.task.peers.standings(docstrings);
+        if let Some(docstrings) = &self.ended.facts.docstrings {
+            self.ended.facts.standings = self.task.peers.standings(docstrings);
         }
-        if !self.facts.is_empty() {
-            self.task.plan_again(&self.facts);
+        if !self.ended.facts.is_empty() {
+            self.task.plan_again(&self.ended.facts);
         }
         if !self.task.plan.questions.is_empty() && !self.task.rules.compile_only {
             self.evaluate_skipifs()?;
@@ -122,22 +158,16 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         let Some(pytest) = &self.task.rules.pytest else {
             return self.import_module();
         };
-        let mut collect = Collect::new(
-            self.task.rules.preset.collection,
-            &pytest.arguments,
-            self.session.launcher().settings.run.also,
-            self.session.launcher().temporary_folder(),
-        );
-        collect.is_known = self.has_facts;
-        let runs_unreached = collect.runs_unreached;
-        collect.paths = vec![self.task.document.path.clone()];
-        collect.documents.clone_from(&collect.paths);
-        let FileItems { items, docstrings } = match self.session.ask(Question::Items(collect))? {
-            Answer::Given(found) => found,
-            Answer::Refused(refusal) => return Ok(Answer::Refused(refusal)),
-        };
+        let settings = self.session.launcher().settings;
+        let runs_unreached = Collect::runs_unreached(self.task.rules.preset.collection, settings);
+        let is_known = self.has_facts;
+        let FileItems { items, docstrings } =
+            match self.session.ask(Question::Items { is_known })? {
+                Answer::Given(found) => found,
+                Answer::Refused(refusal) => return Ok(Answer::Refused(refusal)),
+            };
         self.session.take_output();
-        self.facts.items.get_or_insert(items);
+        self.ended.facts.items.get_or_insert(items);
         if !pytest.finds_examples || (self.has_facts && runs_unreached) {
             return self.import_module();
         }
@@ -145,17 +175,17 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             return Ok(Answer::Given(()));
         };
         if runs_unreached {
-            self.facts.docstrings = None;
+            self.ended.facts.docstrings = None;
             if let Answer::Refused(refusal) = self.import_module()? {
                 return Ok(Answer::Refused(refusal));
             }
-            let mut others = self.facts.docstrings.take().unwrap_or_default();
+            let mut others = self.ended.facts.docstrings.take().unwrap_or_default();
             others.retain(|other| {
                 other.is_unreached && docstrings.iter().all(|own| own.name != other.name)
             });
             docstrings.append(&mut others);
         }
-        self.facts.docstrings = Some(docstrings);
+        self.ended.facts.docstrings = Some(docstrings);
         Ok(Answer::Given(()))
     }
 
@@ -177,7 +207,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             is_known: self.has_facts,
         })? {
             Answer::Given(docstrings) => {
-                self.facts.docstrings.get_or_insert(docstrings);
+                self.ended.facts.docstrings.get_or_insert(docstrings);
                 self.session.take_output();
                 Ok(Answer::Given(()))
             }
@@ -193,29 +223,25 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             cleanup: code_of(&self.task.rules.cleanup),
         };
         match self.session.ask(question)? {
-            Answer::Given(answers) => self.facts.answers = answers,
+            Answer::Given(answers) => self.ended.facts.answers = answers,
             Answer::Refused(refusal) if refusal.is_interruption() => return Ok(()),
             Answer::Refused(refusal) => {
                 for expression in expressions {
-                    self.facts
+                    self.ended
+                        .facts
                         .answers
                         .insert(expression.clone(), Err(refusal.to_string()));
                 }
             }
         }
         self.session.take_output();
-        self.task.plan_again(&self.facts);
+        self.task.plan_again(&self.ended.facts);
         Ok(())
     }
 
-    fn skip_remaining_groups(&mut self, verdict: &Verdict) {
-        for group in &self.task.plan.groups[self.verdicts.len()..] {
-            let examples = group.examples.iter();
-            self.verdicts.push(
-                examples
-                    .map(|example| unrun_verdict(example, verdict))
-                    .collect(),
-            );
+    pub fn skip_remaining_groups(&mut self, verdict: &Verdict) {
+        for group in &self.task.plan.groups[self.ended.verdicts.len()..] {
+            self.ended.verdicts.push(unrun_verdicts(group, verdict));
         }
     }
 
@@ -238,9 +264,6 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             .into();
         let output = self.session.take_output();
         let (example, verdict) = verdicts::of_failed_import(document, &name, refusal, &output);
-        if !self.session.suspects_parent() {
-            self.brake.note_failure(document, &example, &verdict);
-        }
         let group = Group {
             id: GroupId {
                 docstring: Some(name),
@@ -249,65 +272,68 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             examples: vec![example],
             ..Group::default()
         };
-        self.failed_import = Some((group, verdict));
+        self.ended.failed_import = Some((group, verdict));
     }
 
-    /// Runs the groups that are left in one process, until they are done or it dies.
-    fn run_remaining_groups(&mut self) -> Result<()> {
+    /// Returns its index. After a death, the next group gets a new process.
+    pub fn run_next_group(&mut self) -> Result<usize> {
+        let index = self.ended.verdicts.len();
         if let Some(halt) = self.brake.halt() {
             self.skip_remaining_groups(&halt.verdict());
-            return Ok(());
+            return Ok(index);
         }
-        let mut examples = self
-            .remaining_groups()
-            .iter()
-            .flat_map(|group| &group.examples);
-        if examples.all(|example| example.is_skipped()) {
-            // Each has a reason of its own.
-            self.skip_remaining_groups(&Verdict::default());
-            return Ok(());
+        let group = &self.task.plan.groups[index];
+        if !has_steps(group) {
+            // Each example has a reason of its own.
+            self.ended
+                .verdicts
+                .push(unrun_verdicts(group, &Verdict::default()));
+            return Ok(index);
         }
         if !self.session.is_open()
             && let Answer::Refused(refusal) = self.load()?
         {
             self.report_failed_import(&refusal);
-            return Ok(());
+            return Ok(index);
         }
 
-        let groups = &self.task.plan.groups[self.verdicts.len()..];
+        let groups = &self.task.plan.groups;
+        let settings = &self.session.launcher().settings.run;
         let group_run = GroupRun {
             document: &self.task.document,
             rules: &self.task.rules,
             brake: self.brake,
-            pdb: self.session.launcher().settings.run.pdb,
-            keeps_output: self.keeps_output,
+            pdb: settings.pdb,
+            keeps_output: settings.log.is_some(),
+            first_run: self.first_run_of(index),
         };
-        let mut steps: Vec<_> = groups.iter().map(|group| group_run.steps(group)).collect();
-        steps.retain(|steps| !steps.is_empty());
-        if let Delivery::Interrupted = self.session.run(steps)? {
+        let is_last = !groups[index + 1..].iter().any(has_steps);
+        if let Delivery::Interrupted = self.session.run(group_run.steps(&groups[index]), is_last)? {
             self.skip_remaining_groups(&Halt::Interrupted.verdict());
-            return Ok(());
+            return Ok(index);
         }
-        for group in groups {
-            self.verdicts
-                .push(group_run.follow(group, &mut self.session));
-            if !self.session.is_open() {
-                return Ok(());
-            }
+        let verdicts = group_run.follow(&groups[index], &mut self.session);
+        self.ended.verdicts.push(verdicts);
+        self.ended.has_died |= self.session.has_died();
+        if self.session.doubt().is_none() {
+            self.note_failures_of(index);
         }
-        self.await_finish();
-        Ok(())
+        Ok(index)
     }
 
-    fn await_finish(&mut self) {
-        match self.session.await_finish() {
-            Ok(finished) => self.finished = Some(finished),
-            Err(death) if death.is_interruption() => {}
+    fn finish(&mut self) {
+        let place = Place::start_of(&self.task.document.path);
+        match self.session.finish() {
+            Ok(finished) => {
+                self.ended.problems.extend(finished.problems(&place));
+                self.ended.facts.pytest_warnings += finished.pytest_warnings;
+                self.ended.inputs = finished.inputs;
+            }
+            Err(death) if death.is_interruption() || !self.session.has_run_group() => {}
             Err(death) => {
                 let when = "after the last example, in an exit handler or a thread";
-                let place = Place::start_of(&self.task.document.path);
                 let problem = Problem::of_file(place, format!("{when}: {}", death.silence));
-                self.problems.push(problem);
+                self.ended.problems.push(problem);
             }
         }
     }

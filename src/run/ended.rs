@@ -1,36 +1,79 @@
-//! What came of one attempt at a document, or at a part of one.
+//! What came of one run of a document, or of a part of one.
+
+use std::sync::Arc;
 
 use super::near_misses;
 use crate::compare::verdict::Verdict;
+use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
-use crate::plan::{Facts, Group};
-use crate::process::silence::Silence;
-use crate::process::protocol::Finished;
+use crate::plan::{Example, Facts, Group};
+use crate::process::doubt::Doubt;
 use crate::task::Task;
-use crate::text::Problem;
+use crate::text::{Problem, Warning};
 
 #[derive(Default)]
 pub struct Ended {
     pub facts: Facts,
-    /// One for each example of the plan.
-    pub verdicts: Vec<Verdict>,
+    /// For each group of the plan that has ended, one for each of its examples.
+    pub verdicts: Vec<Vec<Verdict>>,
     /// As a group with one example.
     pub failed_import: Option<(Group, Verdict)>,
     pub problems: Vec<Problem>,
-    pub finished: Finished,
+    /// About its last process.
+    pub doubt: Option<Doubt>,
+    pub has_died: bool,
+    pub inputs: Option<Arc<Inputs>>,
     pub stderr_at_exit: String,
-    pub suspicion: Option<Silence>,
+    /// Of what went wrong only the first time.
+    first_run_warnings: Vec<Warning>,
 }
 
 impl Ended {
-    pub fn into_checked(mut self, mut task: Task) -> CheckedDocument {
+    /// Adds the next part of a module that was dealt out.
+    pub fn join(&mut self, part: Self) {
+        self.facts.pytest_warnings += part.facts.pytest_warnings;
+        self.verdicts.extend(part.verdicts);
+        self.failed_import = self.failed_import.take().or(part.failed_import);
+        self.problems.extend(part.problems);
+        self.has_died |= part.has_died;
+        self.inputs = match (&self.inputs, &part.inputs) {
+            (Some(own), Some(other)) => Some(Arc::new(Inputs::union(&[own, other]))),
+            _ => None,
+        };
+        self.stderr_at_exit.push_str(&part.stderr_at_exit);
+    }
+
+    pub fn warn_of_first_run(&mut self, warning: Warning) {
+        self.first_run_warnings.push(warning);
+    }
+
+    pub fn import_failure(&self) -> Option<(&Example, &Verdict)> {
+        let (group, verdict) = self.failed_import.as_ref()?;
+        Some((group.examples.first()?, verdict))
+    }
+
+    /// Each example of `task` that has a verdict, with it.
+    pub fn outcomes<'e>(
+        &'e self,
+        task: &'e Task,
+    ) -> impl Iterator<Item = (&'e Example, &'e Verdict)> {
+        let examples = task.plan.examples().zip(self.verdicts.iter().flatten());
+        examples.chain(self.import_failure())
+    }
+
+    pub fn into_checked(self, mut task: Task) -> CheckedDocument {
+        let mut verdicts: Vec<_> = self.verdicts.into_iter().flatten().collect();
         if let Some((group, verdict)) = self.failed_import {
             task.plan.groups.push(group);
-            self.verdicts.push(verdict);
+            verdicts.push(verdict);
         }
         task.plan.problems.extend(self.problems);
-        let mut checked = task.into_checked(self.facts, self.verdicts);
-        checked.inputs = self.finished.inputs;
+        let mut checked = task.into_checked(self.facts, verdicts);
+        // A result that took two runs is not one to store.
+        if self.first_run_warnings.is_empty() {
+            checked.inputs = self.inputs;
+        }
+        checked.warnings.extend(self.first_run_warnings);
         near_misses::add_hints(&mut checked.outcomes);
         let warnings = near_misses::find(&checked.outcomes, &self.stderr_at_exit);
         checked.warnings.extend(warnings);

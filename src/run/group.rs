@@ -7,7 +7,7 @@ use crate::compare::verdict::{Status, Verdict};
 use crate::document::Document;
 use crate::flags::Flags;
 use crate::plan::{Example, Group, Hosted, Kind};
-use crate::process::protocol::Stop;
+use crate::process::protocol::{ItemFailure, Stop};
 use crate::process::session::Session;
 use crate::process::step::Step;
 use crate::settings::rules::Rules;
@@ -21,6 +21,8 @@ pub struct GroupRun<'g> {
     pub pdb: bool,
     /// Even passing examples keep all their output.
     pub keeps_output: bool,
+    /// The group's verdicts from its first run, if this is the second.
+    pub first_run: &'g [Verdict],
 }
 
 impl GroupRun<'_> {
@@ -47,13 +49,14 @@ impl GroupRun<'_> {
         let mut after_death = Halt::EarlierDeath.verdict();
         let mut is_stopped = false;
         let may_fail = matches!(group.item, Some(Hosted::Enter { may_fail: true, .. }));
-        for example in &group.examples {
+        let is_provisional = session.doubt().is_some();
+        for (index, example) in group.examples.iter().enumerate() {
             if example.is_skipped() || !session.is_open() {
                 all.push(unrun_verdict(example, &after_death));
                 continue;
             }
             if may_fail && example.hosted == Some(Hosted::Leave) {
-                session.tell_if_failed(all.iter().any(|verdict| verdict.status.is_wrong()));
+                session.tell_failure(first_failure(&all));
             }
             let result = session.next_step(example.timeout);
             let output = session.take_output();
@@ -73,19 +76,20 @@ impl GroupRun<'_> {
             };
             verdict.is_cut_short |= is_stopped && verdict.status == Status::Skipped;
             let is_wrong = verdict.status.is_wrong();
-            if is_wrong && !may_fail && !session.suspects_parent() {
-                self.brake.note_failure(self.document, example, &verdict);
-            }
+            let counts = is_wrong && !has_passed(self.first_run, index);
+            let stops_run =
+                counts && !may_fail && self.brake.stops_at(self.document, example, &verdict);
             if !is_wrong && !self.keeps_output {
                 verdicts::shorten_output(&mut verdict);
             }
             if self.pdb {
                 let failure = format!("{}: {}", example.place, verdict.message);
-                session.offer_post_mortem(if is_wrong { Some(&failure) } else { None });
+                session.offer_post_mortem((counts && !is_provisional).then_some(&failure));
             }
             all.push(verdict);
             if self.awaits_verdict(example) {
-                let stop = self.stop_after(example, is_wrong);
+                let stops_group = counts && example.flags.contains(Flags::FAIL_FAST);
+                let stop = self.stop_after(example, is_wrong, stops_run || stops_group);
                 is_stopped |= stop.is_some();
                 session.reply(stop);
             }
@@ -104,21 +108,34 @@ impl GroupRun<'_> {
             || example.flags.contains(Flags::FAIL_FAST)
     }
 
-    fn stop_after(self, example: &Example, is_wrong: bool) -> Option<Stop> {
+    fn stop_after(self, example: &Example, is_wrong: bool, is_last_to_run: bool) -> Option<Stop> {
         if is_wrong && example.kind == Kind::Setup {
             return Some(Stop {
                 reason: Halt::SetupFailed.reason(),
                 run_cleanup: false,
             });
         }
-        let ends_its_group = is_wrong && example.flags.contains(Flags::FAIL_FAST);
-        if ends_its_group || self.brake.is_pulled() {
+        if is_last_to_run || self.brake.is_pulled() {
             return Some(Stop {
                 reason: Halt::EarlierFailure.reason(),
                 run_cleanup: true,
             });
         }
         None
+    }
+}
+
+/// An example that passed in the first run has passed, whatever it does in the second.
+pub fn has_passed(first_run: &[Verdict], index: usize) -> bool {
+    let verdict = first_run.get(index);
+    verdict.is_some_and(|verdict| matches!(verdict.status, Status::Passed | Status::Compiled))
+}
+
+fn first_failure(verdicts: &[Verdict]) -> Option<ItemFailure> {
+    let wrong = verdicts.iter().find(|verdict| verdict.status.is_wrong())?;
+    match &wrong.failure {
+        Some(failure) if failure.raised.is_none() => Some(ItemFailure::Output),
+        _ => Some(ItemFailure::Exception),
     }
 }
 

@@ -39,25 +39,24 @@ impl Halt {
 pub struct Brake<'b> {
     pub fail_fast: bool,
     baseline: &'b Baseline,
+    /// `--update` or `--pdb` acts on a failure even if it is known.
+    uses_known_failures: bool,
     is_pulled: AtomicBool,
 }
 
 impl<'b> Brake<'b> {
-    pub fn new(fail_fast: bool, baseline: &'b Baseline) -> Self {
+    pub fn new(fail_fast: bool, baseline: &'b Baseline, uses_known_failures: bool) -> Self {
         Self {
             fail_fast,
             baseline,
+            uses_known_failures,
             is_pulled: AtomicBool::new(false),
         }
     }
 
-    /// For work whose failures do not count yet. It starts as this one stands.
-    pub fn without_fail_fast(&self) -> Self {
-        Self {
-            fail_fast: false,
-            baseline: self.baseline,
-            is_pulled: AtomicBool::new(self.is_pulled()),
-        }
+    /// One like it that nothing has pulled, and that stops no other job.
+    pub fn released(&self) -> Self {
+        Self::new(self.fail_fast, self.baseline, self.uses_known_failures)
     }
 
     pub fn pull(&self) {
@@ -69,10 +68,30 @@ impl<'b> Brake<'b> {
     }
 
     /// A known failure does not stop the run.
-    pub fn note_failure(&self, document: &Document, example: &Example, verdict: &Verdict) {
-        if self.fail_fast && !self.baseline.holds(document, example, verdict) {
+    pub fn stops_at(&self, document: &Document, example: &Example, verdict: &Verdict) -> bool {
+        self.fail_fast
+            && verdict.status.is_wrong()
+            && !self.baseline.holds(document, example, verdict)
+    }
+
+    /// For a verdict that is final.
+    pub fn note(&self, document: &Document, example: &Example, verdict: &Verdict) {
+        if self.stops_at(document, example, verdict) {
             self.pull();
         }
+    }
+
+    /// Whether a verdict from a doubtful process is worth a second run.
+    pub fn needs_confirming(
+        &self,
+        document: &Document,
+        example: &Example,
+        verdict: &Verdict,
+    ) -> bool {
+        if !verdict.status.is_wrong() || platform::interruption().is_some() {
+            return false;
+        }
+        self.uses_known_failures || !self.baseline.holds(document, example, verdict)
     }
 
     /// Why nothing more may start, if that is so.

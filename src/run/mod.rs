@@ -2,6 +2,7 @@
 
 mod board;
 mod complaints;
+mod confirming;
 mod document;
 mod ended;
 mod group;
@@ -11,6 +12,7 @@ mod leading_imports;
 mod near_misses;
 mod parents;
 mod schedule;
+mod spread;
 mod stack;
 mod verdicts;
 

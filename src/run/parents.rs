@@ -12,8 +12,14 @@ use crate::task::Task;
 const MOST_PARENTS_FOR_ONE_IMPORT: usize = 4;
 
 /// For each task, the import statements that its parent runs.
-pub fn choose_imports(tasks: &[Task]) -> Vec<Vec<String>> {
-    let lists: Vec<_> = tasks.iter().map(leading_imports).collect();
+pub fn choose_imports(tasks: &[Task], has_parent: impl Fn(&Task) -> bool) -> Vec<Vec<String>> {
+    let imports_of = |task| {
+        if !has_parent(task) {
+            return Vec::new();
+        }
+        leading_imports(task)
+    };
+    let lists: Vec<_> = tasks.iter().map(imports_of).collect();
     shared_starts(&lists)
 }
 

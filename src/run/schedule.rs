@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::board::Board;
 use super::halt::Brake;
-use super::job::{Job, Scheduled};
+use super::job::{Crew, Job, Work};
 use super::parents;
 use crate::baseline::Baseline;
 use crate::error::Result;
@@ -16,35 +16,58 @@ use crate::process::launcher::Launcher;
 use crate::settings::options::Workdir;
 use crate::task::Task;
 
+struct Scheduled {
+    task: Task,
+    imports: Vec<String>,
+}
+
 pub fn run(
     tasks: Vec<Task>,
     launcher: &Launcher<'_>,
     baseline: &Baseline,
+    is_updating: bool,
 ) -> Result<Vec<CheckedDocument>> {
     let jobs = rayon::current_num_threads();
+    let is_isolated = |task: &Task| !launcher.shares_process(&task.rules);
     launcher.observer.starting(tasks.len());
-    launcher.expect_documents(tasks.len());
-    let imports = parents::choose_imports(&tasks);
+    launcher.expect_isolated_documents(tasks.iter().filter(|task| is_isolated(task)).count());
+    let imports = parents::choose_imports(&tasks, is_isolated);
+    let weight = tasks.iter().map(Task::weight).sum();
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.
     let results = Mutex::new(Vec::with_capacity(tasks.len()));
     let mut parallel: Vec<_> = std::iter::zip(tasks, imports)
         .map(|(task, imports)| Scheduled { task, imports })
         .collect();
-    let serial: Vec<_> = parallel
-        .extract_if(.., |scheduled| scheduled.task.plan.serial)
-        .collect();
+    let mut serial = Vec::new();
     if jobs > 1 {
+        serial.extend(parallel.extract_if(.., |scheduled| scheduled.task.plan.serial));
         order_for_speed(&mut parallel);
     }
 
-    let brake = Brake::new(launcher.settings.run.fail_fast, baseline);
-    let board = Board::new(parallel);
-    let work = |board: &Board<Scheduled>| Job::new(launcher, board, &brake).work(&results);
-    for ending in rayon::broadcast(|_| work(&board)) {
+    let settings = &launcher.settings.run;
+    let brake = Brake::new(settings.fail_fast, baseline, is_updating || settings.pdb);
+    let crew = Crew {
+        launcher,
+        board: &board_of(parallel),
+        brake: &brake,
+        size: jobs,
+        weight,
+    };
+    for ending in rayon::broadcast(|_| Job::new(crew).work(&results)) {
         ending?;
     }
-    work(&Board::new(serial))?;
+    let alone = Crew {
+        board: &board_of(serial),
+        size: 1,
+        ..crew
+    };
+    Job::new(alone).work(&results)?;
     Ok(results.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+fn board_of(documents: Vec<Scheduled>) -> Board<Work> {
+    let work = |Scheduled { task, imports }| Work::Document { task, imports };
+    Board::new(documents.into_iter().map(work))
 }
 
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the

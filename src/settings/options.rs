@@ -145,7 +145,8 @@ pub struct Options {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub no_network: Option<bool>,
 
-    /// A process for each document, or one reused by each worker [default: document]
+    /// A process for each document, or one shared by each job [default: worker under
+    /// the pytest presets, else document]
     #[arg(long, value_name = "UNIT", help_heading = RUNNING)]
     pub isolation: Option<Isolation>,
 

@@ -53,6 +53,13 @@ pub struct Rules {
     pub checker_flags: BTreeMap<String, bool>,
 }
 
+impl Rules {
+    /// The tool for which pytest runs the document, if it does.
+    pub fn pytests_tool(&self) -> Option<Collection> {
+        self.pytest.as_ref().map(|_| self.preset.collection)
+    }
+}
+
 #[derive(Debug, PartialEq)]
 pub struct PytestRules {
     pub arguments: Vec<String>,

@@ -57,7 +57,8 @@ run_settings! { |layers, stack|
     pytest_arguments: Vec<String> = stack.joined(|layer| &layer.pytest_arg);
     checker: Option<String> = stack.strongest(|layer| Some(layer.checker.clone()?.0));
     pdb: bool = stack.is_on(|layer| layer.pdb);
-    isolation: Isolation = stack.with_default(|layer| layer.isolation);
+    /// `None` leaves it to the preset.
+    isolation: Option<Isolation> = stack.strongest(|layer| layer.isolation);
     start: Start = start(&stack);
 
     /// `None` leaves it to the front end.

@@ -9,6 +9,7 @@ from . import compiling, stdlib
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from traceback import TracebackException
+    from typing import Any
 
     from .messages import Raised, Step
 
@@ -28,6 +29,9 @@ def describe(error: BaseException, step: Step | None = None, file: str = "") -> 
         "in_condition": name == "conditions.ConditionError",
     }
     if raised["skip"] or raised["in_condition"]:
+        return raised
+    if name == "_pytest.fixtures.FixtureLookupError":
+        raised["message"] = f"FixtureLookupError: {_missing_fixture(error)}\n"
         return raised
     if not is_expected or _prints_more_than_its_text(error):
         with stdlib.Pristine():
@@ -49,6 +53,11 @@ def _text(error: BaseException) -> str:
         return str(error)
     except BaseException:
         return "<exception str() failed>"
+
+
+def _missing_fixture(error: Any) -> str:
+    """pytest's exception has no text of its own."""
+    return str(error.msg or f"fixture {error.argname!r} not found")
 
 
 def _prints_more_than_its_text(error: BaseException) -> bool:

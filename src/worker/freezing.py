@@ -7,6 +7,7 @@ are missing from `gc.get_objects()` and are never collected, which an example co
 from __future__ import annotations
 
 import gc
+from gc import collect as _collect
 from gc import freeze as _freeze
 from gc import unfreeze
 
@@ -61,3 +62,8 @@ def freeze() -> None:
     global _is_frozen
     _is_frozen = True
     _freeze()
+
+
+def collect_unfrozen() -> None:
+    """Finds the garbage that the session itself has made."""
+    _collect()

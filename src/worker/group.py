@@ -37,6 +37,8 @@ class Group:
         self.file = file
         self.is_debugged = False
         self.is_offline = False
+        # Otherwise they go when the group ends, as in doctest.
+        self.keeps_names = True
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
         self.checker: Checker | None = None
         self.get_fixture: Callable[[str], object] | None = None
@@ -85,6 +87,10 @@ class Group:
             self.async_runner.close()
         capture.forget_last_value()
         self.start_clock()
+
+    def release_names(self) -> None:
+        if not self.keeps_names:
+            self.namespace.clear()
 
     def start_clock(self, timeout: float | None = None) -> None:
         system.restart_clock(timeout)

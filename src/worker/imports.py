@@ -72,10 +72,14 @@ def cancel_action(name: str) -> None:
 
 
 def enter(folder: str, path: list[str], reset_path: bool = False) -> None:
-    """Sets the working directory and sys.path, keeping what a warm parent added to that."""
-    global _project_path
     os.chdir(folder)
-    if reset_path or path != _project_path:
+    set_path(path, reset_path)
+
+
+def set_path(path: list[str], reset: bool = False) -> None:
+    """What has been added to sys.path stays, unless it is reset or `path` is another."""
+    global _project_path
+    if reset or path != _project_path:
         _project_path = path
         sys.path[:] = dict.fromkeys([*_pytests_path, *path, *_interpreter_path])
 

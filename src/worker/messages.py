@@ -35,7 +35,7 @@ class Command(TypedDict, total=False):
 
     open: Opening
     ask: Question
-    run: list[list[Step]]  # The steps of each group.
+    run: Run
     branch: None  # Fork a supervisor, whose descriptors follow.
     finish: Finish
 
@@ -55,10 +55,21 @@ class Opening(TypedDict):
     no_network: bool
     reused: bool
     track: bool
+    collect: CollectQuestion | None  # How to start pytest, if this process may have to.
+
+
+class Run(TypedDict):
+    steps: list[Step]  # Those of one group.
+    is_last: bool
+
+
+SessionEnd = Literal["first", "again"]
+ItemFailure = Literal["output", "exception"]
 
 
 class Finish(TypedDict):
     stay: bool  # The process may go on to another document.
+    ends_session: SessionEnd | None  # It calls `pytest_sessionfinish`.
 
 
 class ImportQuestion(TypedDict):
@@ -88,15 +99,18 @@ class FlagsQuestion(TypedDict):
 class CollectQuestion(TypedDict):
     tool: Literal["docheck", "pytest", "sybil", "scipy", "doctestplus"]
     arguments: list[str]
-    is_needed: bool
+    folder: str
     paths: list[str]
     documents: list[str]
     other_files: list[str]
     fatal_files: list[str]
     runs_unreached: bool
-    is_known: bool
     temporary_folder: str | None
     own_flags: list[str]
+
+
+class ItemsQuestion(TypedDict):
+    is_known: bool
 
 
 class PackageQuestion(TypedDict):
@@ -140,7 +154,8 @@ Question = TypedDict(
         "presumed": PresumedQuestion,
         "flags": FlagsQuestion,
         "collect": CollectQuestion,
-        "items": CollectQuestion,
+        "items": ItemsQuestion,
+        "end_fixtures": None,
     },
     total=False,
 )
@@ -177,7 +192,7 @@ class Hosted(TypedDict, total=False):
 
 class Enter(TypedDict):
     item: int
-    may_fail: bool  # docheck says after the examples whether one has failed.
+    may_fail: bool  # docheck says after the examples how one has failed, or null.
 
 
 class Check(TypedDict):
@@ -279,6 +294,13 @@ class Finished(TypedDict):
     inputs: Inputs | None
     stays: bool
     slow_imports: NotRequired[list[tuple[str, float]]]
+    session_faults: NotRequired[list[SessionFault]]
+    pytest_warnings: NotRequired[int]
+
+
+class SessionFault(TypedDict):
+    place: tuple[str, int] | None
+    message: str
 
 
 class Inputs(TypedDict):
@@ -375,7 +397,6 @@ class Located(TypedDict):
 
 
 class Collection(TypedDict, total=False):
-    unneeded: None
     absent: None
     collected: Collected
 
@@ -387,10 +408,14 @@ class CollectedFile(TypedDict):
 class Collected(TypedDict):
     files: dict[str, CollectedFile]
     pages: list[str]
+    order: list[str]
     flags: list[str] | None
     registered_flags: list[str]
     plugins: list[str]
     unfit: str | None
+    settings_file: str | None
+    most_warnings: int | None
+    warnings: int
 
 
 class FileItems(TypedDict):

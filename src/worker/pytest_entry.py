@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import gc
+import importlib.util
+import os
 
-from . import imports, wire
+from . import freezing, imports, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .messages import Collected, Question
+    from .messages import Collected, CollectQuestion
 
 # Nearly all that collection makes stays alive, so looking for garbage meanwhile is wasted time.
 _RARE_GC = 1_000_000
 
 
 def enter(
-    question: Question,
-    send_items: Callable[[], None],
-    reason_not_to_fork: Callable[[], str | None],
+    collect: CollectQuestion,
+    answer: Callable[[Collected], None],
     go_on: Callable[[], None],
 ) -> None:
-    """`go_on` is called inside pytest, once that has collected."""
-    is_shared = "collect" in question
-    collect = question["collect"] if is_shared else question["items"]
+    """`answer` and then `go_on` are called inside pytest, once that has collected."""
+    if not importlib.util.find_spec("pytest"):
+        wire.send({"answer": {"absent": None}})
+        return
     usual_gc = gc.get_threshold()[0]
+    documents_folder = os.getcwd()
 
     def resume_gc() -> None:
         # A conftest.py may have chosen its own.
@@ -35,30 +38,23 @@ def enter(
     def once_collected(collected: Collected) -> None:
         resume_gc()
         imports.keep_path()
-        if is_shared:
-            collected["unfit"] = reason_not_to_fork()
-            wire.send({"answer": {"collected": collected}})
-        else:
-            send_items()
+        os.chdir(documents_folder)
+        answer(collected)
         wire.ring()
         # Otherwise `__subclasses__()` would list the classes that decorators have replaced.
         # docheck is busy with the answer meanwhile.
         if gc.isenabled():
             gc.collect()
         go_on()
-        if is_shared:
-            # pytest ends with a search for garbage, and no example has run here to leave any.
-            gc.freeze()
+        # pytest ends with several searches for garbage, and the one that counts has been made.
+        freezing.freeze()
 
     gc.set_threshold(_RARE_GC)
     try:
         from . import pytest_startup
 
-        reason = pytest_startup.reason_not_to_start(collect)
-        if reason:
-            wire.send({"answer": reason})
-        else:
-            pytest_startup.run(collect, once_collected)
+        os.chdir(collect["folder"])
+        pytest_startup.run(collect, once_collected)
     except BaseException as error:
         from . import errors
 

@@ -11,6 +11,7 @@ from types import ModuleType
 import pytest
 from _pytest import doctest as pytests_doctest
 
+from . import pytest_session
 from .pytest_protocol import without_machinery
 from .spelling import Spellings, file_of
 
@@ -44,8 +45,8 @@ class PageItem(pytest.DoctestItem):
 
 class Page(pytests_doctest.DoctestTextfile):
     def collect(self) -> Iterator[PageItem]:
-        runner = doctest.DocTestRunner(pytests_doctest._get_checker(), verbose=False)
-        test = doctest.DocTest([], {}, self.path.name, str(self.path), 0, None)
+        runner = doctest.DebugRunner(pytests_doctest._get_checker(), verbose=False)
+        test = doctest.DocTest([], {}, self.path.name, str(self.path), 0, "")
         yield PageItem.from_parent(self, name=test.name, runner=runner, dtest=test)
 
 
@@ -65,7 +66,8 @@ def add(item: pytest.Item) -> None:
         by_file.setdefault(item.path, []).append(item)
 
 
-def summary(config: pytest.Config) -> Collected:
+def summary(session: pytest.Session) -> Collected:
+    config = session.config
     pages = {file for file, items in by_file.items() if isinstance(items[0], PageItem)} - set(
         errors
     )
@@ -73,10 +75,14 @@ def summary(config: pytest.Config) -> Collected:
     return {
         "files": {str(file): _outline(file) for file in {*by_file, *errors} - pages},
         "pages": [str(file) for file in pages],
+        "order": list(dict.fromkeys(str(item.path) for item in session.items)),
         "flags": config.getini("doctest_optionflags") if has_doctest else None,
         "registered_flags": list(doctest.OPTIONFLAGS_BY_NAME),
         "plugins": sorted(filter(None, map(file_of, config.pluginmanager.get_plugins()))),
         "unfit": None,
+        "settings_file": str(config.inipath) if config.inipath else None,
+        "most_warnings": pytest_session.most_warnings(),
+        "warnings": pytest_session.take_warning_count(),
     }
 
 

@@ -12,7 +12,17 @@ from pathlib import Path
 
 import pytest
 
-from . import capture, pytest_items, pytest_options, pytest_protocol, stdlib, system, tracking, wire
+from . import (
+    capture,
+    pytest_items,
+    pytest_options,
+    pytest_protocol,
+    pytest_session,
+    stdlib,
+    system,
+    tracking,
+    wire,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -188,7 +198,8 @@ class Plugin:
         session.config.pluginmanager.register(pytest_protocol.Hooks())
         pytest_items.selected.update(session.items)
         capture.install()
-        collected = pytest_items.summary(session.config)
+        pytest_session.begin(session)
+        collected = pytest_items.summary(session)
         _make_temporary_folder(session.config)
         # A page's text is an input of its own result, and of no other's.
         tracking.forget({str(file) for file in pytest_items.by_file if file.suffix != ".py"})

@@ -10,7 +10,7 @@ import doctest
 
 import pytest
 
-from . import errors
+from . import errors, pytest_session
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
     from .messages import Step, StepResult
 
-    RunDoctest = Callable[[doctest.DocTestRunner, doctest.DocTest], None]
+    # The last argument is the `out` of `DocTestRunner.run`.
+    RunDoctest = Callable[[doctest.DocTestRunner, doctest.DocTest, Any], None]
 
 _MACHINERY = ("_pytest", "pluggy", "sybil", "contextlib", "importlib", "pytest_")
 _real_run = doctest.DocTestRunner.run
@@ -39,6 +40,8 @@ class Protocol:
 
     def run(self, kept: pytest.Collector | None) -> None:
         """The fixtures of `kept`, and of the collectors above it, are not torn down."""
+        # Which fixtures the previous document could keep was not known when it ended.
+        pytest_session.end_fixtures(kept=self.item)
         Protocol.current = self
         try:
             self.item.ihook.pytest_runtest_protocol(item=self.item, nextitem=kept)
@@ -68,10 +71,12 @@ class Hooks:
             return (yield)
         run_doctest = protocol.run_doctest
 
-        def run(runner: Any, test: Any, *_: object, **__: object) -> doctest.TestResults:
+        def run(
+            runner: Any, test: Any, *_: object, out: object = None, **__: object
+        ) -> doctest.TestResults:
             # An example may use doctest itself.
             _set_run(_real_run)
-            run_doctest(runner, test)
+            run_doctest(runner, test, out)
             return doctest.TestResults(0, len(test.examples))
 
         _set_run(run)

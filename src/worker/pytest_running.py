@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import doctest
+import sys
 from pathlib import Path
+
+import pytest
 
 from . import checking, pytest_items, wire
 from .pytest_protocol import Protocol
@@ -10,23 +14,28 @@ from .pytest_sybil import SybilRun
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    import doctest
-
-    import pytest
+    from typing import Any
 
     from .group import Group
-    from .messages import Step
+    from .messages import ItemFailure, Run, Step
 
 
-def run_group(group: Group, steps: list[Step], next_steps: list[Step]) -> None:
+def run_group(group: Group, run: Run, is_shared: bool) -> None:
     """The first step stands for the fixtures' set-up, and the last for their tear-down."""
+    steps = run["steps"]
     items = pytest_items.by_file[Path(group.file)]
     item = items[steps[0]["hosted"]["enter"]["item"]]
+    # The collector whose fixtures outlast the group.
+    if not run["is_last"]:
+        kept = item.parent
+    elif is_shared:
+        kept = item.getparent(pytest.File).parent
+    else:
+        kept = None
     if pytest_items.is_sybils(item):
-        SybilRun(group, items).run(steps, item)
-        return
-    next_item = items[next_steps[0]["hosted"]["enter"]["item"]] if next_steps else None
-    _DoctestRun(group, steps, item).run(next_item.parent if next_item else None)
+        SybilRun(group, items).run(steps, item, kept)
+    else:
+        _DoctestRun(group, steps, item).run(kept)
 
 
 class _DoctestRun:
@@ -35,7 +44,7 @@ class _DoctestRun:
         self.enter, *self.steps, self.leave = steps
         self.may_fail = self.enter["hosted"]["enter"]["may_fail"]
         self.has_run = False
-        self.has_failed = False
+        self.failure: ItemFailure | None = None
 
     def run(self, kept: pytest.Collector | None) -> None:
         protocol = Protocol(self.item, self.run_examples)
@@ -46,12 +55,12 @@ class _DoctestRun:
         result = protocol.result_of("teardown", self.leave, self.group.file)
         if self.has_run and not result:
             result = protocol.result_of("call", self.leave, self.group.file)
-            if self.has_failed:
+            if self.failure:
                 # The examples have said so. What is new is whether pytest expected it.
                 result = {"excused": result["skipped"]} if result and "skipped" in result else None
         self.group.report(self.leave, result)
 
-    def run_examples(self, runner: doctest.DocTestRunner, test: doctest.DocTest) -> None:
+    def run_examples(self, runner: doctest.DocTestRunner, test: doctest.DocTest, out: Any) -> None:
         if self.has_run:  # A plugin is trying again.
             return
         self.has_run = True
@@ -66,9 +75,11 @@ class _DoctestRun:
         self.group.checker = checking.of_runner(runner, test.examples, self.group.checker)
         self.group.report(self.enter, None)
         self.group.run([_as_the_tool_has_it(step, test) for step in self.steps])
+        # As doctest does, so that pytest hears of a file left open while the item still runs.
+        self.group.release_names()
         self.learn_verdicts()
-        if self.has_failed:
-            raise AssertionError("an example failed")
+        if self.failure:
+            _fail_as_doctest_does(self.failure, runner, test, out)
 
     def report_unrun(self, protocol: Protocol) -> None:
         """Set-up failed or skipped, or the tool chose not to run the doctest."""
@@ -85,7 +96,27 @@ class _DoctestRun:
     def learn_verdicts(self) -> None:
         if self.may_fail:
             wire.ring()
-            self.has_failed = wire.receive()
+            self.failure = wire.receive()
+
+
+def _fail_as_doctest_does(
+    failure: ItemFailure, runner: doctest.DocTestRunner, test: doctest.DocTest, out: Any
+) -> None:
+    """`xfail(raises=...)` asks for the class of what the tool's own runner raises."""
+    example = test.examples[0] if test.examples else doctest.Example("", "")
+    error = AssertionError("an example failed")
+    if not isinstance(out, list) and not isinstance(runner, doctest.DebugRunner):
+        raise error
+    if failure == "output":
+        runner.report_failure(out, test, example, "")
+    else:
+        try:
+            raise error
+        except AssertionError:
+            runner.report_unexpected_exception(out, test, example, sys.exc_info())  # type: ignore[arg-type]
+    # A runner that goes on after a failure has put it in this list, for the item to raise.
+    if not out:
+        raise error
 
 
 def _as_the_tool_has_it(step: Step, test: doctest.DocTest) -> Step:

@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .messages import Collected, Collection, CollectQuestion
+    from .messages import Collected, CollectQuestion
 
 _OLDEST_PYTEST = 8
 # For each preset: the module that it needs, and the distribution that has it.
@@ -27,54 +27,12 @@ class SetupError(Exception):
     """The project's test set-up cannot be loaded."""
 
 
-def reason_not_to_start(question: CollectQuestion) -> Collection | None:
-    """Imports nothing of pytest's."""
-    if not question["is_needed"] and not _some_plugin_serves_doctests():
-        return {"unneeded": None}
-    if not importlib.util.find_spec("pytest"):
-        return {"absent": None}
-    return None
-
-
-def _some_plugin_serves_doctests() -> bool:
-    """Most plugins do nothing for a doctest unless the project's settings ask."""
-    if os.environ.get("PYTEST_DISABLE_PLUGIN_AUTOLOAD"):
-        return False
-    for module in _installed_plugins():
-        for folder in sys.path:
-            stem = os.path.join(folder, *module.split("."))
-            if "doctest_namespace" in _read(f"{stem}.py") + _read(f"{stem}/__init__.py"):
-                return True
-    return False
-
-
-def _installed_plugins() -> list[str]:
-    """Their modules' names. `importlib.metadata` would take longer to import than most runs do."""
-    modules = []
-    for folder in filter(os.path.isdir, sys.path):
-        for entry in os.listdir(folder):
-            if not entry.endswith((".dist-info", ".egg-info")):
-                continue
-            text = _read(os.path.join(folder, entry, "entry_points.txt"))
-            section = text.partition("[pytest11]")[2].partition("\n[")[0]
-            for line in section.splitlines():
-                modules.append(line.partition("=")[2].partition(":")[0].strip())
-    return [module for module in modules if module]
-
-
-def _read(file: str) -> str:
-    try:
-        with open(file, encoding="utf-8", errors="replace") as stream:
-            return stream.read()
-    except OSError:
-        return ""
-
-
 def run(question: CollectQuestion, once_collected: Callable[[Collected], None]) -> None:
     """pytest's session lasts until `once_collected` returns."""
     _check_versions(question["tool"])
     import pytest
 
+    from . import pytest_session
     from .pytest_plugin import Plugin
 
     plugin = Plugin(question, once_collected)
@@ -88,6 +46,8 @@ def run(question: CollectQuestion, once_collected: Callable[[Collected], None]) 
         status = pytest.main(arguments, plugins=[plugin])
     except BaseException as error:
         plugin.note_failure(error)
+        if plugin.has_collected:
+            pytest_session.note_failed_exit(error)
         status = pytest.ExitCode.INTERNAL_ERROR
     finally:
         capture.install()

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     import doctest
     from typing import Any
 
+    import pytest
+
     from .group import Group
     from .messages import Step, StepResult
 
@@ -19,7 +21,7 @@ class SybilRun:
         self.group, self.items = group, items
         self.own_checker = group.checker
 
-    def run(self, steps: list[Step], first_item: Any) -> None:
+    def run(self, steps: list[Step], first_item: Any, kept: pytest.Collector | None) -> None:
         group = self.group
         enter, *inner, leave = steps
         group.namespace = first_item.example.namespace
@@ -28,7 +30,7 @@ class SybilRun:
         group.run(inner, self.run_step)
         try:
             # No public hook ends a file without running an item.
-            first_item.session._setupstate.teardown_exact(None)
+            first_item.session._setupstate.teardown_exact(kept)
         except BaseException as error:
             group.report(leave, {"raised": errors.describe(without_machinery(error))})
         else:
@@ -41,7 +43,7 @@ class SybilRun:
         item = self.items[number]
         own_results: list[StepResult | None] = []
 
-        def run_prompt(runner: doctest.DocTestRunner, test: doctest.DocTest) -> None:
+        def run_prompt(runner: doctest.DocTestRunner, test: doctest.DocTest, _: object) -> None:
             self.group.namespace = test.globs
             self.group.checker = checking.of_runner(runner, test.examples, self.own_checker)
             result = self.group.run_step({**step, "hosted": {"example": 0}})

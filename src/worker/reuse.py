@@ -13,9 +13,14 @@ _saved_descriptors: list[int] = []
 
 
 def undo_earlier_document() -> None:
+    """Not under pytest, whose fixtures may have made such changes to last."""
     stdlib.restore_builtins()
-    compiling.forget()
     sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
+
+
+def reset_own_state() -> None:
+    """What docheck itself needs, to run another document and to hear from it."""
+    compiling.forget()
     if not _saved_descriptors:
         _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
     for descriptor, saved in enumerate(_saved_descriptors):

@@ -1,4 +1,4 @@
-"""One document's process: it obeys docheck's commands until told to finish."""
+"""The process that runs documents: it obeys docheck's commands until told to finish."""
 
 from __future__ import annotations
 
@@ -20,14 +20,15 @@ if TYPE_CHECKING:
     from .checking import Checker
     from .messages import (
         Answer,
+        Collected,
         Command,
         Docstring,
         Event,
+        Finish,
         Finished,
-        Inputs,
         Opening,
         Question,
-        Step,
+        Run,
     )
 
 # What a warm parent asks each of its sessions to do first.
@@ -81,19 +82,19 @@ class Session:
         self.checker: Checker | None = None
         # Thread pools then take no more work.
         self.has_dismissed_threads = False
+        self.has_run_exit_handlers = False
+        # The working directory that the previous document asked for.
+        self.folder = ""
 
     def open(self, opening: Opening) -> None:
-        self.opening = opening
+        self.opening, self.module, self.checker = opening, None, None
+        self.has_run_exit_handlers = False
         system.set_usual_timeout(opening["timeout"])
-        if opening["reused"]:
-            from . import reuse
-
-            reuse.undo_earlier_document()
         if opening["environment"] or opening["reused"]:
             from . import environment
 
             environment.apply(opening["environment"])
-        imports.enter(opening["folder"], opening["path"], reset_path=opening["reused"])
+        self._enter_folder_and_path(opening)
         if opening["track"]:
             with stdlib.Loading("tracking"):
                 from . import tracking
@@ -114,11 +115,34 @@ class Session:
                 from . import debugging
             debugging.install()
 
+    def _enter_folder_and_path(self, opening: Opening) -> None:
+        previous_folder, self.folder = self.folder, opening["folder"]
+        if not opening["reused"]:
+            imports.enter(opening["folder"], opening["path"])
+            return
+        from . import reuse
+
+        reuse.reset_own_state()
+        if not _has_pytest:
+            reuse.undo_earlier_document()
+            imports.enter(opening["folder"], opening["path"], reset_path=True)
+            return
+        # A session's fixture may have chosen a folder, or added to the path.
+        imports.keep_path()
+        if self.folder != previous_folder:
+            os.chdir(self.folder)
+        imports.set_path(opening["path"])
+
     def answer(self, question: Question) -> Answer:
         if "items" in question:
             from . import pytest_items
 
             return pytest_items.describe(self.opening["file"], question["items"]["is_known"])
+        if "end_fixtures" in question:
+            from . import pytest_session
+
+            pytest_session.end_fixtures(kept=None)
+            return None
         if "import" in question:
             return self._import(**question["import"])
         with stdlib.Pristine():
@@ -134,22 +158,26 @@ class Session:
         self.module = docstrings.load(name, file)
         return [] if is_known else survey.survey(self.module)
 
-    def run_group(self, steps: list[Step], next_steps: list[Step]) -> None:
+    def run_group(self, run: Run) -> None:
+        steps = run["steps"]
         namespace = self._new_namespace(steps[0].get("globals_of", ""))
         new_group = group.Group(namespace, self.opening["file"], self.opening["top_level_await"])
         new_group.is_debugged = self.opening["pdb"]
         new_group.is_offline = self.opening["no_network"]
         new_group.checker = self.checker
-        if "hosted" in steps[0]:
+        is_hosted = "hosted" in steps[0]
+        # Each docstring has a copy of its module's globals, so keeping all would be quadratic.
+        is_docstring = bool(self.module) or self.opening["file"].endswith(".py")
+        is_tools_doctest = is_hosted and self.opening["namespace"] != "module"
+        new_group.keeps_names = not (is_docstring or is_tools_doctest)
+        if is_hosted:
             from . import pytest_running
 
-            pytest_running.run_group(new_group, steps, next_steps)
+            pytest_running.run_group(new_group, run, is_shared=self.opening["reused"])
         else:
             new_group.run(steps)
-        if self.module or self.opening["file"].endswith(".py"):
-            # As in doctest. Each holds a copy of the module's globals, so keeping all is quadratic.
-            namespace.clear()
-        else:
+            new_group.release_names()
+        if new_group.keeps_names:
             self.namespaces.append(namespace)
 
     def _new_namespace(self, other_module: str) -> dict[str, Any]:
@@ -165,7 +193,31 @@ class Session:
         main.__spec__ = ModuleSpec("__main__", None, origin=main.__file__)
         return vars(main)
 
-    def finish(self) -> Inputs | None:
+    def finish(self, finish: Finish) -> bool:
+        """Ends the document. Returns whether the process stays for another."""
+        if _has_pytest:
+            # Threads, processes and exit handlers may belong to a session's fixture.
+            if not finish["stay"]:
+                from . import pytest_session
+
+                pytest_session.end(finish["ends_session"])
+                return False
+            self._release_names()
+        elif not finish["stay"] or self.opening["collect"]:  # pytest has failed to start.
+            return False
+        else:
+            self.run_exit_handlers()
+        from . import reuse
+
+        if self.opening["folder_is_temporary"]:
+            reuse.leave(self.opening["folder"])
+        return _has_pytest or not (self.has_dismissed_threads or reuse.has_background_work())
+
+    def run_exit_handlers(self) -> None:
+        """And all else that the end of a program does."""
+        if self.has_run_exit_handlers:
+            return
+        self.has_run_exit_handlers = True
         # multiprocessing's exit handler would wait for its processes for ever.
         active_children = getattr(sys.modules.get("multiprocessing"), "active_children", list)
         for process in active_children():
@@ -175,15 +227,32 @@ class Session:
 
             self.has_dismissed_threads = threads.dismiss()
         run_exit_handlers()
-        # Files that the page left open are flushed, and its temporary ones removed.
+        self._release_names()
+
+    def _release_names(self) -> None:
+        """Files that the page left open are flushed, and its temporary ones removed."""
         for namespace in self.namespaces:
             for name in reversed(list(namespace)):
                 namespace.pop(name, None)
-        if not self.opening["track"]:
-            return None
-        from . import tracking
+        self.namespaces.clear()
 
-        return tracking.inputs()
+    def report_finished(self, stays: bool) -> None:
+        finished: Finished = {"inputs": None, "stays": stays}
+        if self.opening["track"]:
+            from . import tracking
+
+            finished["inputs"] = tracking.inputs()
+        if _has_pytest:
+            from . import pytest_session
+
+            finished["session_faults"] = pytest_session.take_faults()
+            finished["pytest_warnings"] = pytest_session.take_warning_count()
+        if len(imports.timed_attempts) > imports.FEW_ATTEMPTS:
+            from . import import_costs
+
+            finished["slow_imports"] = import_costs.slow_imports(imports.timed_attempts)
+        imports.timed_attempts.clear()
+        wire.send({"finished": finished})
 
 
 def _reply(session: Session, command: Command) -> Event:
@@ -199,24 +268,22 @@ def _reply(session: Session, command: Command) -> Event:
         return {"refused": errors.describe(error)}
 
 
-def _obey_until_finish(session: Session) -> bool:
-    """Returns whether the process may stay for another document."""
+def _obey_until_end(session: Session) -> None:
     while True:
         commands: list[Command] = wire.receive()
         for command in commands:
             system.restart_clock()
             if "finish" in command:
-                return command["finish"]["stay"]
-            if "run" in command:
-                groups = command["run"]
-                for steps, next_steps in zip(groups, [*groups[1:], []]):
-                    session.run_group(steps, next_steps)
+                if not session.finish(command["finish"]):
+                    return
+                session.report_finished(stays=True)
+            elif "run" in command:
+                session.run_group(command["run"])
             elif "branch" in command and fork_supervisor:
-                reason = reason_not_to_fork()
-                wire.send({"unfit": reason} if reason else {"branched": fork_supervisor()})
+                wire.send({"branched": fork_supervisor()})
             elif _asks_for_pytest(command):
                 if _obey_inside_pytest(session, command):
-                    return False
+                    return
             else:
                 _send_reply(session, command)
         wire.ring()
@@ -237,38 +304,20 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
     """pytest cannot be paused, so the conversation goes on inside it. False if it did not start."""
     from . import pytest_entry
 
+    def answer(collected: Collected) -> None:
+        if "items" in command["ask"]:
+            _send_reply(session, command)
+            return
+        collected["unfit"] = reason_not_to_fork()
+        wire.send({"answer": {"collected": collected}})
+
     def go_on() -> None:
         global _has_pytest
         _has_pytest = True
-        _obey_until_finish(session)
+        _obey_until_end(session)
 
-    pytest_entry.enter(
-        command["ask"], lambda: _send_reply(session, command), reason_not_to_fork, go_on
-    )
+    pytest_entry.enter(session.opening["collect"] or command["ask"]["collect"], answer, go_on)
     return _has_pytest
-
-
-def _obey_commands() -> NoReturn:
-    while True:
-        session = Session()
-        stays = _obey_until_finish(session)
-        inputs = session.finish()
-        if stays:
-            from . import reuse
-
-            stays = not (session.has_dismissed_threads or reuse.has_background_work())
-            if session.opening["folder_is_temporary"]:
-                reuse.leave(session.opening["folder"])
-        finished: Finished = {"inputs": inputs, "stays": stays}
-        if len(imports.timed_attempts) > imports.FEW_ATTEMPTS:
-            from . import import_costs
-
-            finished["slow_imports"] = import_costs.slow_imports(imports.timed_attempts)
-        imports.timed_attempts.clear()
-        wire.send({"finished": finished})
-        if not stays:
-            _exit(0)
-        wire.ring()
 
 
 def serve() -> NoReturn:
@@ -277,7 +326,11 @@ def serve() -> NoReturn:
         wire.emit(wire.MESSAGE, b'{"started":%d}\n' % capture.session_pid)
         for action in after_fork:
             action()
-        _obey_commands()
+        session = Session()
+        _obey_until_end(session)
+        session.run_exit_handlers()
+        session.report_finished(stays=False)
+        _exit(0)
     except BaseException:
         sys.__excepthook__(*sys.exc_info())
     finally:

@@ -87,9 +87,23 @@ def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
     """For pytest's process, which may hold all else that it would hold without docheck."""
     if count_other_threads():
         return "collection leaves a thread running"
+    if _has_child():
+        return "collection leaves a child process"
     if _has_threads_that_a_fork_loses(fork):
         return "collection starts threads in C code"
     return None
+
+
+def _has_child() -> bool:
+    """A fork could not wait for it. Where it can, this leaves an ended child's status unread."""
+    try:
+        if hasattr(os, "waitid"):
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        else:
+            os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return False
+    return True
 
 
 def exit_as_unfit(what_an_import_does: str) -> NoReturn:

@@ -25,29 +25,6 @@ const FILE_NAMES: [&str; 7] = [
 ];
 const FLAGS_KEY: &str = "doctest_optionflags";
 
-/// The starts of the keys and options that concern only unit tests or pytest's own report.
-const HARMLESS_KEYS: &[&str] = &[
-    FLAGS_KEY,
-    "minversion",
-    "markers",
-    "python_",
-    "strict",
-    "xfail_strict",
-    "junit_",
-    "console_output_style",
-    "cache_dir",
-];
-const HARMLESS_OPTIONS: &[&str] = &[
-    "-q",
-    "-v",
-    "-r",
-    "--strict",
-    "--tb=",
-    "--color=",
-    "--durations=",
-    "--showlocals",
-];
-
 /// A list is its items, one on each line.
 type Values = BTreeMap<String, String>;
 
@@ -81,16 +58,6 @@ impl PytestSettings {
         None
     }
 
-    /// Whether they could change a doctest's verdict, beyond the flags that docheck reads itself.
-    pub fn need_pytest(&self) -> bool {
-        self.values.iter().any(|(key, value)| match key.as_str() {
-            "addopts" => !value
-                .split_whitespace()
-                .all(|option| starts_with_any(option, HARMLESS_OPTIONS)),
-            _ => !starts_with_any(key, HARMLESS_KEYS),
-        })
-    }
-
     pub fn flags(&self, warnings: &mut Vec<Warning>) -> Option<Flags> {
         let lines = self.values.get(FLAGS_KEY)?.lines();
         let uncommented = lines.filter_map(|line| line.split(['#', ';']).next());
@@ -100,10 +67,6 @@ impl PytestSettings {
             .collect();
         Some(known_flags(&names, &self.file, warnings))
     }
-}
-
-fn starts_with_any(word: &str, starts: &[&str]) -> bool {
-    starts.iter().any(|start| word.starts_with(start))
 }
 
 fn may_have_flags(file: &Path) -> bool {

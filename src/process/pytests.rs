@@ -1,0 +1,129 @@
+//! The processes in which the project's pytest lives from its collection to the run's end.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::protocol::{Collect, Command, Event, Finished, Question, SessionEnd};
+use super::silence::Silence;
+use super::supervisor::{Prepared, Supervisor};
+use crate::text::{Place, Problem};
+
+/// The least time allowed for a fork, and for pytest and the project to clean up.
+const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+
+/// Those of one tool.
+pub struct Pytests {
+    /// How pytest was started, which a job that collects for itself repeats.
+    pub collect: Arc<Collect>,
+    /// Its child has collected, and forks the others.
+    pub collector: Option<Supervisor>,
+    /// No more processes are forked from the collector.
+    pub is_distrusted: bool,
+    /// Shared processes that no job holds at present.
+    pub idle: Vec<Prepared>,
+    /// For what concerns the session as a whole: pytest's settings file, or else the project.
+    pub place: Place,
+    pub timeout: Duration,
+    /// pytest's `max_warnings`.
+    pub most_warnings: Option<usize>,
+    /// How many pytest has recorded outside the documents.
+    pub warnings: usize,
+}
+
+impl Pytests {
+    pub fn can_fork(&self) -> bool {
+        self.collector.is_some() && !self.is_distrusted
+    }
+
+    /// A new supervisor, which starts with all that the collector has loaded.
+    pub fn branch(&mut self) -> io::Result<Supervisor> {
+        let gone = || io::Error::other("its process has gone");
+        let collector = self.collector.as_mut().ok_or_else(gone)?;
+        Supervisor::forked_by(|descriptors| {
+            collector.send(&[Command::Branch(())]);
+            collector.send_descriptors(descriptors)?;
+            match collector.next_event(LEAST_PATIENCE, &mut |_, _| {}) {
+                Ok(Event::Branched(id)) => Ok(id),
+                _ => Err(gone()),
+            }
+        })
+    }
+
+    /// Ends pytest's session, and returns what would make pytest itself fail at that point.
+    pub fn retire(mut self, warnings_of_documents: usize) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        // The hooks come after every fixture, as under pytest, and one process at a time, since
+        // forks of one collector would clean up the same things.
+        let mut has_ended = false;
+        for supervisor in self.end_fixtures(&mut problems) {
+            let end = if has_ended {
+                SessionEnd::Again
+            } else {
+                SessionEnd::First
+            };
+            problems.extend(self.finish(supervisor, Some(end)));
+            has_ended = true;
+        }
+        if let Some(collector) = self.collector.take() {
+            let end = (!has_ended).then_some(SessionEnd::First);
+            problems.extend(self.finish(collector, end));
+        }
+        let warnings = self.warnings + warnings_of_documents;
+        if let Some(most) = self.most_warnings
+            && warnings > most
+        {
+            let message =
+                format!("pytest recorded {warnings} warning(s), and `max_warnings` is {most}");
+            problems.push(Problem::of_file(self.place.clone(), message));
+        }
+        problems
+    }
+
+    /// Tears down the session's fixtures in all the shared processes at once. Returns the survivors.
+    fn end_fixtures(&mut self, problems: &mut Vec<Problem>) -> Vec<Supervisor> {
+        let mut supervisors: Vec<_> = self.idle.drain(..).map(|idle| idle.supervisor).collect();
+        for supervisor in &mut supervisors {
+            supervisor.send(&[Command::Ask(Question::EndFixtures(()))]);
+        }
+        supervisors.retain_mut(|supervisor| match self.next_event(supervisor) {
+            Ok(_) => true,
+            Err(silence) => {
+                problems.extend(self.problem_of(silence));
+                false
+            }
+        });
+        supervisors
+    }
+
+    /// Ends one process.
+    pub fn finish(&mut self, mut supervisor: Supervisor, end: Option<SessionEnd>) -> Vec<Problem> {
+        supervisor.send(&[Command::Finish {
+            stay: false,
+            ends_session: end,
+        }]);
+        let silence = match self.next_event(&mut supervisor) {
+            Ok(Event::Finished(finished)) => return self.take_in(finished),
+            Ok(_) => Silence::Lost,
+            Err(silence) => silence,
+        };
+        self.problem_of(silence).into_iter().collect()
+    }
+
+    fn take_in(&mut self, finished: Finished) -> Vec<Problem> {
+        self.warnings += finished.pytest_warnings;
+        finished.problems(&self.place)
+    }
+
+    fn next_event(&self, supervisor: &mut Supervisor) -> Result<Event, Silence> {
+        supervisor.next_event(self.timeout.max(LEAST_PATIENCE), &mut |_, _| {})
+    }
+
+    fn problem_of(&self, silence: Silence) -> Option<Problem> {
+        if silence == Silence::Interrupted {
+            return None;
+        }
+        let message = format!("at the end of pytest's session: {silence}");
+        Some(Problem::of_file(self.place.clone(), message))
+    }
+}

@@ -1,0 +1,60 @@
+//! Deals the docstrings of a long module out among jobs whose processes are shared.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::ended::Ended;
+use crate::task::Task;
+
+/// In `Task::weight`'s unit: about 250 examples.
+const LEAST_WEIGHT: usize = 6000;
+const LEAST_GROUPS_IN_PART: usize = 2;
+/// Docstrings differ much in time, and small parts let the jobs end together.
+const PARTS_FOR_EACH_JOB: usize = 6;
+
+/// The task's parts, in order. There are none if it is not worth spreading.
+pub fn cut(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
+    let groups = &task.plan.groups;
+    let count = (groups.len() / LEAST_GROUPS_IN_PART).min(PARTS_FOR_EACH_JOB * jobs);
+    let weight = task.weight_of_plan();
+    let exceeds_one_jobs_share = weight * jobs > weight + weight_of_others;
+    let is_long = weight >= LEAST_WEIGHT && exceeds_one_jobs_share;
+    if task.document.module.is_none() || task.plan.serial || count < 2 || !is_long {
+        return Vec::new();
+    }
+    let start_of = |part: usize| part * groups.len() / count;
+    (0..count)
+        .map(|part| task.with_only(&groups[start_of(part)..start_of(part + 1)]))
+        .collect()
+}
+
+/// A module whose parts are on their way.
+pub struct Spread(Mutex<State>);
+
+struct State {
+    /// With what came of loading it.
+    whole: Option<(Task, Ended)>,
+    parts: Vec<Option<Ended>>,
+}
+
+impl Spread {
+    pub fn new(task: Task, loaded: Ended, parts: usize) -> Self {
+        Self(Mutex::new(State {
+            whole: Some((task, loaded)),
+            parts: (0..parts).map(|_| None).collect(),
+        }))
+    }
+
+    /// The last part to end gets the whole.
+    pub fn end_part(&self, number: usize, part: Ended) -> Option<(Task, Ended)> {
+        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        state.parts[number] = Some(part);
+        if state.parts.iter().any(Option::is_none) {
+            return None;
+        }
+        let (task, mut whole) = state.whole.take()?;
+        for part in state.parts.drain(..).flatten() {
+            whole.join(part);
+        }
+        Some((task, whole))
+    }
+}
