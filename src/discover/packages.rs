@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use crate::paths;
 use crate::settings::files::read_toml;
 
-const PROJECT_FILES: [&str; 3] = ["pyproject.toml", "setup.py", "setup.cfg"];
 /// Where packages are kept, from the project's top. The first that holds any is taken.
 const LAYOUTS: [&str; 4] = ["src", "", "lib", "python"];
 /// Folders that may hold an `__init__.py`, and are no part of the library.
@@ -38,9 +37,8 @@ pub struct OwnPackages {
 
 /// A doc build's root may be a folder inside the project.
 pub fn own_packages(root: &Path) -> OwnPackages {
-    let is_top = |folder: &&Path| PROJECT_FILES.iter().any(|name| folder.join(name).is_file());
     let top = paths::project_ancestors(root, root)
-        .find(is_top)
+        .find(|folder| paths::is_python_project(folder))
         .unwrap_or(root);
     let project = project_name(top);
     for layout in LAYOUTS {

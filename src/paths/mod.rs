@@ -4,7 +4,7 @@ mod resolve;
 mod write;
 
 pub use resolve::{
-    absolute, current, extension, folder_of, project_ancestors, real, relative, repository_of,
-    shown, with_slashes,
+    absolute, current, extension, folder_of, is_python_environment, is_python_project,
+    project_ancestors, real, relative, repository_of, shown, with_slashes,
 };
 pub use write::{rewrite, write_atomically};

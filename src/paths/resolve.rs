@@ -66,6 +66,16 @@ pub fn extension(path: &Path) -> String {
         .to_lowercase()
 }
 
+pub fn is_python_project(folder: &Path) -> bool {
+    let names = ["pyproject.toml", "setup.py", "setup.cfg"];
+    names.iter().any(|name| folder.join(name).is_file())
+}
+
+/// A virtual environment, or one of conda's.
+pub fn is_python_environment(folder: &Path) -> bool {
+    folder.join("pyvenv.cfg").exists() || folder.join("conda-meta").exists()
+}
+
 pub fn repository_of(path: &Path) -> Option<&Path> {
     path.ancestors().find(|folder| folder.join(".git").exists())
 }

@@ -23,6 +23,7 @@ pub use system::pipes::{
 };
 pub use system::processes::{CAN_FORK, FORKS_SAFELY, Family, killer_of, most_jobs};
 pub use system::python::{
-    ENVIRONMENT_PYTHONS, ensure_utf8, is_launcher, quoted_for_shell, usual_pythons,
+    ENVIRONMENT_PROGRAMS, ENVIRONMENT_PYTHONS, ensure_utf8, is_launcher, quoted_for_shell,
+    usual_pythons,
 };
 pub use system::signals::{interruption, signal_name};

@@ -1,17 +1,15 @@
-//! Finds the Python that runs the examples, and gives it its environment.
+//! The Python that runs the examples, and the environment that it is given.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::error::{Fatal, Result};
+use super::environments::{self, DEFAULT_VARIABLE, variable};
+use crate::error::Result;
 use crate::paths;
-use crate::platform::{self, ENVIRONMENT_PYTHONS};
+use crate::platform;
 use crate::settings::Settings;
 use crate::settings::variable::Variable;
-
-/// How `python -m docheck` names the interpreter that it was run with.
-const DEFAULT_VARIABLE: &str = "DOCHECK_DEFAULT_PYTHON";
 
 /// Set unless the user has set them.
 const DEFAULT_ENVIRONMENT: [(&str, &str); 4] = [
@@ -47,10 +45,7 @@ pub struct Interpreter {
 
 impl Interpreter {
     pub fn find(settings: &Settings, write_bytecode: bool) -> Result<Self> {
-        let program = match &settings.run.python {
-            Some(name) => named_program(name)?,
-            None => usual_program(settings)?,
-        };
+        let program = environments::choose_python(settings)?;
         // Unbuffered, C's stdout reaches the capture in the example that wrote it.
         let mut arguments = vec!["-u".to_owned()];
         if !write_bytecode {
@@ -86,6 +81,9 @@ impl Interpreter {
             command.env_remove(name);
         }
         platform::ensure_utf8(&mut command);
+        if let Some(path) = environments::path_with_programs_of(&self.program) {
+            command.env("PATH", path);
+        }
         if self.arguments.iter().any(|argument| argument == "-B") {
             command.env("PYTHONDONTWRITEBYTECODE", "1");
         }
@@ -120,57 +118,6 @@ impl Interpreter {
             _ => self.program.clone(),
         }
     }
-}
-
-/// An empty variable counts as unset.
-fn variable(name: &str) -> Option<std::ffi::OsString> {
-    std::env::var_os(name).filter(|value| !value.is_empty())
-}
-
-/// A command, a file, or a virtual environment's folder.
-fn named_program(name: &Path) -> Result<PathBuf> {
-    let mut name = name.to_owned();
-    if name.is_dir() {
-        name = python_in(&paths::absolute(paths::current(), &name));
-    }
-    which::which(&name).map_err(|_| {
-        let advice = "give --python a path, or a command on PATH";
-        Fatal(format!(
-            "cannot find the interpreter `{}`; {advice}",
-            name.display()
-        ))
-    })
-}
-
-/// An environment's interpreter, or where that usually is.
-fn python_in(environment: &Path) -> PathBuf {
-    let mut files = ENVIRONMENT_PYTHONS
-        .iter()
-        .map(|name| environment.join(name));
-    let found = files.find(|file| file.is_file());
-    found.unwrap_or_else(|| environment.join(ENVIRONMENT_PYTHONS[0]))
-}
-
-fn usual_program(settings: &Settings) -> Result<PathBuf> {
-    let mut candidates = Vec::new();
-    candidates.extend(variable(DEFAULT_VARIABLE).map(PathBuf::from));
-    if let Some(active) = variable("VIRTUAL_ENV") {
-        candidates.push(python_in(Path::new(&active)));
-    }
-    if !settings.is_static {
-        candidates.push(python_in(&settings.root.join(".venv")));
-    }
-    candidates.extend(platform::usual_pythons());
-
-    let found = candidates
-        .into_iter()
-        .find_map(|candidate| which::which(candidate).ok());
-    found.ok_or_else(|| {
-        let tried = "no $VIRTUAL_ENV, no .venv and no `python3` on PATH";
-        Fatal(format!(
-            "cannot find Python: {tried}; name one with --python"
-        ))
-    })
 }
 
 fn is_script(program: &Path) -> bool {

@@ -5,6 +5,7 @@ mod channel;
 pub mod collecting;
 pub mod doubt;
 mod dumps;
+mod environments;
 mod frames;
 pub mod inquiry;
 pub mod interpreter;

@@ -7,6 +7,9 @@ use std::process::Command;
 /// An environment's interpreter, from its folder.
 pub const ENVIRONMENT_PYTHONS: &[&str] = &["bin/python"];
 
+/// The folders of an environment that hold its programs.
+pub const ENVIRONMENT_PROGRAMS: &[&str] = &["bin"];
+
 /// The commands and files to try when no environment is at hand.
 pub fn usual_pythons() -> Vec<PathBuf> {
     let mut candidates = Vec::new();

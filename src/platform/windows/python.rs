@@ -7,6 +7,9 @@ use std::process::Command;
 /// An environment's interpreter, from its folder. The second is conda's, and an installation's.
 pub const ENVIRONMENT_PYTHONS: &[&str] = &[r"Scripts\python.exe", "python.exe"];
 
+/// The folders of an environment that hold its programs. A virtual one has them all in the first.
+pub const ENVIRONMENT_PROGRAMS: &[&str] = &["Scripts", ".", r"Library\bin"];
+
 /// The commands and files to try when no environment is at hand.
 pub fn usual_pythons() -> Vec<PathBuf> {
     let mut candidates = Vec::new();
