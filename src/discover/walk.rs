@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Mutex;
 
+use ignore::gitignore::Gitignore;
 use ignore::{DirEntry, Walk, WalkBuilder};
 
 use crate::paths;
@@ -14,8 +15,7 @@ pub fn is_foreign_folder(folder: &Path) -> bool {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with('.')
         || matches!(&*name, "node_modules" | "_build" | "__pycache__")
-        || folder.join("pyvenv.cfg").exists()
-        || folder.join("conda-meta").exists()
+        || paths::is_python_environment(folder)
 }
 
 pub fn is_folder(entry: &DirEntry) -> bool {
@@ -46,7 +46,7 @@ pub fn walker(folder: &Path, excluded: Globs, follows_links: bool) -> Walk {
     };
     WalkBuilder::new(folder)
         .standard_filters(false)
-        .parents(true)
+        .parents(!is_wholly_ignored(folder))
         .git_ignore(true)
         // Inside a repository, a .gitignore above its top has no say.
         .require_git(paths::repository_of(folder).is_some())
@@ -54,4 +54,21 @@ pub fn walker(folder: &Path, excluded: Globs, follows_links: bool) -> Walk {
         .sort_by_file_name(Ord::cmp)
         .filter_entry(is_wanted)
         .build()
+}
+
+/// Whether a .gitignore above the folder ignores all that is in it, as a virtual environment's
+/// `*` does. Who names such a folder still wants its files.
+fn is_wholly_ignored(folder: &Path) -> bool {
+    let top = paths::repository_of(folder);
+    let any_file = folder.join("any file");
+    for above in folder.ancestors().skip(1) {
+        if top.is_some_and(|top| !above.starts_with(top)) {
+            break;
+        }
+        let (rules, _) = Gitignore::new(above.join(".gitignore"));
+        if rules.matched(folder, true).is_ignore() && rules.matched(&any_file, false).is_ignore() {
+            return true;
+        }
+    }
+    false
 }
