@@ -10,7 +10,7 @@ use crate::document::Document;
 use crate::error::Result;
 use crate::outcome::{CheckedDocument, Phase};
 use crate::paths;
-use crate::plan::{Facts, SkipReason};
+use crate::plan::{Facts, SkipReason, is_stub_wanted};
 use crate::process::collecting::{self, Collected, CollectionResult};
 use crate::process::inquiry;
 use crate::process::launcher::Launcher;
@@ -36,6 +36,8 @@ enum Fate {
     OnlyFixtures,
     KilledCollection,
     LeftOut,
+    /// A stub whose examples are only counted, so that pytest was not asked about it.
+    NotOffered,
 }
 
 impl TestSetup<'_> {
@@ -95,6 +97,7 @@ impl TestSetup<'_> {
         );
         collect.documents = tasks
             .iter()
+            .filter(|task| is_offered(&task.document, &task.rules))
             .map(|task| task.document.path.clone())
             .collect();
         collect.paths = paths_for_pytest(tool, &collect.documents, settings);
@@ -188,15 +191,18 @@ impl TestSetup<'_> {
         self.projects
             .learn_flags(collected.flags.as_deref(), &collected.registered_flags);
         let pages: HashSet<_> = collected.pages.iter().collect();
-        let fate_of = |path: &PathBuf| {
+        let fate_of = |document: &Document, rules: &Rules| {
+            let path = &document.path;
             if collected.fatal_files.contains(path) {
                 return Fate::KilledCollection;
             }
             if collected.files.contains_key(path) {
                 return Fate::Collected;
             }
-            let runs_any_page = matches!(tool, Collection::Docheck | Collection::Pytest);
-            if runs_any_page && pages.contains(path) {
+            if !is_offered(document, rules) {
+                return Fate::NotOffered;
+            }
+            if pages.contains(path) && runs_uncollected(tool, document, collected) {
                 Fate::OnlyFixtures
             } else {
                 Fate::LeftOut
@@ -204,7 +210,7 @@ impl TestSetup<'_> {
         };
         let plan = |document: Document| {
             let rules = self.projects.rules_for(&document, self.launcher.settings);
-            let fate = fate_of(&document.path);
+            let fate = fate_of(&document, &rules);
             task_for(document, rules, fate, collected)
         };
         documents.into_par_iter().map(plan).collect()
@@ -241,7 +247,29 @@ pub fn end_sessions(launcher: &Launcher<'_>, documents: &mut Vec<CheckedDocument
     }
 }
 
+/// A tool would import a stub that it is asked for.
+fn is_offered(document: &Document, rules: &Rules) -> bool {
+    !document.is_stub() || is_stub_wanted(document, rules)
+}
+
+/// Whether docheck finds the examples of a file that pytest neither ignores nor collects.
+fn runs_uncollected(tool: Collection, document: &Document, collected: &Collected) -> bool {
+    match tool {
+        Collection::Docheck => true,
+        // pytest's doctest plugin passes over a module, such as `__main__.py`, only on purpose.
+        Collection::Pytest => {
+            let is_module = paths::extension(&document.path) == "py";
+            let has_doctest_plugin = collected.flags.is_some();
+            !is_module || document.is_named || !has_doctest_plugin
+        }
+        Collection::Sybil | Collection::Scipy | Collection::Doctestplus => false,
+    }
+}
+
 fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collected) -> Task {
+    if fate == Fate::NotOffered {
+        rules.pytest = None;
+    }
     if fate == Fate::LeftOut {
         rules.pytest = None;
         // Some kinds would have its module imported after all.

@@ -51,6 +51,7 @@ pub use example::{Action, BlockInfo, Condition, Example, Hosted, Kind, Origin, P
 pub use expected::{Expected, OutputSpan, Style};
 pub use group_id::{GroupId, GroupKind};
 pub use model::{Facts, Group, Plan};
+pub use module_docstrings::is_stub_wanted;
 pub use planning::{plan, plan_from};
 pub use sharing::runs_repeats_once;
 pub use skip_reason::SkipReason;
