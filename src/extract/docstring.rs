@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::plain::is_prompt;
 use super::python_literal::{Literal, ValueLine};
 use super::python_outline::Outline;
-use crate::text::{Line, Texts, dedent, join};
+use crate::text::{Line, Texts, dedent, expand_tabs, join};
 
 /// How many literals that share a prompt with a docstring are compared with it.
 const MAX_CANDIDATES: usize = 64;
@@ -266,9 +266,7 @@ impl<'a> PythonFile<'a> {
         for (text, origin) in texts.into_iter().zip(origins(written, &essences)) {
             let line = if let Some(origin) = origin {
                 last_number = origin.number;
-                let column = origin.column + leading_blanks(&origin.text);
-                let line = self.line(text, origin.number, column);
-                line.with_indent(line.text, leading_blanks(text))
+                self.line_from(origin, text)
             } else if has_places {
                 self.line(text, self.only_place_of(text).unwrap_or(last_number), 0)
             } else {
@@ -277,6 +275,24 @@ impl<'a> PythonFile<'a> {
             lines.push(line);
         }
         lines
+    }
+
+    /// `text` is what the running module has made of the literal's line.
+    fn line_from(&self, origin: &ValueLine, text: &str) -> Line<'a> {
+        let indent = leading_blanks(text);
+        let column = origin.column + leading_blanks(&origin.text);
+        let content = origin.text.trim_start();
+        let expanded = expand_tabs(&origin.text, 0);
+        let has_lost_tabs = content.contains('\t') && expanded.trim() == text.trim();
+        if !has_lost_tabs {
+            let line = self.line(text, origin.number, column);
+            return line.with_indent(line.text, indent);
+        }
+        // From 3.13 the compiler expands tabs and dedents. Output may hold a real tab there.
+        let restored = " ".repeat(indent) + content;
+        let line = self.line(&restored, origin.number, column);
+        line.with_indent(line.text, indent)
+            .with_tab_column(leading_blanks(&expanded).saturating_sub(indent))
     }
 
     /// The line of a prompt that one other literal holds, as when a docstring is made from parts.

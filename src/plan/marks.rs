@@ -111,8 +111,13 @@ impl Marks {
         }
     }
 
-    /// `requirement` is a module's name, or a distribution's with a version specifier.
+    /// `requirement` is a module's name, a distribution's with a version specifier, or the oldest
+    /// version of Python.
     pub fn requiring(requirement: &str) -> Self {
+        let is_number = |part: &str| part.parse::<u32>().is_ok();
+        if requirement.split('.').all(is_number) {
+            return Self::for_python(&format!(">={requirement}"));
+        }
         let expression = format!("__docheck__.lacks({})", python_string(requirement));
         Self::skipping_if(expression, SkipReason::Requires(requirement.into()))
     }

@@ -107,6 +107,13 @@ impl<'a> Line<'a> {
         Self { text, ..self }
     }
 
+    pub fn with_tab_column(self, tab_column: usize) -> Self {
+        Self {
+            tab_column: tab_column as u32,
+            ..self
+        }
+    }
+
     /// New text that has `added` characters in front which the file does not hold.
     pub fn with_indent(self, text: &'a str, added: usize) -> Self {
         Self {

@@ -11,7 +11,7 @@ use crate::plan::skip_reason::SkipReason;
 use crate::plan::statement::Statement;
 use crate::text::Line;
 
-const EXAMPLE_TITLES: [&str; 5] = ["Example", "Examples", "Doctest", "Script", "Benchmark"];
+const EXAMPLE_TITLES: [&str; 3] = ["Example", "Examples", "Doctest"];
 
 /// The prompts after a line that ends in one of these do not run.
 const IGNORED_TITLES: [&str; 7] = [
