@@ -56,6 +56,12 @@ def _take_main() -> ModuleType:
     return main or _install_new_main()
 
 
+def _guard_pools(module: ModuleType) -> None:
+    with stdlib.Loading("pools"):
+        from . import pools
+    pools.guard(module)
+
+
 def prepare(track: bool) -> None:
     """What is the same for every document, done before any of the project's code runs."""
     global _unused_main
@@ -67,6 +73,7 @@ def prepare(track: bool) -> None:
     capture.install()
     sys.argv[:] = ["docheck"]
     _unused_main = _install_new_main()
+    imports.after("multiprocessing.pool", _guard_pools)
     if track:
         with stdlib.Loading("tracking"):
             from . import tracking

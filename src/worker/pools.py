@@ -1,0 +1,59 @@
+"""Makes a `multiprocessing.Pool` refuse what its processes could not load.
+
+A process that is not forked has no page in its `__main__`. One that is sent a function of the page's
+dies as it reads the task, and the pool then waits for the result for ever.
+"""
+
+from __future__ import annotations
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def guard(module: Any) -> None:
+    """`module` is `multiprocessing.pool`. Should its private names change, a time-out remains."""
+    start_processes = getattr(module.Pool, "_repopulate_pool", None)
+    if start_processes is None:
+        return
+
+    def check_and_start_processes(pool: Any) -> Any:
+        if not isinstance(pool, module.ThreadPool):
+            try:  # noqa: SIM105
+                _check_what_is_sent(pool)
+            except AttributeError:
+                pass
+        return start_processes(pool)
+
+    module.Pool._repopulate_pool = check_and_start_processes
+
+
+def _check_what_is_sent(pool: Any) -> None:
+    if pool._ctx.get_start_method() == "fork":
+        return
+    from multiprocessing.reduction import ForkingPickler
+
+    class Pickler(ForkingPickler):
+        def reducer_override(self, value: object) -> Any:
+            _refuse_if_from_page(value)
+            return NotImplemented
+
+    _refuse_if_from_page(pool._initializer)
+    send_bytes = pool._inqueue._writer.send_bytes
+    # The pool gives an error of this function's to whoever waits for the task.
+    pool._quick_put = lambda task: send_bytes(Pickler.dumps(task))
+
+
+def _refuse_if_from_page(value: object) -> None:
+    if not isinstance(value, (type, type(guard))) or value.__module__ != "__main__":
+        return
+    if getattr(sys.modules["__main__"], value.__name__, None) is not value:
+        return  # pickle refuses it in its own words.
+    from pickle import PicklingError
+
+    raise PicklingError(
+        f"cannot send `{value.__name__}` to the pool: a process that `multiprocessing` spawns "
+        "cannot import the page; move what it runs to a module, or use the `fork` start method"
+    )
