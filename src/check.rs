@@ -24,7 +24,7 @@ use crate::settings::preset::{Collection, Preset};
 use crate::settings::rules::Rules;
 use crate::task::Task;
 use crate::test_setup::{self, TestSetup};
-use crate::{api, choose, platform, report, run, share, strict, update};
+use crate::{api, autodoc, choose, platform, report, run, share, strict, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -131,6 +131,13 @@ pub fn examine(
             report.may_be_empty |= tasks.iter().any(Task::needs_python);
             choose::keep_shard(&mut tasks, shard);
         }
+        if let Some(launcher) = &launcher
+            && !tasks
+                .iter()
+                .any(|task| launcher.shares_process(&task.rules))
+        {
+            report.isolating_jobs = Some(rayon::current_num_threads());
+        }
         report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
         if let Some(launcher) = &launcher {
             test_setup::end_sessions(launcher, &mut report.documents);
@@ -156,6 +163,7 @@ pub fn examine(
             .warnings
             .extend(report.documents.iter().filter_map(choose::warn_if_empty));
     }
+    autodoc::warn_if_unchecked(&mut report, settings);
     report.warnings.sort();
     report.warnings.dedup();
     // Reports tell the likely faults by these. Looking for them may lead out of the root.

@@ -4,6 +4,7 @@
 
 pub mod also;
 mod api;
+mod autodoc;
 pub mod baseline;
 mod cache;
 mod check;

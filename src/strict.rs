@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::autodoc;
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
 use crate::plan::{Action, SkipReason};
@@ -15,13 +16,7 @@ use crate::text::{About, Place, Problem, Texts, Warning, split_lines};
 pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
 
 pub fn apply(report: &mut Report, settings: &RunSettings) {
-    // With chosen paths, `docstrings` may reach no module. Other shards have modules of their own.
-    let may_reach_all = !settings.has_paths || settings.shard.is_some();
-    let checks_docstrings = (settings.docstrings && may_reach_all)
-        || report
-            .documents
-            .iter()
-            .any(|checked| checked.document.module.is_some());
+    let checks_docstrings = autodoc::is_covered(report, settings);
     for checked in &mut report.documents {
         if !checked.rules.strict {
             continue;

@@ -31,6 +31,8 @@ pub struct Report {
     pub signal: Option<u8>,
     pub seconds: f64,
     pub timing: Arc<Timing>,
+    /// The number of jobs, if each document had a process of its own.
+    pub isolating_jobs: Option<usize>,
     /// Examples whose expected output `--update` rewrote.
     pub updated: usize,
     /// Nothing to check is no fault: the user said so, or other shards have the documents.

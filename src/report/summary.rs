@@ -10,6 +10,8 @@ use crate::plan::Kind;
 
 /// From this many fragments on, the advice is to adopt docheck gradually.
 const MANY_FRAGMENTS: usize = 5;
+/// A shorter run gets no advice on its speed.
+const LONG_RUN_SECONDS: f64 = 3.0;
 
 /// Such as `12 passed, 2 skipped`.
 pub fn counts(report: &Report) -> String {
@@ -154,6 +156,28 @@ pub fn repeated_imports(report: &Report) -> Option<String> {
         return None;
     }
     Some(format!("repeated imports: {}", words.join(", ")))
+}
+
+/// For a long run that spent most of its time on importing the same modules for each document.
+pub fn advice_on_imports(report: &Report) -> Option<String> {
+    let jobs = report.isolating_jobs?;
+    let imports = report.timing.repeated_imports();
+    let mut avoidable_seconds = 0.0;
+    for (_, cost) in &imports {
+        // Each job would still import it once.
+        let repeats = cost.times.saturating_sub(jobs);
+        avoidable_seconds += cost.seconds * repeats as f64 / cost.times as f64;
+    }
+    let seconds_in_all_jobs = report.seconds * jobs as f64;
+    if report.seconds < LONG_RUN_SECONDS || avoidable_seconds < seconds_in_all_jobs / 2.0 {
+        return None;
+    }
+    let (module, cost) = imports.first()?;
+    Some(format!(
+        "repeated imports took most of this run, and `{module}` was imported {} times; \
+         `--preload {module}` imports it ahead, and `--isolation worker` lets documents share a process",
+        cost.times
+    ))
 }
 
 #[cfg(test)]

@@ -73,10 +73,14 @@ impl Terminal {
             ));
         }
         lines.extend(self.slowest(report));
-        if !self.quiet
-            && let Some(note) = also::what_more_could_run(report)
-        {
-            lines.push(format!("{}: {note}", self.painted(AnsiColor::Cyan, "note")));
+        if !self.quiet {
+            let notes = [
+                also::what_more_could_run(report),
+                summary::advice_on_imports(report),
+            ];
+            for note in notes.into_iter().flatten() {
+                lines.push(format!("{}: {note}", self.painted(AnsiColor::Cyan, "note")));
+            }
         }
         if let Some(advice) = self.advice(report) {
             lines.push(format!(
