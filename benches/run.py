@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import sysconfig
@@ -60,6 +61,8 @@ class Setup:
     python: Path
     rounds: int
     with_peers: bool
+    # Another build of docheck, to compare with.
+    other_build: Path | None
 
 
 def plain_python(folder: Path) -> Path:
@@ -87,6 +90,8 @@ def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, li
         "doctest": [*module, "doctest", *names],
         "docheck": docheck,
     }
+    if setup.other_build:
+        tools["other build"] = [str(setup.other_build), *docheck[1:]]
     if workload.with_floor:
         imports = "numpy" if workload.kind == "numpy" else ""
         tools["floor"] = [str(setup.python), str(FLOOR), imports, *names]
@@ -130,16 +135,19 @@ def time_pages(workload: Workload, setup: Setup) -> None:
     print_table(workload.name, measures, with_counts=False)
     if workload.with_floor:
         print_share(measures, "floor")
+    if "other build" in measures:
+        print_share(measures, "other build")
 
 
-def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) -> None:
+def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) -> float:
+    """Returns docheck's time over that of the faster of pytest and pytest-xdist."""
     with tempfile.TemporaryDirectory() as scratch:
         measures = timing.take_turns(suites.contest(suite, docheck, python, Path(scratch)), rounds)
     print_table(suite.name, measures, with_counts=True)
     faster = min("pytest", "pytest-xdist", key=lambda tool: timing.median_seconds(measures[tool]))
     print_share(measures, faster)
-    if suite.has_floor:
-        print_share(measures, faster, of="floor")
+    print_share(measures, faster, of="floor")
+    return timing.ratio(measures["docheck"], measures[faster])
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -155,6 +163,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rounds", type=int, help="by default 7, and 3 for the real suites")
     parser.add_argument(
         "--docheck", type=Path, help="a built binary; otherwise a release build is made"
+    )
+    parser.add_argument(
+        "--against", type=Path, help="another build of docheck, to time on the generated pages too"
     )
     parser.add_argument(
         "--python", type=Path, help="an interpreter to use as it is; otherwise one is made"
@@ -188,14 +199,24 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         python = given_python or plain_python(Path(folder))
-        setup = Setup(docheck, python, arguments.rounds or 7, with_peers=not arguments.only_doctest)
+        setup = Setup(
+            docheck,
+            python,
+            rounds=arguments.rounds or 7,
+            with_peers=not arguments.only_doctest,
+            other_build=arguments.against.resolve() if arguments.against else None,
+        )
         for workload in workloads:
             time_pages(workload, setup)
     if real_suites:
         python = given_python or suites.install()
         suites.warn_of_other_versions(python)
-        for suite in real_suites:
-            time_suite(suite, docheck, python, arguments.rounds or 3)
+        shares = [
+            time_suite(suite, docheck, python, arguments.rounds or 3) for suite in real_suites
+        ]
+        print(
+            f"docheck / the faster pytest, geometric mean = {statistics.geometric_mean(shares):.2f}"
+        )
 
 
 if __name__ == "__main__":

@@ -1,22 +1,14 @@
-"""What a bare process for each file costs under pytest: `suite_floor.py NOTES ARGUMENT...`.
+"""The least that a suite costs under pytest on all cores: `suite_floor.py ARGUMENT...`.
 
-pytest collects once. Then every core imports what more files than cores will import, and forks for
-each file, the slowest first. It reports nothing. It knows all that from its first run, which leaves
-it in the file NOTES, and so it has an advantage that no real tool has.
+pytest collects once, and each core has one lasting fork. It reports nothing, and survives nothing.
 """
 
 from __future__ import annotations
 
-import contextlib
 import gc
-import importlib
-import json
 import os
 import sys
-import time
-from collections import Counter
-from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import pytest
 
@@ -24,74 +16,55 @@ CORES = os.cpu_count() or 1
 
 
 class Floor:
-    def __init__(self, notes: Path) -> None:
-        self.notes = notes
-        self.is_first_run = not notes.exists()
-        lines = [] if self.is_first_run else notes.read_text().splitlines()
-        records = [json.loads(line) for line in lines]
-        self.seconds = {record["file"]: record["seconds"] for record in records}
-        importers = Counter(module for record in records for module in record["modules"])
-        self.shared_modules = [module for module, count in importers.items() if count > CORES]
-
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> NoReturn:
-        by_file: dict[str, list[pytest.Item]] = {}
-        for item in session.items:
-            by_file.setdefault(str(item.path), []).append(item)
-        if not by_file:
+        if not session.items:
             fail("pytest has collected nothing")
-        files = sorted(by_file, key=lambda file: -self.seconds.get(file, 0))
-
+        batches = batches_of(session.items)
         queue, queue_input = os.pipe()
+        gc.freeze()
+        gc.enable()
         for _ in range(CORES):
             if os.fork() == 0:
                 os.close(queue_input)
-                self.work(queue, [by_file[file] for file in files])
-        for number in range(len(files)):
-            os.write(queue_input, number.to_bytes(4, "little"))
+                while number := os.read(queue, 4):
+                    run(batches[int.from_bytes(number, "little")], session)
+                os._exit(0)
+        for index in range(len(batches)):
+            os.write(queue_input, index.to_bytes(4, "little"))
         os.close(queue_input)
         for _ in range(CORES):
-            wait_for_success()
+            _, status = os.wait()
+            if status:
+                fail("a fork did not reach its end")
         os._exit(0)
 
-    def work(self, queue: int, files: list[list[pytest.Item]]) -> NoReturn:
-        for module in self.shared_modules:
-            # Some names are only put into `sys.modules` by another module's import.
-            with contextlib.suppress(ImportError):
-                importlib.import_module(module)
-        gc.freeze()
-        gc.enable()
-        while number := os.read(queue, 4):
-            if os.fork() == 0:
-                self.run(files[int.from_bytes(number, "little")])
-            wait_for_success()
-        os._exit(0)
 
-    def run(self, items: list[pytest.Item]) -> NoReturn:
-        started, loaded = time.perf_counter(), len(sys.modules)
-        following: list[pytest.Item | None] = [*items[1:], None]
-        for item, next_item in zip(items, following):
-            item.ihook.pytest_runtest_protocol(item=item, nextitem=next_item)
-        if self.is_first_run:
-            record = {
-                "file": str(items[0].path),
-                "seconds": time.perf_counter() - started,
-                "modules": list(sys.modules)[loaded:],
-            }
-            with self.notes.open("ab", buffering=0) as notes:
-                notes.write(json.dumps(record).encode() + b"\n")
-        os._exit(0)
+def batches_of(items: list[pytest.Item]) -> list[list[pytest.Item]]:
+    """Each file's items, the longest file first. A module that is too long for one core is cut."""
+    by_file: dict[str, list[pytest.Item]] = {}
+    for item in items:
+        by_file.setdefault(str(item.path), []).append(item)
+    batches = []
+    for own in sorted(by_file.values(), key=len, reverse=True):
+        are_docstrings = all(isinstance(item, pytest.DoctestItem) for item in own)
+        if are_docstrings and len(own) > len(items) / CORES:
+            batches += [[item] for item in own]
+        else:
+            batches.append(own)
+    return batches
+
+
+def run(items: list[pytest.Item], session: pytest.Session) -> None:
+    # pytest tears down what the next item does not stand under, so the session's fixtures stay.
+    following: list[Any] = [*items[1:], session]
+    for item, next_item in zip(items, following):
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=next_item)
 
 
 def fail(reason: str) -> NoReturn:
     print(reason, file=sys.stderr, flush=True)
     os._exit(2)
-
-
-def wait_for_success() -> None:
-    _, status = os.wait()
-    if status:
-        fail("a file's process did not reach its end")
 
 
 def main() -> None:
@@ -101,8 +74,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     gc.disable()
-    arguments = [*sys.argv[2:], "--capture=no", "--assert=plain", "--tb=no"]
-    pytest.main(arguments, plugins=[Floor(Path(sys.argv[1]))])
+    pytest.main([*sys.argv[1:], "--capture=no", "--assert=plain", "--tb=no"], plugins=[Floor()])
     fail("pytest ended before it ran anything")
 
 

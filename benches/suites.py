@@ -39,8 +39,6 @@ class Suite:
     plugins: str = ""
     # How xdist deals items out. Sybil's fail unless those of a page stay together.
     distribution: str = "load"
-    # A process for each file says nothing of a suite that has one file.
-    has_floor: bool = True
     variables: dict[str, str] = field(default_factory=dict)
 
 
@@ -93,7 +91,6 @@ SUITES = [
     Suite(
         "mpmath, one long module",
         package="mpmath",
-        has_floor=False,
         pytest="--doctest-modules mpmath/functions/bessel.py",
         docheck="--compat pytest mpmath/functions/bessel.py",
     ),
@@ -235,9 +232,8 @@ def contest(suite: Suite, docheck: Path, python: Path, scratch: Path) -> Contest
         "pytest": pytest,
         "pytest-xdist": [*pytest, *xdist],
         "docheck": [*prefix, str(docheck), "--python", str(python), *suite.docheck.split()],
+        "floor": [*prefix, str(python), str(FLOOR), *arguments],
     }
-    if suite.has_floor:
-        commands["floor"] = [*prefix, str(python), str(FLOOR), str(scratch / "notes"), *arguments]
     variables = {
         "HOME": str(scratch),
         "MPLBACKEND": "Agg",

@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -32,7 +33,7 @@ BINARY = BUILT if "DOCHECK_TEST_BINARY" in os.environ else TARGET / f"tests/doch
 
 def environment(**extra):
     """The caller's environment without what would change a verdict or a report."""
-    noisy = ("PYTHON", "GITHUB_", "VIRTUAL_ENV", "NO_COLOR", "CLICOLOR", "PYTEST_")
+    noisy = ("PYTHON", "GITHUB_", "VIRTUAL_ENV", "CONDA_", "UV_", "NO_COLOR", "CLICOLOR", "PYTEST_")
     clean = {name: value for name, value in os.environ.items() if not name.startswith(noisy)}
     clean["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{clean['PATH']}"
     return {**clean, **extra}
@@ -82,6 +83,10 @@ class Run:
             f"{problem['path']}:{problem['line']}: {problem['message']}"
             for problem in self.json["problems"]
         ]
+
+    @property
+    def warnings(self):
+        return re.findall(r"^warning: (.*)", self.stdout, re.MULTILINE)
 
     def having(self, status):
         """`path:line` of each example with that status."""

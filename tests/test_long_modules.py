@@ -65,7 +65,9 @@ def test_fail_fast_keeps_a_module_in_order(project):
 def test_the_cache_follows_the_inputs_of_every_part(project):
     long_module(project, last=">>> open('data').read()\n'1'")
     text = project.read("long.py").replace("open('imports', 'a').write('x')", "")
-    project.write("long.py", text.replace("open(f'pid-{os.getpid()}', 'w').close()", "'" + "x" * 40 + "'"))
+    project.write(
+        "long.py", text.replace("open(f'pid-{os.getpid()}', 'w').close()", "'" + "x" * 40 + "'")
+    )
     project.write("data", "1")
     assert project.run("long.py", "--cache", *SHARED).counts == {"passed": 170}
     assert project.run("long.py", "--cache", *SHARED).counts["cached"] == 170
