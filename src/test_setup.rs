@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use crate::also::Also;
 use crate::discover::{self, Projects};
 use crate::document::Document;
 use crate::error::Result;
@@ -202,7 +203,7 @@ impl TestSetup<'_> {
             if !is_offered(document, rules) {
                 return Fate::NotOffered;
             }
-            if pages.contains(path) && runs_uncollected(tool, document, collected) {
+            if pages.contains(path) && runs_uncollected(tool, document, rules, collected) {
                 Fate::OnlyFixtures
             } else {
                 Fate::LeftOut
@@ -253,14 +254,20 @@ fn is_offered(document: &Document, rules: &Rules) -> bool {
 }
 
 /// Whether docheck finds the examples of a file that pytest neither ignores nor collects.
-fn runs_uncollected(tool: Collection, document: &Document, collected: &Collected) -> bool {
+fn runs_uncollected(
+    tool: Collection,
+    document: &Document,
+    rules: &Rules,
+    collected: &Collected,
+) -> bool {
     match tool {
         Collection::Docheck => true,
         // pytest's doctest plugin passes over a module, such as `__main__.py`, only on purpose.
         Collection::Pytest => {
             let is_module = paths::extension(&document.path) == "py";
             let has_doctest_plugin = collected.flags.is_some();
-            !is_module || document.is_named || !has_doctest_plugin
+            let is_asked_for = document.is_named || rules.reading.also.contains(Also::Unreached);
+            !is_module || is_asked_for || !has_doctest_plugin
         }
         Collection::Sybil | Collection::Scipy | Collection::Doctestplus => false,
     }

@@ -102,6 +102,8 @@ class Project:
         self.root = folder / "project"
         self.root.mkdir()
         self.report = folder / "report.json"
+        # Otherwise a second run could hide a fault of docheck's own from every test.
+        self.may_pass_on_second_run = False
 
     def write(self, name, content):
         """Bytes are written as they are. Text with a leading newline loses it, and is dedented."""
@@ -140,4 +142,6 @@ class Project:
             timeout=300,
             **options,
         )
-        return Run(process, self.report)
+        run = Run(process, self.report)
+        assert self.may_pass_on_second_run or "passes in a fresh" not in run.output, run.output
+        return run

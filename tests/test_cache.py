@@ -244,6 +244,7 @@ def test_a_change_to_any_input_reruns_the_page(project, arguments):
         project.write(f"{name}/page.md", fence(start + own(name, code)))
     apply(project, files(1))
     arguments = ["--cache", "--workdir", "document", *arguments]
+    project.may_pass_on_second_run = "worker" in arguments
     age(project)
     assert project.run(*arguments).counts == {"passed": len(INPUTS)}
     # In a reused process, one page's doubt covers the pages after it.
@@ -253,7 +254,10 @@ def test_a_change_to_any_input_reruns_the_page(project, arguments):
     apply(project, files(2))
     for name in ("folder_entered", "folder_written_to"):
         shutil.rmtree(project.root / name / own(name, "data/x"))
-    stale = project.run(*arguments).having("passed")
+    run = project.run(*arguments)
+    # A page that removes what made it fail has run, and then passes in a fresh process.
+    failed_once = {warning.partition(": ")[0] for warning in run.warnings}
+    stale = set(run.having("passed")) - failed_once
     assert not stale, " ".join(stale)
 
 

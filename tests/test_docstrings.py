@@ -6,6 +6,7 @@ import sys
 import types
 
 import pytest
+from pythons import NEWEST, OLDEST
 
 # Each example's source names its owner.
 MENAGERIE = '''\
@@ -301,3 +302,12 @@ def test_a_docstring_that_the_module_hides_is_counted_as_skipped(project):
 def test_the_xdoctest_preset_runs_hidden_docstrings_and_tells_true_from_one(project):
     project.write("a.py", "@lambda function: 1\ndef hidden():\n    '>>> True\\n1'\n")
     assert project.run("--compat", "xdoctest", "a.py").having("failed") == ["a.py:3"]
+
+
+@pytest.mark.parametrize("python", [OLDEST, NEWEST], ids=["oldest", "newest"])
+def test_a_tab_in_a_docstrings_output_is_read_alike(project, python):
+    # doctest expands the tab, here to one space.
+    examples = [">>> print('fig\\t2')", "fig\t2", ">>> print('fig 2')", "fig\t2", '"""']
+    project.write("shop.py", 'def f():\n    r"""\n' + "".join(f"    {line}\n" for line in examples))
+    run = project.run("shop.py", "--python", python)
+    assert (run.having("passed"), run.having("failed")) == (["shop.py:3", "shop.py:5"], [])

@@ -5,7 +5,7 @@ import os
 import re
 
 import pytest
-from harness import WINDOWS, on_posix
+from harness import WINDOWS, fence, on_posix
 from pythons import STARTS
 
 SAVED = {
@@ -285,3 +285,13 @@ def test_a_named_pipe_in_a_files_place_is_not_waited_for(project, name):
     os.mkfifo(project.root / name)
     project.write("a.md", WRONG + "```python\n{{#include part}}\n```\n")
     assert project.run().exit in (1, 2)
+
+
+def test_a_named_folder_is_searched_inside_an_environment_that_ignores_all(project):
+    project.write(".tox/py/.gitignore", "*\n")
+    project.write(".tox/py/lib/shop/a.md", fence("pass"))
+    assert project.run(".tox/py/lib/shop").counts == {"passed": 1}
+    project.write(".gitignore", "drafts\n")
+    project.write("docs/a.md", fence("pass"))
+    project.write("docs/drafts/b.md", fence("1 / 0"))
+    assert project.run("docs").counts == {"passed": 1}

@@ -275,3 +275,8 @@ def test_stated_output_that_would_go_uncompared_is_a_problem(project, page):
     project.write("a.md", page)
     run = project.run()
     assert (run.exit, len(run.problems)) == (1, 1)
+
+
+def test_a_bare_version_is_the_oldest_python_that_a_block_needs(project):
+    project.write("a.md", fence("pass", 'py requires="3.9"') + fence("1 / 0", 'py requires="3.99"'))
+    assert project.run().counts == {"passed": 1, "skipped": 1}

@@ -49,6 +49,7 @@ def test_a_failure_in_a_part_counts_only_if_it_happens_in_order(project):
     wait = ">>> import os, time\n>>> while not os.path.exists('last'): time.sleep(0.01)\n"
     last = ">>> open('last', 'w').close()\n>>> STATE\n[1]"
     long_module(project, first=wait + ">>> STATE.append(1)", last=last)
+    project.may_pass_on_second_run = True
     run = project.run("long.py", *SHARED)
     assert run.counts == {"passed": 173}
     assert "passes in a fresh process" in run.stdout
@@ -83,5 +84,5 @@ def test_a_long_module_under_pytest_gets_its_fixtures_in_every_part(suite):
     first, last = MEETING.format("one", "two") + check, MEETING.format("two", "one") + check
     long_module(suite.project, first=first, last=last)
     assert suite.run("long.py", "-j2").counts == {"passed": 174}
-    # Without fork, pytest collects once for the plan and once for each job.
-    assert suite.project.read("imports") == ("xxx" if WINDOWS else "x")
+    # Without fork, pytest collects once for each job.
+    assert suite.project.read("imports") == ("xx" if WINDOWS else "x")

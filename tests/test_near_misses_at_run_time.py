@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from harness import fence
+from harness import fence, on_posix
 from pythons import NEWEST, OLDEST
 
 CHECK = "async def check():\n    assert False\n"
@@ -154,3 +154,19 @@ def test_strict_makes_one_a_problem(project):
     run = project.run("--strict")
     assert (run.exit, run.counts) == (1, {"passed": 1, "problems": 1})
     assert run.problems[0].startswith("a.md:4: an exception in a thread")
+
+
+@pytest.mark.parametrize("method", ["spawn", *on_posix(["forkserver"])])
+@pytest.mark.parametrize(
+    "use",
+    ["Pool(1).map(square, [2])", "Pool(1).map(id, [Box()])", "Pool(1, square, [2])"],
+    ids=["function", "instance", "initializer"],
+)
+def test_a_pool_refuses_what_its_processes_could_not_load(project, method, use):
+    start = f"import multiprocessing\ncontext = multiprocessing.get_context('{method}')\n"
+    start += "def square(x): return x * x\nclass Box: pass\n"
+    threads = "from multiprocessing.pool import ThreadPool\nThreadPool(1).map(square, [2])"
+    project.write("a.md", fence(f"{start}context.{use}") + fence(threads))
+    run = project.run()
+    assert run.counts == {"failed": 1, "passed": 1}
+    assert "spawns cannot import the page" in run.stdout

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 from harness import environment
+from suites import module
 
 TRACEBACK = "Traceback (most recent call last):\n"
 
@@ -189,3 +190,23 @@ def test_xdoctest(project):
 def test_xdoctest_reads_pages_too(project, name, page):
     project.write(name, page.format(XDOCTEST["prompt_continues"][0]))
     assert project.run("--compat", "xdoctest", name).counts == {"passed": 1}
+
+
+def test_xdoctest_runs_no_benchmark_or_script_section(project):
+    sections = "Example:\n    >>> 1\n    1\n\nBenchmark:\n    >>> 1 / 0\n\nScript:\n    >>> 1 / 0"
+    project.write("shop.py", module(a=sections))
+    assert project.run("--compat", "xdoctest", "shop.py").counts == {"passed": 1, "skipped": 2}
+
+
+def test_the_sphinx_preset_says_how_to_check_what_autodoc_shows(project):
+    project.write("docs/conf.py", "extensions = ['sphinx.ext.autodoc', 'sphinx.ext.doctest']\n")
+    project.write(
+        "docs/index.rst", ">>> 1\n1\n\n.. automodule:: shop\n\n.. autoclass:: shop.Till\n"
+    )
+    project.write("shop/__init__.py", module(a=">>> 2 + 2\n5"))
+    (warning,) = project.run("--compat", "sphinx", "docs").warnings
+    assert warning.startswith("docs/index.rst:4: the docstrings that 2 autodoc directives show")
+    command = re.search("`docheck (--compat .*)`", warning)[1]
+    run = project.run(*command.split())
+    assert (run.having("failed"), run.warnings) == (["shop/__init__.py:3"], [])
+    assert project.run("docs").warnings == []

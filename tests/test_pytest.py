@@ -64,12 +64,13 @@ def test_pytest_loads_once_and_fixtures_keep_their_scopes(suite):
     for name in "abcd":
         suite.write(f"{name}.py", module(one=">>> 1\n1", two=">>> 2\n2"))
     assert suite.run("--docstrings", "-j1").counts == {"passed": 8}
-    log = suite.project.read("conftest.py.log")
-    if WINDOWS:
-        # Without fork, pytest loads to collect, and again for each document.
-        assert log == "load finish exit " + "load [ ( ) ( ) ] finish exit " * 4
-    else:
-        assert log == "load " + "[ ( ) ( ) ] " * 4 + "finish exit "
+    once = "load " + "[ ( ) ( ) ] " * 4 + "finish exit "
+    assert suite.project.read("conftest.py.log") == once
+    suite.write("conftest.py.log", "")
+    assert suite.run("--docstrings", "-j1", "--isolation", "document").counts == {"passed": 8}
+    # Without fork, pytest loads to collect, and again for each document.
+    for_each = "load finish exit " + "load [ ( ) ( ) ] finish exit " * 4
+    assert suite.project.read("conftest.py.log") == (for_each if WINDOWS else once)
 
 
 @both_pytests
@@ -215,11 +216,9 @@ def test_without_pytest_the_run_goes_on_with_a_warning(suite):
     assert "conftest.py: the test set-up was not loaded" in run.output
 
 
-def test_pytest_is_not_imported_unless_something_asks_for_it(suite):
-    suite.env = {}
-    suite.write("pytest.ini", "[pytest]\naddopts = -ra\ndoctest_optionflags = NUMBER\n")
+def test_pytest_runs_under_its_preset_and_nowhere_else(suite):
     suite.write("a.rst", ">>> import sys; 'pytest' in sys.modules\nFalse\n")
-    assert suite.run().counts == {"passed": 1}
+    assert suite.run().examples[0]["actual"] == "True\n"
     suite.conftest("open('loaded', 'w')")
     for arguments in ["--list"], ["--static"], ["--no-conftest"]:
         assert suite.run(*arguments).exit == 0
@@ -227,7 +226,7 @@ def test_pytest_is_not_imported_unless_something_asks_for_it(suite):
     assert not (suite.project.root / "loaded").exists()
 
 
-def test_an_installed_plugin_that_serves_doctests_asks_for_it(suite):
+def test_an_installed_plugin_serves_doctests(suite):
     suite.env = {}
     suite.write("kit-1.dist-info/METADATA", "Name: kit\nVersion: 1\n")
     suite.write("kit-1.dist-info/entry_points.txt", "[pytest11]\nkit = kit_plugin\n")
@@ -243,7 +242,7 @@ def test_no_state_passes_between_documents_and_a_crash_ends_only_its_own(suite, 
     for name in "abd":
         suite.write(f"{name}.rst", ">>> import state; state.seen.append(rate); state.seen\n[20]\n")
     suite.write("c.py", module(one=">>> __import__('os').abort()", two=">>> rate\n20"))
-    run = suite.run("--docstrings", "-j1", "--start", start)
+    run = suite.run("--docstrings", "-j1", "--start", start, "--isolation", "document")
     assert (run.counts, run.having("error")) == ({"passed": 4, "error": 1}, ["c.py:3"])
 
 
@@ -421,3 +420,50 @@ def test_the_time_of_a_failed_fixture_is_counted_once(suite):
     examples = suite.run().examples
     assert [example["status"] for example in examples] == ["error", "skipped", "skipped"]
     assert examples[2]["seconds"] < examples[0]["seconds"]
+
+
+@both_pytests
+def test_a_modules_own_autouse_fixture_applies_without_a_conftest(suite):
+    fixture = (
+        "import pytest\nOPEN = []\n@pytest.fixture(autouse=True)\ndef till(): OPEN.append(1)\n"
+    )
+    suite.write("shop.py", fixture + module(a=">>> OPEN\n[1]"))
+    assert suite.run("--docstrings").counts == {"passed": 1}
+    assert suite.pytest("--doctest-modules") == "1 passed"
+
+
+@both_pytests
+def test_a_module_that_pytest_passes_over_is_imported_only_if_it_is_named(suite):
+    suite.write("shop/__init__.py", module(a=">>> 1\n1"))
+    suite.write("shop/__main__.py", module(a=">>> 2\n2") + "open('started', 'w').close()\n")
+    assert suite.run("--docstrings").counts == {"passed": 1, "skipped": 1}
+    assert not (suite.project.root / "started").exists()
+    assert suite.run("shop/__main__.py").counts == {"passed": 1}
+
+
+@both_pytests
+def test_an_expected_failure_is_told_by_doctests_own_exception(suite):
+    suite.conftest(
+        """
+        import doctest
+        CLASSES = {"shop.known": doctest.DocTestFailure, "shop.bad": AssertionError}
+
+        def pytest_collection_modifyitems(items):
+            for item in items:
+                item.add_marker(pytest.mark.xfail(raises=CLASSES[item.name]))
+        """
+    )
+    suite.write("shop.py", module(known=">>> 1\n2", bad=">>> 3\n4"))
+    run = suite.run("--docstrings")
+    assert (run.having("skipped"), run.having("failed")) == (["shop.py:3"], ["shop.py:9"])
+    assert suite.pytest("--doctest-modules") == "1 failed, 1 xfailed"
+
+
+@both_pytests
+def test_a_missing_fixture_is_said_in_words(suite):
+    suite.conftest("@pytest.fixture(autouse=True)\ndef quiet(mocker):\n    pass\n")
+    suite.write("a.rst", ">>> 1\n1\n")
+    run = suite.run()
+    assert run.having("error") == ["a.rst:1"]
+    assert "'mocker' not found" in run.stdout
+    assert "SubRequest" not in run.stdout

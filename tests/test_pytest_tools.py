@@ -173,3 +173,13 @@ def test_examples_have_the_real_builtins(suite, tool):
         """,
     )
     assert suite.run(compat=tool).counts == {"passed": 4}
+
+
+def test_a_stub_that_the_tool_does_not_collect_is_not_imported(suite):
+    suite.write("pytest.ini", "[pytest]\ndoctest_plus = enabled\nfilterwarnings = error\n")
+    suite.write("shop/__init__.py", module(a=">>> 1\n1"))
+    suite.write("shop/units.py", "METRE = 1\n")
+    suite.write("shop/units.pyi", '"""\n>>> METRE\n1\n"""\nMETRE: int\n')
+    run = suite.run("--docstrings", "shop", compat="doctestplus")
+    assert run.counts == {"passed": 1, "skipped": 1}
+    assert "--also unreached" in reasons(run)["METRE"]

@@ -475,7 +475,10 @@ def test_after_a_thread_of_c_code_in_pytests_collection_each_job_collects(suite)
     for name in "abc":
         suite.project.write(f"test_{name}.rst", ">>> import conftest; conftest.ask()\n42\n")
     assert suite.run("-j1").counts == {"passed": 3}
-    assert suite.project.read("collections") == "xx"
+    assert suite.project.read("collections") == "x"
+    suite.write("collections", "")
+    assert suite.run("-j1", "--isolation", "document").counts == {"passed": 3}
+    assert suite.project.read("collections") == "xxxx"
 
 
 def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
@@ -553,9 +556,11 @@ def test_a_page_that_dies_only_when_warm_passes(project, library, arguments):
     project.write("library.py", library)
     fresh_file = "open('made', 'x').close()\n" if "temp" in arguments else ""
     write_pages(project, fence(f"import library\n{fresh_file}library.use()") + fence(IS_COLD))
+    project.may_pass_on_second_run = True
     run = run_forked(project, "-v", *arguments)
     assert (run.exit, run.counts) == (0, {"passed": 8}), run.output
-    assert run.stderr.count("runs again without its warm parent") == 4
+    assert run.stderr.count("runs again in a fresh process") == 4
+    assert len(run.warnings) == 4
     assert_no_process_is_left(project)
 
 
@@ -563,6 +568,7 @@ def test_a_module_whose_import_dies_only_when_warm_passes(project):
     project.write("library/__init__.py", CRASHES)
     for name in PAGES:
         project.write(f"library/{name}.py", '"""\n>>> 1\n1\n"""\nimport library\nlibrary.use()')
+    project.may_pass_on_second_run = True
     assert run_forked(project, "library", "--docstrings", "-x").counts == {"passed": 4}
 
 

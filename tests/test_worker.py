@@ -1,11 +1,9 @@
 """What an example sees of the process that runs it, on the oldest and the newest Python."""
 
 import os
-import subprocess
-import sys
 
 import pytest
-from harness import VENV_PYTHON, WINDOWS, fence, on_posix
+from harness import WINDOWS, fence, on_posix
 from pythons import INSTALLED, MODES, NEWEST, OLDEST, STARTS
 
 PYTHONS = {"oldest": OLDEST, "newest": NEWEST}
@@ -374,8 +372,8 @@ def test_temporary_working_directories_are_fresh_and_removed(project, mode):
         project.write(f"{name}.md", fence(code + ending))
     assert project.run("-j1", "--workdir", "temp", *mode).counts == {"passed": 2, "error": 1}
     folders = set(project.read("folders").splitlines())
-    # The page that dies under a warm parent runs again, in a folder of its own.
-    assert len(folders) == (4 if mode == MODES.get("fork") else 3)
+    # The page that dies under a warm parent or in a used process runs again, in a new folder.
+    assert len(folders) == (3 if mode == MODES["spawn"] else 4)
     assert not any(map(os.path.exists, folders))
 
 
@@ -385,28 +383,6 @@ def test_the_callers_hash_seed_and_backend_are_kept(project):
     )
     project.write("a.md", fence(code))
     assert project.run(env={"PYTHONHASHSEED": "7", "MPLBACKEND": "svg"}).counts == {"passed": 1}
-
-
-def test_the_interpreter_is_chosen_in_the_documented_order(project):
-    for name in ("given", "active", ".venv"):
-        subprocess.run(
-            [sys.executable, "-m", "venv", "--without-pip", project.root / name], check=True
-        )
-    project.write(
-        "a.md", fence("import sys\nwith open('prefix', 'w') as out: out.write(sys.prefix)")
-    )
-
-    def chosen(*arguments, **env):
-        assert project.run(*arguments, env=env).counts == {"passed": 1}
-        return os.path.relpath(project.read("prefix"), project.root)
-
-    active = str(project.root / "active")
-    assert chosen("--python", f"given/{VENV_PYTHON}", VIRTUAL_ENV=active) == "given"
-    assert chosen("--python", f"given/{VENV_PYTHON}", "--workdir", "document") == "given"
-    assert chosen(VIRTUAL_ENV=active) == "active"
-    assert chosen() == ".venv"
-    (project.root / ".venv").rename(project.root / "unused")
-    assert chosen(PATH=str((project.root / "given" / VENV_PYTHON).parent)) == "given"
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,5 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
     let mut warnings = Vec::new();
     if let Some(settings) = PytestSettings::above(folder, folder, |_| true, &mut warnings) {
         settings.flags(&mut warnings);
-        settings.need_pytest();
     }
 });

@@ -1,12 +1,14 @@
 """Makes a `multiprocessing.Pool` refuse what its processes could not load.
 
-A process that is not forked has no page in its `__main__`. One that is sent a function of the page's
-dies as it reads the task, and the pool then waits for the result for ever.
+A process that is not forked has no page in its `__main__`. One that is sent a function of the
+page's dies as it reads the task, and the pool then waits for the result for ever.
 """
 
 from __future__ import annotations
 
 import sys
+from pickle import PicklingError
+from types import FunctionType
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,13 +49,12 @@ def _check_what_is_sent(pool: Any) -> None:
 
 
 def _refuse_if_from_page(value: object) -> None:
-    if not isinstance(value, (type, type(guard))) or value.__module__ != "__main__":
+    if not isinstance(value, (type, FunctionType)) or value.__module__ != "__main__":
         return
-    if getattr(sys.modules["__main__"], value.__name__, None) is not value:
+    name = value.__name__
+    if getattr(sys.modules["__main__"], name, None) is not value:
         return  # pickle refuses it in its own words.
-    from pickle import PicklingError
-
     raise PicklingError(
-        f"cannot send `{value.__name__}` to the pool: a process that `multiprocessing` spawns "
+        f"cannot send `{name}` to the pool: a process that `multiprocessing` spawns "
         "cannot import the page; move what it runs to a module, or use the `fork` start method"
     )

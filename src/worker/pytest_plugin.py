@@ -151,10 +151,16 @@ class Plugin:
         if file_path not in self.visible:
             return []
         collectors = [each for each in offered if self._is_wanted(each, file_path)]
+        is_named = parent.session.isinitpath(file_path)
         # pytest refuses a file that is named and that nothing collects.
-        if not collectors and (file_path in self.documents or parent.session.isinitpath(file_path)):
+        if not collectors and (file_path in self.documents or is_named):
             return [pytest_items.Page.from_parent(parent, path=file_path)]
-        if self.question["runs_unreached"] and file_path.suffix == ".py" and collectors:
+        # For the docstrings that pytest does not find there.
+        if (
+            (self.question["runs_unreached"] or is_named)
+            and file_path.suffix == ".py"
+            and collectors
+        ):
             collectors.append(pytest_items.Page.from_parent(parent, path=file_path))
         return collectors
 

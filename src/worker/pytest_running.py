@@ -29,13 +29,18 @@ def run_group(group: Group, run: Run, is_shared: bool) -> None:
     if not run["is_last"]:
         kept = item.parent
     elif is_shared:
-        kept = item.getparent(pytest.File).parent
+        kept = _collector_above_file(item)
     else:
         kept = None
     if pytest_items.is_sybils(item):
         SybilRun(group, items).run(steps, item, kept)
     else:
         _DoctestRun(group, steps, item).run(kept)
+
+
+def _collector_above_file(item: pytest.Item) -> Any:
+    # Sybil's items answer `getparent` for only two classes.
+    return next(node.parent for node in item.listchain() if isinstance(node, pytest.File))
 
 
 class _DoctestRun:
