@@ -261,12 +261,15 @@ impl<'a> PythonFile<'a> {
             Some(line) => line.number,
             None => definition.map_or(1, |definition| definition.first_line),
         };
+        // From 3.13 the compiler expands tabs and dedents, but the output may hold a real tab.
+        let has_inner_tab = |line: &ValueLine| line.text.trim().contains('\t');
+        let has_lost_tabs = !docstring.text.contains('\t') && written.iter().any(has_inner_tab);
 
         let mut lines = Vec::with_capacity(texts.len());
         for (text, origin) in texts.into_iter().zip(origins(written, &essences)) {
             let line = if let Some(origin) = origin {
                 last_number = origin.number;
-                self.line_from(origin, text)
+                self.line_from(origin, text, has_lost_tabs)
             } else if has_places {
                 self.line(text, self.only_place_of(text).unwrap_or(last_number), 0)
             } else {
@@ -278,21 +281,19 @@ impl<'a> PythonFile<'a> {
     }
 
     /// `text` is what the running module has made of the literal's line.
-    fn line_from(&self, origin: &ValueLine, text: &str) -> Line<'a> {
+    fn line_from(&self, origin: &ValueLine, text: &str, has_lost_tabs: bool) -> Line<'a> {
         let indent = leading_blanks(text);
         let column = origin.column + leading_blanks(&origin.text);
-        let content = origin.text.trim_start();
         let expanded = expand_tabs(&origin.text, 0);
-        let has_lost_tabs = content.contains('\t') && expanded.trim() == text.trim();
-        if !has_lost_tabs {
+        if !has_lost_tabs || expanded.trim() != text.trim() {
             let line = self.line(text, origin.number, column);
             return line.with_indent(line.text, indent);
         }
-        // From 3.13 the compiler expands tabs and dedents. Output may hold a real tab there.
-        let restored = " ".repeat(indent) + content;
+        let restored = " ".repeat(indent) + origin.text.trim_start();
         let line = self.line(&restored, origin.number, column);
+        let removed_indent = leading_blanks(&expanded).saturating_sub(indent);
         line.with_indent(line.text, indent)
-            .with_tab_column(leading_blanks(&expanded).saturating_sub(indent))
+            .with_tab_column(removed_indent)
     }
 
     /// The line of a prompt that one other literal holds, as when a docstring is made from parts.

@@ -225,10 +225,12 @@ class Session:
         if self.has_run_exit_handlers:
             return
         self.has_run_exit_handlers = True
-        # multiprocessing's exit handler would wait for its processes for ever.
+        # multiprocessing's exit handler would wait for these for ever. It ends the daemons itself,
+        # and a pool's must not be killed while they hold its lock.
         active_children = getattr(sys.modules.get("multiprocessing"), "active_children", list)
         for process in active_children():
-            process.kill()
+            if not process.daemon:
+                process.kill()
         if count_other_threads():
             from . import threads
 
