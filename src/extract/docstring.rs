@@ -92,7 +92,9 @@ struct Holder {
 
 /// What survives of a line when indentation is stripped and tabs are expanded.
 pub fn essence(text: &str) -> String {
-    text.split_whitespace().collect()
+    let mut essence = String::with_capacity(text.len());
+    essence.extend(text.split_whitespace());
+    essence
 }
 
 /// Leaves out the prose before the first prompt, which a borrower often rewrites.

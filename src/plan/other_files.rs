@@ -1,5 +1,6 @@
 //! The files, beside a module's own, in which its docstrings are spelt out.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
@@ -16,7 +17,7 @@ pub struct OtherFiles<'d, 'a> {
 struct OtherFile<'a> {
     file: PythonFile<'a>,
     /// The essence of the examples of each docstring that its text shows.
-    own_examples: HashSet<String>,
+    own_examples: OnceCell<HashSet<String>>,
 }
 
 impl<'a> OtherFile<'a> {
@@ -26,14 +27,21 @@ impl<'a> OtherFile<'a> {
             Format::Python => texts.read(path, rules.reading.charset).ok()?,
             _ => "",
         };
-        let file = PythonFile::new(texts, path, text);
-        let own_examples = file
-            .written()
-            .iter()
-            .filter(|written| !written.is_loose())
-            .map(|written| essence_of_examples(&join(&written.lines)))
-            .collect();
-        Some(Self { file, own_examples })
+        Some(Self {
+            file: PythonFile::new(texts, path, text),
+            own_examples: OnceCell::new(),
+        })
+    }
+
+    fn own_examples(&self) -> &HashSet<String> {
+        self.own_examples.get_or_init(|| {
+            let written = self.file.written();
+            written
+                .iter()
+                .filter(|written| !written.is_loose())
+                .map(|written| essence_of_examples(&join(&written.lines)))
+                .collect()
+        })
     }
 }
 
@@ -60,7 +68,7 @@ impl<'d, 'a> OtherFiles<'d, 'a> {
     pub fn has_as_own(&self, docstring: &Docstring) -> bool {
         let examples = essence_of_examples(&docstring.text);
         self.get(docstring)
-            .is_some_and(|other| other.own_examples.contains(&examples))
+            .is_some_and(|other| other.own_examples().contains(&examples))
     }
 
     fn get(&self, docstring: &Docstring) -> Option<&OtherFile<'a>> {

@@ -90,7 +90,7 @@ pub struct Options {
     #[arg(short = 'x', long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub fail_fast: Option<bool>,
 
-    /// The interpreter [default: $VIRTUAL_ENV, .venv, the one beside docheck, python3]
+    /// The interpreter [default: the active environment's, the project's .venv, python3]
     #[arg(long, value_name = "PATH", help_heading = RUNNING)]
     pub python: Option<PathBuf>,
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import traceback
+import warnings
 
 import pytest
 
@@ -45,7 +46,10 @@ def _look_for_unraisables() -> None:
     plugin = _session.config.pluginmanager.get_plugin("unraisableexception")
     if not hasattr(plugin, "collect_unraisable"):
         return
-    freezing.collect_unfrozen()
+    # The search takes a tenth of a second, and what it finds is only a warning.
+    are_warnings_errors = any(action == "error" for action, *_ in warnings.filters)
+    if are_warnings_errors or most_warnings() is not None:
+        freezing.collect_unfrozen()
     try:
         plugin.collect_unraisable(_session.config)  # type: ignore[union-attr]
     except BaseException as error:
