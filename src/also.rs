@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::error::suggestion;
+use crate::diagnostic::Message;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Also {
@@ -72,11 +72,8 @@ impl AlsoSet {
                 kinds.push(kind);
             } else {
                 let names = Also::ALL.map(Also::name);
-                return Err(format!(
-                    "`{word}` is not one of {} and all{}",
-                    names.join(", "),
-                    suggestion(word, names)
-                ));
+                let text = format!("`{word}` is not one of {} and all", names.join(", "));
+                return Err(Message::from(text).with_nearest(word, names).to_string());
             }
         }
         Ok(kinds.into_iter().collect())

@@ -1,12 +1,12 @@
 //! Says so when a run under `--compat sphinx` leaves the docstrings that autodoc shows unchecked.
 
+use crate::diagnostic::{Code, Diagnostic};
 use crate::discover;
 use crate::outcome::{Outcome, Report};
 use crate::plan::{Action, SkipReason};
 use crate::settings::Settings;
 use crate::settings::preset::Directives;
 use crate::settings::run::RunSettings;
-use crate::text::Warning;
 
 /// Whether the run checks docstrings in their modules, and so those that autodoc would show.
 pub fn is_covered(report: &Report, settings: &RunSettings) -> bool {
@@ -27,7 +27,8 @@ pub fn warn_if_unchecked(report: &mut Report, settings: &Settings) {
     let mut directives = report.outcomes(is_autodoc);
     // Under `--strict` each is a problem.
     directives.retain(|(checked, _)| {
-        checked.rules.preset.directives == Directives::Exact && !checked.rules.strict
+        checked.rules.preset.directives == Directives::Exact
+            && !checked.rules.denies(Code::Unchecked)
     });
     let Some((_, first)) = directives.first() else {
         return;
@@ -41,7 +42,7 @@ pub fn warn_if_unchecked(report: &mut Report, settings: &Settings) {
          as Sphinx does, and `{}` checks them in their modules",
         command_for_docstrings(report, settings.is_static)
     );
-    let warning = Warning::at(&first.example.place, message);
+    let warning = Diagnostic::at(Code::UncheckedAutodoc, &first.example.place, message);
     report.warnings.push(warning);
 }
 

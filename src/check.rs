@@ -17,14 +17,14 @@ use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Observer, Report, drop_repeats};
 use crate::process::interpreter::Interpreter;
 use crate::process::launcher::Launcher;
-use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
+use crate::report::renderer::Renderer;
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
 use crate::settings::rules::Rules;
 use crate::task::Task;
 use crate::test_setup::{self, TestSetup};
-use crate::{api, autodoc, choose, platform, report, run, share, strict, update};
+use crate::{api, autodoc, choose, platform, report, run, severity, share, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -49,7 +49,7 @@ pub struct Request {
 pub trait FrontEnd {
     fn progress(&self) -> Progress;
 
-    fn diagnostics(&self) -> &Diagnostics;
+    fn renderer(&self) -> &Renderer;
 
     /// A last chance to add to the report, before the baseline is applied.
     fn amend(&mut self, _report: &mut Report) {}
@@ -66,8 +66,8 @@ pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) ->
     if wants_update && is_complete {
         update::update(&mut report);
     }
-    strict::apply(&mut report, &settings.run);
     front.amend(&mut report);
+    severity::apply(&mut report, settings);
     if wants_baseline && is_complete {
         baseline.rewrite(&report)?;
     }
@@ -82,12 +82,14 @@ pub fn conclude(
     front: &mut dyn FrontEnd,
 ) -> Result<Report> {
     baseline.apply(&mut report);
+    // The baseline has warnings of its own.
+    severity::apply_to_warnings_of_run(&mut report, settings);
     // A doc build marks the examples of each page, wherever they came from.
     if !report.is_build {
         drop_repeats(&mut report.documents);
     }
     // A report file that cannot be written must not cost the user the results.
-    let written = report::files::write(&report, &settings.run, front.diagnostics());
+    let written = report::files::write(&report, &settings.run, front.renderer());
     front.present(&report, baseline)?;
     written?;
     Ok(report)

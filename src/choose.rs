@@ -4,29 +4,38 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::Format;
 use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::plan::Action;
 use crate::settings::values::Shard;
 use crate::task::Task;
-use crate::text::{Place, Warning};
+use crate::text::Place;
 
 /// For a line, or a file of no known format, that the user named and that holds no example. Other
 /// documents' passes would hide that.
-pub fn warn_if_empty(checked: &CheckedDocument) -> Option<Warning> {
+pub fn warn_if_empty(checked: &CheckedDocument) -> Option<Diagnostic> {
     let document = &checked.document;
-    let is_empty = checked.outcomes.is_empty() && checked.problems.is_empty();
+    let is_empty = checked.outcomes.is_empty() && checked.problems().next().is_none();
     if !is_empty || !document.is_named || document.filter.is_some() {
         return None;
     }
     if let Some(line) = document.lines.first() {
         let place = Place::start_of(&document.path).on_line(*line);
-        return Some(Warning::at(&place, "no example is on this line"));
+        return Some(Diagnostic::at(
+            Code::NoExample,
+            &place,
+            "no example is on this line",
+        ));
     }
     if document.format == Format::Text {
         let message = "was read as plain text, and holds no `>>>` example";
-        return Some(Warning::of_handling(&document.path, message));
+        return Some(Diagnostic::after_name_of(
+            Code::NoExample,
+            &document.path,
+            message,
+        ));
     }
     None
 }

@@ -1,6 +1,6 @@
 //! Comparison flags, and the `+FLAG` / `-FLAG` words that change them.
 
-use crate::error::suggestion;
+use crate::diagnostic::Message;
 
 bitflags::bitflags! {
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl FlagChange {
     }
 
     /// Reads `+NAME`, `-NAME` or `NAME`.
-    pub fn parse_word(word: &str) -> Result<Self, String> {
+    pub fn parse_word(word: &str) -> Result<Self, Message> {
         let name = word.strip_prefix(['+', '-']).unwrap_or(word);
         let Some(flag) = Flags::from_name(name) else {
             return Err(unknown_flag(name, &[]));
@@ -78,7 +78,7 @@ impl FlagChange {
     }
 
     /// Reads words separated by commas or blanks.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, Message> {
         let mut change = Self::default();
         for word in text.replace(',', " ").split_whitespace() {
             change = change.then(Self::parse_word(word)?);
@@ -125,13 +125,13 @@ impl FlagSetting {
 }
 
 /// What to say of a name that is neither docheck's nor `registered` by the project.
-pub fn unknown_flag(name: &str, registered: &[String]) -> String {
+pub fn unknown_flag(name: &str, registered: &[String]) -> Message {
     let own = <Flags as bitflags::Flags>::FLAGS
         .iter()
         .map(|flag| flag.name());
     let mut known: Vec<&str> = own.collect();
     known.extend(registered.iter().map(String::as_str));
-    format!("unknown flag `{name}`{}", suggestion(name, known))
+    Message::from(format!("unknown flag `{name}`")).with_nearest(name, known)
 }
 
 #[cfg(test)]
@@ -157,7 +157,7 @@ mod tests {
 
     #[test]
     fn an_unknown_flag_gets_a_suggestion_only_if_one_is_near() {
-        let error = |words| FlagChange::parse(words).unwrap_err();
+        let error = |words| FlagChange::parse(words).unwrap_err().to_string();
         assert_eq!(
             error("+ELIPSIS"),
             "unknown flag `ELIPSIS`; did you mean `ELLIPSIS`?"

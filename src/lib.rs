@@ -10,6 +10,7 @@ mod cache;
 mod check;
 mod choose;
 pub mod compare;
+pub mod diagnostic;
 mod discover;
 pub mod document;
 mod error;
@@ -28,8 +29,8 @@ mod process;
 mod report;
 mod run;
 pub mod settings;
+mod severity;
 mod share;
-mod strict;
 mod task;
 mod test_setup;
 #[cfg(test)]

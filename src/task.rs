@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::Diagnostic;
 use crate::document::Document;
 use crate::extract::Format;
 use crate::outcome::{self, CheckedDocument, Outcome};
@@ -11,7 +12,6 @@ use crate::plan::{self, Action, Example, Facts, Group, Plan};
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::rules::{CollectedFile, Rules};
-use crate::text::Problem;
 
 /// In characters of code.
 const WEIGHT_OF_A_PROCESS: usize = 500;
@@ -28,6 +28,19 @@ pub fn unrun_verdict(example: &Example, otherwise: &Verdict) -> Verdict {
     match &example.action {
         Action::Skip(reason) => Verdict::new(Status::Skipped, reason.to_string()),
         Action::Run | Action::Compile => otherwise.clone(),
+    }
+}
+
+/// Reports list problems by document, so a file that is none of the run's becomes one.
+pub fn add_problem(documents: &mut Vec<CheckedDocument>, problem: Diagnostic, settings: &Settings) {
+    let is_its_file =
+        |checked: &&mut CheckedDocument| *checked.document.path == *problem.place().path;
+    match documents.iter_mut().find(is_its_file) {
+        Some(checked) => checked.diagnostics.push(problem),
+        None => {
+            let task = Task::of_problem(problem, settings);
+            documents.push(task.into_checked(Facts::default(), Vec::new()));
+        }
     }
 }
 
@@ -49,11 +62,11 @@ impl Task {
     }
 
     /// For what could not be read at all.
-    pub fn of_problem(problem: Problem, settings: &Settings) -> Self {
-        let document = Document::new(problem.place.path.to_path_buf(), Format::Text);
+    pub fn of_problem(problem: Diagnostic, settings: &Settings) -> Self {
+        let document = Document::new(problem.place().path.to_path_buf(), Format::Text);
         let rules = Arc::new(settings.rules_for(&document.path, Adopted::default()));
         let plan = Plan {
-            problems: vec![problem],
+            diagnostics: vec![problem],
             ..Plan::default()
         };
         Self {
@@ -141,10 +154,7 @@ impl Task {
             rules: self.rules,
             facts,
             outcomes,
-            problems: self.plan.problems,
-            known_problems: Vec::new(),
-            findings: Vec::new(),
-            warnings: self.plan.warnings,
+            diagnostics: self.plan.diagnostics,
             files: self.plan.files,
             inputs: None,
             not_cached: None,

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::also::Also;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::discover::{self, Projects};
 use crate::document::Document;
 use crate::error::Result;
 use crate::outcome::{CheckedDocument, Phase};
 use crate::paths;
-use crate::plan::{Facts, SkipReason, is_stub_wanted};
+use crate::plan::{SkipReason, is_stub_wanted};
 use crate::process::collecting::{self, Collected, CollectionResult};
 use crate::process::inquiry;
 use crate::process::launcher::Launcher;
@@ -19,8 +20,7 @@ use crate::process::protocol::Collect;
 use crate::settings::Settings;
 use crate::settings::preset::Collection;
 use crate::settings::rules::Rules;
-use crate::task::Task;
-use crate::text::Warning;
+use crate::task::{self, Task};
 
 pub struct TestSetup<'t> {
     pub launcher: &'t Launcher<'t>,
@@ -130,7 +130,7 @@ impl TestSetup<'_> {
                 let file = self.setup_file(&documents).unwrap_or(settings.root.clone());
                 self.projects
                     .warnings
-                    .push(Warning::of_file(&file, message));
+                    .push(Diagnostic::of_file(Code::NoPytest, &file, message));
             }
             CollectionResult::Interrupted => {}
         }
@@ -236,15 +236,7 @@ pub fn end_sessions(launcher: &Launcher<'_>, documents: &mut Vec<CheckedDocument
         own.map(|checked| checked.facts.pytest_warnings).sum()
     };
     for problem in launcher.retire_pytests(warnings_of) {
-        let is_its_file =
-            |checked: &&mut CheckedDocument| *checked.document.path == *problem.place.path;
-        match documents.iter_mut().find(is_its_file) {
-            Some(checked) => checked.problems.push(problem),
-            None => {
-                let task = Task::of_problem(problem, launcher.settings);
-                documents.push(task.into_checked(Facts::default(), Vec::new()));
-            }
-        }
+        task::add_problem(documents, problem, launcher.settings);
     }
 }
 
@@ -291,8 +283,7 @@ fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collec
     let mut task = Task::new(document, rules);
     if fate == Fate::LeftOut {
         task.plan.skip_all(&SkipReason::NotCollected);
-        task.plan.problems.clear();
-        task.plan.warnings.clear();
+        task.plan.diagnostics.clear();
         task.plan.needs_import = false;
     }
     task

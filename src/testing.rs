@@ -3,8 +3,9 @@
 use crate::compare::capture::Stream;
 use crate::compare::exception::{Raised, bare_class};
 use crate::compare::{Judge, Observed};
+use crate::diagnostic::{Code, Diagnostic, Quote, Span};
 use crate::extract::Format;
-use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
+use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::paths;
 use crate::plan::{self, Document, Facts};
 use crate::settings::Settings;
@@ -62,10 +63,7 @@ pub fn checked(
         rules: rules.into(),
         facts,
         outcomes,
-        problems: plan.problems,
-        known_problems: Vec::new(),
-        findings: Vec::new(),
-        warnings: plan.warnings,
+        diagnostics: plan.diagnostics,
         files: plan.files,
         inputs: None,
         not_cached: None,
@@ -73,18 +71,21 @@ pub fn checked(
 }
 
 /// Of `shop.gone()`, on line 2 of the page `name`.
-pub fn finding(name: &str) -> Finding {
-    Finding {
-        place: Place {
-            path: paths::current().join(name).into(),
-            line: 2,
-            column: 6,
-        },
-        name: "shop.gone".to_owned(),
-        message: "`shop` has no `gone`".to_owned(),
-        excerpt: "shop.gone()".to_owned(),
-        marked: 5..9,
-        is_known: false,
+pub fn finding(name: &str) -> Diagnostic {
+    let place = Place {
+        path: paths::current().join(name).into(),
+        line: 2,
+        column: 6,
+    };
+    let span = Span::of_text(place, "gone");
+    Diagnostic {
+        subject: Some("shop.gone".to_owned()),
+        quote: Some(Quote {
+            before: "shop.".to_owned(),
+            marked: "gone".to_owned(),
+            after: "()".to_owned(),
+        }),
+        ..Diagnostic::new(Code::UnknownName, span, "`shop` has no `gone`")
     }
 }
 

@@ -296,7 +296,7 @@ fn notebooks() {
         let cut = &text[..text.floor_char_boundary(rng.usize(..text.len()))];
         let plan = project.plan(Format::Notebook, None, cut, None);
         assert_eq!(
-            (plan.problems.len(), plan.examples().count()),
+            (plan.problems().count(), plan.examples().count()),
             (1, 0),
             "{cut}"
         );

@@ -51,14 +51,14 @@ def test_every_report_has_the_finding(shop):
     shop.write("a.md", WRONG)
     message = "`shop` has no attribute `totl`; did you mean `total`?"
     run = shop.run("--api-only", "--junit", "r.xml", "--html", "r.html", "--log", "r.log")
-    assert f"error: {message}\n --> a.md:4:10\n" in run.stdout
+    assert f"error: {message} [unknown-name]\n --> a.md:4:10\n" in run.stdout
     assert "4 |     shop.totl()\n  |          ^^^^\n" in run.stdout
     assert f"[finding] a.md:4: {message}" in shop.read("r.log")
     assert re.search('"status":"finding",[^}]*"place":"a.md:4"', shop.read("r.html"))
     [case] = ElementTree.fromstring(shop.read("r.xml")).findall(".//testcase[failure]")
     assert (case.get("name"), case.get("line")) == ("finding: shop.totl", "4")
     assert f"a.md:4:10: finding: {message}" in shop.run("--api-only", "--format=short").stdout
-    annotation = f"::error file=a.md,line=4,col=10,title=docheck::{message}"
+    annotation = f"::error file=a.md,line=4,col=10,title=docheck (unknown-name)::{message}"
     assert annotation in shop.run("--api-only", "--format=github").stdout
 
 

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use super::placing::Placer;
 use super::selection::{self, Selected};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::discover::own_packages;
 use crate::document::{Document, Module};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::history::is_history;
-use crate::outcome::{CheckedDocument, Finding, Report};
+use crate::outcome::{CheckedDocument, Report};
 use crate::paths;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
 use crate::process::launcher::Launcher;
@@ -21,7 +22,7 @@ use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::options::Workdir;
 use crate::settings::rules::Rules;
-use crate::text::{Texts, Warning};
+use crate::text::Texts;
 
 /// What the documents are checked against, beside the standard library.
 struct Packages {
@@ -91,9 +92,11 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
     if packages.all.is_empty() && !waiting.is_empty() {
         let message = "holds no package that docheck can tell, so the API check knows only the \
                        standard library; name one with --package";
-        report
-            .warnings
-            .push(Warning::of_handling(&settings.root, message));
+        report.warnings.push(Diagnostic::after_name_of(
+            Code::NoPackage,
+            &settings.root,
+            message,
+        ));
     }
 
     // Documents that import from other folders may mean another copy of the library.
@@ -200,13 +203,16 @@ fn check_batch(
             }
         };
         let import_error = answer.import_error.clone();
-        checked.findings = findings(checked, &groups, answer);
+        let findings = findings(checked, &groups, answer);
+        checked.diagnostics.extend(findings);
         if let Some(error) = import_error {
             let message =
                 format!("the API check cannot import it, and knows none of its names: {error}");
-            checked
-                .warnings
-                .push(Warning::of_file(&checked.document.path, message));
+            checked.diagnostics.push(Diagnostic::of_file(
+                Code::UnimportableModule,
+                &checked.document.path,
+                message,
+            ));
         }
         session.take_output();
     }
@@ -241,7 +247,7 @@ fn findings(
     checked: &CheckedDocument,
     groups: &[Vec<Selected<'_>>],
     answer: ApiAnswer,
-) -> Vec<Finding> {
+) -> Vec<Diagnostic> {
     let texts = Texts::default();
     let mut placer = Placer::new(&texts, &checked.files);
     let mut findings = Vec::new();
@@ -258,7 +264,7 @@ fn findings(
         }
     }
     // A block may be in several groups.
-    findings.sort_by(|a, b| a.order().cmp(&b.order()));
-    findings.dedup_by(|a, b| a.order() == b.order());
+    findings.sort();
+    findings.dedup_by(|a, b| a.repeats(b));
     findings
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::outcome::Finding;
+use crate::diagnostic::{Diagnostic, Fix, Message, Quote, Span};
 use crate::plan::Example;
 use crate::process::api::WrongUse;
 use crate::text::{FileVersion, Texts, split_lines};
@@ -25,7 +25,7 @@ impl<'t> Placer<'t> {
         }
     }
 
-    pub fn finding(&mut self, example: &Example, wrong: WrongUse) -> Finding {
+    pub fn finding(&mut self, example: &Example, wrong: WrongUse) -> Diagnostic {
         let mut place = example.place_of(wrong.line);
         let in_source = example.source.lines().nth(wrong.line).unwrap_or("");
         let in_file = self.line(&place.path, place.line);
@@ -42,13 +42,28 @@ impl<'t> Placer<'t> {
         if excerpt.get(marked.clone()).is_none() {
             marked = 0..excerpt.len();
         }
-        Finding {
-            place,
-            name: wrong.name,
-            message: wrong.message,
-            excerpt: excerpt.to_owned(),
-            marked,
-            is_known: false,
+        let quote = Quote {
+            before: excerpt[..marked.start].to_owned(),
+            marked: excerpt[marked.clone()].to_owned(),
+            after: excerpt[marked.end..].to_owned(),
+        };
+        let mut message = Message::from(wrong.message);
+        if let Some(nearest) = &wrong.nearest {
+            message = message.guessing(&wrong.word, nearest);
+        }
+        let mut fix = None;
+        if excerpt == in_file && quote.marked == wrong.word {
+            fix = message
+                .suggestion
+                .as_ref()
+                .map(|it| Fix::at(place.clone(), it));
+        }
+        let span = Span::of_text(place, &quote.marked);
+        Diagnostic {
+            subject: Some(wrong.name),
+            quote: Some(quote),
+            fix,
+            ..Diagnostic::new(wrong.code, span, message)
         }
     }
 

@@ -7,11 +7,12 @@ use regex_lite::Regex;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::compare::cause::Symptom;
+use crate::diagnostic::{Category, Code, Diagnostic};
 use crate::document::Document;
-use crate::outcome::{Finding, Outcome};
+use crate::outcome::Outcome;
+use crate::paths;
 use crate::plan::Example;
-use crate::text::{Place, Problem};
-use crate::{paths, strict};
+use crate::text::Place;
 
 const MOST_CHARACTERS: usize = 72;
 
@@ -69,12 +70,14 @@ impl Subject {
         }
     }
 
-    pub fn of_problem(problem: &Problem) -> Self {
+    pub fn of_problem(problem: &Diagnostic) -> Self {
         static LINE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\bline \d+").expect("valid"));
         Self::Problem {
-            message: LINE.replace_all(&problem.message, "line N").into_owned(),
+            message: LINE
+                .replace_all(&problem.message.to_string(), "line N")
+                .into_owned(),
             text: problem
-                .excerpt
+                .quoted()
                 .trim()
                 .chars()
                 .take(MOST_CHARACTERS)
@@ -130,15 +133,17 @@ impl<'d> Entries<'d> {
         entry
     }
 
-    pub fn for_problem(&self, problem: &Problem) -> Entry {
-        let mut entry = self.entry(Subject::of_problem(problem), &problem.place);
-        entry.terms.needs_build |= problem.message == strict::ADDED_BY_PREPROCESSOR;
+    /// For a problem or a finding.
+    pub fn for_error(&self, error: &Diagnostic) -> Entry {
+        let subject = match &error.subject {
+            Some(name) if error.category() == Category::Finding => {
+                Subject::Finding { name: name.clone() }
+            }
+            _ => Subject::of_problem(error),
+        };
+        let mut entry = self.entry(subject, error.place());
+        entry.terms.needs_build |= error.code == Code::AddedExamples;
         entry
-    }
-
-    pub fn for_finding(&self, finding: &Finding) -> Entry {
-        let name = finding.name.clone();
-        self.entry(Subject::Finding { name }, &finding.place)
     }
 
     fn entry(&self, subject: Subject, place: &Place) -> Entry {

@@ -8,12 +8,12 @@ mod reach;
 use std::path::PathBuf;
 
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::{Code, Diagnostic, Standing};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::Example;
 use crate::settings::Settings;
-use crate::text::Warning;
 use entry::{Entries, Entry, Name, Subject};
 use ledger::Ledger;
 use reach::Reach;
@@ -80,7 +80,11 @@ impl Baseline {
         for (name, terms, _) in unused.entries() {
             if !self.was_rewritten && reach.has_tested(name, terms) {
                 let message = format!("{}; drop it with --update-baseline", no_longer(name));
-                report.warnings.push(Warning::of_file(&self.file, message));
+                report.warnings.push(Diagnostic::of_file(
+                    Code::StaleBaseline,
+                    &self.file,
+                    message,
+                ));
             }
         }
     }
@@ -114,20 +118,17 @@ impl Baseline {
     fn entries_for(&self, checked: &CheckedDocument) -> Vec<Entry> {
         let entries = Entries::of(&checked.document, &self.root);
         let mut all: Vec<_> = checked.wrong().map(|it| entries.for_failure(it)).collect();
-        all.extend(checked.problems.iter().map(|it| entries.for_problem(it)));
-        all.extend(checked.findings.iter().map(|it| entries.for_finding(it)));
+        all.extend(checked.errors().map(|it| entries.for_error(it)));
         all
     }
 
     /// Uses up an entry for each fault that has one. Returns the positions of the known errors.
     fn mark_known(&self, checked: &mut CheckedDocument, unused: &mut Ledger) -> Vec<usize> {
         let entries = Entries::of(&checked.document, &self.root);
-        let known = checked
-            .problems
-            .extract_if(.., |problem| unused.take(&entries.for_problem(problem)));
-        checked.known_problems.extend(known);
-        for finding in &mut checked.findings {
-            finding.is_known = unused.take(&entries.for_finding(finding));
+        for diagnostic in &mut checked.diagnostics {
+            if diagnostic.fails_run() && unused.take(&entries.for_error(diagnostic)) {
+                diagnostic.standing = Standing::Known;
+            }
         }
         let mut errors = Vec::new();
         for (index, outcome) in checked.outcomes.iter_mut().enumerate() {
@@ -172,7 +173,7 @@ fn no_longer(Name { path, subject }: &Name) -> String {
 }
 
 /// A known error still ends its group, which would otherwise go unchecked in silence.
-fn warn_of_cut_off(error: &Outcome, checked: &CheckedDocument) -> Option<Warning> {
+fn warn_of_cut_off(error: &Outcome, checked: &CheckedDocument) -> Option<Diagnostic> {
     let is_cut_off = |other: &&Outcome| {
         other.group == error.group
             && other.verdict.status == Status::Skipped
@@ -183,5 +184,9 @@ fn warn_of_cut_off(error: &Outcome, checked: &CheckedDocument) -> Option<Warning
         return None;
     }
     let message = format!("this known error keeps {count} example(s) from running");
-    Some(Warning::at(&error.example.place, message))
+    Some(Diagnostic::at(
+        Code::KnownError,
+        &error.example.place,
+        message,
+    ))
 }

@@ -10,7 +10,7 @@ use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::{Action, SkipReason};
 use crate::settings::options::CodeBlocks;
 use crate::settings::rules::Rules;
-use crate::strict;
+use crate::severity;
 
 /// The kinds of fault that the run would have seen anywhere in a document.
 struct Seen {
@@ -23,7 +23,7 @@ pub struct Reach<'r> {
     root: &'r Path,
     is_build: bool,
     documents: HashMap<String, Seen>,
-    /// Examples that did not run, and what only `--strict` would have made a problem.
+    /// Examples that did not run, and what only other settings would have made an error.
     untested: HashSet<Name>,
 }
 
@@ -36,16 +36,16 @@ impl<'r> Reach<'r> {
             documents: HashMap::new(),
             untested: HashSet::new(),
         };
-        let has_problems = known
+        let has_diagnostics = known
             .entries()
-            .any(|(name, ..)| matches!(name.subject, Subject::Problem { .. }));
+            .any(|(name, ..)| !matches!(name.subject, Subject::Example { .. }));
         for checked in &report.documents {
             let entries = Entries::of(&checked.document, root);
             let is_whole = was_read_whole(checked) && !report.is_listing && report.signal.is_none();
             // A new problem, such as a lost include, may hide text that is still there.
-            let mut problems = checked.problems.iter();
+            let mut problems = checked.problems();
             let hides_nothing =
-                problems.all(|problem| known.holds(&entries.for_problem(problem).name, None));
+                problems.all(|problem| known.holds(&entries.for_error(problem).name, None));
             let mut outcomes = checked.outcomes.iter();
             let ran_to_end =
                 !checked.rules.compile_only && !outcomes.any(|it| it.verdict.is_cut_short);
@@ -63,9 +63,9 @@ impl<'r> Reach<'r> {
                     reach.untested.insert(entries.name(subject));
                 }
             }
-            if has_problems {
-                for problem in strict::would_add(checked) {
-                    reach.untested.insert(entries.for_problem(&problem).name);
+            if has_diagnostics {
+                for problem in severity::spared(checked) {
+                    reach.untested.insert(entries.for_error(&problem).name);
                 }
             }
         }

@@ -146,7 +146,7 @@ impl<'c> Cache<'c> {
             fingerprint: Fingerprint::of(inputs, disk)?,
             facts: checked.facts.clone(),
             verdicts: verdicts.map(StoredVerdict::of).collect(),
-            warnings: checked.warnings.clone(),
+            warnings: checked.diagnostics.clone(),
         };
         Ok(NewEntry {
             entry,

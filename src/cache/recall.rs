@@ -92,8 +92,8 @@ impl Hit<'_> {
         let mut checked = task.into_checked(self.entry.facts.clone(), verdicts.collect());
         checked.inputs = Some(self.inputs.clone());
         for warning in &self.entry.warnings {
-            if !checked.warnings.contains(warning) {
-                checked.warnings.push(warning.clone());
+            if !checked.diagnostics.contains(warning) {
+                checked.diagnostics.push(warning.clone());
             }
         }
         checked

@@ -10,11 +10,12 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Fingerprint;
-use crate::compare::verdict::{Status, Verdict};
+use crate::compare::verdict::{Lack, Status, Verdict};
+use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::paths;
 use crate::plan::Facts;
-use crate::text::{Warning, digest};
+use crate::text::digest;
 
 const FILE: &str = "cache";
 const MOST_BYTES: usize = 32 << 20;
@@ -43,12 +44,14 @@ pub struct Entry {
     pub facts: Facts,
     pub verdicts: Vec<StoredVerdict>,
     /// Some are found only by running.
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct StoredVerdict {
     status: Status,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    lacks: Option<Lack>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     message: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -63,6 +66,7 @@ impl StoredVerdict {
     pub fn of(verdict: &Verdict) -> Self {
         Self {
             status: verdict.status,
+            lacks: verdict.lacks,
             message: verdict.message.clone(),
             actual: verdict.actual.to_string(),
             other_output: verdict.other_output.clone(),
@@ -75,6 +79,7 @@ impl StoredVerdict {
         verdict.actual = self.actual.as_str().into();
         verdict.other_output.clone_from(&self.other_output);
         verdict.stderr.clone_from(&self.stderr);
+        verdict.lacks = self.lacks;
         verdict.cached = self.status != Status::Skipped;
         verdict
     }

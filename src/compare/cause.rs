@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::exception::Raised;
 use super::hints::missing_module;
+use crate::diagnostic::Code;
 
 /// The names are part of the JSON report and of baseline files.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -25,19 +26,23 @@ pub enum Cause {
 }
 
 impl Cause {
-    pub fn name(self) -> &'static str {
+    pub fn code(self) -> Code {
         match self {
-            Self::Output => "output",
-            Self::Exception => "exception",
-            Self::UndefinedName => "undefined-name",
-            Self::MissingModule => "missing-module",
-            Self::MissingFile => "missing-file",
-            Self::Syntax => "syntax",
-            Self::Network => "network",
-            Self::ExitStatus => "exit-status",
-            Self::Crash => "crash",
-            Self::Timeout => "timeout",
+            Self::Output => Code::Output,
+            Self::Exception => Code::Exception,
+            Self::UndefinedName => Code::UndefinedName,
+            Self::MissingModule => Code::MissingModule,
+            Self::MissingFile => Code::MissingFile,
+            Self::Syntax => Code::Syntax,
+            Self::Network => Code::Network,
+            Self::ExitStatus => Code::ExitStatus,
+            Self::Crash => Code::Crash,
+            Self::Timeout => Code::Timeout,
         }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.code().name()
     }
 
     /// Whether it is what a block meets that is only a part of a program.

@@ -6,6 +6,7 @@ use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
 use super::cause::{Cause, Symptom};
+use crate::plan::SkipReason;
 use crate::text::Place;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,7 +53,26 @@ pub struct Verdict {
     pub cached: bool,
     /// Skipped because its run was stopped, so this is not the example's own verdict.
     pub is_cut_short: bool,
+    /// Skipped because this was not installed.
+    pub lacks: Option<Lack>,
     remarks: Option<Box<Remarks>>,
+}
+
+/// A program that an example turned out to need.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Lack {
+    Ipython,
+    Shell,
+}
+
+impl Lack {
+    pub fn skip_reason(self) -> SkipReason {
+        match self {
+            Self::Ipython => SkipReason::NoIpython,
+            Self::Shell => SkipReason::NoShell,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default)]

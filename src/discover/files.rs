@@ -7,6 +7,7 @@ use super::duplicates::once_each;
 use super::modules::module_of;
 use super::walk::{is_folder, is_foreign_folder, walker};
 use crate::also::Also;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
@@ -14,7 +15,6 @@ use crate::paths;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::confinement::REFUSAL;
-use crate::text::{Place, Problem};
 
 #[derive(Default)]
 pub struct Found {
@@ -22,7 +22,7 @@ pub struct Found {
     /// Other files, which are documents only if a conf.py says so.
     pub maybe_sphinx: Vec<PathBuf>,
     /// What cannot or may not be read.
-    pub problems: Vec<Problem>,
+    pub problems: Vec<Diagnostic>,
     /// Where walks have started, without links.
     walked: HashSet<PathBuf>,
 }
@@ -123,7 +123,7 @@ impl Found {
         }
         let message = format!("cannot follow the link: {REFUSAL}");
         self.problems
-            .push(Problem::of_file(Place::start_of(path), message));
+            .push(Diagnostic::of_file(Code::UnreadableFile, path, message));
         false
     }
 
@@ -193,7 +193,7 @@ impl Found {
         if path.is_dir() {
             let message = format!("cannot read the folder: {}", cause.kind());
             self.problems
-                .push(Problem::of_file(Place::start_of(path), message));
+                .push(Diagnostic::of_file(Code::UnreadableFile, path, message));
         } else {
             // A dangling link is reported when it is read, if it has a document's name.
             self.add_walked_file(path.to_owned(), settings);

@@ -2,15 +2,15 @@
 
 use super::projects::Projects;
 use crate::also::Also;
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::document::Document;
 use crate::settings::Settings;
-use crate::text::{Place, Problem};
 
 /// Takes those that were not asked for out of `documents`, and returns how many they were. Under
 /// `--strict`, each adds a problem.
 pub fn pass_over_notebooks(
     documents: &mut Vec<Document>,
-    problems: &mut Vec<Problem>,
+    problems: &mut Vec<Diagnostic>,
     settings: &Settings,
     projects: &Projects,
 ) -> usize {
@@ -25,9 +25,12 @@ pub fn pass_over_notebooks(
         }
         let rules = projects.rules_for(document, settings);
         let is_asked = rules.reading.also.contains(Also::Notebooks);
-        if !is_asked && rules.strict && settings.run.filter.is_none() {
+        if !is_asked && rules.denies(Code::Unchecked) && settings.run.filter.is_none() {
             let message = "this notebook is not checked; --also notebooks runs it";
-            problems.push(Problem::of_file(Place::start_of(path), message.to_owned()));
+            problems.push(Diagnostic {
+                severity: Severity::Error,
+                ..Diagnostic::of_file(Code::Unchecked, path, message)
+            });
         }
         is_asked
     });

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::conf_signs::{SuffixFolders, may_hold_settings};
 use super::files::Found;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::error::Result;
 use crate::extract::Format;
@@ -21,7 +22,6 @@ use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
 use crate::settings::options::Tool;
 use crate::settings::preset::Prompts;
 use crate::settings::rules::Rules;
-use crate::text::Warning;
 
 /// What stands nearest above a folder.
 #[derive(Clone)]
@@ -43,7 +43,7 @@ pub struct Projects {
     /// The build that runs docheck, which stands above all of its documents.
     pub hosting_sphinx: Option<SphinxProject>,
     pub hosting_book: Option<Book>,
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<Diagnostic>,
     /// As pytest itself has them, if it was asked.
     pytest_flags: Option<Flags>,
     registered_flags: Vec<String>,
@@ -121,9 +121,9 @@ impl Projects {
         for name in registered {
             if Flags::from_name(name).is_none() && !self.registered_flags.contains(name) {
                 self.registered_flags.push(name.clone());
-                let unknown = format!("unknown flag `{name}`");
-                self.warnings
-                    .retain(|warning| !warning.message.starts_with(&unknown));
+                self.warnings.retain(|warning| {
+                    warning.code != Code::UnknownFlag || warning.subject.as_ref() != Some(name)
+                });
             }
         }
     }
@@ -252,7 +252,8 @@ impl Projects {
             Answer::Given(values) => Ok(values),
             Answer::Refused(cause) => {
                 let message = format!("its settings were not adopted, since it failed: {cause}");
-                self.warnings.push(Warning::of_file(conf, message));
+                self.warnings
+                    .push(Diagnostic::of_file(Code::UnreadSettings, conf, message));
                 Ok(ConfValues::spelt_out_in(conf))
             }
         }

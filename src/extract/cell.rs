@@ -1,6 +1,7 @@
 //! Code that IPython runs, and what its document says about running it.
 
-use crate::text::{Line, Problem};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::text::Line;
 
 #[derive(Debug, Clone)]
 pub struct Cell {
@@ -113,9 +114,12 @@ pub fn is_ipython(language: &str) -> bool {
 }
 
 /// A merge that git or nbdime left unfinished.
-pub(super) fn merge_conflict<'a>(lines: impl IntoIterator<Item = Line<'a>>) -> Option<Problem> {
+pub(super) fn merge_conflict<'a>(lines: impl IntoIterator<Item = Line<'a>>) -> Option<Diagnostic> {
     let mut lines = lines.into_iter();
     let start = lines.find(|line| line.text.starts_with("<<<<<<< "))?;
     lines.find(|line| line.text.starts_with(">>>>>>> "))?;
-    Some(start.problem("the notebook holds a merge conflict; finish the merge"))
+    Some(start.diagnostic(
+        Code::MergeConflict,
+        "the notebook holds a merge conflict; finish the merge",
+    ))
 }

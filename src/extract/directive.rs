@@ -5,6 +5,7 @@ use super::fence::Fence;
 use super::item::{Block, Form, Item, Role, is_python};
 use super::scanner::Scanner;
 use super::{myst_options, near_miss};
+use crate::diagnostic::Code;
 use crate::text::{Line, dedent, end_of, trim_blank_lines};
 
 /// A directive whose body is not markup.
@@ -216,7 +217,11 @@ impl<'a> Scanner<'a> {
         match self.meaning_with_body(&name, &lines) {
             Meaning::Container if name == "glossary" => self.myst_glossary(opening, &mut lines),
             Meaning::Container => {
-                self.note_near_miss(opening, near_miss::in_myst_name(&name, argument, &lines));
+                self.note_near_miss(
+                    opening,
+                    Code::BrokenDirective,
+                    near_miss::in_myst_name(&name, argument, &lines),
+                );
                 self.markdown_nested(opening, &lines);
             }
             _ if self.holds_doctests(&name, &lines) => self.markdown_nested(opening, &lines),
@@ -299,7 +304,11 @@ impl<'a> Scanner<'a> {
         };
         // A notebook's cell may be empty, or load its code from a file.
         if name != "code-cell" {
-            self.note_near_miss(block.opening, near_miss::without_body(&block));
+            self.note_near_miss(
+                block.opening,
+                Code::BrokenDirective,
+                near_miss::without_body(&block),
+            );
         }
         self.note_cell(name, &mut block);
         if meaning(name) == Meaning::Code && block.language.is_empty() {

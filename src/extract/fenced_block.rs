@@ -5,6 +5,7 @@ use super::fence::{Fence, split_directive, split_info};
 use super::item::{Block, Form, is_python};
 use super::near_miss::{self, Ending};
 use super::scanner::Scanner;
+use crate::diagnostic::Code;
 use crate::text::Line;
 
 impl<'a> Scanner<'a> {
@@ -23,14 +24,22 @@ impl<'a> Scanner<'a> {
             && let Some((name, argument)) = self.fenced_directive(info)
         {
             if !holds_markup(name) {
-                self.note_near_miss(opening, near_miss::unclosed_fence(opening, &lines, ending));
+                self.note_near_miss(
+                    opening,
+                    Code::BrokenFence,
+                    near_miss::unclosed_fence(opening, &lines, ending),
+                );
             }
             self.myst_directive(opening, name, argument, lines);
             return;
         }
         let is_stray = info.is_empty() && self.follows_near_miss();
         if !is_stray {
-            self.note_near_miss(opening, near_miss::unclosed_fence(opening, &lines, ending));
+            self.note_near_miss(
+                opening,
+                Code::BrokenFence,
+                near_miss::unclosed_fence(opening, &lines, ending),
+            );
         }
         let (language, attributes) = split_info(info);
         if let Some(prefix) = self.hiding_prefix(language, attributes)

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::scanner::Scanner;
+use crate::diagnostic::Code;
 use crate::paths;
 use crate::text::Line;
 use crate::text::decode::{Charset, MAX_BYTES};
@@ -53,7 +54,7 @@ impl<'a> Scanner<'a> {
         let text = self
             .texts
             .read(path, charset)
-            .map_err(|problem| problem.message)?;
+            .map_err(|unreadable| unreadable.cause)?;
         self.included_bytes += text.len() + BYTES_PER_FILE;
         Ok(text)
     }
@@ -88,6 +89,7 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn report_failed_include(&mut self, line: Line<'a>, name: &str, cause: &str) {
         let message = format!("cannot include `{name}`: {cause}");
-        self.problems.push(line.problem(message));
+        self.problems
+            .push(line.diagnostic(Code::BadInclude, message));
     }
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::cell::Cell;
 use super::directive_options;
-use crate::text::{Line, Warning};
+use crate::diagnostic::Diagnostic;
+use crate::text::Line;
 
 #[derive(Debug)]
 // Most items are blocks, so a box would cost more than it saves. Only Windows' paths tip the lint.
@@ -23,7 +24,7 @@ pub enum Item<'a> {
     /// A directive that only a Sphinx build can follow.
     Autodoc(Line<'a>),
     /// A typo of markup that leaves an example unchecked. It comes before the block, if any.
-    NearMiss(Warning),
+    NearMiss(Box<Diagnostic>),
 }
 
 #[derive(Debug)]

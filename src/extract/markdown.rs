@@ -8,6 +8,7 @@ use super::markdown_leaves::{Leaf, LeafKind, Leaves};
 use super::near_miss::{self, Ending};
 use super::plain::is_prompt;
 use super::scanner::Scanner;
+use crate::diagnostic::Code;
 use crate::paths;
 use crate::text::{Line, dedent};
 
@@ -39,7 +40,8 @@ impl<'a> Scanner<'a> {
                 "the blocks nested here pass the limit of {} MiB",
                 MAX_NESTED_BYTES >> 20
             );
-            self.problems.push(opening.problem(message));
+            self.problems
+                .push(opening.diagnostic(Code::TooLarge, message));
             return;
         }
         self.nested_bytes += bytes;
@@ -100,7 +102,11 @@ impl<'a> Scanner<'a> {
             }
             LeafKind::Indented => self.indented_code(opening, leaf.content),
             LeafKind::Html => {
-                self.note_near_miss(opening, near_miss::unclosed_html(&leaf.content));
+                self.note_near_miss(
+                    opening,
+                    Code::BrokenFence,
+                    near_miss::unclosed_html(&leaf.content),
+                );
                 self.html_comments(&leaf.content);
             }
             LeafKind::TooDeep => self.report_too_deep(opening),

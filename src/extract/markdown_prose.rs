@@ -12,6 +12,7 @@ use super::item::{Block, Form};
 use super::markdown::is_quarto;
 use super::near_miss::{self, Ending, Markup};
 use super::scanner::Scanner;
+use crate::diagnostic::Code;
 use crate::text::Line;
 
 /// The quote marks, list marks and indentation before a line's own text.
@@ -129,12 +130,13 @@ impl<'a> Scanner<'a> {
         if text.starts_with("{/*") {
             return self.mdx_comment(opening, following);
         }
-        self.note_near_miss(
-            opening,
-            near_miss::in_prose(opening, &lines[1..], Markup::Markdown),
-        );
+        self.add_near_miss(near_miss::in_prose(opening, &lines[1..], Markup::Markdown));
         if !self.follows_near_miss() {
-            self.note_near_miss(opening, near_miss::lost_opening_fence(text, &lines[1..]));
+            self.note_near_miss(
+                opening,
+                Code::BrokenFence,
+                near_miss::lost_opening_fence(text, &lines[1..]),
+            );
         }
         1
     }

@@ -4,7 +4,8 @@ use super::cell::{Cell, Host, Stored, StoredStream, StoredText, merge_conflict};
 use super::item::{Block, Form, Item};
 use super::notebook_json::{JsonCell, Metadata, Multiline, Notebook, unquote, with_finite_numbers};
 use super::scanner::Scanner;
-use crate::text::{Line, Problem, split_lines};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::text::{Line, split_lines};
 
 const NBFORMAT: u64 = 4;
 /// A message of the JSON parser quotes the value that it refuses, which may be an image.
@@ -65,7 +66,8 @@ impl<'a> Scanner<'a> {
         match (notebook.nbformat, &notebook.cells) {
             (Some(NBFORMAT), Some(cells)) => self.cells(file, cells, &notebook.metadata),
             (version, _) => {
-                let problem = Problem::of_file(file.place(), why_not_read(version));
+                let problem =
+                    Diagnostic::at(Code::BadNotebook, &file.place(), why_not_read(version));
                 self.problems.push(problem);
             }
         }
@@ -93,7 +95,8 @@ impl<'a> Scanner<'a> {
                 "raw" => {}
                 other => {
                     let message = format!("cell {number} has the unknown type `{other:.40}`");
-                    self.problems.push(first.problem(message));
+                    self.problems
+                        .push(first.diagnostic(Code::BadNotebook, message));
                 }
             }
             for item in &mut self.items[start..] {
@@ -197,7 +200,7 @@ fn stored_output(json: &JsonCell<'_>) -> Option<Stored> {
 }
 
 /// No excerpt is given, since the line may hold an image.
-fn why_unreadable(file: Line<'_>, error: &serde_json::Error) -> Problem {
+fn why_unreadable(file: Line<'_>, error: &serde_json::Error) -> Diagnostic {
     let lines = split_lines(file.text).zip(1..);
     let lines = lines.map(|((text, _), number)| Line::new(text, file.path, number, 0));
     if let Some(conflict) = merge_conflict(lines) {
@@ -218,7 +221,11 @@ fn why_unreadable(file: Line<'_>, error: &serde_json::Error) -> Problem {
         format!("the notebook is not valid {what}: {cause:.MAX_CAUSE_CHARACTERS$}")
     };
     let line = error.line().min(split_lines(file.text).count()).max(1);
-    Problem::of_file(file.place().on_line(line as u32), message)
+    Diagnostic::at(
+        Code::BadNotebook,
+        &file.place().on_line(line as u32),
+        message,
+    )
 }
 
 fn why_not_read(version: Option<u64>) -> String {

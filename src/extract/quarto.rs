@@ -9,6 +9,7 @@ use super::item::{Block, Form, Item};
 use super::plain::is_prompt;
 use super::scanner::Scanner;
 use super::yaml::{Node, Yaml};
+use crate::diagnostic::Code;
 use crate::paths;
 use crate::text::{Line, join};
 
@@ -140,7 +141,8 @@ impl<'a> Scanner<'a> {
             Err((number, cause)) => {
                 let line = lines.get(number.saturating_sub(1)).unwrap_or(&start);
                 let message = format!("Quarto's settings are not valid YAML: {cause}");
-                self.problems.push(line.problem(message));
+                self.problems
+                    .push(line.diagnostic(Code::BadNotebook, message));
             }
         }
     }

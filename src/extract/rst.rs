@@ -15,6 +15,7 @@ use super::rst_marks::{
     split_directive, starts_explicit_markup, underlines,
 };
 use super::scanner::Scanner;
+use crate::diagnostic::Code;
 use crate::text::{Line, dedent, end_of, join, trim_blank_lines};
 
 fn is_unindented(line: &Line<'_>) -> bool {
@@ -149,7 +150,11 @@ impl<'a> Scanner<'a> {
 
         let directive = split_directive(head.text);
         if !directive.is_some_and(|(name, _)| is_known(name)) {
-            self.note_near_miss(opening, near_miss::in_rst_head(lines));
+            self.note_near_miss(
+                opening,
+                Code::BrokenDirective,
+                near_miss::in_rst_head(lines),
+            );
         }
 
         let limit = if ends_at_blank_line(head.text) {
@@ -168,7 +173,11 @@ impl<'a> Scanner<'a> {
                 && let Some(Item::Block(block)) = self.items.last()
                 && block.opening.number == opening.number
             {
-                self.note_near_miss(next, near_miss::left_behind(block, lines[end - 1], next));
+                self.note_near_miss(
+                    next,
+                    Code::BrokenDirective,
+                    near_miss::left_behind(block, lines[end - 1], next),
+                );
             }
         } else if head.text.starts_with('[')
             && let Some(label_end) = head.text.find(']')
@@ -279,7 +288,7 @@ impl<'a> Scanner<'a> {
             Markup::Rst
         };
         for (index, &line) in lines[..end].iter().enumerate() {
-            self.note_near_miss(line, near_miss::in_prose(line, &lines[index + 1..], markup));
+            self.add_near_miss(near_miss::in_prose(line, &lines[index + 1..], markup));
         }
         let Some(&next) = lines.get(end) else {
             return end;

@@ -8,13 +8,14 @@ use super::mkdocs::SnippetSettings;
 use super::near_miss;
 use super::plot_directives::SharedNamespaces;
 use super::read_options::ReadOptions;
-use crate::text::{Line, Problem, Texts, Warning};
+use crate::diagnostic::{Code, Diagnostic, Message};
+use crate::text::{Line, Texts};
 
 pub(super) const MAX_NESTING: usize = 200;
 
 pub struct Scanner<'a> {
     pub items: Vec<Item<'a>>,
-    pub problems: Vec<Problem>,
+    pub problems: Vec<Diagnostic>,
     /// The documents that became part of this one from first line to last.
     pub included_whole: Vec<PathBuf>,
     /// RST loses its tabs and the blanks at its line ends, as it does before Sphinx sees it.
@@ -62,18 +63,26 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn add_block(&mut self, block: Block<'a>) {
-        self.note_near_miss(block.opening, near_miss::in_block(&block));
+        self.add_near_miss(near_miss::in_block(&block));
         self.items.push(Item::Block(block));
     }
 
     /// `message` is the answer of one of `near_miss`'s checks.
-    pub(super) fn note_near_miss(&mut self, line: Line<'a>, message: Option<String>) {
+    pub(super) fn note_near_miss(
+        &mut self,
+        line: Line<'a>,
+        code: Code,
+        message: Option<impl Into<Message>>,
+    ) {
+        self.add_near_miss(message.map(|message| line.diagnostic(code, message)));
+    }
+
+    pub(super) fn add_near_miss(&mut self, warning: Option<Diagnostic>) {
         // Indented code shows markup as it stands, typos and all.
-        if let Some(message) = message
+        if let Some(warning) = warning
             && !self.in_indented_code
         {
-            let warning = Warning::near_miss(&line.trim_start().place(), message);
-            self.items.push(Item::NearMiss(warning));
+            self.items.push(Item::NearMiss(Box::new(warning)));
         }
     }
 
@@ -87,7 +96,7 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn report_too_deep(&mut self, line: Line<'a>) {
         let message = format!("blocks are nested deeper than the limit of {MAX_NESTING} levels");
-        self.problems.push(line.problem(message));
+        self.problems.push(line.diagnostic(Code::TooLarge, message));
     }
 
     /// Runs `scan` one level deeper, unless that passes the limit.

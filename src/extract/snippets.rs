@@ -8,12 +8,13 @@ use super::mkdocs::SnippetSettings;
 use super::scanner::Scanner;
 use super::snippet_notation::{Notation, Part, Target};
 use crate::also::Also;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::paths;
-use crate::text::{Line, Problem, dedent_with_tabs, expand_tabs};
+use crate::text::{Line, dedent_with_tabs, expand_tabs};
 
 /// Why the snippets of a block were not all read.
 pub enum Unread {
-    Fault(Problem),
+    Fault(Box<Diagnostic>),
     /// docheck downloads nothing.
     Remote,
 }
@@ -27,7 +28,7 @@ struct Request<'a> {
 impl Request<'_> {
     fn fault(&self, cause: &str) -> Unread {
         let message = format!("cannot include `{}`: {cause}", self.target);
-        Unread::Fault(self.line.problem(message))
+        Unread::Fault(Box::new(self.line.diagnostic(Code::BadInclude, message)))
     }
 }
 
@@ -125,7 +126,9 @@ impl<'a> Scanner<'a> {
                 None if is_spoilt_by_blanks(line.text) => {
                     let message = "MkDocs does not include this snippet, since its line ends in \
                                    blanks; remove them";
-                    return Err(Unread::Fault(line.problem(message)));
+                    return Err(Unread::Fault(Box::new(
+                        line.diagnostic(Code::BadInclude, message),
+                    )));
                 }
                 None => expanded.push(line),
             }
@@ -170,7 +173,7 @@ impl<'a> Scanner<'a> {
         for request in &requests {
             match self.markdown_of_snippet(request) {
                 Ok(()) | Err(Unread::Remote) => {}
-                Err(Unread::Fault(problem)) => self.problems.push(problem),
+                Err(Unread::Fault(problem)) => self.problems.push(*problem),
             }
         }
         length

@@ -13,9 +13,9 @@ use crate::check::{FrontEnd, Request, check};
 use crate::error::{EXIT_OK, Fatal, Result};
 use crate::outcome::Report;
 use crate::paths;
-use crate::report::diagnostic::Diagnostics;
 use crate::report::github;
 use crate::report::progress::Progress;
+use crate::report::renderer::Renderer;
 use crate::report::terminal::Terminal;
 use crate::settings::Settings;
 use crate::settings::negations::with_negations;
@@ -163,11 +163,11 @@ impl Arguments {
             track_inputs: self.watch,
             ..Request::default()
         };
-        let mut diagnostics = Diagnostics::new(settings, self.config.as_deref());
-        diagnostics.colored = console::wants_color(settings.run.color, &stdout());
+        let mut renderer = Renderer::new(settings, self.config.as_deref());
+        renderer.colored = console::wants_color(settings.run.color, &stdout());
         let mut command = CommandOutput {
             settings,
-            terminal: Terminal::new(settings, diagnostics),
+            terminal: Terminal::new(settings, renderer),
             github_resume: None,
         };
         command.suspend_github_commands()?;
@@ -208,8 +208,8 @@ impl FrontEnd for CommandOutput<'_> {
         Progress::new(&self.settings.run)
     }
 
-    fn diagnostics(&self) -> &Diagnostics {
-        &self.terminal.diagnostics
+    fn renderer(&self) -> &Renderer {
+        &self.terminal.renderer
     }
 
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()> {

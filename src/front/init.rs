@@ -9,13 +9,13 @@ use crate::check::{FrontEnd, conclude};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_WRONG, Fatal, Result};
 use crate::init::{Proposal, propose};
 use crate::outcome::{Report, drop_repeats};
-use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
+use crate::report::renderer::Renderer;
 use crate::report::terminal::Terminal;
 use crate::report::{escape, summary};
 use crate::settings::Settings;
 use crate::settings::options::Options;
-use crate::{paths, strict};
+use crate::{paths, severity};
 
 const FILE: &str = "docheck.toml";
 
@@ -28,7 +28,7 @@ pub fn init(present: &Settings, command_line: &Options) -> Result<u8> {
         mut report,
         warnings,
     } = propose(&present.root, command_line)?;
-    strict::apply(&mut report, &settings.run);
+    severity::apply(&mut report, &settings);
     let status = report.exit_status();
     let is_usable = status == EXIT_OK || status == EXIT_WRONG;
     let mut baseline = Baseline::load(&settings, true)?;
@@ -42,9 +42,9 @@ pub fn init(present: &Settings, command_line: &Options) -> Result<u8> {
     }
 
     drop_repeats(&mut report.documents);
-    let mut diagnostics = Diagnostics::new(&settings, None);
-    diagnostics.colored = console::wants_color(settings.run.color, &stdout());
-    let mut terminal = Terminal::new(&settings, diagnostics);
+    let mut renderer = Renderer::new(&settings, None);
+    renderer.colored = console::wants_color(settings.run.color, &stdout());
+    let mut terminal = Terminal::new(&settings, renderer);
     terminal.is_first_run = true;
     let mut output = InitOutput {
         settings: &settings,
@@ -105,8 +105,8 @@ impl FrontEnd for InitOutput<'_> {
         Progress::new(&self.settings.run)
     }
 
-    fn diagnostics(&self) -> &Diagnostics {
-        &self.terminal.diagnostics
+    fn renderer(&self) -> &Renderer {
+        &self.terminal.renderer
     }
 
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()> {

@@ -12,11 +12,11 @@ use crate::error::{EXIT_OK, Result};
 use crate::extract::Format;
 use crate::outcome::Report;
 use crate::paths;
-use crate::report::diagnostic::Diagnostics;
 use crate::report::escape;
 use crate::report::fault::{Fault, faults};
 use crate::report::progress::Progress;
-use crate::report::{also, details, summary};
+use crate::report::renderer::Renderer;
+use crate::report::{also, summary};
 use crate::settings::Settings;
 use crate::settings::adopted::sphinx::{ConfValues, SphinxProject};
 use crate::settings::layers::Layers;
@@ -85,7 +85,7 @@ pub fn answer() -> Result<u8> {
     request.cache = settings.cache_folder(true);
     let mut output = SphinxOutput {
         settings: &settings,
-        diagnostics: Diagnostics::new(&settings, None),
+        renderer: Renderer::new(&settings, None),
     };
     let report = check(&settings, request, &mut output)?;
     if report.signal.is_some() {
@@ -104,22 +104,17 @@ fn document_of(page: Page) -> Document {
 }
 
 fn warning_of(fault: &Fault<'_>) -> SphinxWarning {
-    let (subtype, message) = match fault {
-        Fault::Problem(problem) => ("problem", escape::one_line(&problem.message)),
-        Fault::Finding(finding) => ("finding", escape::one_line(&finding.message)),
-        Fault::Failure(_, outcome, _) => (outcome.verdict.status.name(), details::brief(outcome)),
-    };
     let place = fault.place();
     SphinxWarning {
         location: format!("{}:{}", place.path.display(), place.line),
-        subtype,
-        message,
+        subtype: fault.label(),
+        message: fault.brief(),
     }
 }
 
 struct SphinxOutput<'s> {
     settings: &'s Settings,
-    diagnostics: Diagnostics,
+    renderer: Renderer,
 }
 
 impl FrontEnd for SphinxOutput<'_> {
@@ -127,8 +122,8 @@ impl FrontEnd for SphinxOutput<'_> {
         Progress::in_build(&self.settings.run)
     }
 
-    fn diagnostics(&self) -> &Diagnostics {
-        &self.diagnostics
+    fn renderer(&self) -> &Renderer {
+        &self.renderer
     }
 
     fn present(&mut self, report: &Report, _: &Baseline) -> Result<()> {

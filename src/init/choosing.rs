@@ -10,6 +10,7 @@ use super::tools::{ToolInUse, tool_in_use};
 use super::trials::Trials;
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
+use crate::diagnostic::Category;
 use crate::discover::{OwnPackages, own_packages};
 use crate::error::{EXIT_EMPTY, Result};
 use crate::outcome::{Outcome, Report};
@@ -246,7 +247,9 @@ impl Chooser<'_> {
             self.draft.withdraw("api");
             report.has_api_check = false;
             for checked in &mut report.documents {
-                checked.findings.clear();
+                checked
+                    .diagnostics
+                    .retain(|it| it.category() != Category::Finding);
             }
         }
     }

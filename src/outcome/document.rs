@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::finding::Finding;
 use super::not_cached::NotCached;
 use crate::compare::verdict::{Failure, Status, Verdict};
+use crate::diagnostic::{Category, Diagnostic, Severity, Span, Standing};
 use crate::inputs::Inputs;
 use crate::plan::{Document, Example, Facts, GroupId, Origin};
 use crate::settings::rules::Rules;
-use crate::text::{FileVersion, Place, Problem, Warning};
+use crate::text::{FileVersion, Place};
 
 /// An example with its verdict.
 #[derive(Debug)]
@@ -40,6 +40,19 @@ impl Outcome {
             .unwrap_or(&self.example.place)
     }
 
+    /// For an example that went wrong.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let at = self.at();
+        let mut lines = self.example.shown_lines().enumerate();
+        let line = lines.find(|(index, _)| self.example.place_of(*index) == *at);
+        let span = Span::of_text(at.clone(), line.unwrap_or_default().1.trim_end());
+        let code = self.verdict.cause().unwrap_or_default().code();
+        Diagnostic {
+            help: self.failure().and_then(|failure| failure.hint.clone()),
+            ..Diagnostic::new(code, span, &*self.verdict.message)
+        }
+    }
+
     /// Setup and cleanup count only when they go wrong.
     pub fn is_counted(&self) -> bool {
         !self.example.kind.is_hidden()
@@ -60,12 +73,8 @@ pub struct CheckedDocument {
     pub rules: Arc<Rules>,
     pub facts: Facts,
     pub outcomes: Vec<Outcome>,
-    pub problems: Vec<Problem>,
-    /// The baseline moves here those that it holds.
-    pub known_problems: Vec<Problem>,
-    /// Of the API check, in order of place.
-    pub findings: Vec<Finding>,
-    pub warnings: Vec<Warning>,
+    /// All but the failures, which belong to `outcomes`.
+    pub diagnostics: Vec<Diagnostic>,
     pub files: Vec<FileVersion>,
     pub inputs: Option<Arc<Inputs>>,
     /// Set if the cache is on and the document had to run.
@@ -80,14 +89,27 @@ impl CheckedDocument {
             .filter(|outcome| outcome.verdict.status.is_wrong())
     }
 
-    /// Those that the baseline does not hold.
-    pub fn new_findings(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| !finding.is_known)
+    /// Those that are neither known nor ignored.
+    pub fn open(&self, category: Category) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics
+            .iter()
+            .filter(move |it| it.is_open(category))
+    }
+
+    pub fn problems(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.open(Category::Problem)
+    }
+
+    /// Its problems and findings, the known ones too.
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics
+            .iter()
+            .filter(|it| it.severity == Severity::Error && it.standing != Standing::Ignored)
     }
 
     /// Findings do not count: the API check comes after the cache, and is made in every run.
     pub fn is_wrong(&self) -> bool {
-        !self.problems.is_empty() || self.wrong().next().is_some()
+        self.problems().next().is_some() || self.wrong().next().is_some()
     }
 }
 

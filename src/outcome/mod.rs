@@ -2,7 +2,6 @@
 
 mod consequences;
 mod document;
-mod finding;
 mod not_cached;
 mod observer;
 mod repeats;
@@ -14,7 +13,6 @@ use std::time::SystemTime;
 
 pub use consequences::fold_consequences;
 pub use document::{CheckedDocument, Outcome};
-pub use finding::Finding;
 pub use not_cached::NotCached;
 pub use observer::Observer;
 pub use repeats::drop_repeats;

@@ -1,18 +1,16 @@
 //! The results of a whole run, their totals, and the exit status that follows.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::document::{CheckedDocument, Outcome};
-use super::finding::Finding;
 use super::timing::Timing;
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::{Category, Diagnostic, Standing};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_SIGNAL_BASE, EXIT_WRONG};
 use crate::inputs::Inputs;
-use crate::text::{Problem, Warning};
 
 #[derive(Debug, Default)]
 pub struct Report {
@@ -27,7 +25,8 @@ pub struct Report {
     pub has_api_check: bool,
     /// In order of path.
     pub documents: Vec<CheckedDocument>,
-    pub warnings: Vec<Warning>,
+    /// Those that are no result of one document.
+    pub warnings: Vec<Diagnostic>,
     pub signal: Option<u8>,
     pub seconds: f64,
     pub timing: Arc<Timing>,
@@ -92,63 +91,43 @@ impl Report {
         chosen
     }
 
-    /// In order, and once each, though several documents may include the file.
-    pub fn problems(&self) -> Vec<&Problem> {
-        let mut problems: Vec<_> = self
-            .documents
-            .iter()
-            .flat_map(|checked| &checked.problems)
-            .collect();
-        problems.sort();
-        problems.dedup();
-        problems
-    }
-
-    pub fn known_problems(&self) -> BTreeSet<&Problem> {
+    /// The problems and findings, in order and once each, though several documents may include the
+    /// file. One is known only if it is known in all of them.
+    pub fn errors(&self) -> Vec<&Diagnostic> {
         let documents = self.documents.iter();
-        documents
-            .flat_map(|checked| &checked.known_problems)
-            .collect()
+        let mut errors: Vec<_> = documents.flat_map(CheckedDocument::errors).collect();
+        errors.sort();
+        errors.dedup_by(|later, earlier| {
+            let is_repeat = later.repeats(earlier);
+            if is_repeat && later.fails_run() {
+                *earlier = later;
+            }
+            is_repeat
+        });
+        errors
     }
 
-    /// Those that the baseline does not hold, in order and once each.
-    pub fn findings(&self) -> Vec<&Finding> {
-        let mut findings = self.all_findings();
-        findings.retain(|finding| !finding.is_known);
-        findings
-    }
-
-    fn all_findings(&self) -> Vec<&Finding> {
-        let mut findings: Vec<_> = self
-            .documents
-            .iter()
-            .flat_map(|checked| &checked.findings)
-            .collect();
-        findings.sort_by_key(|finding| (finding.order(), finding.is_known));
-        findings.dedup_by_key(|finding| finding.order());
-        findings
+    pub fn open(&self, category: Category) -> Vec<&Diagnostic> {
+        let mut errors = self.errors();
+        errors.retain(|error| error.is_open(category));
+        errors
     }
 
     pub fn has_results(&self) -> bool {
         self.documents.iter().any(|checked| {
-            !checked.problems.is_empty()
-                || !checked.known_problems.is_empty()
-                || !checked.findings.is_empty()
-                || checked.outcomes.iter().any(Outcome::is_counted)
+            checked.errors().next().is_some() || checked.outcomes.iter().any(Outcome::is_counted)
         })
     }
 
-    pub fn all_warnings(&self) -> impl Iterator<Item = &Warning> {
-        self.warnings
-            .iter()
-            .chain(self.documents.iter().flat_map(|checked| &checked.warnings))
+    pub fn all_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        let documents = self.documents.iter();
+        let of_documents = documents.flat_map(|checked| checked.open(Category::Warning));
+        self.warnings.iter().chain(of_documents)
     }
 
     pub fn summary(&self) -> Summary {
         let mut summary = Summary {
-            problems: self.problems().len(),
             unopened_notebooks: self.unopened_notebooks,
-            known: self.known_problems().len(),
             ..Summary::default()
         };
         for outcome in self.documents.iter().flat_map(|checked| &checked.outcomes) {
@@ -156,11 +135,11 @@ impl Report {
                 summary.count(&outcome.verdict);
             }
         }
-        for finding in self.all_findings() {
-            if finding.is_known {
-                summary.known += 1;
-            } else {
-                summary.findings += 1;
+        for error in self.errors() {
+            match error.category() {
+                _ if error.standing == Standing::Known => summary.known += 1,
+                Category::Finding => summary.findings += 1,
+                _ => summary.problems += 1,
             }
         }
         summary
@@ -185,6 +164,7 @@ impl Report {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::diagnostic::Code;
     use crate::plan::Kind;
     use crate::testing::{checked, finding, prints, report_of};
 
@@ -215,8 +195,8 @@ mod tests {
         report.may_be_empty = true;
         assert_eq!(report.exit_status(), 0);
         let place = report.documents[0].outcomes[0].example.place.clone();
-        let problem = Problem::of_file(place, "bad".to_owned());
-        report.documents[0].problems = vec![problem.clone(), problem];
+        let problem = Diagnostic::at(Code::BadMarker, &place, "bad");
+        report.documents[0].diagnostics = vec![problem.clone(), problem];
         assert_eq!(report.summary().problems, 1);
         assert_eq!(report.exit_status(), 1);
         report.signal = Some(2);
@@ -226,10 +206,10 @@ mod tests {
     #[test]
     fn a_finding_fails_the_run_once_unless_it_is_known() {
         let mut report = report_with(Status::Compiled);
-        report.documents[0].findings = vec![finding("a.md"), finding("a.md")];
+        report.documents[0].diagnostics = vec![finding("a.md"), finding("a.md")];
         assert_eq!((report.summary().findings, report.exit_status()), (1, 1));
-        for finding in &mut report.documents[0].findings {
-            finding.is_known = true;
+        for finding in &mut report.documents[0].diagnostics {
+            finding.standing = Standing::Known;
         }
         assert_eq!((report.summary().known, report.exit_status()), (1, 0));
     }

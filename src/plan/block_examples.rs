@@ -11,12 +11,13 @@ use super::marks_in_force::ExampleMarks;
 use super::skip_reason::SkipReason;
 use super::statement::{Statement, is_blank_or_comment};
 use super::{near_misses, prompts, shell, xdoctest};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::{Block, Form, python_lexer};
 use crate::flags::Flags;
 use crate::settings::options::CodeBlocks;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::text::{Line, Problem, Texts, Warning, dedent, expand_tabs, join, trim_blank_lines};
+use crate::text::{Line, Texts, dedent, expand_tabs, join, trim_blank_lines};
 
 pub struct BlockReader<'r, 'a> {
     pub block: &'r Block<'a>,
@@ -26,8 +27,8 @@ pub struct BlockReader<'r, 'a> {
     pub example_marks: &'r mut ExampleMarks,
     pub rules: &'r Rules,
     pub texts: &'a Texts<'a>,
-    pub problems: &'r mut Vec<Problem>,
-    pub warnings: &'r mut Vec<Warning>,
+    pub problems: &'r mut Vec<Diagnostic>,
+    pub warnings: &'r mut Vec<Diagnostic>,
 }
 
 impl<'a> BlockReader<'_, 'a> {
@@ -43,8 +44,11 @@ impl<'a> BlockReader<'_, 'a> {
             {
                 let message = "a command raises no class, so only its failure is checked; \
                                state its exit status as `[N]`";
-                self.warnings
-                    .push(Warning::near_miss(&example.place, message));
+                self.warnings.push(Diagnostic::at(
+                    Code::MisspeltMarker,
+                    &example.place,
+                    message,
+                ));
             }
         }
         examples
@@ -191,11 +195,11 @@ impl<'a> BlockReader<'_, 'a> {
         example
     }
 
-    pub fn report(&mut self, fault: Problem, example: &mut Example) {
+    pub fn report(&mut self, fault: Box<Diagnostic>, example: &mut Example) {
         // A fault in what would not run anyway is no problem.
         if self.marks.skip.is_none() {
-            example.skip(SkipReason::Malformed(fault.message.as_str().into()));
-            self.problems.push(fault);
+            example.skip(SkipReason::Malformed(fault.message.to_string().into()));
+            self.problems.push(*fault);
         }
     }
 
@@ -254,14 +258,14 @@ pub fn read_code_flags(
     lines: &[Line<'_>],
     rules: &Rules,
     flags: &mut InlineFlags,
-) -> Result<(), Problem> {
+) -> Result<(), Box<Diagnostic>> {
     for (index, comment) in python_lexer::comments(source) {
         flags
             .read(
                 &without_flags(comment, &rules.registered_flags),
                 UnknownFlags::AreFaults,
             )
-            .map_err(|cause| lines[index].problem(cause))?;
+            .map_err(|cause| lines[index].diagnostic(Code::BadFlag, cause))?;
     }
     Ok(())
 }
@@ -271,7 +275,7 @@ fn read_statement_flags(
     style: Style,
     rules: &Rules,
     flags: &mut InlineFlags,
-) -> Result<(), Problem> {
+) -> Result<(), Box<Diagnostic>> {
     let unknown = if style == Style::Loose {
         UnknownFlags::AreIgnored
     } else {
@@ -280,7 +284,7 @@ fn read_statement_flags(
     for line in &statement.source {
         flags
             .read(&without_flags(line.text, &rules.registered_flags), unknown)
-            .map_err(|cause| line.problem(cause))?;
+            .map_err(|cause| line.diagnostic(Code::BadFlag, cause))?;
     }
     Ok(())
 }

@@ -11,9 +11,10 @@ use super::ipython::Shape;
 use super::marks::{GroupChoice, Marks};
 use super::skip_reason::SkipReason;
 use super::{directive, foreign, markers, near_misses, shell};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::{Block, Role};
 use crate::settings::preset::Directives;
-use crate::text::{Line, Problem};
+use crate::text::Line;
 
 /// A block's markers, from wherever they were written.
 struct Marked<'a> {
@@ -21,7 +22,7 @@ struct Marked<'a> {
     start: Line<'a>,
     marks: Marks,
     /// It is reported only if the block is docheck's business.
-    info_string_fault: Option<Problem>,
+    info_string_fault: Option<Diagnostic>,
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -39,7 +40,7 @@ impl<'a> Builder<'_, 'a> {
         let last_code = self.scope.last_code.take();
         if marks.output || foreign::is_output_language(&block.language) {
             if last_code.is_some() {
-                self.plan.problems.extend(info_string_fault);
+                self.plan.diagnostics.extend(info_string_fault);
             }
             self.add_output_block(&block, &marks, last_code);
             return;
@@ -49,10 +50,12 @@ impl<'a> Builder<'_, 'a> {
         let is_removed = self.apply_directive_options(&mut block, &mut marks);
         let Classified { content, skip } = self.classify_block(&mut block, &mut marks);
         if content != Content::Nothing {
-            self.plan.problems.extend(info_string_fault);
+            self.plan.diagnostics.extend(info_string_fault);
         } else if marks.run && !self.document_marks.run && marks.skip.is_none() {
             let message = "this block is marked `run`, but holds nothing that docheck can run";
-            self.plan.problems.push(block.opening.problem(message));
+            self.plan
+                .diagnostics
+                .push(block.opening.diagnostic(Code::BadMarker, message));
         }
 
         let is_exact = self.rules.preset.directives == Directives::Exact;
@@ -64,7 +67,7 @@ impl<'a> Builder<'_, 'a> {
         // A slip in its first prompt may be why Sphinx sees no doctest block.
         if marks.skip.is_none() && skip == Some(SkipReason::NotTestedBySphinx) {
             self.plan
-                .warnings
+                .diagnostics
                 .extend(near_misses::in_block(&block, self.rules));
         }
         marks.add(&Marks {
@@ -88,7 +91,7 @@ impl<'a> Builder<'_, 'a> {
         }
         if marks.skip.is_none() {
             self.plan
-                .warnings
+                .diagnostics
                 .extend(near_misses::in_info_string(&block));
             self.continue_from_last_block(&mut groups, &mut marks);
         }
@@ -118,7 +121,7 @@ impl<'a> Builder<'_, 'a> {
         // Such a block's info string is the renderer's, so its faults are not reported.
         skip.take_if(|reason| *reason == SkipReason::FaultyMarker);
         if skip.is_none() {
-            let warnings = &mut self.plan.warnings;
+            let warnings = &mut self.plan.diagnostics;
             warnings.extend(near_misses::in_block(block, self.rules));
             warnings.extend(near_misses::in_unrun_info_string(block, follows_code));
         }
@@ -142,7 +145,7 @@ impl<'a> Builder<'_, 'a> {
             Ok(own) => marks.add(&own),
             Err(cause) => {
                 marks.add(&Marks::faulty());
-                info_string_fault = Some(block.opening.problem(cause));
+                info_string_fault = Some(block.opening.diagnostic(Code::BadMarker, cause));
             }
         }
         Marked {
@@ -186,7 +189,9 @@ impl<'a> Builder<'_, 'a> {
             Some(LastCode::UnrunShell(line, reason)) => self.count_as_skipped(line, reason),
             None if marks.output => {
                 let message = "no code block comes before this `output` block";
-                self.plan.problems.push(block.opening.problem(message));
+                self.plan
+                    .diagnostics
+                    .push(block.opening.diagnostic(Code::BadOutputBlock, message));
             }
             // As a language, `output` may belong to code in any other.
             None => self.count_as_skipped(block.opening, SkipReason::OutputWithoutCode),
@@ -201,7 +206,9 @@ impl<'a> Builder<'_, 'a> {
             if code.style() == Some(Style::Printed) && !code.is_skipped() {
                 let message =
                     "the code above already states its output with `#>`; keep one of the two";
-                self.plan.problems.push(output.opening.problem(message));
+                self.plan
+                    .diagnostics
+                    .push(output.opening.diagnostic(Code::BadOutputBlock, message));
             }
             code.state_output(Expected::of_block(output, Style::Block), marks.flags);
         }

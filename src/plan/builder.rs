@@ -13,10 +13,11 @@ use super::marks::{GroupChoice, Marks};
 use super::marks_in_force::MarksInForce;
 use super::model::{Facts, Plan};
 use super::skip_reason::SkipReason;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::{Block, Form, Scanner};
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
-use crate::text::{Line, Texts, Warning};
+use crate::text::{Line, Texts};
 
 pub struct Builder<'b, 'a> {
     pub plan: Plan,
@@ -104,10 +105,12 @@ impl<'b, 'a> Builder<'b, 'a> {
         if let Some(unused) = scope.marks.next_block
             && unused.comment.text.contains("docheck")
         {
-            let problem = unused.comment.problem("no block follows this marker");
-            self.plan.problems.push(problem);
+            let problem = unused
+                .comment
+                .diagnostic(Code::BadMarker, "no block follows this marker");
+            self.plan.diagnostics.push(problem);
         }
-        let groups = groups::arrange(scope.entries, self.rules, &mut self.plan.warnings);
+        let groups = groups::arrange(scope.entries, self.rules, &mut self.plan.diagnostics);
         self.plan.groups.extend(groups);
     }
 
@@ -119,13 +122,13 @@ impl<'b, 'a> Builder<'b, 'a> {
     }
 
     /// A typo hides nothing where a marker says to skip.
-    pub fn add_near_miss(&mut self, warning: Warning) {
+    pub fn add_near_miss(&mut self, warning: Diagnostic) {
         let mut marks = self.scope.marks.standing();
         if let Some(next) = &self.scope.marks.next_block {
             marks.add(&next.marks);
         }
         if marks.skip.is_none() {
-            self.plan.warnings.push(warning);
+            self.plan.diagnostics.push(warning);
         }
     }
 
@@ -216,7 +219,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             rules: self.rules,
             texts: self.texts,
             problems: &mut problems,
-            warnings: &mut self.plan.warnings,
+            warnings: &mut self.plan.diagnostics,
         };
         let mut examples = reader.examples(content);
 
@@ -224,14 +227,16 @@ impl<'b, 'a> Builder<'b, 'a> {
         if self.rules.preset.directives == Directives::Exact
             && let Some(first) = problems.first()
         {
-            self.plan
-                .warnings
-                .push(Warning::near_miss(&first.place, &first.message));
+            self.plan.diagnostics.push(Diagnostic::new(
+                Code::MalformedDoctest,
+                first.span.clone(),
+                first.message.clone(),
+            ));
             for example in &mut examples {
-                example.skip(SkipReason::Malformed(first.message.as_str().into()));
+                example.skip(SkipReason::Malformed(first.message.to_string().into()));
             }
         } else {
-            self.plan.problems.append(&mut problems);
+            self.plan.diagnostics.append(&mut problems);
         }
         examples
     }

@@ -33,7 +33,7 @@ impl<'a> Builder<'_, 'a> {
             self.add_ordinary_comment(comment);
             return;
         };
-        self.plan.problems.extend(marker.fault);
+        self.plan.diagnostics.extend(marker.fault);
         match marker.instruction {
             Instruction::Mark(reach, marks) => self.scope.marks.add(marker.line, reach, marks),
             Instruction::EndRegion => self.scope.marks.end_region(),
@@ -50,7 +50,9 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn add_ordinary_comment(&mut self, comment: Vec<Line<'a>>) {
-        self.plan.warnings.extend(near_misses::in_comment(&comment));
+        self.plan
+            .diagnostics
+            .extend(near_misses::in_comment(&comment));
         for pair in comment.windows(2) {
             if opens_python(pair[0].text) && !is_prompt(pair[1].text) {
                 let reason = match read_info_string(pair[0].text) {

@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::marks::Marks;
 use super::skip_reason::SkipReason;
+use crate::diagnostic::Code;
 use crate::extract::{Block, Form, Role};
 use crate::flags::FlagChange;
 use crate::settings::preset::Directives;
@@ -29,7 +30,9 @@ impl<'a> Builder<'_, 'a> {
         match FlagChange::parse(block.option("options").unwrap_or("")) {
             Ok(flags) => marks.flags = marks.flags.then(flags),
             Err(cause) => {
-                self.plan.problems.push(block.opening.problem(cause));
+                self.plan
+                    .diagnostics
+                    .push(block.opening.diagnostic(Code::BadFlag, cause));
                 marks.add(&Marks::faulty());
             }
         }
@@ -57,7 +60,9 @@ impl<'a> Builder<'_, 'a> {
         {
             let message =
                 "Sphinx does not test lines with no blank line between them and the directive";
-            self.plan.warnings.push(block.opening.near_miss(message));
+            self.plan
+                .diagnostics
+                .push(block.opening.diagnostic(Code::BrokenDirective, message));
             block.lines.drain(..glued_lines.min(block.lines.len()));
         }
     }
@@ -71,7 +76,9 @@ impl<'a> Builder<'_, 'a> {
             Ok(true) => Some(SkipReason::SkipIfOption(expression.into())),
             Err(cause) => {
                 let message = format!("`:skipif:` cannot be evaluated: {cause}");
-                self.plan.problems.push(block.opening.problem(message));
+                self.plan
+                    .diagnostics
+                    .push(block.opening.diagnostic(Code::BadCondition, message));
                 Some(SkipReason::FaultySkipIfOption)
             }
         }

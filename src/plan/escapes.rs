@@ -23,9 +23,10 @@ pub fn note_escapes(plan: &mut Plan, path: &Path, lines: &BTreeSet<u32>) {
         example.has_escapes =
             *example.place.path == *path && lines.range(own_lines).next().is_some();
     }
-    for problem in &mut plan.problems {
-        if *problem.place.path == *path && lines.contains(&problem.place.line) {
-            problem.message += &format!(". {MAKE_IT_RAW}");
+    for problem in plan.diagnostics.iter_mut().filter(|it| it.is_problem()) {
+        let place = problem.place();
+        if *place.path == *path && lines.contains(&place.line) {
+            problem.message = format!("{}. {MAKE_IT_RAW}", problem.message).into();
         }
     }
 }

@@ -9,10 +9,11 @@ use super::group_id::GroupId;
 use super::ipython;
 use super::model::Group;
 use super::skip_reason::SkipReason;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::FlagChange;
 use crate::settings::preset::Directives;
 use crate::settings::rules::{Rules, Snippet};
-use crate::text::{Place, Warning};
+use crate::text::Place;
 
 /// What one block brings, and to which groups.
 #[derive(Debug)]
@@ -40,7 +41,7 @@ pub enum Part {
 }
 
 /// The groups of one scope, in the order of their first blocks.
-pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<Warning>) -> Vec<Group> {
+pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<Diagnostic>) -> Vec<Group> {
     let mut drafts: Vec<DraftGroup> = Vec::new();
     let mut positions = HashMap::new();
     let mut in_no_group = DraftGroup::default();
@@ -91,7 +92,7 @@ pub fn arrange(entries: Vec<Entry>, rules: &Rules, warnings: &mut Vec<Warning>) 
 fn group_of_stars_alone(
     parts: Vec<Part>,
     rules: &Rules,
-    warnings: &mut Vec<Warning>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> DraftGroup {
     let mut draft = DraftGroup::default();
     for part in parts {
@@ -117,7 +118,7 @@ struct DraftGroup {
 }
 
 impl DraftGroup {
-    fn add(&mut self, part: Part, warnings: &mut Vec<Warning>) {
+    fn add(&mut self, part: Part, warnings: &mut Vec<Diagnostic>) {
         match part {
             Part::Setup(examples) => self.setup.extend(examples),
             Part::Tests(examples) => self.tests.extend(examples),
@@ -127,13 +128,13 @@ impl DraftGroup {
                     if last.expected.as_ref().is_some_and(|old| old.span.is_some()) {
                         let message = "this `testoutput` replaces an earlier one of the same \
                                        `testcode`, which is not checked";
-                        warnings.push(Warning::near_miss(&place, message));
+                        warnings.push(Diagnostic::at(Code::StrayOutput, &place, message));
                     }
                     last.state_output(expected, flags);
                 }
                 _ => {
                     let message = "this `testoutput` follows no `testcode`, so it is not checked";
-                    warnings.push(Warning::near_miss(&place, message));
+                    warnings.push(Diagnostic::at(Code::StrayOutput, &place, message));
                 }
             },
         }

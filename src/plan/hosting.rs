@@ -124,8 +124,15 @@ fn fit_to_doctests(plan: &mut Plan, items: &[ToolItem], document: &Document, rul
         Some(Hosted::Enter { item, .. }) => item,
         _ => usize::MAX,
     });
-    plan.problems
-        .retain(|problem| !forgiven.iter().any(|message| **message == problem.message));
+    for fault in &forgiven {
+        forgive(plan, fault);
+    }
+}
+
+/// The tool runs an example that docheck took for malformed, with these words.
+fn forgive(plan: &mut Plan, fault: &str) {
+    plan.diagnostics
+        .retain(|it| !it.is_problem() || it.message.to_string() != fault);
 }
 
 fn full_name(item: &ToolItem, document: &Document) -> Option<Arc<str>> {
@@ -294,7 +301,7 @@ fn fit_to_sybil(plan: &mut Plan, items: &[ToolItem], document: &Document, rules:
                 )
             });
             if let Some(fault) = follow_tool(&mut example, tools, true) {
-                plan.problems.retain(|problem| problem.message != *fault);
+                forgive(plan, &fault);
             }
             if !item.is_selected {
                 example.skip(SkipReason::Deselected);

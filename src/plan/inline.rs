@@ -7,6 +7,7 @@ use regex_lite::{Captures, Regex};
 
 use super::marks::{Marks, python_string};
 use super::skip_reason::SkipReason;
+use crate::diagnostic::Message;
 use crate::extract::python_lexer;
 use crate::flags::{FlagChange, Flags};
 
@@ -79,7 +80,7 @@ impl InlineFlags {
     }
 
     /// Adds the flag comments in `text`.
-    pub fn read(&mut self, text: &str, unknown: UnknownFlags) -> Result<(), String> {
+    pub fn read(&mut self, text: &str, unknown: UnknownFlags) -> Result<(), Message> {
         if !text.contains('#') || !text.contains(':') {
             return Ok(());
         }
@@ -106,7 +107,7 @@ impl InlineFlags {
         }
     }
 
-    fn parse(words: &str, ignores_case: bool) -> Result<Self, String> {
+    fn parse(words: &str, ignores_case: bool) -> Result<Self, Message> {
         // What follows a second `#` is for another tool, such as `# noqa`.
         let words = words.split_once('#').map_or(words, |(own, _)| own);
         let mut parsed = Self::default();
@@ -169,7 +170,7 @@ mod tests {
     use super::UnknownFlags::{AreFaults, AreIgnored};
     use super::*;
 
-    fn flags_of(text: &str, unknown: UnknownFlags) -> Result<Flags, String> {
+    fn flags_of(text: &str, unknown: UnknownFlags) -> Result<Flags, Message> {
         let mut inline = InlineFlags::default();
         inline.read(text, unknown)?;
         Ok(inline.flags.apply(Flags::empty()))
@@ -193,7 +194,10 @@ mod tests {
             assert_eq!(flags_of(text, unknown), Ok(flags), "{text}");
         }
         let fault = flags_of("f()  # doctest: +SKPI", AreFaults).unwrap_err();
-        assert_eq!(fault, "unknown flag `SKPI`; did you mean `SKIP`?");
+        assert_eq!(
+            fault.to_string(),
+            "unknown flag `SKPI`; did you mean `SKIP`?"
+        );
     }
 
     #[test]

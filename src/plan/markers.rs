@@ -5,10 +5,10 @@ use super::foreign;
 use super::marks::{GroupChoice, Instruction, Marks, Reach};
 use super::skip_reason::SkipReason;
 use super::words::{Word, split_words};
-use crate::error::suggestion;
+use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::flags::FlagChange;
 use crate::settings::values::Seconds;
-use crate::text::{Line, Problem};
+use crate::text::Line;
 
 const NAMES: [&str; 14] = [
     "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin",
@@ -23,7 +23,7 @@ pub struct MarkerComment<'a> {
     pub line: Line<'a>,
     /// With a fault, this skips what the comment would have covered.
     pub instruction: Instruction<'a>,
-    pub fault: Option<Problem>,
+    pub fault: Option<Diagnostic>,
 }
 
 /// `None` for an ordinary comment.
@@ -41,7 +41,7 @@ pub fn read_comment<'a>(comment: &[Line<'a>]) -> Option<MarkerComment<'a>> {
     };
     let (instruction, fault) = match read_own_comment(line, reach, words, body) {
         Ok(instruction) => (instruction, None),
-        Err(fault) => (Instruction::Mark(reach, Marks::faulty()), Some(fault)),
+        Err(fault) => (Instruction::Mark(reach, Marks::faulty()), Some(*fault)),
     };
     Some(MarkerComment {
         line,
@@ -66,31 +66,38 @@ fn read_own_comment<'a>(
     reach: Reach,
     first_words: &str,
     body: &[Line<'a>],
-) -> Result<Instruction<'a>, Problem> {
+) -> Result<Instruction<'a>, Box<Diagnostic>> {
     let mut marks = Marks::default();
-    read_words(first_words, &mut marks).map_err(|cause| first.problem(cause))?;
+    read_words(first_words, &mut marks)
+        .map_err(|cause| first.diagnostic(Code::BadMarker, cause))?;
     if marks.hidden.is_some() {
         if body.iter().all(Line::is_blank) {
-            return Err(first.problem(
-                "`setup` and `cleanup` need their code on the following lines of the comment",
-            ));
+            return Err(first
+                .diagnostic(
+                    Code::BadMarker,
+                    "`setup` and `cleanup` need their code on the following lines of the comment",
+                )
+                .into());
         }
         return Ok(Instruction::hidden(marks, body));
     }
     for line in body {
-        read_words(line.text, &mut marks).map_err(|cause| line.problem(cause))?;
+        read_words(line.text, &mut marks)
+            .map_err(|cause| line.diagnostic(Code::BadMarker, cause))?;
     }
     if reach == Reach::Block && marks.serial {
-        return Err(first.problem(SERIAL_MISPLACED));
+        return Err(first.diagnostic(Code::BadMarker, SERIAL_MISPLACED).into());
     }
     if reach == Reach::Document && marks.output {
-        return Err(first.problem("`output` marks one block, not a document"));
+        return Err(first
+            .diagnostic(Code::BadMarker, "`output` marks one block, not a document")
+            .into());
     }
     Ok(Instruction::Mark(reach, marks))
 }
 
 /// Words that are neither markers nor nearly so belong to the renderer.
-pub fn read_info_string(attributes: &str) -> Result<Marks, String> {
+pub fn read_info_string(attributes: &str) -> Result<Marks, Message> {
     let mut marks = Marks::default();
     for mut word in split_words(attributes) {
         word.name = word.name.trim_start_matches('.').to_owned();
@@ -101,10 +108,10 @@ pub fn read_info_string(attributes: &str) -> Result<Marks, String> {
         }
     }
     if marks.hidden.is_some() {
-        return Err("`setup` and `cleanup` go in a comment, with their code".to_owned());
+        return Err("`setup` and `cleanup` go in a comment, with their code".into());
     }
     if marks.serial {
-        return Err(SERIAL_MISPLACED.to_owned());
+        return Err(SERIAL_MISPLACED.into());
     }
     Ok(marks)
 }
@@ -134,17 +141,17 @@ pub fn looks_like_marker(word: &str) -> bool {
     })
 }
 
-fn read_words(text: &str, marks: &mut Marks) -> Result<(), String> {
+fn read_words(text: &str, marks: &mut Marks) -> Result<(), Message> {
     for word in split_words(text) {
         read_word(&word, marks)?;
     }
     Ok(())
 }
 
-fn read_word(word: &Word, marks: &mut Marks) -> Result<(), String> {
+fn read_word(word: &Word, marks: &mut Marks) -> Result<(), Message> {
     let name = word.name.as_str();
     if word.lacks_closing_quote {
-        return Err(format!("the value of `{name}` has no closing quote"));
+        return Err(format!("the value of `{name}` has no closing quote").into());
     }
     match (name, word.value.as_deref()) {
         ("ignore", None) => marks.skip = Some(SkipReason::Marked("ignore".into())),
@@ -158,9 +165,7 @@ fn read_word(word: &Word, marks: &mut Marks) -> Result<(), String> {
         ("raises", class) => marks.raises = Some(class.unwrap_or("").into()),
         ("stdin", Some(text)) => marks.stdin = Some(text.into()),
         ("group" | "timeout" | "stdin" | "requires" | "skipif", None | Some("")) => {
-            return Err(format!(
-                "the marker `{name}` needs a value, as in `{name}=...`"
-            ));
+            return Err(format!("the marker `{name}` needs a value, as in `{name}=...`").into());
         }
         ("group", Some(group)) => marks.group = Some(GroupChoice::Named(group.to_owned())),
         ("timeout", Some(seconds)) => {
@@ -182,13 +187,13 @@ fn read_word(word: &Word, marks: &mut Marks) -> Result<(), String> {
     Ok(())
 }
 
-fn why_unreadable(name: &str) -> String {
+fn why_unreadable(name: &str) -> Message {
     if NAMES.contains(&name) {
-        format!("the marker `{name}` takes no value")
+        format!("the marker `{name}` takes no value").into()
     } else if FlagChange::parse_word(name).is_ok() {
-        format!("a flag needs its sign: `+{name}`")
+        format!("a flag needs its sign: `+{name}`").into()
     } else {
-        format!("unknown marker `{name}`{}", suggestion(name, NAMES))
+        Message::from(format!("unknown marker `{name}`")).with_nearest(name, NAMES)
     }
 }
 
@@ -234,7 +239,10 @@ mod tests {
             ("serial", SERIAL_MISPLACED),
         ];
         for (attributes, message) in cases {
-            assert_eq!(read_info_string(attributes).unwrap_err(), message);
+            assert_eq!(
+                read_info_string(attributes).unwrap_err().to_string(),
+                message
+            );
         }
     }
 

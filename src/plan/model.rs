@@ -10,15 +10,15 @@ use super::example::{Example, Hosted};
 use super::group_id::GroupId;
 use super::skip_reason::SkipReason;
 use super::tool_items::ToolItem;
+use crate::diagnostic::Diagnostic;
 use crate::extract::docstring::Docstring;
 use crate::peers::Standings;
-use crate::text::{FileVersion, Problem, Warning};
+use crate::text::FileVersion;
 
 #[derive(Debug, Default)]
 pub struct Plan {
     pub groups: Vec<Group>,
-    pub problems: Vec<Problem>,
-    pub warnings: Vec<Warning>,
+    pub diagnostics: Vec<Diagnostic>,
     /// No other document may run while this one does.
     pub serial: bool,
     /// The `:skipif:` expressions.
@@ -47,6 +47,10 @@ impl Plan {
             group.examples.shrink_to_fit();
             group.examples.iter_mut().for_each(Example::shrink_to_fit);
         }
+    }
+
+    pub fn problems(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|it| it.is_problem())
     }
 
     pub fn examples(&self) -> impl Iterator<Item = &Example> {

@@ -10,6 +10,7 @@ use super::ipython::Shape;
 use super::marks::{GroupChoice, Marks, python_string};
 use super::skip_reason::SkipReason;
 use crate::also::Also;
+use crate::diagnostic::Code;
 use crate::extract::cell::{Cell, Host};
 use crate::extract::python_syntax::{Reading, reading_of};
 use crate::extract::{Block, Form, OnRequest, Unread, holds_snippet};
@@ -128,8 +129,8 @@ impl<'a> Builder<'_, 'a> {
             }
             Err(Unread::Remote) => Err(SkipReason::RemoteSnippet),
             Err(Unread::Fault(problem)) => {
-                let reason = SkipReason::Malformed(problem.message.as_str().into());
-                self.plan.problems.push(problem);
+                let reason = SkipReason::Malformed(problem.message.to_string().into());
+                self.plan.diagnostics.push(*problem);
                 Err(reason)
             }
         }
@@ -146,7 +147,9 @@ impl<'a> Builder<'_, 'a> {
         if let Some(script) = on_request.script()
             && let Err(message) = self.includer.read_script(block, script)
         {
-            self.plan.problems.push(block.opening.problem(&message));
+            self.plan
+                .diagnostics
+                .push(block.opening.diagnostic(Code::BadInclude, &*message));
             return Err(SkipReason::Malformed(message.into()));
         }
         if let OnRequest::JupyterCell { .. } = on_request

@@ -13,10 +13,12 @@ use super::pages::page_scope;
 use super::scope::ScopeReader;
 use super::select::keep_selected;
 use super::walk::plan_scopes;
+use crate::diagnostic::Diagnostic;
 use crate::document::Document;
 use crate::extract::docstring::PythonFile;
 use crate::settings::rules::Rules;
-use crate::text::{Problem, Texts};
+use crate::text::Texts;
+use crate::text::decode::Unreadable;
 
 pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
     plan_from(&Texts::default(), document, rules, facts)
@@ -31,9 +33,9 @@ pub fn plan_from<'a>(
 ) -> Plan {
     let text = match read_text(texts, document, rules) {
         Ok(text) => text,
-        Err(problem) => {
+        Err(unreadable) => {
             return Plan {
-                problems: vec![problem],
+                diagnostics: vec![unreadable.into()],
                 ..Plan::default()
             };
         }
@@ -71,17 +73,15 @@ pub fn plan_from<'a>(
         Builder::new(texts, rules, facts, &document.path, marks),
     );
     if is_ignored {
-        plan.warnings.clear();
+        plan.diagnostics.retain(Diagnostic::is_problem);
     } else {
-        plan.warnings.append(&mut reader.near_misses);
+        plan.diagnostics.append(&mut reader.near_misses);
     }
-    plan.warnings.sort();
-    plan.warnings.dedup();
     plan.serial |= rules.serial;
-    plan.problems.append(&mut reader.scanner.problems);
+    plan.diagnostics.append(&mut reader.scanner.problems);
     note_escapes(&mut plan, &document.path, &lines_with_escapes);
-    plan.problems.sort();
-    plan.problems.dedup();
+    plan.diagnostics.sort();
+    plan.diagnostics.dedup();
     plan.questions.sort();
     plan.questions.dedup();
     plan.included_whole = reader.scanner.included_whole;
@@ -105,7 +105,7 @@ fn read_text<'a>(
     texts: &'a Texts<'a>,
     document: &Document,
     rules: &Rules,
-) -> Result<&'a str, Problem> {
+) -> Result<&'a str, Unreadable> {
     if document.is_compiled_module() {
         return Ok("");
     }

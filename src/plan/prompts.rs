@@ -2,9 +2,10 @@
 
 use super::near_misses::why_no_blank;
 use super::statement::{PROMPT_WIDTH, Statement};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::end_of;
 use crate::extract::plain::{is_prompt, prompt_runs};
-use crate::text::{Line, Problem};
+use crate::text::Line;
 
 /// `lines` must be indented with spaces.
 pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
@@ -14,7 +15,7 @@ pub fn parse<'a>(lines: &[Line<'a>]) -> Vec<Statement<'a>> {
         for own_lines in lines[range].chunk_by(|_, next| !is_prompt(next.text)) {
             let mut statement = statement(own_lines, run);
             if let Some(fault) = misplaced_prompt(own_lines, previous_indent) {
-                statement.fault = Some(fault);
+                statement.fault = Some(Box::new(fault));
                 previous_indent = Some(own_lines[1].indent());
             } else {
                 previous_indent = Some(own_lines[0].indent());
@@ -37,7 +38,7 @@ fn statement<'a>(lines: &[Line<'a>], run: usize) -> Statement<'a> {
             .collect(),
         output: output.iter().map(|line| line.skip(indent)).collect(),
         run,
-        fault: find_fault(source, output, indent),
+        fault: find_fault(source, output, indent).map(Box::new),
     }
 }
 
@@ -56,7 +57,7 @@ fn after_prompt(line: Line<'_>) -> Line<'_> {
 }
 
 /// Blames the prompt, not the line under it, where that line agrees with the prompt before.
-fn misplaced_prompt(lines: &[Line<'_>], previous_indent: Option<usize>) -> Option<Problem> {
+fn misplaced_prompt(lines: &[Line<'_>], previous_indent: Option<usize>) -> Option<Diagnostic> {
     let [prompt, next, ..] = lines else {
         return None;
     };
@@ -72,26 +73,29 @@ fn misplaced_prompt(lines: &[Line<'_>], previous_indent: Option<usize>) -> Optio
         1 => "one space".to_owned(),
         _ => format!("{surplus} spaces"),
     };
-    Some(prompt.problem(format!(
-        "this `>>>` is indented {spaces} more than the line under it"
-    )))
+    Some(prompt.diagnostic(
+        Code::BadPrompt,
+        format!("this `>>>` is indented {spaces} more than the line under it"),
+    ))
 }
 
-fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option<Problem> {
+fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option<Diagnostic> {
     for line in source {
         if line.indent() != indent {
-            return Some(line.problem("this `...` is not indented like its `>>>`"));
+            return Some(
+                line.diagnostic(Code::BadPrompt, "this `...` is not indented like its `>>>`"),
+            );
         }
         let (prompt, rest) = line.text.trim_start().split_at(PROMPT_WIDTH - 1);
         if !rest.is_empty() && !rest.starts_with([' ', '\t']) {
-            return Some(line.problem(why_no_blank(prompt, rest)));
+            return Some(line.diagnostic(Code::BadPrompt, why_no_blank(prompt, rest)));
         }
     }
     let outdented = output
         .iter()
         .find(|line| !line.is_blank() && line.indent() < indent)?;
     let message = "expected output is indented less than its `>>>`; put a blank line before prose";
-    Some(outdented.problem(message))
+    Some(outdented.diagnostic(Code::BadPrompt, message))
 }
 
 #[cfg(test)]

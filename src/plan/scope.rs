@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::near_misses::in_prose;
 use super::skip_reason::SkipReason;
+use crate::diagnostic::Diagnostic;
 use crate::extract::{Format, Item, Scanner};
 use crate::settings::preset::Directives;
 use crate::settings::rules::Rules;
-use crate::text::{Line, Texts, Warning};
+use crate::text::{Line, Texts};
 
 /// A page, a docstring, or one of xdoctest's sections.
 #[derive(Default)]
@@ -29,7 +30,7 @@ pub struct ScopeReader<'a> {
     pub texts: &'a Texts<'a>,
     pub rules: &'a Rules,
     /// Those in the prose of the scopes read so far.
-    pub near_misses: Vec<Warning>,
+    pub near_misses: Vec<Diagnostic>,
 }
 
 impl<'a> ScopeReader<'a> {

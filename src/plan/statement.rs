@@ -1,6 +1,7 @@
 //! What each grammar of prompts divides a block into.
 
-use crate::text::{Line, Problem};
+use crate::diagnostic::Diagnostic;
+use crate::text::Line;
 
 pub const PROMPT_WIDTH: usize = ">>> ".len();
 
@@ -14,7 +15,7 @@ pub struct Statement<'a> {
     pub output: Vec<Line<'a>>,
     /// Which run of examples it is in, from 0; blank lines separate runs.
     pub run: usize,
-    pub fault: Option<Problem>,
+    pub fault: Option<Box<Diagnostic>>,
 }
 
 impl Statement<'_> {

@@ -52,10 +52,11 @@ pub fn outline(file_name: &str, text: &str, settings: &str) -> Vec<String> {
                 .map(|example| describe(example, &group.id)),
         );
     }
-    for problem in &plan.problems {
+    for problem in plan.problems() {
         lines.push(format!(
             "{} problem: {}",
-            problem.place.line, problem.message
+            problem.place().line,
+            problem.message
         ));
     }
     lines
@@ -86,7 +87,7 @@ pub fn parsed_by(
     parse(&texts.lines(Path::new("a.txt"), text))
         .iter()
         .map(|statement| match &statement.fault {
-            Some(fault) => format!("{}: {}", fault.place.line, fault.message),
+            Some(fault) => format!("{}: {}", fault.place().line, fault.message),
             None => format!(
                 "{} => {}",
                 joined(&statement.source),

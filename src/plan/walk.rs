@@ -17,7 +17,7 @@ pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> 
                 Item::Comment(comment) => builder.add_comment(comment),
                 Item::Capture { line, name, text } => builder.add_capture(line, name, &text),
                 Item::Autodoc(line) => builder.count_as_skipped(line, SkipReason::Autodoc),
-                Item::NearMiss(warning) => builder.add_near_miss(warning),
+                Item::NearMiss(warning) => builder.add_near_miss(*warning),
             }
         }
         let has_run_marker = builder.scope.has_run_marker;
@@ -26,8 +26,7 @@ pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> 
             group.globals_of.clone_from(&scope.globals_of);
         }
         if scope.is_only_counted && !has_run_marker {
-            builder.plan.problems.truncate(before.problems);
-            builder.plan.warnings.truncate(before.warnings);
+            builder.plan.diagnostics.truncate(before.diagnostics);
             builder.plan.questions.truncate(before.questions);
         }
     }
@@ -37,8 +36,7 @@ pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> 
 /// How long a plan's lists are.
 struct Extent {
     groups: usize,
-    problems: usize,
-    warnings: usize,
+    diagnostics: usize,
     questions: usize,
 }
 
@@ -46,8 +44,7 @@ impl Extent {
     fn of(plan: &Plan) -> Self {
         Self {
             groups: plan.groups.len(),
-            problems: plan.problems.len(),
-            warnings: plan.warnings.len(),
+            diagnostics: plan.diagnostics.len(),
             questions: plan.questions.len(),
         }
     }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::diagnostic::Code;
+
 #[derive(Debug, Serialize)]
 pub struct ApiQuestion<'q> {
     pub packages: &'q [String],
@@ -38,6 +40,9 @@ pub struct WrongUse {
     /// The byte of that line where `word` starts.
     pub offset: usize,
     pub word: String,
+    pub code: Code,
     pub name: String,
     pub message: String,
+    /// The library's name that is most like `word`.
+    pub nearest: Option<String>,
 }

@@ -15,6 +15,7 @@ use super::pytests::Pytests;
 use super::silence::Silence;
 use super::supervisor::{Prepared, Supervisor};
 use crate::compare::capture::Capture;
+use crate::diagnostic::Diagnostic;
 use crate::error::{Fatal, Result};
 use crate::outcome::{Observer, Phase, Timing};
 use crate::platform;
@@ -22,7 +23,6 @@ use crate::settings::Settings;
 use crate::settings::options::Isolation;
 use crate::settings::preset::Collection;
 use crate::settings::rules::Rules;
-use crate::text::Problem;
 
 /// For the interpreter to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
@@ -151,7 +151,7 @@ impl<'r> Launcher<'r> {
     }
 
     /// Ends each tool's session. `warnings_of` counts those that pytest recorded in its documents.
-    pub fn retire_pytests(&self, warnings_of: impl Fn(Collection) -> usize) -> Vec<Problem> {
+    pub fn retire_pytests(&self, warnings_of: impl Fn(Collection) -> usize) -> Vec<Diagnostic> {
         let all = std::mem::take(&mut *locked(&self.pytests));
         let mut problems = Vec::new();
         for (tool, pytests) in all {

@@ -12,6 +12,8 @@ use super::presumed::RunExample;
 use super::step::Step;
 use crate::also::Also;
 use crate::compare::exception::Raised;
+use crate::compare::verdict::Lack;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::docstring::Docstring;
 use crate::flags::Flags;
 use crate::inputs::Inputs;
@@ -20,7 +22,7 @@ use crate::plan::ToolItem;
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Namespace};
 use crate::settings::values::Variables;
-use crate::text::{Place, Problem};
+use crate::text::Place;
 
 pub const BOOT: &str = include_str!("../worker/boot.py");
 
@@ -297,13 +299,13 @@ struct SessionFault {
 
 impl Finished {
     /// `otherwise` is the place of those that have none of their own.
-    pub fn problems(&self, otherwise: &Place) -> Vec<Problem> {
+    pub fn problems(&self, otherwise: &Place) -> Vec<Diagnostic> {
         let problem = |fault: &SessionFault| {
             let place = match &fault.place {
                 Some((file, line)) => Place::start_of(file).on_line(*line),
                 None => otherwise.clone(),
             };
-            Problem::of_file(place, fault.message.clone())
+            Diagnostic::at(Code::PytestSession, &place, fault.message.clone())
         };
         self.session_faults.iter().map(problem).collect()
     }
@@ -341,6 +343,7 @@ pub struct StepResult {
     pub started: f64,
     pub seconds: f64,
     pub skipped: Option<String>,
+    pub lacks: Option<Lack>,
     pub raised: Option<Box<Exception>>,
     /// Of a shell command.
     pub exit_status: i32,

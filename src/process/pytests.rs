@@ -7,7 +7,8 @@ use std::time::Duration;
 use super::protocol::{Collect, Command, Event, Finished, Question, SessionEnd};
 use super::silence::Silence;
 use super::supervisor::{Prepared, Supervisor};
-use crate::text::{Place, Problem};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::text::Place;
 
 /// The least time allowed for a fork, and for pytest and the project to clean up.
 const LEAST_PATIENCE: Duration = Duration::from_secs(10);
@@ -51,7 +52,7 @@ impl Pytests {
     }
 
     /// Ends pytest's session, and returns what would make pytest itself fail at that point.
-    pub fn retire(mut self, warnings_of_documents: usize) -> Vec<Problem> {
+    pub fn retire(mut self, warnings_of_documents: usize) -> Vec<Diagnostic> {
         let mut problems = Vec::new();
         // The hooks come after every fixture, as under pytest, and one process at a time, since
         // forks of one collector would clean up the same things.
@@ -75,13 +76,13 @@ impl Pytests {
         {
             let message =
                 format!("pytest recorded {warnings} warning(s), and `max_warnings` is {most}");
-            problems.push(Problem::of_file(self.place.clone(), message));
+            problems.push(Diagnostic::at(Code::PytestSession, &self.place, message));
         }
         problems
     }
 
     /// Tears down the session's fixtures in all the shared processes at once. Returns the survivors.
-    fn end_fixtures(&mut self, problems: &mut Vec<Problem>) -> Vec<Supervisor> {
+    fn end_fixtures(&mut self, problems: &mut Vec<Diagnostic>) -> Vec<Supervisor> {
         let mut supervisors: Vec<_> = self.idle.drain(..).map(|idle| idle.supervisor).collect();
         for supervisor in &mut supervisors {
             supervisor.send(&[Command::Ask(Question::EndFixtures(()))]);
@@ -97,7 +98,11 @@ impl Pytests {
     }
 
     /// Ends one process.
-    pub fn finish(&mut self, mut supervisor: Supervisor, end: Option<SessionEnd>) -> Vec<Problem> {
+    pub fn finish(
+        &mut self,
+        mut supervisor: Supervisor,
+        end: Option<SessionEnd>,
+    ) -> Vec<Diagnostic> {
         supervisor.send(&[Command::Finish {
             stay: false,
             ends_session: end,
@@ -110,7 +115,7 @@ impl Pytests {
         self.problem_of(silence).into_iter().collect()
     }
 
-    fn take_in(&mut self, finished: Finished) -> Vec<Problem> {
+    fn take_in(&mut self, finished: Finished) -> Vec<Diagnostic> {
         self.warnings += finished.pytest_warnings;
         finished.problems(&self.place)
     }
@@ -119,11 +124,11 @@ impl Pytests {
         supervisor.next_event(self.timeout.max(LEAST_PATIENCE), &mut |_, _| {})
     }
 
-    fn problem_of(&self, silence: Silence) -> Option<Problem> {
+    fn problem_of(&self, silence: Silence) -> Option<Diagnostic> {
         if silence == Silence::Interrupted {
             return None;
         }
         let message = format!("at the end of pytest's session: {silence}");
-        Some(Problem::of_file(self.place.clone(), message))
+        Some(Diagnostic::at(Code::PytestSession, &self.place, message))
     }
 }

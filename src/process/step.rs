@@ -7,9 +7,7 @@ use serde::Serialize;
 
 use crate::flags::Flags;
 use crate::paths;
-use crate::plan::{
-    Action, CellStyle, Example, Hosted, IpythonNeed, Kind, Origin, PlotStep, SkipReason, Style,
-};
+use crate::plan::{Action, CellStyle, Example, Hosted, IpythonNeed, Kind, Origin, PlotStep, Style};
 use crate::settings::rules::Rules;
 
 /// Keys that hold their default are left out, since most steps need only two.
@@ -147,8 +145,6 @@ struct Extras<'s> {
     warnings: Option<&'static str>,
     in_loop: bool,
     plot: Option<&'s PlotStep>,
-    /// For a shell command: the reason to give if it is skipped for want of a shell.
-    without_shell: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -166,8 +162,6 @@ struct Cell {
     style: CellStyle,
     wants_ipython: bool,
     needs_ipython: bool,
-    /// The reason to give if it is skipped for want of IPython.
-    without_ipython: String,
     may_raise: bool,
     number: Option<u32>,
 }
@@ -179,7 +173,6 @@ impl Cell {
             style: cell.style,
             wants_ipython: need >= IpythonNeed::Preferred,
             needs_ipython: need >= IpythonNeed::Names,
-            without_ipython: SkipReason::NoIpython.to_string(),
             may_raise: cell.may_raise,
             number: cell.number,
         })
@@ -266,10 +259,6 @@ impl<'s> Extras<'s> {
             reason: &condition.reason,
             is_inert: condition.is_inert,
         });
-        let mut without_shell = None;
-        if example.kind == Kind::Shell {
-            without_shell = Some(SkipReason::NoShell.to_string());
-        }
         let extras = Self {
             conditions: conditions.collect(),
             stdin: example.stdin.as_deref(),
@@ -278,7 +267,6 @@ impl<'s> Extras<'s> {
             warnings: warnings_action(example.flags),
             in_loop: example.flags.contains(Flags::ASYNC),
             plot: example.plot.as_deref(),
-            without_shell,
         };
         let is_needed = example.kind == Kind::Shell
             || !extras.conditions.is_empty()

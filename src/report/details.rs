@@ -80,15 +80,6 @@ pub fn details(outcome: &Outcome, colored: bool) -> Vec<Detail> {
     details
 }
 
-/// The message and the details, for tools that show the place and source themselves.
-pub fn brief(outcome: &Outcome) -> String {
-    let mut brief = escape::one_line(&outcome.verdict.message);
-    for (label, text) in details(outcome, false) {
-        brief += &format!("\n{label}: {text}");
-    }
-    brief
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

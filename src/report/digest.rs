@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::diagnostic::Diagnostics;
 use super::escape;
-use super::fault::{Fault, faults};
+use super::fault::{FailedExample, Fault, faults};
+use super::renderer::Renderer;
 use super::triage::{Excuse, Likelihood, Triage};
 use crate::compare::cause::Cause;
 use crate::compare::hints::{missing_module, missing_name};
+use crate::diagnostic::{Category, Diagnostic};
 use crate::outcome::{Outcome, Report};
 use crate::paths;
 
@@ -26,24 +27,24 @@ pub fn is_needed(report: &Report) -> bool {
 }
 
 /// The lines that stand for all of the run's faults.
-pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
+pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
     let mut triage = Triage::new(report);
     let mut likeliest: BTreeMap<_, Vec<_>> = BTreeMap::new();
     let mut likely = Vec::new();
     let mut folds: BTreeMap<_, Fold<'_>> = BTreeMap::new();
     let mut shown = HashSet::new();
     for fault in faults(report, true) {
-        match (triage.likelihood(&fault), fault) {
-            (Likelihood::Unlikely(excuse), Fault::Failure(_, outcome, followers)) => {
+        match (triage.likelihood(&fault), &fault.example) {
+            (Likelihood::Unlikely(excuse), Some(failed)) => {
                 let fold = folds.entry(excuse).or_default();
-                fold.failures.push(outcome);
-                fold.followers += followers.len();
+                fold.failures.push(failed.outcome);
+                fold.followers += failed.followers.len();
             }
             // Several pages may include the same text.
-            (_, fault) if !shown.insert(fault.in_one_line()) => {}
-            (_, fault) if repeats_finding(&fault) => likely.push(fault),
-            (Likelihood::Likeliest(sign), fault) => likeliest.entry(sign).or_default().push(fault),
-            (_, fault) => likely.push(fault),
+            _ if !shown.insert(fault.in_one_line()) => {}
+            _ if repeats_finding(&fault) => likely.push(fault),
+            (Likelihood::Likeliest(sign), _) => likeliest.entry(sign).or_default().push(fault),
+            _ => likely.push(fault),
         }
     }
 
@@ -56,7 +57,7 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
         let text = if room == 0 {
             String::new()
         } else {
-            diagnostics.fault(&fault) + "\n"
+            renderer.fault(&fault) + "\n"
         };
         let length = text.split('\n').count();
         if length <= room || in_full.is_empty() {
@@ -92,11 +93,14 @@ pub fn render(report: &Report, diagnostics: &Diagnostics) -> Vec<String> {
 
 /// An exception on the line of a finding most likely says the same, in more lines.
 fn repeats_finding(fault: &Fault<'_>) -> bool {
-    let Fault::Failure(checked, outcome, _) = fault else {
+    let Some(FailedExample {
+        checked, outcome, ..
+    }) = &fault.example
+    else {
         return false;
     };
     let at = outcome.at();
-    let mut places = checked.new_findings().map(|finding| &finding.place);
+    let mut places = checked.open(Category::Finding).map(Diagnostic::place);
     outcome.verdict.cause() == Some(Cause::Exception)
         && places.any(|place| place.path == at.path && place.line == at.line)
 }
@@ -112,20 +116,18 @@ fn by_turns<T>(lists: impl Iterator<Item = Vec<T>>) -> impl Iterator<Item = T> {
 
 fn in_one_line(fault: &Fault<'_>) -> String {
     let mut line = fault.in_one_line();
-    if let Fault::Failure(_, outcome, _) = fault
-        && let Some(difference) = short_difference(outcome)
+    if let Some(failed) = &fault.example
+        && let Some(difference) = short_difference(failed.outcome)
     {
         line += &escape::one_line(&format!(": {difference}"));
     }
     if let Some((end, _)) = line.char_indices().nth(MOST_CHARACTERS_IN_LINE) {
         line.replace_range(end.., "…");
     }
-    match fault {
-        Fault::Failure(_, _, followers) if !followers.is_empty() => {
-            format!("{line} ({} more follow from it)", followers.len())
-        }
-        _ => line,
+    if fault.follower_count() > 0 {
+        line += &format!(" ({} more follow from it)", fault.follower_count());
     }
+    format!("{line} [{}]", fault.diagnostic.code)
 }
 
 /// Of output that has one line.

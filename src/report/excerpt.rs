@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::escape;
-use crate::outcome::Finding;
+use crate::diagnostic::Quote;
 use crate::plan::Example;
-use crate::text::{Place, Problem, expand_tabs};
+use crate::text::{Place, expand_tabs};
 
 const LINES_BEFORE: usize = 6;
 const LINES_AFTER: usize = 2;
@@ -24,29 +24,20 @@ fn margin(place: &Place) -> String {
 }
 
 impl Excerpt {
-    pub fn of_problem(problem: &Problem) -> Self {
-        let margin = margin(&problem.place);
-        let text = format!("{margin}{}", escape::one_line(&problem.excerpt));
-        Self {
-            first_line: problem.place.line as usize,
-            marked: margin.len()..text.len(),
-            text,
-        }
-    }
-
-    pub fn of_finding(finding: &Finding) -> Self {
-        let Finding {
-            excerpt, marked, ..
-        } = finding;
-        let mut text = escape::one_line(&excerpt[..marked.start]);
+    pub fn of_quote(quote: &Quote, place: &Place) -> Self {
+        let mut text = if quote.before.is_empty() {
+            margin(place)
+        } else {
+            escape::one_line(&quote.before)
+        };
         let start = text.len();
-        text += &escape::one_line(&excerpt[marked.clone()]);
-        let marked_in_text = start..text.len();
-        text += &escape::one_line(&excerpt[marked.end..]);
+        text += &escape::one_line(&quote.marked);
+        let marked = start..text.len();
+        text += &escape::one_line(&quote.after);
         Self {
             text,
-            first_line: finding.place.line as usize,
-            marked: marked_in_text,
+            first_line: place.line as usize,
+            marked,
         }
     }
 

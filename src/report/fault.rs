@@ -2,46 +2,91 @@
 
 use std::collections::HashMap;
 
+use super::details::details;
 use super::escape;
-use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
-use crate::text::{Place, Problem};
+use crate::diagnostic::Diagnostic;
+use crate::outcome::{CheckedDocument, Outcome, Report};
+use crate::text::Place;
 
-/// A problem, a finding, or a failure with those that only follow from it.
-pub enum Fault<'r> {
-    Problem(&'r Problem),
-    Finding(&'r Finding),
-    Failure(&'r CheckedDocument, &'r Outcome, Vec<&'r Outcome>),
+/// A diagnostic that fails the run.
+pub struct Fault<'r> {
+    pub diagnostic: Diagnostic,
+    /// Set for a failure.
+    pub example: Option<FailedExample<'r>>,
 }
 
-impl Fault<'_> {
-    pub fn place(&self) -> &Place {
-        match self {
-            Self::Problem(problem) => &problem.place,
-            Self::Finding(finding) => &finding.place,
-            Self::Failure(_, outcome, _) => outcome.at(),
+pub struct FailedExample<'r> {
+    pub checked: &'r CheckedDocument,
+    pub outcome: &'r Outcome,
+    /// The failures that only follow from this one, if those are folded.
+    pub followers: Vec<&'r Outcome>,
+}
+
+impl<'r> Fault<'r> {
+    pub fn of_example(
+        checked: &'r CheckedDocument,
+        outcome: &'r Outcome,
+        followers: Vec<&'r Outcome>,
+    ) -> Self {
+        Self {
+            diagnostic: outcome.diagnostic(),
+            example: Some(FailedExample {
+                checked,
+                outcome,
+                followers,
+            }),
         }
     }
 
-    /// `path:line:column: status: message`.
-    pub fn in_one_line(&self) -> String {
-        let (label, message) = match self {
-            Self::Problem(problem) => ("problem", &problem.message),
-            Self::Finding(finding) => ("finding", &finding.message),
-            Self::Failure(_, outcome, _) => {
-                (outcome.verdict.status.name(), &outcome.verdict.message)
+    pub fn of_error(error: &Diagnostic) -> Self {
+        Self {
+            diagnostic: error.clone(),
+            example: None,
+        }
+    }
+
+    pub fn place(&self) -> &Place {
+        self.diagnostic.place()
+    }
+
+    /// `failed`, `error`, `problem` or `finding`.
+    pub fn label(&self) -> &'static str {
+        match &self.example {
+            Some(failed) => failed.outcome.verdict.status.name(),
+            None => self.diagnostic.category().name(),
+        }
+    }
+
+    pub fn follower_count(&self) -> usize {
+        self.example
+            .as_ref()
+            .map_or(0, |failed| failed.followers.len())
+    }
+
+    /// The message and any details, for tools that show the place and source themselves.
+    pub fn brief(&self) -> String {
+        let mut brief = escape::one_line(&self.diagnostic.message.to_string());
+        if let Some(failed) = &self.example {
+            for (label, text) in details(failed.outcome, false) {
+                brief += &format!("\n{label}: {text}");
             }
-        };
+        }
+        brief
+    }
+
+    /// `path:line:column: label: message`.
+    pub fn in_one_line(&self) -> String {
         let place = self.place();
         let path_and_line = escape::one_line(&place.to_string());
-        let text = escape::one_line(&format!("{label}: {message}"));
+        let text = escape::one_line(&format!("{}: {}", self.label(), self.diagnostic.message));
         format!("{path_and_line}:{}: {text}", place.column)
     }
 }
 
 /// In order of path and line. With `fold`, a failure that follows from another goes under it.
 pub fn faults(report: &Report, fold: bool) -> Vec<Fault<'_>> {
-    let mut faults: Vec<_> = report.problems().into_iter().map(Fault::Problem).collect();
-    faults.extend(report.findings().into_iter().map(Fault::Finding));
+    let errors = report.errors().into_iter().filter(|it| it.fails_run());
+    let mut faults: Vec<_> = errors.map(Fault::of_error).collect();
     for checked in &report.documents {
         let mut failures: Vec<(&Outcome, Vec<&Outcome>)> = Vec::new();
         let mut index_of: HashMap<_, usize> = HashMap::new();
@@ -59,7 +104,7 @@ pub fn faults(report: &Report, fold: bool) -> Vec<Fault<'_>> {
             }
         }
         for (outcome, followers) in failures {
-            faults.push(Fault::Failure(checked, outcome, followers));
+            faults.push(Fault::of_example(checked, outcome, followers));
         }
     }
     faults.sort_by(|a, b| a.place().cmp(b.place()));

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::diagnostic::Diagnostics;
+use super::renderer::Renderer;
 use super::{html, json, junit, log};
 use crate::error::{Fatal, Result};
 use crate::outcome::Report;
@@ -15,16 +15,16 @@ type Render<'r> = fn(&Input<'r>) -> io::Result<Vec<u8>>;
 struct Input<'r> {
     report: &'r Report,
     run: &'r RunSettings,
-    diagnostics: Diagnostics,
+    renderer: Renderer,
 }
 
 /// Each format's file, if the settings name one, and what makes its bytes.
 #[rustfmt::skip]
 fn formats<'r>(run: &RunSettings) -> Vec<(&Option<PathBuf>, Render<'r>)> {
     vec![
-        (&run.junit, |it| junit::render(it.report, &it.diagnostics, it.run.junit_strict)),
+        (&run.junit, |it| junit::render(it.report, &it.renderer, it.run.junit_strict)),
         (&run.json, |it| json::render(it.report)),
-        (&run.html, |it| html::render(it.report, &it.diagnostics)),
+        (&run.html, |it| html::render(it.report, &it.renderer)),
         (&run.log, |it| log::render(it.report)),
     ]
 }
@@ -38,11 +38,11 @@ pub fn named(run: &RunSettings) -> Vec<&Path> {
 }
 
 /// Tries every file, even after one has failed, and returns the first error.
-pub fn write(report: &Report, run: &RunSettings, diagnostics: &Diagnostics) -> Result<()> {
+pub fn write(report: &Report, run: &RunSettings, renderer: &Renderer) -> Result<()> {
     let input = Input {
         report,
         run,
-        diagnostics: diagnostics.plain(),
+        renderer: renderer.plain(),
     };
     let mut result = Ok(());
     for (file, render) in formats(run) {

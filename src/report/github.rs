@@ -4,7 +4,6 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use super::details::brief;
 use super::escape;
 use super::fault::Fault;
 use crate::outcome::head_and_tail;
@@ -36,21 +35,17 @@ pub fn repository_path(path: &Path) -> String {
 }
 
 pub fn annotation(fault: &Fault<'_>, as_warning: bool) -> String {
-    let message = match fault {
-        Fault::Problem(problem) => escape::one_line(&problem.message),
-        Fault::Finding(finding) => escape::one_line(&finding.message),
-        Fault::Failure(_, outcome, followers) => match followers.len() {
-            0 => brief(outcome),
-            count => format!("{}\n{count} more follow from it", brief(outcome)),
-        },
+    let message = match fault.follower_count() {
+        0 => fault.brief(),
+        count => format!("{}\n{count} more follow from it", fault.brief()),
     };
     let message = escaped_message(&head_and_tail(&message, LONGEST_MESSAGE));
     let level = if as_warning { "warning" } else { "error" };
     let place = fault.place();
     let file = escaped_property(&escape::harmless(&repository_path(&place.path)));
     format!(
-        "::{level} file={file},line={},col={},title=docheck::{message}\n",
-        place.line, place.column
+        "::{level} file={file},line={},col={},title=docheck ({})::{message}\n",
+        place.line, place.column, fault.diagnostic.code
     )
 }
 
@@ -76,15 +71,20 @@ pub fn shielded(text: String) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::text::{Place, Problem};
+    use crate::diagnostic::{Code, Diagnostic};
+    use crate::text::Place;
 
     #[test]
     fn neither_a_path_nor_a_message_can_end_the_annotation() {
         let place = Place::start_of(&paths::current().join("a,b:c.md"));
-        let problem = Problem::of_file(place, "100% ##[bad]".to_owned());
-        let annotation = annotation(&Fault::Problem(&problem), false);
+        let problem = Diagnostic::at(Code::BadMarker, &place, "100% ##[bad]");
+        let annotation = annotation(&Fault::of_error(&problem), false);
         assert!(annotation.starts_with("::error file="));
-        assert!(annotation.ends_with("a%2Cb%3Ac.md,line=1,col=1,title=docheck::100%25 ## [bad]\n"));
+        assert!(
+            annotation.ends_with(
+                "a%2Cb%3Ac.md,line=1,col=1,title=docheck (bad-marker)::100%25 ## [bad]\n"
+            )
+        );
     }
 
     #[test]

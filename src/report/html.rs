@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::details::{Detail, details};
-use super::diagnostic::Diagnostics;
+use super::renderer::Renderer;
 use super::{diff, escape, summary};
 use crate::compare::cause::Cause;
-use crate::outcome::{CheckedDocument, Finding, Outcome, Report, head_and_tail};
-use crate::text::Problem;
+use crate::diagnostic::Diagnostic;
+use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
 
 const PAGE: &str = include_str!("page.html");
 const LONGEST_TEXT: usize = 20_000;
@@ -40,26 +40,26 @@ fn text(raw: &str) -> String {
     escape::harmless(&head_and_tail(raw.trim_end(), LONGEST_TEXT)).into_owned()
 }
 
-fn problem_row(problem: &Problem) -> Row {
+/// For a problem or a finding.
+fn error_row(error: &Diagnostic) -> Row {
+    let line = error
+        .quote
+        .as_ref()
+        .map(|it| [&*it.before, &it.marked, &it.after].concat());
     Row {
-        status: "problem",
-        place: text(&problem.place.to_string()),
-        message: text(&problem.message),
+        status: if error.fails_run() {
+            error.category().name()
+        } else {
+            "known"
+        },
+        place: text(&error.place().to_string()),
+        message: text(&error.message.to_string()),
+        source: text(line.unwrap_or_default().trim_start()),
         ..Row::default()
     }
 }
 
-fn finding_row(finding: &Finding) -> Row {
-    Row {
-        status: "finding",
-        place: text(&finding.place.to_string()),
-        message: text(&finding.message),
-        source: text(finding.excerpt.trim_start()),
-        ..Row::default()
-    }
-}
-
-fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagnostics) -> Row {
+fn example_row(checked: &CheckedDocument, outcome: &Outcome, renderer: &Renderer) -> Row {
     let example = &outcome.example;
     let verdict = &outcome.verdict;
     let diff = match outcome.failure().and_then(|failure| failure.diff.as_ref()) {
@@ -70,7 +70,7 @@ fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagn
     // The page draws the diff itself.
     details.retain(|(label, _)| *label != "diff");
     if verdict.status.is_wrong() {
-        details.push(("rerun", text(&diagnostics.rerun(checked, outcome))));
+        details.push(("rerun", text(&renderer.rerun(checked, outcome))));
     }
     Row {
         status: verdict.status.name(),
@@ -86,21 +86,17 @@ fn example_row(checked: &CheckedDocument, outcome: &Outcome, diagnostics: &Diagn
     }
 }
 
-pub fn render(report: &Report, diagnostics: &Diagnostics) -> std::io::Result<Vec<u8>> {
-    let mut rows: Vec<_> = report.problems().into_iter().map(problem_row).collect();
-    rows.extend(report.findings().into_iter().map(finding_row));
+pub fn render(report: &Report, renderer: &Renderer) -> std::io::Result<Vec<u8>> {
+    let (open, known): (Vec<_>, Vec<_>) =
+        report.errors().into_iter().partition(|it| it.fails_run());
+    let mut rows: Vec<_> = open.into_iter().map(error_row).collect();
     let mut outcomes = report.outcomes(Outcome::is_counted);
     // What is wrong comes first.
     outcomes.sort_by_key(|(_, outcome)| !outcome.verdict.status.is_wrong());
     for (checked, outcome) in outcomes {
-        rows.push(example_row(checked, outcome, diagnostics));
+        rows.push(example_row(checked, outcome, renderer));
     }
-    for problem in report.known_problems() {
-        rows.push(Row {
-            status: "known",
-            ..problem_row(problem)
-        });
-    }
+    rows.extend(known.into_iter().map(error_row));
     let page = Page {
         summary: summary::counts(report),
         seconds: report.seconds,

@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use super::details;
+use super::fault::faults;
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
+use crate::diagnostic::{Category, Code, Diagnostic, Extent, Fix, Severity, Span};
 use crate::outcome::{Outcome, Report, Summary};
 use crate::paths;
 use crate::plan::Kind;
@@ -15,9 +17,10 @@ struct Json<'r> {
     interrupted: bool,
     summary: Summary,
     examples: Vec<Example<'r>>,
-    problems: Vec<Problem<'r>>,
-    findings: Vec<Finding<'r>>,
+    problems: Vec<JsonProblem>,
+    findings: Vec<JsonFinding<'r>>,
     warnings: Vec<String>,
+    diagnostics: Vec<JsonDiagnostic<'r>>,
 }
 
 #[derive(Serialize)]
@@ -47,19 +50,90 @@ struct Example<'r> {
 }
 
 #[derive(Serialize)]
-struct Problem<'r> {
+struct JsonProblem {
     path: String,
     line: u32,
-    message: &'r str,
+    code: Code,
+    message: String,
 }
 
 #[derive(Serialize)]
-struct Finding<'r> {
+struct JsonFinding<'r> {
     path: String,
     line: u32,
     column: u32,
+    code: Code,
     name: &'r str,
-    message: &'r str,
+    message: String,
+}
+
+#[derive(Serialize)]
+struct JsonDiagnostic<'r> {
+    code: Code,
+    severity: Severity,
+    #[serde(flatten)]
+    span: JsonSpan,
+    message: String,
+    help: Option<&'r str>,
+    fix: Option<JsonFix<'r>>,
+}
+
+#[derive(Serialize)]
+struct JsonSpan {
+    path: String,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+}
+
+#[derive(Serialize)]
+struct JsonFix<'r> {
+    certain: bool,
+    edits: Vec<JsonEdit<'r>>,
+}
+
+#[derive(Serialize)]
+struct JsonEdit<'r> {
+    #[serde(flatten)]
+    span: JsonSpan,
+    text: &'r str,
+}
+
+fn span(span: &Span) -> JsonSpan {
+    JsonSpan {
+        path: paths::shown(&span.start.path),
+        line: span.start.line,
+        column: span.start.column,
+        end_line: span.start.line,
+        end_column: span.end_column(),
+    }
+}
+
+fn fix(fix: &Fix) -> JsonFix<'_> {
+    let edits = fix.edits.iter().map(|edit| JsonEdit {
+        span: span(&edit.span),
+        text: &edit.new,
+    });
+    JsonFix {
+        certain: fix.is_certain,
+        edits: edits.collect(),
+    }
+}
+
+fn diagnostic(diagnostic: &Diagnostic) -> JsonDiagnostic<'_> {
+    let message = match diagnostic.span.extent {
+        Extent::FileAsSubject => diagnostic.to_string(),
+        Extent::File | Extent::Characters(_) => diagnostic.message.to_string(),
+    };
+    JsonDiagnostic {
+        code: diagnostic.code,
+        severity: diagnostic.severity,
+        span: span(&diagnostic.span),
+        message,
+        help: diagnostic.help.as_deref(),
+        fix: diagnostic.fix.as_ref().map(fix),
+    }
 }
 
 fn example(outcome: &Outcome) -> Example<'_> {
@@ -103,18 +177,30 @@ fn example(outcome: &Outcome) -> Example<'_> {
 }
 
 pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
-    let problems = report.problems().into_iter().map(|problem| Problem {
-        path: paths::shown(&problem.place.path),
-        line: problem.place.line,
-        message: &problem.message,
-    });
-    let findings = report.findings().into_iter().map(|finding| Finding {
-        path: paths::shown(&finding.place.path),
-        line: finding.place.line,
-        column: finding.place.column,
-        name: &finding.name,
-        message: &finding.message,
-    });
+    let problems = report
+        .open(Category::Problem)
+        .into_iter()
+        .map(|problem| JsonProblem {
+            path: paths::shown(&problem.place().path),
+            line: problem.place().line,
+            code: problem.code,
+            message: problem.message.to_string(),
+        });
+    let findings = report
+        .open(Category::Finding)
+        .into_iter()
+        .map(|finding| JsonFinding {
+            path: paths::shown(&finding.place().path),
+            line: finding.place().line,
+            column: finding.place().column,
+            code: finding.code,
+            name: finding.subject.as_deref().unwrap_or_default(),
+            message: finding.message.to_string(),
+        });
+    let faults = faults(report, false);
+    let mut diagnostics: Vec<_> = faults.iter().map(|fault| &fault.diagnostic).collect();
+    diagnostics.extend(report.all_warnings());
+    diagnostics.sort_by_key(|diagnostic| diagnostic.place());
     let listed = report.outcomes(Outcome::is_listed);
     let mut json = serde_json::to_vec(&Json {
         version: 1,
@@ -127,6 +213,7 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         problems: problems.collect(),
         findings: findings.collect(),
         warnings: report.all_warnings().map(ToString::to_string).collect(),
+        diagnostics: diagnostics.into_iter().map(diagnostic).collect(),
     })?;
     json.push(b'\n');
     Ok(json)

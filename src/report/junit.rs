@@ -8,10 +8,10 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 use quick_xml::name::QName;
 use quick_xml::writer::ElementWriter;
 
-use super::diagnostic::Diagnostics;
 use super::escape;
 use super::github::repository_path;
 use super::junit_suites::{Case, Suite, suites};
+use super::renderer::Renderer;
 use crate::outcome::{Report, head_and_tail};
 
 /// GitLab fails on text nodes near 10 MB, and on files over 30 MB.
@@ -21,8 +21,8 @@ type Xml = Writer<Vec<u8>>;
 type Attributes = Vec<(&'static str, String)>;
 
 /// `strict` leaves out the attributes that `junit-10.xsd` rejects.
-pub fn render(report: &Report, diagnostics: &Diagnostics, strict: bool) -> io::Result<Vec<u8>> {
-    let suites = suites(report, diagnostics);
+pub fn render(report: &Report, renderer: &Renderer, strict: bool) -> io::Result<Vec<u8>> {
+    let suites = suites(report, renderer);
     let mut attributes = vec![("name", "docheck".to_owned())];
     attributes.extend(totals(&suites));
     if strict {

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::diagnostic::Diagnostics;
 use super::escape;
+use super::fault::Fault;
 use super::github::repository_path;
+use super::renderer::Renderer;
 use crate::compare::verdict::Status;
-use crate::outcome::{CheckedDocument, Finding, Outcome, Report};
+use crate::diagnostic::{Category, Diagnostic, Standing};
+use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::platform;
-use crate::text::{Place, Problem};
+use crate::text::Place;
 
 const LONGEST_CODE_IN_NAME: usize = 60;
 const MOST_FAILURES_IN_CASE: usize = 50;
@@ -56,11 +58,11 @@ impl CaseResult {
     }
 }
 
-pub fn suites(report: &Report, diagnostics: &Diagnostics) -> Vec<Suite> {
+pub fn suites(report: &Report, renderer: &Renderer) -> Vec<Suite> {
     let mut suites: Vec<_> = report
         .documents
         .iter()
-        .map(|checked| document_suite(checked, diagnostics))
+        .map(|checked| document_suite(checked, renderer))
         .collect();
     suites.retain(|suite| !suite.cases.is_empty());
     if let Some(signal) = report.signal {
@@ -70,7 +72,7 @@ pub fn suites(report: &Report, diagnostics: &Diagnostics) -> Vec<Suite> {
     suites
 }
 
-fn document_suite(checked: &CheckedDocument, diagnostics: &Diagnostics) -> Suite {
+fn document_suite(checked: &CheckedDocument, renderer: &Renderer) -> Suite {
     let counted: Vec<_> = checked
         .outcomes
         .iter()
@@ -79,26 +81,9 @@ fn document_suite(checked: &CheckedDocument, diagnostics: &Diagnostics) -> Suite
     let blocks = counted
         .chunk_by(|a, b| a.group == b.group && Arc::ptr_eq(&a.example.block, &b.example.block));
     let mut cases: Vec<_> = blocks
-        .map(|block| block_case(checked, block, diagnostics))
+        .map(|block| block_case(checked, block, renderer))
         .collect();
-    cases.extend(
-        checked
-            .problems
-            .iter()
-            .map(|problem| problem_case(problem, diagnostics)),
-    );
-    for problem in &checked.known_problems {
-        cases.push(Case {
-            result: Some(CaseResult::skipped(format!(
-                "known problem: {}",
-                problem.message
-            ))),
-            ..problem_case(problem, diagnostics)
-        });
-    }
-    for finding in &checked.findings {
-        cases.push(finding_case(finding, diagnostics));
-    }
+    cases.extend(checked.errors().map(|error| error_case(error, renderer)));
     cases.sort_by(|a, b| a.place.cmp(&b.place));
     // Jenkins takes what follows the last dot for the class, which must not be the extension.
     let stem = repository_path(&checked.document.path.with_extension(""));
@@ -131,37 +116,32 @@ fn interruption_suite(signal: u8) -> Suite {
     }
 }
 
-fn problem_case(problem: &Problem, diagnostics: &Diagnostics) -> Case {
-    Case {
-        name: format!("problem: {}", problem.message),
-        place: Some(problem.place.clone()),
-        result: Some(CaseResult::error(
-            problem.message.clone(),
-            diagnostics.problem(problem),
-        )),
-        ..Case::default()
-    }
-}
-
-fn finding_case(finding: &Finding, diagnostics: &Diagnostics) -> Case {
-    let result = if finding.is_known {
-        CaseResult::skipped(format!("known finding: {}", finding.message))
+/// For a problem or a finding.
+fn error_case(error: &Diagnostic, renderer: &Renderer) -> Case {
+    let (category, message) = (error.category(), error.message.to_string());
+    let (subject, element) = match &error.subject {
+        Some(name) if category == Category::Finding => (name, "failure"),
+        _ => (&message, "error"),
+    };
+    let name = format!("{}: {subject}", category.name());
+    let result = if error.standing == Standing::Known {
+        CaseResult::skipped(format!("known {}: {message}", category.name()))
     } else {
         CaseResult {
-            element: "failure",
-            message: finding.message.clone(),
-            body: diagnostics.finding(finding),
+            element,
+            message,
+            body: renderer.diagnostic(error),
         }
     };
     Case {
-        name: format!("finding: {}", finding.name),
-        place: Some(finding.place.clone()),
+        name,
+        place: Some(error.place().clone()),
         result: Some(result),
         ..Case::default()
     }
 }
 
-fn block_case(checked: &CheckedDocument, block: &[&Outcome], diagnostics: &Diagnostics) -> Case {
+fn block_case(checked: &CheckedDocument, block: &[&Outcome], renderer: &Renderer) -> Case {
     let place = match block
         .iter()
         .find(|outcome| outcome.verdict.status.is_wrong())
@@ -172,7 +152,7 @@ fn block_case(checked: &CheckedDocument, block: &[&Outcome], diagnostics: &Diagn
     let mut case = Case {
         name: block_name(block[0]),
         place: Some(place.clone()),
-        result: block_result(checked, block, diagnostics),
+        result: block_result(checked, block, renderer),
         ..Case::default()
     };
     for Outcome { verdict, .. } in block {
@@ -210,7 +190,7 @@ fn block_name(first: &Outcome) -> String {
 fn block_result(
     checked: &CheckedDocument,
     block: &[&Outcome],
-    diagnostics: &Diagnostics,
+    renderer: &Renderer,
 ) -> Option<CaseResult> {
     let find = |status| {
         block
@@ -226,7 +206,7 @@ fn block_result(
         let failures: Vec<_> = wrong
             .iter()
             .take(MOST_FAILURES_IN_CASE)
-            .map(|outcome| diagnostics.failure(checked, outcome, &[]) + "\n")
+            .map(|outcome| renderer.fault(&Fault::of_example(checked, outcome, Vec::new())) + "\n")
             .collect();
         return Some(CaseResult {
             element: if has(Status::Error) {
@@ -283,7 +263,7 @@ mod tests {
             page,
             [prints(""), raises("OSError"), prints("")],
         ));
-        let suites = suites(&report, &Diagnostics::new(&default_settings(), None));
+        let suites = suites(&report, &Renderer::new(&default_settings(), None));
         let mut found = Vec::new();
         for case in &suites[0].cases {
             let element = case.result.as_ref().map(|result| result.element);

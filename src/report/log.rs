@@ -4,6 +4,7 @@ use jiff::Timestamp;
 
 use super::{details, escape, summary};
 use crate::compare::verdict::Verdict;
+use crate::diagnostic::Standing;
 use crate::outcome::{Outcome, Report};
 
 fn time_of(verdict: &Verdict) -> String {
@@ -47,19 +48,14 @@ fn entry(outcome: &Outcome) -> String {
 pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
     let mut log = String::new();
     for checked in &report.documents {
-        for problem in &checked.problems {
-            log += &format!("[problem] {}: {}\n", problem.place, problem.message);
-        }
-        for problem in &checked.known_problems {
-            log += &format!("[known problem] {}: {}\n", problem.place, problem.message);
-        }
-        for finding in &checked.findings {
-            let label = if finding.is_known {
-                "known finding"
+        for error in checked.errors() {
+            let known = if error.standing == Standing::Known {
+                "known "
             } else {
-                "finding"
+                ""
             };
-            log += &format!("[{label}] {}: {}\n", finding.place, finding.message);
+            let category = error.category().name();
+            log += &format!("[{known}{category}] {}: {}\n", error.place(), error.message);
         }
         log.extend(checked.outcomes.iter().map(entry));
     }

@@ -2,7 +2,6 @@
 
 pub mod also;
 pub mod details;
-pub mod diagnostic;
 mod diff;
 mod digest;
 pub mod escape;
@@ -16,6 +15,7 @@ mod junit;
 mod junit_suites;
 mod log;
 pub mod progress;
+pub mod renderer;
 mod rerun;
 pub mod summary;
 pub mod terminal;

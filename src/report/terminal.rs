@@ -2,8 +2,8 @@
 
 use anstyle::AnsiColor;
 
-use super::diagnostic::Diagnostics;
 use super::fault::faults;
+use super::renderer::Renderer;
 use super::{also, digest, escape, github, summary};
 use crate::compare::verdict::Status;
 use crate::error::EXIT_OK;
@@ -13,7 +13,7 @@ use crate::settings::Settings;
 use crate::settings::options::Style;
 
 pub struct Terminal {
-    pub diagnostics: Diagnostics,
+    pub renderer: Renderer,
     /// Under `--init`, even a few faults are sorted, and the advice is its own.
     pub is_first_run: bool,
     style: Style,
@@ -24,9 +24,9 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    pub fn new(settings: &Settings, diagnostics: Diagnostics) -> Self {
+    pub fn new(settings: &Settings, renderer: Renderer) -> Self {
         Self {
-            diagnostics,
+            renderer,
             is_first_run: false,
             style: settings.run.format,
             quiet: settings.run.quiet,
@@ -53,14 +53,18 @@ impl Terminal {
         }
         let mut annotations = String::new();
         if self.shows_digest(report) {
-            lines.extend(digest::render(report, &self.diagnostics));
+            lines.extend(digest::render(report, &self.renderer));
         } else {
             for fault in faults(report, self.style != Style::Short) {
                 match self.style {
-                    Style::Human => lines.push(self.diagnostics.fault(&fault) + "\n"),
-                    Style::Short => lines.push(fault.in_one_line()),
+                    Style::Human => lines.push(self.renderer.fault(&fault) + "\n"),
+                    Style::Short => lines.push(format!(
+                        "{} [{}]",
+                        fault.in_one_line(),
+                        fault.diagnostic.code
+                    )),
                     Style::Github => {
-                        annotations += &github::annotation(&fault, self.diagnostics.as_warnings);
+                        annotations += &github::annotation(&fault, self.renderer.as_warnings);
                     }
                 }
             }
@@ -68,8 +72,9 @@ impl Terminal {
         for warning in report.all_warnings() {
             let label = self.painted(AnsiColor::Yellow, "warning");
             lines.push(format!(
-                "{label}: {}",
-                escape::one_line(&warning.to_string())
+                "{label}: {} [{}]",
+                escape::one_line(&warning.to_string()),
+                warning.code
             ));
         }
         lines.extend(self.slowest(report));
@@ -102,7 +107,7 @@ impl Terminal {
     }
 
     fn painted(&self, color: AnsiColor, text: &str) -> String {
-        if !self.diagnostics.colored {
+        if !self.renderer.colored {
             return text.to_owned();
         }
         let style = color.on_default().bold();
@@ -201,7 +206,7 @@ mod tests {
     #[test]
     fn the_short_format_has_a_line_for_each_failure() {
         let settings = default_settings();
-        let mut terminal = Terminal::new(&settings, Diagnostics::new(&settings, None));
+        let mut terminal = Terminal::new(&settings, Renderer::new(&settings, None));
         terminal.style = Style::Short;
         terminal.verbose = true;
         let report = report_of(checked(
@@ -213,7 +218,7 @@ mod tests {
             terminal.render(&report),
             "a.rst:1: passed >>> a\n\
              a.rst:2: failed >>> b\n\
-             a.rst:2:1: failed: OSError\n\
+             a.rst:2:1: failed: OSError [exception]\n\
              1 failed, 1 passed in 0.00s\n"
         );
     }

@@ -8,6 +8,7 @@ use regex_lite::Regex;
 
 use super::fault::Fault;
 use crate::compare::cause::Cause;
+use crate::diagnostic::Category;
 use crate::history;
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::Kind;
@@ -54,14 +55,14 @@ impl<'r> Triage<'r> {
     }
 
     pub fn likelihood(&mut self, fault: &Fault<'r>) -> Likelihood {
-        match fault {
-            Fault::Finding(_) => Likelihood::Likeliest(Sign::Finding),
-            Fault::Problem(problem) if problem.excerpt.starts_with(">>>") => {
-                Likelihood::Likeliest(Sign::MalformedTranscript)
-            }
-            Fault::Problem(_) => Likelihood::Likeliest(Sign::Problem),
-            Fault::Failure(checked, outcome, _) => self.of_failure(checked, outcome),
+        if let Some(failed) = &fault.example {
+            return self.of_failure(failed.checked, failed.outcome);
         }
+        Likelihood::Likeliest(match fault.diagnostic.category() {
+            Category::Finding => Sign::Finding,
+            _ if fault.diagnostic.quoted().starts_with(">>>") => Sign::MalformedTranscript,
+            _ => Sign::Problem,
+        })
     }
 
     fn of_failure(&mut self, checked: &'r CheckedDocument, outcome: &Outcome) -> Likelihood {

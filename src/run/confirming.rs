@@ -8,13 +8,14 @@ use super::document::DocumentRun;
 use super::ended::Ended;
 use super::halt::Brake;
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::error::Result;
 use crate::paths;
 use crate::plan::{Example, Facts};
 use crate::process::doubt::Doubt;
 use crate::process::slot::Slot;
 use crate::task::Task;
-use crate::text::{Place, Warning};
+use crate::text::Place;
 
 /// The second run of one document, or of some of its groups.
 pub struct Confirming<'c, 'r> {
@@ -44,7 +45,11 @@ impl Confirming<'_, '_> {
         let first_problems = std::mem::take(&mut ended.problems);
         if second.problems.is_empty() {
             for problem in first_problems {
-                ended.warn_of_first_run(warning(&problem.place, doubt, &problem.message));
+                ended.warn_of_first_run(warning(
+                    problem.place(),
+                    doubt,
+                    &problem.message.to_string(),
+                ));
             }
         } else if !first_problems.is_empty() {
             ended.problems = second.problems;
@@ -106,9 +111,9 @@ impl Confirming<'_, '_> {
     }
 }
 
-fn warning(place: &Place, doubt: Doubt, first_message: &str) -> Warning {
+fn warning(place: &Place, doubt: Doubt, first_message: &str) -> Diagnostic {
     let message = format!("passes in a fresh process, but first failed {doubt}: {first_message}");
-    Warning::near_miss(place, message)
+    Diagnostic::at(Code::Flaky, place, message)
 }
 
 /// Replaces a group's first verdicts by the final ones. Returns a warning for each failure that
@@ -118,7 +123,7 @@ fn merge(
     verdicts: &mut [Verdict],
     fresh: Vec<Verdict>,
     doubt: Doubt,
-) -> Vec<Warning> {
+) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut first_went_wrong = false;
     // A second run may trip over what the first has left, such as a folder.

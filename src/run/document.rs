@@ -9,6 +9,7 @@ use super::halt::{Brake, Halt};
 use super::verdicts;
 use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::error::Result;
 use crate::plan::{Group, GroupId, GroupKind};
 use crate::process::doubt::Doubt;
@@ -17,7 +18,7 @@ use crate::process::session::{Answer, Delivery, Refusal, Session};
 use crate::process::slot::Slot;
 use crate::settings::rules::Snippet;
 use crate::task::{Task, unrun_verdict};
-use crate::text::{Place, Problem};
+use crate::text::Place;
 
 pub struct DocumentRun<'s, 'r> {
     pub task: Task,
@@ -332,7 +333,11 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             Err(death) if death.is_interruption() || !self.session.has_run_group() => {}
             Err(death) => {
                 let when = "after the last example, in an exit handler or a thread";
-                let problem = Problem::of_file(place, format!("{when}: {}", death.silence));
+                let problem = Diagnostic::at(
+                    Code::UncleanExit,
+                    &place,
+                    format!("{when}: {}", death.silence),
+                );
                 self.ended.problems.push(problem);
             }
         }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::near_misses;
 use crate::compare::verdict::Verdict;
+use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::plan::{Example, Facts, Group};
 use crate::process::doubt::Doubt;
 use crate::task::Task;
-use crate::text::{Problem, Warning};
 
 #[derive(Default)]
 pub struct Ended {
@@ -18,14 +18,14 @@ pub struct Ended {
     pub verdicts: Vec<Vec<Verdict>>,
     /// As a group with one example.
     pub failed_import: Option<(Group, Verdict)>,
-    pub problems: Vec<Problem>,
+    pub problems: Vec<Diagnostic>,
     /// About its last process.
     pub doubt: Option<Doubt>,
     pub has_died: bool,
     pub inputs: Option<Arc<Inputs>>,
     pub stderr_at_exit: String,
     /// Of what went wrong only the first time.
-    first_run_warnings: Vec<Warning>,
+    first_run_warnings: Vec<Diagnostic>,
 }
 
 impl Ended {
@@ -43,7 +43,7 @@ impl Ended {
         self.stderr_at_exit.push_str(&part.stderr_at_exit);
     }
 
-    pub fn warn_of_first_run(&mut self, warning: Warning) {
+    pub fn warn_of_first_run(&mut self, warning: Diagnostic) {
         self.first_run_warnings.push(warning);
     }
 
@@ -67,16 +67,16 @@ impl Ended {
             task.plan.groups.push(group);
             verdicts.push(verdict);
         }
-        task.plan.problems.extend(self.problems);
+        task.plan.diagnostics.extend(self.problems);
         let mut checked = task.into_checked(self.facts, verdicts);
         // A result that took two runs is not one to store.
         if self.first_run_warnings.is_empty() {
             checked.inputs = self.inputs;
         }
-        checked.warnings.extend(self.first_run_warnings);
+        checked.diagnostics.extend(self.first_run_warnings);
         near_misses::add_hints(&mut checked.outcomes);
         let warnings = near_misses::find(&checked.outcomes, &self.stderr_at_exit);
-        checked.warnings.extend(warnings);
+        checked.diagnostics.extend(warnings);
         checked
     }
 }

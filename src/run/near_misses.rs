@@ -3,10 +3,11 @@
 use super::complaints::{self, Complaint, Frame};
 use super::stack;
 use crate::compare::verdict::Status;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::Flags;
 use crate::outcome::Outcome;
 use crate::plan::{Example, Kind};
-use crate::text::{Place, Warning};
+use crate::text::Place;
 
 const PAGE_NOT_IMPORTED: &str = "a process that `multiprocessing` spawns cannot import the page; \
     move what it runs to a module, or use the `fork` start method";
@@ -15,7 +16,7 @@ const PAGE_NOT_IMPORTED: &str = "a process that `multiprocessing` spawns cannot 
 const MOST_FOR_ONE_EXAMPLE: usize = 20;
 
 /// `stderr_at_exit` was written after the last example, when the page's names were released.
-pub fn find(outcomes: &[Outcome], stderr_at_exit: &str) -> Vec<Warning> {
+pub fn find(outcomes: &[Outcome], stderr_at_exit: &str) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for outcome in outcomes {
         if !is_stderr_shown(&outcome.example) {
@@ -51,7 +52,7 @@ fn is_stderr_shown(example: &Example) -> bool {
     is_compared || example.kind == Kind::Shell
 }
 
-fn warnings_in(stderr: &str, running: &Outcome, all: &[Outcome]) -> Vec<Warning> {
+fn warnings_in(stderr: &str, running: &Outcome, all: &[Outcome]) -> Vec<Diagnostic> {
     let complaints = complaints::read(stderr).into_iter();
     complaints
         .take(MOST_FOR_ONE_EXAMPLE)
@@ -59,12 +60,16 @@ fn warnings_in(stderr: &str, running: &Outcome, all: &[Outcome]) -> Vec<Warning>
         .collect()
 }
 
-fn warning_for(complaint: &Complaint<'_>, running: &Outcome, all: &[Outcome]) -> Option<Warning> {
+fn warning_for(
+    complaint: &Complaint<'_>,
+    running: &Outcome,
+    all: &[Outcome],
+) -> Option<Diagnostic> {
     match complaint {
         Complaint::NeverAwaited { name, dropped_at } => {
             let place = forgotten_await(name, *dropped_at, running, all)?;
             let message = format!("the coroutine `{name}` was never awaited, so it did not run");
-            Some(Warning::near_miss(&place, message))
+            Some(Diagnostic::at(Code::NeverAwaited, &place, message))
         }
         Complaint::Uncaught {
             raised_in,
@@ -77,11 +82,12 @@ fn warning_for(complaint: &Complaint<'_>, running: &Outcome, all: &[Outcome]) ->
                 None => running.example.place.clone(),
             };
             let message = format!("an exception in {raised_in} failed no example: {exception}");
-            Some(Warning::near_miss(&place, message))
+            Some(Diagnostic::at(Code::UncaughtException, &place, message))
         }
         // An example that failed gets a hint instead.
         Complaint::PageNotImported if running.verdict.status.is_wrong() => None,
-        Complaint::PageNotImported => Some(Warning::near_miss(
+        Complaint::PageNotImported => Some(Diagnostic::at(
+            Code::PageNotImported,
             &running.example.place,
             PAGE_NOT_IMPORTED,
         )),

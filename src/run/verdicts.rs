@@ -28,7 +28,9 @@ pub fn of_step(
     result: StepResult,
     capture: Capture,
 ) -> Verdict {
-    let mut verdict = if let Some(reason) = &result.skipped {
+    let mut verdict = if let Some(lack) = result.lacks {
+        Verdict::new(Status::Skipped, lack.skip_reason().to_string())
+    } else if let Some(reason) = &result.skipped {
         Verdict::new(Status::Skipped, reason)
     } else if let Some(exception) = &result.raised
         && exception.in_condition
@@ -64,6 +66,7 @@ pub fn of_step(
         }
         verdict
     };
+    verdict.lacks = result.lacks;
     verdict.started = result.started;
     verdict.seconds = result.seconds;
     verdict

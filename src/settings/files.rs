@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use crate::error::{Fatal, Result, suggestion};
+use crate::diagnostic::Message;
+use crate::error::{Fatal, Result};
 use crate::paths;
 use crate::text::decode::{self, Charset};
 use crate::text::{Place, split_lines};
@@ -23,14 +24,14 @@ const COMMAND_LINE_ONLY: &[&str] = &[
 
 /// A settings file's text, with LF line ends.
 pub fn read_text(file: &Path) -> Result<String> {
-    let (text, _) = decode::read(file, Charset::default()).map_err(|problem| {
+    let (text, _) = decode::read(file, Charset::default()).map_err(|unreadable| {
         // The `encoding` setting is for documents, so it is no advice here.
-        let cause = problem
-            .message
+        let cause = unreadable
+            .cause
             .split(", or name")
             .next()
             .unwrap_or_default();
-        Fatal(format!("{}: {cause}", problem.place))
+        Fatal(format!("{}: {cause}", unreadable.place))
     })?;
     Ok(split_lines(&text)
         .flat_map(|(line, _)| [line, "\n"])
@@ -72,7 +73,9 @@ pub fn explain(message: &str) -> String {
             if COMMAND_LINE_ONLY.contains(&key) {
                 return format!("`{key}` is no setting; give `--{key}` on the command line");
             }
-            format!("unknown key `{key}`{}", suggestion(key, quoted_words))
+            Message::from(format!("unknown key `{key}`"))
+                .with_nearest(key, quoted_words)
+                .to_string()
         }
         _ => message.trim().to_owned(),
     }

@@ -111,7 +111,7 @@ impl Layer {
         let Some((name, _)) = others.find(|(name, _)| !registered.contains(name)) else {
             return Ok(());
         };
-        let message = unknown_flag(&name, registered);
+        let message = unknown_flag(&name, registered).to_string();
         Err(match &self.file {
             Some(file) => Mistake::new(&name, message).in_file(file),
             None => Fatal(format!("in --flags: {message}")),

@@ -6,7 +6,9 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::values::{AlsoWords, ClassName, Encoding, FlagWords, Seconds, Shard, one_or_many};
+use super::values::{
+    AlsoWords, ClassName, CodeWords, Encoding, FlagWords, Seconds, Shard, one_or_many,
+};
 use super::variable::{self, Variable};
 
 const CHOOSING: &str = "Choosing";
@@ -73,6 +75,16 @@ pub struct Options {
     /// Fail on near misses, and on blocks that go unchecked without being asked to
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
     pub strict: Option<bool>,
+
+    /// Drop the warnings or findings with this code
+    #[arg(long, value_name = "CODE", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub ignore: Vec<CodeWords>,
+
+    /// Fail on the warnings with this code
+    #[arg(long, value_name = "CODE", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub deny: Vec<CodeWords>,
 
     /// The encoding of documents without a byte-order mark [default: utf-8]
     #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
@@ -279,6 +291,8 @@ pub const OVERRIDE_KEYS: &[&str] = &[
     "no-network",
     "serial",
     "strict",
+    "ignore",
+    "deny",
 ];
 
 impl Options {

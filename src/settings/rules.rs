@@ -13,6 +13,7 @@ use super::preset::{self, Collection, Preset};
 use super::stack::Stack;
 pub use super::values::Snippet;
 use super::values::Variables;
+use crate::diagnostic::{Class, Code};
 use crate::extract::{Format, ReadOptions};
 use crate::flags::Flags;
 
@@ -41,6 +42,8 @@ pub struct Rules {
     pub no_network: bool,
     pub serial: bool,
     pub strict: bool,
+    /// The codes that `ignore` and `deny` name.
+    pub levels: BTreeMap<Code, Level>,
     /// `None` if the project's pytest has no part in running the document.
     pub pytest: Option<PytestRules>,
     /// `MODULE:CLASS`.
@@ -53,7 +56,25 @@ pub struct Rules {
     pub checker_flags: BTreeMap<String, bool>,
 }
 
+/// What the user has asked for, in place of a code's usual treatment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    Ignore,
+    Deny,
+}
+
 impl Rules {
+    pub fn level_of(&self, code: Code) -> Option<Level> {
+        if let Some(level) = self.levels.get(&code) {
+            return Some(*level);
+        }
+        (self.strict && code.class() == Class::NearMiss).then_some(Level::Deny)
+    }
+
+    pub fn denies(&self, code: Code) -> bool {
+        self.level_of(code) == Some(Level::Deny)
+    }
+
     /// The tool for which pytest runs the document, if it does.
     pub fn pytests_tool(&self) -> Option<Collection> {
         self.pytest.as_ref().map(|_| self.preset.collection)
@@ -189,6 +210,7 @@ impl Rules {
             no_network: all.is_on(|layer| layer.no_network),
             serial: all.is_on(|layer| layer.serial),
             strict: all.is_on(|layer| layer.strict),
+            levels: levels(&all),
             pytest: None,
             checker: None,
             adopted_flags: flags,
@@ -213,6 +235,18 @@ impl Rules {
         }
         rules
     }
+}
+
+/// The strongest layer that names a code decides. Within a layer, `deny` does.
+fn levels(all: &Stack<'_>) -> BTreeMap<Code, Level> {
+    let mut levels = BTreeMap::new();
+    for layer in &all.0 {
+        for (lists, level) in [(&layer.ignore, Level::Ignore), (&layer.deny, Level::Deny)] {
+            let codes = lists.iter().flat_map(|words| &words.value);
+            levels.extend(codes.map(|code| (*code, level)));
+        }
+    }
+    levels
 }
 
 fn pytest_rules(all: &Stack<'_>, preset: &Preset) -> Option<PytestRules> {

@@ -10,6 +10,7 @@ use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::also::AlsoSet;
+use crate::diagnostic::{Class, Code};
 use crate::flags::FlagSetting;
 use crate::text::Place;
 use crate::text::decode::Charset;
@@ -54,11 +55,27 @@ macro_rules! parsed_text {
 
 parsed_text!(AlsoWords, AlsoSet, AlsoSet::parse);
 parsed_text!(FlagWords, FlagSetting, flag_setting);
+parsed_text!(CodeWords, Vec<Code>, codes_with_a_choice);
 parsed_text!(Encoding, Charset, Charset::named);
 
 /// Which names are flags is known only once the project's own code has been loaded.
 fn flag_setting(text: &str) -> Result<FlagSetting, String> {
     Ok(FlagSetting::parse(text))
+}
+
+/// Reads codes separated by commas. Nothing can keep a failure or a problem from failing the run.
+fn codes_with_a_choice(text: &str) -> Result<Vec<Code>, String> {
+    let mut codes = Vec::new();
+    for name in text.split(',').map(str::trim) {
+        let code = Code::named(name).map_err(|message| message.to_string())?;
+        if matches!(code.class(), Class::Failure | Class::Problem) {
+            return Err(format!(
+                "`{code}` always fails the run; to accept one, use the baseline or a marker"
+            ));
+        }
+        codes.push(code);
+    }
+    Ok(codes)
 }
 
 /// Code that a setting adds to every group.

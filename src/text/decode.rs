@@ -10,7 +10,6 @@ use regex_lite::Regex;
 
 use super::lines::split_lines;
 use super::place::Place;
-use super::problem::Problem;
 use crate::{paths, platform};
 
 pub const MAX_BYTES: usize = 64 << 20;
@@ -91,13 +90,21 @@ impl Charset {
 }
 
 /// `fallback` is for a file that does not tell its own encoding.
-pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Problem> {
-    let bytes = read_bytes(path).map_err(|message| problem_at(path, 1, message))?;
+pub fn read(path: &Path, fallback: Charset) -> Result<(String, Charset), Unreadable> {
+    let bytes = read_bytes(path).map_err(|message| unreadable_at(path, 1, message))?;
     decode(path, bytes, fallback)
 }
 
-fn problem_at(path: &Path, line: u32, message: String) -> Problem {
-    Problem::of_file(Place::start_of(path).on_line(line), message)
+/// Why a file gives no text.
+#[derive(Debug)]
+pub struct Unreadable {
+    pub place: Place,
+    pub cause: String,
+}
+
+fn unreadable_at(path: &Path, line: u32, cause: String) -> Unreadable {
+    let place = Place::start_of(path).on_line(line);
+    Unreadable { place, cause }
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
@@ -123,21 +130,21 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-fn decode(path: &Path, bytes: Vec<u8>, fallback: Charset) -> Result<(String, Charset), Problem> {
+fn decode(path: &Path, bytes: Vec<u8>, fallback: Charset) -> Result<(String, Charset), Unreadable> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         let message = "the file is UTF-32, which docheck does not read; save it as UTF-8";
-        return Err(problem_at(path, 1, message.to_owned()));
+        return Err(unreadable_at(path, 1, message.to_owned()));
     }
     let charset = own_charset(path, &bytes).unwrap_or(fallback);
     let mut text = to_text(path, bytes, charset)?;
     // All of them: some tools add a mark to a file that has one, which would hide a first fence.
     let marks_length = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
     text.drain(..marks_length);
-    check_usable(&text).map_err(|message| problem_at(path, 1, message))?;
+    check_usable(&text).map_err(|message| unreadable_at(path, 1, message))?;
     Ok((text, charset))
 }
 
-fn to_text(path: &Path, mut bytes: Vec<u8>, charset: Charset) -> Result<String, Problem> {
+fn to_text(path: &Path, mut bytes: Vec<u8>, charset: Charset) -> Result<String, Unreadable> {
     // The usual case needs no second copy of the file.
     if charset.encoding == UTF_8 {
         match String::from_utf8(bytes) {
@@ -155,7 +162,7 @@ fn to_text(path: &Path, mut bytes: Vec<u8>, charset: Charset) -> Result<String, 
             "the file is not valid {}; {ADVICE}",
             charset.encoding.name()
         );
-        return Err(problem_at(path, good_lines.count() as u32 + 1, message));
+        return Err(unreadable_at(path, good_lines.count() as u32 + 1, message));
     }
     Ok(text)
 }
@@ -236,7 +243,7 @@ mod tests {
             let problem =
                 decode(Path::new("a.md"), bytes.to_vec(), Charset::default()).unwrap_err();
             assert_eq!(problem.place.line, line);
-            assert!(problem.message.contains(words), "{}", problem.message);
+            assert!(problem.cause.contains(words), "{}", problem.cause);
         }
     }
 }

@@ -5,11 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::place::Place;
-use super::problem::Problem;
-use super::warning::Warning;
 
 const TAB_WIDTH: usize = 8;
-const MAX_EXCERPT_CHARACTERS: usize = 200;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Line<'a> {
@@ -43,19 +40,6 @@ impl<'a> Line<'a> {
             line: self.number,
             column: self.column.max(0) as u32 + 1,
         }
-    }
-
-    pub fn problem(&self, message: impl Into<String>) -> Problem {
-        let excerpt = self.text.trim().chars().take(MAX_EXCERPT_CHARACTERS);
-        Problem {
-            place: self.trim_start().place(),
-            message: message.into(),
-            excerpt: excerpt.collect(),
-        }
-    }
-
-    pub fn near_miss(&self, message: impl Into<String>) -> Warning {
-        Warning::near_miss(&self.trim_start().place(), message)
     }
 
     pub fn tab_column(&self) -> usize {

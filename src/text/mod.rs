@@ -4,13 +4,9 @@ pub mod decode;
 mod line;
 mod lines;
 mod place;
-mod problem;
 mod texts;
-mod warning;
 
 pub use line::{Line, expand_tabs};
 pub use lines::{dedent, dedent_with_tabs, end_of, join, split_lines, trim_blank_lines};
 pub use place::Place;
-pub use problem::Problem;
 pub use texts::{FileVersion, Texts, digest};
-pub use warning::{About, Warning};

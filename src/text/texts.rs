@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use typed_arena::Arena;
 
+use super::decode::Unreadable;
 use super::decode::{self, Charset};
 use super::line::{Line, expand_tabs, expand_tabs_of_width};
 use super::lines::split_lines;
-use super::problem::Problem;
 
 /// A file as it was when it was read.
 #[derive(Debug, Clone)]
@@ -43,7 +43,7 @@ impl<'s> Texts<'s> {
         }
     }
 
-    pub fn read(&self, path: &Path, fallback: Charset) -> Result<&str, Problem> {
+    pub fn read(&self, path: &Path, fallback: Charset) -> Result<&str, Unreadable> {
         let (text, charset) = match self.draft {
             Some((drafted, text)) if drafted == path => (text.to_owned(), fallback),
             _ => decode::read(path, fallback)?,

@@ -18,7 +18,8 @@ pub fn update_file(path: &Path, corrections: &[Correction<'_>]) -> Result<Revisi
         .find(|file| *file.path == *path)
         .ok_or("it is not a text file")?;
     let bytes = fs::read(path).map_err(|cause| cause.to_string())?;
-    let (text, charset) = decode::read(path, version.charset).map_err(|problem| problem.message)?;
+    let (text, charset) =
+        decode::read(path, version.charset).map_err(|unreadable| unreadable.cause)?;
     if digest(text.as_bytes()) != version.digest {
         return Err(CHANGED.to_owned());
     }

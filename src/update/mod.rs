@@ -23,8 +23,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::compare::verdict::Status;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::outcome::{Outcome, Report};
-use crate::text::{Place, Warning};
+use crate::text::Place;
 use change::Shifts;
 use correction::{corrections, output_place};
 use refusal::Refusal;
@@ -45,7 +46,8 @@ pub fn update(report: &mut Report) {
                 shifts.insert(path, Shifts::of(&revision.changes));
             }
             Err(cause) => {
-                warnings.push(Warning::of_handling(
+                warnings.push(Diagnostic::after_name_of(
+                    Code::NotUpdated,
                     &path,
                     format!("was not updated: {cause}"),
                 ));
@@ -106,12 +108,16 @@ fn move_place(place: &mut Place, shifts: &HashMap<Arc<Path>, Shifts>) {
 
 /// Output that grew or shrank has moved what stands below it.
 fn move_places(report: &mut Report, shifts: &HashMap<Arc<Path>, Shifts>) {
+    let moved = |place: &Place| match shifts.get(&place.path) {
+        Some(shifts) => shifts.moved(place.line),
+        None => place.line,
+    };
+    for diagnostic in &mut report.warnings {
+        diagnostic.move_lines(moved);
+    }
     for checked in &mut report.documents {
-        for problem in &mut checked.problems {
-            move_place(&mut problem.place, shifts);
-        }
-        for finding in &mut checked.findings {
-            move_place(&mut finding.place, shifts);
+        for diagnostic in &mut checked.diagnostics {
+            diagnostic.move_lines(moved);
         }
         for outcome in &mut checked.outcomes {
             move_place(&mut outcome.example.place, shifts);

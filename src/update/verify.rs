@@ -94,12 +94,8 @@ impl<'r> Verifier<'r> {
                     .flatten()
                     .map(|extra| extra.place.clone()),
             );
-            let known: HashSet<_> = original
-                .problems
-                .iter()
-                .map(|old| moved(&old.place))
-                .collect();
-            let problems = edited.problems.iter().map(|problem| problem.place.clone());
+            let known: HashSet<_> = original.problems().map(|old| moved(old.place())).collect();
+            let problems = edited.problems().map(|problem| problem.place().clone());
             misread.extend(problems.filter(|place| !known.contains(place)));
         }
 

@@ -69,7 +69,9 @@ class Uses:
                 "line": index,
                 "offset": offset,
                 "word": word,
+                "code": fault.code,
                 "name": fault.name,
+                "nearest": fault.nearest,
                 "message": api_wording.with_python_version(fault),
             }
         )

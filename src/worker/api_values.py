@@ -51,8 +51,11 @@ class Coroutine(NamedTuple):
 class Fault(NamedTuple):
     """A use that the library does not allow."""
 
+    code: str
     name: str
     message: str
+    # The library's name that is most like the wrong one.
+    nearest: str | None = None
 
 
 Value = Union[Module, Class, Instance, Function, Coroutine, None]

@@ -12,7 +12,7 @@ from .api_values import Fault
 _MOST_KEYWORDS_LISTED = 12
 
 
-def _suggestion(name: str, known: Iterable[str]) -> str:
+def _nearest(name: str, known: Iterable[str]) -> str | None:
     is_private = name.startswith("_")
     by_lowercase = {
         other.lower(): other
@@ -20,7 +20,7 @@ def _suggestion(name: str, known: Iterable[str]) -> str:
         if other != name and (is_private or not other.startswith("_"))
     }
     nearest = difflib.get_close_matches(name.lower(), by_lowercase, n=1)
-    return f"; did you mean `{by_lowercase[nearest[0]]}`?" if nearest else ""
+    return by_lowercase[nearest[0]] if nearest else None
 
 
 def is_nearly_one_of(name: str, known: Iterable[str]) -> bool:
@@ -28,25 +28,28 @@ def is_nearly_one_of(name: str, known: Iterable[str]) -> bool:
 
 
 def no_member(owner: str, kind: str, name: str, known: Iterable[str]) -> Fault:
-    return Fault(f"{owner}.{name}", f"`{owner}` has no {kind} `{name}`{_suggestion(name, known)}")
+    message = f"`{owner}` has no {kind} `{name}`"
+    return Fault("unknown-name", f"{owner}.{name}", message, _nearest(name, known))
 
 
 def no_keyword(callee: str, name: str, known: list[str]) -> Fault:
-    advice = _suggestion(name, known)
-    if not advice and 0 < len(known) <= _MOST_KEYWORDS_LISTED:
-        advice = f"; it takes {_listed(known)}"
-    return Fault(f"{callee}({name}=)", f"`{callee}` takes no keyword `{name}`{advice}")
+    message = f"`{callee}` takes no keyword `{name}`"
+    nearest = _nearest(name, known)
+    if not nearest and 0 < len(known) <= _MOST_KEYWORDS_LISTED:
+        message += f"; it takes {_listed(known)}"
+    return Fault("unknown-keyword", f"{callee}({name}=)", message, nearest)
 
 
 def too_many(callee: str, most: int, given: int) -> Fault:
     allowed = f"at most {most}" if most else "no"
     noun = "argument" if most == 1 else "arguments"
     message = f"`{callee}` takes {allowed} positional {noun}, and is given {given}"
-    return Fault(f"{callee}(too many arguments)", message)
+    return Fault("too-many-arguments", f"{callee}(too many arguments)", message)
 
 
 def too_few(callee: str, lacking: list[str]) -> Fault:
-    return Fault(f"{callee}(too few arguments)", f"`{callee}` needs a value for {_listed(lacking)}")
+    message = f"`{callee}` needs a value for {_listed(lacking)}"
+    return Fault("missing-argument", f"{callee}(too few arguments)", message)
 
 
 def with_python_version(fault: Fault) -> str:

@@ -76,7 +76,7 @@ class Extras:
             self.shell = start_shell()
         extras = step["extras"]
         if not self.shell:
-            return {"skipped": str(extras["without_shell"])}
+            return {"skipped": "", "lacks": "shell"}
         stop_at_failure = step["mode"] == "script"
         return {"exit_status": self.shell.run(step["source"], extras["stdin"], stop_at_failure)}
 

@@ -138,7 +138,7 @@ class Group:
             return None
         except BaseException as error:
             if self.cells and "cell" in step and self.cells.skips_for_want_of_ipython(step, error):
-                return {"skipped": step["cell"]["without_ipython"]}
+                return {"skipped": "", "lacks": "ipython"}
             from . import errors
 
             if self.is_debugged:

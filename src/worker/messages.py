@@ -205,7 +205,6 @@ class Cell(TypedDict):
     style: Literal["notebook", "console", "directive"]
     wants_ipython: bool
     needs_ipython: bool
-    without_ipython: str  # The reason to give if it is skipped for want of IPython.
     may_raise: bool
     number: int | None
 
@@ -218,7 +217,6 @@ class StepExtras(TypedDict):
     warnings: Literal["show", "ignore"] | None
     in_loop: bool
     plot: PlotStep | None
-    without_shell: str | None  # The reason to give if it is skipped for want of a shell.
 
 
 class PlotStep(TypedDict):
@@ -276,6 +274,7 @@ class StepResult(TypedDict, total=False):
     started: float
     seconds: float
     skipped: str
+    lacks: Literal["ipython", "shell"]  # With `skipped`, which docheck then words itself.
     raised: Raised
     exit_status: int
 
@@ -380,8 +379,10 @@ class WrongUse(TypedDict):
     line: int  # In the example's source, counted from 0.
     offset: int  # In bytes.
     word: str
+    code: str
     name: str
     message: str
+    nearest: str | None
 
 
 class PresumedImport(TypedDict):

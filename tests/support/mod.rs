@@ -7,7 +7,7 @@ use docheck::extract::docstring::Docstring;
 use docheck::plan::{Document, Example, Facts, Kind, Module, Plan, plan_from};
 use docheck::settings::Settings;
 use docheck::settings::options::{Options, Tool};
-use docheck::text::{About, Texts, split_lines};
+use docheck::text::{Texts, split_lines};
 
 pub const PRESETS: [Option<Tool>; 4] = [
     None,
@@ -122,13 +122,8 @@ impl Project {
         if text.is_empty() {
             return 0;
         }
-        for problem in &plan.problems {
-            line_at(&problem.place.path, problem.place.line);
-        }
-        for warning in &plan.warnings {
-            if let About::Line(line) | About::NearMiss { line, .. } = warning.about {
-                line_at(&warning.path, line);
-            }
+        for diagnostic in &plan.diagnostics {
+            line_at(&diagnostic.place().path, diagnostic.place().line);
         }
         // These rewrite a line, so that only its number can be checked.
         let rewrites = |example: &Example| {

@@ -3,6 +3,7 @@
 use super::names::{
     letters, looks_like_code, meant_directive, meant_language, misspelt_language, scrambled_opening,
 };
+use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::extract::fence::opens_python;
 use crate::extract::item::{Block, Form, Role, is_python};
 use crate::extract::plain::is_prompt;
@@ -10,13 +11,20 @@ use crate::text::Line;
 
 const CODE_ON_THE_FENCE: &str = "code must start on the line below the language";
 
-pub fn in_block(block: &Block<'_>) -> Option<String> {
-    match block.form {
-        Form::Fence if block.is_python() => code_on_the_fence(block),
-        Form::Fence => in_language(block).or_else(|| directive_without_braces(block)),
-        Form::CodeDirective if !block.is_python() => in_language(block),
-        _ => None,
-    }
+pub fn in_block(block: &Block<'_>) -> Option<Diagnostic> {
+    let (code, message) = match block.form {
+        Form::Fence if block.is_python() => (Code::BrokenFence, code_on_the_fence(block)?.into()),
+        Form::Fence => match in_language(block) {
+            Some(message) => (Code::MisspeltLanguage, message),
+            None => (
+                Code::BrokenDirective,
+                directive_without_braces(block)?.into(),
+            ),
+        },
+        Form::CodeDirective if !block.is_python() => (Code::MisspeltLanguage, in_language(block)?),
+        _ => return None,
+    };
+    Some(block.opening.diagnostic(code, message))
 }
 
 fn code_on_the_fence(block: &Block<'_>) -> Option<String> {
@@ -26,12 +34,11 @@ fn code_on_the_fence(block: &Block<'_>) -> Option<String> {
     None
 }
 
-fn in_language(block: &Block<'_>) -> Option<String> {
+fn in_language(block: &Block<'_>) -> Option<Message> {
     let language = &block.language;
     if let Some(meant) = misspelt_language(language) {
-        return Some(format!(
-            "`{language}` is not taken for Python; did you mean `{meant}`?"
-        ));
+        let message = Message::from(format!("`{language}` is not taken for Python"));
+        return Some(message.correcting(language, meant));
     }
     // Without a language, prompts run all the same.
     if block.lines.iter().any(|line| is_prompt(line.text)) {
@@ -44,14 +51,14 @@ fn in_language(block: &Block<'_>) -> Option<String> {
     if is_split || has_misplaced_language(block) {
         return Some(
             "this block is not taken for Python; name the language first on this line, by itself"
-                .to_owned(),
+                .into(),
         );
     }
     if let Some(code) = language.strip_prefix("python")
         && looks_like_code(&format!("{code}{}", block.attributes))
         && block.lines.is_empty()
     {
-        return Some(CODE_ON_THE_FENCE.to_owned());
+        return Some(CODE_ON_THE_FENCE.into());
     }
     None
 }

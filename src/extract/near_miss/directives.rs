@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::names::{looks_like_code, meant_directive, meant_language, scrambled_opening};
+use crate::diagnostic::{Message, Wording};
 use crate::extract::rst_marks::split_directive;
 use crate::text::Line;
 
@@ -75,7 +76,7 @@ fn opens_example(text: &str) -> bool {
 }
 
 /// `lines` starts with `.. `, and is a comment or a directive that docheck does not know.
-pub fn in_rst_head(lines: &[Line<'_>]) -> Option<String> {
+pub fn in_rst_head(lines: &[Line<'_>]) -> Option<Message> {
     let (first, below) = lines.split_first()?;
     let head = first.text.strip_prefix("..")?.trim_start();
     if let Some((name, argument)) = split_directive(head) {
@@ -84,12 +85,12 @@ pub fn in_rst_head(lines: &[Line<'_>]) -> Option<String> {
     }
 
     if let Some(message) = comment_for_directive(first.text, head, below) {
-        return Some(message);
+        return Some(message.into());
     }
     let has_marks = head.contains([':', '{'])
         && head.starts_with(|first: char| first.is_alphabetic() || first == '{');
     if has_marks && let Some(name) = scrambled_opening(head) {
-        return Some(is_a_comment("as it is written", name));
+        return Some(is_a_comment("as it is written", name).into());
     }
     None
 }
@@ -127,11 +128,11 @@ fn is_a_comment(cause: &str, name: &str) -> String {
 }
 
 /// For a MyST directive that docheck does not know.
-pub fn in_myst_name(name: &str, argument: &str, body: &[Line<'_>]) -> Option<String> {
+pub fn in_myst_name(name: &str, argument: &str, body: &[Line<'_>]) -> Option<Message> {
     if let Some(language) = meant_language(name) {
-        return Some(format!(
-            "`{name}` is no directive; did you mean `{language}`, without braces?"
-        ));
+        let message = Message::from(format!("`{name}` is no directive"));
+        let message = message.guessing(&format!("{{{name}}}"), language);
+        return Some(message.worded(Wording::WithoutBraces));
     }
     let meant = meant_in_place_of(name, argument, body)?;
     Some(unknown_directive(name, meant))
@@ -159,6 +160,7 @@ fn meant_in_place_of(name: &str, argument: &str, body: &[Line<'_>]) -> Option<&'
     }
 }
 
-fn unknown_directive(name: &str, meant: &str) -> String {
-    format!("`{name}` gives no example; did you mean `{meant}`?")
+fn unknown_directive(name: &str, meant: &str) -> Message {
+    // An extension may well define a directive of that name.
+    Message::from(format!("`{name}` gives no example")).guessing(name, meant)
 }

@@ -2,6 +2,7 @@
 
 use super::directives::LooseDirective;
 use super::names::{looks_like_code, meant_directive, meant_language, scrambled_opening};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::item::is_python;
 use crate::extract::plain::is_prompt;
 use crate::text::Line;
@@ -18,17 +19,18 @@ pub enum Markup {
 /// What a keyboard, a word processor or a slip makes of a fence's marks.
 const FENCE_LOOKALIKES: [char; 11] = ['`', '~', '\'', '"', '´', '‘', '’', '“', '”', '｀', '\\'];
 
-pub fn in_prose(line: Line<'_>, below: &[Line<'_>], markup: Markup) -> Option<String> {
+pub fn in_prose(line: Line<'_>, below: &[Line<'_>], markup: Markup) -> Option<Diagnostic> {
     let text = line.text.trim_end();
-    match markup {
-        Markup::Markdown => broken_fence(text, below, markup)
-            .or_else(|| broken_colon_fence(text))
+    if let Some(message) = broken_fence(text, below, markup) {
+        return Some(line.diagnostic(Code::BrokenFence, message));
+    }
+    let message = match markup {
+        Markup::Markdown => broken_colon_fence(text)
             .or_else(|| broken_book_link(text))
             .or_else(|| broken_directive(text, below, markup)),
-        Markup::Rst | Markup::Docstring => {
-            broken_fence(text, below, markup).or_else(|| broken_directive(text, below, markup))
-        }
-    }
+        Markup::Rst | Markup::Docstring => broken_directive(text, below, markup),
+    };
+    Some(line.diagnostic(Code::BrokenDirective, message?))
 }
 
 /// A line that names Python next to what looks like a fence.

@@ -18,19 +18,20 @@ use serde_json::Value;
 use super::console::{self, print};
 use crate::baseline::{self, Baseline};
 use crate::check::{FrontEnd, Request, check};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::error::{EXIT_OK, EXIT_WRONG, Fatal, Result};
 use crate::extract::Format;
 use crate::outcome::Report;
-use crate::report::diagnostic::Diagnostics;
 use crate::report::progress::Progress;
+use crate::report::renderer::Renderer;
 use crate::report::terminal::Terminal;
 use crate::settings::Settings;
 use crate::settings::adopted::mdbook::Book;
 use crate::settings::layers::Layers;
 use crate::settings::options::Workdir;
 use crate::text::digest;
-use crate::{paths, report, strict};
+use crate::{paths, report, severity};
 use context::Context;
 use page::Failures;
 
@@ -95,12 +96,12 @@ fn check_chapters(
     request.projects.hosting_book = Some(project);
     // Under `serve`, failing would keep the page that shows the failure from being built.
     let fails_build = settings.run.fail_build && !context.is_serving();
-    let mut diagnostics = Diagnostics::new(&settings, None);
-    diagnostics.colored = console::wants_color(settings.run.color, &stderr());
-    diagnostics.as_warnings = !fails_build;
+    let mut renderer = Renderer::new(&settings, None);
+    renderer.colored = console::wants_color(settings.run.color, &stderr());
+    renderer.as_warnings = !fails_build;
     let mut output = BookOutput {
         settings: &settings,
-        terminal: Terminal::new(&settings, diagnostics),
+        terminal: Terminal::new(&settings, renderer),
         chapters,
         edited_texts: Vec::new(),
         context,
@@ -200,7 +201,7 @@ struct BookOutput<'b> {
 impl BookOutput<'_> {
     /// Puts the edited chapters in the book. Under `serve`, they show their failures.
     fn publish(&mut self, report: &Report) {
-        let in_page = self.terminal.diagnostics.plain();
+        let in_page = self.terminal.renderer.plain();
         for ((path, text), edited) in self.chapters.iter_mut().zip(self.edited_texts.drain(..)) {
             let checked = report
                 .documents
@@ -224,15 +225,18 @@ impl FrontEnd for BookOutput<'_> {
         Progress::in_build(&self.settings.run)
     }
 
-    fn diagnostics(&self) -> &Diagnostics {
-        &self.terminal.diagnostics
+    fn renderer(&self) -> &Renderer {
+        &self.terminal.renderer
     }
 
     fn amend(&mut self, report: &mut Report) {
         for (path, text) in &self.chapters {
             let edited = page::edit(path, text, self.context.has_links(), Failures::new());
             if edited.has_foreign_examples && !self.settings.excludes(path) {
-                strict::warn_of_unchecked(report, path, strict::ADDED_BY_PREPROCESSOR);
+                let message = severity::ADDED_BY_PREPROCESSOR;
+                report
+                    .warnings
+                    .push(Diagnostic::of_file(Code::AddedExamples, path, message));
             }
             self.edited_texts.push(edited.text);
         }

@@ -12,8 +12,9 @@ use crate::extract::fence::Fence;
 use crate::extract::{Block, Form, Format, Item, ReadOptions, Scanner};
 use crate::outcome::CheckedDocument;
 use crate::paths;
-use crate::report::diagnostic::Diagnostics;
 use crate::report::escape;
+use crate::report::fault::Fault;
+use crate::report::renderer::Renderer;
 use crate::text::{Line, Place, Texts, join, split_lines};
 
 const FAILURE_STYLE: &str =
@@ -37,7 +38,7 @@ struct Published<'a> {
     parts: Vec<Range<usize>>,
 }
 
-pub fn failures_of<'r>(checked: &'r CheckedDocument, diagnostics: &Diagnostics) -> Failures<'r> {
+pub fn failures_of<'r>(checked: &'r CheckedDocument, renderer: &Renderer) -> Failures<'r> {
     let mut failures = Failures::new();
     let mut add = |place: &'r Place, text: String| {
         let text = escape::html(&text);
@@ -51,15 +52,12 @@ pub fn failures_of<'r>(checked: &'r CheckedDocument, diagnostics: &Diagnostics) 
         if outcome.verdict.status.is_wrong() {
             add(
                 &outcome.example.place,
-                diagnostics.failure(checked, outcome, &[]),
+                renderer.fault(&Fault::of_example(checked, outcome, Vec::new())),
             );
         }
     }
-    for problem in &checked.problems {
-        add(&problem.place, diagnostics.problem(problem));
-    }
-    for finding in checked.new_findings() {
-        add(&finding.place, diagnostics.finding(finding));
+    for error in checked.diagnostics.iter().filter(|it| it.fails_run()) {
+        add(error.place(), renderer.diagnostic(error));
     }
     failures
 }

@@ -7,25 +7,29 @@ use super::lookalike_prompts::{
     is_continuation_with_code, lookalike_prompt,
 };
 use super::python_like::{could_be_code, is_statement, is_value, starts_traceback};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::plan::expected::Style;
 use crate::plan::shell;
 use crate::plan::statement::{Statement, is_blank_or_comment};
 use crate::settings::rules::Rules;
-use crate::text::{Line, Warning};
+use crate::text::Line;
 
 /// For a block that holds nothing to run.
-pub fn in_block(block: &Block<'_>, rules: &Rules) -> Option<Warning> {
+pub fn in_block(block: &Block<'_>, rules: &Rules) -> Option<Diagnostic> {
     let first = block.lines.iter().find(|line| !is_blank_or_comment(line))?;
     if block.language.is_empty()
         && !repeats_short_prompt(&block.lines)
         && let Some(message) = lookalike_prompt(first.text)
     {
-        return Some(first.near_miss(message));
+        return Some(first.diagnostic(Code::BrokenPrompt, message));
     }
     if rules.shell && shell::is_shell_language(&block.language) && lacks_blank_after_dollar(first) {
-        return Some(first.near_miss("a plain space must follow `$`, so this is not checked"));
+        return Some(first.diagnostic(
+            Code::BrokenPrompt,
+            "a plain space must follow `$`, so this is not checked",
+        ));
     }
     None
 }
@@ -67,7 +71,7 @@ pub fn in_statements(
     lines: &[Line<'_>],
     statements: &[Statement<'_>],
     style: Style,
-) -> Vec<Warning> {
+) -> Vec<Diagnostic> {
     let mut warnings = in_unread_lines(block, lines, statements);
     let is_doctest = matches!(
         block.form,
@@ -79,7 +83,7 @@ pub fn in_statements(
     if is_doctest && statements.is_empty() && warnings.is_empty() && !lines.is_empty() {
         let message = "this `doctest` holds no `>>>` prompt, so it is not checked; \
                        plain code goes in a `testcode`";
-        warnings.push(block.opening.near_miss(message));
+        warnings.push(block.opening.diagnostic(Code::LostPrompt, message));
     }
     if style == Style::Prompt {
         warnings.extend(statements.iter().filter_map(output_of_no_code));
@@ -91,7 +95,7 @@ fn in_unread_lines(
     block: &Block<'_>,
     lines: &[Line<'_>],
     statements: &[Statement<'_>],
-) -> Vec<Warning> {
+) -> Vec<Diagnostic> {
     let lines_read: usize = statements
         .iter()
         .map(|statement| statement.source.len() + statement.output.len())
@@ -125,43 +129,49 @@ fn in_unread_paragraph(
     lines: &[Line<'_>],
     above: Option<&Statement<'_>>,
     block: &Block<'_>,
-) -> Option<Warning> {
+) -> Option<Diagnostic> {
     if block.language.is_empty() && repeats_short_prompt(lines) {
         return None;
     }
     for line in lines {
         if let Some(message) = lookalike_prompt(line.text) {
-            return Some(line.near_miss(message));
+            return Some(line.diagnostic(Code::BrokenPrompt, message));
         }
         if has_prompt_after_text(line.text) {
-            return Some(line.near_miss(PROMPT_AFTER_TEXT));
+            return Some(line.diagnostic(Code::BrokenPrompt, PROMPT_AFTER_TEXT));
         }
     }
     let first = lines.iter().find(|line| !is_blank_or_comment(line))?;
     let text = first.text.trim_start();
     if is_continuation_with_code(text) {
-        return Some(first.near_miss(STRAY_CONTINUATION));
+        return Some(first.diagnostic(Code::BrokenPrompt, STRAY_CONTINUATION));
     }
     if text.strip_prefix("> ").is_some_and(is_statement) {
-        return Some(first.near_miss("`>` is no prompt, so this is not checked; write `>>>`"));
+        return Some(first.diagnostic(
+            Code::BrokenPrompt,
+            "`>` is no prompt, so this is not checked; write `>>>`",
+        ));
     }
     if is_statement(text) && is_meant_for_prompts_only(block) {
-        return Some(first.near_miss(LOST_PROMPT));
+        return Some(first.diagnostic(Code::LostPrompt, LOST_PROMPT));
     }
     let follows_bare_source = above.is_some_and(|statement| statement.output.is_empty());
     // Under a comment, a value is shown on purpose.
     let has_comment = is_blank_or_comment(&lines[0]);
     if follows_bare_source && !has_comment && (starts_traceback(text) || is_value(text)) {
-        return Some(first.near_miss(STRAY_OUTPUT));
+        return Some(first.diagnostic(Code::StrayOutput, STRAY_OUTPUT));
     }
     None
 }
 
 /// `doctest` drops a prompt that holds no code, and with it all that stands under it.
-fn output_of_no_code(statement: &Statement<'_>) -> Option<Warning> {
+fn output_of_no_code(statement: &Statement<'_>) -> Option<Diagnostic> {
     let first = statement.output.first()?;
     if !statement.is_only_comment() || !could_be_code(first.text) {
         return None;
     }
-    Some(first.near_miss("the prompt above holds no code, so this line is not checked"))
+    Some(first.diagnostic(
+        Code::LostPrompt,
+        "the prompt above holds no code, so this line is not checked",
+    ))
 }

@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::markers::nearly_spells;
+use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::extract::python_lexer;
 use crate::flags::{FlagChange, Flags};
 use crate::plan::example::{Example, Kind};
 use crate::plan::inline::FLAG_COMMENT;
-use crate::text::Warning;
 
-pub fn in_code_comments(example: &Example) -> Vec<Warning> {
+pub fn in_code_comments(example: &Example) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     if example.kind == Kind::Shell || !example.source.contains('#') {
         return warnings;
@@ -20,13 +20,12 @@ pub fn in_code_comments(example: &Example) -> Vec<Warning> {
     for (index, comment) in python_lexer::comments(&example.source) {
         let follows_print = index > 0 && lines[index - 1].trim_start().starts_with("print(");
         let may_be_output = example.kind == Kind::Code && follows_print;
-        let message = if may_be_output && is_lookalike_output(comment) {
-            Some("this output is not compared; its comment must start with `#> `".to_owned())
-        } else {
-            why_flags_are_unread(comment)
-        };
-        if let Some(message) = message {
-            warnings.push(Warning::near_miss(&example.place_of(index), message));
+        let place = example.place_of(index);
+        if may_be_output && is_lookalike_output(comment) {
+            let message = "this output is not compared; its comment must start with `#> `";
+            warnings.push(Diagnostic::at(Code::StrayOutput, &place, message));
+        } else if let Some(message) = why_flags_are_unread(comment) {
+            warnings.push(Diagnostic::at(Code::MisspeltFlag, &place, message));
         }
     }
     warnings
@@ -39,7 +38,7 @@ fn is_lookalike_output(comment: &str) -> bool {
     !is_output && text.starts_with('>') && !text.starts_with(">>>")
 }
 
-fn why_flags_are_unread(comment: &str) -> Option<String> {
+fn why_flags_are_unread(comment: &str) -> Option<Message> {
     static LOOKALIKE: LazyLock<Regex> = LazyLock::new(|| {
         let tool = r"(?<tool>doc test|[a-zA-Z][a-zA-Z_-]*[a-zA-Z])?";
         Regex::new(&format!(
@@ -71,11 +70,10 @@ fn why_flags_are_unread(comment: &str) -> Option<String> {
         return if is_slip { unknown_flag } else { None };
     }
     if FLAG_COMMENT.is_match(&comment.replace(['\'', '"'], "")) {
-        return Some(format!(
-            "`{flag}` has no effect, because a quote follows it on its line"
-        ));
+        return Some(
+            format!("`{flag}` has no effect, because a quote follows it on its line").into(),
+        );
     }
-    Some(format!(
-        "this comment sets no flag; did you mean `# doctest: {flag}`?"
-    ))
+    let message = Message::from("this comment sets no flag");
+    Some(message.correcting(&found[0], &format!("# doctest: {flag}")))
 }

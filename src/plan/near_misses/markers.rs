@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::diagnostic::{Code, Diagnostic, Message, Wording};
 use crate::extract::Block;
 use crate::plan::markers::{looks_like_flag, looks_like_marker};
 use crate::plan::shell;
 use crate::plan::words::{Word, split_words};
-use crate::text::{Line, Warning};
+use crate::text::Line;
 
 /// The fixed spellings among other tools' markers.
 const FOREIGN_MARKERS: [&str; 12] = [
@@ -42,13 +43,12 @@ fn is_marker_or_flag(word: &Word) -> bool {
 }
 
 /// For a comment that holds no marker that docheck knows.
-pub fn in_comment(comment: &[Line<'_>]) -> Option<Warning> {
+pub fn in_comment(comment: &[Line<'_>]) -> Option<Diagnostic> {
     let line = comment.iter().find(|line| !line.is_blank())?;
     let head = line.text.trim().trim_start_matches(['-', ';', '!']).trim();
     let meant = meant_own_marker(head).or_else(|| meant_foreign_marker(head))?;
-    Some(line.near_miss(format!(
-        "this comment is no marker; did you mean `{meant}`?"
-    )))
+    let message = Message::from("this comment is no marker").correcting(head, &meant);
+    Some(line.diagnostic(Code::MisspeltMarker, message))
 }
 
 fn meant_own_marker(head: &str) -> Option<String> {
@@ -112,13 +112,11 @@ pub fn is_bare_marker(text: &str) -> bool {
 }
 
 /// For a block that holds nothing to run, whose info string is otherwise left to the renderer.
-pub fn in_unrun_info_string(block: &Block<'_>, follows_code: bool) -> Option<Warning> {
+pub fn in_unrun_info_string(block: &Block<'_>, follows_code: bool) -> Option<Diagnostic> {
     if follows_code && nearly_spells(&block.language, "output") {
-        return Some(
-            block
-                .opening
-                .near_miss("this block is not checked; did you mean `output`?"),
-        );
+        let message =
+            Message::from("this block is not checked").correcting(&block.language, "output");
+        return Some(block.opening.diagnostic(Code::MisspeltMarker, message));
     }
     let is_shell = shell::is_script_language(&block.language)
         || block.lines.first().is_some_and(shell::is_command);
@@ -134,25 +132,25 @@ pub fn in_unrun_info_string(block: &Block<'_>, follows_code: bool) -> Option<War
             continue;
         };
         if word.name != meant || word.value.is_some() {
-            let message = format!("this block is not checked; did you mean the marker `{meant}`?");
-            return Some(block.opening.near_miss(message));
+            let message = Message::from("this block is not checked")
+                .guessing(&word.name, meant)
+                .worded(Wording::AsMarker);
+            return Some(block.opening.diagnostic(Code::MisspeltMarker, message));
         }
     }
     None
 }
 
 /// For a block that runs: `raises(KeyError)` and `timeout:5` pass for the renderer's words.
-pub fn in_info_string(block: &Block<'_>) -> Option<Warning> {
+pub fn in_info_string(block: &Block<'_>) -> Option<Diagnostic> {
     for word in split_words(block.attributes) {
         if let Some((name, value)) = word.name.split_once([':', '('])
             && matches!(name, "raises" | "timeout" | "requires" | "skipif" | "stdin")
         {
             let value = value.trim_end_matches(')');
-            let message = format!(
-                "`{}` is no marker; did you mean `{name}={value}`?",
-                word.name
-            );
-            return Some(block.opening.near_miss(message));
+            let message = Message::from(format!("`{}` is no marker", word.name))
+                .correcting(&word.name, &format!("{name}={value}"));
+            return Some(block.opening.diagnostic(Code::MisspeltMarker, message));
         }
     }
     None

@@ -8,14 +8,15 @@ use super::lookalike_prompts::{
 };
 use super::markers::is_bare_marker;
 use super::python_like::{is_statement, starts_traceback};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::plain::is_prompt;
 use crate::extract::{Format, Item};
-use crate::text::{Line, Warning, end_of};
+use crate::text::{Line, end_of};
 
 /// A warning that holds only if the line with this number is prose.
 struct Suspect {
     number: u32,
-    warning: Warning,
+    warning: Diagnostic,
 }
 
 /// The near misses among those of `lines` that none of `items` holds.
@@ -23,7 +24,7 @@ pub fn in_prose<'i, 'a: 'i>(
     lines: &[Line<'_>],
     format: Format,
     items: impl IntoIterator<Item = &'i Item<'a>>,
-) -> Vec<Warning> {
+) -> Vec<Diagnostic> {
     let format = match format {
         // Its lines are JSON.
         Format::Notebook => return Vec::new(),
@@ -38,9 +39,9 @@ pub fn in_prose<'i, 'a: 'i>(
         }
         let following = &lines[index + 1..];
         if !taken.contains(line.path, line.number)
-            && let Some(message) = why_suspect(line, following, format)
+            && let Some(warning) = in_line(line, following, format)
         {
-            warnings.push(line.near_miss(message));
+            warnings.push(warning);
         } else if format != Format::Markdown && is_prompt(line.text) {
             let source_end = end_of(following, 0, |next| {
                 !next.text.trim_start().starts_with("...")
@@ -91,16 +92,16 @@ impl<'a> TakenLines<'a> {
     }
 }
 
-fn why_suspect(line: &Line<'_>, following: &[Line<'_>], format: Format) -> Option<String> {
+fn in_line(line: &Line<'_>, following: &[Line<'_>], format: Format) -> Option<Diagnostic> {
     let text = line.text.trim_start();
     if is_bare_marker(text) {
         let comment = match format {
             Format::Markdown => "<!-- docheck: ... -->",
             _ => ".. docheck: ...",
         };
-        return Some(format!(
-            "this marker is in no comment, so it has no effect; write `{comment}`"
-        ));
+        let message =
+            format!("this marker is in no comment, so it has no effect; write `{comment}`");
+        return Some(line.diagnostic(Code::MisspeltMarker, message));
     }
     // In Markdown, these signs open a quote.
     let is_quote = format == Format::Markdown && text.starts_with('>') && !is_prompt(text);
@@ -108,22 +109,22 @@ fn why_suspect(line: &Line<'_>, following: &[Line<'_>], format: Format) -> Optio
         return None;
     }
     if let Some(message) = lookalike_prompt(line.text) {
-        return Some(message);
+        return Some(line.diagnostic(Code::BrokenPrompt, message));
     }
     if has_prompt_after_text(text) {
-        return Some(PROMPT_AFTER_TEXT.to_owned());
+        return Some(line.diagnostic(Code::BrokenPrompt, PROMPT_AFTER_TEXT));
     }
     if format == Format::Markdown {
         return None;
     }
     if is_continuation_with_code(text) {
-        return Some(STRAY_CONTINUATION.to_owned());
+        return Some(line.diagnostic(Code::BrokenPrompt, STRAY_CONTINUATION));
     }
     let is_above_prompt = following
         .first()
         .is_some_and(|next| is_prompt(next.text) && next.indent() == line.indent());
     if is_above_prompt && is_statement(text) {
-        return Some(LOST_PROMPT.to_owned());
+        return Some(line.diagnostic(Code::LostPrompt, LOST_PROMPT));
     }
     None
 }
@@ -140,7 +141,7 @@ fn output_cut_off_by_indentation(prompt: &Line<'_>, below_source: &[Line<'_>]) -
     );
     Some(Suspect {
         number: output.number,
-        warning: prompt.near_miss(message),
+        warning: prompt.diagnostic(Code::StrayOutput, message),
     })
 }
 
@@ -149,7 +150,7 @@ fn traceback_cut_off_by_blank_line(below_source: &[Line<'_>]) -> Option<Suspect>
         [gap, next, ..] if gap.is_blank() && starts_traceback(next.text.trim_start()) => {
             Some(Suspect {
                 number: next.number,
-                warning: next.near_miss(STRAY_OUTPUT),
+                warning: next.diagnostic(Code::StrayOutput, STRAY_OUTPUT),
             })
         }
         _ => None,

@@ -1,13 +1,13 @@
 //! Whole pages, since what is a near miss depends on where it stands.
 
+use crate::diagnostic::Class;
 use crate::plan::testing::planned;
-use crate::text::About;
 
 fn near_misses(file_name: &str, text: &str, settings: &str) -> Vec<(u32, String)> {
     let mut found = Vec::new();
-    for warning in planned(file_name, text, settings).warnings {
-        if let About::NearMiss { line, .. } = warning.about {
-            found.push((line, warning.message));
+    for warning in planned(file_name, text, settings).diagnostics {
+        if warning.code.class() == Class::NearMiss {
+            found.push((warning.place().line, warning.message.to_string()));
         }
     }
     found

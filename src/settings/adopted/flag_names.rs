@@ -2,17 +2,20 @@
 
 use std::path::Path;
 
+use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::{FlagChange, Flags};
 use crate::settings::files::place_of_word;
-use crate::text::Warning;
 
 /// Flags that a plugin registered are passed over with a warning.
-pub fn known_flags(names: &[String], file: &Path, warnings: &mut Vec<Warning>) -> Flags {
+pub fn known_flags(names: &[String], file: &Path, warnings: &mut Vec<Diagnostic>) -> Flags {
     let mut flags = Flags::empty();
     for name in names {
         match FlagChange::parse_word(name) {
             Ok(change) => flags = change.apply(flags),
-            Err(cause) => warnings.push(Warning::at(&place_of_word(file, name), cause)),
+            Err(cause) => warnings.push(Diagnostic {
+                subject: Some(name.clone()),
+                ..Diagnostic::at(Code::UnknownFlag, &place_of_word(file, name), cause)
+            }),
         }
     }
     flags

@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::flag_names::known_flags;
 use super::ini;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Fatal, Result};
 use crate::flags::Flags;
 use crate::paths;
 use crate::settings::files::{read_text, read_toml};
-use crate::text::Warning;
 
 /// In the order in which pytest tries them.
 const FILE_NAMES: [&str; 7] = [
@@ -40,7 +40,7 @@ impl PytestSettings {
         folder: &Path,
         root: &Path,
         may_read: impl Fn(&Path) -> bool,
-        warnings: &mut Vec<Warning>,
+        warnings: &mut Vec<Diagnostic>,
     ) -> Option<Self> {
         let folders = paths::project_ancestors(folder, root);
         let files = folders.flat_map(|folder| FILE_NAMES.map(|name| folder.join(name)));
@@ -49,7 +49,7 @@ impl PytestSettings {
                 Ok(Some(values)) => return Some(Self { file, values }),
                 Err(cause) if may_have_flags(&file) => {
                     let message = format!("pytest's settings were not adopted: {cause}");
-                    warnings.push(Warning::of_file(&file, message));
+                    warnings.push(Diagnostic::of_file(Code::UnreadSettings, &file, message));
                 }
                 // Another tool's file, and its mistakes, are not ours to report.
                 Ok(None) | Err(_) => {}
@@ -58,7 +58,7 @@ impl PytestSettings {
         None
     }
 
-    pub fn flags(&self, warnings: &mut Vec<Warning>) -> Option<Flags> {
+    pub fn flags(&self, warnings: &mut Vec<Diagnostic>) -> Option<Flags> {
         let lines = self.values.get(FLAGS_KEY)?.lines();
         let uncommented = lines.filter_map(|line| line.split(['#', ';']).next());
         let names: Vec<_> = uncommented

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::flag_names::known_flags;
+use crate::diagnostic::Diagnostic;
 use crate::error::Result;
 use crate::extract::Format;
 use crate::flags::Flags;
@@ -15,7 +16,6 @@ use crate::paths;
 use crate::settings::files::{place_of_word, read_text};
 use crate::settings::layer::Layer;
 use crate::settings::values::{Snippet, Variables};
-use crate::text::Warning;
 
 /// As the worker or the Sphinx extension reports them.
 #[derive(Debug, Default, Deserialize)]
@@ -102,7 +102,7 @@ impl SphinxProject {
         conf: &Path,
         source_folder: &Path,
         values: ConfValues,
-        warnings: &mut Vec<Warning>,
+        warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         let bare_group = match values.test_doctest_blocks {
             None => Some("default".to_owned()),

@@ -3,23 +3,24 @@
 use std::path::Path;
 
 use annotate_snippets::renderer::DecorStyle;
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Snippet};
 
 use super::details::{Detail, details, passage};
 use super::excerpt::Excerpt;
-use super::fault::Fault;
+use super::fault::{FailedExample, Fault};
 use super::{escape, rerun};
+use crate::diagnostic::Diagnostic;
 use crate::extract::Format;
-use crate::outcome::{CheckedDocument, Finding, Outcome};
+use crate::outcome::{CheckedDocument, Outcome};
 use crate::paths;
 use crate::plan::{self, GroupKind};
 use crate::settings::Settings;
-use crate::text::{Place, Problem};
+use crate::text::Place;
 
 const MOST_FOLLOWERS: usize = 10;
 
 #[derive(Clone)]
-pub struct Diagnostics {
+pub struct Renderer {
     pub colored: bool,
     /// In a doc build that goes on, failures are warnings.
     pub as_warnings: bool,
@@ -27,7 +28,7 @@ pub struct Diagnostics {
     command: String,
 }
 
-impl Diagnostics {
+impl Renderer {
     pub fn new(settings: &Settings, config: Option<&Path>) -> Self {
         Self {
             colored: false,
@@ -50,25 +51,21 @@ impl Diagnostics {
     }
 
     pub fn fault(&self, fault: &Fault<'_>) -> String {
-        match fault {
-            Fault::Problem(problem) => self.problem(problem),
-            Fault::Finding(finding) => self.finding(finding),
-            Fault::Failure(checked, outcome, followers) => {
-                self.failure(checked, outcome, followers)
-            }
+        match &fault.example {
+            Some(failed) => self.failure(&fault.diagnostic, failed),
+            None => self.diagnostic(&fault.diagnostic),
         }
     }
 
-    /// `followers` are the failures that are folded under this one.
-    pub fn failure(
-        &self,
-        checked: &CheckedDocument,
-        outcome: &Outcome,
-        followers: &[&Outcome],
-    ) -> String {
+    fn failure(&self, diagnostic: &Diagnostic, failed: &FailedExample<'_>) -> String {
+        let FailedExample {
+            checked,
+            outcome,
+            followers,
+        } = failed;
         let example = &outcome.example;
         let at = outcome.at();
-        let mut message = self.titled(&outcome.verdict.message);
+        let mut message = self.titled(diagnostic);
         let mut notes = Vec::new();
         if let plan::Origin::Setting(name) = example.origin {
             message = message.element(pointer(at));
@@ -98,35 +95,32 @@ impl Diagnostics {
         self.render(message)
     }
 
-    pub fn problem(&self, problem: &Problem) -> String {
-        let message = self.titled(&problem.message);
-        if problem.excerpt.is_empty() {
+    /// For a problem or a finding.
+    pub fn diagnostic(&self, diagnostic: &Diagnostic) -> String {
+        let (message, place) = (self.titled(diagnostic), diagnostic.place());
+        let Some(quote) = diagnostic.quote.as_ref().filter(|it| !it.marked.is_empty()) else {
             // Without a gutter of line numbers, the arrow would lack its usual indentation.
-            let rendered = self.render(message.element(pointer(&problem.place)));
+            let rendered = self.render(message.element(pointer(place)));
             return rendered.replacen('\n', "\n ", 1);
-        }
-        self.render(message.element(quotation(&problem.place, Excerpt::of_problem(problem))))
+        };
+        self.render(message.element(quotation(place, Excerpt::of_quote(quote, place))))
     }
 
-    pub fn finding(&self, finding: &Finding) -> String {
-        let quoted = quotation(&finding.place, Excerpt::of_finding(finding));
-        self.render(self.titled(&finding.message).element(quoted))
-    }
-
-    fn titled(&self, title: &str) -> Group<'static> {
+    fn titled(&self, diagnostic: &Diagnostic) -> Group<'static> {
         let level = if self.as_warnings {
             Level::WARNING
         } else {
             Level::ERROR
         };
-        Group::with_title(level.primary_title(escape::one_line(title)))
+        let title = escape::one_line(&format!("{} [{}]", diagnostic.message, diagnostic.code));
+        Group::with_title(level.primary_title(title))
     }
 
     fn render(&self, message: Group<'_>) -> String {
         let renderer = if self.colored {
-            Renderer::styled()
+            annotate_snippets::Renderer::styled()
         } else {
-            Renderer::plain()
+            annotate_snippets::Renderer::plain()
         };
         renderer
             .decor_style(DecorStyle::Ascii)
@@ -172,9 +166,9 @@ mod tests {
     #[test]
     fn a_finding_underlines_its_name() {
         assert_eq!(
-            Diagnostics::new(&default_settings(), None).finding(&finding("a.md")),
+            Renderer::new(&default_settings(), None).diagnostic(&finding("a.md")),
             "\
-error: `shop` has no `gone`
+error: `shop` has no `gone` [unknown-name]
  --> a.md:2:6
   |
 2 | shop.gone()
@@ -185,11 +179,15 @@ error: `shop` has no `gone`
     #[test]
     fn a_failure_shows_its_source_its_diff_and_how_to_run_it_again() {
         let checked = checked("a.md", "```pycon\n>>> f()\n1\n```\n", [prints("2\n")]);
-        let diagnostics = Diagnostics::new(&default_settings(), None);
+        let renderer = Renderer::new(&default_settings(), None);
         assert_eq!(
-            diagnostics.failure(&checked, &checked.outcomes[0], &[]),
+            renderer.fault(&Fault::of_example(
+                &checked,
+                &checked.outcomes[0],
+                Vec::new()
+            )),
             "\
-error: the output differs from the docs
+error: the output differs from the docs [output]
  --> a.md:2:1
   |
 2 | >>> f()

@@ -1,0 +1,150 @@
+//! Decides what fails the run, by `--strict`, `--deny` and `--ignore`.
+//!
+//! It works on results, so that it needs nothing of the cache, the front ends or the reports.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::diagnostic::{Code, Diagnostic, Extent, Quote, Severity, Span, Standing};
+use crate::extract::Format;
+use crate::outcome::{CheckedDocument, Report};
+use crate::plan::{Action, SkipReason};
+use crate::settings::Settings;
+use crate::settings::adopted::Adopted;
+use crate::settings::rules::Level;
+use crate::text::{Texts, split_lines};
+use crate::{autodoc, task};
+
+pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
+
+pub fn apply(report: &mut Report, settings: &Settings) {
+    let checks_docstrings = autodoc::is_covered(report, &settings.run);
+    for checked in &mut report.documents {
+        let rules = checked.rules.clone();
+        if rules.denies(Code::Unchecked) {
+            let unchecked = unchecked_blocks(checked, checks_docstrings);
+            checked.diagnostics.extend(unchecked);
+        }
+        let is_denied =
+            |it: &mut Diagnostic| it.severity == Severity::Warning && rules.denies(it.code);
+        let denied = checked.diagnostics.extract_if(.., is_denied).collect();
+        let mut problems = as_problems(denied, checked);
+        if !problems.is_empty() {
+            checked.diagnostics.append(&mut problems);
+            checked.diagnostics.sort();
+        }
+        for diagnostic in &mut checked.diagnostics {
+            if rules.level_of(diagnostic.code) == Some(Level::Ignore) {
+                diagnostic.standing = Standing::Ignored;
+            }
+        }
+    }
+    apply_to_warnings_of_run(report, settings);
+}
+
+/// For those that are no result of one document. The rules of the file that each names decide.
+pub fn apply_to_warnings_of_run(report: &mut Report, settings: &Settings) {
+    for mut warning in std::mem::take(&mut report.warnings) {
+        let path = &warning.place().path;
+        let mut documents = report.documents.iter();
+        let level = match documents.find(|checked| *checked.document.path == **path) {
+            Some(checked) => checked.rules.level_of(warning.code),
+            None => settings
+                .rules_for(path, Adopted::default())
+                .level_of(warning.code),
+        };
+        match level {
+            None => report.warnings.push(warning),
+            Some(Level::Ignore) => {}
+            Some(Level::Deny) => {
+                warning.severity = Severity::Error;
+                task::add_problem(&mut report.documents, warning, settings);
+            }
+        }
+    }
+}
+
+/// The problems and findings that other settings would give the document.
+pub fn spared(checked: &CheckedDocument) -> Vec<Diagnostic> {
+    let (mut warnings, mut spared) = (Vec::new(), Vec::new());
+    for diagnostic in &checked.diagnostics {
+        if diagnostic.severity == Severity::Warning {
+            warnings.push(diagnostic.clone());
+        } else if diagnostic.standing == Standing::Ignored {
+            spared.push(diagnostic.clone());
+        }
+    }
+    if !checked.rules.denies(Code::Unchecked) {
+        warnings.extend(unchecked_blocks(checked, false));
+    }
+    spared.extend(as_problems(warnings, checked));
+    // Whether a preprocessor adds examples is not kept with the document.
+    if !checked.rules.denies(Code::AddedExamples) {
+        let path = &checked.document.path;
+        spared.push(Diagnostic::of_file(
+            Code::AddedExamples,
+            path,
+            ADDED_BY_PREPROCESSOR,
+        ));
+    }
+    spared
+}
+
+/// One warning for each block, on its first example that nobody asked to skip.
+fn unchecked_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    let mut reported_blocks = HashSet::new();
+    for outcome in &checked.outcomes {
+        let example = &outcome.example;
+        let reason = match (&example.action, outcome.verdict.lacks) {
+            (Action::Skip(reason), _) => reason,
+            (_, Some(lack)) => &lack.skip_reason(),
+            _ => continue,
+        };
+        // The docstrings that autodoc shows are then checked in their modules.
+        let is_checked_elsewhere = *reason == SkipReason::Autodoc && checks_docstrings;
+        if reason.is_unasked()
+            && !is_checked_elsewhere
+            && reported_blocks.insert(example.block.index)
+        {
+            let message = format!("this is not checked: {reason}");
+            warnings.push(Diagnostic::at(Code::Unchecked, &example.place, message));
+        }
+    }
+    warnings
+}
+
+/// A problem quotes its line as the file has it, and the baseline knows it by that text. Results
+/// hold no text, so each file is read again. One that is gone gives no quote.
+fn as_problems(mut warnings: Vec<Diagnostic>, checked: &CheckedDocument) -> Vec<Diagnostic> {
+    let texts = Texts::default();
+    let mut lines_by_file: HashMap<Arc<Path>, Vec<&str>> = HashMap::new();
+    for warning in &mut warnings {
+        warning.severity = Severity::Error;
+        warning.quote = None;
+        let Span {
+            start,
+            extent: Extent::Characters(_),
+        } = &warning.span
+        else {
+            continue;
+        };
+        let Some(file) = checked.files.iter().find(|file| file.path == start.path) else {
+            continue;
+        };
+        // Its lines are JSON, and may hold images.
+        if Format::of(&file.path) == Format::Notebook {
+            continue;
+        }
+        let lines = lines_by_file.entry(file.path.clone()).or_insert_with(|| {
+            let text = texts.read(&file.path, file.charset).unwrap_or("");
+            split_lines(text).map(|(line, _)| line).collect()
+        });
+        if let Some(line) = lines.get((start.line as usize).saturating_sub(1)) {
+            let from_column: String = line.chars().skip(start.column as usize - 1).collect();
+            warning.quote = Some(Quote::of_rest_of_line(&from_column));
+        }
+    }
+    warnings
+}
