@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-PAGE = REPOSITORY / "book/src/options.md"
+PAGE = REPOSITORY / "book/src/reference/options.md"
 
 INTRODUCTION = """\
 <!-- scripts/update_options.py writes this page from `docheck --help`. Do not edit it. -->

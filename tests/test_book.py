@@ -17,7 +17,7 @@ def help_text(columns):
 @pytest.mark.parametrize("columns", [40, 100])
 def test_the_reference_of_options_equals_the_help(columns):
     assert update_options.PAGE.read_text() == update_options.page(help_text(columns)), (
-        "book/src/options.md is out of date; run scripts/update_options.py"
+        "book/src/reference/options.md is out of date; run scripts/update_options.py"
     )
 
 
@@ -27,7 +27,7 @@ def test_the_reference_of_options_loses_no_word_of_the_help():
     assert re.findall(r"\w+", without_markup) == re.findall(r"\w+", help_text(100))
 
 
-@pytest.mark.parametrize("page", ["book/src/tutorial.md", "README.md"])
+@pytest.mark.parametrize("page", ["book/src/guide/tutorial.md", "README.md"])
 @bash_forks
 def test_the_tutorials_commands_print_what_it_shows(project, page):
     path = f"{BINARY.parent}{os.pathsep}{environment()['PATH']}"

@@ -131,7 +131,7 @@ mod tests {
 
     #[test]
     fn the_book_lists_every_code_under_its_class() {
-        let page = concat!(env!("CARGO_MANIFEST_DIR"), "/book/src/codes.md");
+        let page = concat!(env!("CARGO_MANIFEST_DIR"), "/book/src/reference/codes.md");
         let mut listed = Vec::new();
         let mut heading = "";
         let text = std::fs::read_to_string(page).unwrap();
