@@ -17,14 +17,15 @@ use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Observer, Report, drop_repeats};
 use crate::process::interpreter::Interpreter;
 use crate::process::launcher::Launcher;
+use crate::pytest::setup::{self, TestSetup};
 use crate::report::progress::Progress;
 use crate::report::renderer::Renderer;
+use crate::schedule::task::Task;
+use crate::schedule::{choose, shared_docstrings};
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
 use crate::settings::rules::Rules;
-use crate::task::Task;
-use crate::test_setup::{self, TestSetup};
-use crate::{api, autodoc, choose, platform, report, run, severity, share, update};
+use crate::{api, autodoc, platform, report, run, severity, update};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -128,7 +129,7 @@ pub fn examine(
             report.timing = launcher.timing.clone();
         }
         choose::drop_included(&mut tasks);
-        share::introduce_modules(&mut tasks, settings);
+        shared_docstrings::introduce_modules(&mut tasks, settings);
         if let Some(shard) = settings.run.shard {
             report.may_be_empty |= tasks.iter().any(Task::needs_python);
             choose::keep_shard(&mut tasks, shard);
@@ -142,7 +143,7 @@ pub fn examine(
         }
         report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
         if let Some(launcher) = &launcher {
-            test_setup::end_sessions(launcher, &mut report.documents);
+            setup::end_sessions(launcher, &mut report.documents);
         }
         if settings.is_api_only() {
             api::skip_what_does_not_compile(&mut report);
@@ -158,7 +159,7 @@ pub fn examine(
     report
         .documents
         .sort_by_cached_key(|checked| checked.document.path.clone());
-    share::count_once(&mut report.documents);
+    shared_docstrings::count_once(&mut report.documents);
     report.warnings.extend(request.projects.warnings);
     if report.documents.len() > 1 {
         report
@@ -247,7 +248,7 @@ fn plan_documents(
         launcher
     };
     if let Some(launcher) = testing_launcher {
-        test_setup::load_checker(launcher, &mut request.projects)?;
+        setup::load_checker(launcher, &mut request.projects)?;
     }
     let mut documents = request.projects.admit(found, settings, launcher)?;
     report.unopened_notebooks =

@@ -6,15 +6,16 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::autodoc;
 use crate::diagnostic::{Code, Diagnostic, Extent, Quote, Severity, Span, Standing};
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
 use crate::plan::{Action, SkipReason};
+use crate::schedule::task;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::rules::Level;
 use crate::text::{Texts, split_lines};
-use crate::{autodoc, task};
 
 pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
 

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use super::placing::Placer;
 use super::selection::{self, Selected};
+use crate::changelogs::is_history;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::discover::own_packages;
 use crate::document::{Document, Module};
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
-use crate::history::is_history;
 use crate::outcome::{CheckedDocument, Report};
 use crate::paths;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};

@@ -9,7 +9,7 @@ use super::store::{Entry, InputsId, Store, StoredVerdict};
 use crate::inputs::Inputs;
 use crate::outcome::{CheckedDocument, NotCached};
 use crate::plan::{self, Plan};
-use crate::task::Task;
+use crate::schedule::task::Task;
 
 pub struct Index<'s> {
     disk: Disk<'s>,

@@ -11,7 +11,7 @@ use super::styles::{as_written, output_matches};
 use super::text::printed_match;
 use super::verdict::{Difference, Failure, Status, Verdict};
 use crate::flags::Flags;
-use crate::plan::inline::printed_lines;
+use crate::plan::markers::inline::printed_lines;
 use crate::plan::{Example, Expected, Kind, Style};
 use crate::text::{Place, expand_tabs};
 

@@ -9,7 +9,7 @@ use super::text::BLANKLINE;
 use crate::extract::Format;
 use crate::extract::plain::is_prompt;
 use crate::flags::Flags;
-use crate::plan::escapes::MAKE_IT_RAW;
+use crate::plan::docstrings::escapes::MAKE_IT_RAW;
 use crate::plan::{Example, Kind, Style};
 
 /// Narrowest first. Flags that would accept any output are never advised.

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::plain::is_prompt;
-use super::python_literal::{Literal, ValueLine};
-use super::python_outline::Outline;
+use crate::python::literal::{Literal, ValueLine};
+use crate::python::outline::Outline;
 use crate::text::{Line, Texts, dedent, expand_tabs, join};
 
 /// How many literals that share a prompt with a docstring are compared with it.

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::cell::Cell;
-use super::directive_options;
+use super::directive::options;
+use super::notebook::cell::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::text::Line;
 
@@ -137,7 +137,7 @@ impl<'a> Block<'a> {
     }
 
     pub fn option(&self, name: &str) -> Option<&str> {
-        directive_options::find(&self.options, name)
+        options::find(&self.options, name)
     }
 
     pub fn is_python(&self) -> bool {

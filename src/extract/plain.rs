@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::chain::run_length;
-use super::fence::Fence;
 use super::item::{Block, Form, Item};
+use super::markdown::fence::Fence;
 use super::scanner::Scanner;
 use crate::text::{Line, end_of};
 

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use super::directive::plots::SharedNamespaces;
+use super::include::mkdocs::SnippetSettings;
 use super::item::{Block, Item};
-use super::mkdocs::SnippetSettings;
-use super::near_miss;
-use super::plot_directives::SharedNamespaces;
+use super::markup_typos;
 use super::read_options::ReadOptions;
 use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::text::{Line, Texts};
@@ -63,7 +63,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn add_block(&mut self, block: Block<'a>) {
-        self.add_near_miss(near_miss::in_block(&block));
+        self.add_near_miss(markup_typos::in_block(&block));
         self.items.push(Item::Block(block));
     }
 

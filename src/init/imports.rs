@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
-use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::outcome::{Outcome, Report};
 use crate::plan::Kind;
 use crate::process::presumed::{PresumedImport, RunExample};
+use crate::python::lexer::{Kind as TokenKind, Lexer};
 
 fn lacks_name(outcome: &Outcome) -> bool {
     outcome.verdict.cause() == Some(Cause::UndefinedName)

@@ -7,7 +7,7 @@ use super::draft::Draft;
 use crate::discover::OwnPackages;
 use crate::outcome::{CheckedDocument, Report};
 use crate::plan::Kind;
-use crate::{history, paths};
+use crate::{changelogs, paths};
 
 const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
 /// Others' code, and build output.
@@ -123,7 +123,7 @@ fn part_to_leave_out(path: &Path, has_tool: bool) -> Option<String> {
         part.push(name);
         let text = part.to_string_lossy();
         let is_among = |folders: &[&str]| folders.iter().any(|folder| name == *folder);
-        let is_history = is_page && history::is_path_of_history(&text);
+        let is_history = is_page && changelogs::is_path_of_history(&text);
         if is_among(&FOREIGN_FOLDERS) || (!has_tool && (is_among(&TEST_FOLDERS) || is_history)) {
             return Some(text.into_owned());
         }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::document::Outcome;
 use crate::compare::hints::missing_name;
-use crate::extract::python_lexer::{Kind, Lexer};
 use crate::flags::Flags;
+use crate::python::lexer::{Kind, Lexer};
 use crate::text::Place;
 
 /// Sets `follows` in the failures of one group.

@@ -3,17 +3,19 @@
 use std::sync::Arc;
 
 use super::classify::Content;
-use super::example::{BlockInfo, Example, Kind, Origin};
-use super::expected::{Expected, Style};
-use super::inline::{InlineFlags, UnknownFlags, printed_lines, without_flags};
-use super::marks::Marks;
-use super::marks_in_force::ExampleMarks;
-use super::skip_reason::SkipReason;
-use super::statement::{Statement, is_blank_or_comment};
-use super::{near_misses, prompts, shell, xdoctest};
+use super::example_typos;
+use super::grammar::statement::{Statement, is_blank_or_comment};
+use super::grammar::{prompts, shell, xdoctest};
+use super::markers::inline::{InlineFlags, UnknownFlags, printed_lines, without_flags};
+use super::markers::marks::Marks;
+use super::markers::marks_in_force::ExampleMarks;
+use super::model::example::{BlockInfo, Example, Kind, Origin};
+use super::model::expected::{Expected, Style};
+use super::model::skip_reason::SkipReason;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::extract::{Block, Form, python_lexer};
+use crate::extract::{Block, Form};
 use crate::flags::Flags;
+use crate::python::lexer;
 use crate::settings::options::CodeBlocks;
 use crate::settings::preset::{Directives, Grammar};
 use crate::settings::rules::Rules;
@@ -35,7 +37,8 @@ impl<'a> BlockReader<'_, 'a> {
     pub fn examples(&mut self, content: Content) -> Vec<Example> {
         let examples = self.read(content);
         for example in examples.iter().filter(|example| !example.is_skipped()) {
-            self.warnings.extend(near_misses::in_code_comments(example));
+            self.warnings
+                .extend(example_typos::in_code_comments(example));
             if example.kind == Kind::Shell
                 && example
                     .raises
@@ -66,7 +69,8 @@ impl<'a> BlockReader<'_, 'a> {
                     Grammar::Xdoctest => (xdoctest::parse(&lines), Style::Loose),
                 };
                 if self.marks.skip.is_none() {
-                    let found = near_misses::in_statements(self.block, &lines, &statements, style);
+                    let found =
+                        example_typos::in_statements(self.block, &lines, &statements, style);
                     self.warnings.extend(found);
                 }
                 self.statements(statements, style)
@@ -259,7 +263,7 @@ pub fn read_code_flags(
     rules: &Rules,
     flags: &mut InlineFlags,
 ) -> Result<(), Box<Diagnostic>> {
-    for (index, comment) in python_lexer::comments(source) {
+    for (index, comment) in lexer::comments(source) {
         flags
             .read(
                 &without_flags(comment, &rules.registered_flags),

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::builder::{Builder, LastCode, LastUnskipped};
 use super::classify::{Classified, Content};
-use super::example::Kind;
-use super::expected::{Expected, Style};
+use super::grammar::ipython::Shape;
+use super::grammar::shell;
 use super::groups::{Membership, Part};
-use super::ipython::Shape;
-use super::marks::{GroupChoice, Marks};
-use super::skip_reason::SkipReason;
-use super::{directive, foreign, markers, near_misses, shell};
+use super::markers::marks::{GroupChoice, Marks};
+use super::markers::{foreign, reading};
+use super::model::example::Kind;
+use super::model::expected::{Expected, Style};
+use super::model::skip_reason::SkipReason;
+use super::{directive, example_typos};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::{Block, Role};
 use crate::settings::preset::Directives;
@@ -68,7 +70,7 @@ impl<'a> Builder<'_, 'a> {
         if marks.skip.is_none() && skip == Some(SkipReason::NotTestedBySphinx) {
             self.plan
                 .diagnostics
-                .extend(near_misses::in_block(&block, self.rules));
+                .extend(example_typos::in_block(&block, self.rules));
         }
         marks.add(&Marks {
             skip,
@@ -92,7 +94,7 @@ impl<'a> Builder<'_, 'a> {
         if marks.skip.is_none() {
             self.plan
                 .diagnostics
-                .extend(near_misses::in_info_string(&block));
+                .extend(example_typos::in_info_string(&block));
             self.continue_from_last_block(&mut groups, &mut marks);
         }
         match (role, content) {
@@ -122,8 +124,8 @@ impl<'a> Builder<'_, 'a> {
         skip.take_if(|reason| *reason == SkipReason::FaultyMarker);
         if skip.is_none() {
             let warnings = &mut self.plan.diagnostics;
-            warnings.extend(near_misses::in_block(block, self.rules));
-            warnings.extend(near_misses::in_unrun_info_string(block, follows_code));
+            warnings.extend(example_typos::in_block(block, self.rules));
+            warnings.extend(example_typos::in_unrun_info_string(block, follows_code));
         }
         if shell::is_script_language(&block.language)
             && let Some(&first) = block.lines.first()
@@ -141,7 +143,7 @@ impl<'a> Builder<'_, 'a> {
             marks.add(&commented.marks);
         }
         let mut info_string_fault = None;
-        match markers::read_info_string(block.attributes) {
+        match reading::read_info_string(block.attributes) {
             Ok(own) => marks.add(&own),
             Err(cause) => {
                 marks.add(&Marks::faulty());

@@ -1,10 +1,10 @@
 //! Decides what a block is: prompts, code, a transcript or none of them, and whether it runs.
 
-use super::ipython::{self, Shape};
-use super::marks::Marks;
-use super::shell;
-use super::skip_reason::SkipReason;
-use super::statement::is_blank_or_comment;
+use super::grammar::ipython::{self, Shape};
+use super::grammar::shell;
+use super::grammar::statement::is_blank_or_comment;
+use super::markers::marks::Marks;
+use super::model::skip_reason::SkipReason;
 use crate::also::Also;
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};

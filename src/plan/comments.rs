@@ -2,13 +2,13 @@
 
 use super::builder::Builder;
 use super::classify::Content;
-use super::example::Kind;
+use super::example_typos;
 use super::groups::{Membership, Part};
-use super::markers::{read_comment, read_info_string};
-use super::marks::{GroupChoice, Instruction, Marks, Reach, python_string};
-use super::near_misses;
-use super::skip_reason::SkipReason;
-use crate::extract::fence::opens_python;
+use super::markers::marks::{GroupChoice, Instruction, Marks, Reach, python_string};
+use super::markers::reading::{read_comment, read_info_string};
+use super::model::example::Kind;
+use super::model::skip_reason::SkipReason;
+use crate::extract::markdown::fence::opens_python;
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Item};
 use crate::text::Line;
@@ -52,7 +52,7 @@ impl<'a> Builder<'_, 'a> {
     fn add_ordinary_comment(&mut self, comment: Vec<Line<'a>>) {
         self.plan
             .diagnostics
-            .extend(near_misses::in_comment(&comment));
+            .extend(example_typos::in_comment(&comment));
         for pair in comment.windows(2) {
             if opens_python(pair[0].text) && !is_prompt(pair[1].text) {
                 let reason = match read_info_string(pair[0].text) {

@@ -1,8 +1,8 @@
 //! The options of `sphinx.ext.doctest`'s directives.
 
 use super::builder::Builder;
-use super::marks::Marks;
-use super::skip_reason::SkipReason;
+use super::markers::marks::Marks;
+use super::model::skip_reason::SkipReason;
 use crate::diagnostic::Code;
 use crate::extract::{Block, Form, Role};
 use crate::flags::FlagChange;

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::example::{BlockInfo, Example, Kind, Origin};
-use super::expected::{Expected, Style};
-use super::group_id::GroupId;
-use super::ipython;
-use super::model::Group;
-use super::skip_reason::SkipReason;
+use super::grammar::ipython;
+use super::model::example::{BlockInfo, Example, Kind, Origin};
+use super::model::expected::{Expected, Style};
+use super::model::group_id::GroupId;
+use super::model::plan::Group;
+use super::model::skip_reason::SkipReason;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::FlagChange;
 use crate::settings::preset::Directives;

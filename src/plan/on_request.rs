@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::classify::{Classified, Content, classify};
-use super::example::{Action, Example, PlotStep};
-use super::ipython::Shape;
-use super::marks::{GroupChoice, Marks, python_string};
-use super::skip_reason::SkipReason;
+use super::grammar::ipython::Shape;
+use super::markers::marks::{GroupChoice, Marks, python_string};
+use super::model::example::{Action, Example, PlotStep};
+use super::model::skip_reason::SkipReason;
 use crate::also::Also;
 use crate::diagnostic::Code;
-use crate::extract::cell::{Cell, Host};
-use crate::extract::python_syntax::{Reading, reading_of};
+use crate::extract::notebook::cell::{Cell, Host};
 use crate::extract::{Block, Form, OnRequest, Unread, holds_snippet};
 use crate::paths;
+use crate::python::syntax::{Reading, reading_of};
 use crate::settings::options::{CodeBlocks, Workdir};
 use crate::text::{Line, dedent, join};
 

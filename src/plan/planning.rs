@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::builder::Builder;
 use super::comments::document_marks;
-use super::docstrings::docstring_scopes;
-use super::escapes::note_escapes;
-use super::hosting;
-use super::model::{Facts, Plan};
-use super::module_docstrings::{ModuleDocstrings, is_stub_wanted};
+use super::docstrings::escapes::note_escapes;
+use super::docstrings::listing::{ModuleDocstrings, is_stub_wanted};
+use super::docstrings::scopes::docstring_scopes;
+use super::model::plan::{Facts, Plan};
 use super::pages::page_scope;
+use super::pytest::hosting;
 use super::scope::ScopeReader;
 use super::select::keep_selected;
 use super::walk::plan_scopes;

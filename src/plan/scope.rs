@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::near_misses::in_prose;
-use super::skip_reason::SkipReason;
+use super::example_typos::in_prose;
+use super::model::skip_reason::SkipReason;
 use crate::diagnostic::Diagnostic;
 use crate::extract::{Format, Item, Scanner};
 use crate::settings::preset::Directives;

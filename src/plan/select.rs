@@ -1,7 +1,7 @@
 //! `-k` and `PATH:LINE`.
 
-use super::example::{BlockInfo, Kind};
-use super::model::{Group, Plan};
+use super::model::example::{BlockInfo, Kind};
+use super::model::plan::{Group, Plan};
 use crate::document::Document;
 use crate::paths;
 

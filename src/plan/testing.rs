@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::example::{Action, Example};
-use super::group_id::GroupId;
-use super::model::{Facts, Plan};
+use super::grammar::statement::Statement;
+use super::model::example::{Action, Example};
+use super::model::group_id::GroupId;
+use super::model::plan::{Facts, Plan};
 use super::planning::plan_from;
-use super::statement::Statement;
 use crate::document::{Document, Module};
 use crate::extract::Format;
 use crate::settings::Settings;

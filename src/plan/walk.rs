@@ -1,9 +1,9 @@
 //! Walks the items of each scope in order.
 
 use super::builder::Builder;
-use super::model::Plan;
+use super::model::plan::Plan;
+use super::model::skip_reason::SkipReason;
 use super::scope::Scope;
-use super::skip_reason::SkipReason;
 use crate::extract::Item;
 
 pub fn plan_scopes<'a>(scopes: Vec<Scope<'a>>, mut builder: Builder<'_, 'a>) -> Plan {

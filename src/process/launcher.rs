@@ -114,7 +114,7 @@ impl<'r> Launcher<'r> {
         !starts_alone && self.isolation_under(rules.pytests_tool()) == Isolation::Worker
     }
 
-    pub(super) fn isolation_under(&self, tool: Option<Collection>) -> Isolation {
+    pub fn isolation_under(&self, tool: Option<Collection>) -> Isolation {
         if let Some(chosen) = self.settings.run.isolation {
             return chosen;
         }
@@ -126,7 +126,7 @@ impl<'r> Launcher<'r> {
         Isolation::Document
     }
 
-    pub(super) fn add_pytests(&self, pytests: Pytests) {
+    pub fn add_pytests(&self, pytests: Pytests) {
         locked(&self.pytests).insert(pytests.collect.tool, pytests);
     }
 

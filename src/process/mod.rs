@@ -2,7 +2,6 @@
 
 pub mod api;
 mod channel;
-pub mod collecting;
 pub mod doubt;
 mod dumps;
 mod environments;
@@ -13,9 +12,9 @@ pub mod launcher;
 pub mod orders;
 pub mod presumed;
 pub mod protocol;
-mod pytests;
+pub mod pytests;
 pub mod session;
 pub mod silence;
 pub mod slot;
 pub mod step;
-mod supervisor;
+pub mod supervisor;

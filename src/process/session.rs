@@ -122,7 +122,7 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// Leaves the process running, for another kind of conversation.
-    pub(super) fn into_prepared(self) -> Option<Prepared> {
+    pub fn into_prepared(self) -> Option<Prepared> {
         self.parent
     }
 

@@ -3,8 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::junit::xml;
 use super::renderer::Renderer;
-use super::{html, json, junit, log};
+use super::{html, json, log};
 use crate::error::{Fatal, Result};
 use crate::outcome::Report;
 use crate::paths;
@@ -22,7 +23,7 @@ struct Input<'r> {
 #[rustfmt::skip]
 fn formats<'r>(run: &RunSettings) -> Vec<(&Option<PathBuf>, Render<'r>)> {
     vec![
-        (&run.junit, |it| junit::render(it.report, &it.renderer, it.run.junit_strict)),
+        (&run.junit, |it| xml::render(it.report, &it.renderer, it.run.junit_strict)),
         (&run.json, |it| json::render(it.report)),
         (&run.html, |it| html::render(it.report, &it.renderer)),
         (&run.log, |it| log::render(it.report)),

@@ -12,7 +12,6 @@ pub mod github;
 mod html;
 mod json;
 mod junit;
-mod junit_suites;
 mod log;
 pub mod progress;
 pub mod renderer;

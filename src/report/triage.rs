@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::fault::Fault;
+use crate::changelogs;
 use crate::compare::cause::Cause;
 use crate::diagnostic::Category;
-use crate::history;
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::Kind;
 use crate::process::step;
@@ -67,7 +67,7 @@ impl<'r> Triage<'r> {
 
     fn of_failure(&mut self, checked: &'r CheckedDocument, outcome: &Outcome) -> Likelihood {
         let document = &checked.document;
-        if !document.is_named && history::is_history(document, &self.report.root) {
+        if !document.is_named && changelogs::is_history(document, &self.report.root) {
             return Likelihood::Unlikely(Excuse::History);
         }
         let symptom = outcome.verdict.symptom().unwrap_or_default();

@@ -14,7 +14,7 @@ use crate::paths;
 use crate::plan::{Example, Facts};
 use crate::process::doubt::Doubt;
 use crate::process::slot::Slot;
-use crate::task::Task;
+use crate::schedule::task::Task;
 use crate::text::Place;
 
 /// The second run of one document, or of some of its groups.

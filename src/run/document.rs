@@ -16,8 +16,8 @@ use crate::process::doubt::Doubt;
 use crate::process::protocol::{Collect, FileItems, Question};
 use crate::process::session::{Answer, Delivery, Refusal, Session};
 use crate::process::slot::Slot;
+use crate::schedule::task::{Task, unrun_verdict};
 use crate::settings::rules::Snippet;
-use crate::task::{Task, unrun_verdict};
 use crate::text::Place;
 
 pub struct DocumentRun<'s, 'r> {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::near_misses;
+use super::unraised::warnings;
 use crate::compare::verdict::Verdict;
 use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::plan::{Example, Facts, Group};
 use crate::process::doubt::Doubt;
-use crate::task::Task;
+use crate::schedule::task::Task;
 
 #[derive(Default)]
 pub struct Ended {
@@ -74,8 +74,8 @@ impl Ended {
             checked.inputs = self.inputs;
         }
         checked.diagnostics.extend(self.first_run_warnings);
-        near_misses::add_hints(&mut checked.outcomes);
-        let warnings = near_misses::find(&checked.outcomes, &self.stderr_at_exit);
+        warnings::add_hints(&mut checked.outcomes);
+        let warnings = warnings::find(&checked.outcomes, &self.stderr_at_exit);
         checked.diagnostics.extend(warnings);
         checked
     }

@@ -10,8 +10,8 @@ use crate::plan::{Example, Group, Hosted, Kind};
 use crate::process::protocol::{ItemFailure, Stop};
 use crate::process::session::Session;
 use crate::process::step::Step;
+use crate::schedule::task::unrun_verdict;
 use crate::settings::rules::Rules;
-use crate::task::unrun_verdict;
 
 #[derive(Clone, Copy)]
 pub struct GroupRun<'g> {

@@ -15,8 +15,8 @@ use crate::outcome::CheckedDocument;
 use crate::process::doubt::Doubt;
 use crate::process::launcher::Launcher;
 use crate::process::slot::Slot;
+use crate::schedule::task::Task;
 use crate::settings::preset::Collection;
-use crate::task::Task;
 
 pub enum Work {
     Document {

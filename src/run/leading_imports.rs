@@ -1,9 +1,9 @@
 //! Reads the imports that a document starts with.
 
-use crate::extract::python_lexer::{Kind as TokenKind, Lexer};
 use crate::flags::Flags;
 use crate::plan::{Action, Example, IpythonNeed, Kind};
-use crate::task::Task;
+use crate::python::lexer::{Kind as TokenKind, Lexer};
+use crate::schedule::task::Task;
 
 /// More than this would rarely be shared, and each prefix is counted.
 const MOST_IMPORTS: usize = 32;

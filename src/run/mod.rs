@@ -1,7 +1,6 @@
 //! Schedules documents on Python processes, and gives every example a verdict.
 
 mod board;
-mod complaints;
 mod confirming;
 mod document;
 mod ended;
@@ -9,11 +8,11 @@ mod group;
 mod halt;
 mod job;
 mod leading_imports;
-mod near_misses;
 mod parents;
 mod schedule;
 mod spread;
 mod stack;
+mod unraised;
 mod verdicts;
 
 pub use schedule::run;

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::leading_imports::leading_imports;
-use crate::task::Task;
+use crate::schedule::task::Task;
 
 /// Among the documents with the same first import, one in so many must share a longer start for it
 /// to get a parent. That bounds how often the first import is made.

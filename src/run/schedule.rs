@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::process::launcher::Launcher;
+use crate::schedule::task::Task;
 use crate::settings::options::Workdir;
-use crate::task::Task;
 
 struct Scheduled {
     task: Task,

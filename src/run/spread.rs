@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::ended::Ended;
-use crate::task::Task;
+use crate::schedule::task::Task;
 
 /// In `Task::weight`'s unit: about 250 examples.
 const LEAST_WEIGHT: usize = 6000;

@@ -9,7 +9,7 @@ use super::page::{Page, split_at_character};
 use super::refusal::Refusal;
 use super::tail::stray_line_count;
 use crate::compare::text::printed_match;
-use crate::plan::inline::printed_lines;
+use crate::plan::markers::inline::printed_lines;
 use crate::plan::{Example, OutputSpan, Style};
 
 const COMMENT_END: &str = "-->";

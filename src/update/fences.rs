@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::change::Change;
 use super::page::{Page, split_at_character};
 use super::refusal::Refusal;
-use crate::extract::fence::Fence;
+use crate::extract::markdown::fence::Fence;
 use crate::plan::OutputSpan;
 
 /// What has been found out about a page's fences, so that each search is made only once.

@@ -1,9 +1,9 @@
 //! The lines of a file that is to be edited.
 
 use super::change::Change;
-use crate::extract::python_literal::Literal;
-use crate::extract::python_outline::Outline;
 use crate::plan::OutputSpan;
+use crate::python::literal::Literal;
+use crate::python::outline::Outline;
 use crate::text::split_lines;
 
 pub struct Page<'t> {

@@ -8,7 +8,7 @@ use super::prose::words;
 use super::refusal::Refusal;
 use crate::compare::hints::holds_address;
 use crate::compare::text::ANY_ADDRESS;
-use crate::plan::inline::printed_lines;
+use crate::plan::markers::inline::printed_lines;
 use crate::plan::{Expected, Style};
 use crate::text::Place;
 

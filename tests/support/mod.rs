@@ -201,7 +201,7 @@ impl Project {
 
 /// Whether two string literals may stand side by side, which Python joins.
 fn has_joined_strings(text: &str) -> bool {
-    use docheck::extract::python_lexer::{Kind, Lexer};
+    use docheck::python::lexer::{Kind, Lexer};
     let text = text.replace('\r', "\n");
     let kinds: Vec<_> = Lexer::new(&text)
         .map(|token| token.kind)

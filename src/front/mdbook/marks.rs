@@ -2,8 +2,9 @@
 
 use crate::compare::text::BLANKLINE;
 use crate::extract::plain::is_prompt;
-use crate::extract::{Block, Form, python_lexer};
-use crate::plan::inline::FLAG_COMMENT;
+use crate::extract::{Block, Form};
+use crate::plan::markers::inline::FLAG_COMMENT;
+use crate::python::lexer;
 use crate::text::{Line, join};
 
 /// A mark is always the end of its line.
@@ -43,7 +44,7 @@ fn holds_example(block: &Block<'_>) -> bool {
 /// The lexer finds the comments, since one inside a string is part of the program.
 fn marks_in_code(lines: &[Line<'_>]) -> Vec<Mark> {
     let code = join(lines);
-    let commented = python_lexer::comments(&code).filter_map(|(index, _)| lines.get(index));
+    let commented = lexer::comments(&code).filter_map(|(index, _)| lines.get(index));
     commented.filter_map(flag_comment).collect()
 }
 

@@ -15,13 +15,13 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use serde_json::Value;
 
-use super::console::{self, print};
 use crate::baseline::{self, Baseline};
 use crate::check::{FrontEnd, Request, check};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::error::{EXIT_OK, EXIT_WRONG, Fatal, Result};
 use crate::extract::Format;
+use crate::front::console::{self, print};
 use crate::outcome::Report;
 use crate::report::progress::Progress;
 use crate::report::renderer::Renderer;

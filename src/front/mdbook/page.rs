@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::marks::test_marks;
-use crate::extract::fence::Fence;
+use crate::extract::markdown::fence::Fence;
 use crate::extract::{Block, Form, Format, Item, ReadOptions, Scanner};
 use crate::outcome::CheckedDocument;
 use crate::paths;

@@ -6,8 +6,8 @@ mod saves;
 use std::io::stdout;
 use std::path::Path;
 
-use super::console::{print, print_error};
 use crate::error::{EXIT_SIGNAL_BASE, Result};
+use crate::front::console::{print, print_error};
 use crate::outcome::Report;
 use crate::platform;
 use crate::settings::Settings;

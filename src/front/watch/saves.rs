@@ -8,7 +8,8 @@ use regex_lite::Regex;
 
 use super::events::Events;
 use crate::error::Result;
-use crate::extract::{Format, mkdocs};
+use crate::extract::Format;
+use crate::extract::include::mkdocs;
 use crate::outcome::Report;
 use crate::settings::Settings;
 use crate::settings::globs::Globs;

@@ -6,10 +6,10 @@ pub mod mdbook;
 pub mod pytest;
 pub mod sphinx;
 
-use super::layer::Layer;
-use super::options::Tool;
-use super::preset::Preset;
 use crate::flags::Flags;
+use crate::settings::layer::Layer;
+use crate::settings::options::Tool;
+use crate::settings::preset::Preset;
 use mdbook::Book;
 use sphinx::SphinxProject;
 

@@ -1,0 +1,5 @@
+//! reStructuredText.
+
+mod blocks;
+pub mod marks;
+mod table;

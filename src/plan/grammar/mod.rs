@@ -1,0 +1,7 @@
+//! The kinds of prompt, each of which divides a block into statements.
+
+pub mod ipython;
+pub mod prompts;
+pub mod shell;
+pub mod statement;
+pub mod xdoctest;

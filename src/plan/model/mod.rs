@@ -1,0 +1,8 @@
+//! The types that a plan is made of.
+
+pub mod cell_run;
+pub mod example;
+pub mod expected;
+pub mod group_id;
+pub mod plan;
+pub mod skip_reason;

@@ -1,0 +1,4 @@
+//! The JUnit XML report.
+
+mod suites;
+pub mod xml;
