@@ -7,15 +7,15 @@ use std::{env, fs, io};
 
 const WORKER: &str = "src/worker";
 
-/// `boot` is given to Python as an argument, and only type checkers read the other two.
-const UNBUNDLED: [&str; 3] = ["boot", "__init__", "messages"];
+/// Only type checkers read these.
+const UNBUNDLED: [&str; 2] = ["__init__", "messages"];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed={WORKER}");
 
     let mut parts = Vec::new();
     for name in module_names()? {
-        let path = format!("{WORKER}/{name}.py");
+        let path = format!("{WORKER}/{}.py", name.replace('.', "/"));
         let text = fs::read_to_string(&path)
             .map_err(|cause| io::Error::other(format!("cannot read {path}: {cause}")))?;
         parts.push(name);
@@ -26,17 +26,23 @@ fn main() -> io::Result<()> {
     fs::write(out_dir.join("worker_bundle"), parts.join("\0") + "\0")
 }
 
-/// Sorted, so that the same files always give the same binary.
+/// Each is `folder.module`. Sorted, so that the same files always give the same binary.
 fn module_names() -> io::Result<Vec<String>> {
     let mut names = Vec::new();
-    for entry in fs::read_dir(WORKER)? {
-        let file_name = entry?.file_name().to_string_lossy().into_owned();
-        let Some(name) = file_name.strip_suffix(".py") else {
+    for folder in fs::read_dir(WORKER)? {
+        let folder = folder?;
+        if !folder.path().is_dir() {
             continue;
-        };
-        let is_hidden = name.starts_with('.');
-        if !is_hidden && !UNBUNDLED.contains(&name) {
-            names.push(name.to_owned());
+        }
+        for file in fs::read_dir(folder.path())? {
+            let file_name = file?.file_name().to_string_lossy().into_owned();
+            let Some(name) = file_name.strip_suffix(".py") else {
+                continue;
+            };
+            let is_hidden = name.starts_with('.');
+            if !is_hidden && !UNBUNDLED.contains(&name) {
+                names.push(format!("{}.{name}", folder.file_name().display()));
+            }
         }
     }
     names.sort();

@@ -2,8 +2,9 @@
 
 from xml.etree import ElementTree
 
-import pytest
 from harness import fence
+
+import pytest
 
 MISSPELT = fence("pass") + fence("x = 1", "pyhton")
 FINDING = fence("import shop\nshop.totl()", "python no_run")

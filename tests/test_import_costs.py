@@ -5,7 +5,9 @@ import sys
 
 from harness import REPOSITORY
 
-slow_imports = runpy.run_path(str(REPOSITORY / "src/worker/import_costs.py"))["slow_imports"]
+slow_imports = runpy.run_path(str(REPOSITORY / "src/worker/process/import_costs.py"))[
+    "slow_imports"
+]
 
 
 def from_the_start(attempts):

@@ -2,9 +2,10 @@
 
 import re
 
-import pytest
 from harness import REPOSITORY, WINDOWS, fence
 from pythons import NEWEST, OLDEST
+
+import pytest
 
 # The public modules are imported first, since they need the private ones themselves.
 PRELUDE = "import _json, _thread, atexit, importlib.machinery, json, signal, sys, threading\n"
@@ -103,7 +104,7 @@ def test_only_one_module_of_the_worker_uses_them():
     )
     users = [
         file.name
-        for file in (REPOSITORY / "src/worker").glob("*.py")
+        for file in (REPOSITORY / "src/worker").rglob("*.py")
         if private.search(file.read_text())
     ]
     assert users == ["internals.py"]

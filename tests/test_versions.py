@@ -17,7 +17,7 @@ VERSIONS = [
 
 
 def test_every_bound_holds_as_it_does_in_packaging():
-    satisfies = runpy.run_path(str(REPOSITORY / "src/worker/versions.py"))["satisfies"]
+    satisfies = runpy.run_path(str(REPOSITORY / "src/worker/examples/versions.py"))["satisfies"]
     bounds = [*VERSIONS[14:70], "2.*", "2.0.*", "1!1.*"]
     compared, different = 0, []
     for sign, bound in itertools.product(["<", "<=", "==", "!=", "~=", ">=", ">"], bounds):

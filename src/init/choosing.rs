@@ -23,7 +23,7 @@ use crate::{paths, platform};
 
 /// Docs that were never run may start a server, and would hold up each trial for a minute.
 const SHORT_TIMEOUT: i64 = 15;
-/// How `src/worker/offline.py` ends its reasons.
+/// How `src/worker/examples/offline.py` ends its reasons.
 const SKIPPED_FOR_NETWORK: &str = "--no-network is on";
 
 pub struct Proposal {

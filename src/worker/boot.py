@@ -54,32 +54,37 @@ def boot() -> None:
     own_builtins = dict(vars(builtins))
     real_import = builtins.__import__
     new_module = type(sys)
-    package = new_module("docheck")
+    loaded: dict[str, object] = {}
 
     def load(name: str) -> object:
-        if name not in vars(package):
+        """Every module is in one folder, so its name is `folder.module`."""
+        if name not in loaded:
             module = new_module(name)
             vars(module).update(__builtins__=own_builtins, __bundle__=bundle)
             text = text_in(bundle, name)
             code = own_builtins["compile"](text, "<docheck " + name + ">", "exec")
             own_builtins["exec"](code, vars(module))
-            vars(package)[name] = module
-        return vars(package)[name]
+            loaded[name] = module
+        return loaded[name]
 
     def own_import(
         name: str,
-        _globals: object = None,
+        importer: "dict[str, str] | None" = None,
         _locals: object = None,
         members: "tuple[str, ...]" = (),
         level: int = 0,
     ) -> object:
-        if level == 0:
+        if level == 0 or not importer:
             return real_import(name, None, None, members)
-        if name:  # from .name import member
+        if level == 1:
+            own_folder = importer["__name__"].partition(".")[0]
+            name = own_folder + "." + name if name else own_folder
+        if "." in name:  # from ..folder.module import member
             return load(name)
-        for member in members:  # from . import member
-            load(member)
-        return package
+        folder = new_module(name)
+        for member in members:  # from ..folder import module
+            folder.__dict__[member] = load(name + "." + member)
+        return folder
 
     own_builtins["__import__"] = own_import
     vars(load(sys.argv[4]))["main"]()

@@ -28,7 +28,7 @@ static FLAG_WORD: LazyLock<Regex> = LazyLock::new(|| {
 
 /// What the flag comments of an example ask for.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct InlineFlags {
+pub struct InlineFlags {
     flags: FlagChange,
     requirements: Vec<Requirement>,
 }

@@ -1,0 +1,93 @@
+"""The API check: compares what a document's examples use with the library as installed.
+
+No example runs. `api_parsing` parses each, `api_statements` and `api_uses` follow its names, and
+`api_library`, `api_classes` and `api_calls` ask the imported library about each use.
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+import warnings
+
+from . import doubts, sources
+from .library import Library
+from .parsing import Parsed
+from .scopes import PageScope
+from .statements import Reader
+from .uses import Uses
+from .values import Module, Value
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..base.messages import ApiAnswer, ApiExample, ApiQuestion, PackageQuestion, WrongUse
+
+
+def import_package(question: PackageQuestion) -> None:
+    # These come last, so that an installed copy, which has its compiled parts, is preferred.
+    sys.path += [folder for folder in question["folders"] if folder not in sys.path]
+    warnings.simplefilter("ignore")
+    importlib.import_module(question["name"])
+
+
+def check(question: ApiQuestion) -> ApiAnswer:
+    warnings.simplefilter("ignore")
+    library = Library(question["packages"])
+    module, import_error = None, None
+    if question["module"]:
+        try:
+            module = _own_module(question["module"], question["file"])
+        except BaseException as error:
+            import_error = f"{type(error).__name__}: {error}"
+    setup: list[ApiExample] = [
+        {"source": code, "block": 0, "is_checked": False} for code in question["setup"]
+    ]
+    groups = [_check_group(setup + group, library, module) for group in question["groups"]]
+    return {"groups": [group[len(setup) :] for group in groups], "import_error": import_error}
+
+
+def _own_module(name: str, file: str) -> Module | None:
+    """The module whose names its docstrings see, unless the name leads to another file."""
+    if name.rpartition(".")[2] == "__main__":
+        return None
+    module = importlib.import_module(name)
+    stems = [
+        os.path.splitext(os.path.realpath(each))[0] for each in (sources.file_of(module), file)
+    ]
+    is_same = stems[0] == stems[1] or not file.endswith(".py")
+    return Module(name, module) if is_same else None
+
+
+def _check_group(
+    examples: list[ApiExample], library: Library, module: Module | None
+) -> list[list[WrongUse]]:
+    def unbound(name: str) -> Value:
+        if module and name in vars(module.module):
+            return library.global_of(module, name)
+        # Pages take the import of their own package for granted.
+        package = library.module(name) if library.leads_to_package(name) else None
+        return package if isinstance(package, Module) else None
+
+    page = PageScope(unbound)
+    all_parsed = [Parsed(example["source"]) for example in examples]
+    page_names = doubts.PageNames(
+        [statement for parsed in all_parsed for statement in parsed.statements]
+    )
+    if module:
+        page_names.bound.update(vars(module.module))
+    findings = []
+    block = None
+    for example, parsed in zip(examples, all_parsed):
+        if example["block"] != block:
+            page.end_block()
+            block = example["block"]
+        uses = Uses(library, page_names, parsed.lines)
+        try:
+            with uses.guarded(not example["is_checked"]):
+                Reader(uses, page).read(parsed)
+        except RecursionError:
+            # An expression of many hundred terms. What came before it has been checked.
+            page.forget(doubts.names_bound_in(parsed.statements))
+        findings.append(uses.findings)
+    return findings

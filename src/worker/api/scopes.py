@@ -1,0 +1,50 @@
+"""What each name on a page stands for, at one point of reading it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from .values import Class, Function, Instance, Module, Value
+
+
+class Scope:
+    def __init__(self, outer: Callable[[str], Value]) -> None:
+        self.outer = outer
+        self.names: dict[str, Value] = {}
+
+    def get(self, name: str) -> Value:
+        return self.names[name] if name in self.names else self.outer(name)
+
+    def forget(self, names: Iterable[str]) -> None:
+        self.names.update(dict.fromkeys(names))
+
+    def branch(self) -> Scope:
+        """For code that may not run. `join` takes it back."""
+        return Scope(self.get)
+
+    def join(self, branches: list[Scope]) -> None:
+        """One of them has run. A name stays known if they agree on it."""
+        for name in {name for branch in branches for name in branch.names}:
+            first, *others = [branch.get(name) for branch in branches]
+            self.names[name] = first if all(other == first for other in others) else None
+
+
+class PageScope(Scope):
+    """The outermost one, which lasts from block to block."""
+
+    def __init__(self, outer: Callable[[str], Value]) -> None:
+        super().__init__(outer)
+        self.first_meanings: dict[str, object] = {}
+
+    def note_unknown_import(self, name: str) -> None:
+        self.first_meanings[name] = None
+
+    def end_block(self) -> None:
+        for name, value in self.names.items():
+            if isinstance(value, Instance):
+                self.names[name] = value._replace(is_from_earlier_block=True)
+            elif isinstance(value, (Module, Class, Function)):
+                # A page that imports or defines a name in two ways may go on to mean either.
+                _spelling, meaning = value[:2]
+                if self.first_meanings.setdefault(name, meaning) is not meaning:
+                    self.first_meanings[name] = self.names[name] = None

@@ -1,0 +1,1 @@
+"""Finds an imported module's docstrings, and the files that spell them out."""

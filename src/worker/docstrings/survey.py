@@ -1,0 +1,201 @@
+"""All the docstrings of an imported module: those that `doctest` finds, and those that it misses.
+
+This only tells where each stands. `src/plan/sharing.rs` decides which of them run.
+"""
+
+from __future__ import annotations
+
+import inspect
+import sys
+
+from . import finder
+from .homes import Homes, is_compiled, stated_module
+from .spelling import Spellings, file_of, namespace_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from types import ModuleType
+    from typing import Any
+
+    from ..base.messages import Docstring, OtherModule
+
+
+def survey(module: ModuleType) -> list[Docstring]:
+    """Those that may hold an example. `doctest`'s come first, and each part is sorted by name."""
+    spellings = Spellings(module)
+    homes = Homes(spellings)
+    own = _Survey(module, spellings, homes)
+    found = [*own.reached(), *own.unreached()]
+
+    # A walk of folders finds no compiled module, so its package speaks for it.
+    for child in _compiled_children(module):
+        child_survey = _Survey(child, Spellings(child), homes)
+        for docstring in [*child_survey.reached(), *child_survey.unreached()]:
+            public = docstring.get("public")
+            if public and public["name"] == module.__name__:
+                continue
+            child_name = child.__name__.rpartition(".")[2]
+            docstring["name"] = f"{child_name}.{docstring['name']}".rstrip(".")
+            docstring["file"] = docstring.get("file") or file_of(child)
+            docstring["compiled"] = _described(child)
+            docstring["is_unreached"] = True
+            found.append(docstring)
+    return found
+
+
+def _compiled_children(package: ModuleType) -> list[ModuleType]:
+    if "__path__" not in vars(package):
+        return []
+    children = {
+        name: module
+        for name, module in list(sys.modules.items())
+        if name.rpartition(".")[0] == package.__name__ and file_of(module) and is_compiled(module)
+    }
+    return [children[name] for name in sorted(children)]
+
+
+def _described(module: ModuleType) -> OtherModule | None:
+    file = file_of(module)
+    return {"name": module.__name__, "file": file} if file else None
+
+
+def _own_docstring(value: Any) -> str:
+    """An instance that only shows its class's docstring has none."""
+    text = getattr(value, "__doc__", None)
+    if not isinstance(text, str):
+        return ""
+    return text if inspect.isclass(value) or text != type(value).__doc__ else ""
+
+
+def _is_made_in_memory(module: object) -> bool:
+    """As the submodules that PyO3 and pybind11 add to an extension."""
+    return not file_of(module) and namespace_of(module).get("__spec__") is None
+
+
+class _Survey:
+    def __init__(self, module: ModuleType, spellings: Spellings, homes: Homes) -> None:
+        self.module = module
+        self.spellings = spellings
+        self.homes = homes
+        # By id, as in `finder.walk`.
+        self.reached_objects: dict[int, object] = {}
+        self.visited: dict[int, object] = {}
+        self.reached_by_module: dict[str, dict[int, object]] = {}
+
+    def reached(self) -> list[Docstring]:
+        found = []
+        for name, text, holder in finder.walk("", self.module, self.module, self.reached_objects):
+            if finder.may_hold_example(text):
+                file = self.spellings.file(text, holder)
+                found.append(self._docstring(name, text, file, self._home_file(name, file)))
+        return sorted(found, key=lambda docstring: (docstring["name"], docstring["text"]))
+
+    def unreached(self) -> list[Docstring]:
+        """To be called after `reached`."""
+        found: list[Docstring] = []
+        for name, value in list(vars(self.module).items()):
+            try:
+                found.extend(self._unreached_in(name, value))
+            except Exception:  # Proxies and mocks may raise at any question.
+                continue
+        return sorted(found, key=lambda docstring: docstring["name"])
+
+    def _docstring(
+        self, name: str, text: str, file: str | None, home_file: str | None
+    ) -> Docstring:
+        """`file` spells the text out, and `home_file` defines the object."""
+        place = file or home_file
+        return {
+            "name": name,
+            "text": text,
+            "skip": finder.reason_to_skip(name, self.module),
+            "file": None if place == self.spellings.own_file else place,
+            "is_borrowed": place != home_file,
+        }
+
+    def _home_file(self, name: str, spelling_file: str | None) -> str | None:
+        """Of what `doctest` has reached under that dotted name."""
+        top_name = name.partition(".")[0]
+        own_file = self.spellings.own_file
+        if spelling_file == own_file or top_name not in vars(self.module):
+            return own_file
+        try:
+            file = file_of(self.homes.of(top_name, vars(self.module)[top_name], self.module))
+        except Exception:
+            return own_file
+        return file if file and self.spellings.is_in_package(file) else own_file
+
+    def _unreached_in(self, name: str, value: object) -> Iterator[Docstring]:
+        """Those of one global and of its members."""
+        missed = [
+            (member_name, text, holder)
+            for member_name, text, holder in self._walk(name, value)
+            if id(holder) not in self.reached_objects and finder.may_hold_example(text)
+        ]
+        if not missed:
+            return
+        is_at_home = (
+            inspect.ismodule(value) or self.homes.of(name, value, self.module) is self.module
+        )
+        if not is_at_home:
+            return
+        for member_name, text, holder in missed:
+            if holder is not value and self._is_other_modules_function(holder):
+                continue
+            file = self.spellings.file(text, holder)
+            if not file and self._is_from_other_package(holder):
+                continue
+            docstring = self._docstring(member_name, text, file, self.spellings.own_file)
+            docstring["is_unreached"] = True
+            docstring["public"] = self._public_module(holder, value)
+            yield docstring
+
+    def _walk(self, name: str, holder: Any) -> Iterator[tuple[str, str, Any]]:
+        """As `finder.walk`, but it takes objects of every type and from everywhere."""
+        if id(holder) in self.visited:
+            return
+        self.visited[id(holder)] = holder
+        is_module = issubclass(type(holder), type(sys))
+        if is_module and not (is_compiled(self.module) and _is_made_in_memory(holder)):
+            return
+        yield name, _own_docstring(holder), holder
+        if not is_module and not inspect.isclass(holder):
+            return
+        for member_name, member in list(vars(holder).items()):
+            try:
+                member = finder.class_member(member) or member
+                # A class that is only referred to here is met under its own name.
+                if is_module or not inspect.isclass(member) or _is_nested(member, holder):
+                    yield from self._walk(f"{name}.{member_name}", member)
+            except Exception:
+                continue
+
+    def _is_other_modules_function(self, member: object) -> bool:
+        """A class may take a function as its method that has a home of its own."""
+        if not inspect.isfunction(member) or member.__globals__ is vars(self.module):
+            return False
+        return member.__globals__.get(member.__name__) is member
+
+    def _is_from_other_package(self, holder: object) -> bool:
+        file = file_of(stated_module(holder))
+        return file is not None and not self.spellings.is_in_package(file)
+
+    def _public_module(self, holder: object, outermost: object) -> OtherModule | None:
+        """Another module, from which `doctest` does reach `holder`."""
+        for public in stated_module(holder), stated_module(outermost):
+            if public is None or public is self.module or not file_of(public):
+                continue
+            if id(holder) in self._reached_from(public):
+                return _described(public)
+        return None
+
+    def _reached_from(self, module: ModuleType) -> dict[int, object]:
+        if module.__name__ not in self.reached_by_module:
+            reached = self.reached_by_module[module.__name__] = {}
+            list(finder.walk("", module, module, reached))
+        return self.reached_by_module[module.__name__]
+
+
+def _is_nested(inner: type, outer: type) -> bool:
+    return inner.__qualname__.startswith(f"{outer.__qualname__}.")

@@ -1,0 +1,1 @@
+"""Compiles and executes examples, and captures what they do."""

@@ -1,0 +1,1 @@
+"""Records what a run depends on, for the cache and `--watch`."""

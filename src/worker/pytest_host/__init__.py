@@ -1,0 +1,1 @@
+"""Runs examples inside the project's own pytest."""
