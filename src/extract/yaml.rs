@@ -1,111 +1,96 @@
-//! A YAML document as a tree that keeps its tags. An alias is no copy, so it costs nothing.
+//! YAML as PyYAML reads it, which the doc tools use: with `<<` merges, and with tags kept.
 
-use std::collections::HashMap;
+use saphyr::{YamlLoader, YamlOwned};
+use saphyr_parser::{Event, Parser, ScanError, SpannedEventReceiver};
 
-use saphyr_parser::{Event, Parser, Tag};
+/// A tree is copied and dropped by recursion.
+const MAX_DEPTH: usize = 100;
 
-pub(super) struct Yaml {
-    /// The first is the root.
-    nodes: Vec<Stored>,
-}
-
-struct Stored {
-    shape: Shape,
-    tag: String,
-    /// A mapping has its keys and values in turn.
-    children: Vec<usize>,
-}
-
-#[derive(PartialEq, Eq)]
-enum Shape {
-    Scalar(String),
-    List,
-    Mapping,
-}
+pub(super) struct Yaml(Option<YamlOwned>);
 
 #[derive(Clone, Copy)]
-pub(super) struct Node<'y> {
-    yaml: &'y Yaml,
-    stored: &'y Stored,
-}
+pub(super) struct Node<'y>(&'y YamlOwned);
 
 impl Yaml {
     /// Reads the first document. An error is its line and its cause.
     pub fn parse(text: &str) -> Result<Self, (usize, String)> {
-        let mut nodes: Vec<Stored> = Vec::new();
-        let mut anchors = HashMap::new();
-        let mut open: Vec<usize> = Vec::new();
-        for event in Parser::new_from_str(text) {
-            let (event, _) =
-                event.map_err(|error| (error.marker().line(), error.info().to_owned()))?;
-            let (shape, anchor, tag) = match event {
-                Event::Scalar(text, _, anchor, tag) => (Shape::Scalar(text.into()), anchor, tag),
-                Event::SequenceStart(anchor, tag) => (Shape::List, anchor, tag),
-                Event::MappingStart(anchor, tag) => (Shape::Mapping, anchor, tag),
-                Event::Alias(anchor) => {
-                    if let Some(&parent) = open.last() {
-                        nodes[parent].children.extend(anchors.get(&anchor));
-                    }
-                    continue;
-                }
-                Event::SequenceEnd | Event::MappingEnd => {
-                    open.pop();
-                    continue;
-                }
-                Event::DocumentEnd => break,
-                _ => continue,
-            };
-            let index = nodes.len();
-            anchors.insert(anchor, index);
-            if let Some(&parent) = open.last() {
-                nodes[parent].children.push(index);
-            }
-            if !matches!(shape, Shape::Scalar(_)) {
-                open.push(index);
-            }
-            nodes.push(Stored {
-                shape,
-                tag: tag.as_deref().map(spelt).unwrap_or_default(),
-                children: Vec::new(),
-            });
+        match first_document(text) {
+            Ok(root) => Ok(Self(root)),
+            Err(error) => Err((error.marker().line(), error.info().to_owned())),
         }
-        Ok(Self { nodes })
     }
 
     pub fn root(&self) -> Option<Node<'_>> {
-        let stored = self.nodes.first()?;
-        Some(Node { yaml: self, stored })
+        self.0.as_ref().map(Node)
     }
 }
 
-fn spelt(tag: &Tag) -> String {
-    format!("{}{}", tag.handle, tag.suffix)
+fn first_document(text: &str) -> Result<Option<YamlOwned>, ScanError> {
+    let mut loader = YamlLoader::<YamlOwned>::default();
+    // Each tool has its own idea of `yes` and `3.10`, so scalars stay text.
+    loader.early_parse(false);
+    loader.allow_duplicate_keys(true);
+    let mut depth = 0;
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event?;
+        match event {
+            Event::SequenceStart(..) | Event::MappingStart(..) => depth += 1,
+            Event::SequenceEnd | Event::MappingEnd => depth -= 1,
+            _ => {}
+        }
+        if depth > MAX_DEPTH {
+            return Err(ScanError::new_str(span.start, "it is nested too deeply"));
+        }
+        let is_last = event == Event::DocumentEnd;
+        loader.on_event(event, span);
+        if is_last {
+            break;
+        }
+    }
+    if let Some(error) = loader.error() {
+        return Err(error.clone());
+    }
+    Ok(loader
+        .into_documents()
+        .pop()
+        .filter(|root| !root.is_badvalue()))
 }
 
 impl<'y> Node<'y> {
     /// Such as `!ENV`; empty if it has none.
-    pub fn tag(self) -> &'y str {
-        &self.stored.tag
+    pub fn tag(self) -> String {
+        match self.0 {
+            YamlOwned::Tagged(tag, _) | YamlOwned::Representation(_, _, Some(tag)) => {
+                format!("{}{}", tag.handle, tag.suffix)
+            }
+            _ => String::new(),
+        }
+    }
+
+    fn untagged(self) -> &'y YamlOwned {
+        match self.0 {
+            YamlOwned::Tagged(_, inner) => inner,
+            other => other,
+        }
     }
 
     pub fn text(self) -> Option<&'y str> {
-        match &self.stored.shape {
-            Shape::Scalar(text) => Some(text),
-            Shape::List | Shape::Mapping => None,
+        match self.untagged() {
+            YamlOwned::Representation(text, ..) => Some(text),
+            _ => None,
         }
     }
 
     pub fn is_mapping(self) -> bool {
-        self.stored.shape == Shape::Mapping
+        self.untagged().is_mapping()
     }
 
     /// The items of a list. Anything else is its own only item.
     pub fn items(self) -> Vec<Self> {
-        if self.stored.shape != Shape::List {
-            return vec![self];
+        match self.untagged().as_sequence() {
+            Some(items) => items.iter().map(Node).collect(),
+            None => vec![self],
         }
-        let children = self.stored.children.iter();
-        children.map(|&index| self.node(index)).collect()
     }
 
     /// A mapping's value, which may come from one that `<<` merges into it.
@@ -117,21 +102,11 @@ impl<'y> Node<'y> {
         merged.find_map(|mapping| mapping.own_value(key))
     }
 
-    /// Of a repeated key the last counts, as in PyYAML.
+    /// Of a repeated key the last counts, whether or not it is quoted.
     fn own_value(self, key: &str) -> Option<Self> {
-        if !self.is_mapping() {
-            return None;
-        }
-        let mut pairs = self.stored.children.chunks_exact(2);
-        let pair = pairs.rfind(|pair| self.node(pair[0]).text() == Some(key))?;
-        Some(self.node(pair[1]))
-    }
-
-    fn node(self, index: usize) -> Self {
-        Self {
-            yaml: self.yaml,
-            stored: &self.yaml.nodes[index],
-        }
+        let mut pairs = self.untagged().as_mapping()?.iter();
+        let (_, value) = pairs.rfind(|(other, _)| Node(other).text() == Some(key))?;
+        Some(Node(value))
     }
 }
 
@@ -144,7 +119,17 @@ mod tests {
         let text = "a: &x {b: !ENV c}\nd: !!python/name:e.f\ng: 1\ng:\n  <<: *x\n";
         let yaml = Yaml::parse(text).unwrap();
         let value = yaml.root().unwrap().get("g").unwrap().get("b").unwrap();
-        assert_eq!((value.tag(), value.text()), ("!ENV", Some("c")));
+        assert_eq!((&*value.tag(), value.text()), ("!ENV", Some("c")));
+    }
+
+    #[test]
+    fn a_document_that_would_take_all_memory_or_stack_is_refused() {
+        let mut doubling = "a0: &a0 [x, x]\n".to_owned();
+        for level in 1..60 {
+            doubling += &format!("a{level}: &a{level} [*a{0}, *a{0}]\n", level - 1);
+        }
+        assert!(Yaml::parse(&doubling).is_err());
+        assert!(Yaml::parse(&"- ".repeat(100_000)).is_err());
     }
 
     #[test]
