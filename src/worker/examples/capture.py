@@ -11,7 +11,7 @@ from ..base import wire
 
 _default_displayhook = sys.__displayhook__
 # In a process that an example forked, the streams write to descriptors 1 and 2 instead.
-session_pid = getpid()
+_session_pid = getpid()
 # A copy of what doctest would compare, while a checker of the project's needs one.
 _recorded: list[bytes] | None = None
 _ABSENT = object()
@@ -29,7 +29,7 @@ class _Sink(io.BufferedIOBase):
 
     def write(self, data: object, /) -> int:
         data = memoryview(data).tobytes()  # type: ignore[arg-type]
-        if getpid() != session_pid:
+        if getpid() != _session_pid:
             return write(self.descriptor, data)
         if _recorded is not None and self.tag == wire.OUT:
             _recorded.append(data)
@@ -89,7 +89,7 @@ def displayhook(value: object) -> None:
     if value is None:
         return
     _note_projects_underscore()
-    if sys.stdout is stdout and getpid() == session_pid:
+    if sys.stdout is stdout and getpid() == _session_pid:
         show_value(value)
     else:
         _default_displayhook(value)
@@ -122,6 +122,12 @@ def forget_last_value() -> None:
         vars(builtins)["_"] = _projects_underscore
 
 
+def claim_this_process() -> None:
+    """For a fork of docheck's own, as opposed to one that an example makes."""
+    global _session_pid
+    _session_pid = getpid()
+
+
 def install() -> None:
     sys.stdout, sys.stderr = stdout, stderr
     if sys.displayhook is _default_displayhook:
@@ -140,5 +146,5 @@ def flush_replacements() -> None:
 
 def exit_if_forked() -> None:
     """Code that forked returns in two processes, and only the session may go on."""
-    if getpid() != session_pid:
+    if getpid() != _session_pid:
         _exit(0)

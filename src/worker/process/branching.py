@@ -27,7 +27,7 @@ def branch(fork: Callable[[], int], after_fork: list[Callable[[], object]]) -> i
     if pid == 0:
         for descriptor, target in zip(descriptors, targets):
             os.dup2(descriptor, target, inheritable=target in (1, 2))
-        capture.session_pid = os.getpid()
+        capture.claim_this_process()
         os.setsid()
         orphans.adopt()
         # What pytest and the project have registered runs once, when pytest ends.

@@ -32,15 +32,25 @@ if TYPE_CHECKING:
     )
     from ..examples.checking import Checker
 
-# What a warm parent asks each of its sessions to do first.
-after_fork: list[Callable[[], object]] = []
 # Made before any import, so that modules and the first group see the same `__main__`.
 _unused_main: ModuleType | None = None
-# For the process in which pytest has collected. A supervisor that forks its sessions sets both.
-fork_supervisor: Callable[[], int] | None = None
-reason_not_to_fork: Callable[[], str | None] = lambda: None  # noqa: E731
 # pytest has collected in this process, or in one that it was forked from.
 _has_pytest = False
+
+
+class Parent:
+    """What a session gets from the supervisor that forked it."""
+
+    def __init__(
+        self,
+        fork_supervisor: Callable[[], int],
+        reason_not_to_fork: Callable[[], str | None],
+    ) -> None:
+        # What each session does first, such as seeding a random generator.
+        self.after_fork: list[Callable[[], object]] = []
+        # These two serve the session in which pytest has collected.
+        self.fork_supervisor = fork_supervisor
+        self.reason_not_to_fork = reason_not_to_fork
 
 
 def _install_new_main() -> ModuleType:
@@ -82,7 +92,8 @@ def prepare(track: bool) -> None:
 
 
 class Session:
-    def __init__(self) -> None:
+    def __init__(self, parent: Parent | None) -> None:
+        self.parent = parent
         self.opening: Opening
         # Set if the document is a module, whose docstrings are the groups.
         self.module: ModuleType | None = None
@@ -289,8 +300,8 @@ def _obey_until_end(session: Session) -> None:
                 session.report_finished(stays=True)
             elif "run" in command:
                 session.run_group(command["run"])
-            elif "branch" in command and fork_supervisor:
-                wire.send({"branched": fork_supervisor()})
+            elif "branch" in command and session.parent:
+                wire.send({"branched": session.parent.fork_supervisor()})
             elif _asks_for_pytest(command):
                 if _obey_inside_pytest(session, command):
                     return
@@ -318,7 +329,8 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
         if "items" in command["ask"]:
             _send_reply(session, command)
             return
-        collected["unfit"] = reason_not_to_fork()
+        if session.parent:
+            collected["unfit"] = session.parent.reason_not_to_fork()
         wire.send({"answer": {"collected": collected}})
 
     def go_on() -> None:
@@ -330,13 +342,15 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
     return _has_pytest
 
 
-def serve() -> NoReturn:
+def serve(parent: Parent | None = None) -> NoReturn:
+    """`parent` is None in a process that was not forked."""
     try:
-        capture.session_pid = getpid()
-        wire.emit(wire.MESSAGE, b'{"started":%d}\n' % capture.session_pid)
-        for action in after_fork:
-            action()
-        session = Session()
+        capture.claim_this_process()
+        wire.emit(wire.MESSAGE, b'{"started":%d}\n' % getpid())
+        if parent:
+            for action in parent.after_fork:
+                action()
+        session = Session(parent)
         _obey_until_end(session)
         session.run_exit_handlers()
         session.report_finished(stays=False)

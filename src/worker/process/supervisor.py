@@ -80,7 +80,7 @@ def _fork_session() -> int:
     if pid == 0:
         os.setpgid(0, 0)
         signal.signal(signal.SIGIO, signal.SIG_DFL)
-        session.serve()
+        session.serve(_parent)
     return pid
 
 
@@ -97,7 +97,9 @@ def _prepare_to_fork(preparation: Preparation) -> None:
             from ..base import environment
 
             environment.apply(preparation["environment"])
-        warming.warm(preparation["imports"], preparation["folder_varies"], _fork)
+        _parent.after_fork += warming.warm(
+            preparation["imports"], preparation["folder_varies"], _fork
+        )
     if preparation["origin"]:
         from ..pytest_host import running  # noqa: F401
     if preparation["docstrings"]:
@@ -139,7 +141,7 @@ def _fork_supervisor() -> int:
     """Called in a session in which pytest has collected."""
     with stdlib.Pristine():
         from . import branching
-    pid = branching.branch(_fork, session.after_fork)
+    pid = branching.branch(_fork, _parent.after_fork)
     if pid == 0:
         try:
             main()
@@ -165,9 +167,10 @@ def _supervise_session(preparation: Preparation) -> int:
     return status
 
 
+_parent = session.Parent(_fork_supervisor, _reason_not_to_fork)
+
+
 def main() -> None:
-    session.fork_supervisor = _fork_supervisor
-    session.reason_not_to_fork = _reason_not_to_fork
     preparation: Preparation = wire.receive()
     if not preparation["spawn"]:
         _prepare_to_fork(preparation)

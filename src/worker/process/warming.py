@@ -12,7 +12,7 @@ from time import sleep
 
 from ..base import freezing, imports, stdlib, wire
 from ..base.internals import count_other_threads, get_frame, signal
-from . import reuse, session
+from . import reuse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +39,10 @@ _is_importing = False
 _is_audited = False
 
 
-def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) -> None:
+def warm(
+    statements: list[str], folder_varies: bool, fork: Callable[[], int]
+) -> list[Callable[[], object]]:
+    """Returns what each session must do after its fork."""
     # How to read some state, its value before the imports, and what a change means.
     watched: list[tuple[Callable[[], object], object, str]] = []
 
@@ -71,8 +74,7 @@ def warm(statements: list[str], folder_varies: bool, fork: Callable[[], int]) ->
     if _has_threads_that_a_fork_loses(fork):
         exit_as_unfit("starts threads in C code")
     reseed = getattr(sys.modules.get("numpy.random"), "seed", None)
-    if reseed and reseed not in session.after_fork and not had_numpy_random:
-        session.after_fork.append(reseed)
+    return [reseed] if reseed and not had_numpy_random else []
 
 
 def start_watching() -> None:
