@@ -189,7 +189,7 @@ fn thread_pool(settings: &Settings, documents: &[Document]) -> Result<ThreadPool
     if settings.run.pdb {
         jobs = 1;
     }
-    // `--module` and pytest may add documents, and a long module is cut into parts.
+    // `--module` and pytest may add documents, and a long module may be dealt out.
     if settings.run.modules.is_empty()
         && documents.iter().all(|document| document.module.is_none())
         && Preset::of(settings.run.compat).collection == Collection::Docheck
@@ -225,6 +225,38 @@ fn start_python<'r>(
     Ok(Some(launcher))
 }
 
+/// How much of the project's own code may run while documents are planned.
+#[derive(Clone, Copy)]
+enum Mode<'l> {
+    /// `--list` and `--static`: none.
+    Read,
+    /// `--api-only`: a `conf.py`, but no checker and no pytest.
+    Import(&'l Launcher<'l>),
+    Run(&'l Launcher<'l>),
+}
+
+impl<'l> Mode<'l> {
+    fn of(settings: &Settings, request: &Request, launcher: Option<&'l Launcher<'l>>) -> Self {
+        match launcher {
+            None => Self::Read,
+            Some(_) if request.list_only || settings.is_static => Self::Read,
+            Some(launcher) if settings.is_api_only() => Self::Import(launcher),
+            Some(launcher) => Self::Run(launcher),
+        }
+    }
+
+    fn launcher(self) -> Option<&'l Launcher<'l>> {
+        match self {
+            Self::Read => None,
+            Self::Import(launcher) | Self::Run(launcher) => Some(launcher),
+        }
+    }
+
+    fn runs_examples(self) -> bool {
+        matches!(self, Self::Run(_))
+    }
+}
+
 fn plan_documents(
     settings: &Settings,
     request: &mut Request,
@@ -236,21 +268,11 @@ fn plan_documents(
         discover::add_modules(&mut found.documents, launcher)?;
     }
     let mut problems = std::mem::take(&mut found.problems);
-    // Only with this launcher does any of the project's set-up run.
-    let launcher = if request.list_only || settings.is_static {
-        None
-    } else {
-        launcher
-    };
-    let testing_launcher = if settings.is_api_only() {
-        None
-    } else {
-        launcher
-    };
-    if let Some(launcher) = testing_launcher {
+    let mode = Mode::of(settings, request, launcher);
+    if let Mode::Run(launcher) = mode {
         setup::load_checker(launcher, &mut request.projects)?;
     }
-    let mut documents = request.projects.admit(found, settings, launcher)?;
+    let mut documents = request.projects.admit(found, settings, mode.launcher())?;
     report.unopened_notebooks =
         discover::pass_over_notebooks(&mut documents, &mut problems, settings, &request.projects);
 
@@ -263,14 +285,14 @@ fn plan_documents(
             Some(last) if **last == rules => last,
             _ => last_rules.insert(Arc::new(rules)),
         };
-        if testing_launcher.is_some() && rules.pytest.is_some() {
+        if mode.runs_examples() && rules.pytest.is_some() {
             // Its plan depends on what pytest says.
             return Task::unplanned(document, rules.clone());
         }
         Task::new(document, rules.clone())
     };
     let mut tasks: Vec<_> = documents.into_par_iter().map_init(|| None, plan).collect();
-    if let Some(launcher) = testing_launcher {
+    if let Mode::Run(launcher) = mode {
         let may_add_documents = request.documents.is_none();
         tasks = TestSetup {
             launcher,
@@ -279,7 +301,7 @@ fn plan_documents(
         }
         .apply(tasks)?;
     }
-    let has_loaded_setup = testing_launcher.is_some() && platform::interruption().is_none();
+    let has_loaded_setup = mode.runs_examples() && platform::interruption().is_none();
     request.projects.check_flags(settings, has_loaded_setup)?;
     for problem in problems {
         tasks.push(Task::of_problem(problem, settings));

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use crate::extract::Format;
 use crate::extract::docstring::Docstring;
 use crate::paths;
+use crate::text::{Drafts, Texts};
 
 /// The unit of isolation and of scheduling.
 #[derive(Debug, Clone)]
@@ -24,6 +25,8 @@ pub struct Document {
     pub filter: Option<Arc<str>>,
     /// Under the Sphinx extension: the docstrings that autodoc put on the page.
     pub autodoc: Option<Vec<Autodoc>>,
+    /// Read in place of its file, or of those that it includes.
+    pub drafts: Drafts,
 }
 
 impl Document {
@@ -36,7 +39,13 @@ impl Document {
             lines: Vec::new(),
             filter: None,
             autodoc: None,
+            drafts: Drafts::default(),
         }
+    }
+
+    /// Whatever needs the text of the document or of its includes reads it through this.
+    pub fn texts(&self) -> Texts {
+        Texts::new(self.drafts.clone())
     }
 
     pub fn is_stub(&self) -> bool {

@@ -2,11 +2,10 @@
 //!
 //! It works on results, so that it needs nothing of the cache, the front ends or the reports.
 
-use std::collections::{HashMap, HashSet};
-use std::path::Path;
-use std::sync::Arc;
+use std::collections::HashSet;
 
 use crate::autodoc;
+use crate::compare::verdict::Lack;
 use crate::diagnostic::{Code, Diagnostic, Extent, Quote, Severity, Span, Standing};
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
@@ -15,7 +14,7 @@ use crate::schedule::task;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::rules::Level;
-use crate::text::{Texts, split_lines};
+use crate::text::FileLines;
 
 pub const ADDED_BY_PREPROCESSOR: &str = "examples that another preprocessor added are not checked";
 
@@ -98,9 +97,9 @@ fn unchecked_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<D
     let mut reported_blocks = HashSet::new();
     for outcome in &checked.outcomes {
         let example = &outcome.example;
-        let reason = match (&example.action, outcome.verdict.lacks) {
-            (Action::Skip(reason), _) => reason,
-            (_, Some(lack)) => &lack.skip_reason(),
+        let lack = outcome.verdict.lacks.and_then(Lack::skip_reason);
+        let reason = match (&example.action, &lack) {
+            (Action::Skip(reason), _) | (_, Some(reason)) => reason,
             _ => continue,
         };
         // The docstrings that autodoc shows are then checked in their modules.
@@ -116,33 +115,17 @@ fn unchecked_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<D
     warnings
 }
 
-/// A problem quotes its line as the file has it, and the baseline knows it by that text. Results
-/// hold no text, so each file is read again. One that is gone gives no quote.
+/// A problem quotes its line as the file has it, and the baseline knows it by that text.
 fn as_problems(mut warnings: Vec<Diagnostic>, checked: &CheckedDocument) -> Vec<Diagnostic> {
-    let texts = Texts::default();
-    let mut lines_by_file: HashMap<Arc<Path>, Vec<&str>> = HashMap::new();
+    let texts = checked.document.texts();
+    let mut lines = FileLines::new(&texts, &checked.files);
     for warning in &mut warnings {
         warning.severity = Severity::Error;
         warning.quote = None;
-        let Span {
-            start,
-            extent: Extent::Characters(_),
-        } = &warning.span
-        else {
-            continue;
-        };
-        let Some(file) = checked.files.iter().find(|file| file.path == start.path) else {
-            continue;
-        };
-        // Its lines are JSON, and may hold images.
-        if Format::of(&file.path) == Format::Notebook {
-            continue;
-        }
-        let lines = lines_by_file.entry(file.path.clone()).or_insert_with(|| {
-            let text = texts.read(&file.path, file.charset).unwrap_or("");
-            split_lines(text).map(|(line, _)| line).collect()
-        });
-        if let Some(line) = lines.get((start.line as usize).saturating_sub(1)) {
+        let Span { start, extent } = &warning.span;
+        // A notebook's lines are JSON, and may hold images.
+        if matches!(extent, Extent::Characters(_)) && Format::of(&start.path) != Format::Notebook {
+            let line = lines.line(&start.path, start.line);
             let from_column: String = line.chars().skip(start.column as usize - 1).collect();
             warning.quote = Some(Quote::of_rest_of_line(&from_column));
         }

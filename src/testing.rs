@@ -46,7 +46,12 @@ pub fn checked(
     let rules = default_settings().rules_for(&path, Default::default());
     let document = Document::new(path.clone(), Format::of(&path));
     let facts = Facts::default();
-    let plan = plan::plan_from(&Texts::with_draft(&path, text), &document, &rules, &facts);
+    let plan = plan::plan_from(
+        &Texts::new(crate::text::Drafts::default().with(&path, text)),
+        &document,
+        &rules,
+        &facts,
+    );
     let mut observed = observed.into_iter();
     let mut outcomes = Vec::new();
     for group in plan.groups {

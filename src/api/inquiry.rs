@@ -1,11 +1,12 @@
 //! Has one Python process import the packages, and asks it about each document in turn.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
-use super::placing::Placer;
-use super::selection::{self, Selected};
+use super::placing;
+use super::selection::{self, Planned, Selected};
 use crate::changelogs::is_history;
+use crate::compare::verdict::Status;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::discover::own_packages;
 use crate::document::{Document, Module};
@@ -13,6 +14,7 @@ use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
 use crate::paths;
+use crate::plan;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
 use crate::process::launcher::Launcher;
 use crate::process::protocol::{Folder, Question};
@@ -22,7 +24,7 @@ use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::options::Workdir;
 use crate::settings::rules::Rules;
-use crate::text::Texts;
+use crate::text::FileLines;
 
 /// What the documents are checked against, beside the standard library.
 struct Packages {
@@ -77,7 +79,7 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
     report.has_api_check = true;
     let mut waiting = Vec::new();
     for checked in &mut report.documents {
-        if selection::groups_of(checked).is_empty() {
+        if checked.outcomes.is_empty() || selection::groups_of(&plan_of(checked)).is_empty() {
             continue;
         }
         if is_history(&checked.document, &settings.root) {
@@ -191,8 +193,9 @@ fn check_batch(
         }
     }
     for checked in batch {
-        let groups = selection::groups_of(checked);
-        let answer: ApiAnswer = match session.ask(question(checked, &groups, packages))? {
+        let planned = plan_of(checked);
+        let groups = selection::groups_of(&planned);
+        let answer: ApiAnswer = match session.ask(question(&planned, &groups, packages))? {
             Answer::Given(answer) => answer,
             Answer::Refused(refusal) if refusal.is_interruption() => {
                 return Ok(Progress::Interrupted);
@@ -203,7 +206,7 @@ fn check_batch(
             }
         };
         let import_error = answer.import_error.clone();
-        let findings = findings(checked, &groups, answer);
+        let findings = findings(&planned, &groups, answer);
         checked.diagnostics.extend(findings);
         if let Some(error) = import_error {
             let message =
@@ -219,8 +222,24 @@ fn check_batch(
     Ok(Progress::Done)
 }
 
+/// A run gives up its plans to save memory, so this plans again, with what the run has learned.
+fn plan_of(checked: &CheckedDocument) -> Planned<'_> {
+    let mut unmet_conditions = HashSet::new();
+    for outcome in &checked.outcomes {
+        if !outcome.example.conditions.is_empty() && outcome.verdict.status == Status::Skipped {
+            unmet_conditions.insert(&outcome.example.place);
+        }
+    }
+    Planned {
+        document: &checked.document,
+        rules: &checked.rules,
+        plan: plan::plan(&checked.document, &checked.rules, &checked.facts),
+        unmet_conditions,
+    }
+}
+
 fn question<'q>(
-    checked: &'q CheckedDocument,
+    planned: &'q Planned<'_>,
     groups: &[Vec<Selected<'q>>],
     packages: &'q Packages,
 ) -> Question<'q> {
@@ -232,10 +251,10 @@ fn question<'q>(
     Question::Api(ApiQuestion {
         packages: &packages.all,
         module: packages
-            .module_of(&checked.document)
+            .module_of(planned.document)
             .map(|module| module.name.as_str()),
-        file: checked.document.path.to_string_lossy(),
-        setup: selection::setup_of(checked),
+        file: planned.document.path.to_string_lossy(),
+        setup: selection::setup_of(planned),
         groups: groups
             .iter()
             .map(|group| group.iter().map(for_worker).collect())
@@ -244,23 +263,25 @@ fn question<'q>(
 }
 
 fn findings(
-    checked: &CheckedDocument,
+    planned: &Planned<'_>,
     groups: &[Vec<Selected<'_>>],
     answer: ApiAnswer,
 ) -> Vec<Diagnostic> {
-    let texts = Texts::default();
-    let mut placer = Placer::new(&texts, &checked.files);
+    let texts = planned.document.texts();
+    let mut lines = FileLines::new(&texts, &planned.plan.files);
     let mut findings = Vec::new();
     for (selected, wrong_uses) in groups
         .iter()
         .flatten()
         .zip(answer.groups.into_iter().flatten())
     {
-        if wrong_uses.is_empty() || selection::is_disowned(&placer.lines_above(selected.example)) {
+        if wrong_uses.is_empty()
+            || selection::is_disowned(&placing::lines_above(&mut lines, selected.example))
+        {
             continue;
         }
         for wrong in wrong_uses {
-            findings.push(placer.finding(selected.example, wrong));
+            findings.push(placing::finding(&mut lines, selected.example, wrong));
         }
     }
     // A block may be in several groups.

@@ -1,15 +1,16 @@
 //! Which examples the API check reads, in which order, and which of them it may find fault with.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
 use crate::also::Also;
 use crate::compare::exception;
-use crate::compare::verdict::Status;
-use crate::outcome::{CheckedDocument, Outcome};
-use crate::plan::{Action, Example, GroupId, Kind, Origin, SkipReason};
+use crate::document::Document;
+use crate::plan::{Action, Example, Kind, Origin, Plan, SkipReason};
+use crate::settings::rules::Rules;
+use crate::text::Place;
 
 pub struct Selected<'r> {
     pub example: &'r Example,
@@ -17,18 +18,27 @@ pub struct Selected<'r> {
     pub is_checked: bool,
 }
 
+/// A document as the API check sees it.
+pub struct Planned<'d> {
+    pub document: &'d Document,
+    pub rules: &'d Rules,
+    pub plan: Plan,
+    /// The examples that a condition kept from running. They may be meant for another system.
+    pub unmet_conditions: HashSet<&'d Place>,
+}
+
 /// The Python examples that share names, each list in the order of the page.
-pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
+pub fn groups_of<'p>(planned: &'p Planned<'_>) -> Vec<Vec<Selected<'p>>> {
     let mut groups: Vec<Vec<Selected<'_>>> = Vec::new();
     let mut positions = HashMap::new();
-    for outcome in &checked.outcomes {
-        let example = &outcome.example;
+    let all = planned.plan.groups.iter();
+    for (id, example) in all.flat_map(|group| std::iter::repeat(&group.id).zip(&group.examples)) {
         if example.kind == Kind::Shell || matches!(example.origin, Origin::Setting(_)) {
             continue;
         }
         // A block that cannot run is in no group, but its title tells its docstring.
-        let mut group = GroupId::clone(&outcome.group);
-        if checked.document.module.is_some() && group.docstring.is_none() {
+        let mut group = id.clone();
+        if planned.document.module.is_some() && group.docstring.is_none() {
             group.docstring = Some(example.block.title.clone());
         }
         let position = *positions.entry(group).or_insert(groups.len());
@@ -37,7 +47,7 @@ pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
         }
         groups[position].push(Selected {
             example,
-            is_checked: is_checked(outcome, checked.document.module.is_some()),
+            is_checked: is_checked(example, planned),
         });
     }
     groups.retain(|group| group.iter().any(|selected| selected.is_checked));
@@ -48,31 +58,31 @@ pub fn groups_of(checked: &CheckedDocument) -> Vec<Vec<Selected<'_>>> {
 }
 
 /// The code from settings that binds names for the document's examples.
-pub fn setup_of(checked: &CheckedDocument) -> Vec<&str> {
+pub fn setup_of<'p>(planned: &'p Planned<'_>) -> Vec<&'p str> {
     const USUAL_PLOT_SETUP: &str = "import numpy as np\nfrom matplotlib import pyplot as plt";
-    let mut setup: Vec<_> = checked
+    let mut setup: Vec<_> = planned
         .rules
         .setup
         .iter()
         .map(|snippet| snippet.code.as_str())
         .collect();
-    if let Some(plot) = checked
-        .outcomes
-        .iter()
-        .find_map(|outcome| outcome.example.plot.as_ref())
+    if let Some(plot) = planned
+        .plan
+        .examples()
+        .find_map(|example| example.plot.as_ref())
     {
         setup.push(plot.pre_code.as_deref().unwrap_or(USUAL_PLOT_SETUP));
     }
     setup
 }
 
-fn is_checked(outcome: &Outcome, is_in_docstring: bool) -> bool {
-    let example = &outcome.example;
+fn is_checked(example: &Example, planned: &Planned<'_>) -> bool {
+    let is_in_docstring = planned.document.module.is_some();
     let expected = example.expected.as_ref();
     let shows_traceback = expected.is_some_and(|expected| shows_exception(&expected.text));
     let is_meant_to_raise = example.raises.is_some() || example.may_raise() || shows_traceback;
-    let may_be_for_elsewhere = example.has_untested_condition
-        || (!example.conditions.is_empty() && outcome.verdict.status == Status::Skipped);
+    let may_be_for_elsewhere =
+        example.has_untested_condition || planned.unmet_conditions.contains(&example.place);
     let is_under_history = !is_in_docstring && is_heading_of_history(&example.block.title);
     if is_meant_to_raise || may_be_for_elsewhere || is_under_history {
         return false;

@@ -53,24 +53,28 @@ pub struct Verdict {
     pub cached: bool,
     /// Skipped because its run was stopped, so this is not the example's own verdict.
     pub is_cut_short: bool,
-    /// Skipped because this was not installed.
+    /// Skipped for want of this.
     pub lacks: Option<Lack>,
     remarks: Option<Box<Remarks>>,
 }
 
-/// A program that an example turned out to need.
+/// What an example turned out to need.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Lack {
     Ipython,
     Shell,
+    /// Under `--no-network`.
+    Network,
 }
 
 impl Lack {
-    pub fn skip_reason(self) -> SkipReason {
+    /// `None` for the network, where the worker says what the example tried to reach.
+    pub fn skip_reason(self) -> Option<SkipReason> {
         match self {
-            Self::Ipython => SkipReason::NoIpython,
-            Self::Shell => SkipReason::NoShell,
+            Self::Ipython => Some(SkipReason::NoIpython),
+            Self::Shell => Some(SkipReason::NoShell),
+            Self::Network => None,
         }
     }
 }

@@ -73,7 +73,7 @@ impl Written<'_> {
 }
 
 pub struct PythonFile<'a> {
-    texts: &'a Texts<'a>,
+    texts: &'a Texts,
     path: &'a Arc<Path>,
     outline: Outline,
     /// The indices of the literals that are each name's docstring.
@@ -148,7 +148,7 @@ fn likeness(literal: &Literal, in_docstring: &HashSet<&String>) -> isize {
 
 impl<'a> PythonFile<'a> {
     /// `text` is empty for a module that has no `.py` file.
-    pub fn new(texts: &'a Texts<'a>, path: &Path, text: &'a str) -> Self {
+    pub fn new(texts: &'a Texts, path: &Path, text: &'a str) -> Self {
         let outline = Outline::of(&join(&texts.lines(path, text)));
         let mut by_owner: HashMap<String, Vec<usize>> = HashMap::new();
         let mut by_prompt: HashMap<String, Vec<Holder>> = HashMap::new();

@@ -65,7 +65,7 @@ impl Format {
     }
 
     /// The file's text as `Scanner::scan` takes it.
-    pub fn lines<'a>(self, texts: &'a Texts<'a>, path: &Path, text: &'a str) -> Vec<Line<'a>> {
+    pub fn lines<'a>(self, texts: &'a Texts, path: &Path, text: &'a str) -> Vec<Line<'a>> {
         if self == Self::Notebook {
             return vec![Line::new(text, texts.keep_path(path), 1, 0)];
         }

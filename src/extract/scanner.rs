@@ -20,7 +20,7 @@ pub struct Scanner<'a> {
     pub included_whole: Vec<PathBuf>,
     /// RST loses its tabs and the blanks at its line ends, as it does before Sphinx sees it.
     pub reads_like_docutils: bool,
-    pub(super) texts: &'a Texts<'a>,
+    pub(super) texts: &'a Texts,
     pub(super) read_options: &'a ReadOptions,
     /// The document, and then each include that is now being read.
     pub(super) open_files: Vec<PathBuf>,
@@ -41,7 +41,7 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(texts: &'a Texts<'a>, read_options: &'a ReadOptions) -> Self {
+    pub fn new(texts: &'a Texts, read_options: &'a ReadOptions) -> Self {
         Self {
             items: Vec::new(),
             problems: Vec::new(),

@@ -29,11 +29,11 @@ struct Build {
     /// The interpreter that runs Sphinx, and its `sys.path`.
     python: PathBuf,
     sys_path: Vec<PathBuf>,
-    pages: Vec<Page>,
+    pages: Vec<BuiltPage>,
 }
 
 #[derive(Deserialize)]
-struct Page {
+struct BuiltPage {
     path: PathBuf,
     format: Format,
     autodoc: Vec<Autodoc>,
@@ -95,7 +95,7 @@ pub fn answer() -> Result<u8> {
     Ok(EXIT_OK)
 }
 
-fn document_of(page: Page) -> Document {
+fn document_of(page: BuiltPage) -> Document {
     Document {
         is_named: !page.format.is_notebook(),
         autodoc: Some(page.autodoc),

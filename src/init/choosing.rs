@@ -9,7 +9,7 @@ use super::places::Places;
 use super::tools::{ToolInUse, tool_in_use};
 use super::trials::Trials;
 use crate::compare::cause::Cause;
-use crate::compare::verdict::Status;
+use crate::compare::verdict::Lack;
 use crate::diagnostic::Category;
 use crate::discover::{OwnPackages, own_packages};
 use crate::error::{EXIT_EMPTY, Result};
@@ -23,8 +23,6 @@ use crate::{paths, platform};
 
 /// Docs that were never run may start a server, and would hold up each trial for a minute.
 const SHORT_TIMEOUT: i64 = 15;
-/// How `src/worker/examples/offline.py` ends its reasons.
-const SKIPPED_FOR_NETWORK: &str = "--no-network is on";
 
 pub struct Proposal {
     /// Of the settings file.
@@ -108,10 +106,7 @@ impl Chooser<'_> {
     }
 
     fn drop_needless_precautions(&mut self, report: &Report) {
-        let uses_network = |outcome: &Outcome| {
-            let verdict = &outcome.verdict;
-            verdict.status == Status::Skipped && verdict.message.ends_with(SKIPPED_FOR_NETWORK)
-        };
+        let uses_network = |outcome: &Outcome| outcome.verdict.lacks == Some(Lack::Network);
         if report.outcomes(uses_network).is_empty() {
             self.draft.withdraw("no-network");
         }

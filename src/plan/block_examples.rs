@@ -28,7 +28,7 @@ pub struct BlockReader<'r, 'a> {
     pub marks: &'r Marks,
     pub example_marks: &'r mut ExampleMarks,
     pub rules: &'r Rules,
-    pub texts: &'a Texts<'a>,
+    pub texts: &'a Texts,
     pub problems: &'r mut Vec<Diagnostic>,
     pub warnings: &'r mut Vec<Diagnostic>,
 }

@@ -21,7 +21,7 @@ use crate::text::{Line, Texts};
 
 pub struct Builder<'b, 'a> {
     pub plan: Plan,
-    pub texts: &'a Texts<'a>,
+    pub texts: &'a Texts,
     pub rules: &'a Rules,
     pub facts: &'b Facts,
     /// The document's path, and the reader of the files that a block names once it is to run.
@@ -65,7 +65,7 @@ pub struct LastUnskipped {
 
 impl<'b, 'a> Builder<'b, 'a> {
     pub fn new(
-        texts: &'a Texts<'a>,
+        texts: &'a Texts,
         rules: &'a Rules,
         facts: &'b Facts,
         page: &'b Path,

@@ -21,12 +21,12 @@ use crate::text::Texts;
 use crate::text::decode::Unreadable;
 
 pub fn plan(document: &Document, rules: &Rules, facts: &Facts) -> Plan {
-    plan_from(&Texts::default(), document, rules, facts)
+    plan_from(&document.texts(), document, rules, facts)
 }
 
 /// Plans the document as `texts` gives it, which may be a draft.
 pub fn plan_from<'a>(
-    texts: &'a Texts<'a>,
+    texts: &'a Texts,
     document: &Document,
     rules: &'a Rules,
     facts: &Facts,
@@ -102,7 +102,7 @@ pub fn plan_from<'a>(
 }
 
 fn read_text<'a>(
-    texts: &'a Texts<'a>,
+    texts: &'a Texts,
     document: &Document,
     rules: &Rules,
 ) -> Result<&'a str, Unreadable> {

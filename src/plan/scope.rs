@@ -27,14 +27,14 @@ pub struct Scope<'a> {
 /// Finds the items of each scope of one document.
 pub struct ScopeReader<'a> {
     pub scanner: Scanner<'a>,
-    pub texts: &'a Texts<'a>,
+    pub texts: &'a Texts,
     pub rules: &'a Rules,
     /// Those in the prose of the scopes read so far.
     pub near_misses: Vec<Diagnostic>,
 }
 
 impl<'a> ScopeReader<'a> {
-    pub fn new(texts: &'a Texts<'a>, rules: &'a Rules) -> Self {
+    pub fn new(texts: &'a Texts, rules: &'a Rules) -> Self {
         let mut scanner = Scanner::new(texts, &rules.reading);
         scanner.reads_like_docutils = rules.preset.directives == Directives::Exact;
         Self {

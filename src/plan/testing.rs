@@ -33,7 +33,7 @@ pub fn planned(file_name: &str, text: &str, settings: &str) -> Plan {
     }
     let rules = rules_for(&path, project.path(), settings);
     plan_from(
-        &Texts::with_draft(&path, text),
+        &Texts::new(crate::text::Drafts::default().with(&path, text)),
         &document,
         &rules,
         &Facts::default(),

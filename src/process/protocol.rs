@@ -278,7 +278,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Finished {
     pub inputs: Option<Arc<Inputs>>,
     pub stays: bool,
@@ -330,7 +330,7 @@ pub enum DebuggerEvent {
 }
 
 #[derive(Debug, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct StepResult {
     /// The answer of the project's checker or tool, if one was asked.
     pub accepted: Option<bool>,

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::flags::Flags;
-use crate::paths;
 use crate::plan::{Action, CellStyle, Example, Hosted, IpythonNeed, Kind, Origin, PlotStep, Style};
 use crate::settings::rules::Rules;
 
@@ -179,29 +178,6 @@ impl Cell {
     }
 }
 
-/// The file name and first line that an example is compiled under.
-pub fn compiled_as(example: &Example) -> (String, u32) {
-    let (path, line) = (&example.place.path, example.place.line);
-    match &example.origin {
-        Origin::Setting(name) => (format!("<{name}>"), 1),
-        // All the cells of a notebook may stand on one line.
-        Origin::Scattered(_) if example.cell.is_some() => {
-            let place = &example.place;
-            (format!("<cell at {place}:{}>", place.column), 1)
-        }
-        Origin::Scattered(_) => (format!("<example at {}>", example.place), 1),
-        // Another spelling, so that the examples' lines do not replace the module's in `linecache`.
-        _ if paths::extension(path) == "py" => {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            (
-                format!("{}/./{name}", paths::folder_of(path).display()),
-                line,
-            )
-        }
-        _ => (path.to_string_lossy().into_owned(), line),
-    }
-}
-
 /// The usual case, for which no name need be sent.
 fn is_compiled_as_document(example: &Example, document: &Path) -> bool {
     matches!(example.origin, Origin::Consecutive)
@@ -239,7 +215,7 @@ impl<'s> Step<'s> {
             cell: Cell::of(example),
         };
         if !is_compiled_as_document(example, document) {
-            let (file, line) = compiled_as(example);
+            let (file, line) = example.compiled_as();
             step.file = Some(file);
             step.line = line;
         }

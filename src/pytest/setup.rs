@@ -31,7 +31,7 @@ pub struct TestSetup<'t> {
 
 /// What pytest made of one document.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum Treatment {
     Collected,
     /// docheck finds its examples, and pytest gives them fixtures.
     OnlyFixtures,
@@ -192,27 +192,27 @@ impl TestSetup<'_> {
         self.projects
             .learn_flags(collected.flags.as_deref(), &collected.registered_flags);
         let pages: HashSet<_> = collected.pages.iter().collect();
-        let fate_of = |document: &Document, rules: &Rules| {
+        let treatment_of = |document: &Document, rules: &Rules| {
             let path = &document.path;
             if collected.fatal_files.contains(path) {
-                return Fate::KilledCollection;
+                return Treatment::KilledCollection;
             }
             if collected.files.contains_key(path) {
-                return Fate::Collected;
+                return Treatment::Collected;
             }
             if !is_offered(document, rules) {
-                return Fate::NotOffered;
+                return Treatment::NotOffered;
             }
             if pages.contains(path) && runs_uncollected(tool, document, rules, collected) {
-                Fate::OnlyFixtures
+                Treatment::OnlyFixtures
             } else {
-                Fate::LeftOut
+                Treatment::LeftOut
             }
         };
         let plan = |document: Document| {
             let rules = self.projects.rules_for(&document, self.launcher.settings);
-            let fate = fate_of(&document, &rules);
-            task_for(document, rules, fate, collected)
+            let treatment = treatment_of(&document, &rules);
+            task_for(document, rules, treatment, collected)
         };
         documents.into_par_iter().map(plan).collect()
     }
@@ -265,23 +265,28 @@ fn runs_uncollected(
     }
 }
 
-fn task_for(document: Document, mut rules: Rules, fate: Fate, collected: &Collected) -> Task {
-    if fate == Fate::NotOffered {
+fn task_for(
+    document: Document,
+    mut rules: Rules,
+    treatment: Treatment,
+    collected: &Collected,
+) -> Task {
+    if treatment == Treatment::NotOffered {
         rules.pytest = None;
     }
-    if fate == Fate::LeftOut {
+    if treatment == Treatment::LeftOut {
         rules.pytest = None;
         // Some kinds would have its module imported after all.
         rules.reading.also = Default::default();
     }
     if let Some(pytest) = &mut rules.pytest {
-        pytest.finds_examples = fate != Fate::OnlyFixtures;
+        pytest.finds_examples = treatment != Treatment::OnlyFixtures;
         pytest.collected = collected.files.get(&document.path).cloned();
         pytest.plugins = collected.plugins.clone();
-        pytest.starts_alone = fate == Fate::KilledCollection;
+        pytest.starts_alone = treatment == Treatment::KilledCollection;
     }
     let mut task = Task::new(document, rules);
-    if fate == Fate::LeftOut {
+    if treatment == Treatment::LeftOut {
         task.plan.skip_all(&SkipReason::NotCollected);
         task.plan.diagnostics.clear();
         task.plan.needs_import = false;

@@ -13,7 +13,7 @@ const PAGE: &str = include_str!("page.html");
 const LONGEST_TEXT: usize = 20_000;
 
 #[derive(Serialize)]
-struct Page {
+struct PageData {
     summary: String,
     seconds: f64,
     interrupted: bool,
@@ -97,7 +97,7 @@ pub fn render(report: &Report, renderer: &Renderer) -> std::io::Result<Vec<u8>> 
         rows.push(example_row(checked, outcome, renderer));
     }
     rows.extend(known.into_iter().map(error_row));
-    let page = Page {
+    let page = PageData {
         summary: summary::counts(report),
         seconds: report.seconds,
         interrupted: report.signal.is_some(),

@@ -12,7 +12,6 @@ use crate::compare::cause::Cause;
 use crate::diagnostic::Category;
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::plan::Kind;
-use crate::process::step;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Likelihood {
@@ -93,7 +92,7 @@ impl<'r> Triage<'r> {
     fn is_raised_in_package(&self, outcome: &Outcome) -> bool {
         let traceback = outcome.failure().map_or("", |failure| &failure.traceback);
         // A docstring's example is in the package too, but is no function of it.
-        let (own_file, _) = step::compiled_as(&outcome.example);
+        let (own_file, _) = outcome.example.compiled_as();
         let innermost = files_in(traceback).last();
         innermost.is_some_and(|file| file != own_file && is_in_package(file, self.report))
     }

@@ -1,11 +1,10 @@
 //! Reads the stacks that Python prints.
 
 use crate::plan::{Example, Origin};
-use crate::process::step;
 
 /// Which line of the example's source a frame is on, counted from 0.
 pub fn index_in_source(example: &Example, file: &str, line: u32) -> Option<usize> {
-    let (own_file, first_line) = step::compiled_as(example);
+    let (own_file, first_line) = example.compiled_as();
     if file != own_file {
         return None;
     }

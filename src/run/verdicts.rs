@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::stack;
 use crate::compare::capture::{Capture, LIMIT};
 use crate::compare::cause::{Cause, Symptom};
-use crate::compare::verdict::{Failure, Status, Verdict};
+use crate::compare::verdict::{Failure, Lack, Status, Verdict};
 use crate::compare::{self, Judge, Observed};
 use crate::document::Document;
 use crate::outcome;
@@ -13,7 +13,6 @@ use crate::plan::{BlockInfo, Example, Kind, Origin};
 use crate::process::protocol::StepResult;
 use crate::process::session::Refusal;
 use crate::process::silence::{Death, Silence};
-use crate::process::step;
 use crate::text::Place;
 
 const CHECKER_REJECTS_ALL: &str =
@@ -28,8 +27,8 @@ pub fn of_step(
     result: StepResult,
     capture: Capture,
 ) -> Verdict {
-    let mut verdict = if let Some(lack) = result.lacks {
-        Verdict::new(Status::Skipped, lack.skip_reason().to_string())
+    let mut verdict = if let Some(reason) = result.lacks.and_then(Lack::skip_reason) {
+        Verdict::new(Status::Skipped, reason.to_string())
     } else if let Some(reason) = &result.skipped {
         Verdict::new(Status::Skipped, reason)
     } else if let Some(exception) = &result.raised
@@ -104,7 +103,7 @@ fn symptom_of(death: &Death) -> Symptom {
 
 /// The example's own statement in `faulthandler`'s dump, whose outermost frame comes last.
 fn statement_running(example: &Example, dump: &str) -> Option<Place> {
-    let (file, _) = step::compiled_as(example);
+    let (file, _) = example.compiled_as();
     let line = *stack::lines_in(dump, &file).last()?;
     let index = stack::index_in_source(example, &file, line)?;
     Some(example.place_of(index))

@@ -69,10 +69,12 @@ fn import_those_that_may_assign(tasks: &mut [Task]) {
             continue;
         }
         // A file that cannot be read is a problem already.
-        let bytes = fs::read(&document.path).unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
-        plan.needs_import = assigns_docstring(&text)
-            || imports_any(&text, &tables)
+        let texts = document.texts();
+        let text = texts
+            .read(&document.path, rules.reading.charset)
+            .unwrap_or("");
+        plan.needs_import = assigns_docstring(text)
+            || imports_any(text, &tables)
             || is_package_with_extension(&document.path);
     }
 }

@@ -2,15 +2,16 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use typed_arena::Arena;
 
-use super::decode::Unreadable;
-use super::decode::{self, Charset};
+use super::decode::{self, Charset, Unreadable};
 use super::line::{Line, expand_tabs, expand_tabs_of_width};
 use super::lines::split_lines;
+use crate::paths;
 
 /// A file as it was when it was read.
 #[derive(Debug, Clone)]
@@ -25,28 +26,44 @@ pub fn digest(bytes: &[u8]) -> u128 {
     xxhash_rust::xxh3::xxh3_128(bytes)
 }
 
-/// Owns the text of one document and of all that it includes, so that lines can borrow it.
+/// Edited text that stands in for files on disk, so that an edit can be tried before it is saved.
+#[derive(Debug, Clone, Default)]
+pub struct Drafts(Option<Arc<BTreeMap<PathBuf, Arc<str>>>>);
+
+impl Drafts {
+    /// These, and `text` for the file at `path`, by whichever link that is reached.
+    pub fn with(&self, path: &Path, text: &str) -> Self {
+        let mut texts = self.0.as_deref().cloned().unwrap_or_default();
+        texts.insert(paths::real(path), text.into());
+        Self(Some(Arc::new(texts)))
+    }
+
+    fn text_of(&self, path: &Path) -> Option<&str> {
+        Some(self.0.as_ref()?.get(&paths::real(path))?)
+    }
+}
+
+/// Reads one document and all that it includes, and owns that text so that lines can borrow it.
 #[derive(Default)]
-pub struct Texts<'s> {
+pub struct Texts {
     paths: Arena<Arc<Path>>,
     texts: Arena<String>,
     read: RefCell<Vec<FileVersion>>,
-    /// Text that stands in for a file on disk, to try out an edit before it is saved.
-    draft: Option<(&'s Path, &'s str)>,
+    drafts: Drafts,
 }
 
-impl<'s> Texts<'s> {
-    pub fn with_draft(path: &'s Path, text: &'s str) -> Self {
+impl Texts {
+    pub fn new(drafts: Drafts) -> Self {
         Self {
-            draft: Some((path, text)),
+            drafts,
             ..Self::default()
         }
     }
 
     pub fn read(&self, path: &Path, fallback: Charset) -> Result<&str, Unreadable> {
-        let (text, charset) = match self.draft {
-            Some((drafted, text)) if drafted == path => (text.to_owned(), fallback),
-            _ => decode::read(path, fallback)?,
+        let (text, charset) = match self.drafts.text_of(path) {
+            Some(text) => (text.to_owned(), fallback),
+            None => decode::read(path, fallback)?,
         };
         self.read.borrow_mut().push(FileVersion {
             path: path.into(),

@@ -9,7 +9,7 @@ use crate::compare::{self, exception};
 use crate::extract::Format;
 use crate::outcome::CheckedDocument;
 use crate::plan::{self, Document, Example, Facts, Kind, Plan, Style};
-use crate::text::{Place, Texts};
+use crate::text::Place;
 
 /// What is wrong with an edited text. Corrections are given by their index.
 #[derive(Default)]
@@ -119,6 +119,7 @@ fn plan_with(checked: &CheckedDocument, path: &Path, text: &str) -> Plan {
     let mut document = Document {
         lines: Vec::new(),
         filter: None,
+        drafts: checked.document.drafts.with(path, text),
         ..checked.document.clone()
     };
     // A module's docstring may be spelt out in another Python file, which is then the one to read.
@@ -130,12 +131,7 @@ fn plan_with(checked: &CheckedDocument, path: &Path, text: &str) -> Plan {
         items: None,
         ..checked.facts.clone()
     };
-    plan::plan_from(
-        &Texts::with_draft(path, text),
-        &document,
-        &checked.rules,
-        &facts,
-    )
+    plan::plan(&document, &checked.rules, &facts)
 }
 
 /// Each list is in reverse order, to be popped.

@@ -29,7 +29,7 @@ pub enum LeafKind {
 }
 
 /// The lines, and the one text that the parser sees in their place.
-struct Page<'l, 'a> {
+struct JoinedLines<'l, 'a> {
     lines: &'l [Line<'a>],
     text: String,
     /// The byte of `text` at which each line starts.
@@ -69,7 +69,7 @@ fn holds_raw_text(tag: &str) -> bool {
     name.starts_with("!--") || (RAW_TEXT_TAGS.contains(&name) && !closes_itself)
 }
 
-impl<'l, 'a> Page<'l, 'a> {
+impl<'l, 'a> JoinedLines<'l, 'a> {
     fn new(lines: &'l [Line<'a>]) -> Self {
         let mut text = String::new();
         let mut starts = Vec::with_capacity(lines.len());
@@ -126,7 +126,7 @@ impl<'l, 'a> Page<'l, 'a> {
 /// The leaves of some lines, in order.
 pub struct Leaves<'l, 'a> {
     lines: &'l [Line<'a>],
-    texts: &'a Texts<'a>,
+    texts: &'a Texts,
     /// How many of the lines have been parsed.
     parsed: usize,
     /// How many leaves have been handed out.
@@ -135,7 +135,7 @@ pub struct Leaves<'l, 'a> {
 }
 
 impl<'l, 'a> Leaves<'l, 'a> {
-    pub fn of_all(lines: &'l [Line<'a>], texts: &'a Texts<'a>) -> Self {
+    pub fn of_all(lines: &'l [Line<'a>], texts: &'a Texts) -> Self {
         Self {
             parsed: lines.len(),
             waiting: leaves(lines, texts).into(),
@@ -144,7 +144,7 @@ impl<'l, 'a> Leaves<'l, 'a> {
     }
 
     /// Parses ever longer beginnings, so that a reader who stops early has not paid for the rest.
-    pub fn on_demand(lines: &'l [Line<'a>], texts: &'a Texts<'a>) -> Self {
+    pub fn on_demand(lines: &'l [Line<'a>], texts: &'a Texts) -> Self {
         Self {
             lines,
             texts,
@@ -180,8 +180,8 @@ impl<'l, 'a> Leaves<'l, 'a> {
     }
 }
 
-fn leaves<'a>(lines: &[Line<'a>], texts: &'a Texts<'a>) -> Vec<Leaf<'a>> {
-    let page = Page::new(lines);
+fn leaves<'a>(lines: &[Line<'a>], texts: &'a Texts) -> Vec<Leaf<'a>> {
+    let page = JoinedLines::new(lines);
     let mut leaves: Vec<Leaf<'a>> = Vec::new();
     let mut open: Option<Leaf<'a>> = None;
     let mut depth = 0;
@@ -235,7 +235,7 @@ fn leaves<'a>(lines: &[Line<'a>], texts: &'a Texts<'a>) -> Vec<Leaf<'a>> {
     leaves
 }
 
-fn padded<'a>(line: Line<'a>, spaces: usize, texts: &'a Texts<'a>) -> Line<'a> {
+fn padded<'a>(line: Line<'a>, spaces: usize, texts: &'a Texts) -> Line<'a> {
     if spaces == 0 {
         return line;
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::other_files::OtherFiles;
-use super::sharing::{Fate, Sharing};
+use super::sharing::{Home, Sharing};
 use crate::also::Also;
 use crate::document::Document;
 use crate::extract::docstring::{Docstring, Owner, PythonFile, Written, essence_of_examples};
@@ -54,7 +54,7 @@ pub fn is_stub_wanted(stub: &Document, rules: &Rules) -> bool {
 pub struct ModuleDocstrings<'m, 'a> {
     pub document: &'m Document,
     pub rules: &'m Rules,
-    pub texts: &'a Texts<'a>,
+    pub texts: &'a Texts,
     pub file: &'m PythonFile<'a>,
 }
 
@@ -105,12 +105,12 @@ impl<'a> ModuleDocstrings<'_, 'a> {
         let mut shown_lines = HashSet::new();
         let mut identities = HashSet::new();
         for docstring in imported {
-            let skip = match sharing.fate_of(docstring) {
-                Fate::Elsewhere => continue,
+            let skip = match sharing.home_of(docstring) {
+                Home::Elsewhere => continue,
                 // xdoctest reads the file's text, so there it is found and run.
-                Fate::Skipped(_) if self.is_xdoctest() && docstring.file.is_none() => continue,
-                Fate::Skipped(reason) => Some(reason),
-                Fate::Runs => None,
+                Home::Skipped(_) if self.is_xdoctest() && docstring.file.is_none() => continue,
+                Home::Skipped(reason) => Some(reason),
+                Home::Here => None,
             };
             let other_file = other_files.spelling(docstring);
             let lines = other_file.unwrap_or(self.file).locate(docstring);

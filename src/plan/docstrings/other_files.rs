@@ -21,7 +21,7 @@ struct OtherFile<'a> {
 }
 
 impl<'a> OtherFile<'a> {
-    fn read(path: &Path, texts: &'a Texts<'a>, rules: &Rules) -> Option<Self> {
+    fn read(path: &Path, texts: &'a Texts, rules: &Rules) -> Option<Self> {
         // Any other is a compiled module.
         let text = match Format::of(path) {
             Format::Python => texts.read(path, rules.reading.charset).ok()?,
@@ -46,7 +46,7 @@ impl<'a> OtherFile<'a> {
 }
 
 impl<'d, 'a> OtherFiles<'d, 'a> {
-    pub fn of(docstrings: &'d [Docstring], texts: &'a Texts<'a>, rules: &Rules) -> Self {
+    pub fn of(docstrings: &'d [Docstring], texts: &'a Texts, rules: &Rules) -> Self {
         let mut by_path = BTreeMap::new();
         for path in docstrings
             .iter()

@@ -17,8 +17,8 @@ pub fn runs_repeats_once(rules: &Rules) -> bool {
     rules.reading.also.contains(Also::Unreached) && !rules.preset.imports_every_module
 }
 
-pub enum Fate {
-    Runs,
+pub enum Home {
+    Here,
     Skipped(SkipReason),
     /// Another document counts it.
     Elsewhere,
@@ -32,31 +32,31 @@ pub struct Sharing<'s, 'a> {
 }
 
 impl Sharing<'_, '_> {
-    pub fn fate_of(&self, docstring: &Docstring) -> Fate {
+    pub fn home_of(&self, docstring: &Docstring) -> Home {
         if let Some(compiled) = &docstring.compiled
             && self.standings.contains_key(&compiled.file)
         {
-            return Fate::Elsewhere;
+            return Home::Elsewhere;
         }
         if self.may_be_left_out(docstring) && self.runs_where_it_is_written(docstring) {
-            return Fate::Elsewhere;
+            return Home::Elsewhere;
         }
         if let Some(public) = &docstring.public {
             if self.is_imported(&public.file) {
                 // Where it has lines here, they stay counted until that module has reported them.
                 if docstring.file.is_none() && !self.document.is_compiled_module() {
-                    return Fate::Skipped(SkipReason::RunsWithModule(public.name.as_str().into()));
+                    return Home::Skipped(SkipReason::RunsWithModule(public.name.as_str().into()));
                 }
-                return Fate::Elsewhere;
+                return Home::Elsewhere;
             }
             if self.would_the_tool_import(&public.file) {
-                return Fate::Runs;
+                return Home::Here;
             }
         }
         if docstring.is_unreached && !self.runs_unreached() {
-            return Fate::Skipped(SkipReason::NeedsAlso(Also::Unreached));
+            return Home::Skipped(SkipReason::NeedsAlso(Also::Unreached));
         }
-        Fate::Runs
+        Home::Here
     }
 
     /// Whether it may be dropped as a repeat.

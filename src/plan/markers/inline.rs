@@ -42,7 +42,7 @@ struct Requirement {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum UnknownFlags {
+pub enum UnknownFlags {
     AreFaults,
     /// As in xdoctest.
     AreIgnored,

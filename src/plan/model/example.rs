@@ -11,6 +11,7 @@ use super::cell_run::{CellRun, IpythonNeed};
 use super::expected::{Expected, Style, are_consecutive};
 use super::skip_reason::SkipReason;
 use crate::flags::{FlagChange, Flags};
+use crate::paths;
 use crate::text::{Line, Place};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -206,6 +207,29 @@ impl Origin {
 }
 
 impl Example {
+    /// The file name and first line that an example is compiled under.
+    pub fn compiled_as(&self) -> (String, u32) {
+        let (path, line) = (&self.place.path, self.place.line);
+        match &self.origin {
+            Origin::Setting(name) => (format!("<{name}>"), 1),
+            // All the cells of a notebook may stand on one line.
+            Origin::Scattered(_) if self.cell.is_some() => {
+                let place = &self.place;
+                (format!("<cell at {place}:{}>", place.column), 1)
+            }
+            Origin::Scattered(_) => (format!("<example at {}>", self.place), 1),
+            // Another spelling, so that the examples' lines do not replace the module's in `linecache`.
+            _ if paths::extension(path) == "py" => {
+                let name = path.file_name().unwrap_or_default().to_string_lossy();
+                (
+                    format!("{}/./{name}", paths::folder_of(path).display()),
+                    line,
+                )
+            }
+            _ => (path.to_string_lossy().into_owned(), line),
+        }
+    }
+
     pub fn new(kind: Kind, place: Place, source: String, block: Arc<BlockInfo>) -> Self {
         Self {
             kind,

@@ -33,7 +33,12 @@ impl Family {
         descriptors: [Descriptor<'_>; 8],
     ) -> io::Result<Self> {
         let first = first_descriptor().to_string();
-        command.args([&first, &first, &bundle_size.to_string(), "process.supervisor"]);
+        command.args([
+            &first,
+            &first,
+            &bundle_size.to_string(),
+            "process.supervisor",
+        ]);
         isolate(&mut command, descriptors.map(|one| one.as_raw_fd()));
         let process = command.spawn()?;
         Ok(Self {

@@ -47,7 +47,12 @@ impl Family {
         descriptors: [Descriptor<'_>; 8],
     ) -> io::Result<Self> {
         let size = bundle_size.to_string();
-        command.args([FIRST_DESCRIPTOR, FIRST_DESCRIPTOR, &size, "process.unsupervised"]);
+        command.args([
+            FIRST_DESCRIPTOR,
+            FIRST_DESCRIPTOR,
+            &size,
+            "process.unsupervised",
+        ]);
         command.args(descriptors.map(|one| one.as_raw_handle().addr().to_string()));
         // With a console of its own, it does not get the user's Ctrl-C. Suspended, it starts
         // nothing before it is in the job.

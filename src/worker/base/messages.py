@@ -274,7 +274,7 @@ class StepResult(TypedDict, total=False):
     started: float
     seconds: float
     skipped: str
-    lacks: Literal["ipython", "shell"]  # With `skipped`, which docheck then words itself.
+    lacks: Literal["ipython", "shell", "network"]  # docheck words the skip for the first two.
     raised: Raised
     exit_status: int
 

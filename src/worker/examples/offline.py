@@ -114,4 +114,4 @@ class Guard:
             from . import bindings
 
             self.unbound |= bindings.bound_in(bindings.parse(step["source"]))
-        return {"skipped": f"{reason}, and {_SUFFIX}"}
+        return {"skipped": f"{reason}, and {_SUFFIX}", "lacks": "network"}
