@@ -14,7 +14,7 @@ use crate::diagnostic::Code;
 use crate::extract::notebook::cell::{Cell, Host};
 use crate::extract::{Block, Form, OnRequest, Unread, holds_snippet};
 use crate::paths;
-use crate::python::syntax::{Reading, reading_of};
+use crate::python::likeness::{self, Likeness};
 use crate::settings::options::{CodeBlocks, Workdir};
 use crate::text::{Line, dedent, join};
 
@@ -36,7 +36,7 @@ fn kind_of(block: &Block<'_>, content: Content, also_snippets: bool) -> Option<A
     match block.on_request {
         Some(OnRequest::Plot { .. } | OnRequest::JupyterCell { .. }) => Some(Also::Plots),
         Some(OnRequest::Literal) if content == Content::Nothing => {
-            let is_program = reading_of(&code_of(block)) == Reading::Program;
+            let is_program = likeness::of_block(&code_of(block)) == Likeness::Program;
             if is_program {
                 Some(Also::Literal)
             } else {

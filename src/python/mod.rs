@@ -2,6 +2,7 @@
 
 mod fstring;
 pub mod lexer;
+pub mod likeness;
 pub mod literal;
 pub mod outline;
-pub mod syntax;
+mod syntax;

@@ -1,4 +1,4 @@
-//! Tells whether a whole block reads as Python, where nothing says what language it is in.
+//! Tells whether text is well-formed enough to be Python.
 //!
 //! It checks the order of tokens and the indentation, not the whole grammar. That is enough to
 //! turn away prose, output and other languages without starting Python, as `--list` must.
@@ -15,38 +15,36 @@ const OPENS_SUITE: [&str; 13] = [
     "match", "case",
 ];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Reading {
-    NotPython,
-    /// Only names and values, as output and data are too.
-    Values,
-    /// It imports, calls, assigns or defines.
-    Program,
-}
-
 struct LogicalLine<'t> {
     indent: usize,
     tokens: Vec<&'t str>,
 }
 
-pub fn reading_of(code: &str) -> Reading {
-    let Some(lines) = logical_lines(code) else {
-        return Reading::NotPython;
-    };
-    let is_well_formed = |line: &LogicalLine<'_>| {
-        are_in_order(&line.tokens) && statements(&line.tokens).all(has_valid_target)
-    };
-    if !lines.iter().all(is_well_formed) || !are_well_nested(&lines) {
-        Reading::NotPython
-    } else if lines.iter().any(|line| does_something(&line.tokens)) {
-        Reading::Program
-    } else {
-        Reading::Values
+/// The tokens of each logical line. `None` if the block is no Python.
+pub(super) fn tokens_of_block(code: &str) -> Option<Vec<Vec<&str>>> {
+    let (lines, is_complete) = logical_lines(code)?;
+    let is_well_formed = |line: &LogicalLine<'_>| is_well_formed(&line.tokens, true);
+    if !is_complete || !lines.iter().all(is_well_formed) || !are_well_nested(&lines) {
+        return None;
     }
+    Some(lines.into_iter().map(|line| line.tokens).collect())
 }
 
-/// `None` if a string or a bracket is left open.
-fn logical_lines(code: &str) -> Option<Vec<LogicalLine<'_>>> {
+/// For one line, whose statement may go on below it. `None` if no statement starts so.
+pub(super) fn tokens_of_line(text: &str) -> Option<Vec<&str>> {
+    let (mut lines, is_complete) = logical_lines(text.trim_end_matches('\\'))?;
+    let tokens = lines.pop()?.tokens;
+    let ends_here = is_complete && !text.ends_with('\\');
+    is_well_formed(&tokens, ends_here).then_some(tokens)
+}
+
+fn is_well_formed(tokens: &[&str], ends_here: bool) -> bool {
+    are_in_order(tokens, ends_here) && statements(tokens).all(has_valid_target)
+}
+
+/// With whether every bracket and long string is closed. `None` if one cannot be.
+fn logical_lines(code: &str) -> Option<(Vec<LogicalLine<'_>>, bool)> {
+    let mut has_open_string = false;
     let mut lines: Vec<LogicalLine<'_>> = Vec::new();
     let mut awaited_brackets = Vec::new();
     let mut starts_line = true;
@@ -58,6 +56,10 @@ fn logical_lines(code: &str) -> Option<Vec<LogicalLine<'_>>> {
             continue;
         }
         let text = match token.kind {
+            Kind::String { closed: false } if opens_long_string(token.text) => {
+                has_open_string = true;
+                "''"
+            }
             Kind::String { closed } if !closed || !ends_in_its_quote(token.text) => return None,
             Kind::String { .. } => token.text,
             _ => long_token(&code[start..]).unwrap_or(token.text),
@@ -79,11 +81,12 @@ fn logical_lines(code: &str) -> Option<Vec<LogicalLine<'_>>> {
         }
         lines.last_mut()?.tokens.push(text);
     }
-    if awaited_brackets.is_empty() {
-        Some(lines)
-    } else {
-        None
-    }
+    Some((lines, awaited_brackets.is_empty() && !has_open_string))
+}
+
+fn opens_long_string(string: &str) -> bool {
+    let quoted = string.trim_start_matches(char::is_alphabetic);
+    quoted.starts_with("\"\"\"") || quoted.starts_with("'''")
 }
 
 fn ends_in_its_quote(string: &str) -> bool {
@@ -102,7 +105,7 @@ fn long_token(code: &str) -> Option<&str> {
     Some(&code[..code.find(|next| !is_part(next)).unwrap_or(code.len())])
 }
 
-fn is_number(token: &str) -> bool {
+pub(super) fn is_number(token: &str) -> bool {
     let digits = token.strip_prefix('.').unwrap_or(token);
     digits.starts_with(|first: char| first.is_ascii_digit())
 }
@@ -111,7 +114,7 @@ fn is_string(token: &str) -> bool {
     token.ends_with(['"', '\''])
 }
 
-fn is_name(token: &str) -> bool {
+pub(super) fn is_name(token: &str) -> bool {
     let is_part = |next: char| next.is_alphanumeric() || next == '_';
     !is_number(token) && token.chars().all(is_part) && role(token) == Role::Value
 }
@@ -213,7 +216,7 @@ fn may_follow(previous: &str, next: &str) -> bool {
     }
 }
 
-fn are_in_order(line: &[&str]) -> bool {
+fn are_in_order(line: &[&str], ends_here: bool) -> bool {
     let facts = LineFacts {
         first: line[0],
         has_parameters: line.contains(&"def") || line.contains(&"lambda"),
@@ -221,7 +224,7 @@ fn are_in_order(line: &[&str]) -> bool {
         has_equals: line.contains(&"="),
     };
     let mut previous = "";
-    for &next in line.iter().chain(&[""]) {
+    for &next in line.iter().chain(ends_here.then_some(&"")) {
         if !next.is_empty() && role(next) == Role::Value && !is_valid_value(next) {
             return false;
         }
@@ -234,7 +237,7 @@ fn are_in_order(line: &[&str]) -> bool {
 }
 
 /// The tokens that no bracket holds, the outermost brackets included.
-fn outside_brackets<'t>(tokens: &[&'t str]) -> Vec<&'t str> {
+pub(super) fn outside_brackets<'t>(tokens: &[&'t str]) -> Vec<&'t str> {
     let mut depth = 0_usize;
     let mut outside = Vec::new();
     for &token in tokens {
@@ -255,7 +258,7 @@ fn statements<'l, 't>(line: &'l [&'t str]) -> impl Iterator<Item = &'l [&'t str]
     line.split(|token| *token == ";")
 }
 
-fn is_assignment_sign(token: &str) -> bool {
+pub(super) fn is_assignment_sign(token: &str) -> bool {
     token.ends_with('=') && !matches!(token, "==" | "!=" | "<=" | ">=" | ":=")
 }
 
@@ -316,79 +319,4 @@ fn are_well_nested(lines: &[LogicalLine<'_>]) -> bool {
     }
     let ends_in_decorator = lines.last().is_some_and(|line| line.tokens[0] == "@");
     opener.is_none() && !ends_in_decorator
-}
-
-fn does_something(line: &[&str]) -> bool {
-    let is_call = |pair: &[&str]| pair[1] == "(" && (is_name(pair[0]) || ")]".contains(pair[0]));
-    let acts = |token| matches!(token, "import" | "def" | "class") || is_assignment_sign(token);
-    line.windows(2).any(is_call) || outside_brackets(line).into_iter().any(acts)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[track_caller]
-    fn assert_all(expected: Reading, cases: &[&str]) {
-        for code in cases {
-            assert_eq!(reading_of(code), expected, "{code}");
-        }
-    }
-
-    #[test]
-    fn programs() {
-        assert_all(
-            Reading::Program,
-            &[
-                "import os.path as p",
-                "from ..a import *\nfrom . import b",
-                "a: list[int] = [1.5e-3, .5, 0xff, 1_000j][::2]",
-                "a, *b = f('x' 'y', *c, **d)  # e",
-                "a[b], (c, d) = e = lambda f=1, *, g: not f",
-                "@a.b\nasync def f(a, /, *, b=1) -> None:\n    return\n",
-                "for a, in b:\n    if a not in c: break\n    else:\n        f(a if b else -c)",
-                "try:\n  f()\nexcept* A as b:\n  raise\nfinally:\n  ...",
-                "match f():\n    case {'a': 1}:\n        pass",
-                "type A = int",
-                "s = '''\n>>> 1\n'''",
-            ],
-        );
-    }
-
-    #[test]
-    fn values() {
-        assert_all(
-            Reading::Values,
-            &["", "# a", "a.b", "{'a': [1, 2]}", "key: value", "a/b - c"],
-        );
-    }
-
-    #[test]
-    fn other_text() {
-        assert_all(
-            Reading::NotPython,
-            &[
-                "pip install shop",
-                "$ f(x)",
-                ">>> f(x)",
-                "[shop]\nrate: 20%",
-                "line-length = 88",
-                "Content-Type: a; b='c'",
-                "version = 1.2.3",
-                "f(x) = 1",
-                "a = <b>",
-                "a = 'open",
-                "f(a]",
-                "int f(void) {\n}",
-                "if (a) f(b);",
-                "shop:\n  a: f(b)",
-                "f()\n  g()",
-                "def f():",
-                "def f():\n    a\n  b",
-                "return f()",
-                "@f()",
-                "f() → g",
-            ],
-        );
-    }
 }

@@ -8,7 +8,7 @@ use crate::extract::item::{Block, Form, Item, OnRequest, Script};
 use crate::extract::plain::is_prompt;
 use crate::extract::scanner::Scanner;
 use crate::paths;
-use crate::python::syntax::{Reading, reading_of};
+use crate::python::likeness::{self, Likeness};
 use crate::text::decode::Charset;
 use crate::text::{Line, join};
 
@@ -26,7 +26,7 @@ fn has_prompts(lines: &[Line<'_>]) -> bool {
 
 /// Prompts inside a program, as in a function's docstring, make no transcript.
 fn language_of(lines: &[Line<'_>]) -> &'static str {
-    if has_prompts(lines) && reading_of(&join(lines)) == Reading::NotPython {
+    if has_prompts(lines) && likeness::of_block(&join(lines)) == Likeness::NotPython {
         "pycon"
     } else {
         "python"

@@ -1,11 +1,11 @@
-//! Which name a misspelt one stands for, and what looks like Python.
+//! Which name a misspelt one stands for.
 
 use std::sync::LazyLock;
 
-use regex_lite::Regex;
 use strsim::osa_distance;
 
 use crate::extract::item::is_python;
+use crate::python::likeness;
 
 /// Nothing longer is near a name, so it need not be compared.
 const MAX_NAME_LENGTH: usize = 32;
@@ -164,23 +164,8 @@ pub(super) fn scrambled_opening(text: &str) -> Option<&'static str> {
     None
 }
 
-/// The start of a statement that no sentence starts like.
 pub(super) fn looks_like_code(text: &str) -> bool {
-    static STATEMENT: LazyLock<Regex> = LazyLock::new(|| {
-        let starts = [
-            r">>> ",
-            r"import [\w.]+(?:, [\w.]+| as \w+)*(?:$|;|  #)",
-            r"from [\w.]+ import ",
-            r"(?:async )?(?:def|class) \w+[(:]",
-            r"(?:async )?(?:for \w.* in|with \w.* as) .*:$",
-            r"(?:assert |await |raise )?[A-Za-z_][\w.]*\(.*[(),:]$",
-            r"assert .* == ",
-            r"[A-Za-z_][\w.]*(?:\[.*\]|(?:, \w+)*) ?[-+*/]?= ?\S",
-            r"\d+ ?[+*/] ?\d+$",
-        ];
-        Regex::new(&format!("^(?:{})", starts.join("|"))).expect("valid")
-    });
-    STATEMENT.is_match(text.trim())
+    text.trim_start().starts_with(">>> ") || likeness::is_program(text)
 }
 
 #[cfg(test)]

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 
 use super::lookalike_prompts::{
     LOST_PROMPT, PROMPT_AFTER_TEXT, STRAY_CONTINUATION, STRAY_OUTPUT, has_prompt_after_text,
-    is_continuation_with_code, lookalike_prompt,
+    is_continuation_with_code, lookalike_prompt, starts_traceback,
 };
-use super::python_like::{could_be_code, is_statement, is_value, starts_traceback};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::plain::is_prompt;
 use crate::extract::{Block, Form, Role};
 use crate::plan::grammar::shell;
 use crate::plan::grammar::statement::{Statement, is_blank_or_comment};
 use crate::plan::model::expected::Style;
+use crate::python::likeness::{could_be_code, is_statement};
 use crate::settings::rules::Rules;
 use crate::text::Line;
 
@@ -162,6 +162,13 @@ fn in_unread_paragraph(
         return Some(first.diagnostic(Code::StrayOutput, STRAY_OUTPUT));
     }
     None
+}
+
+/// It starts as the `repr` of a number, a string or a collection does.
+fn is_value(text: &str) -> bool {
+    let starts_literal = |first: char| first.is_ascii_digit() || matches!(first, '\'' | '[' | '{');
+    let is_constant = matches!(text.trim_end(), "True" | "False");
+    is_constant || (text.starts_with(starts_literal) && could_be_code(text))
 }
 
 /// `doctest` drops a prompt that holds no code, and with it all that stands under it.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use super::python_like::{could_be_code, is_statement};
+use crate::python::likeness::{could_be_code, is_statement};
 
 pub const LOST_PROMPT: &str = "this code has no `>>>` prompt, so it is not checked";
 pub const PROMPT_AFTER_TEXT: &str = "a `>>>` prompt must start its line, so this is not checked";
@@ -70,6 +70,7 @@ pub fn lookalike_prompt(text: &str) -> Option<String> {
         return Some(why_no_blank(">>>", rest));
     }
     if let Some(code) = text.strip_prefix(">>")
+        && !code.starts_with(char::is_whitespace)
         && is_statement(code)
     {
         return Some("`>>` is no prompt, so this is not checked; write `>>> `".to_owned());
@@ -98,6 +99,10 @@ pub fn has_prompt_after_text(text: &str) -> bool {
     };
     let is_commented_out = before.starts_with('#');
     !before.contains('`') && !is_commented_out && is_statement(code)
+}
+
+pub fn starts_traceback(text: &str) -> bool {
+    text.starts_with("Traceback (most recent call last)")
 }
 
 /// A `...` line with code, which is read only right under its statement.

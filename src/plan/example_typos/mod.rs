@@ -8,7 +8,6 @@ mod code_comments;
 mod lookalike_prompts;
 mod markers;
 mod prose;
-mod python_like;
 #[cfg(test)]
 mod tests;
 

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::lookalike_prompts::{
     LOST_PROMPT, PROMPT_AFTER_TEXT, STRAY_CONTINUATION, STRAY_OUTPUT, has_prompt_after_text,
-    is_continuation_with_code, lookalike_prompt,
+    is_continuation_with_code, lookalike_prompt, starts_traceback,
 };
 use super::markers::is_bare_marker;
-use super::python_like::{is_statement, starts_traceback};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::plain::is_prompt;
 use crate::extract::{Format, Item};
+use crate::python::likeness::is_statement;
 use crate::text::{Line, end_of};
 
 /// A warning that holds only if the line with this number is prose.
