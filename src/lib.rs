@@ -1,6 +1,6 @@
 //! docheck runs the Python examples in documentation.
 //!
-//! This library exists for the two binaries, the tests and the fuzz targets. It is no public API.
+//! This library exists for the binary, the tests and the fuzz targets. It is no public API.
 
 pub mod also;
 mod api;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use super::console::{self, print};
-use super::{init, sphinx, watch};
+use super::{init, mdbook, sphinx, watch};
 use crate::baseline::Baseline;
 use crate::check::{FrontEnd, Request, check};
 use crate::error::{EXIT_OK, Fatal, Result};
@@ -20,6 +20,9 @@ use crate::report::terminal::Terminal;
 use crate::settings::Settings;
 use crate::settings::negations::with_negations;
 use crate::settings::options::{MODES, Options};
+
+/// The first argument with which `mdbook-docheck` starts this program.
+const AS_PREPROCESSOR: &str = "--mdbook-preprocessor";
 
 const AFTER_HELP: &str = "\
 Most options are also keys in docheck.toml, or under [tool.docheck] in pyproject.toml.
@@ -94,6 +97,12 @@ struct Arguments {
 }
 
 pub fn main() -> ExitCode {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|first| first == AS_PREPROCESSOR)
+    {
+        return mdbook::main(std::env::args_os().skip(2));
+    }
     let matches = Arguments::parser().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     console::exit_with(|| arguments.obey())

@@ -4,6 +4,6 @@
 pub mod cli;
 mod console;
 mod init;
-pub mod mdbook;
+mod mdbook;
 mod sphinx;
 mod watch;

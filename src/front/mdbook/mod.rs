@@ -8,6 +8,7 @@ mod marks;
 mod page;
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::io::{stderr, stdout};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -37,7 +38,12 @@ use page::Failures;
 
 /// An mdBook preprocessor that checks Python examples. Add `[preprocessor.docheck]` to book.toml.
 #[derive(Parser)]
-#[command(name = "mdbook-docheck", version)]
+#[command(
+    name = "mdbook-docheck",
+    bin_name = "mdbook-docheck",
+    no_binary_name = true,
+    version
+)]
 struct Arguments {
     #[command(subcommand)]
     question: Option<Question>,
@@ -52,8 +58,8 @@ enum Question {
 /// A chapter's file, and its text in the book.
 type ChapterText<'b> = (PathBuf, &'b mut String);
 
-pub fn main() -> ExitCode {
-    match Arguments::parse().question {
+pub fn main(arguments: impl Iterator<Item = OsString>) -> ExitCode {
+    match Arguments::parse_from(arguments).question {
         Some(Question::Supports { .. }) => ExitCode::SUCCESS,
         None => console::exit_with(preprocess),
     }
