@@ -92,7 +92,7 @@ impl Project {
             ..Document::new(path.clone(), format)
         };
         plan_from(
-            &Texts::with_draft(&path, text),
+            &Texts::new(docheck::text::Drafts::default().with(&path, text)),
             &document,
             &rules,
             &Facts {

@@ -23,7 +23,7 @@ LIBC = "ctypes.CDLL('ucrtbase')" if WINDOWS else "ctypes.CDLL(None)"
 
 bash_forks = pytest.mark.not_wine("bash hangs under Wine once it has forked")
 
-REPOSITORY = Path(__file__).resolve().parent.parent
+REPOSITORY = Path(__file__).resolve().parents[2]
 TARGET = REPOSITORY / "target"
 BUILT = Path(os.environ.get("DOCHECK_TEST_BINARY", TARGET / f"debug/docheck{EXE}"))
 # Building the wheel moves Cargo's binary away for a moment, while other tests are running. So they

@@ -1,4 +1,4 @@
-"""The terminal, GitHub, JUnit and JSON reports. `UPDATE_SNAPSHOTS=1` rewrites tests/snapshots/."""
+"""The terminal, GitHub, JUnit and JSON reports. `UPDATE_SNAPSHOTS=1` rewrites snapshots/."""
 
 import json
 import os
