@@ -4,12 +4,12 @@
   description: Run the Python examples in the documentation
   entry: docheck
   language: rust
-  files: (?i)\.(md|markdown|mdx|rst|txt|py|toml)$
+  files: (?i)\.(md|markdown|mdx|rst|txt|py|pyi|ipynb|qmd|toml)$
   pass_filenames: false
 - id: docheck-static
   name: docheck (compile only)
   description: Check that the Python examples in the documentation compile, running none of them
   entry: docheck --static
   language: rust
-  files: (?i)\.(md|markdown|mdx|rst|txt|py|toml)$
+  files: (?i)\.(md|markdown|mdx|rst|txt|py|pyi|ipynb|qmd|toml)$
   pass_filenames: false

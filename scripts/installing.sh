@@ -5,12 +5,13 @@ fail() {
     exit 1
 }
 
-# Runs a command as root. Outside CI, changing the system is the user's decision.
+# Runs a command as root, in CI alone. Elsewhere, changing the system is the user's decision.
 as_root() {
+    [[ -n ${CI:-} ]] || return 1
     if ((EUID == 0)); then
         "$@"
     else
-        [[ -n ${CI:-} ]] && sudo -n true 2>/dev/null && sudo -n "$@"
+        sudo -n "$@"
     fi
 }
 
@@ -20,6 +21,10 @@ apt_install() {
         as_root env DEBIAN_FRONTEND=noninteractive \
             apt-get install -qq --no-install-recommends "$@"
 }
+
+has_browser() {
+    command -v chromium || command -v chromium-browser || command -v google-chrome
+} >/dev/null
 
 # environment NAME REQUIREMENTS: a virtual environment in the folder $tools.
 environment() {

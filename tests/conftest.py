@@ -1,6 +1,8 @@
-import pytest
 from harness import BINARY, BUILT, UNDER_WINE, WINDOWS, Project
 from suites import Suite
+from tools import TESTS_ALL
+
+import pytest
 
 # Each marker that keeps a test from some system, its meaning, and whether it does so here.
 SYSTEM_MARKERS = {
@@ -18,6 +20,8 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     for name, (meaning, _) in SYSTEM_MARKERS.items():
         config.addinivalue_line("markers", f"{name}(reason): the test {meaning}")
+    meaning = "the test needs more than Rust and Python, and runs under `scripts/test --all`"
+    config.addinivalue_line("markers", f"needs_all: {meaning}")
 
 
 def is_for_this_system(item):
@@ -28,6 +32,11 @@ def is_for_this_system(item):
         if marker and excludes:
             return False
     return True
+
+
+def needs_all(item):
+    is_on_oldest_python = "oldest" in item.name.partition("[")[2]
+    return is_on_oldest_python or item.get_closest_marker("needs_all")
 
 
 def one_case_each(items):
@@ -41,6 +50,8 @@ def one_case_each(items):
 
 def pytest_collection_modifyitems(config, items):
     chosen = list(filter(is_for_this_system, items))
+    if not TESTS_ALL:
+        chosen = [item for item in chosen if not needs_all(item)]
     if config.getoption("--one-case"):
         chosen = one_case_each(chosen)
     config.hook.pytest_deselected(items=list(set(items) - set(chosen)))

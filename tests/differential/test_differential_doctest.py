@@ -3,8 +3,9 @@
 import doctest
 import random
 
-import pytest
 from _pytest.doctest import _get_checker, _get_flag_lookup
+
+import pytest
 
 SEEDS = range(3)
 

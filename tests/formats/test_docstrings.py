@@ -5,8 +5,9 @@ import importlib
 import sys
 import types
 
-import pytest
 from pythons import NEWEST, OLDEST
+
+import pytest
 
 # Each example's source names its owner.
 MENAGERIE = '''\

@@ -1,7 +1,8 @@
 """Other tools' markers work with no configuration."""
 
-import pytest
 from harness import WINDOWS, fence
+
+import pytest
 
 GOOD, BAD = fence("pass"), fence("1 / 0")
 

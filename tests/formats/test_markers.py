@@ -2,8 +2,9 @@
 
 import textwrap
 
-import pytest
 from harness import fence
+
+import pytest
 
 
 def directive(code, language="python"):

@@ -1,8 +1,9 @@
 """`--also notebooks` on Quarto's pages."""
 
-import pytest
 from harness import fence
 from notebooks import statuses
+
+import pytest
 
 ALSO = ("--also", "notebooks")
 

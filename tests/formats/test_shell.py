@@ -4,8 +4,9 @@ import os
 import shutil
 import sys
 
-import pytest
 from harness import bash_forks
+
+import pytest
 
 
 def console(text, markers="run"):

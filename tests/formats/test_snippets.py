@@ -1,8 +1,9 @@
 """`--also snippets`, held against the real `pymdownx.snippets`."""
 
 import markdown
-import pytest
 from harness import fence, with_links
+
+import pytest
 
 CONFIG = """
     site_name: !ENV [SITE_NAME, Shop]

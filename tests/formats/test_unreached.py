@@ -6,8 +6,9 @@ import subprocess
 import sys
 import textwrap
 
-import pytest
 from harness import WINDOWS, environment
+
+import pytest
 
 ALSO = ["--also", "unreached"]
 # Each run of it leaves a mark, and fails.

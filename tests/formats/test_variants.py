@@ -2,8 +2,9 @@
 
 import unicodedata
 
-import pytest
 from harness import fence
+
+import pytest
 
 TABBED = "if True:\n\t# --8<-- [start:part]\n\tfor n in [1]:\n\t\tx = n\n\t# --8<-- [end:part]\n"
 

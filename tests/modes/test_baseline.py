@@ -1,7 +1,8 @@
 """Known failures: recorded once, then failing nothing."""
 
-import pytest
 from harness import fence
+
+import pytest
 
 FILE = "docheck-baseline.toml"
 

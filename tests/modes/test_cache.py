@@ -8,7 +8,6 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
 from harness import (
     BINARY,
     LIBC,
@@ -21,6 +20,8 @@ from harness import (
     with_links,
 )
 from pythons import MODES, NEWEST, OLDEST
+
+import pytest
 
 
 def cached(run):

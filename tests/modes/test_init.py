@@ -2,9 +2,10 @@
 
 import subprocess
 
-import pytest
 import tomllib
 from harness import environment, fence
+
+import pytest
 
 SETTINGS, BASELINE = "docheck.toml", "docheck-baseline.toml"
 

@@ -1,7 +1,8 @@
 """`--static` trusts nothing in the tree."""
 
-import pytest
 from harness import WINDOWS, on_posix, with_links
+
+import pytest
 
 TRAP = "__import__('pathlib').Path(__import__('os').environ['TRAP']).touch()"
 SCRIPT = '@echo > "%TRAP%"\n' if WINDOWS else '#!/bin/sh\ntouch "$TRAP"\n'

@@ -1,7 +1,8 @@
 """`--strict`."""
 
-import pytest
 from harness import fence
+
+import pytest
 
 FINE = fence("a = 1")
 LOST_PROMPT = fence(">>> 1\n1\n\ntotal = 1 / 0", "pycon")

@@ -4,8 +4,9 @@ import os
 import random
 import re
 
-import pytest
 from harness import bash_forks
+
+import pytest
 
 TRACEBACK = "Traceback (most recent call last):\n"
 

@@ -8,9 +8,13 @@ import sys
 import tarfile
 import zipfile
 
-import pytest
 from harness import REPOSITORY
-from installed import TOOLS, output_of, run, source_distribution, wheel
+from installed import output_of, run, source_distribution, wheel
+from tools import tool
+
+import pytest
+
+pytestmark = pytest.mark.needs_all
 
 TRY_WHEEL = [sys.executable, REPOSITORY / "scripts/try_wheel.py"]
 WORKFLOW = REPOSITORY / ".github/workflows/release.yml"
@@ -63,11 +67,7 @@ def test_the_worker_and_the_scripts_check_out_with_lf_on_windows(tmp_path):
 
 
 def lint(workflow):
-    program = shutil.which("actionlint", path=TOOLS / "actionlint/bin") or shutil.which(
-        "actionlint"
-    )
-    if not program:
-        pytest.fail("put actionlint on PATH, or micromamba, with which scripts/test installs it")
+    program = tool("actionlint") / "bin/actionlint"
     # The linters that it would call if they happened to be installed are left out.
     command = [program, "-shellcheck=", "-pyflakes=", "-"]
     return subprocess.run(command, input=workflow, capture_output=True, encoding="utf-8")

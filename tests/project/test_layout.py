@@ -1,13 +1,46 @@
-"""Imports point one way: between the top-level Rust modules, and between the worker's modules."""
+"""Imports point one way, through layers that this file states, and folders stay small."""
 
 import ast
 import graphlib
 import re
+from collections import Counter
 
-import pytest
 from harness import REPOSITORY
 
+import pytest
+
 SRC = REPOSITORY / "src"
+
+# From the bottom up. A module may import only those in the lines above its own.
+RUST_LAYERS = """
+    platform python inputs
+    paths
+    error text
+    diagnostic
+    also flags
+    extract
+    document settings
+    changelogs plan
+    compare
+    outcome
+    process report schedule testing update
+    cache discover
+    api autodoc pytest
+    severity
+    baseline
+    run
+    check
+    init
+    front
+"""
+WORKER_LAYERS = """
+    base
+    inputs examples api
+    docstrings project
+    pytest_host
+    process
+"""
+MOST_LOOSE_FILES = 25
 
 # Comments and literals, in which a path is no import.
 RUST_PROSE = re.compile(
@@ -61,17 +94,37 @@ def first_names(tokens):
     return names
 
 
-def python_imports(code):
-    """The sibling modules that it imports, inside functions and for type checkers too."""
+def python_imports(code, folder):
+    """Each is `folder.module`. Those inside functions and for type checkers count too."""
     names = set()
     for node in ast.walk(ast.parse(code)):
         if not isinstance(node, ast.ImportFrom) or node.level == 0:
             continue
-        if node.module:
-            names.add(node.module)
+        parts = [folder] * (node.level == 1) + (node.module.split(".") if node.module else [])
+        if len(parts) == 2:
+            names.add(".".join(parts))
         else:
-            names |= {alias.name for alias in node.names}
+            names |= {f"{parts[0]}.{alias.name}" for alias in node.names}
     return names
+
+
+def against_layers(imports, layers):
+    """The imports that do not point down. `imports` has each module with those that it imports."""
+    rows = [row.split() for row in layers.strip().splitlines()]
+    heights = {name: height for height, row in enumerate(rows) for name in row}
+    assert sorted(heights) == sorted(imports)
+    return [
+        f"{module} -> {other}"
+        for module, imported in imports.items()
+        for other in sorted(imported - {module})
+        if heights[other] >= heights[module]
+    ]
+
+
+def worker_files():
+    """By `folder.module`."""
+    files = sorted(SRC.glob("worker/*/*.py"))
+    return {f"{file.parent.name}.{file.stem}": file for file in files}
 
 
 def circle(imports):
@@ -84,7 +137,7 @@ def circle(imports):
     return None
 
 
-def test_the_top_level_rust_modules_import_in_no_circle():
+def test_the_rust_modules_import_only_from_lower_layers():
     imports = {}
     for file in sorted(SRC.rglob("*.rs")):
         parts = file.relative_to(SRC).with_suffix("").parts
@@ -93,14 +146,46 @@ def test_the_top_level_rust_modules_import_in_no_circle():
         depth = len(parts) - 1 if parts[-1] == "mod" else len(parts)
         imports.setdefault(parts[0], set()).update(rust_imports(file.read_text(), depth))
     assert "check" in imports["front"]
-    assert circle(imports) is None, circle(imports)
+    assert against_layers(imports, RUST_LAYERS) == []
 
 
-def test_the_workers_modules_import_in_no_circle():
-    files = sorted(SRC.glob("worker/*.py"))
-    imports = {file.stem: python_imports(file.read_text()) for file in files}
-    assert "session" in imports["supervisor"]
-    assert circle(imports) is None, circle(imports)
+def test_the_workers_folders_import_only_from_lower_layers_and_its_modules_in_no_circle():
+    by_module, by_folder = {}, {}
+    for name, file in worker_files().items():
+        folder = file.parent.name
+        by_module[name] = python_imports(file.read_text(), folder)
+        folders = {other.partition(".")[0] for other in by_module[name]}
+        by_folder.setdefault(folder, set()).update(folders)
+    assert "process.session" in by_module["process.supervisor"]
+    assert against_layers(by_folder, WORKER_LAYERS) == []
+    assert circle(by_module) is None, circle(by_module)
+
+
+def test_no_module_of_the_worker_assigns_to_anothers_globals():
+    assignments = []
+    for name, file in worker_files().items():
+        code = file.read_text()
+        modules = {other.partition(".")[2] for other in python_imports(code, file.parent.name)}
+        nodes = list(ast.walk(ast.parse(code)))
+        # A parameter or a variable may have the name of a module that only gives a class.
+        imported = {a.name for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names}
+        for node in nodes:
+            is_assigned = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+            if is_assigned and ast.unparse(node.value) in modules & imported:
+                assignments.append(f"{name}: {ast.unparse(node)}")
+    assert assignments == []
+
+
+def test_no_folder_holds_too_many_loose_files():
+    tops = ["src", "tests", "python", "book/src"]
+    files = [file for top in tops for file in (REPOSITORY / top).rglob("*") if file.is_file()]
+    counts = Counter(file.parent for file in files if "__pycache__" not in file.parts)
+    assert [folder for folder, count in counts.items() if count > MOST_LOOSE_FILES] == []
+
+
+def test_an_import_from_the_same_layer_or_a_higher_one_is_named():
+    imports = {"a": {"a", "c"}, "b": {"a", "c"}, "c": {"a"}}
+    assert against_layers(imports, "a\nb c") == ["a -> c", "b -> c"]
 
 
 @pytest.mark.parametrize(
@@ -120,8 +205,9 @@ def test_rust_imports_are_found_in_each_spelling(code, expected):
 
 
 def test_python_imports_are_found_in_each_spelling():
-    code = "from os import path\nfrom . import a, b\ndef f():\n    from .c import D"
-    assert python_imports(code) == {"a", "b", "c"}
+    code = "from os import path\nfrom . import a, b\ndef f():\n    from .c import D\n"
+    code += "from ..g import h\nfrom ..g.i import J"
+    assert python_imports(code, "own") == {"own.a", "own.b", "own.c", "g.h", "g.i"}
 
 
 def test_a_circle_is_named_in_the_order_of_its_imports():

@@ -1,13 +1,13 @@
-"""The wheel, installed in the ways that pip can."""
+"""The Python package and its two programs, as installed."""
 
 import os
+import re
 import shlex
 import shutil
 import sys
 import zipfile
 from email import message_from_bytes
 
-import pytest
 import yaml
 from harness import REPOSITORY
 from installed import (
@@ -21,6 +21,8 @@ from installed import (
     wheel,
 )
 
+import pytest
+
 FIND = "import docheck; print(docheck.find_binary())"
 
 
@@ -29,6 +31,7 @@ def scripts(tmp_path_factory):
     return installation(tmp_path_factory)
 
 
+@pytest.mark.needs_all
 def test_the_wheel_holds_both_binaries_and_the_typed_package(scripts):
     version = output_of(scripts / "docheck", "--version").removeprefix("docheck ")
     with zipfile.ZipFile(wheel()) as archive:
@@ -81,6 +84,7 @@ def test_the_binary_is_found_in_an_environment_that_is_not_active(scripts):
     assert output_of(scripts / "python", "-c", FIND) == str(scripts / "docheck")
 
 
+@pytest.mark.needs_all
 @pytest.mark.parametrize("option", ["--target", "--prefix"])
 def test_the_binary_is_found_beside_a_package_installed_elsewhere(tmp_path, scripts, option):
     pip_install(option, tmp_path, "--ignore-installed")
@@ -136,3 +140,17 @@ def test_the_pre_commit_hooks_run_or_only_compile(project, scripts):
         for hook in hooks
     }
     assert statuses == {"docheck": 1, "docheck-static": 0}
+
+
+def test_the_pre_commit_hooks_run_for_every_kind_of_document():
+    hooks = yaml.safe_load((REPOSITORY / ".pre-commit-hooks.yaml").read_text())
+    for suffix in "md", "rst", "py", "pyi", "ipynb", "qmd", "toml":
+        assert all(re.search(hook["files"], f"docs/a.{suffix}") for hook in hooks), suffix
+
+
+def test_the_launcher_says_what_it_lacks(tmp_path, scripts):
+    assert output_of(scripts / "mdbook-docheck", "--version").startswith("mdbook-docheck ")
+    alone = shutil.copy(scripts / "mdbook-docheck", tmp_path)
+    process = run(alone, "supports", "html")
+    assert (process.returncode, "cannot start `docheck`" in process.stderr) == (2, True)
+    assert run(alone, "supports", "html", env={"PATH": str(scripts)}).returncode == 0

@@ -1,10 +1,11 @@
 """The HTML report, in a real browser."""
 
-import pytest
 from browser import chromium
 from playwright.sync_api import expect
 
-pytestmark = pytest.mark.not_wine("Wine has no Chromium")
+import pytest
+
+pytestmark = [pytest.mark.needs_all, pytest.mark.not_wine("Wine has no Chromium")]
 
 PAGE = """\
 ```pycon

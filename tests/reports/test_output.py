@@ -4,9 +4,10 @@ import re
 import subprocess
 import unicodedata
 
-import pytest
 from harness import LIBC, environment
 from pythons import STARTS
+
+import pytest
 
 
 def page(text, info="pycon"):

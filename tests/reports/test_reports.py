@@ -6,8 +6,9 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-import pytest
 from harness import WINDOWS
+
+import pytest
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
 

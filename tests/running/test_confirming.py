@@ -1,7 +1,8 @@
 """What goes wrong in a process that others have used runs once more, in a fresh one."""
 
-import pytest
 from suites import module
+
+import pytest
 
 SPOILS = ">>> import state; state.unit = 'inch'"
 COUNTS = ">>> _ = open('runs', 'a').write('x')\n"

@@ -2,8 +2,9 @@
 
 import os
 
-import pytest
 from harness import WINDOWS
+
+import pytest
 
 TRACEBACK = "Traceback (most recent call last):\n  ...\n"
 

@@ -3,8 +3,9 @@
 import os
 import re
 
-import pytest
 from suites import both_pytests, module
+
+import pytest
 
 PAGES = 6
 PARTS = {f"kit/part{number}.py": "import time\ntime.sleep(0.002)\n" for number in range(6)}

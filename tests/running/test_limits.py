@@ -5,8 +5,9 @@ Nothing here is timed, but work that is quadratic at these sizes would outlast t
 
 import os
 
-import pytest
 from harness import WINDOWS, fence
+
+import pytest
 
 if not WINDOWS:
     import resource

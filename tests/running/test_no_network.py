@@ -2,8 +2,9 @@
 
 import socket
 
-import pytest
 from harness import WINDOWS, fence
+
+import pytest
 
 
 @pytest.fixture

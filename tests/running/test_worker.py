@@ -2,9 +2,10 @@
 
 import os
 
-import pytest
 from harness import WINDOWS, fence, on_posix
-from pythons import INSTALLED, MODES, NEWEST, OLDEST, STARTS
+from pythons import MODES, NEWEST, OLDEST, STARTS
+
+import pytest
 
 PYTHONS = {"oldest": OLDEST, "newest": NEWEST}
 
@@ -280,7 +281,6 @@ NOTED = """
 
 
 def test_notes_and_exception_groups_are_compared(project, mode):
-    assert max(INSTALLED) >= (3, 11), "this test needs Python 3.11 or later"
     right = {"tree": TREE, "note": NOTED}
     wrong = {
         "title": TREE.replace(": both", ": other"),

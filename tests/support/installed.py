@@ -1,4 +1,4 @@
-"""Installs the wheel outside the checkout, and runs real mdBook and Sphinx with it."""
+"""Installs docheck outside the checkout, and runs real mdBook and Sphinx with it."""
 
 import functools
 import os
@@ -12,14 +12,18 @@ import venv
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import EXE, REPOSITORY, TARGET, VENV_PYTHON, WINDOWS, environment
+from harness import BUILT, EXE, REPOSITORY, TARGET, VENV_PYTHON, WINDOWS, environment
+from tools import TESTS_ALL, locked, tool
 
-TOOLS = Path(os.environ.get("DOCHECK_TEST_TOOLS", TARGET / "tools"))
-MDBOOKS = {
-    "0.4": TOOLS / f"mdbook04/bin/mdbook{EXE}",
-    "0.5": Path(sysconfig.get_path("scripts")) / f"mdbook{EXE}",
-}
-SPHINX_PYTHONS = {8: TOOLS / "sphinx8" / VENV_PYTHON, 9: Path(sys.executable)}
+
+def mdbook_program(version):
+    if version == "0.4":
+        return tool("mdbook04") / f"bin/mdbook{EXE}"
+    return Path(sysconfig.get_path("scripts")) / f"mdbook{EXE}"
+
+
+def python_with_sphinx(version):
+    return tool("sphinx8") / VENV_PYTHON if version == 8 else Path(sys.executable)
 
 
 def wheel():
@@ -37,13 +41,9 @@ def source_distribution():
 @functools.cache
 def _distributions():
     """Where scripts/build-dist put its files. In each run, the first test to ask builds them."""
-    import fcntl  # Windows has none, and its tests import this module too.
-
     this_run = os.environ.get("PYTEST_XDIST_TESTRUNUID") or uuid.uuid4().hex
     folder = TARGET / "tests/dist"
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with open(folder.with_suffix(".lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked("dist"):
         stamp = folder / f"built-for-{this_run}"
         if not stamp.exists():
             shutil.rmtree(folder, ignore_errors=True)
@@ -104,22 +104,32 @@ def bare_python(folder):
 
 
 def installation(tmp_path_factory, sphinx=None):
-    """The scripts folder of an environment with only the wheel, which sees that Sphinx version."""
+    """The scripts folder of an environment with only docheck, which sees that Sphinx version."""
     return _install_once(tmp_path_factory.getbasetemp() / f"installed-{sphinx or 'alone'}", sphinx)
 
 
 @functools.cache
 def _install_once(folder, sphinx):
     python = bare_python(folder)
-    pip_install(python=python)
+    if TESTS_ALL:
+        pip_install(python=python)
+    else:
+        _copy_from_checkout(python)
     if sphinx:
         (site_packages(python) / "sphinx.pth").write_text(
-            str(site_packages(SPHINX_PYTHONS[sphinx]))
+            str(site_packages(python_with_sphinx(sphinx)))
         )
         assert output_of(python, "-c", "import sphinx; print(sphinx.version_info[0])") == str(
             sphinx
         )
     return python.parent
+
+
+def _copy_from_checkout(python):
+    """What the wheel would install. Building that takes a second toolchain and minutes."""
+    shutil.copytree(REPOSITORY / "python/docheck", site_packages(python) / "docheck")
+    for program in BUILT, BUILT.with_name(f"mdbook-docheck{EXE}"):
+        shutil.copy(program, python.parent)
 
 
 def copy_example(project, name):
@@ -200,7 +210,7 @@ class Sphinx:
 
 class MdBook:
     def __init__(self, project, scripts, version):
-        self.project, self.program = project, MDBOOKS[version]
+        self.project, self.program = project, mdbook_program(version)
         assert output_of(self.program, "--version").startswith(f"mdbook v{version}.")
         self.env = {"PATH": f"{scripts}{os.pathsep}{user_environment()['PATH']}"}
         self.env["XDG_CACHE_HOME"] = str(project.root.parent / "caches")

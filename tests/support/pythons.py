@@ -2,43 +2,24 @@
 
 import contextlib
 import os
-import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 from harness import WINDOWS
-
-OLDEST_SUPPORTED = (3, 9)
-
-
-def candidates():
-    if named := os.environ.get("DOCHECK_TEST_PYTHONS"):
-        yield from map(os.path.normpath, named.split(os.pathsep))
-        return
-    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
-    yield from map(str, sorted(pyenv.glob("versions/3.*/bin/python3")))
-    on_path = (shutil.which(f"python3.{minor}") for minor in range(OLDEST_SUPPORTED[1], 30))
-    # pyenv's shims only stand for the versions above, and are slow.
-    yield from (path for path in on_path if path and pyenv not in Path(path).parents)
+from tools import TESTS_ALL, tool
 
 
-def installed():
-    """The path of one working interpreter for each supported version."""
-    found = {sys.version_info[:2]: sys.executable}
-    for path in candidates():
-        asked = subprocess.run(
-            [path, "-ISc", "import sys; print(*sys.version_info[:2])"], capture_output=True
-        )
-        version = tuple(map(int, asked.stdout.split())) if asked.returncode == 0 else ()
-        if version >= OLDEST_SUPPORTED:
-            found.setdefault(version, path)
-    return found
+def oldest_and_newest():
+    """Without `--all` both are the tests' own Python, and conftest.py drops the case "oldest"."""
+    if oldest := os.environ.get("DOCHECK_TEST_OLDEST_PYTHON"):
+        return os.path.normpath(oldest), sys.executable
+    if not TESTS_ALL:
+        return sys.executable, sys.executable
+    return (str(tool(f"{age}-python") / "bin/python") for age in ("oldest", "newest"))
 
 
-INSTALLED = installed()
-OLDEST, NEWEST = INSTALLED[min(INSTALLED)], INSTALLED[max(INSTALLED)]
+OLDEST, NEWEST = oldest_and_newest()
 
 # The ways in which a document gets its process.
 MODES = {

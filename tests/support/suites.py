@@ -3,12 +3,12 @@
 import subprocess
 import textwrap
 
-import pytest
 from harness import VENV_PYTHON, environment
-from installed import TOOLS
+from tools import tool
 
-PYTHONS = {major: TOOLS / f"pytest{major}" / VENV_PYTHON for major in (8, 9)}
-both_pytests = pytest.mark.parametrize("suite", PYTHONS, ids="pytest{}".format, indirect=True)
+import pytest
+
+both_pytests = pytest.mark.parametrize("suite", [8, 9], ids="pytest{}".format, indirect=True)
 
 
 def module(**docstrings):
@@ -21,7 +21,7 @@ def module(**docstrings):
 
 class Suite:
     def __init__(self, project, major):
-        self.project, self.python = project, PYTHONS[major]
+        self.project, self.python = project, tool(f"pytest{major}") / VENV_PYTHON
         self.write = project.write
         # Installed together, the tools would change each other's verdicts.
         self.env = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}

@@ -1,7 +1,8 @@
 """Docstrings that autodoc puts on a page."""
 
-import pytest
 from installed import Sphinx, installation, line_of, replace
+
+import pytest
 
 AUTODOC = ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
