@@ -1,8 +1,7 @@
+import pytest
 from harness import BINARY, BUILT, UNDER_WINE, WINDOWS, Project
 from suites import Suite
 from tools import TESTS_ALL
-
-import pytest
 
 # Each marker that keeps a test from some system, its meaning, and whether it does so here.
 SYSTEM_MARKERS = {

@@ -1,6 +1,10 @@
 //! Remembers documents that passed, with what they depended on.
 //!
 //! An entry is found by its `key`, and holds while the `fingerprint` of its inputs is the same.
+//!
+//! Inputs are observed, so nobody has to declare them. What cannot be followed, such as a child
+//! process, prevents caching. A `serial` document runs whenever another does, since it may read
+//! what that one writes.
 
 mod admit;
 mod disk;

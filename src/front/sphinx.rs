@@ -43,7 +43,7 @@ struct BuiltPage {
 struct Answer {
     /// Failures, problems and findings, which Sphinx logs as warnings.
     warnings: Vec<SphinxWarning>,
-    /// docheck's own warnings, which must not fail a build under `-W`.
+    /// docheck's own warnings. They have a subtype of their own, and do not count for `fail-build`.
     notes: Vec<String>,
     summary: Option<String>,
     fail_build: bool,

@@ -18,6 +18,8 @@ const COMMAND_LINE_ONLY: &[&str] = &[
     "update-baseline",
     "list",
     "static",
+    "api-only",
+    "completions",
     "watch",
     "config",
 ];

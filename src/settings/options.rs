@@ -1,4 +1,7 @@
 //! Every setting, as one layer gives it. The same type is the command line and a settings table.
+//!
+//! Modes such as `--update` are not here: they have no key, so that a committed file cannot stop CI
+//! from checking.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,7 @@
 //! The defaults and the `--compat` presets, embedded from `config/`.
+//!
+//! Presets are data, so there is one engine, and a preset's differences can be read in one short
+//! file.
 
 use std::sync::LazyLock;
 

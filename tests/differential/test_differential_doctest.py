@@ -3,9 +3,8 @@
 import doctest
 import random
 
-from _pytest.doctest import _get_checker, _get_flag_lookup
-
 import pytest
+from _pytest.doctest import _get_checker, _get_flag_lookup
 
 SEEDS = range(3)
 

@@ -4,10 +4,9 @@ import random
 import re
 import unicodedata
 
+import pytest
 from docutils import nodes
 from docutils.core import publish_doctree
-
-import pytest
 
 
 def width(text):

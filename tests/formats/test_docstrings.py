@@ -5,9 +5,8 @@ import importlib
 import sys
 import types
 
-from pythons import NEWEST, OLDEST
-
 import pytest
+from pythons import NEWEST, OLDEST
 
 # Each example's source names its owner.
 MENAGERIE = '''\

@@ -4,10 +4,9 @@ import codecs
 import os
 import re
 
+import pytest
 from harness import WINDOWS, fence, on_posix
 from pythons import STARTS
-
-import pytest
 
 SAVED = {
     "clean": lambda text: text.encode(),

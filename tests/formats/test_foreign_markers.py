@@ -1,8 +1,7 @@
 """Other tools' markers work with no configuration."""
 
-from harness import WINDOWS, fence
-
 import pytest
+from harness import WINDOWS, fence
 
 GOOD, BAD = fence("pass"), fence("1 / 0")
 

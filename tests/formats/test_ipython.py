@@ -5,10 +5,9 @@ import subprocess
 import sys
 import textwrap
 
+import pytest
 from harness import environment, fence
 from notebooks import python_without_ipython, statuses
-
-import pytest
 
 ALSO = ("--also", "ipython")
 

@@ -2,9 +2,8 @@
 
 import textwrap
 
-from harness import fence
-
 import pytest
+from harness import fence
 
 
 def directive(code, language="python"):

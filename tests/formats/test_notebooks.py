@@ -7,12 +7,11 @@ import subprocess
 
 import nbclient
 import nbformat
+import pytest
 from harness import environment, fence
 from nbformat import v4
 from notebooks import code, error, notebook, notebook_text, python_without_ipython, statuses, value
 from pythons import MODES, OLDEST
-
-import pytest
 
 ALSO = ("--also", "notebooks")
 

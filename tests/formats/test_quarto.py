@@ -1,9 +1,8 @@
 """`--also notebooks` on Quarto's pages."""
 
+import pytest
 from harness import fence
 from notebooks import statuses
-
-import pytest
 
 ALSO = ("--also", "notebooks")
 

@@ -4,9 +4,8 @@ import os
 import shutil
 import sys
 
-from harness import bash_forks
-
 import pytest
+from harness import bash_forks
 
 
 def console(text, markers="run"):

@@ -1,9 +1,8 @@
 """`--also snippets`, held against the real `pymdownx.snippets`."""
 
 import markdown
-from harness import fence, with_links
-
 import pytest
+from harness import fence, with_links
 
 CONFIG = """
     site_name: !ENV [SITE_NAME, Shop]

@@ -6,9 +6,8 @@ import subprocess
 import sys
 import textwrap
 
-from harness import WINDOWS, environment
-
 import pytest
+from harness import WINDOWS, environment
 
 ALSO = ["--also", "unreached"]
 # Each run of it leaves a mark, and fails.

@@ -2,9 +2,8 @@
 
 import unicodedata
 
-from harness import fence
-
 import pytest
+from harness import fence
 
 TABBED = "if True:\n\t# --8<-- [start:part]\n\tfor n in [1]:\n\t\tx = n\n\t# --8<-- [end:part]\n"
 

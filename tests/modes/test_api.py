@@ -4,10 +4,9 @@ import json
 import re
 from xml.etree import ElementTree
 
+import pytest
 from harness import fence
 from pythons import MODES
-
-import pytest
 
 SHOP = "def total(): ...\n"
 WRONG = fence("import shop\ndef later():\n    shop.totl()")

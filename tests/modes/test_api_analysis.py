@@ -6,10 +6,9 @@ Each page is one block. A line that ends in `#! NAME` must get that finding, and
 import re
 import textwrap
 
+import pytest
 from harness import Project, fence
 from pythons import NEWEST, OLDEST
-
-import pytest
 
 LIBRARY = {
     "shop/__init__.py": """

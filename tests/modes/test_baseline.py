@@ -1,8 +1,7 @@
 """Known failures: recorded once, then failing nothing."""
 
-from harness import fence
-
 import pytest
+from harness import fence
 
 FILE = "docheck-baseline.toml"
 

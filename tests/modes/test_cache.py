@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from harness import (
     BINARY,
     LIBC,
@@ -20,8 +21,6 @@ from harness import (
     with_links,
 )
 from pythons import MODES, NEWEST, OLDEST
-
-import pytest
 
 
 def cached(run):

@@ -2,10 +2,9 @@
 
 import subprocess
 
+import pytest
 import tomllib
 from harness import environment, fence
-
-import pytest
 
 SETTINGS, BASELINE = "docheck.toml", "docheck-baseline.toml"
 

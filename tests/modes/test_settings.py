@@ -4,10 +4,9 @@ import re
 import subprocess
 import sys
 
+import pytest
 import tomllib
 from harness import REPOSITORY, environment
-
-import pytest
 
 LOOSE = "```pycon\n>>> print('a   b')\na b\n```\n"
 

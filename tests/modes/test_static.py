@@ -1,8 +1,7 @@
 """`--static` trusts nothing in the tree."""
 
-from harness import WINDOWS, on_posix, with_links
-
 import pytest
+from harness import WINDOWS, on_posix, with_links
 
 TRAP = "__import__('pathlib').Path(__import__('os').environ['TRAP']).touch()"
 SCRIPT = '@echo > "%TRAP%"\n' if WINDOWS else '#!/bin/sh\ntouch "$TRAP"\n'

@@ -1,8 +1,7 @@
 """`--strict`."""
 
-from harness import fence
-
 import pytest
+from harness import fence
 
 FINE = fence("a = 1")
 LOST_PROMPT = fence(">>> 1\n1\n\ntotal = 1 / 0", "pycon")

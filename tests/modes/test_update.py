@@ -4,9 +4,8 @@ import os
 import random
 import re
 
-from harness import bash_forks
-
 import pytest
+from harness import bash_forks
 
 TRACEBACK = "Traceback (most recent call last):\n"
 

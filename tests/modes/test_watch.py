@@ -3,11 +3,10 @@
 import signal
 import subprocess
 
+import pytest
 from harness import BINARY, environment, fence
 from notebooks import notebook_text
 from pythons import assert_no_process_is_left, wait_until
-
-import pytest
 
 RESTING = "watching for changes"
 

@@ -4,10 +4,9 @@ import os
 import re
 import subprocess
 
+import pytest
 import update_options
 from harness import BINARY, REPOSITORY, bash_forks, environment
-
-import pytest
 
 
 def help_text(columns):

@@ -8,11 +8,10 @@ import sys
 import tarfile
 import zipfile
 
+import pytest
 from harness import REPOSITORY
 from installed import output_of, run, source_distribution, wheel
 from tools import tool
-
-import pytest
 
 pytestmark = pytest.mark.needs_all
 

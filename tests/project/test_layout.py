@@ -5,9 +5,8 @@ import graphlib
 import re
 from collections import Counter
 
-from harness import REPOSITORY
-
 import pytest
+from harness import REPOSITORY
 
 SRC = REPOSITORY / "src"
 

@@ -8,6 +8,7 @@ import sys
 import zipfile
 from email import message_from_bytes
 
+import pytest
 import yaml
 from harness import REPOSITORY
 from installed import (
@@ -20,8 +21,6 @@ from installed import (
     site_packages,
     wheel,
 )
-
-import pytest
 
 FIND = "import docheck; print(docheck.find_binary())"
 

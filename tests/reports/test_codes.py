@@ -2,9 +2,8 @@
 
 from xml.etree import ElementTree
 
-from harness import fence
-
 import pytest
+from harness import fence
 
 MISSPELT = fence("pass") + fence("x = 1", "pyhton")
 FINDING = fence("import shop\nshop.totl()", "python no_run")

@@ -1,9 +1,8 @@
 """The HTML report, in a real browser."""
 
+import pytest
 from browser import chromium
 from playwright.sync_api import expect
-
-import pytest
 
 pytestmark = [pytest.mark.needs_all, pytest.mark.not_wine("Wine has no Chromium")]
 

@@ -4,10 +4,9 @@ import re
 import subprocess
 import unicodedata
 
+import pytest
 from harness import LIBC, environment
 from pythons import STARTS
-
-import pytest
 
 
 def page(text, info="pycon"):

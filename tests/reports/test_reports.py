@@ -6,9 +6,8 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import WINDOWS
-
 import pytest
+from harness import WINDOWS
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
 

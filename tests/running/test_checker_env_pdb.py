@@ -2,10 +2,9 @@
 
 import subprocess
 
+import pytest
 from harness import environment, fence
 from pythons import MODES
-
-import pytest
 
 CHECKS = """
     import doctest

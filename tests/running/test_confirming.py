@@ -1,8 +1,7 @@
 """What goes wrong in a process that others have used runs once more, in a fresh one."""
 
-from suites import module
-
 import pytest
+from suites import module
 
 SPOILS = ">>> import state; state.unit = 'inch'"
 COUNTS = ">>> _ = open('runs', 'a').write('x')\n"

@@ -2,9 +2,8 @@
 
 import os
 
-from harness import WINDOWS
-
 import pytest
+from harness import WINDOWS
 
 TRACEBACK = "Traceback (most recent call last):\n  ...\n"
 

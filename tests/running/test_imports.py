@@ -3,9 +3,8 @@
 import os
 import re
 
-from suites import both_pytests, module
-
 import pytest
+from suites import both_pytests, module
 
 PAGES = 6
 PARTS = {f"kit/part{number}.py": "import time\ntime.sleep(0.002)\n" for number in range(6)}

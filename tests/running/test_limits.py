@@ -5,9 +5,8 @@ Nothing here is timed, but work that is quadratic at these sizes would outlast t
 
 import os
 
-from harness import WINDOWS, fence
-
 import pytest
+from harness import WINDOWS, fence
 
 if not WINDOWS:
     import resource

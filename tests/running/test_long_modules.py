@@ -1,9 +1,8 @@
 """Where processes are shared, the docstrings of a long module are dealt out among the jobs."""
 
+import pytest
 from harness import WINDOWS
 from suites import module
-
-import pytest
 
 SHARED = ["--isolation", "worker", "-j2"]
 

@@ -2,10 +2,9 @@
 
 import re
 
+import pytest
 from harness import fence, on_posix
 from pythons import NEWEST, OLDEST
-
-import pytest
 
 CHECK = "async def check():\n    assert False\n"
 FAIL_IN_THREAD = (

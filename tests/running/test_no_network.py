@@ -2,9 +2,8 @@
 
 import socket
 
-from harness import WINDOWS, fence
-
 import pytest
+from harness import WINDOWS, fence
 
 
 @pytest.fixture

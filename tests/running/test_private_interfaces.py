@@ -2,10 +2,9 @@
 
 import re
 
+import pytest
 from harness import REPOSITORY, WINDOWS, fence
 from pythons import NEWEST, OLDEST
-
-import pytest
 
 # The public modules are imported first, since they need the private ones themselves.
 PRELUDE = "import _json, _thread, atexit, importlib.machinery, json, signal, sys, threading\n"

@@ -1,10 +1,9 @@
 """Under the pytest presets, documents share one process for each job."""
 
+import pytest
 from harness import SLOWNESS, WINDOWS
 from pythons import STARTS
 from suites import both_pytests, module
-
-import pytest
 
 each_start = pytest.mark.parametrize("start", STARTS)
 SESSION_FIXTURE = """

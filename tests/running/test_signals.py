@@ -6,10 +6,9 @@ import signal
 import subprocess
 from xml.etree import ElementTree
 
+import pytest
 from harness import environment, fence
 from pythons import MODES, assert_no_process_is_left, wait_until
-
-import pytest
 
 pytestmark = pytest.mark.posix("signals and devices; test_windows.py has their like")
 

@@ -3,10 +3,9 @@
 import multiprocessing
 import sys
 
+import pytest
 from harness import LIBC, WINDOWS, fence, on_posix
 from pythons import MODES, NEWEST, OLDEST, assert_no_process_is_left
-
-import pytest
 
 # The right example and the wrong one show that later verdicts are neither lost nor invented.
 PROBE = "```pycon\n>>> print(6 * 7)\n42\n>>> 6 * 7\n41\n```\n"

@@ -3,10 +3,9 @@
 import subprocess
 import textwrap
 
+import pytest
 from harness import fence
 from pythons import NEWEST, assert_no_process_is_left
-
-import pytest
 
 pytestmark = pytest.mark.posix("a warm parent forks")
 

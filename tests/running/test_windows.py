@@ -8,11 +8,10 @@ import sys
 import venv
 from pathlib import Path
 
+import pytest
 from consoles import run_in_console
 from harness import BINARY, environment, fence, temporary_folder
 from pythons import MODES, NEWEST, OLDEST, assert_no_process_is_left, survivors, wait_until
-
-import pytest
 
 pytestmark = pytest.mark.windows("job objects, consoles, drives and launchers")
 

@@ -2,10 +2,9 @@
 
 import os
 
+import pytest
 from harness import WINDOWS, fence, on_posix
 from pythons import MODES, NEWEST, OLDEST, STARTS
-
-import pytest
 
 PYTHONS = {"oldest": OLDEST, "newest": NEWEST}
 

@@ -3,10 +3,9 @@
 import subprocess
 import textwrap
 
+import pytest
 from harness import VENV_PYTHON, environment
 from tools import tool
-
-import pytest
 
 both_pytests = pytest.mark.parametrize("suite", [8, 9], ids="pytest{}".format, indirect=True)
 

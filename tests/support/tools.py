@@ -6,9 +6,8 @@ import os
 import subprocess
 from pathlib import Path
 
-from harness import REPOSITORY, TARGET
-
 import pytest
+from harness import REPOSITORY, TARGET
 
 # `scripts/test --all` sets this.
 TESTS_ALL = bool(os.environ.get("DOCHECK_TEST_ALL"))

@@ -3,9 +3,8 @@
 import html
 import re
 
-from installed import MdBook, copy_example, installation, junit_failures, line_of, replace
-
 import pytest
+from installed import MdBook, copy_example, installation, junit_failures, line_of, replace
 
 WRONG = "# Title\n\n```pycon\n>>> 6 * 7\n41\n```\n"
 ORDERS = ['before = ["links"]', 'after = ["links"]']

@@ -8,11 +8,10 @@ import socket
 import subprocess
 import time
 
+import pytest
 from browser import chromium
 from installed import MdBook, installation, replace, user_environment
 from playwright.sync_api import expect
-
-import pytest
 
 pytestmark = [pytest.mark.needs_all, pytest.mark.not_wine("Wine has no Chromium")]
 

@@ -5,10 +5,9 @@ import re
 import subprocess
 import sys
 
+import pytest
 from harness import environment
 from suites import module
-
-import pytest
 
 TRACEBACK = "Traceback (most recent call last):\n"
 

@@ -2,11 +2,10 @@
 
 import subprocess
 
+import pytest
 from harness import REPOSITORY, SLOWNESS, WINDOWS, environment, fence, on_posix, temporary_folder
 from pythons import STARTS
 from suites import both_pytests, module, reasons
-
-import pytest
 
 NAMES = """
     @pytest.fixture(autouse=True)

@@ -1,9 +1,8 @@
 """Sybil, scipy-doctest and pytest-doctestplus, each beside its own verdicts."""
 
+import pytest
 from harness import fence
 from suites import both_pytests, module, reasons
-
-import pytest
 
 SYBIL = """
     from sybil import Sybil

@@ -1,8 +1,7 @@
 """Docstrings that autodoc puts on a page."""
 
-from installed import Sphinx, installation, line_of, replace
-
 import pytest
+from installed import Sphinx, installation, line_of, replace
 
 AUTODOC = ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 

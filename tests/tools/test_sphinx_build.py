@@ -3,11 +3,10 @@
 import json
 import shutil
 
+import pytest
 from harness import VENV_PYTHON, on_posix
 from installed import Sphinx, copy_example, installation, junit_failures, line_of, replace
 from notebooks import notebook_text
-
-import pytest
 
 WRONG = "Title\n=====\n\n>>> 6 * 7\n41\n"
 RIGHT = WRONG.replace("41", "42")

@@ -1,4 +1,6 @@
 //! Shell transcripts: `$ ` commands, `> ` continuations, then output.
+//!
+//! They run only on request, since most `$` lines in docs install or delete something.
 
 use super::statement::{Statement, starts_with_prompt};
 use crate::extract::end_of;

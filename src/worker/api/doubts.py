@@ -1,4 +1,7 @@
-"""Signs on the page that a use is not what it seems, or is wrong on purpose."""
+"""Signs on the page that a use is not what it seems, or is wrong on purpose.
+
+One false alarm costs more than one miss, so any such sign silences a finding.
+"""
 
 from __future__ import annotations
 

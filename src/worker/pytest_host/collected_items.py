@@ -8,9 +8,8 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from _pytest import doctest as pytests_doctest
-
 import pytest
+from _pytest import doctest as pytests_doctest
 
 from ..docstrings.spelling import Spellings, file_of
 from . import session_end

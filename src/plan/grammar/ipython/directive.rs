@@ -1,5 +1,7 @@
 //! Sphinx's `ipython` directive. Its output is made by the build, so that which the page shows is
 //! compared only on request.
+//!
+//! An `Out[N]:` line is compared only under `@doctest`, since the build otherwise replaces it.
 
 use super::input::Input;
 use super::transcript::{self, Exchange};
