@@ -17,9 +17,9 @@ use crate::paths;
 use crate::plan;
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
 use crate::process::launcher::Launcher;
+use crate::process::pool::SupervisorPool;
 use crate::process::protocol::{Folder, Question};
 use crate::process::session::{Answer, Session};
-use crate::process::slot::Slot;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
 use crate::settings::options::Workdir;
@@ -110,10 +110,10 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         };
         let batch: Vec<_> = waiting.extract_if(.., imports_alike).collect();
         let rules = rules_of_process(settings, &rules, &batch, &packages);
-        let mut slot = Slot::new(launcher);
+        let mut pool = SupervisorPool::isolated(launcher);
         let root = Document::new(settings.root.clone(), Format::Text);
-        let mut session = Session::new(&mut slot, &root, &rules, &[])?;
-        session.keep_apart();
+        let mut session = Session::new(&mut pool, &root, &rules, &[])?;
+        session.disable_project_setup();
         if let Progress::Interrupted = check_batch(batch, &packages, &mut session)? {
             return Ok(());
         }

@@ -6,8 +6,8 @@ use crate::document::{Document, Module};
 use crate::error::Result;
 use crate::extract::Format;
 use crate::paths;
-use crate::process::inquiry::{self, Located};
 use crate::process::launcher::Launcher;
+use crate::process::questions::{self, Located};
 use crate::settings::Settings;
 
 /// The name that a file has when imported, and the folder that it is imported from.
@@ -66,7 +66,7 @@ fn imports_relatively(file: &Path) -> bool {
 pub fn add_modules(documents: &mut Vec<Document>, launcher: &Launcher<'_>) -> Result<()> {
     let settings = launcher.settings;
     for name in &settings.run.modules {
-        for located in inquiry::locate_module(launcher, name)? {
+        for located in questions::locate_module(launcher, name)? {
             let is_the_named = located.name == *name;
             let mut document = document_of(located, &settings.root);
             document.is_named = is_the_named && !document.is_stub();

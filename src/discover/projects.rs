@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::extract::Format;
 use crate::flags::Flags;
 use crate::paths;
-use crate::process::inquiry;
 use crate::process::launcher::Launcher;
+use crate::process::questions;
 use crate::process::session::Answer;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
@@ -248,7 +248,7 @@ impl Projects {
     }
 
     fn evaluate(&mut self, conf: &Path, launcher: &Launcher<'_>) -> Result<ConfValues> {
-        match inquiry::evaluate_conf(launcher, conf)? {
+        match questions::evaluate_conf(launcher, conf)? {
             Answer::Given(values) => Ok(values),
             Answer::Refused(cause) => {
                 let message = format!("its settings were not adopted, since it failed: {cause}");

@@ -14,7 +14,7 @@ use crate::diagnostic::Category;
 use crate::discover::{OwnPackages, own_packages};
 use crate::error::{EXIT_EMPTY, Result};
 use crate::outcome::{Outcome, Report};
-use crate::process::presumed::PresumedImport;
+use crate::process::presumed_imports::PresumedImport;
 use crate::process::protocol::Question;
 use crate::process::session::Answer;
 use crate::settings::Settings;

@@ -6,7 +6,7 @@ use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
 use crate::outcome::{Outcome, Report};
 use crate::plan::Kind;
-use crate::process::presumed::{PresumedImport, RunExample};
+use crate::process::presumed_imports::{PresumedImport, RunExample};
 use crate::python::lexer::{Kind as TokenKind, Lexer};
 
 fn lacks_name(outcome: &Outcome) -> bool {

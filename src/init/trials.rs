@@ -10,10 +10,10 @@ use crate::baseline::Baseline;
 use crate::check::{self, Request};
 use crate::error::Result;
 use crate::outcome::Report;
-use crate::process::inquiry;
 use crate::process::interpreter::Interpreter;
 use crate::process::launcher::Launcher;
 use crate::process::protocol::Question;
+use crate::process::questions;
 use crate::process::session::Answer;
 use crate::report::progress::Progress;
 
@@ -47,7 +47,9 @@ impl Trials<'_> {
         draft: &Draft,
         question: Question<'_>,
     ) -> Result<Answer<T>> {
-        self.with_launcher(draft, |launcher| inquiry::ask_as_a_page(launcher, question))
+        self.with_launcher(draft, |launcher| {
+            questions::ask_as_a_page(launcher, question)
+        })
     }
 
     pub fn check_api(&self, draft: &Draft, report: &mut Report) -> Result<()> {

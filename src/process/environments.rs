@@ -23,7 +23,7 @@ pub fn choose_python(settings: &Settings) -> Result<PathBuf> {
     }
     let mut candidates = Vec::new();
     candidates.extend(variable(DEFAULT_VARIABLE).map(PathBuf::from));
-    for environment in environments_at_hand(settings) {
+    for environment in candidate_environments(settings) {
         candidates.push(python_in(&environment));
     }
     candidates.extend(platform::usual_pythons());
@@ -64,7 +64,7 @@ fn python_in(environment: &Path) -> PathBuf {
 }
 
 /// The folders in which an environment may be, the preferred one first.
-fn environments_at_hand(settings: &Settings) -> Vec<PathBuf> {
+fn candidate_environments(settings: &Settings) -> Vec<PathBuf> {
     let mut environments = Vec::new();
     environments.extend(variable("VIRTUAL_ENV").map(PathBuf::from));
     // `--static` runs no program that the project may have brought along.

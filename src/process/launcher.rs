@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::death::DeathCause;
 use super::interpreter::Interpreter;
 use super::protocol::{Collect, Event, Preparation};
-use super::pytests::Pytests;
-use super::silence::Silence;
-use super::supervisor::{Prepared, Supervisor};
+use super::pytest_processes::PytestProcesses;
+use super::supervisor::{ReadySupervisor, Supervisor};
 use crate::compare::capture::Capture;
 use crate::diagnostic::Diagnostic;
 use crate::error::{Fatal, Result};
@@ -42,7 +42,7 @@ pub struct Launcher<'r> {
     still_needed: AtomicUsize,
     /// Those whose imports left a supervisor unfit to fork from.
     unfit: Mutex<HashSet<Preparation>>,
-    pytests: Mutex<BTreeMap<Collection, Pytests>>,
+    pytest_processes: Mutex<BTreeMap<Collection, PytestProcesses>>,
     pub timing: Arc<Timing>,
     /// Last, so that it is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
@@ -74,7 +74,7 @@ impl<'r> Launcher<'r> {
             started_early: Mutex::default(),
             still_needed: AtomicUsize::new(0),
             unfit: Mutex::default(),
-            pytests: Mutex::default(),
+            pytest_processes: Mutex::default(),
             timing: Arc::default(),
             temporary_folder: OnceLock::new(),
         }
@@ -126,36 +126,39 @@ impl<'r> Launcher<'r> {
         Isolation::Document
     }
 
-    pub fn add_pytests(&self, pytests: Pytests) {
-        locked(&self.pytests).insert(pytests.collect.tool, pytests);
+    pub fn add_pytest_processes(&self, pytest_processes: PytestProcesses) {
+        locked(&self.pytest_processes).insert(pytest_processes.collect.tool, pytest_processes);
     }
 
-    pub(super) fn collect_of(&self, tool: Collection) -> Option<Arc<Collect>> {
-        Some(locked(&self.pytests).get(&tool)?.collect.clone())
+    pub(super) fn collect_question_of(&self, tool: Collection) -> Option<Arc<Collect>> {
+        Some(locked(&self.pytest_processes).get(&tool)?.collect.clone())
     }
 
     pub(super) fn can_fork(&self, tool: Collection) -> bool {
-        locked(&self.pytests)
+        locked(&self.pytest_processes)
             .get(&tool)
-            .is_some_and(Pytests::can_fork)
+            .is_some_and(PytestProcesses::can_fork)
     }
 
-    pub(super) fn add_idle(&self, tool: Collection, lasting: Prepared) {
-        if let Some(pytests) = locked(&self.pytests).get_mut(&tool) {
-            pytests.idle.push(lasting);
+    pub(super) fn add_idle(&self, tool: Collection, shared: ReadySupervisor) {
+        if let Some(pytest_processes) = locked(&self.pytest_processes).get_mut(&tool) {
+            pytest_processes.idle.push(shared);
         }
     }
 
-    pub(super) fn take_idle(&self, tool: Collection) -> Option<Prepared> {
-        locked(&self.pytests).get_mut(&tool)?.idle.pop()
+    pub(super) fn take_idle(&self, tool: Collection) -> Option<ReadySupervisor> {
+        locked(&self.pytest_processes).get_mut(&tool)?.idle.pop()
     }
 
     /// Ends each tool's session. `warnings_of` counts those that pytest recorded in its documents.
-    pub fn retire_pytests(&self, warnings_of: impl Fn(Collection) -> usize) -> Vec<Diagnostic> {
-        let all = std::mem::take(&mut *locked(&self.pytests));
+    pub fn end_pytest_sessions(
+        &self,
+        warnings_of: impl Fn(Collection) -> usize,
+    ) -> Vec<Diagnostic> {
+        let all = std::mem::take(&mut *locked(&self.pytest_processes));
         let mut problems = Vec::new();
-        for (tool, pytests) in all {
-            for problem in pytests.retire(warnings_of(tool)) {
+        for (tool, pytest_processes) in all {
+            for problem in pytest_processes.end_session(warnings_of(tool)) {
                 // Each job meets the same fault of a session's fixture.
                 if !problems.contains(&problem) {
                     problems.push(problem);
@@ -177,7 +180,7 @@ impl<'r> Launcher<'r> {
     }
 
     /// No more processes are forked from a parent that is prepared in this way.
-    pub(super) fn distrust(&self, parent: &Preparation, reason: &str) {
+    pub(super) fn mark_unfit(&self, parent: &Preparation, reason: &str) {
         if parent.is_warm() {
             if locked(&self.unfit).insert(parent.clone()) {
                 let imports = parent.imports.join("; ");
@@ -186,10 +189,10 @@ impl<'r> Launcher<'r> {
                 ));
             }
         } else if let Some(tool) = parent.origin
-            && let Some(pytests) = locked(&self.pytests).get_mut(&tool)
-            && !pytests.is_distrusted
+            && let Some(pytest_processes) = locked(&self.pytest_processes).get_mut(&tool)
+            && !pytest_processes.is_collector_unfit
         {
-            pytests.is_distrusted = true;
+            pytest_processes.is_collector_unfit = true;
             self.observer
                 .note(&format!("pytest starts again in each process: {reason}"));
         }
@@ -206,11 +209,13 @@ impl<'r> Launcher<'r> {
             Phase::Startup
         };
         self.timing.measure(phase, || {
-            let Some(origin) = preparation.origin else {
+            let Some(tool) = preparation.origin else {
                 return self.prepare(self.start()?, preparation, import_limit);
             };
-            let branched = locked(&self.pytests).get_mut(&origin).map(Pytests::branch);
-            match branched {
+            let forked = locked(&self.pytest_processes)
+                .get_mut(&tool)
+                .map(PytestProcesses::fork_supervisor);
+            match forked {
                 Some(Ok(supervisor)) => self.prepare(supervisor, preparation, import_limit),
                 Some(Err(cause)) => Ok(Launch::Unfit(cause.to_string())),
                 None => Ok(Launch::Unfit("its process has gone".to_owned())),
@@ -250,17 +255,17 @@ impl<'r> Launcher<'r> {
         let event = supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes));
         let output = capture.text(|_| true);
 
-        if matches!(event, Err(Silence::Interrupted)) {
+        if matches!(event, Err(DeathCause::Interrupted)) {
             return Ok(Launch::Interrupted);
         }
         if preparation.is_cold() {
             return match event {
                 Ok(Event::Ready(())) => Ok(Launch::Ready(Box::new(supervisor))),
-                Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
+                Err(cause) if output.is_empty() => Err(self.cannot_start(cause)),
                 _ => Err(self.cannot_start(output.trim_end())),
             };
         }
-        Ok(match objection(event, &output) {
+        Ok(match reason_unfit(event, &output) {
             Some(reason) => Launch::Unfit(reason),
             None => Launch::Ready(Box::new(supervisor)),
         })
@@ -270,18 +275,18 @@ impl<'r> Launcher<'r> {
 impl Drop for Launcher<'_> {
     /// A run that ends early lets the project clean up too.
     fn drop(&mut self) {
-        self.retire_pytests(|_| 0);
+        self.end_pytest_sessions(|_| 0);
     }
 }
 
 /// Why a supervisor is unfit to fork from, going by its answer to some imports.
-fn objection(answer: std::result::Result<Event, Silence>, output: &str) -> Option<String> {
+fn reason_unfit(answer: std::result::Result<Event, DeathCause>, output: &str) -> Option<String> {
     Some(match answer {
         Ok(Event::Ready(())) if output.is_empty() => return None,
         Ok(Event::Unfit(reason)) => reason,
         // What an import prints belongs to the document that makes it.
         Ok(_) => "an import prints".to_owned(),
-        Err(timeout @ Silence::TimedOut(_)) => format!("its imports {timeout}"),
+        Err(timeout @ DeathCause::TimedOut(_)) => format!("its imports {timeout}"),
         Err(_) => "an import ends Python".to_owned(),
     })
 }

@@ -2,19 +2,19 @@
 
 pub mod api;
 mod channel;
-pub mod doubt;
-mod dumps;
+pub mod death;
 mod environments;
 mod frames;
-pub mod inquiry;
 pub mod interpreter;
 pub mod launcher;
-pub mod orders;
-pub mod presumed;
+pub mod pool;
+pub mod presumed_imports;
 pub mod protocol;
-pub mod pytests;
+pub mod pytest_processes;
+pub mod questions;
+pub mod reason_to_confirm;
 pub mod session;
-pub mod silence;
-pub mod slot;
+mod stack_dumps;
+pub mod start_messages;
 pub mod step;
 pub mod supervisor;

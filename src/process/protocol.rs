@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::api::ApiQuestion;
-use super::presumed::RunExample;
+use super::presumed_imports::RunExample;
 use super::step::Step;
 use crate::also::Also;
 use crate::compare::exception::Raised;

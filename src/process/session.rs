@@ -6,17 +6,17 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::doubt::Doubt;
+use super::death::{Death, DeathCause};
 use super::launcher::Launcher;
-use super::orders::Orders;
+use super::pool::SupervisorPool;
 use super::protocol::{
     Command, DebuggerEvent, Event, Exception, Finished, ItemFailure, Question, SessionEnd,
     StepResult, Stop,
 };
-use super::silence::{Death, Silence};
-use super::slot::Slot;
+use super::reason_to_confirm::ReasonToConfirm;
+use super::start_messages::StartMessages;
 use super::step::Step;
-use super::supervisor::Prepared;
+use super::supervisor::ReadySupervisor;
 use crate::compare::capture::Capture;
 use crate::document::Document;
 use crate::error::Fatal;
@@ -25,7 +25,7 @@ use crate::platform;
 use crate::settings::rules::Rules;
 
 /// The least time allowed for what is docheck's own doing, however short `--timeout` is.
-pub const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+pub const LEAST_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// For each file, when pytest collects for a whole run.
 pub const LEAST_TIME_TO_COLLECT: Duration = Duration::from_secs(5);
@@ -58,14 +58,14 @@ impl fmt::Display for Refusal {
             Self::Raised(exception) => {
                 out.write_str(exception.raised.message.lines().next().unwrap_or(""))
             }
-            Self::Died(death) => death.silence.fmt(out),
+            Self::Died(death) => death.cause.fmt(out),
         }
     }
 }
 
 /// What has happened in one process.
 #[derive(Default)]
-struct History {
+struct ProcessHistory {
     /// Its parent had run some of the project's code.
     has_warm_parent: bool,
     /// Another document had run in it, or another group.
@@ -77,44 +77,50 @@ struct History {
 
 /// Its process starts with the first command, and again with the first after a death.
 pub struct Session<'s, 'r> {
-    slot: &'s mut Slot<'r>,
+    pool: &'s mut SupervisorPool<'r>,
     /// The supervisor of the document's process, while there is one.
-    parent: Option<Prepared>,
-    orders: Orders,
+    parent: Option<ReadySupervisor>,
+    start_messages: StartMessages,
     timeout: Duration,
     /// Output since it was last taken.
     capture: Capture,
     /// Of the present process, or of the last one if there is none.
-    history: History,
+    history: ProcessHistory,
     being_collected: Option<PathBuf>,
 }
 
 impl<'s, 'r> Session<'s, 'r> {
     pub fn new(
-        slot: &'s mut Slot<'r>,
+        pool: &'s mut SupervisorPool<'r>,
         document: &Document,
         rules: &Rules,
         warm_imports: &[String],
     ) -> Result<Self, Fatal> {
         Ok(Self {
-            orders: Orders::new(slot.launcher, document, rules, warm_imports, slot.is_shared)?,
-            slot,
+            start_messages: StartMessages::new(
+                pool.launcher,
+                document,
+                rules,
+                warm_imports,
+                pool.is_shared,
+            )?,
+            pool,
             parent: None,
             timeout: rules.timeout,
             capture: Capture::default(),
-            history: History::default(),
+            history: ProcessHistory::default(),
             being_collected: None,
         })
     }
 
     /// Gives the session a cold process that no document will use.
-    pub fn keep_apart(&mut self) {
-        self.orders.keep_apart();
+    pub fn disable_project_setup(&mut self) {
+        self.start_messages.disable_project_setup();
     }
 
     /// Uses no warm parent, not even for `preload`.
-    pub fn stay_cold(&mut self) {
-        self.orders.stay_cold();
+    pub fn disable_warm_parent(&mut self) {
+        self.start_messages.disable_warm_parent();
     }
 
     pub fn file_being_collected(&self) -> Option<PathBuf> {
@@ -122,22 +128,22 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// Leaves the process running, for another kind of conversation.
-    pub fn into_prepared(self) -> Option<Prepared> {
+    pub fn into_supervisor(self) -> Option<ReadySupervisor> {
         self.parent
     }
 
     pub fn launcher(&self) -> &'r Launcher<'r> {
-        self.slot.launcher
+        self.pool.launcher
     }
 
     /// Why the process may be to blame for what went wrong in it last.
-    pub fn doubt(&self) -> Option<Doubt> {
+    pub fn reason_to_confirm(&self) -> Option<ReasonToConfirm> {
         let has_died = self.history.has_died;
         if self.history.is_used {
-            return Some(Doubt::Shared { has_died });
+            return Some(ReasonToConfirm::UsedProcess { has_died });
         }
         if has_died && self.history.has_warm_parent {
-            return Some(Doubt::DeathUnderParent);
+            return Some(ReasonToConfirm::DeathUnderWarmParent);
         }
         None
     }
@@ -159,10 +165,10 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     pub fn ask<T: DeserializeOwned>(&mut self, question: Question<'_>) -> Result<Answer<T>, Fatal> {
-        let timing = &self.slot.launcher.timing;
+        let timing = &self.pool.launcher.timing;
         let loads_module = matches!(question, Question::Import { .. } | Question::Items { .. });
         let mut limit = self.timeout;
-        if self.slot.is_shared && matches!(question, Question::Items { .. }) {
+        if self.pool.is_shared && matches!(question, Question::Items { .. }) {
             // The process may first have to collect every other document.
             limit = limit.max(LEAST_TIME_TO_COLLECT);
         }
@@ -179,7 +185,7 @@ impl<'s, 'r> Session<'s, 'r> {
                 Err(cause) => Refusal::Raised(Box::new(Exception::saying(cause.to_string()))),
             },
             Ok(Event::Refused(exception)) => Refusal::Raised(exception),
-            Ok(_) => Refusal::Died(self.abandon(Silence::Lost)),
+            Ok(_) => Refusal::Died(self.abandon(DeathCause::Lost)),
             Err(death) => Refusal::Died(death),
         };
         Ok(Answer::Refused(refusal))
@@ -193,7 +199,7 @@ impl<'s, 'r> Session<'s, 'r> {
             commands.push(self.finish_command());
         }
         let delivery = self.send(&commands)?;
-        self.history.is_used |= self.slot.is_shared && self.history.has_run_group;
+        self.history.is_used |= self.pool.is_shared && self.history.has_run_group;
         self.history.has_run_group = true;
         self.history.is_finishing = is_last;
         Ok(delivery)
@@ -202,7 +208,7 @@ impl<'s, 'r> Session<'s, 'r> {
     pub fn next_step(&mut self, limit: Option<Duration>) -> Result<StepResult, Death> {
         match self.next_event(limit.unwrap_or(self.timeout))? {
             Event::Step(result) => Ok(result),
-            _ => Err(self.abandon(Silence::Lost)),
+            _ => Err(self.abandon(DeathCause::Lost)),
         }
     }
 
@@ -222,7 +228,7 @@ impl<'s, 'r> Session<'s, 'r> {
         if let Some(failure) = failure
             && self.is_open()
         {
-            self.slot
+            self.pool
                 .launcher
                 .observer
                 .debugger_says(&format!("{failure}\n"));
@@ -243,28 +249,31 @@ impl<'s, 'r> Session<'s, 'r> {
             self.tell(&[self.finish_command()]);
         }
         let Event::Finished(finished) = self.next_event(self.timeout)? else {
-            return Err(self.abandon(Silence::Lost));
+            return Err(self.abandon(DeathCause::Lost));
         };
         // The supervisor speaks once it has ended whatever the document left running.
         let is_clean = finished.stays
-            || matches!(self.listen(Duration::from_secs(2)), Err(Silence::Exited(0)));
+            || matches!(
+                self.listen(Duration::from_secs(2)),
+                Err(DeathCause::Exited(0))
+            );
         let lives_on = finished.stays || platform::CAN_FORK;
         if let Some(mut parent) = self.parent.take()
             && is_clean
             && lives_on
         {
             parent.is_used = finished.stays;
-            self.slot.give_back(parent);
+            self.pool.give_back(parent);
         }
         for (module, seconds) in &finished.slow_imports {
-            self.slot.launcher.timing.add_import(module, *seconds);
+            self.pool.launcher.timing.add_import(module, *seconds);
         }
         Ok(finished)
     }
 
     fn finish_command(&self) -> Command<'static> {
-        let stay = self.slot.is_shared;
-        let has_own_pytest = self.orders.opening.collect.is_some();
+        let stay = self.pool.is_shared;
+        let has_own_pytest = self.start_messages.opening.collect.is_some();
         Command::Finish {
             stay,
             ends_session: (has_own_pytest && !stay).then_some(SessionEnd::First),
@@ -281,27 +290,31 @@ impl<'s, 'r> Session<'s, 'r> {
 
     /// Starts a process. Its first commands go with the opening, which saves a round trip.
     fn open_with(&mut self, commands: &[Command<'_>]) -> Result<Delivery, Fatal> {
-        let mut silence = Silence::Lost;
+        let mut last_cause = DeathCause::Lost;
         // A supervisor that was kept may have died since, through no fault of this document's.
         for _attempt in 0..2 {
-            let Some(mut parent) = self.slot.take(&self.orders.preparation, self.timeout)? else {
+            let Some(mut parent) = self
+                .pool
+                .take(&self.start_messages.preparation, self.timeout)?
+            else {
                 return Ok(Delivery::Interrupted);
             };
-            self.history = History {
+            self.history = ProcessHistory {
                 has_warm_parent: !parent.preparation.is_cold(),
                 is_used: parent.is_used,
-                ..History::default()
+                ..ProcessHistory::default()
             };
             let has_pytest = parent.is_used || parent.preparation.origin.is_some();
-            self.orders.opening.collect = self.orders.collect.clone().filter(|_| !has_pytest);
-            let open = Command::Open(&self.orders.opening);
+            self.start_messages.opening.collect =
+                self.start_messages.collect.clone().filter(|_| !has_pytest);
+            let open = Command::Open(&self.start_messages.opening);
             let all: Vec<_> = std::iter::once(&open).chain(commands).collect();
             parent.supervisor.send(&all);
             self.parent = Some(parent);
 
-            let timing = &self.slot.launcher.timing;
+            let timing = &self.pool.launcher.timing;
             let opened = timing.measure(Phase::Startup, || {
-                self.listen(self.timeout.max(LEAST_PATIENCE))
+                self.listen(self.timeout.max(LEAST_TIMEOUT))
             });
             self.take_output();
             match opened {
@@ -309,35 +322,35 @@ impl<'s, 'r> Session<'s, 'r> {
                 Ok(Event::Refused(exception)) => {
                     return Err(cannot_prepare(exception.raised.message.trim_end()));
                 }
-                Err(Silence::Interrupted) => {
+                Err(DeathCause::Interrupted) => {
                     self.parent = None;
                     return Ok(Delivery::Interrupted);
                 }
                 Ok(_) => {}
-                Err(cause) => silence = cause,
+                Err(cause) => last_cause = cause,
             }
             if let Some(parent) = self.parent.take()
                 && !parent.is_used
             {
-                let reason = format!("a process forked from it did not start: {silence}");
-                self.slot.launcher.distrust(&parent.preparation, &reason);
+                let reason = format!("a process forked from it did not start: {last_cause}");
+                self.pool.launcher.mark_unfit(&parent.preparation, &reason);
             }
         }
-        Err(cannot_prepare(silence))
+        Err(cannot_prepare(last_cause))
     }
 
     fn next_event(&mut self, limit: Duration) -> Result<Event, Death> {
-        self.listen(limit).map_err(|silence| self.abandon(silence))
+        self.listen(limit).map_err(|cause| self.abandon(cause))
     }
 
     /// Deals itself with the events that may come at any time.
-    fn listen(&mut self, mut limit: Duration) -> Result<Event, Silence> {
-        let observer = self.slot.launcher.observer;
-        if self.orders.opening.pdb {
+    fn listen(&mut self, mut limit: Duration) -> Result<Event, DeathCause> {
+        let observer = self.pool.launcher.observer;
+        if self.start_messages.opening.pdb {
             limit = Duration::from_secs(u32::MAX.into());
         }
         loop {
-            let parent = self.parent.as_mut().ok_or(Silence::Lost)?;
+            let parent = self.parent.as_mut().ok_or(DeathCause::Lost)?;
             let event = parent.supervisor.next_event(limit, &mut |stream, bytes| {
                 observer.output(stream, bytes);
                 self.capture.push(stream, bytes);
@@ -352,13 +365,13 @@ impl<'s, 'r> Session<'s, 'r> {
     }
 
     /// After any surprise the pipes may hold anything, so the supervisor goes too.
-    fn abandon(&mut self, silence: Silence) -> Death {
+    fn abandon(&mut self, cause: DeathCause) -> Death {
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {
-            stack = parent.supervisor.stack(silence);
-            self.history.has_died = silence != Silence::Interrupted;
+            stack = parent.supervisor.stack(cause);
+            self.history.has_died = cause != DeathCause::Interrupted;
         }
-        Death { silence, stack }
+        Death { cause, stack }
     }
 }
 

@@ -7,11 +7,11 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use super::channel::{self, OurEnds, TheirEnds};
-use super::dumps::Dumps;
+use super::death::DeathCause;
 use super::frames::{Frame, Frames};
 use super::interpreter::Interpreter;
 use super::protocol::{BOOT, BUNDLE, Event, Preparation};
-use super::silence::Silence;
+use super::stack_dumps::StackDumps;
 use crate::compare::capture::Stream;
 use crate::platform::{self, Descriptor, Family, HasDescriptor, read_available};
 
@@ -24,7 +24,7 @@ const PIPE_CAPACITY: usize = 64 << 10;
 type Sink<'s> = &'s mut dyn FnMut(Stream, &[u8]);
 
 /// A supervisor that is ready for documents.
-pub struct Prepared {
+pub struct ReadySupervisor {
     pub preparation: Preparation,
     pub supervisor: Supervisor,
     /// Its child has run a document, and waits for the next.
@@ -35,9 +35,9 @@ pub struct Supervisor {
     family: Family,
     channel: OurEnds,
     /// Descriptor 1 or 2 had data before the events were last read.
-    raw_is_due: bool,
+    has_raw_output: bool,
     frames: Frames,
-    dumps: Dumps,
+    dumps: StackDumps,
     buffer: Vec<u8>,
 }
 
@@ -70,9 +70,9 @@ impl Supervisor {
         Ok(Self {
             family,
             channel,
-            raw_is_due: false,
+            has_raw_output: false,
             frames: Frames::default(),
-            dumps: Dumps::default(),
+            dumps: StackDumps::default(),
             buffer: vec![0; PIPE_CAPACITY],
         })
     }
@@ -92,29 +92,29 @@ impl Supervisor {
     }
 
     /// Waits for the next event, handing over the output that comes before it.
-    pub fn next_event(&mut self, limit: Duration, output: Sink<'_>) -> Result<Event, Silence> {
+    pub fn next_event(&mut self, limit: Duration, output: Sink<'_>) -> Result<Event, DeathCause> {
         let deadline = Instant::now() + limit;
-        let mut silence = None;
+        let mut cause = None;
         loop {
             if let Some(event) = self.decode_event(output)? {
                 return Ok(event);
             }
-            if self.raw_is_due || silence.is_some() {
+            if self.has_raw_output || cause.is_some() {
                 self.drain_raw(output);
             }
-            if let Some(silence) = silence {
-                return Err(silence);
+            if let Some(cause) = cause {
+                return Err(cause);
             }
             // The pipe is read once more after the deadline, in case docheck was the slow one.
             let time_left = deadline.saturating_duration_since(Instant::now());
             let is_open = self.read_events(time_left.min(TICK));
             if platform::interruption().is_some() {
-                silence = Some(Silence::Interrupted);
+                cause = Some(DeathCause::Interrupted);
             } else if !is_open {
                 let status = self.family.exit_status();
-                silence = Some(status.map_or(Silence::Lost, Silence::Exited));
+                cause = Some(status.map_or(DeathCause::Lost, DeathCause::Exited));
             } else if time_left.is_zero() {
-                silence = Some(Silence::TimedOut(limit));
+                cause = Some(DeathCause::TimedOut(limit));
             }
         }
     }
@@ -127,7 +127,7 @@ impl Supervisor {
             self.channel.raw[1].descriptor(),
         ];
         let [rang, has_stdout, has_stderr] = platform::wait_readable(watched, longest);
-        self.raw_is_due = has_stdout || has_stderr;
+        self.has_raw_output = has_stdout || has_stderr;
         let is_closed = rang && self.bell_is_closed();
         let length = read_available(&self.channel.events, &mut self.buffer).unwrap_or(0);
         self.frames.add(&self.buffer[..length]);
@@ -143,7 +143,7 @@ impl Supervisor {
     }
 
     /// The next event among the frames that have been read, if there is one.
-    fn decode_event(&mut self, output: Sink<'_>) -> Result<Option<Event>, Silence> {
+    fn decode_event(&mut self, output: Sink<'_>) -> Result<Option<Event>, DeathCause> {
         while let Some(frame) = self.frames.next() {
             match frame {
                 Frame::Output(stream, bytes) => output(stream, bytes),
@@ -155,10 +155,10 @@ impl Supervisor {
                 Frame::Event(Event::Exited(status)) => {
                     self.family.set_document(None);
                     self.drain_raw(output);
-                    return Err(Silence::Exited(status));
+                    return Err(DeathCause::Exited(status));
                 }
                 Frame::Event(event) => return Ok(Some(event)),
-                Frame::Garbled => return Err(Silence::Lost),
+                Frame::Garbled => return Err(DeathCause::Lost),
             }
         }
         Ok(None)
@@ -166,7 +166,7 @@ impl Supervisor {
 
     /// One read takes all that a pipe holds, and cannot be kept going by a flood.
     fn drain_raw(&mut self, output: Sink<'_>) {
-        self.raw_is_due = false;
+        self.has_raw_output = false;
         let streams = [Stream::RawOut, Stream::RawErr];
         for (pipe, stream) in self.channel.raw.iter().zip(streams) {
             if let Ok(length @ 1..) = platform::read_output(pipe, &mut self.buffer) {
@@ -176,23 +176,23 @@ impl Supervisor {
     }
 
     /// The Python stack that `faulthandler` wrote at a crash, or writes now for a process that hangs.
-    pub fn stack(&mut self, silence: Silence) -> String {
-        let has_timed_out = matches!(silence, Silence::TimedOut(_));
-        let mut patience = Duration::ZERO;
+    pub fn stack(&mut self, cause: DeathCause) -> String {
+        let has_timed_out = matches!(cause, DeathCause::TimedOut(_));
+        let mut wait = Duration::ZERO;
         if has_timed_out && self.family.request_stack() {
-            patience = Duration::from_millis(300);
+            wait = Duration::from_millis(300);
         }
         let mut total = 0;
         while total < PIPE_CAPACITY {
-            platform::wait_readable([self.channel.stack.descriptor()], patience);
+            platform::wait_readable([self.channel.stack.descriptor()], wait);
             let length = self.read_dump();
             if length == 0 {
                 break;
             }
             total += length;
-            patience = patience.min(TICK);
+            wait = wait.min(TICK);
         }
-        self.dumps.last(silence)
+        self.dumps.last(cause)
     }
 
     fn read_dump(&mut self) -> usize {
@@ -202,7 +202,7 @@ impl Supervisor {
     }
 
     /// Whether the document that has just finished left processes running.
-    pub fn has_strays(&self) -> bool {
+    pub fn has_leftover_processes(&self) -> bool {
         self.family.has_strays()
     }
 }

@@ -11,11 +11,11 @@ use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
 use crate::process::launcher::Launcher;
+use crate::process::pool::SupervisorPool;
 use crate::process::protocol::{Collect, Question, SessionEnd};
-use crate::process::pytests::Pytests;
+use crate::process::pytest_processes::PytestProcesses;
 use crate::process::session::{Answer, LEAST_TIME_TO_COLLECT, Refusal, Session};
-use crate::process::slot::Slot;
-use crate::process::supervisor::Prepared;
+use crate::process::supervisor::ReadySupervisor;
 use crate::settings::options::{Isolation, Start, Workdir};
 use crate::settings::rules::{CollectedFile, Rules};
 use crate::text::Place;
@@ -46,7 +46,7 @@ pub struct Collected {
     /// Why its process cannot be forked, if it cannot.
     unfit: Option<String>,
     settings_file: Option<PathBuf>,
-    /// As in `Pytests`.
+    /// As in `PytestProcesses`.
     most_warnings: Option<usize>,
     warnings: usize,
     /// Files whose import crashed or hung.
@@ -68,13 +68,13 @@ pub fn collect(
     };
     let project = Document::new(launcher.settings.root.clone(), Format::Text);
     loop {
-        let mut slot = Slot::new(launcher);
-        let mut session = Session::new(&mut slot, &project, &rules, &[])?;
-        session.keep_apart();
+        let mut pool = SupervisorPool::isolated(launcher);
+        let mut session = Session::new(&mut pool, &project, &rules, &[])?;
+        session.disable_project_setup();
         let refusal = match session.ask(Question::Collect(&collect))? {
             Answer::Given(CollectionResult::Collected(mut collected)) => {
                 collected.fatal_files.clone_from(&collect.fatal_files);
-                if let Some(collector) = session.into_prepared() {
+                if let Some(collector) = session.into_supervisor() {
                     keep(launcher, collector, collect, &collected, rules.timeout);
                 }
                 return Ok(CollectionResult::Collected(collected));
@@ -98,17 +98,17 @@ pub fn collect(
 /// Others are forked from the collector if they can be. Otherwise it serves the first job itself.
 fn keep(
     launcher: &Launcher<'_>,
-    collector: Prepared,
+    collector: ReadySupervisor,
     collect: Collect,
     collected: &Collected,
     timeout: Duration,
 ) {
     let is_shared = launcher.isolation_under(Some(collect.tool)) == Isolation::Worker;
     let settings_file = collected.settings_file.as_ref();
-    let mut pytests = Pytests {
+    let mut pytests = PytestProcesses {
         collect: Arc::new(collect),
         collector: None,
-        is_distrusted: false,
+        is_collector_unfit: false,
         idle: Vec::new(),
         place: Place::start_of(settings_file.unwrap_or(&launcher.settings.root)),
         timeout,
@@ -128,7 +128,7 @@ fn keep(
         // It may hold a port that they need. Each will tell how its own session ends.
         pytests.finish(collector.supervisor, Some(SessionEnd::First));
     }
-    launcher.add_pytests(pytests);
+    launcher.add_pytest_processes(pytests);
 }
 
 fn cannot_load(refusal: &Refusal) -> Fatal {
@@ -145,8 +145,8 @@ fn cannot_load(refusal: &Refusal) -> Fatal {
             .lines()
             .find(|line| line.contains("conftest.py"))
         {
-            Some(frame) => format!("{}: {}", frame.trim(), death.silence),
-            None => death.silence.to_string(),
+            Some(frame) => format!("{}: {}", frame.trim(), death.cause),
+            None => death.cause.to_string(),
         },
     };
     Fatal(format!(

@@ -14,9 +14,9 @@ use crate::error::Result;
 use crate::outcome::{CheckedDocument, Phase};
 use crate::paths;
 use crate::plan::{SkipReason, is_stub_wanted};
-use crate::process::inquiry;
 use crate::process::launcher::Launcher;
 use crate::process::protocol::Collect;
+use crate::process::questions;
 use crate::schedule::task::{self, Task};
 use crate::settings::Settings;
 use crate::settings::preset::Collection;
@@ -221,7 +221,7 @@ impl TestSetup<'_> {
 /// Loads the class that `--checker` names, to learn the flags that its module registers.
 pub fn load_checker(launcher: &Launcher<'_>, projects: &mut Projects) -> Result<()> {
     if let Some(checker) = &launcher.settings.run.checker {
-        let registered = inquiry::checkers_flags(launcher, checker)?;
+        let registered = questions::checkers_flags(launcher, checker)?;
         projects.learn_flags(None, &registered);
     }
     Ok(())
@@ -235,7 +235,7 @@ pub fn end_sessions(launcher: &Launcher<'_>, documents: &mut Vec<CheckedDocument
             .filter(|checked| checked.rules.pytests_tool() == Some(tool));
         own.map(|checked| checked.facts.pytest_warnings).sum()
     };
-    for problem in launcher.retire_pytests(warnings_of) {
+    for problem in launcher.end_pytest_sessions(warnings_of) {
         task::add_problem(documents, problem, launcher.settings);
     }
 }

@@ -3,19 +3,19 @@
 use std::iter::zip;
 use std::sync::Arc;
 
-use super::ended::Ended;
 use super::group::{self, GroupRun};
-use super::halt::{Brake, Halt};
+use super::results::DocumentResults;
+use super::stopping::{RunControl, StopReason};
 use super::verdicts;
 use crate::compare::capture::Stream;
 use crate::compare::verdict::{Status, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::Result;
 use crate::plan::{Group, GroupId, GroupKind};
-use crate::process::doubt::Doubt;
+use crate::process::pool::SupervisorPool;
 use crate::process::protocol::{Collect, FileItems, Question};
+use crate::process::reason_to_confirm::ReasonToConfirm;
 use crate::process::session::{Answer, Delivery, Refusal, Session};
-use crate::process::slot::Slot;
 use crate::schedule::task::{Task, unrun_verdict};
 use crate::settings::rules::Snippet;
 use crate::text::Place;
@@ -24,10 +24,10 @@ pub struct DocumentRun<'s, 'r> {
     pub task: Task,
     pub session: Session<'s, 'r>,
     /// What has come of it so far.
-    pub ended: Ended,
+    pub results: DocumentResults,
     /// Each group's verdicts from its first run, if this is the second.
     pub first_run: &'s [Vec<Verdict>],
-    brake: &'s Brake<'s>,
+    control: &'s RunControl<'s>,
     /// Once it has, a process is asked only to load the document, not to describe it.
     has_facts: bool,
 }
@@ -54,15 +54,15 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
     pub fn new(
         task: Task,
         warm_imports: &[String],
-        slot: &'s mut Slot<'r>,
-        brake: &'s Brake<'s>,
+        pool: &'s mut SupervisorPool<'r>,
+        control: &'s RunControl<'s>,
     ) -> Result<Self> {
         Ok(Self {
-            session: Session::new(slot, &task.document, &task.rules, warm_imports)?,
+            session: Session::new(pool, &task.document, &task.rules, warm_imports)?,
             task,
-            ended: Ended::default(),
+            results: DocumentResults::default(),
             first_run: &[],
-            brake,
+            control,
             has_facts: true,
         })
     }
@@ -75,45 +75,48 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
     }
 
     pub fn has_groups_left(&self) -> bool {
-        self.ended.verdicts.len() < self.task.plan.groups.len()
+        self.results.verdicts.len() < self.task.plan.groups.len()
     }
 
     /// Why the document should start over, after `learn_facts`.
-    pub fn doubt_about_loading(&self) -> Option<Doubt> {
-        let is_doubtful = match self.ended.import_failure() {
+    pub fn reason_to_confirm_loading(&self) -> Option<ReasonToConfirm> {
+        let needs_confirming = match self.results.import_failure() {
             Some((example, verdict)) => {
-                self.brake
+                self.control
                     .needs_confirming(&self.task.document, example, verdict)
             }
             // It died over a `:skipif:`.
             None => self.session.has_died(),
         };
-        self.session.doubt().filter(|_| is_doubtful)
+        self.session
+            .reason_to_confirm()
+            .filter(|_| needs_confirming)
     }
 
     /// Why the group that has just ended should run again.
-    pub fn doubt_about_group(&self, index: usize) -> Option<Doubt> {
-        let doubt = self.session.doubt()?;
+    pub fn reason_to_confirm_group(&self, index: usize) -> Option<ReasonToConfirm> {
+        let reason = self.session.reason_to_confirm()?;
         let mut outcomes = zip(
             &self.task.plan.groups[index].examples,
-            &self.ended.verdicts[index],
+            &self.results.verdicts[index],
         );
         let document = &self.task.document;
-        let is_doubtful = outcomes
-            .any(|(example, verdict)| self.brake.needs_confirming(document, example, verdict));
-        is_doubtful.then_some(doubt)
+        let needs_confirming = outcomes
+            .any(|(example, verdict)| self.control.needs_confirming(document, example, verdict));
+        needs_confirming.then_some(reason)
     }
 
     /// For `--fail-fast`, once the group's verdicts are final.
-    pub fn note_failures_of(&self, index: usize) {
+    pub fn stop_if_group_failed(&self, index: usize) {
         let first_run = self.first_run_of(index);
         let outcomes = zip(
             &self.task.plan.groups[index].examples,
-            &self.ended.verdicts[index],
+            &self.results.verdicts[index],
         );
         for (position, (example, verdict)) in outcomes.enumerate() {
             if !group::has_passed(first_run, position) {
-                self.brake.note(&self.task.document, example, verdict);
+                self.control
+                    .stop_if_failed(&self.task.document, example, verdict);
             }
         }
     }
@@ -122,15 +125,15 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         self.first_run.get(index).map_or(&[], Vec::as_slice)
     }
 
-    pub fn end(mut self) -> (Task, Ended) {
+    pub fn end(mut self) -> (Task, DocumentResults) {
         if self.session.is_open() {
             self.finish();
         }
         let output = self.session.take_output();
-        self.ended.stderr_at_exit = output.text(|stream| stream == Stream::Stderr);
-        self.ended.doubt = self.session.doubt();
-        self.ended.has_died |= self.session.has_died();
-        (self.task, self.ended)
+        self.results.stderr_at_exit = output.text(|stream| stream == Stream::Stderr);
+        self.results.reason_to_confirm = self.session.reason_to_confirm();
+        self.results.has_died |= self.session.has_died();
+        (self.task, self.results)
     }
 
     /// Asks Python what the plan depends on, and plans again with the answers.
@@ -142,11 +145,11 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             self.report_failed_import(&refusal);
             return Ok(());
         }
-        if let Some(docstrings) = &self.ended.facts.docstrings {
-            self.ended.facts.standings = self.task.peers.standings(docstrings);
+        if let Some(docstrings) = &self.results.facts.docstrings {
+            self.results.facts.standings = self.task.peers.standings(docstrings);
         }
-        if !self.ended.facts.is_empty() {
-            self.task.plan_again(&self.ended.facts);
+        if !self.results.facts.is_empty() {
+            self.task.plan_again(&self.results.facts);
         }
         if !self.task.plan.questions.is_empty() && !self.task.rules.compile_only {
             self.evaluate_skipifs()?;
@@ -168,7 +171,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
                 Answer::Refused(refusal) => return Ok(Answer::Refused(refusal)),
             };
         self.session.take_output();
-        self.ended.facts.items.get_or_insert(items);
+        self.results.facts.items.get_or_insert(items);
         if !pytest.finds_examples || (self.has_facts && runs_unreached) {
             return self.import_module();
         }
@@ -176,17 +179,17 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             return Ok(Answer::Given(()));
         };
         if runs_unreached {
-            self.ended.facts.docstrings = None;
+            self.results.facts.docstrings = None;
             if let Answer::Refused(refusal) = self.import_module()? {
                 return Ok(Answer::Refused(refusal));
             }
-            let mut others = self.ended.facts.docstrings.take().unwrap_or_default();
+            let mut others = self.results.facts.docstrings.take().unwrap_or_default();
             others.retain(|other| {
                 other.is_unreached && docstrings.iter().all(|own| own.name != other.name)
             });
             docstrings.append(&mut others);
         }
-        self.ended.facts.docstrings = Some(docstrings);
+        self.results.facts.docstrings = Some(docstrings);
         Ok(Answer::Given(()))
     }
 
@@ -208,7 +211,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             is_known: self.has_facts,
         })? {
             Answer::Given(docstrings) => {
-                self.ended.facts.docstrings.get_or_insert(docstrings);
+                self.results.facts.docstrings.get_or_insert(docstrings);
                 self.session.take_output();
                 Ok(Answer::Given(()))
             }
@@ -224,11 +227,11 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             cleanup: code_of(&self.task.rules.cleanup),
         };
         match self.session.ask(question)? {
-            Answer::Given(answers) => self.ended.facts.answers = answers,
+            Answer::Given(answers) => self.results.facts.answers = answers,
             Answer::Refused(refusal) if refusal.is_interruption() => return Ok(()),
             Answer::Refused(refusal) => {
                 for expression in expressions {
-                    self.ended
+                    self.results
                         .facts
                         .answers
                         .insert(expression.clone(), Err(refusal.to_string()));
@@ -236,26 +239,26 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             }
         }
         self.session.take_output();
-        self.task.plan_again(&self.ended.facts);
+        self.task.plan_again(&self.results.facts);
         Ok(())
     }
 
     pub fn skip_remaining_groups(&mut self, verdict: &Verdict) {
-        for group in &self.task.plan.groups[self.ended.verdicts.len()..] {
-            self.ended.verdicts.push(unrun_verdicts(group, verdict));
+        for group in &self.task.plan.groups[self.results.verdicts.len()..] {
+            self.results.verdicts.push(unrun_verdicts(group, verdict));
         }
     }
 
     fn report_failed_import(&mut self, refusal: &Refusal) {
         if refusal.is_interruption() {
-            return self.skip_remaining_groups(&Halt::Interrupted.verdict());
+            return self.skip_remaining_groups(&StopReason::Interrupted.verdict());
         }
         if let Refusal::Raised(exception) = refusal
             && let Some(reason) = &exception.skip
         {
             return self.skip_remaining_groups(&Verdict::new(Status::Skipped, reason));
         }
-        self.skip_remaining_groups(&Halt::ImportFailed.verdict());
+        self.skip_remaining_groups(&StopReason::ImportFailed.verdict());
 
         let document = &self.task.document;
         let name: Arc<str> = document
@@ -273,20 +276,20 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
             examples: vec![example],
             ..Group::default()
         };
-        self.ended.failed_import = Some((group, verdict));
+        self.results.failed_import = Some((group, verdict));
     }
 
     /// Returns its index. After a death, the next group gets a new process.
     pub fn run_next_group(&mut self) -> Result<usize> {
-        let index = self.ended.verdicts.len();
-        if let Some(halt) = self.brake.halt() {
-            self.skip_remaining_groups(&halt.verdict());
+        let index = self.results.verdicts.len();
+        if let Some(reason) = self.control.reason_to_stop() {
+            self.skip_remaining_groups(&reason.verdict());
             return Ok(index);
         }
         let group = &self.task.plan.groups[index];
         if !has_steps(group) {
             // Each example has a reason of its own.
-            self.ended
+            self.results
                 .verdicts
                 .push(unrun_verdicts(group, &Verdict::default()));
             return Ok(index);
@@ -303,21 +306,21 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         let group_run = GroupRun {
             document: &self.task.document,
             rules: &self.task.rules,
-            brake: self.brake,
+            control: self.control,
             pdb: settings.pdb,
             keeps_output: settings.log.is_some(),
             first_run: self.first_run_of(index),
         };
         let is_last = !groups[index + 1..].iter().any(has_steps);
         if let Delivery::Interrupted = self.session.run(group_run.steps(&groups[index]), is_last)? {
-            self.skip_remaining_groups(&Halt::Interrupted.verdict());
+            self.skip_remaining_groups(&StopReason::Interrupted.verdict());
             return Ok(index);
         }
         let verdicts = group_run.follow(&groups[index], &mut self.session);
-        self.ended.verdicts.push(verdicts);
-        self.ended.has_died |= self.session.has_died();
-        if self.session.doubt().is_none() {
-            self.note_failures_of(index);
+        self.results.verdicts.push(verdicts);
+        self.results.has_died |= self.session.has_died();
+        if self.session.reason_to_confirm().is_none() {
+            self.stop_if_group_failed(index);
         }
         Ok(index)
     }
@@ -326,9 +329,9 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         let place = Place::start_of(&self.task.document.path);
         match self.session.finish() {
             Ok(finished) => {
-                self.ended.problems.extend(finished.problems(&place));
-                self.ended.facts.pytest_warnings += finished.pytest_warnings;
-                self.ended.inputs = finished.inputs;
+                self.results.problems.extend(finished.problems(&place));
+                self.results.facts.pytest_warnings += finished.pytest_warnings;
+                self.results.inputs = finished.inputs;
             }
             Err(death) if death.is_interruption() || !self.session.has_run_group() => {}
             Err(death) => {
@@ -336,9 +339,9 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
                 let problem = Diagnostic::at(
                     Code::UncleanExit,
                     &place,
-                    format!("{when}: {}", death.silence),
+                    format!("{when}: {}", death.cause),
                 );
-                self.ended.problems.push(problem);
+                self.results.problems.push(problem);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Follows one group through its process, step by step.
 
-use super::halt::{Brake, Halt};
+use super::stopping::{RunControl, StopReason};
 use super::verdicts;
 use crate::compare::Judge;
 use crate::compare::verdict::{Status, Verdict};
@@ -17,7 +17,7 @@ use crate::settings::rules::Rules;
 pub struct GroupRun<'g> {
     pub document: &'g Document,
     pub rules: &'g Rules,
-    pub brake: &'g Brake<'g>,
+    pub control: &'g RunControl<'g>,
     pub pdb: bool,
     /// Even passing examples keep all their output.
     pub keeps_output: bool,
@@ -46,10 +46,10 @@ impl GroupRun<'_> {
     pub fn follow(self, group: &Group, session: &mut Session<'_, '_>) -> Vec<Verdict> {
         let mut all: Vec<Verdict> = Vec::with_capacity(group.examples.len());
         let mut judge = Judge::default();
-        let mut after_death = Halt::EarlierDeath.verdict();
+        let mut after_death = StopReason::EarlierDeath.verdict();
         let mut is_stopped = false;
         let may_fail = matches!(group.item, Some(Hosted::Enter { may_fail: true, .. }));
-        let is_provisional = session.doubt().is_some();
+        let is_provisional = session.reason_to_confirm().is_some();
         for (index, example) in group.examples.iter().enumerate() {
             if example.is_skipped() || !session.is_open() {
                 all.push(unrun_verdict(example, &after_death));
@@ -69,7 +69,7 @@ impl GroupRun<'_> {
                 }
                 Err(death) => {
                     if death.is_interruption() {
-                        after_death = Halt::Interrupted.verdict();
+                        after_death = StopReason::Interrupted.verdict();
                     }
                     verdicts::of_death(example, &death, &output)
                 }
@@ -78,7 +78,7 @@ impl GroupRun<'_> {
             let is_wrong = verdict.status.is_wrong();
             let counts = is_wrong && !has_passed(self.first_run, index);
             let stops_run =
-                counts && !may_fail && self.brake.stops_at(self.document, example, &verdict);
+                counts && !may_fail && self.control.stops_at(self.document, example, &verdict);
             if !is_wrong && !self.keeps_output {
                 verdicts::shorten_output(&mut verdict);
             }
@@ -103,7 +103,7 @@ impl GroupRun<'_> {
         if matches!(example.hosted, Some(Hosted::Enter { .. })) {
             return false;
         }
-        self.brake.fail_fast
+        self.control.fail_fast
             || example.kind == Kind::Setup
             || example.flags.contains(Flags::FAIL_FAST)
     }
@@ -111,13 +111,13 @@ impl GroupRun<'_> {
     fn stop_after(self, example: &Example, is_wrong: bool, is_last_to_run: bool) -> Option<Stop> {
         if is_wrong && example.kind == Kind::Setup {
             return Some(Stop {
-                reason: Halt::SetupFailed.reason(),
+                reason: StopReason::SetupFailed.message(),
                 run_cleanup: false,
             });
         }
-        if is_last_to_run || self.brake.is_pulled() {
+        if is_last_to_run || self.control.is_stopped() {
             return Some(Stop {
-                reason: Halt::EarlierFailure.reason(),
+                reason: StopReason::EarlierFailure.message(),
                 run_cleanup: true,
             });
         }

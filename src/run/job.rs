@@ -4,17 +4,17 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::board::Board;
-use super::confirming::Confirming;
+use super::dealing::{self, DealtModule};
 use super::document::DocumentRun;
-use super::ended::Ended;
-use super::halt::{Brake, Halt};
-use super::spread::{self, Spread};
+use super::queue::WorkQueue;
+use super::results::DocumentResults;
+use super::second_run::SecondRun;
+use super::stopping::{RunControl, StopReason};
 use crate::error::Result;
 use crate::outcome::CheckedDocument;
-use crate::process::doubt::Doubt;
 use crate::process::launcher::Launcher;
-use crate::process::slot::Slot;
+use crate::process::pool::SupervisorPool;
+use crate::process::reason_to_confirm::ReasonToConfirm;
 use crate::schedule::task::Task;
 use crate::settings::preset::Collection;
 
@@ -26,199 +26,212 @@ pub enum Work {
     },
     Part {
         task: Task,
-        of: Arc<Spread>,
+        module: Arc<DealtModule>,
         number: usize,
     },
 }
 
 /// What all the jobs of a run have in common.
 #[derive(Clone, Copy)]
-pub struct Crew<'c> {
+pub struct RunContext<'c> {
     pub launcher: &'c Launcher<'c>,
-    pub board: &'c Board<Work>,
-    pub brake: &'c Brake<'c>,
-    pub size: usize,
+    pub queue: &'c WorkQueue<Work>,
+    pub control: &'c RunControl<'c>,
+    pub job_count: usize,
     /// Of all the run's documents.
-    pub weight: usize,
+    pub total_weight: usize,
 }
 
 pub struct Job<'j> {
-    crew: Crew<'j>,
+    context: RunContext<'j>,
     /// For isolated documents, and for second runs.
-    fresh_slot: Slot<'j>,
-    shared_slots: HashMap<Option<Collection>, Slot<'j>>,
+    isolated_pool: SupervisorPool<'j>,
+    shared_pools: HashMap<Option<Collection>, SupervisorPool<'j>>,
 }
 
 impl<'j> Job<'j> {
-    pub fn new(crew: Crew<'j>) -> Self {
+    pub fn new(context: RunContext<'j>) -> Self {
         Self {
-            crew,
-            fresh_slot: Slot::new(crew.launcher),
-            shared_slots: HashMap::new(),
+            context,
+            isolated_pool: SupervisorPool::isolated(context.launcher),
+            shared_pools: HashMap::new(),
         }
     }
 
-    pub fn work(mut self, results: &Mutex<Vec<CheckedDocument>>) -> Result<()> {
-        let Crew { board, brake, .. } = self.crew;
-        while let Some((work, _claim)) = board.take() {
-            let Some(checked) = self.run(work).inspect_err(|_| brake.pull())? else {
+    pub fn work(mut self, all_checked: &Mutex<Vec<CheckedDocument>>) -> Result<()> {
+        let RunContext { queue, control, .. } = self.context;
+        while let Some((work, _in_progress)) = queue.take() {
+            let Some(checked) = self.run(work).inspect_err(|_| control.stop())? else {
                 continue;
             };
-            self.crew.launcher.observer.finished(&checked);
-            let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
-            results.push(checked);
+            self.context.launcher.observer.finished(&checked);
+            let mut all_checked = all_checked.lock().unwrap_or_else(PoisonError::into_inner);
+            all_checked.push(checked);
         }
         Ok(())
     }
 
     /// `None` while parts of the document are still to run.
     fn run(&mut self, work: Work) -> Result<Option<CheckedDocument>> {
-        let result = match work {
+        let finished = match work {
             Work::Document { task, imports } => {
-                if let Some(halt) = self.crew.brake.halt() {
-                    return Ok(Some(task.into_unrun(&halt.verdict())));
+                if let Some(reason) = self.context.control.reason_to_stop() {
+                    return Ok(Some(task.into_unrun(&reason.verdict())));
                 }
-                if self.crew.launcher.shares_process(&task.rules) {
+                if self.context.launcher.shares_process(&task.rules) {
                     self.run_shared(task)?
                 } else {
                     Some(self.run_isolated(task, &imports)?)
                 }
             }
-            Work::Part { task, of, number } => self.run_part(task, &of, number)?,
+            Work::Part {
+                task,
+                module,
+                number,
+            } => self.run_part(task, &module, number)?,
         };
-        let Some((task, ended)) = result else {
+        let Some((task, results)) = finished else {
             return Ok(None);
         };
-        for (example, verdict) in ended.outcomes(&task) {
-            self.crew.brake.note(&task.document, example, verdict);
+        for (example, verdict) in results.outcomes(&task) {
+            self.context
+                .control
+                .stop_if_failed(&task.document, example, verdict);
         }
-        Ok(Some(ended.into_checked(task)))
+        Ok(Some(results.into_checked(task)))
     }
 
-    fn run_isolated(&mut self, task: Task, imports: &[String]) -> Result<(Task, Ended)> {
-        let brake = self.crew.brake;
-        let mut run = DocumentRun::new(task, imports, &mut self.fresh_slot, brake)?;
+    fn run_isolated(&mut self, task: Task, imports: &[String]) -> Result<(Task, DocumentResults)> {
+        let control = self.context.control;
+        let mut run = DocumentRun::new(task, imports, &mut self.isolated_pool, control)?;
         run.learn_facts()?;
-        if let Some(doubt) = run.doubt_about_loading() {
+        if let Some(reason) = run.reason_to_confirm_loading() {
             let (task, first) = run.end();
-            return self.confirming(doubt).start_over(task, first);
+            return self.second_run(reason).start_over(task, first);
         }
         while run.has_groups_left() {
             let group = run.run_next_group()?;
-            if let Some(doubt) = run.doubt_about_group(group) {
+            if let Some(reason) = run.reason_to_confirm_group(group) {
                 // A group may count on the earlier ones, so all of them run again.
-                run.skip_remaining_groups(&Halt::EarlierDeath.verdict());
-                let (task, mut ended) = run.end();
-                self.confirming(doubt).document(&task, &mut ended)?;
-                return Ok((task, ended));
+                run.skip_remaining_groups(&StopReason::EarlierDeath.verdict());
+                let (task, mut results) = run.end();
+                self.second_run(reason)
+                    .confirm_document(&task, &mut results)?;
+                return Ok((task, results));
             }
         }
-        let (task, ended) = run.end();
-        self.confirm_ending(task, ended)
+        let (task, results) = run.end();
+        self.confirm_ending(task, results)
     }
 
-    fn run_shared(&mut self, task: Task) -> Result<Option<(Task, Ended)>> {
-        let crew = self.crew;
-        let weight_of_others = crew.weight - task.weight();
-        let slot = shared_slot(&mut self.shared_slots, crew.launcher, &task);
-        let mut run = DocumentRun::new(task, &[], slot, crew.brake)?;
+    fn run_shared(&mut self, task: Task) -> Result<Option<(Task, DocumentResults)>> {
+        let context = self.context;
+        let weight_of_others = context.total_weight - task.weight();
+        let pool = shared_pool(&mut self.shared_pools, context.launcher, &task);
+        let mut run = DocumentRun::new(task, &[], pool, context.control)?;
         run.learn_facts()?;
-        if let Some(doubt) = run.doubt_about_loading() {
+        if let Some(reason) = run.reason_to_confirm_loading() {
             let (task, first) = run.end();
-            return self.confirming(doubt).start_over(task, first).map(Some);
+            return self.second_run(reason).start_over(task, first).map(Some);
         }
         // `--fail-fast` is about the first failure in order.
-        if run.has_groups_left() && !crew.brake.fail_fast {
-            let parts = spread::cut(&run.task, crew.size, weight_of_others);
+        if run.has_groups_left() && !context.control.fail_fast {
+            let parts = dealing::split_into_parts(&run.task, context.job_count, weight_of_others);
             if !parts.is_empty() {
                 let (task, loaded) = run.end();
-                self.deal_out(Spread::new(task, loaded, parts.len()), parts);
+                self.deal_out(DealtModule::new(task, loaded, parts.len()), parts);
                 return Ok(None);
             }
         }
         while run.has_groups_left() {
             let group = run.run_next_group()?;
-            if let Some(doubt) = run.doubt_about_group(group) {
-                let confirming = Confirming {
-                    slot: &mut self.fresh_slot,
-                    brake: crew.brake,
-                    doubt,
+            if let Some(reason) = run.reason_to_confirm_group(group) {
+                let second_run = SecondRun {
+                    pool: &mut self.isolated_pool,
+                    control: context.control,
+                    reason,
                 };
-                confirming.group(&run.task, group, &mut run.ended)?;
-                run.note_failures_of(group);
+                second_run.confirm_group(&run.task, group, &mut run.results)?;
+                run.stop_if_group_failed(group);
             }
         }
-        let (task, ended) = run.end();
-        self.confirm_ending(task, ended).map(Some)
+        let (task, results) = run.end();
+        self.confirm_ending(task, results).map(Some)
     }
 
-    fn deal_out(&self, spread: Spread, parts: Vec<Task>) {
-        let spread = Arc::new(spread);
+    fn deal_out(&self, module: DealtModule, parts: Vec<Task>) {
+        let module = Arc::new(module);
         let mut parts: Vec<_> = parts.into_iter().enumerate().collect();
         parts.sort_by_cached_key(|(_, task)| Reverse(task.weight_of_plan()));
         let work = parts.into_iter().map(|(number, task)| Work::Part {
             task,
-            of: spread.clone(),
+            module: module.clone(),
             number,
         });
-        self.crew.board.add_urgent(work.collect());
+        self.context.queue.push_front(work.collect());
     }
 
     fn run_part(
         &mut self,
         task: Task,
-        of: &Spread,
+        module: &DealtModule,
         number: usize,
-    ) -> Result<Option<(Task, Ended)>> {
-        let Crew {
-            launcher, brake, ..
-        } = self.crew;
-        let slot = shared_slot(&mut self.shared_slots, launcher, &task);
-        let mut run = DocumentRun::new(task, &[], slot, brake)?;
+    ) -> Result<Option<(Task, DocumentResults)>> {
+        let RunContext {
+            launcher, control, ..
+        } = self.context;
+        let pool = shared_pool(&mut self.shared_pools, launcher, &task);
+        let mut run = DocumentRun::new(task, &[], pool, control)?;
         run.run_groups()?;
         let (_, part) = run.end();
-        let Some((task, mut ended)) = of.end_part(number, part) else {
+        let Some((task, mut results)) = module.end_part(number, part) else {
             return Ok(None);
         };
         let needs_confirming =
-            |(example, verdict)| brake.needs_confirming(&task.document, example, verdict);
-        if !ended.problems.is_empty() || ended.outcomes(&task).any(needs_confirming) {
-            let has_died = ended.has_died;
-            self.confirming(Doubt::DealtOut { has_died })
-                .document(&task, &mut ended)?;
+            |(example, verdict)| control.needs_confirming(&task.document, example, verdict);
+        if !results.problems.is_empty() || results.outcomes(&task).any(needs_confirming) {
+            let has_died = results.has_died;
+            self.second_run(ReasonToConfirm::DealtOut { has_died })
+                .confirm_document(&task, &mut results)?;
         }
-        Ok(Some((task, ended)))
+        Ok(Some((task, results)))
     }
 
     /// For what went wrong outside the groups: an import after a death, or the process's end.
-    fn confirm_ending(&mut self, task: Task, mut ended: Ended) -> Result<(Task, Ended)> {
-        let brake = self.crew.brake;
+    fn confirm_ending(
+        &mut self,
+        task: Task,
+        mut results: DocumentResults,
+    ) -> Result<(Task, DocumentResults)> {
+        let control = self.context.control;
         let needs_confirming =
-            |(example, verdict)| brake.needs_confirming(&task.document, example, verdict);
-        if let Some(doubt) = ended.doubt
-            && (!ended.problems.is_empty() || ended.import_failure().is_some_and(needs_confirming))
+            |(example, verdict)| control.needs_confirming(&task.document, example, verdict);
+        if let Some(reason) = results.reason_to_confirm
+            && (!results.problems.is_empty()
+                || results.import_failure().is_some_and(needs_confirming))
         {
-            self.confirming(doubt).document(&task, &mut ended)?;
+            self.second_run(reason)
+                .confirm_document(&task, &mut results)?;
         }
-        Ok((task, ended))
+        Ok((task, results))
     }
 
-    fn confirming(&mut self, doubt: Doubt) -> Confirming<'_, 'j> {
-        Confirming {
-            slot: &mut self.fresh_slot,
-            brake: self.crew.brake,
-            doubt,
+    fn second_run(&mut self, reason: ReasonToConfirm) -> SecondRun<'_, 'j> {
+        SecondRun {
+            pool: &mut self.isolated_pool,
+            control: self.context.control,
+            reason,
         }
     }
 }
 
-fn shared_slot<'s, 'j>(
-    slots: &'s mut HashMap<Option<Collection>, Slot<'j>>,
+fn shared_pool<'s, 'j>(
+    pools: &'s mut HashMap<Option<Collection>, SupervisorPool<'j>>,
     launcher: &'j Launcher<'j>,
     task: &Task,
-) -> &'s mut Slot<'j> {
+) -> &'s mut SupervisorPool<'j> {
     let tool = task.rules.pytests_tool();
-    slots
+    pools
         .entry(tool)
-        .or_insert_with(|| Slot::shared(launcher, tool))
+        .or_insert_with(|| SupervisorPool::shared(launcher, tool))
 }

@@ -1,18 +1,18 @@
 //! Schedules documents on Python processes, and gives every example a verdict.
 
-mod board;
-mod confirming;
+mod dealing;
 mod document;
-mod ended;
 mod group;
-mod halt;
 mod job;
 mod leading_imports;
-mod parents;
+mod queue;
+mod results;
 mod schedule;
-mod spread;
+mod second_run;
 mod stack;
+mod stopping;
 mod unraised;
 mod verdicts;
+mod warm_parents;
 
 pub use schedule::run;

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::board::Board;
-use super::halt::Brake;
-use super::job::{Crew, Job, Work};
-use super::parents;
+use super::job::{Job, RunContext, Work};
+use super::queue::WorkQueue;
+use super::stopping::RunControl;
+use super::warm_parents;
 use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::outcome::CheckedDocument;
@@ -31,10 +31,10 @@ pub fn run(
     let is_isolated = |task: &Task| !launcher.shares_process(&task.rules);
     launcher.observer.starting(tasks.len());
     launcher.expect_isolated_documents(tasks.iter().filter(|task| is_isolated(task)).count());
-    let imports = parents::choose_imports(&tasks, is_isolated);
-    let weight = tasks.iter().map(Task::weight).sum();
+    let imports = warm_parents::choose_imports(&tasks, is_isolated);
+    let total_weight = tasks.iter().map(Task::weight).sum();
     // All jobs fill one list of the right size, since copies of it would set the peak of memory.
-    let results = Mutex::new(Vec::with_capacity(tasks.len()));
+    let all_checked = Mutex::new(Vec::with_capacity(tasks.len()));
     let mut parallel: Vec<_> = std::iter::zip(tasks, imports)
         .map(|(task, imports)| Scheduled { task, imports })
         .collect();
@@ -45,29 +45,31 @@ pub fn run(
     }
 
     let settings = &launcher.settings.run;
-    let brake = Brake::new(settings.fail_fast, baseline, is_updating || settings.pdb);
-    let crew = Crew {
+    let control = RunControl::new(settings.fail_fast, baseline, is_updating || settings.pdb);
+    let context = RunContext {
         launcher,
-        board: &board_of(parallel),
-        brake: &brake,
-        size: jobs,
-        weight,
+        queue: &queue_of(parallel),
+        control: &control,
+        job_count: jobs,
+        total_weight,
     };
-    for ending in rayon::broadcast(|_| Job::new(crew).work(&results)) {
+    for ending in rayon::broadcast(|_| Job::new(context).work(&all_checked)) {
         ending?;
     }
-    let alone = Crew {
-        board: &board_of(serial),
-        size: 1,
-        ..crew
+    let serial_context = RunContext {
+        queue: &queue_of(serial),
+        job_count: 1,
+        ..context
     };
-    Job::new(alone).work(&results)?;
-    Ok(results.into_inner().unwrap_or_else(PoisonError::into_inner))
+    Job::new(serial_context).work(&all_checked)?;
+    Ok(all_checked
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner))
 }
 
-fn board_of(documents: Vec<Scheduled>) -> Board<Work> {
+fn queue_of(documents: Vec<Scheduled>) -> WorkQueue<Work> {
     let work = |Scheduled { task, imports }| Work::Document { task, imports };
-    Board::new(documents.into_iter().map(work))
+    WorkQueue::new(documents.into_iter().map(work))
 }
 
 /// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the

@@ -10,9 +10,9 @@ use crate::compare::{self, Judge, Observed};
 use crate::document::Document;
 use crate::outcome;
 use crate::plan::{BlockInfo, Example, Kind, Origin};
+use crate::process::death::{Death, DeathCause};
 use crate::process::protocol::StepResult;
 use crate::process::session::Refusal;
-use crate::process::silence::{Death, Silence};
 use crate::text::Place;
 
 const CHECKER_REJECTS_ALL: &str =
@@ -73,7 +73,7 @@ pub fn of_step(
 
 pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict {
     let mut verdict = compare::captured(example, capture);
-    verdict.message = death.silence.to_string();
+    verdict.message = death.cause.to_string();
     if death.is_interruption() {
         verdict.is_cut_short = true;
         return verdict;
@@ -84,7 +84,7 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
         traceback: stack::without_own_frames(&death.stack),
         ..Failure::default()
     };
-    if let Silence::TimedOut(limit) = death.silence {
+    if let DeathCause::TimedOut(limit) = death.cause {
         verdict.seconds = limit.as_secs_f64();
         failure.hint = Some(TIMEOUT_HINT.to_owned());
     }
@@ -95,8 +95,8 @@ pub fn of_death(example: &Example, death: &Death, capture: &Capture) -> Verdict 
 }
 
 fn symptom_of(death: &Death) -> Symptom {
-    match death.silence {
-        Silence::TimedOut(_) => Cause::Timeout.into(),
+    match death.cause {
+        DeathCause::TimedOut(_) => Cause::Timeout.into(),
         _ => Cause::Crash.into(),
     }
 }

@@ -35,7 +35,7 @@ def watch_for_data(*descriptors: int) -> Callable[[], bool]:
     return has_data
 
 
-def offer_stack(descriptor: int) -> None:
+def enable_stack_dumps(descriptor: int) -> None:
     """The stack is written there at a time-out. Here docheck asks for it with a signal."""
     faulthandler.register(signal.SIGXCPU, descriptor)
 
@@ -48,15 +48,15 @@ def restart_clock(seconds: float | None = None) -> None:
     """docheck's time-out starts anew. That matters only where it cannot ask for the stack."""
 
 
-class _OutOfPatience(BaseException):
+class _TimeIsUp(BaseException):
     pass
 
 
 def _stop_waiting(*_: object) -> None:
-    raise _OutOfPatience
+    raise _TimeIsUp
 
 
-def call_briefly(action: Callable[[], object], seconds: float) -> None:
+def call_with_timeout(action: Callable[[], object], seconds: float) -> None:
     """Waits no longer for it, and ignores what it raises."""
     handler = signal.signal(signal.SIGALRM, _stop_waiting)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
@@ -66,7 +66,7 @@ def call_briefly(action: Callable[[], object], seconds: float) -> None:
             action()
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
-    except (_OutOfPatience, Exception):
+    except (_TimeIsUp, Exception):
         pass
     signal.signal(signal.SIGALRM, signal.SIG_IGN if handler is None else handler)
 

@@ -40,7 +40,7 @@ def watch_for_data(*descriptors: int) -> Callable[[], bool]:
     return has_data
 
 
-def offer_stack(descriptor: int) -> None:
+def enable_stack_dumps(descriptor: int) -> None:
     global _stack_descriptor
     _stack_descriptor = descriptor
 
@@ -58,7 +58,7 @@ def restart_clock(seconds: float | None = None) -> None:
     faulthandler.dump_traceback_later(max(limit, 0.001), file=_stack_descriptor)
 
 
-def call_briefly(action: Callable[[], object], seconds: float) -> None:
+def call_with_timeout(action: Callable[[], object], seconds: float) -> None:
     """Nothing interrupts a thread that waits, so another one makes the call."""
     threading = sys.modules["threading"]
 

@@ -9,8 +9,8 @@ import inspect
 import sys
 
 from . import finder
-from .homes import Homes, is_compiled, stated_module
-from .spelling import Spellings, file_of, namespace_of
+from .defining_modules import DefiningModules, is_compiled, stated_module
+from .source_files import SourceFiles, file_of, namespace_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 
 def survey(module: ModuleType) -> list[Docstring]:
     """Those that may hold an example. `doctest`'s come first, and each part is sorted by name."""
-    spellings = Spellings(module)
-    homes = Homes(spellings)
-    own = _Survey(module, spellings, homes)
+    source_files = SourceFiles(module)
+    defining_modules = DefiningModules(source_files)
+    own = _Survey(module, source_files, defining_modules)
     found = [*own.reached(), *own.unreached()]
 
     # A walk of folders finds no compiled module, so its package speaks for it.
     for child in _compiled_children(module):
-        child_survey = _Survey(child, Spellings(child), homes)
+        child_survey = _Survey(child, SourceFiles(child), defining_modules)
         for docstring in [*child_survey.reached(), *child_survey.unreached()]:
             public = docstring.get("public")
             if public and public["name"] == module.__name__:
@@ -74,10 +74,12 @@ def _is_made_in_memory(module: object) -> bool:
 
 
 class _Survey:
-    def __init__(self, module: ModuleType, spellings: Spellings, homes: Homes) -> None:
+    def __init__(
+        self, module: ModuleType, source_files: SourceFiles, defining_modules: DefiningModules
+    ) -> None:
         self.module = module
-        self.spellings = spellings
-        self.homes = homes
+        self.source_files = source_files
+        self.defining_modules = defining_modules
         # By id, as in `finder.walk`.
         self.reached_objects: dict[int, object] = {}
         self.visited: dict[int, object] = {}
@@ -87,8 +89,8 @@ class _Survey:
         found = []
         for name, text, holder in finder.walk("", self.module, self.module, self.reached_objects):
             if finder.may_hold_example(text):
-                file = self.spellings.file(text, holder)
-                found.append(self._docstring(name, text, file, self._home_file(name, file)))
+                file = self.source_files.file(text, holder)
+                found.append(self._docstring(name, text, file, self._defining_file(name, file)))
         return sorted(found, key=lambda docstring: (docstring["name"], docstring["text"]))
 
     def unreached(self) -> list[Docstring]:
@@ -102,29 +104,31 @@ class _Survey:
         return sorted(found, key=lambda docstring: docstring["name"])
 
     def _docstring(
-        self, name: str, text: str, file: str | None, home_file: str | None
+        self, name: str, text: str, file: str | None, defining_file: str | None
     ) -> Docstring:
-        """`file` spells the text out, and `home_file` defines the object."""
-        place = file or home_file
+        """`file` spells the text out, and `defining_file` defines the object."""
+        place = file or defining_file
         return {
             "name": name,
             "text": text,
             "skip": finder.reason_to_skip(name, self.module),
-            "file": None if place == self.spellings.own_file else place,
-            "is_borrowed": place != home_file,
+            "file": None if place == self.source_files.own_file else place,
+            "is_borrowed": place != defining_file,
         }
 
-    def _home_file(self, name: str, spelling_file: str | None) -> str | None:
+    def _defining_file(self, name: str, source_file: str | None) -> str | None:
         """Of what `doctest` has reached under that dotted name."""
         top_name = name.partition(".")[0]
-        own_file = self.spellings.own_file
-        if spelling_file == own_file or top_name not in vars(self.module):
+        own_file = self.source_files.own_file
+        if source_file == own_file or top_name not in vars(self.module):
             return own_file
         try:
-            file = file_of(self.homes.of(top_name, vars(self.module)[top_name], self.module))
+            file = file_of(
+                self.defining_modules.of(top_name, vars(self.module)[top_name], self.module)
+            )
         except Exception:
             return own_file
-        return file if file and self.spellings.is_in_package(file) else own_file
+        return file if file and self.source_files.is_in_package(file) else own_file
 
     def _unreached_in(self, name: str, value: object) -> Iterator[Docstring]:
         """Those of one global and of its members."""
@@ -135,18 +139,19 @@ class _Survey:
         ]
         if not missed:
             return
-        is_at_home = (
-            inspect.ismodule(value) or self.homes.of(name, value, self.module) is self.module
+        is_defined_here = (
+            inspect.ismodule(value)
+            or self.defining_modules.of(name, value, self.module) is self.module
         )
-        if not is_at_home:
+        if not is_defined_here:
             return
         for member_name, text, holder in missed:
             if holder is not value and self._is_other_modules_function(holder):
                 continue
-            file = self.spellings.file(text, holder)
+            file = self.source_files.file(text, holder)
             if not file and self._is_from_other_package(holder):
                 continue
-            docstring = self._docstring(member_name, text, file, self.spellings.own_file)
+            docstring = self._docstring(member_name, text, file, self.source_files.own_file)
             docstring["is_unreached"] = True
             docstring["public"] = self._public_module(holder, value)
             yield docstring
@@ -179,7 +184,7 @@ class _Survey:
 
     def _is_from_other_package(self, holder: object) -> bool:
         file = file_of(stated_module(holder))
-        return file is not None and not self.spellings.is_in_package(file)
+        return file is not None and not self.source_files.is_in_package(file)
 
     def _public_module(self, holder: object, outermost: object) -> OtherModule | None:
         """Another module, from which `doctest` does reach `holder`."""

@@ -39,7 +39,7 @@ class _InContext:
                 resume, argument = self.coroutine.throw, error
 
 
-class Runner:
+class AsyncRunner:
     def __init__(self, namespace: dict[str, Any]) -> None:
         self.namespace = namespace
         self.context = copy_context()

@@ -90,7 +90,7 @@ class Checker:
         return example, flags
 
 
-def named(name: str) -> Checker:
+def load_checker(name: str) -> Checker:
     """`name` is MODULE:CLASS."""
     module, _, path = name.partition(":")
     found: Any = importlib.import_module(module)

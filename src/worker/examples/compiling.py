@@ -52,7 +52,7 @@ def _fill_linecache() -> None:
     _not_yet_cached.clear()
 
 
-def forget() -> None:
+def forget_sources() -> None:
     _cached_lines.clear()
     _not_yet_cached.clear()
 

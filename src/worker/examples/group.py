@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..base.messages import Step, StepResult, Stop
-    from .awaiting import Runner
+    from .awaiting import AsyncRunner
     from .cells import Cells
     from .checking import Checker
     from .extras import Extras
@@ -45,7 +45,7 @@ class Group:
         self.get_fixture: Callable[[str], object] | None = None
         self.stop: Stop | None = None
         self._extras: Extras | None = None
-        self.async_runner: Runner | None = None
+        self.async_runner: AsyncRunner | None = None
         self.cells: Cells | None = None
         # Kept only for the debugger, since its frames keep their objects alive.
         self.last_error: BaseException | None = None
@@ -67,13 +67,13 @@ class Group:
             self.compiler_flags |= self.namespace["annotations"].compiler_flag
         if any(map(_may_need_loop, steps)):
             with stdlib.Loading("awaiting"):
-                from .awaiting import Runner
-            self.async_runner = Runner(self.namespace)
+                from .awaiting import AsyncRunner
+            self.async_runner = AsyncRunner(self.namespace)
         run_step = run_step or self.run_step
         if self.is_offline:
             with stdlib.Loading("offline"):
-                from .offline import Guard
-            run_step = Guard(run_step).run_step
+                from .offline import NetworkGuard
+            run_step = NetworkGuard(run_step).run_step
         for step in steps:
             self.start_clock(step.get("timeout"))
             if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):

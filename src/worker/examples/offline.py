@@ -85,7 +85,7 @@ for _name in "connect", "connect_ex", "sendto", "sendmsg":
         setattr(socket.socket, _name, _guarded(getattr(socket.socket, _name)))
 
 
-class Guard:
+class NetworkGuard:
     """Runs the steps of one group."""
 
     def __init__(self, run_step: Callable[[Step], StepResult | None]) -> None:

@@ -90,7 +90,7 @@ def _as_paths(texts: Iterable[str]) -> set[str]:
     return {text if text.startswith(("//", "file:")) else portable_path(text) for text in texts}
 
 
-def spells_sql_that_opens_a_file() -> bool:
+def has_sql_that_opens_a_file() -> bool:
     for text in _strings_in([*example_code, *project_code]):
         # A docstring may well use the word.
         is_sql = text.lstrip().lower().startswith(("attach ", "vacuum "))
@@ -130,7 +130,7 @@ def _before_wildcard(text: str) -> str:
     return text
 
 
-class Mentioned:
+class MentionedInputs:
     """The inputs that the mentions add up to."""
 
     def __init__(self, module_files: set[str], searched: set[str]) -> None:

@@ -274,7 +274,7 @@ def inputs() -> Inputs:
     module_files = _files_of(modules)
     search_entries = [*sys.path, *sys.path_importer_cache]
     searched = {path for path in map(accesses.outside_path, search_entries) if path}
-    mentioned = mentions.Mentioned(module_files, searched)
+    mentioned = mentions.MentionedInputs(module_files, searched)
     present = {
         accesses.as_path(sys.executable),
         *module_files,
@@ -289,7 +289,7 @@ def inputs() -> Inputs:
         accesses.doubt({"kind": "process"})
     if any(name in modules for name in _DATABASE_MODULES):
         accesses.doubt({"kind": "database"})
-    if _uses_private_database and mentions.spells_sql_that_opens_a_file():
+    if _uses_private_database and mentions.has_sql_that_opens_a_file():
         accesses.doubt({"kind": "database"})
     if not all(map(_is_utf8, [*present, *absent, *listed, *searched])):
         accesses.doubt({"kind": "odd_name"})

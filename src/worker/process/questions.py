@@ -34,7 +34,7 @@ def answer(question: Question) -> Answer:
     if "flags" in question:
         with stdlib.Pristine():
             from ..examples import checking
-        checking.named(question["flags"]["checker"])
+        checking.load_checker(question["flags"]["checker"])
         return checking.registered_flags()
     if "package" in question or "api" in question:
         with stdlib.Pristine():

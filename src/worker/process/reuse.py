@@ -21,7 +21,7 @@ def undo_earlier_document() -> None:
 
 def reset_own_state() -> None:
     """What docheck itself needs, to run another document and to hear from it."""
-    compiling.forget()
+    compiling.forget_sources()
     if not _saved_descriptors:
         _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))
     for descriptor, saved in enumerate(_saved_descriptors):
@@ -33,6 +33,6 @@ def has_background_work() -> bool:
     return bool(count_other_threads()) or system.has_background_work()
 
 
-def leave(folder: str) -> None:
+def leave_folder(folder: str) -> None:
     """Windows removes no folder that a process is in."""
     os.chdir(os.path.dirname(folder))

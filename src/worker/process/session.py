@@ -80,7 +80,7 @@ def prepare(track: bool) -> None:
     if os.environ.get("PYTHONSAFEPATH") == "docheck":
         del os.environ["PYTHONSAFEPATH"]
     faulthandler.enable(wire.STACK)
-    system.offer_stack(wire.STACK)
+    system.enable_stack_dumps(wire.STACK)
     capture.install()
     sys.argv[:] = ["docheck"]
     _unused_main = _install_new_main()
@@ -100,7 +100,7 @@ class Session:
         self.namespaces: list[dict[str, Any]] = []
         self.checker: Checker | None = None
         # Thread pools then take no more work.
-        self.has_dismissed_threads = False
+        self.has_shut_down_threads = False
         self.has_run_exit_handlers = False
         # The working directory that the previous document asked for.
         self.folder = ""
@@ -128,7 +128,7 @@ class Session:
         if opening["checker"]:
             with stdlib.Loading("checking"):
                 from ..examples import checking
-            self.checker = checking.named(opening["checker"])
+            self.checker = checking.load_checker(opening["checker"])
         if opening["pdb"]:
             with stdlib.Pristine():
                 from ..examples import debugging
@@ -229,8 +229,8 @@ class Session:
         from . import reuse
 
         if self.opening["folder_is_temporary"]:
-            reuse.leave(self.opening["folder"])
-        return _has_pytest or not (self.has_dismissed_threads or reuse.has_background_work())
+            reuse.leave_folder(self.opening["folder"])
+        return _has_pytest or not (self.has_shut_down_threads or reuse.has_background_work())
 
     def run_exit_handlers(self) -> None:
         """And all else that the end of a program does."""
@@ -246,7 +246,7 @@ class Session:
         if count_other_threads():
             from . import threads
 
-            self.has_dismissed_threads = threads.dismiss()
+            self.has_shut_down_threads = threads.shut_down()
         run_exit_handlers()
         self._release_names()
 
@@ -289,7 +289,7 @@ def _reply(session: Session, command: Command) -> Event:
         return {"refused": errors.describe(error)}
 
 
-def _obey_until_end(session: Session) -> None:
+def _handle_commands(session: Session) -> None:
     while True:
         commands: list[Command] = wire.receive()
         for command in commands:
@@ -303,7 +303,7 @@ def _obey_until_end(session: Session) -> None:
             elif "branch" in command and session.parent:
                 wire.send({"branched": session.parent.fork_supervisor()})
             elif _asks_for_pytest(command):
-                if _obey_inside_pytest(session, command):
+                if _handle_commands_inside_pytest(session, command):
                     return
             else:
                 _send_reply(session, command)
@@ -321,7 +321,7 @@ def _asks_for_pytest(command: Command) -> bool:
     return not _has_pytest and ("collect" in question or "items" in question)
 
 
-def _obey_inside_pytest(session: Session, command: Command) -> bool:
+def _handle_commands_inside_pytest(session: Session, command: Command) -> bool:
     """pytest cannot be paused, so the conversation goes on inside it. False if it did not start."""
     from ..pytest_host import entry
 
@@ -336,7 +336,7 @@ def _obey_inside_pytest(session: Session, command: Command) -> bool:
     def go_on() -> None:
         global _has_pytest
         _has_pytest = True
-        _obey_until_end(session)
+        _handle_commands(session)
 
     entry.enter(session.opening["collect"] or command["ask"]["collect"], answer, go_on)
     return _has_pytest
@@ -351,7 +351,7 @@ def serve(parent: Parent | None = None) -> NoReturn:
             for action in parent.after_fork:
                 action()
         session = Session(parent)
-        _obey_until_end(session)
+        _handle_commands(session)
         session.run_exit_handlers()
         session.report_finished(stays=False)
         _exit(0)

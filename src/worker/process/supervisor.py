@@ -64,7 +64,7 @@ def _end_descendants() -> None:
             os.wait()
 
 
-def _on_lifeline_cut(*_: object) -> None:
+def _on_lifeline_closed(*_: object) -> None:
     """The kernel signals when docheck closes the lifeline, or dies."""
     _end_descendants()
     os._exit(0)
@@ -105,10 +105,10 @@ def _prepare_to_fork(preparation: Preparation) -> None:
     if preparation["docstrings"]:
         with stdlib.Loading("survey"):
             from ..docstrings import stubs, survey  # noqa: F401
-    _hide_from_collector(preparation)
+    _hide_from_gc(preparation)
 
 
-def _hide_from_collector(preparation: Preparation) -> None:
+def _hide_from_gc(preparation: Preparation) -> None:
     """Otherwise each session's first collection would copy every page of memory."""
     imports.timed_attempts.clear()
     if preparation["imports"] or preparation["origin"]:
@@ -174,7 +174,7 @@ def main() -> None:
     preparation: Preparation = wire.receive()
     if not preparation["spawn"]:
         _prepare_to_fork(preparation)
-    signal.signal(signal.SIGIO, _on_lifeline_cut)
+    signal.signal(signal.SIGIO, _on_lifeline_closed)
     wire.send({"ready": None})
     wire.ring()
     wire.announce_exit(_supervise_session(preparation))
@@ -182,6 +182,6 @@ def main() -> None:
     from ..examples import errors  # noqa: F401
     from . import import_costs  # noqa: F401
 
-    _hide_from_collector(preparation)
+    _hide_from_gc(preparation)
     while True:
         wire.announce_exit(_supervise_session(preparation))

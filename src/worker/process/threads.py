@@ -12,10 +12,10 @@ import sys
 from ..base import system
 from ..base.internals import shut_down_threads
 
-_PATIENCE_SECONDS = 0.05
+_TIMEOUT_SECONDS = 0.05
 
 
-def dismiss() -> bool:
+def shut_down() -> bool:
     """False if there was no thread to tell."""
     threading = sys.modules.get("threading")
     if not threading or not hasattr(threading, "main_thread"):
@@ -24,5 +24,5 @@ def dismiss() -> bool:
     if all(thread.daemon or thread is main for thread in threading.enumerate()):
         return False
     # The exit handlers run whatever comes of this, as in Python.
-    system.call_briefly(lambda: shut_down_threads(threading), _PATIENCE_SECONDS)
+    system.call_with_timeout(lambda: shut_down_threads(threading), _TIMEOUT_SECONDS)
     return True

@@ -12,9 +12,9 @@ from _pytest import doctest as pytests_doctest
 
 import pytest
 
-from ..docstrings.spelling import Spellings, file_of
+from ..docstrings.source_files import SourceFiles, file_of
 from . import session_end
-from .item_protocol import without_machinery
+from .item_protocol import without_pytest_frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def describe(path: str, is_known: bool) -> FileItems:
         # pytest wraps an ImportError or a SyntaxError in a report of its own.
         if isinstance(error, pytest.Collector.CollectError) and error.__cause__:
             error = error.__cause__
-        raise without_machinery(error)
+        raise without_pytest_frames(error)
     if is_known:
         return {"items": [], "docstrings": None}
     numbered = list(enumerate(by_file.get(file, [])))
@@ -126,7 +126,7 @@ def describe(path: str, is_known: bool) -> FileItems:
 
 def _docstring_items(file: Path, numbered: list[tuple[int, Any]]) -> FileItems:
     module = _module_of(file, numbered[0][1].dtest.name)
-    spellings = Spellings(module)
+    source_files = SourceFiles(module)
     items: dict[str, Item] = {}
     docstrings: list[Docstring] = []
     pages = []
@@ -140,7 +140,7 @@ def _docstring_items(file: Path, numbered: list[tuple[int, Any]]) -> FileItems:
             continue
         items[name] = {**_doctest(number, item), "docstring": name}
         text = item.dtest.docstring or ""
-        other_file = spellings.other_file(text, _object_named(name, module))
+        other_file = source_files.other_file(text, _object_named(name, module))
         docstrings.append({"name": name, "text": text, "skip": None, "file": other_file})
     return {"items": [*items.values(), *pages], "docstrings": docstrings}
 

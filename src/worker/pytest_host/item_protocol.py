@@ -23,14 +23,14 @@ if TYPE_CHECKING:
     # The last argument is the `out` of `DocTestRunner.run`.
     RunDoctest = Callable[[doctest.DocTestRunner, doctest.DocTest, Any], None]
 
-_MACHINERY = ("_pytest", "pluggy", "sybil", "contextlib", "importlib", "pytest_")
+_PYTEST_MODULES = ("_pytest", "pluggy", "sybil", "contextlib", "importlib", "pytest_")
 _real_run = doctest.DocTestRunner.run
 
 
-class Protocol:
+class ItemRun:
     """`run_doctest` stands in for the item's doctest runner; None leaves the item to itself."""
 
-    current: Protocol | None = None
+    current: ItemRun | None = None
 
     def __init__(self, item: pytest.Item, run_doctest: RunDoctest | None) -> None:
         self.item = item
@@ -43,7 +43,7 @@ class Protocol:
         """The fixtures of `kept`, and of the collectors above it, are not torn down."""
         # Which fixtures the previous document could keep was not known when it ended.
         session_end.end_fixtures(kept=self.item)
-        Protocol.current = self
+        ItemRun.current = self
         try:
             self.item.ihook.pytest_runtest_protocol(item=self.item, nextitem=kept)
         except BaseException as error:  # A hook raised, or a fixture called `pytest.exit`.
@@ -55,7 +55,7 @@ class Protocol:
         if report and report.skipped:
             return {"skipped": _reason_to_skip(report)}
         if phase in self.errors:
-            error = without_machinery(self.errors[phase])
+            error = without_pytest_frames(self.errors[phase])
             return {"raised": errors.describe(error, step, file), "in_fixture": phase != "call"}
         if report and report.failed:
             return {"raised": errors.describe(AssertionError(str(report.longrepr)))}
@@ -63,14 +63,14 @@ class Protocol:
 
 
 class Hooks:
-    """A plugin, through which the current `Protocol` sees its item."""
+    """A plugin, through which the current `ItemRun` sees its item."""
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self) -> Generator[None, Any, Any]:
-        protocol = Protocol.current
-        if not protocol or not protocol.run_doctest:
+        item_run = ItemRun.current
+        if not item_run or not item_run.run_doctest:
             return (yield)
-        run_doctest = protocol.run_doctest
+        run_doctest = item_run.run_doctest
 
         def run(
             runner: Any, test: Any, *_: object, out: object = None, **__: object
@@ -89,10 +89,10 @@ class Hooks:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> Generator[None, Any, Any]:
         report = yield
-        if Protocol.current:
-            Protocol.current.reports[call.when] = report
+        if ItemRun.current:
+            ItemRun.current.reports[call.when] = report
             if call.excinfo:
-                Protocol.current.errors[call.when] = call.excinfo.value
+                ItemRun.current.errors[call.when] = call.excinfo.value
         return report
 
 
@@ -107,8 +107,8 @@ def _reason_to_skip(report: pytest.TestReport) -> str:
     return reason.removeprefix("Skipped: ")
 
 
-def without_machinery(error: BaseException) -> BaseException:
+def without_pytest_frames(error: BaseException) -> BaseException:
     entry = error.__traceback__
-    while entry and entry.tb_frame.f_globals.get("__name__", "").startswith(_MACHINERY):
+    while entry and entry.tb_frame.f_globals.get("__name__", "").startswith(_PYTEST_MODULES):
         entry = entry.tb_next
     return error.with_traceback(entry)

@@ -11,7 +11,7 @@ import pytest
 from ..base import wire
 from ..examples import checking
 from . import collected_items
-from .item_protocol import Protocol
+from .item_protocol import ItemRun
 from .sybil_run import SybilRun
 
 TYPE_CHECKING = False
@@ -54,14 +54,14 @@ class _DoctestRun:
         self.failure: ItemFailure | None = None
 
     def run(self, kept: pytest.Collector | None) -> None:
-        protocol = Protocol(self.item, self.run_examples)
+        item_run = ItemRun(self.item, self.run_examples)
         self.group.start_clock()
-        protocol.run(kept)
+        item_run.run(kept)
         if not self.has_run:
-            self.report_unrun(protocol)
-        result = protocol.result_of("teardown", self.leave, self.group.file)
+            self.report_unrun(item_run)
+        result = item_run.result_of("teardown", self.leave, self.group.file)
         if self.has_run and not result:
-            result = protocol.result_of("call", self.leave, self.group.file)
+            result = item_run.result_of("call", self.leave, self.group.file)
             if self.failure:
                 # The examples have said so. What is new is whether pytest expected it.
                 result = {"excused": result["skipped"]} if result and "skipped" in result else None
@@ -81,26 +81,26 @@ class _DoctestRun:
         self.group.get_fixture = test.globs.get("getfixture")
         self.group.checker = checking.of_runner(runner, test.examples, self.group.checker)
         self.group.report(self.enter, None)
-        self.group.run([_as_the_tool_has_it(step, test) for step in self.steps])
+        self.group.run([_with_tools_source(step, test) for step in self.steps])
         # As doctest does, so that pytest hears of a file left open while the item still runs.
         self.group.release_names()
-        self.learn_verdicts()
+        self.receive_failure()
         if self.failure:
             _fail_as_doctest_does(self.failure, runner, test, out)
 
-    def report_unrun(self, protocol: Protocol) -> None:
+    def report_unrun(self, item_run: ItemRun) -> None:
         """Set-up failed or skipped, or the tool chose not to run the doctest."""
         file = self.group.file
-        result = protocol.result_of("setup", self.enter, file)
-        result = result or protocol.result_of("call", self.enter, file)
+        result = item_run.result_of("setup", self.enter, file)
+        result = result or item_run.result_of("call", self.enter, file)
         result = result or {"skipped": "pytest's item did not run its examples"}
         self.group.report(self.enter, result)
         for step in self.steps:
             self.group.start_clock()
             self.group.report(step, {"skipped": result.get("skipped", "its fixtures failed")})
-        self.learn_verdicts()
+        self.receive_failure()
 
-    def learn_verdicts(self) -> None:
+    def receive_failure(self) -> None:
         if self.may_fail:
             wire.ring()
             self.failure = wire.receive()
@@ -126,7 +126,7 @@ def _fail_as_doctest_does(
         raise error
 
 
-def _as_the_tool_has_it(step: Step, test: doctest.DocTest) -> Step:
+def _with_tools_source(step: Step, test: doctest.DocTest) -> Step:
     """doctestplus, for one, wraps an example's code."""
     index = step.get("hosted", {}).get("example")
     if index is None or test.examples[index].source.split() == step["source"].split():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..examples import capture, checking, errors
 from . import collected_items
-from .item_protocol import Protocol, without_machinery
+from .item_protocol import ItemRun, without_pytest_frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class SybilRun:
             # No public hook ends a file without running an item.
             first_item.session._setupstate.teardown_exact(kept)
         except BaseException as error:
-            group.report(leave, {"raised": errors.describe(without_machinery(error))})
+            group.report(leave, {"raised": errors.describe(without_pytest_frames(error))})
         else:
             group.report(leave, None)
 
@@ -55,20 +55,20 @@ class SybilRun:
         is_skipped = _will_be_skipped(item.example)
         # Sybil itself runs code blocks, and whatever a project's own evaluators are given.
         is_prompt = "check" in step and hasattr(item.example.region.evaluator, "runner")
-        protocol = Protocol(item, run_prompt if is_prompt else None)
-        protocol.run(kept=item.parent)
+        item_run = ItemRun(item, run_prompt if is_prompt else None)
+        item_run.run(kept=item.parent)
         capture.install()
         for phase in "setup", "teardown":
-            result = protocol.result_of(phase, step, self.group.file)
+            result = item_run.result_of(phase, step, self.group.file)
             if result:
                 return result
         if self.group.is_debugged and not own_results:
-            self.group.last_error = protocol.errors.get("call")
-        result = protocol.result_of("call", step, self.group.file)
+            self.group.last_error = item_run.errors.get("call")
+        result = item_run.result_of("call", step, self.group.file)
         if result and "skipped" in result:
             return result
         # Sybil's own message starts with the place, which docheck gives anyway.
-        complaint = getattr(protocol.errors.get("call"), "result", None)
+        complaint = getattr(item_run.errors.get("call"), "result", None)
         if result and isinstance(complaint, str):
             result["raised"]["message"] = f"{complaint.strip()}\n"
         if own_results and not (result and _passed(own_results[0])):

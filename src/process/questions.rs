@@ -6,9 +6,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::launcher::Launcher;
+use super::pool::SupervisorPool;
 use super::protocol::Question;
-use super::session::{Answer, LEAST_PATIENCE, Session};
-use super::slot::Slot;
+use super::session::{Answer, LEAST_TIMEOUT, Session};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
@@ -71,7 +71,7 @@ pub fn ask_as_a_page<T: DeserializeOwned>(
 ) -> Result<Answer<T>> {
     let root = &launcher.settings.root;
     let mut rules = launcher.settings.rules_for(root, Adopted::default());
-    rules.timeout = rules.timeout.max(LEAST_PATIENCE);
+    rules.timeout = rules.timeout.max(LEAST_TIMEOUT);
     ask(launcher, root, &rules, question)
 }
 
@@ -81,7 +81,7 @@ fn rules_for(launcher: &Launcher<'_>, about: &Path) -> Rules {
         workdir: Workdir::Root,
         // Locating a module runs none of its code, so it may search even under `--static`.
         compile_only: false,
-        timeout: rules.timeout.max(LEAST_PATIENCE),
+        timeout: rules.timeout.max(LEAST_TIMEOUT),
         ..rules
     }
 }
@@ -92,9 +92,9 @@ fn ask<T: DeserializeOwned>(
     rules: &Rules,
     question: Question<'_>,
 ) -> Result<Answer<T>> {
-    let mut slot = Slot::new(launcher);
+    let mut pool = SupervisorPool::isolated(launcher);
     let document = Document::new(about.to_owned(), Format::Text);
-    let mut session = Session::new(&mut slot, &document, rules, &[])?;
-    session.keep_apart();
+    let mut session = Session::new(&mut pool, &document, rules, &[])?;
+    session.disable_project_setup();
     session.ask(question)
 }

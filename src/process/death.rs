@@ -10,7 +10,7 @@ const CHANNEL_LOST: i32 = 97;
 
 /// Why no event came.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Silence {
+pub enum DeathCause {
     TimedOut(Duration),
     /// With this status, which may stand for a signal or a crash.
     Exited(i32),
@@ -19,7 +19,7 @@ pub enum Silence {
     Interrupted,
 }
 
-impl fmt::Display for Silence {
+impl fmt::Display for DeathCause {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::TimedOut(limit) => write!(out, "timed out after {}s", limit.as_secs_f64()),
@@ -41,7 +41,7 @@ impl fmt::Display for Silence {
 
 /// The process is gone, or must be ended.
 pub struct Death {
-    pub silence: Silence,
+    pub cause: DeathCause,
     /// What `faulthandler` wrote, innermost frame first.
     pub stack: String,
 }
@@ -49,12 +49,12 @@ pub struct Death {
 impl Death {
     pub fn by_interruption() -> Self {
         Self {
-            silence: Silence::Interrupted,
+            cause: DeathCause::Interrupted,
             stack: String::new(),
         }
     }
 
     pub fn is_interruption(&self) -> bool {
-        self.silence == Silence::Interrupted
+        self.cause == DeathCause::Interrupted
     }
 }

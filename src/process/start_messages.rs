@@ -13,7 +13,7 @@ use crate::paths;
 use crate::settings::options::{Start, Workdir};
 use crate::settings::rules::Rules;
 
-pub struct Orders {
+pub struct StartMessages {
     pub preparation: Preparation,
     pub opening: Opening,
     /// For `opening`, should the process have to start pytest.
@@ -22,7 +22,7 @@ pub struct Orders {
     _temporary_folder: Option<TempDir>,
 }
 
-impl Orders {
+impl StartMessages {
     /// `warm_imports` are the statements that its parent may run for it.
     pub fn new(
         launcher: &Launcher<'_>,
@@ -32,14 +32,14 @@ impl Orders {
         is_shared: bool,
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
-        let lasting_folder = match rules.workdir {
+        let permanent_folder = match rules.workdir {
             Workdir::Document if document.path.is_file() => paths::folder_of(&document.path),
             _ => root,
         };
         let temporary_folder = temporary_folder(rules)?;
         let folder = match &temporary_folder {
             Some(temporary) => paths::real(temporary.path()),
-            None => lasting_folder.to_owned(),
+            None => permanent_folder.to_owned(),
         };
         let path = search_path(root, document, rules);
         let preload = if rules.compile_only {
@@ -79,7 +79,7 @@ impl Orders {
                 origin,
                 spawn,
                 track: launcher.tracks_inputs,
-                folder: Folder(lasting_folder.to_owned()),
+                folder: Folder(permanent_folder.to_owned()),
                 folder_varies: temporary_folder.is_some(),
                 path: path.clone(),
                 environment: rules.environment.clone(),
@@ -109,15 +109,15 @@ impl Orders {
     }
 
     /// For a question about the project, which none of the documents' settings should sway.
-    pub fn keep_apart(&mut self) {
+    pub fn disable_project_setup(&mut self) {
         self.collect = None;
         self.opening.preload.clear();
         self.opening.checker = None;
-        self.stay_cold();
+        self.disable_warm_parent();
     }
 
     /// None of the project's code runs in its parent.
-    pub fn stay_cold(&mut self) {
+    pub fn disable_warm_parent(&mut self) {
         self.preparation.imports.clear();
         self.preparation.origin = None;
     }
@@ -132,7 +132,7 @@ fn collect_for(
 ) -> Option<Arc<Collect>> {
     let (pytest, tool) = (rules.pytest.as_ref()?, rules.preset.collection);
     if is_shared {
-        return launcher.collect_of(tool);
+        return launcher.collect_question_of(tool);
     }
     let folder = launcher.temporary_folder();
     let mut collect = Collect::new(tool, &pytest.arguments, launcher.settings, folder);

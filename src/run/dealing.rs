@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::ended::Ended;
+use super::results::DocumentResults;
 use crate::schedule::task::Task;
 
 /// In `Task::weight`'s unit: about 250 examples.
@@ -12,7 +12,7 @@ const LEAST_GROUPS_IN_PART: usize = 2;
 const PARTS_FOR_EACH_JOB: usize = 6;
 
 /// The task's parts, in order. There are none if it is not worth spreading.
-pub fn cut(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
+pub fn split_into_parts(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
     let groups = &task.plan.groups;
     let count = (groups.len() / LEAST_GROUPS_IN_PART).min(PARTS_FOR_EACH_JOB * jobs);
     let weight = task.weight_of_plan();
@@ -28,16 +28,16 @@ pub fn cut(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
 }
 
 /// A module whose parts are on their way.
-pub struct Spread(Mutex<State>);
+pub struct DealtModule(Mutex<State>);
 
 struct State {
     /// With what came of loading it.
-    whole: Option<(Task, Ended)>,
-    parts: Vec<Option<Ended>>,
+    whole: Option<(Task, DocumentResults)>,
+    parts: Vec<Option<DocumentResults>>,
 }
 
-impl Spread {
-    pub fn new(task: Task, loaded: Ended, parts: usize) -> Self {
+impl DealtModule {
+    pub fn new(task: Task, loaded: DocumentResults, parts: usize) -> Self {
         Self(Mutex::new(State {
             whole: Some((task, loaded)),
             parts: (0..parts).map(|_| None).collect(),
@@ -45,7 +45,11 @@ impl Spread {
     }
 
     /// The last part to end gets the whole.
-    pub fn end_part(&self, number: usize, part: Ended) -> Option<(Task, Ended)> {
+    pub fn end_part(
+        &self,
+        number: usize,
+        part: DocumentResults,
+    ) -> Option<(Task, DocumentResults)> {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         state.parts[number] = Some(part);
         if state.parts.iter().any(Option::is_none) {

@@ -1,6 +1,6 @@
 //! What `faulthandler` writes. On Windows, that includes stacks from which Python went on.
 
-use super::silence::Silence;
+use super::death::DeathCause;
 use crate::platform;
 
 /// The line above a stack that was written because the worker's own clock ran out.
@@ -9,9 +9,9 @@ const EXCEPTION: &str = "Windows fatal exception";
 const MOST_BYTES: usize = 128 << 10;
 
 #[derive(Default)]
-pub struct Dumps(Vec<u8>);
+pub struct StackDumps(Vec<u8>);
 
-impl Dumps {
+impl StackDumps {
     pub fn add(&mut self, bytes: &[u8]) {
         self.0.extend_from_slice(bytes);
         let excess = self.0.len().saturating_sub(MOST_BYTES);
@@ -19,10 +19,10 @@ impl Dumps {
     }
 
     /// The one that tells of the process's end. Empty if there is none.
-    pub fn last(&self, silence: Silence) -> String {
-        let has_timed_out = matches!(silence, Silence::TimedOut(_));
+    pub fn last(&self, cause: DeathCause) -> String {
+        let has_timed_out = matches!(cause, DeathCause::TimedOut(_));
         let has_crashed =
-            matches!(silence, Silence::Exited(status) if platform::killer_of(status).is_some());
+            matches!(cause, DeathCause::Exited(status) if platform::killer_of(status).is_some());
         let text = String::from_utf8_lossy(&self.0);
         let mut last = String::new();
         let mut is_stale = false;
@@ -60,9 +60,9 @@ mod tests {
             "Windows fatal exception: x\nfell\n",
         );
         let abort = "Fatal Python error: Aborted\nfell\n";
-        let (hung, exited) = (Silence::TimedOut(Duration::ZERO), Silence::Exited(3));
+        let (hung, exited) = (DeathCause::TimedOut(Duration::ZERO), DeathCause::Exited(3));
         // It is negative, like a signal's, so it stands for a crash on every system.
-        let crashed = Silence::Exited(0xC000_0005_u32.cast_signed());
+        let crashed = DeathCause::Exited(0xC000_0005_u32.cast_signed());
         let cases = [
             (vec!["Thread 0x1\nhung\n"], hung, "Thread 0x1\nhung\n"),
             (vec![abort], crashed, abort),
@@ -73,10 +73,10 @@ mod tests {
             (vec![crash], hung, ""),
             (vec![crash], exited, ""),
         ];
-        for (written, silence, expected) in cases {
-            let mut dumps = Dumps::default();
+        for (written, cause, expected) in cases {
+            let mut dumps = StackDumps::default();
             dumps.add(written.concat().as_bytes());
-            assert_eq!(dumps.last(silence), expected, "{written:?}");
+            assert_eq!(dumps.last(cause), expected, "{written:?}");
         }
     }
 }

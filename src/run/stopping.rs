@@ -9,7 +9,7 @@ use crate::plan::Example;
 use crate::platform;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Halt {
+pub enum StopReason {
     Interrupted,
     EarlierFailure,
     EarlierDeath,
@@ -17,8 +17,8 @@ pub enum Halt {
     ImportFailed,
 }
 
-impl Halt {
-    pub fn reason(self) -> &'static str {
+impl StopReason {
+    pub fn message(self) -> &'static str {
         match self {
             Self::Interrupted => "the run was interrupted",
             Self::EarlierFailure => "the run stopped at an earlier failure",
@@ -29,42 +29,42 @@ impl Halt {
     }
 
     pub fn verdict(self) -> Verdict {
-        let mut verdict = Verdict::new(Status::Skipped, self.reason());
+        let mut verdict = Verdict::new(Status::Skipped, self.message());
         verdict.is_cut_short = true;
         verdict
     }
 }
 
 /// Stops all jobs: under `--fail-fast`, or when docheck itself cannot go on.
-pub struct Brake<'b> {
+pub struct RunControl<'b> {
     pub fail_fast: bool,
     baseline: &'b Baseline,
     /// `--update` or `--pdb` acts on a failure even if it is known.
     uses_known_failures: bool,
-    is_pulled: AtomicBool,
+    is_stopped: AtomicBool,
 }
 
-impl<'b> Brake<'b> {
+impl<'b> RunControl<'b> {
     pub fn new(fail_fast: bool, baseline: &'b Baseline, uses_known_failures: bool) -> Self {
         Self {
             fail_fast,
             baseline,
             uses_known_failures,
-            is_pulled: AtomicBool::new(false),
+            is_stopped: AtomicBool::new(false),
         }
     }
 
     /// One like it that nothing has pulled, and that stops no other job.
-    pub fn released(&self) -> Self {
+    pub fn independent_copy(&self) -> Self {
         Self::new(self.fail_fast, self.baseline, self.uses_known_failures)
     }
 
-    pub fn pull(&self) {
-        self.is_pulled.store(true, Ordering::Relaxed);
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 
-    pub fn is_pulled(&self) -> bool {
-        self.is_pulled.load(Ordering::Relaxed)
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
     }
 
     /// A known failure does not stop the run.
@@ -75,9 +75,9 @@ impl<'b> Brake<'b> {
     }
 
     /// For a verdict that is final.
-    pub fn note(&self, document: &Document, example: &Example, verdict: &Verdict) {
+    pub fn stop_if_failed(&self, document: &Document, example: &Example, verdict: &Verdict) {
         if self.stops_at(document, example, verdict) {
-            self.pull();
+            self.stop();
         }
     }
 
@@ -95,12 +95,12 @@ impl<'b> Brake<'b> {
     }
 
     /// Why nothing more may start, if that is so.
-    pub fn halt(&self) -> Option<Halt> {
+    pub fn reason_to_stop(&self) -> Option<StopReason> {
         if platform::interruption().is_some() {
-            return Some(Halt::Interrupted);
+            return Some(StopReason::Interrupted);
         }
-        if self.is_pulled() {
-            return Some(Halt::EarlierFailure);
+        if self.is_stopped() {
+            return Some(StopReason::EarlierFailure);
         }
         None
     }

@@ -3,31 +3,31 @@
 use std::fmt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Doubt {
+pub enum ReasonToConfirm {
     /// Other examples had run in the process.
-    Shared { has_died: bool },
+    UsedProcess { has_died: bool },
     /// The docstrings of its module ran in several processes, and out of order.
     DealtOut { has_died: bool },
     /// The process died, and was forked from one that had run some of the project's code.
-    DeathUnderParent,
+    DeathUnderWarmParent,
 }
 
-impl Doubt {
+impl ReasonToConfirm {
     pub fn is_death(self) -> bool {
         match self {
-            Self::Shared { has_died } | Self::DealtOut { has_died } => has_died,
-            Self::DeathUnderParent => true,
+            Self::UsedProcess { has_died } | Self::DealtOut { has_died } => has_died,
+            Self::DeathUnderWarmParent => true,
         }
     }
 }
 
 /// Goes on from "it failed".
-impl fmt::Display for Doubt {
+impl fmt::Display for ReasonToConfirm {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
-            Self::Shared { .. } => "after other examples had used its process",
+            Self::UsedProcess { .. } => "after other examples had used its process",
             Self::DealtOut { .. } => "with its module dealt out among the jobs",
-            Self::DeathUnderParent => "in a fork of a warm parent",
+            Self::DeathUnderWarmParent => "in a fork of a warm parent",
         })
     }
 }

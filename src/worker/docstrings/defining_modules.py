@@ -6,7 +6,7 @@ import sys
 from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
 
-from .spelling import Spellings, file_of, namespace_of
+from .source_files import SourceFiles, file_of, namespace_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,11 +29,11 @@ def stated_module(value: object) -> ModuleType | None:
     return sys.modules.get(name) if isinstance(name, str) else None
 
 
-class Homes:
+class DefiningModules:
     """`__module__` cannot say where an object is from: it may be rewritten, wrong or missing."""
 
-    def __init__(self, spellings: Spellings) -> None:
-        self._spellings = spellings
+    def __init__(self, source_files: SourceFiles) -> None:
+        self._source_files = source_files
 
     def of(self, name: str, value: object, holder: ModuleType) -> ModuleType:
         """The home of what the module `holder` has under `name`."""
@@ -63,4 +63,4 @@ class Homes:
         file = file_of(module)
         if not file or is_compiled(module):
             return is_compiled(module)
-        return self._spellings.text(file).binds(name)
+        return self._source_files.text(file).binds(name)

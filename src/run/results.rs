@@ -8,11 +8,11 @@ use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::plan::{Example, Facts, Group};
-use crate::process::doubt::Doubt;
+use crate::process::reason_to_confirm::ReasonToConfirm;
 use crate::schedule::task::Task;
 
 #[derive(Default)]
-pub struct Ended {
+pub struct DocumentResults {
     pub facts: Facts,
     /// For each group of the plan that has ended, one for each of its examples.
     pub verdicts: Vec<Vec<Verdict>>,
@@ -20,7 +20,7 @@ pub struct Ended {
     pub failed_import: Option<(Group, Verdict)>,
     pub problems: Vec<Diagnostic>,
     /// About its last process.
-    pub doubt: Option<Doubt>,
+    pub reason_to_confirm: Option<ReasonToConfirm>,
     pub has_died: bool,
     pub inputs: Option<Arc<Inputs>>,
     pub stderr_at_exit: String,
@@ -28,7 +28,7 @@ pub struct Ended {
     first_run_warnings: Vec<Diagnostic>,
 }
 
-impl Ended {
+impl DocumentResults {
     /// Adds the next part of a module that was dealt out.
     pub fn join(&mut self, part: Self) {
         self.facts.pytest_warnings += part.facts.pytest_warnings;

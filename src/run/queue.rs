@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-pub struct Board<W> {
+pub struct WorkQueue<W> {
     state: Mutex<State<W>>,
     changed: Condvar,
 }
@@ -15,9 +15,9 @@ struct State<W> {
 }
 
 /// While it lives, idle jobs wait for the work that its holder may add.
-pub struct Claim<'b, W>(&'b Board<W>);
+pub struct InProgress<'b, W>(&'b WorkQueue<W>);
 
-impl<W> Board<W> {
+impl<W> WorkQueue<W> {
     pub fn new(work: impl IntoIterator<Item = W>) -> Self {
         let state = State {
             waiting: work.into_iter().collect(),
@@ -34,7 +34,7 @@ impl<W> Board<W> {
     }
 
     /// `None` once no more can come.
-    pub fn take(&self) -> Option<(W, Claim<'_, W>)> {
+    pub fn take(&self) -> Option<(W, InProgress<'_, W>)> {
         let must_wait = |state: &mut State<W>| state.waiting.is_empty() && state.busy > 0;
         let state = self.changed.wait_while(self.state(), must_wait);
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
@@ -44,11 +44,11 @@ impl<W> Board<W> {
             state.waiting.shrink_to_fit();
         }
         state.busy += 1;
-        Some((work, Claim(self)))
+        Some((work, InProgress(self)))
     }
 
     /// It goes before all that waits.
-    pub fn add_urgent(&self, work: Vec<W>) {
+    pub fn push_front(&self, work: Vec<W>) {
         let mut state = self.state();
         for one in work.into_iter().rev() {
             state.waiting.push_front(one);
@@ -57,7 +57,7 @@ impl<W> Board<W> {
     }
 }
 
-impl<W> Drop for Claim<'_, W> {
+impl<W> Drop for InProgress<'_, W> {
     fn drop(&mut self) {
         let mut state = self.0.state();
         state.busy -= 1;

@@ -20,18 +20,18 @@ pub fn choose_imports(tasks: &[Task], has_parent: impl Fn(&Task) -> bool) -> Vec
         leading_imports(task)
     };
     let lists: Vec<_> = tasks.iter().map(imports_of).collect();
-    shared_starts(&lists)
+    shared_prefixes(&lists)
 }
 
 /// Takes from each list the longest start that enough others share to repay a parent.
-fn shared_starts(lists: &[Vec<String>]) -> Vec<Vec<String>> {
+fn shared_prefixes(lists: &[Vec<String>]) -> Vec<Vec<String>> {
     let mut sharers: HashMap<&[String], usize> = HashMap::new();
     for list in lists {
         for length in 1..=list.len() {
             *sharers.entry(&list[..length]).or_default() += 1;
         }
     }
-    let shared_start = |list: &Vec<String>| {
+    let shared_prefix = |list: &Vec<String>| {
         let is_shared = |length: &usize| {
             let count = sharers[&list[..*length]];
             count > 1 && count * MOST_PARENTS_FOR_ONE_IMPORT >= sharers[&list[..1]]
@@ -39,7 +39,7 @@ fn shared_starts(lists: &[Vec<String>]) -> Vec<Vec<String>> {
         let length = (1..=list.len()).take_while(is_shared).count();
         list[..length].to_vec()
     };
-    lists.iter().map(shared_start).collect()
+    lists.iter().map(shared_prefix).collect()
 }
 
 #[cfg(test)]
@@ -54,7 +54,7 @@ mod tests {
     #[test]
     fn only_a_start_that_others_share_is_kept() {
         assert_eq!(
-            shared_starts(&lists(&["a b c", "a b c", "a b d", "a z", "z"])),
+            shared_prefixes(&lists(&["a b c", "a b c", "a b d", "a z", "z"])),
             lists(&["a b c", "a b c", "a b", "a", ""])
         );
     }
@@ -62,6 +62,6 @@ mod tests {
     #[test]
     fn a_start_that_few_of_many_share_gets_no_parent_of_its_own() {
         let all = [&["a b", "a b"][..], &["a"; 7]].concat();
-        assert_eq!(shared_starts(&lists(&all)), lists(&["a"; 9]));
+        assert_eq!(shared_prefixes(&lists(&all)), lists(&["a"; 9]));
     }
 }

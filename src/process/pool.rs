@@ -4,22 +4,22 @@ use std::time::Duration;
 
 use super::launcher::{Launch, Launcher};
 use super::protocol::Preparation;
-use super::supervisor::Prepared;
+use super::supervisor::ReadySupervisor;
 use crate::error::Result;
 use crate::settings::preset::Collection;
 
-pub struct Slot<'r> {
+pub struct SupervisorPool<'r> {
     pub launcher: &'r Launcher<'r>,
     /// Its documents run in one process, for as long as that lives.
     pub is_shared: bool,
     /// The tool whose pytest runs in that process.
     shared_tool: Option<Collection>,
-    kept: Option<Prepared>,
+    kept: Option<ReadySupervisor>,
 }
 
-impl<'r> Slot<'r> {
+impl<'r> SupervisorPool<'r> {
     /// Gives each document a fresh process.
-    pub fn new(launcher: &'r Launcher<'r>) -> Self {
+    pub fn isolated(launcher: &'r Launcher<'r>) -> Self {
         Self {
             launcher,
             is_shared: false,
@@ -44,12 +44,12 @@ impl<'r> Slot<'r> {
         &mut self,
         wanted: &Preparation,
         import_limit: Duration,
-    ) -> Result<Option<Prepared>> {
+    ) -> Result<Option<ReadySupervisor>> {
         let launcher = self.launcher;
         if let Some(tool) = self.shared_tool
-            && let Some(lasting) = self.kept.take().or_else(|| launcher.take_idle(tool))
+            && let Some(shared) = self.kept.take().or_else(|| launcher.take_idle(tool))
         {
-            return Ok(Some(lasting));
+            return Ok(Some(shared));
         }
         let mut preparation = wanted.clone();
         loop {
@@ -69,13 +69,13 @@ impl<'r> Slot<'r> {
                 }
                 match launcher.launch(&preparation, import_limit)? {
                     Launch::Ready(supervisor) => {
-                        return Ok(Some(Prepared {
+                        return Ok(Some(ReadySupervisor {
                             preparation,
                             supervisor: *supervisor,
                             is_used: false,
                         }));
                     }
-                    Launch::Unfit(reason) => launcher.distrust(&preparation, &reason),
+                    Launch::Unfit(reason) => launcher.mark_unfit(&preparation, &reason),
                     Launch::Interrupted => return Ok(None),
                 }
             }
@@ -84,21 +84,21 @@ impl<'r> Slot<'r> {
     }
 
     /// Keeps a supervisor whose document ended in good order.
-    pub fn give_back(&mut self, prepared: Prepared) {
+    pub fn give_back(&mut self, ready: ReadySupervisor) {
         // What a session's fixture has started must last as long as that fixture.
         if self.shared_tool.is_some() {
-            self.kept = prepared.is_used.then_some(prepared);
-        } else if !prepared.supervisor.has_strays() {
-            self.kept = Some(prepared);
+            self.kept = ready.is_used.then_some(ready);
+        } else if !ready.supervisor.has_leftover_processes() {
+            self.kept = Some(ready);
         }
     }
 }
 
-impl Drop for Slot<'_> {
+impl Drop for SupervisorPool<'_> {
     /// pytest's session outlasts the job.
     fn drop(&mut self) {
-        if let (Some(tool), Some(lasting)) = (self.shared_tool, self.kept.take()) {
-            self.launcher.add_idle(tool, lasting);
+        if let (Some(tool), Some(shared)) = (self.shared_tool, self.kept.take()) {
+            self.launcher.add_idle(tool, shared);
         }
     }
 }

@@ -60,7 +60,7 @@ def _code_files(holder: Any) -> Iterator[str]:
             continue
 
 
-class Spellings:
+class SourceFiles:
     """The files that spell out the docstrings of one imported module.
 
     Make one for the module, and ask it about each docstring. The answer is what `Docstring`
@@ -98,7 +98,7 @@ class Spellings:
 
         prompts = [line for line in examples if line.startswith(">>>")]
         best_file, best_shares = None, (_LEAST_SHARE, 1.0)
-        for file in chain(likely, self._suspects(text, examples, prompts)):
+        for file in chain(likely, self._candidate_files(text, examples, prompts)):
             of_examples = self.text(file).share_of(examples)
             of_prompts = self.text(file).share_of_prompts(prompts) if prompts else of_examples
             if (of_prompts, of_examples) > best_shares:
@@ -155,7 +155,7 @@ class Spellings:
         shared = sum(own == other for own, other in zip(own_parts, file.split(os.sep)))
         return -shared, file
 
-    def _suspects(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
+    def _candidate_files(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
         """The package's files that have this docstring, its examples, or a template for them."""
         if not prompts and not any(sign in text for sign in _SIGNS_OF_BLOCKS):
             return

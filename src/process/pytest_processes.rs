@@ -4,25 +4,25 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::death::DeathCause;
 use super::protocol::{Collect, Command, Event, Finished, Question, SessionEnd};
-use super::silence::Silence;
-use super::supervisor::{Prepared, Supervisor};
+use super::supervisor::{ReadySupervisor, Supervisor};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::Place;
 
 /// The least time allowed for a fork, and for pytest and the project to clean up.
-const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+const LEAST_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Those of one tool.
-pub struct Pytests {
+pub struct PytestProcesses {
     /// How pytest was started, which a job that collects for itself repeats.
     pub collect: Arc<Collect>,
     /// Its child has collected, and forks the others.
     pub collector: Option<Supervisor>,
     /// No more processes are forked from the collector.
-    pub is_distrusted: bool,
+    pub is_collector_unfit: bool,
     /// Shared processes that no job holds at present.
-    pub idle: Vec<Prepared>,
+    pub idle: Vec<ReadySupervisor>,
     /// For what concerns the session as a whole: pytest's settings file, or else the project.
     pub place: Place,
     pub timeout: Duration,
@@ -32,19 +32,19 @@ pub struct Pytests {
     pub warnings: usize,
 }
 
-impl Pytests {
+impl PytestProcesses {
     pub fn can_fork(&self) -> bool {
-        self.collector.is_some() && !self.is_distrusted
+        self.collector.is_some() && !self.is_collector_unfit
     }
 
     /// A new supervisor, which starts with all that the collector has loaded.
-    pub fn branch(&mut self) -> io::Result<Supervisor> {
+    pub fn fork_supervisor(&mut self) -> io::Result<Supervisor> {
         let gone = || io::Error::other("its process has gone");
         let collector = self.collector.as_mut().ok_or_else(gone)?;
         Supervisor::forked_by(|descriptors| {
             collector.send(&[Command::Branch(())]);
             collector.send_descriptors(descriptors)?;
-            match collector.next_event(LEAST_PATIENCE, &mut |_, _| {}) {
+            match collector.next_event(LEAST_TIMEOUT, &mut |_, _| {}) {
                 Ok(Event::Branched(id)) => Ok(id),
                 _ => Err(gone()),
             }
@@ -52,7 +52,7 @@ impl Pytests {
     }
 
     /// Ends pytest's session, and returns what would make pytest itself fail at that point.
-    pub fn retire(mut self, warnings_of_documents: usize) -> Vec<Diagnostic> {
+    pub fn end_session(mut self, warnings_of_documents: usize) -> Vec<Diagnostic> {
         let mut problems = Vec::new();
         // The hooks come after every fixture, as under pytest, and one process at a time, since
         // forks of one collector would clean up the same things.
@@ -89,8 +89,8 @@ impl Pytests {
         }
         supervisors.retain_mut(|supervisor| match self.next_event(supervisor) {
             Ok(_) => true,
-            Err(silence) => {
-                problems.extend(self.problem_of(silence));
+            Err(cause) => {
+                problems.extend(self.problem_of(cause));
                 false
             }
         });
@@ -107,28 +107,28 @@ impl Pytests {
             stay: false,
             ends_session: end,
         }]);
-        let silence = match self.next_event(&mut supervisor) {
-            Ok(Event::Finished(finished)) => return self.take_in(finished),
-            Ok(_) => Silence::Lost,
-            Err(silence) => silence,
+        let cause = match self.next_event(&mut supervisor) {
+            Ok(Event::Finished(finished)) => return self.record_finished(finished),
+            Ok(_) => DeathCause::Lost,
+            Err(cause) => cause,
         };
-        self.problem_of(silence).into_iter().collect()
+        self.problem_of(cause).into_iter().collect()
     }
 
-    fn take_in(&mut self, finished: Finished) -> Vec<Diagnostic> {
+    fn record_finished(&mut self, finished: Finished) -> Vec<Diagnostic> {
         self.warnings += finished.pytest_warnings;
         finished.problems(&self.place)
     }
 
-    fn next_event(&self, supervisor: &mut Supervisor) -> Result<Event, Silence> {
-        supervisor.next_event(self.timeout.max(LEAST_PATIENCE), &mut |_, _| {})
+    fn next_event(&self, supervisor: &mut Supervisor) -> Result<Event, DeathCause> {
+        supervisor.next_event(self.timeout.max(LEAST_TIMEOUT), &mut |_, _| {})
     }
 
-    fn problem_of(&self, silence: Silence) -> Option<Diagnostic> {
-        if silence == Silence::Interrupted {
+    fn problem_of(&self, cause: DeathCause) -> Option<Diagnostic> {
+        if cause == DeathCause::Interrupted {
             return None;
         }
-        let message = format!("at the end of pytest's session: {silence}");
+        let message = format!("at the end of pytest's session: {cause}");
         Some(Diagnostic::at(Code::PytestSession, &self.place, message))
     }
 }
