@@ -28,11 +28,11 @@ pub struct ApiExample<'q> {
 pub struct ApiAnswer {
     /// For each group, for each of its examples.
     pub groups: Vec<Vec<Vec<WrongUse>>>,
-    /// Why the module's names are not known.
+    /// Why the module could not be imported, which leaves its names unknown.
     pub import_error: Option<String>,
 }
 
-/// A finding, placed in its example's source.
+/// A wrong use of the library, with its position in the example's source.
 #[derive(Debug, Deserialize)]
 pub struct WrongUse {
     /// Counted from 0.

@@ -1,17 +1,24 @@
-//! The pipes between docheck and a supervisor. The book's architecture page says what each carries.
+//! The pipes between docheck and a supervisor. Examples own descriptors 0 to 2, so the conversation
+//! needs pipes of its own. `worker/base/wire.py` holds the other ends.
 
 use std::io::{self, PipeReader, PipeWriter, pipe};
 
 use crate::platform::{Descriptor, HasDescriptor, ack_pipe, pipe_with_room, polled_pipe};
 
 pub struct OurEnds {
+    /// JSON for the worker.
     pub commands: PipeWriter,
+    /// The worker's output and events, which `frames` decodes.
     pub events: PipeReader,
+    /// A byte here wakes docheck to read `events`.
     pub bell: PipeReader,
+    /// A byte here tells the worker that `raw` has been drained, which keeps output in order.
     pub acks: PipeWriter,
+    /// What `faulthandler` writes at a crash or a time-out.
     pub stack: PipeReader,
+    /// Carries nothing. When it closes, even because docheck was killed, the supervisor cleans up.
     pub lifeline: Option<PipeWriter>,
-    /// Descriptors 1 and 2.
+    /// What is written straight to descriptors 1 and 2, as by C code and child processes.
     pub raw: [PipeReader; 2],
 }
 
@@ -22,14 +29,14 @@ pub struct TheirEnds {
     acks: PipeReader,
     stack: PipeWriter,
     pub lifeline: PipeReader,
-    /// The worker only asks whether these hold anything.
+    /// The worker never reads these pipes. It only checks whether docheck has yet to drain them.
     raw: [PipeReader; 2],
     pub stdout: PipeWriter,
     pub stderr: PipeWriter,
 }
 
 impl TheirEnds {
-    /// In the order of `wire.py`.
+    /// In the order of `DESCRIPTORS` in `worker/base/wire.py`.
     pub fn numbered(&self) -> [Descriptor<'_>; 8] {
         [
             self.commands.descriptor(),
@@ -44,7 +51,7 @@ impl TheirEnds {
     }
 }
 
-/// `room` is for commands that are sent before the worker reads.
+/// `room` is how many bytes of commands must fit in the pipe before the worker starts to read.
 pub fn open(room: usize) -> io::Result<(OurEnds, TheirEnds)> {
     let (their_commands, commands) = pipe_with_room(room)?;
     let (their_acks, acks) = ack_pipe()?;

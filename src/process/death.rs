@@ -8,11 +8,11 @@ use crate::platform;
 /// The worker's exit status when an example has closed its channel.
 const CHANNEL_LOST: i32 = 97;
 
-/// Why no event came.
+/// Why docheck stopped waiting for a process's next event.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DeathCause {
     TimedOut(Duration),
-    /// With this status, which may stand for a signal or a crash.
+    /// The exit status, which may stand for a signal or a crash.
     Exited(i32),
     /// The supervisor is gone, or the channel holds nonsense.
     Lost,
@@ -39,7 +39,7 @@ impl fmt::Display for DeathCause {
     }
 }
 
-/// The process is gone, or must be ended.
+/// The early end of a process: it has exited or crashed, or docheck has given up on it.
 pub struct Death {
     pub cause: DeathCause,
     /// What `faulthandler` wrote, innermost frame first.

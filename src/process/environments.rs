@@ -9,7 +9,7 @@ use crate::paths;
 use crate::platform::{self, ENVIRONMENT_PROGRAMS, ENVIRONMENT_PYTHONS};
 use crate::settings::Settings;
 
-/// How `python -m docheck` names the interpreter that it was run with.
+/// `python -m docheck` puts its own interpreter in this variable.
 pub const DEFAULT_VARIABLE: &str = "DOCHECK_DEFAULT_PYTHON";
 
 /// An empty variable counts as unset.
@@ -39,7 +39,7 @@ pub fn choose_python(settings: &Settings) -> Result<PathBuf> {
     })
 }
 
-/// A command, a file, or a virtual environment's folder.
+/// `name` may be a command, a file, or a virtual environment's folder.
 fn named_python(name: &Path) -> Result<PathBuf> {
     let mut name = name.to_owned();
     if name.is_dir() {
@@ -54,7 +54,7 @@ fn named_python(name: &Path) -> Result<PathBuf> {
     })
 }
 
-/// An environment's interpreter, or where that usually is.
+/// The environment's interpreter. If there is none, the path that it would usually have.
 fn python_in(environment: &Path) -> PathBuf {
     let mut files = ENVIRONMENT_PYTHONS
         .iter()
@@ -98,7 +98,8 @@ fn projects_around(root: &Path) -> Vec<&Path> {
     projects
 }
 
-/// `PATH` as activating the interpreter's environment would set it. `None` if it has none.
+/// `PATH` as activating the interpreter's environment would set it. `None` if the interpreter is in
+/// no environment.
 pub fn path_with_programs_of(python: &Path) -> Option<OsString> {
     let mut holders = python.ancestors().skip(1).take(2);
     let environment = holders.find(|folder| paths::is_python_environment(folder))?;

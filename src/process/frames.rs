@@ -25,7 +25,7 @@ pub struct Frames {
     bytes: Vec<u8>,
     /// How much of `bytes` has been decoded.
     decoded: usize,
-    /// The pieces so far of an event.
+    /// The pieces of an event whose last frame has not arrived yet.
     unfinished_event: Vec<u8>,
 }
 
@@ -42,7 +42,8 @@ impl Frames {
             let [tag, low, high, rest @ ..] = &self.bytes[self.decoded..] else {
                 return None;
             };
-            // Before the length is trusted, which could mean waiting for bytes that never come.
+            // Check the tag first: trusting a garbled length could mean waiting for bytes that
+            // never come.
             if !b"oveksm".contains(tag) {
                 return Some(Frame::Garbled);
             }

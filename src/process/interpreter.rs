@@ -17,7 +17,7 @@ const DEFAULT_ENVIRONMENT: [(&str, &str); 4] = [
     ("MPLBACKEND", "Agg"),
     // numpy's idle threads would spin for a tenth of a second, on cores that other documents need.
     ("OPENBLAS_THREAD_TIMEOUT", "20"),
-    // OpenMP's would spin while the thread that they wait for has no core.
+    // OpenMP's threads would spin while the thread that they wait for has no core.
     ("OMP_WAIT_POLICY", "PASSIVE"),
 ];
 
@@ -27,9 +27,9 @@ const REMOVED_VARIABLES: [&str; 7] = [
     "CLICOLOR_FORCE",
     "PYTHON_COLORS",
     "PY_COLORS",
-    // It would strip the examples' `assert`s.
+    // Optimising would strip the examples' `assert`s.
     "PYTHONOPTIMIZE",
-    // It would wait at a prompt.
+    // Python would wait at a prompt instead of exiting.
     "PYTHONINSPECT",
     DEFAULT_VARIABLE,
 ];
@@ -39,7 +39,8 @@ pub struct Interpreter {
     pub program: PathBuf,
     pub arguments: Vec<String>,
     pub environment: Vec<Variable>,
-    /// Where it starts. A version manager's shim chooses by the files there.
+    /// The working directory at start-up. A version manager's shim chooses a Python by the files
+    /// there.
     folder: PathBuf,
 }
 
@@ -97,7 +98,7 @@ impl Interpreter {
         command
     }
 
-    /// The binary that really runs, which for a shim takes a run to learn.
+    /// The binary that really runs. If `program` is a shim, this starts Python to ask.
     pub fn real_program(&self) -> PathBuf {
         if !is_script(&self.program) {
             return self.program.clone();
@@ -105,7 +106,7 @@ impl Interpreter {
         self.ask_for_program()
     }
 
-    /// If it does not answer, starting it for a document will show why.
+    /// Falls back to `program` if Python does not answer, since the first document will report why.
     fn ask_for_program(&self) -> PathBuf {
         const QUESTION: &str = "import os, sys; os.write(1, os.fsencode(sys.executable))";
         match self.command().args(["-c", QUESTION]).output() {

@@ -1,5 +1,12 @@
-//! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
-//! fail.
+//! Starts the run's supervisors, and decides which documents share a process.
+//!
+//! By default each document gets its own process, so that nothing in memory passes between
+//! documents, whatever their order. A smaller unit would not work, since a page's blocks share
+//! names.
+//!
+//! The only other kind of isolation is one shared process for each job. Nothing lies between the
+//! two: an import made for a document before it asks is never quite its own import, and a choice
+//! made from measured time would differ between runs.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::Path;
@@ -24,7 +31,7 @@ use crate::settings::options::Isolation;
 use crate::settings::preset::Collection;
 use crate::settings::rules::Rules;
 
-/// For the interpreter to start, however short `--timeout` is.
+/// How long the interpreter may take to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
 
 /// What all the processes of a run share.
@@ -32,25 +39,25 @@ pub struct Launcher<'r> {
     pub settings: &'r Settings,
     pub interpreter: Interpreter,
     pub observer: &'r dyn Observer,
-    /// Each document's inputs are recorded.
+    /// Whether the worker records what each document reads.
     pub tracks_inputs: bool,
-    /// A doc build has named the documents.
+    /// Whether the run is part of a doc build, which publishes the results.
     pub is_build: bool,
-    /// Started before they were needed, and not yet told anything.
+    /// Supervisors that were started ahead of need, and have had no `Preparation` yet.
     started_early: Mutex<VecDeque<Supervisor>>,
-    /// How many more are sure to be needed.
+    /// How many more supervisors the run is sure to need. Counted only where there is no fork.
     still_needed: AtomicUsize,
-    /// Those whose imports left a supervisor unfit to fork from.
+    /// Preparations whose imports left a supervisor unfit to fork from. They are not tried again.
     unfit: Mutex<HashSet<Preparation>>,
     pytest_processes: Mutex<BTreeMap<Collection, PytestProcesses>>,
     pub timing: Arc<Timing>,
-    /// Last, so that it is removed after the processes have ended.
+    /// This field is last, so that the folder is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
 }
 
 pub(super) enum Launch {
     Ready(Box<Supervisor>),
-    /// Its imports leave it unfit to fork from, for this reason.
+    /// Why the supervisor is unfit to fork from.
     Unfit(String),
     Interrupted,
 }
@@ -87,7 +94,7 @@ impl<'r> Launcher<'r> {
         Some(folder.path())
     }
 
-    /// A failure is left for `launch` to meet again and report.
+    /// Ignores a failure to start, since `launch` will meet the same failure and report it.
     pub fn start_early(&self, count: usize) {
         let mut started = locked(&self.started_early);
         while started.len() < count {
@@ -98,7 +105,8 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    /// Without fork, each waits for an interpreter, so the next ones are started ahead.
+    /// Without fork, every isolated document would wait for a new interpreter. Given their number,
+    /// the launcher starts interpreters ahead.
     pub fn expect_isolated_documents(&self, count: usize) {
         if !platform::CAN_FORK {
             self.still_needed.store(count, Ordering::Relaxed);
@@ -119,7 +127,9 @@ impl<'r> Launcher<'r> {
             return chosen;
         }
         let is_run_by_tool = tool.is_some_and(|tool| tool != Collection::Docheck);
-        // A result that is stored, or shown on its page, must not depend on what else has run.
+        // pytest runs all documents in one process, so the suites of its tools are written for
+        // sharing. But a result that is cached, or published by a doc build, must not depend on
+        // what else ran.
         if is_run_by_tool && !self.tracks_inputs && !self.is_build {
             return Isolation::Worker;
         }
@@ -150,7 +160,8 @@ impl<'r> Launcher<'r> {
         locked(&self.pytest_processes).get_mut(&tool)?.idle.pop()
     }
 
-    /// Ends each tool's session. `warnings_of` counts those that pytest recorded in its documents.
+    /// Ends pytest's session for each tool, and returns the problems found in doing so.
+    /// `warnings_of` counts the warnings that pytest recorded in a tool's documents.
     pub fn end_pytest_sessions(
         &self,
         warnings_of: impl Fn(Collection) -> usize,
@@ -159,7 +170,7 @@ impl<'r> Launcher<'r> {
         let mut problems = Vec::new();
         for (tool, pytest_processes) in all {
             for problem in pytest_processes.end_session(warnings_of(tool)) {
-                // Each job meets the same fault of a session's fixture.
+                // Every job reports the same fault of a session-scoped fixture.
                 if !problems.contains(&problem) {
                     problems.push(problem);
                 }
@@ -179,7 +190,7 @@ impl<'r> Launcher<'r> {
         ))
     }
 
-    /// No more processes are forked from a parent that is prepared in this way.
+    /// Stops later documents from being forked from a parent with this preparation.
     pub(super) fn mark_unfit(&self, parent: &Preparation, reason: &str) {
         if parent.is_warm() {
             if locked(&self.unfit).insert(parent.clone()) {
@@ -273,18 +284,19 @@ impl<'r> Launcher<'r> {
 }
 
 impl Drop for Launcher<'_> {
-    /// A run that ends early lets the project clean up too.
+    /// Ends pytest's sessions, so that the project's fixtures clean up even if the run ends early.
     fn drop(&mut self) {
         self.end_pytest_sessions(|_| 0);
     }
 }
 
-/// Why a supervisor is unfit to fork from, going by its answer to some imports.
+/// Why a supervisor is unfit to fork from, going by its answer to its `Preparation`.
 fn reason_unfit(answer: std::result::Result<Event, DeathCause>, output: &str) -> Option<String> {
     Some(match answer {
         Ok(Event::Ready(())) if output.is_empty() => return None,
         Ok(Event::Unfit(reason)) => reason,
-        // What an import prints belongs to the document that makes it.
+        // What an import prints belongs to the document's output, and a fork would not print it
+        // again.
         Ok(_) => "an import prints".to_owned(),
         Err(timeout @ DeathCause::TimedOut(_)) => format!("its imports {timeout}"),
         Err(_) => "an import ends Python".to_owned(),

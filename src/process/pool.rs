@@ -1,4 +1,5 @@
-//! Keeps one supervisor from one document to the next.
+//! Lends supervisors to a job's sessions. A pool keeps at most one supervisor between documents,
+//! which saves starting Python and repeating a warm parent's imports.
 
 use std::time::Duration;
 
@@ -10,9 +11,9 @@ use crate::settings::preset::Collection;
 
 pub struct SupervisorPool<'r> {
     pub launcher: &'r Launcher<'r>,
-    /// Its documents run in one process, for as long as that lives.
+    /// The pool's documents run in one process, for as long as that process lives.
     pub is_shared: bool,
-    /// The tool whose pytest runs in that process.
+    /// The tool whose pytest runs in the shared process.
     shared_tool: Option<Collection>,
     kept: Option<ReadySupervisor>,
 }
@@ -28,7 +29,8 @@ impl<'r> SupervisorPool<'r> {
         }
     }
 
-    /// For the documents that this tool's pytest runs, or for those that none does.
+    /// Gives all documents the same process. `tool` is `None` for documents that run without
+    /// pytest.
     pub fn shared(launcher: &'r Launcher<'r>, tool: Option<Collection>) -> Self {
         Self {
             launcher,
@@ -83,9 +85,10 @@ impl<'r> SupervisorPool<'r> {
         }
     }
 
-    /// Keeps a supervisor whose document ended in good order.
+    /// Takes back a supervisor whose document ended normally.
     pub fn give_back(&mut self, ready: ReadySupervisor) {
-        // What a session's fixture has started must last as long as that fixture.
+        // Under pytest, leftover processes are no reason to discard a supervisor: they may belong
+        // to a session-scoped fixture.
         if self.shared_tool.is_some() {
             self.kept = ready.is_used.then_some(ready);
         } else if !ready.supervisor.has_leftover_processes() {
@@ -95,7 +98,8 @@ impl<'r> SupervisorPool<'r> {
 }
 
 impl Drop for SupervisorPool<'_> {
-    /// pytest's session outlasts the job.
+    /// Hands a shared pytest process to the launcher, since pytest's session ends only with the
+    /// run.
     fn drop(&mut self) {
         if let (Some(tool), Some(shared)) = (self.shared_tool, self.kept.take()) {
             self.launcher.add_idle(tool, shared);

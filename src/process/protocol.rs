@@ -1,4 +1,7 @@
-//! The messages between docheck and `src/worker`: commands go to it, and events come back.
+//! The messages between docheck and the worker, which receives commands and sends events.
+//!
+//! `worker/base/messages.py` has the same types for Python. Names of fields and variants are keys
+//! of the JSON, so the two files change together.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -56,17 +59,17 @@ pub struct Preparation {
     /// Record what is read, for the cache.
     pub track: bool,
     pub folder: Folder,
-    /// Each document will have a temporary folder instead.
+    /// Each document will run in a temporary folder instead of `folder`.
     pub folder_varies: bool,
     pub path: Vec<Folder>,
-    /// Set before the imports, if there are any.
+    /// Variables to set before `imports` run. Unused without imports.
     pub environment: Variables,
     /// Import statements, which make the supervisor a warm parent.
     pub imports: Vec<String>,
-    /// Its documents are modules, so it loads the code that finds docstrings.
+    /// The documents are modules, so the supervisor loads the code that finds docstrings.
     pub docstrings: bool,
-    /// It is forked from the process in which pytest has collected for this tool. `None` if docheck
-    /// starts it.
+    /// The tool whose collector forks this supervisor. The collector is the process in which pytest
+    /// has collected. `None` if docheck starts the supervisor itself.
     pub origin: Option<Collection>,
 }
 
@@ -75,12 +78,13 @@ impl Preparation {
         !self.imports.is_empty()
     }
 
-    /// Whether any of the project's code has run in it.
+    /// Whether none of the project's code runs in the supervisor.
     pub fn is_cold(&self) -> bool {
         !self.is_warm() && self.origin.is_none()
     }
 
-    /// Cold supervisors are all alike, since each document sets its own folder and path.
+    /// Whether a supervisor prepared in this way can be used where `wanted` is asked for. Without
+    /// imports only the origin matters, since each document sets its own folder and path.
     pub fn serves_for(&self, wanted: &Self) -> bool {
         self == wanted || (!self.is_warm() && !wanted.is_warm() && self.origin == wanted.origin)
     }
@@ -91,27 +95,29 @@ impl Preparation {
 pub enum Command<'c> {
     Open(&'c Opening),
     Ask(Question<'c>),
-    /// To the process that has collected: fork a supervisor, whose descriptors follow.
+    /// Tells pytest's collector to fork a supervisor. The new channel's descriptors follow.
     Branch(()),
-    /// One group.
+    /// Runs one group.
     Run {
         steps: Vec<Step<'c>>,
         /// No other group of the document follows.
         is_last: bool,
     },
     Finish {
-        /// The process waits for another document, if it is fit to.
+        /// The process should wait for another document, unless it has threads or children left.
         stay: bool,
         /// The process calls the hooks with which pytest ends its session.
         ends_session: Option<SessionEnd>,
     },
 }
 
+/// Whether a process is the first to call the hooks that end pytest's session.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum SessionEnd {
     First,
-    /// Another process has ended it too, so a hook that raises may only have found its work done.
+    /// Another process has called the hooks already, so a hook that raises may only have found its
+    /// work done.
     Again,
 }
 
@@ -134,7 +140,7 @@ pub struct Opening {
     /// The process may have run other documents.
     pub reused: bool,
     pub track: bool,
-    /// How to start pytest, for a process that needs it and may not have it.
+    /// How to start pytest, if the document needs pytest and the process has not started it.
     pub collect: Option<Arc<Collect>>,
 }
 
@@ -145,7 +151,7 @@ pub enum Question<'q> {
     Import {
         name: &'q str,
         file: Option<Cow<'q, str>>,
-        /// Another process has told already, so the answer may be empty.
+        /// docheck has the docstrings from another process, so the answer may be empty.
         is_known: bool,
     },
     /// What is the value of each `:skipif:`?
@@ -160,7 +166,7 @@ pub enum Question<'q> {
     Collect(&'q Collect),
     /// What has pytest collected from the document? A process without pytest first starts it.
     Items {
-        /// As in `Import`.
+        /// docheck has the items from another process, so the answer may be empty.
         is_known: bool,
     },
     /// Tear down the fixtures that are left.
@@ -188,22 +194,24 @@ pub enum Question<'q> {
 pub struct Collect {
     pub tool: Collection,
     arguments: Vec<String>,
-    /// The working directory in which it starts.
+    /// The working directory in which pytest starts.
     folder: Folder,
     /// As on pytest's command line.
     #[serde(serialize_with = "as_text")]
     pub paths: Vec<PathBuf>,
     #[serde(serialize_with = "as_text")]
     pub documents: Vec<PathBuf>,
-    /// What else the tool may collect. docheck's `exclude` has left out all the rest.
+    /// Files besides `documents` that the tool may collect. docheck's `exclude` rules out all the
+    /// rest.
     #[serde(serialize_with = "as_text")]
     pub other_files: Vec<PathBuf>,
-    /// Not to be imported, since that ends the process.
+    /// Files that pytest must not import, since their import has crashed or hung.
     pub fatal_files: Vec<PathBuf>,
     /// Each module also gets an item for the docstrings that the tool does not reach.
     runs_unreached: bool,
-    /// Where the base of `tmp_path` goes.
+    /// The folder in which pytest makes the base of `tmp_path`.
     temporary_folder: Option<String>,
+    /// docheck's flags, which doctest must be taught or it refuses docstrings that use them.
     own_flags: Vec<&'static str>,
 }
 
@@ -248,7 +256,7 @@ pub struct FileItems {
     pub docstrings: Option<Vec<Docstring>>,
 }
 
-/// The reply to a step that waits, if its group is not to go on.
+/// Ends a group early, in reply to a step that waits for its verdict.
 #[derive(Debug, Serialize)]
 pub struct Stop {
     pub reason: &'static str,
@@ -261,12 +269,12 @@ pub enum Event {
     Ready(()),
     /// Why no session may be forked from this supervisor.
     Unfit(String),
-    /// A document's process has this ID.
+    /// The ID of the document's new process.
     Started(u32),
     Opened(()),
-    /// pytest starts to collect this file, or has finished with one.
+    /// The file that pytest starts to collect, or `None` when it has finished with a file.
     Collecting(Option<PathBuf>),
-    /// The new supervisor has this ID.
+    /// The ID of the supervisor that `Command::Branch` asked for.
     Branched(u32),
     Debugger(DebuggerEvent),
     Answer(serde_json::Value),
@@ -281,12 +289,13 @@ pub enum Event {
 #[serde(default, deny_unknown_fields)]
 pub struct Finished {
     pub inputs: Option<Arc<Inputs>>,
+    /// The process waits for another document.
     pub stays: bool,
-    /// Modules with their seconds. Each stands for all that it imports.
+    /// Modules with the seconds that their import took, including the imports inside it.
     pub slow_imports: Vec<(String, f64)>,
     /// What pytest would fail for, though no item has failed.
     session_faults: Vec<SessionFault>,
-    /// How many warnings pytest has recorded since it last told.
+    /// How many warnings pytest has recorded since this process last reported the count.
     pub pytest_warnings: usize,
 }
 
@@ -298,7 +307,7 @@ struct SessionFault {
 }
 
 impl Finished {
-    /// `otherwise` is the place of those that have none of their own.
+    /// The faults of pytest's session. A fault without a place of its own is put at `otherwise`.
     pub fn problems(&self, otherwise: &Place) -> Vec<Diagnostic> {
         let problem = |fault: &SessionFault| {
             let place = match &fault.place {
@@ -323,7 +332,7 @@ pub enum ItemFailure {
 #[serde(rename_all = "snake_case")]
 pub enum DebuggerEvent {
     Says(String),
-    /// It waits for a line.
+    /// The debugger waits for a line from the user.
     Asks(()),
     /// A post-mortem is over.
     Ends(()),
@@ -334,7 +343,7 @@ pub enum DebuggerEvent {
 pub struct StepResult {
     /// The answer of the project's checker or tool, if one was asked.
     pub accepted: Option<bool>,
-    /// The checker would not accept it even if the docs showed its actual output.
+    /// The checker would reject the example even if the docs showed its actual output.
     pub rejects_own_output: bool,
     /// A fixture raised, and not the example.
     pub in_fixture: bool,
@@ -345,7 +354,7 @@ pub struct StepResult {
     pub skipped: Option<String>,
     pub lacks: Option<Lack>,
     pub raised: Option<Box<Exception>>,
-    /// Of a shell command.
+    /// The exit status, if the step is a shell command.
     pub exit_status: i32,
 }
 
@@ -353,9 +362,9 @@ pub struct StepResult {
 pub struct Exception {
     #[serde(flatten)]
     pub raised: Raised,
-    /// It was `pytest.skip()` or its like, for this reason.
+    /// The reason, if the exception came from `pytest.skip()` or its like.
     pub skip: Option<String>,
-    /// A marker's condition raised it, and the example did not run.
+    /// The exception came from a marker's condition, and the example did not run.
     pub in_condition: bool,
 }
 

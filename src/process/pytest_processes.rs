@@ -1,4 +1,7 @@
 //! The processes in which the project's pytest lives from its collection to the run's end.
+//!
+//! The *collector* is the process in which pytest has collected. Supervisors are forked from it
+//! where possible, so that no job has to collect again.
 
 use std::io;
 use std::sync::Arc;
@@ -13,22 +16,24 @@ use crate::text::Place;
 /// The least time allowed for a fork, and for pytest and the project to clean up.
 const LEAST_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Those of one tool.
+/// The pytest processes of one tool.
 pub struct PytestProcesses {
-    /// How pytest was started, which a job that collects for itself repeats.
+    /// How pytest was started. A job that cannot fork from the collector starts pytest in the same
+    /// way.
     pub collect: Arc<Collect>,
-    /// Its child has collected, and forks the others.
+    /// The supervisor whose child is the collector. `None` if the collector cannot be forked.
     pub collector: Option<Supervisor>,
-    /// No more processes are forked from the collector.
+    /// Forking from the collector has gone wrong, so later processes start pytest themselves.
     pub is_collector_unfit: bool,
     /// Shared processes that no job holds at present.
     pub idle: Vec<ReadySupervisor>,
-    /// For what concerns the session as a whole: pytest's settings file, or else the project.
+    /// Where problems of the whole session are reported: pytest's settings file, or else the
+    /// project.
     pub place: Place,
     pub timeout: Duration,
     /// pytest's `max_warnings`.
     pub most_warnings: Option<usize>,
-    /// How many pytest has recorded outside the documents.
+    /// How many warnings pytest has recorded outside the documents.
     pub warnings: usize,
 }
 
@@ -54,8 +59,8 @@ impl PytestProcesses {
     /// Ends pytest's session, and returns what would make pytest itself fail at that point.
     pub fn end_session(mut self, warnings_of_documents: usize) -> Vec<Diagnostic> {
         let mut problems = Vec::new();
-        // The hooks come after every fixture, as under pytest, and one process at a time, since
-        // forks of one collector would clean up the same things.
+        // As under pytest, the final hooks come after all fixtures have ended. They run in one
+        // process at a time, since forks of one collector would clean up the same things.
         let mut has_ended = false;
         for supervisor in self.end_fixtures(&mut problems) {
             let end = if has_ended {
@@ -81,7 +86,8 @@ impl PytestProcesses {
         problems
     }
 
-    /// Tears down the session's fixtures in all the shared processes at once. Returns the survivors.
+    /// Tears down the remaining fixtures in all the shared processes at once. Returns the processes
+    /// that survive.
     fn end_fixtures(&mut self, problems: &mut Vec<Diagnostic>) -> Vec<Supervisor> {
         let mut supervisors: Vec<_> = self.idle.drain(..).map(|idle| idle.supervisor).collect();
         for supervisor in &mut supervisors {

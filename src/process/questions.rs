@@ -1,4 +1,4 @@
-//! Questions about the project, each put to a process of its own.
+//! Asks Python questions about the project, each in a process that runs no document.
 
 use std::path::{Path, PathBuf};
 
@@ -32,7 +32,7 @@ pub fn evaluate_conf(launcher: &Launcher<'_>, conf: &Path) -> Result<Answer<Conf
     ask(launcher, conf, &rules_for(launcher, conf), question)
 }
 
-/// The module, and all those below it.
+/// Finds the module `name` and all its submodules.
 pub fn locate_module(launcher: &Launcher<'_>, name: &str) -> Result<Vec<Located>> {
     let root = &launcher.settings.root;
     let mut rules = rules_for(launcher, root);
@@ -64,7 +64,7 @@ pub fn checkers_flags(launcher: &Launcher<'_>, checker: &str) -> Result<Vec<Stri
     }
 }
 
-/// In the working directory that a page would have, which may be a temporary one.
+/// Asks in the working directory that a page would have, which may be a temporary folder.
 pub fn ask_as_a_page<T: DeserializeOwned>(
     launcher: &Launcher<'_>,
     question: Question<'_>,

@@ -1,4 +1,4 @@
-//! Why what went wrong in a process may not be the example's own doing.
+//! Why a failure may be the fault of its process, and so must be confirmed by a second run.
 
 use std::fmt;
 
@@ -6,9 +6,9 @@ use std::fmt;
 pub enum ReasonToConfirm {
     /// Other examples had run in the process.
     UsedProcess { has_died: bool },
-    /// The docstrings of its module ran in several processes, and out of order.
+    /// The module's docstrings ran in several processes, and out of order.
     DealtOut { has_died: bool },
-    /// The process died, and was forked from one that had run some of the project's code.
+    /// The process died, and its parent had run some of the project's code before the fork.
     DeathUnderWarmParent,
 }
 
@@ -21,7 +21,7 @@ impl ReasonToConfirm {
     }
 }
 
-/// Goes on from "it failed".
+/// Completes a sentence that starts with "it failed".
 impl fmt::Display for ReasonToConfirm {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {

@@ -24,10 +24,10 @@ use crate::outcome::Phase;
 use crate::platform;
 use crate::settings::rules::Rules;
 
-/// The least time allowed for what is docheck's own doing, however short `--timeout` is.
+/// The least time allowed for docheck's own work in Python, however short `--timeout` is.
 pub const LEAST_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// For each file, when pytest collects for a whole run.
+/// The least time allowed for each file when pytest collects for a whole run.
 pub const LEAST_TIME_TO_COLLECT: Duration = Duration::from_secs(5);
 
 pub enum Delivery {
@@ -66,16 +66,17 @@ impl fmt::Display for Refusal {
 /// What has happened in one process.
 #[derive(Default)]
 struct ProcessHistory {
-    /// Its parent had run some of the project's code.
+    /// The process's parent had run some of the project's code.
     has_warm_parent: bool,
-    /// Another document had run in it, or another group.
+    /// Another document or group had run in this shared process before the present group.
     is_used: bool,
     has_run_group: bool,
+    /// `Command::Finish` has been sent already, along with the last group.
     is_finishing: bool,
     has_died: bool,
 }
 
-/// Its process starts with the first command, and again with the first after a death.
+/// The process starts at the first command. After a death, the next command starts a new process.
 pub struct Session<'s, 'r> {
     pool: &'s mut SupervisorPool<'r>,
     /// The supervisor of the document's process, while there is one.
@@ -84,7 +85,7 @@ pub struct Session<'s, 'r> {
     timeout: Duration,
     /// Output since it was last taken.
     capture: Capture,
-    /// Of the present process, or of the last one if there is none.
+    /// What has happened in the present process, or in the last process if none is running.
     history: ProcessHistory,
     being_collected: Option<PathBuf>,
 }
@@ -113,7 +114,7 @@ impl<'s, 'r> Session<'s, 'r> {
         })
     }
 
-    /// Gives the session a cold process that no document will use.
+    /// For a question about the project: no pytest, `preload`, checker or warm parent.
     pub fn disable_project_setup(&mut self) {
         self.start_messages.disable_project_setup();
     }
@@ -127,7 +128,7 @@ impl<'s, 'r> Session<'s, 'r> {
         self.being_collected.clone()
     }
 
-    /// Leaves the process running, for another kind of conversation.
+    /// Hands the supervisor to the caller, and leaves its child running.
     pub fn into_supervisor(self) -> Option<ReadySupervisor> {
         self.parent
     }
@@ -136,7 +137,7 @@ impl<'s, 'r> Session<'s, 'r> {
         self.pool.launcher
     }
 
-    /// Why the process may be to blame for what went wrong in it last.
+    /// Why the process, and not the example, may be to blame for the latest failure.
     pub fn reason_to_confirm(&self) -> Option<ReasonToConfirm> {
         let has_died = self.history.has_died;
         if self.history.is_used {
@@ -195,7 +196,7 @@ impl<'s, 'r> Session<'s, 'r> {
     pub fn run(&mut self, steps: Vec<Step<'_>>, is_last: bool) -> Result<Delivery, Fatal> {
         let mut commands = vec![Command::Run { steps, is_last }];
         if is_last {
-            // This saves a round trip.
+            // Sending `Finish` with the last group saves a round trip.
             commands.push(self.finish_command());
         }
         let delivery = self.send(&commands)?;
@@ -217,12 +218,13 @@ impl<'s, 'r> Session<'s, 'r> {
         self.tell(&stop);
     }
 
-    /// For an item that may fail: pytest needs to know whether it did, and how.
+    /// For an item marked `xfail`, tells pytest whether and how its examples failed.
     pub fn tell_failure(&mut self, failure: Option<ItemFailure>) {
         self.tell(&failure);
     }
 
-    /// Under `--pdb`, after each step. With a failure, it returns when the user has finished.
+    /// Must follow each step under `--pdb`. Given a failure, returns when the user leaves the
+    /// debugger.
     pub fn offer_post_mortem(&mut self, failure: Option<&str>) {
         self.tell(&failure.is_some());
         if let Some(failure) = failure
@@ -243,7 +245,7 @@ impl<'s, 'r> Session<'s, 'r> {
         }
     }
 
-    /// Ends the document, which fails if there is no process.
+    /// Ends the document. Fails if no process is running.
     pub fn finish(&mut self) -> Result<Finished, Death> {
         if !self.history.is_finishing {
             self.tell(&[self.finish_command()]);
@@ -251,7 +253,8 @@ impl<'s, 'r> Session<'s, 'r> {
         let Event::Finished(finished) = self.next_event(self.timeout)? else {
             return Err(self.abandon(DeathCause::Lost));
         };
-        // The supervisor speaks once it has ended whatever the document left running.
+        // The supervisor reports the exit only after it has ended whatever the document left
+        // running.
         let is_clean = finished.stays
             || matches!(
                 self.listen(Duration::from_secs(2)),
@@ -291,7 +294,8 @@ impl<'s, 'r> Session<'s, 'r> {
     /// Starts a process. Its first commands go with the opening, which saves a round trip.
     fn open_with(&mut self, commands: &[Command<'_>]) -> Result<Delivery, Fatal> {
         let mut last_cause = DeathCause::Lost;
-        // A supervisor that was kept may have died since, through no fault of this document's.
+        // Two attempts, since a supervisor from the pool may have died through no fault of this
+        // document.
         for _attempt in 0..2 {
             let Some(mut parent) = self
                 .pool
@@ -343,7 +347,8 @@ impl<'s, 'r> Session<'s, 'r> {
         self.listen(limit).map_err(|cause| self.abandon(cause))
     }
 
-    /// Deals itself with the events that may come at any time.
+    /// Waits for the next event. Events of the debugger and of collection may come at any time, so
+    /// they are handled here.
     fn listen(&mut self, mut limit: Duration) -> Result<Event, DeathCause> {
         let observer = self.pool.launcher.observer;
         if self.start_messages.opening.pdb {
@@ -364,7 +369,8 @@ impl<'s, 'r> Session<'s, 'r> {
         }
     }
 
-    /// After any surprise the pipes may hold anything, so the supervisor goes too.
+    /// Gives up on the process. Its pipes may now hold anything, so the supervisor that shares them
+    /// is discarded too.
     fn abandon(&mut self, cause: DeathCause) -> Death {
         let mut stack = String::new();
         if let Some(mut parent) = self.parent.take() {

@@ -1,9 +1,11 @@
-//! What `faulthandler` writes. On Windows, that includes stacks from which Python went on.
+//! Collects the stacks that `faulthandler` writes, and picks the stack that explains a death.
+//!
+//! On Windows it also writes stacks for exceptions and time-outs that Python survived.
 
 use super::death::DeathCause;
 use crate::platform;
 
-/// The line above a stack that was written because the worker's own clock ran out.
+/// Starts the line above a stack that the worker's own time-out timer caused.
 const TIMEOUT: &str = "Timeout (";
 const EXCEPTION: &str = "Windows fatal exception";
 const MOST_BYTES: usize = 128 << 10;
@@ -18,7 +20,7 @@ impl StackDumps {
         self.0.drain(..excess);
     }
 
-    /// The one that tells of the process's end. Empty if there is none.
+    /// The last stack, if it fits the way in which the process ended. Otherwise empty.
     pub fn last(&self, cause: DeathCause) -> String {
         let has_timed_out = matches!(cause, DeathCause::TimedOut(_));
         let has_crashed =
@@ -61,7 +63,7 @@ mod tests {
         );
         let abort = "Fatal Python error: Aborted\nfell\n";
         let (hung, exited) = (DeathCause::TimedOut(Duration::ZERO), DeathCause::Exited(3));
-        // It is negative, like a signal's, so it stands for a crash on every system.
+        // This status is negative, like a signal's, so it means a crash on every system.
         let crashed = DeathCause::Exited(0xC000_0005_u32.cast_signed());
         let cases = [
             (vec!["Thread 0x1\nhung\n"], hung, "Thread 0x1\nhung\n"),

@@ -1,4 +1,4 @@
-//! Turns a document's settings into what its supervisor and its process are told.
+//! Builds, from a document's settings, the first messages to its supervisor and to its process.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,16 +14,18 @@ use crate::settings::options::{Start, Workdir};
 use crate::settings::rules::Rules;
 
 pub struct StartMessages {
+    /// For the supervisor.
     pub preparation: Preparation,
+    /// For the document's process.
     pub opening: Opening,
-    /// For `opening`, should the process have to start pytest.
+    /// Copied into `opening` if the process has to start pytest itself.
     pub collect: Option<Arc<Collect>>,
-    /// Removed when the orders are dropped.
+    /// The document's working directory, which is removed when this value is dropped.
     _temporary_folder: Option<TempDir>,
 }
 
 impl StartMessages {
-    /// `warm_imports` are the statements that its parent may run for it.
+    /// `warm_imports` are the import statements that a warm parent may run ahead of the document.
     pub fn new(
         launcher: &Launcher<'_>,
         document: &Document,
@@ -108,7 +110,8 @@ impl StartMessages {
         })
     }
 
-    /// For a question about the project, which none of the documents' settings should sway.
+    /// Leaves out pytest, `preload`, the checker and the warm parent, which must not sway the
+    /// answer to a question about the project.
     pub fn disable_project_setup(&mut self) {
         self.collect = None;
         self.opening.preload.clear();
@@ -116,14 +119,15 @@ impl StartMessages {
         self.disable_warm_parent();
     }
 
-    /// None of the project's code runs in its parent.
+    /// Asks for a parent in which none of the project's code has run.
     pub fn disable_warm_parent(&mut self) {
         self.preparation.imports.clear();
         self.preparation.origin = None;
     }
 }
 
-/// A shared process collects what the whole run did, and any other only its own document.
+/// How the document's process would start pytest. A shared process collects all the run's
+/// documents, and an isolated process only its own.
 fn collect_for(
     launcher: &Launcher<'_>,
     document: &Document,

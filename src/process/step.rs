@@ -17,7 +17,7 @@ pub struct Step<'s> {
     /// The number of each line, if they have gaps.
     #[serde(skip_serializing_if = "Option::is_none")]
     lines: Option<&'s [u32]>,
-    /// The name that it is compiled under, if that is not the document's.
+    /// The file name that the source is compiled under, if that is not the document's.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
     #[serde(skip_serializing_if = "Mode::is_usual")]
@@ -25,21 +25,23 @@ pub struct Step<'s> {
     /// Text that names the exception which the docs expect.
     #[serde(skip_serializing_if = "Option::is_none")]
     expects: Option<&'s str>,
-    /// In seconds, if it is not the document's.
+    /// The time-out in seconds, if it differs from the document's.
     #[serde(skip_serializing_if = "Option::is_none")]
     timeout: Option<f64>,
     #[serde(skip_serializing_if = "is_false")]
     compile_only: bool,
     #[serde(skip_serializing_if = "is_false")]
     cleanup: bool,
-    /// Its verdict decides whether the group goes on.
+    /// The worker waits for this step's verdict, which decides whether the group goes on.
     #[serde(skip_serializing_if = "is_false")]
     wait: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     extras: Option<Extras<'s>>,
-    /// In a group's first step: as in `Group`.
+    /// In a group's first step: the module whose globals the group starts with, if that is not the
+    /// document's module.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub globals_of: Option<&'s str>,
+    /// The step's role in a pytest item, if the project's pytest runs the group.
     #[serde(skip_serializing_if = "Option::is_none")]
     hosted: Option<Hosted>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -178,7 +180,7 @@ impl Cell {
     }
 }
 
-/// The usual case, for which no name need be sent.
+/// Whether the example is compiled under the document's path, so that no file name need be sent.
 fn is_compiled_as_document(example: &Example, document: &Path) -> bool {
     matches!(example.origin, Origin::Consecutive)
         && example.place.path.as_os_str() == document.as_os_str()
@@ -227,7 +229,7 @@ impl<'s> Step<'s> {
 }
 
 impl<'s> Extras<'s> {
-    /// `None` if the example needs none.
+    /// `None` if the example needs no extras.
     fn of(example: &'s Example) -> Option<Self> {
         let conditions = example.conditions.iter().map(|condition| Condition {
             id: Arc::as_ptr(condition).addr(),

@@ -1,6 +1,6 @@
 //! A supervisor process and the pipes that it shares with its children, one child at a time.
 //!
-//! Where there is no fork, that process runs a document itself and ends with it.
+//! Where there is no fork, the "supervisor" runs one document itself and then exits.
 
 use std::io::{self, Write};
 use std::process::Stdio;
@@ -27,7 +27,7 @@ type Sink<'s> = &'s mut dyn FnMut(Stream, &[u8]);
 pub struct ReadySupervisor {
     pub preparation: Preparation,
     pub supervisor: Supervisor,
-    /// Its child has run a document, and waits for the next.
+    /// The supervisor's child has run a document, and waits for the next.
     pub is_used: bool,
 }
 
@@ -57,7 +57,8 @@ impl Supervisor {
         Ok(supervisor)
     }
 
-    /// `fork` has another process fork it, given its descriptors, and returns its ID.
+    /// A supervisor that another process forks. `fork` passes the new channel's descriptors to that
+    /// process, and returns the new supervisor's ID.
     pub fn forked_by(fork: impl FnOnce(&[Descriptor<'_>]) -> io::Result<u32>) -> io::Result<Self> {
         let (ours, theirs) = channel::open(PIPE_CAPACITY)?;
         let standard = [theirs.stdout.descriptor(), theirs.stderr.descriptor()];
@@ -119,7 +120,8 @@ impl Supervisor {
         }
     }
 
-    /// Waits for the bell, then reads what there is. False if the supervisor has gone.
+    /// Waits until the worker wakes docheck or `longest` has passed, then reads the events. False
+    /// if the supervisor has gone.
     fn read_events(&mut self, longest: Duration) -> bool {
         let watched = [
             self.channel.bell.descriptor(),
@@ -132,7 +134,7 @@ impl Supervisor {
         let length = read_available(&self.channel.events, &mut self.buffer).unwrap_or(0);
         self.frames.add(&self.buffer[..length]);
         if !platform::CAN_FORK {
-            // Windows' `faulthandler` also tells of exceptions that are handled, and may fill its pipe.
+            // On Windows, `faulthandler` also reports handled exceptions, and may fill its pipe.
             self.read_dump();
         }
         !is_closed
@@ -164,7 +166,8 @@ impl Supervisor {
         Ok(None)
     }
 
-    /// One read takes all that a pipe holds, and cannot be kept going by a flood.
+    /// Reads descriptors 1 and 2 once each. One read takes all that a pipe holds, and a loop would
+    /// never end under a flood of output.
     fn drain_raw(&mut self, output: Sink<'_>) {
         self.has_raw_output = false;
         let streams = [Stream::RawOut, Stream::RawErr];
@@ -175,7 +178,7 @@ impl Supervisor {
         }
     }
 
-    /// The Python stack that `faulthandler` wrote at a crash, or writes now for a process that hangs.
+    /// The stack that `faulthandler` wrote at a crash, or writes now for a process that hangs.
     pub fn stack(&mut self, cause: DeathCause) -> String {
         let has_timed_out = matches!(cause, DeathCause::TimedOut(_));
         let mut wait = Duration::ZERO;
@@ -208,7 +211,8 @@ impl Supervisor {
 }
 
 impl Drop for Supervisor {
-    /// Cutting the lifeline makes the supervisor end all below it. One that does not is killed.
+    /// Closing the lifeline makes the supervisor end its descendants and exit. A supervisor that
+    /// does not exit in time is killed.
     fn drop(&mut self) {
         self.family.end_document();
         self.channel.lifeline = None;

@@ -1,4 +1,7 @@
 //! Deals the docstrings of a long module out among jobs whose processes are shared.
+//!
+//! Only a module that dominates the run is dealt out. A failure in any part costs a second run of
+//! the whole module in order, which is not worth risking while other documents keep the jobs busy.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -11,7 +14,7 @@ const LEAST_GROUPS_IN_PART: usize = 2;
 /// Docstrings differ much in time, and small parts let the jobs end together.
 const PARTS_FOR_EACH_JOB: usize = 6;
 
-/// The task's parts, in order. There are none if it is not worth spreading.
+/// The task's parts, in order. Empty if the task is not worth dealing out.
 pub fn split_into_parts(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
     let groups = &task.plan.groups;
     let count = (groups.len() / LEAST_GROUPS_IN_PART).min(PARTS_FOR_EACH_JOB * jobs);
@@ -27,11 +30,11 @@ pub fn split_into_parts(task: &Task, jobs: usize, weight_of_others: usize) -> Ve
         .collect()
 }
 
-/// A module whose parts are on their way.
+/// Gathers the results of a module's parts from the jobs that run them.
 pub struct DealtModule(Mutex<State>);
 
 struct State {
-    /// With what came of loading it.
+    /// The whole module's task, and the results of loading it.
     whole: Option<(Task, DocumentResults)>,
     parts: Vec<Option<DocumentResults>>,
 }
@@ -44,7 +47,7 @@ impl DealtModule {
         }))
     }
 
-    /// The last part to end gets the whole.
+    /// Records a part's results. For the last part to end, returns the whole module's results.
     pub fn end_part(
         &self,
         number: usize,

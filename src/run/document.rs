@@ -23,12 +23,13 @@ use crate::text::Place;
 pub struct DocumentRun<'s, 'r> {
     pub task: Task,
     pub session: Session<'s, 'r>,
-    /// What has come of it so far.
+    /// The results so far.
     pub results: DocumentResults,
     /// Each group's verdicts from its first run, if this is the second.
     pub first_run: &'s [Vec<Verdict>],
     control: &'s RunControl<'s>,
-    /// Once it has, a process is asked only to load the document, not to describe it.
+    /// Whether the plan already has Python's facts. If so, a new process only loads the document,
+    /// and need not describe its docstrings or items.
     has_facts: bool,
 }
 
@@ -85,7 +86,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
                 self.control
                     .needs_confirming(&self.task.document, example, verdict)
             }
-            // It died over a `:skipif:`.
+            // Without a failed import, only a `:skipif:` can have ended the process.
             None => self.session.has_died(),
         };
         self.session
@@ -106,7 +107,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         needs_confirming.then_some(reason)
     }
 
-    /// For `--fail-fast`, once the group's verdicts are final.
+    /// Applies `--fail-fast`. Call this only once the group's verdicts are final.
     pub fn stop_if_group_failed(&self, index: usize) {
         let first_run = self.first_run_of(index);
         let outcomes = zip(
@@ -157,7 +158,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         Ok(())
     }
 
-    /// Brings the document into a new process: pytest's items for it, and its module.
+    /// Loads the document in a new process: gets pytest's items for it, and imports its module.
     fn load(&mut self) -> Result<Answer<()>> {
         let Some(pytest) = &self.task.rules.pytest else {
             return self.import_module();
@@ -279,7 +280,7 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         self.results.failed_import = Some((group, verdict));
     }
 
-    /// Returns its index. After a death, the next group gets a new process.
+    /// Returns the index of the group that ran. After a death, the next group gets a new process.
     pub fn run_next_group(&mut self) -> Result<usize> {
         let index = self.results.verdicts.len();
         if let Some(reason) = self.control.reason_to_stop() {
@@ -288,7 +289,8 @@ impl<'s, 'r> DocumentRun<'s, 'r> {
         }
         let group = &self.task.plan.groups[index];
         if !has_steps(group) {
-            // Each example has a reason of its own.
+            // Every example is skipped for a reason of its own, so the default verdict is never
+            // used.
             self.results
                 .verdicts
                 .push(unrun_verdicts(group, &Verdict::default()));

@@ -1,4 +1,4 @@
-//! Follows one group through its process, step by step.
+//! Runs one group: builds its steps, and turns each step's result into a verdict as it arrives.
 
 use super::stopping::{RunControl, StopReason};
 use super::verdicts;
@@ -139,7 +139,7 @@ fn first_failure(verdicts: &[Verdict]) -> Option<ItemFailure> {
     }
 }
 
-/// As with pytest's `xfail`, they count as skipped.
+/// Turns failures into skips, as pytest's `xfail` does.
 fn excuse_failures(verdicts: &mut [Verdict], reason: &str) {
     for verdict in verdicts
         .iter_mut()

@@ -1,4 +1,5 @@
-//! One job: it runs documents one after another, and has their doubtful failures confirmed.
+//! A job runs documents one after another, and starts a second run where a failure needs
+//! confirming.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -21,9 +22,10 @@ use crate::settings::preset::Collection;
 pub enum Work {
     Document {
         task: Task,
-        /// What its warm parent may import.
+        /// The import statements that the document's warm parent may run.
         imports: Vec<String>,
     },
+    /// Some of the docstrings of a module that was dealt out.
     Part {
         task: Task,
         module: Arc<DealtModule>,
@@ -38,7 +40,7 @@ pub struct RunContext<'c> {
     pub queue: &'c WorkQueue<Work>,
     pub control: &'c RunControl<'c>,
     pub job_count: usize,
-    /// Of all the run's documents.
+    /// The sum of `Task::weight` over all the run's documents.
     pub total_weight: usize,
 }
 
@@ -134,7 +136,8 @@ impl<'j> Job<'j> {
             let (task, first) = run.end();
             return self.second_run(reason).start_over(task, first).map(Some);
         }
-        // `--fail-fast` is about the first failure in order.
+        // `--fail-fast` must stop at the first failure in the module's order, so the module stays
+        // whole.
         if run.has_groups_left() && !context.control.fail_fast {
             let parts = dealing::split_into_parts(&run.task, context.job_count, weight_of_others);
             if !parts.is_empty() {
@@ -197,7 +200,8 @@ impl<'j> Job<'j> {
         Ok(Some((task, results)))
     }
 
-    /// For what went wrong outside the groups: an import after a death, or the process's end.
+    /// Confirms what went wrong outside the groups: in an import after a death, or as the process
+    /// ended.
     fn confirm_ending(
         &mut self,
         task: Task,

@@ -5,14 +5,15 @@ use crate::plan::{Action, Example, IpythonNeed, Kind};
 use crate::python::lexer::{Kind as TokenKind, Lexer};
 use crate::schedule::task::Task;
 
-/// More than this would rarely be shared, and each prefix is counted.
+/// Documents rarely share more imports than this, and `warm_parents` counts every prefix of the
+/// list.
 const MOST_IMPORTS: usize = 32;
 
 /// The imports that the document makes before it does anything else, in order.
 pub fn leading_imports(task: &Task) -> Vec<String> {
     let Task { document, plan, .. } = task;
     let mut imports = Vec::new();
-    // pytest's fixtures come first.
+    // pytest's fixtures run before the document's imports, so no import leads.
     if task.rules.pytest.is_some() {
         return imports;
     }
@@ -42,7 +43,7 @@ pub fn leading_imports(task: &Task) -> Vec<String> {
     imports
 }
 
-/// Whether an import in the example meets what it would meet in a parent.
+/// Whether an import in this example would behave the same if a warm parent made it.
 fn runs_plainly(example: &Example) -> bool {
     let changes_surroundings = Flags::SHOW_WARNINGS | Flags::IGNORE_WARNINGS | Flags::ASYNC;
     example.kind != Kind::Shell

@@ -1,4 +1,5 @@
-//! The work that waits for a job.
+//! The queue from which jobs take their work. A job may add work, so an empty queue is not the end
+//! while any job is busy.
 
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -14,7 +15,7 @@ struct State<W> {
     busy: usize,
 }
 
-/// While it lives, idle jobs wait for the work that its holder may add.
+/// Marks a job as busy. Until it is dropped, idle jobs wait in case that job adds work.
 pub struct InProgress<'b, W>(&'b WorkQueue<W>);
 
 impl<W> WorkQueue<W> {
@@ -33,13 +34,14 @@ impl<W> WorkQueue<W> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `None` once no more can come.
+    /// Waits for work. `None` once the queue is empty and no job is busy.
     pub fn take(&self) -> Option<(W, InProgress<'_, W>)> {
         let must_wait = |state: &mut State<W>| state.waiting.is_empty() && state.busy > 0;
         let state = self.changed.wait_while(self.state(), must_wait);
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
         let work = state.waiting.pop_front()?;
-        // The results need the room.
+        // Results grow as the queue empties, so freeing its spare capacity lowers the peak of
+        // memory.
         if state.waiting.len() < state.waiting.capacity() / 4 {
             state.waiting.shrink_to_fit();
         }
@@ -47,7 +49,7 @@ impl<W> WorkQueue<W> {
         Some((work, InProgress(self)))
     }
 
-    /// It goes before all that waits.
+    /// Puts `work`, in its order, ahead of everything in the queue.
     pub fn push_front(&self, work: Vec<W>) {
         let mut state = self.state();
         for one in work.into_iter().rev() {

@@ -1,4 +1,4 @@
-//! What came of one run of a document, or of a part of one.
+//! The results of one run of a document, or of some of its groups.
 
 use std::sync::Arc;
 
@@ -14,17 +14,17 @@ use crate::schedule::task::Task;
 #[derive(Default)]
 pub struct DocumentResults {
     pub facts: Facts,
-    /// For each group of the plan that has ended, one for each of its examples.
+    /// A list for each group that has ended, with a verdict for each example.
     pub verdicts: Vec<Vec<Verdict>>,
-    /// As a group with one example.
+    /// A failed import of the document's module, reported as a group with one example.
     pub failed_import: Option<(Group, Verdict)>,
     pub problems: Vec<Diagnostic>,
-    /// About its last process.
+    /// Why the document's last process may be to blame for `failed_import` or `problems`.
     pub reason_to_confirm: Option<ReasonToConfirm>,
     pub has_died: bool,
     pub inputs: Option<Arc<Inputs>>,
     pub stderr_at_exit: String,
-    /// Of what went wrong only the first time.
+    /// Warnings about failures that the second run did not repeat.
     first_run_warnings: Vec<Diagnostic>,
 }
 
@@ -52,7 +52,7 @@ impl DocumentResults {
         Some((group.examples.first()?, verdict))
     }
 
-    /// Each example of `task` that has a verdict, with it.
+    /// Pairs the examples of `task` with the verdicts that they have so far.
     pub fn outcomes<'e>(
         &'e self,
         task: &'e Task,
@@ -69,7 +69,7 @@ impl DocumentResults {
         }
         task.plan.diagnostics.extend(self.problems);
         let mut checked = task.into_checked(self.facts, verdicts);
-        // A result that took two runs is not one to store.
+        // Leaving out the inputs keeps a flaky result out of the cache.
         if self.first_run_warnings.is_empty() {
             checked.inputs = self.inputs;
         }

@@ -1,4 +1,4 @@
-//! Deals documents out to jobs: one job on each thread of the current rayon pool.
+//! Orders the documents, and starts a job on each thread of the current rayon pool to run them.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -33,7 +33,8 @@ pub fn run(
     launcher.expect_isolated_documents(tasks.iter().filter(|task| is_isolated(task)).count());
     let imports = warm_parents::choose_imports(&tasks, is_isolated);
     let total_weight = tasks.iter().map(Task::weight).sum();
-    // All jobs fill one list of the right size, since copies of it would set the peak of memory.
+    // All jobs fill one list of the final size, since growing or joining lists would raise the peak
+    // of memory.
     let all_checked = Mutex::new(Vec::with_capacity(tasks.len()));
     let mut parallel: Vec<_> = std::iter::zip(tasks, imports)
         .map(|(task, imports)| Scheduled { task, imports })
@@ -72,8 +73,8 @@ fn queue_of(documents: Vec<Scheduled>) -> WorkQueue<Work> {
     WorkQueue::new(documents.into_iter().map(work))
 }
 
-/// Documents that share a parent stay together, so that a job needs one at a time. Otherwise the
-/// longest go first.
+/// Keeps documents with the same warm parent together, since a job keeps only one parent at a time.
+/// Otherwise the longest go first.
 fn order_for_speed(documents: &mut [Scheduled]) {
     let mut longest_with_parent: HashMap<Vec<String>, usize> = HashMap::new();
     for Scheduled { task, imports } in documents.iter() {
@@ -81,7 +82,8 @@ fn order_for_speed(documents: &mut [Scheduled]) {
         *longest = task.weight().max(*longest);
     }
     documents.sort_by_cached_key(|Scheduled { task, imports }| {
-        // A parent imports in one folder.
+        // A warm parent serves one working directory, so documents are also kept together by
+        // folder.
         let folder = match task.rules.workdir {
             Workdir::Document => Some(paths::folder_of(&task.document.path).to_owned()),
             Workdir::Root | Workdir::Temp => None,

@@ -1,6 +1,11 @@
-//! Runs again, in a fresh process, what went wrong in one that may be to blame.
+//! Confirms a failure by a second run in a fresh process. An example has failed only if it fails
+//! both times.
 //!
-//! An example has failed only if it fails both times.
+//! A failure in a process that other examples have used is confirmed because timing decides which
+//! examples share a process, and must not decide whether the run fails.
+//!
+//! A death under a warm parent is confirmed without that parent, because no list of what a fork
+//! breaks is complete.
 
 use std::ops::Range;
 
@@ -19,7 +24,7 @@ use crate::text::Place;
 
 /// The second run of one document, or of some of its groups.
 pub struct SecondRun<'c, 'r> {
-    /// It must not be shared.
+    /// An isolated pool, so that the process is fresh.
     pub pool: &'c mut SupervisorPool<'r>,
     pub control: &'c RunControl<'c>,
     pub reason: ReasonToConfirm,
@@ -66,7 +71,7 @@ impl SecondRun<'_, '_> {
         Ok(())
     }
 
-    /// For a document that went wrong before any of its examples ran.
+    /// Plans and runs the document again, when it went wrong before any of its examples ran.
     pub fn start_over(
         self,
         mut task: Task,
@@ -88,7 +93,8 @@ impl SecondRun<'_, '_> {
         Ok((task, second))
     }
 
-    /// Merges the second run's verdicts into `results`, and returns the rest of that run.
+    /// Runs the groups in `range` and merges their verdicts into `results`. Returns the rest of the
+    /// second run's results.
     fn run_and_merge(
         self,
         task: &Task,
@@ -100,12 +106,12 @@ impl SecondRun<'_, '_> {
         if let Some(example) = examples.find(|example| !example.kind.is_hidden()) {
             self.announce(&example.place);
         }
-        // Another job's failure under `--fail-fast` must not leave this one unconfirmed.
+        // Under `--fail-fast`, a failure in another job must not cut this second run short.
         let control = self.control.independent_copy();
         let mut run = DocumentRun::new(task.with_only(groups), &[], self.pool, &control)?;
         run.first_run = &results.verdicts[range.clone()];
         if self.reason.is_death() {
-            // No list of what a fork breaks is complete.
+            // The fork from a warm parent may itself have caused the death.
             run.session.disable_warm_parent();
         }
         run.run_groups()?;
@@ -144,7 +150,8 @@ fn merge(
 ) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut first_went_wrong = false;
-    // A second run may trip over what the first has left, such as a folder.
+    // An example that passed may fail the second time over what the first run left behind, such as
+    // a folder. The output of later examples is then no basis for `--update`.
     let mut second_has_new_failure = false;
     for ((example, first), mut second) in examples.iter().zip(verdicts).zip(fresh) {
         if !first.status.is_wrong() {

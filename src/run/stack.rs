@@ -47,7 +47,7 @@ pub fn without_own_frames(dump: &str) -> String {
     }
 }
 
-/// The address differs from run to run.
+/// Removes the thread's address, which differs from run to run.
 fn without_thread_address(line: &str) -> String {
     match line.split_once(" 0x") {
         Some((thread, from_address)) if !line.starts_with(' ') => {

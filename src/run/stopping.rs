@@ -1,4 +1,4 @@
-//! What keeps an example from running once the run has begun.
+//! Stops a run early, and says why the remaining examples did not run.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,6 +8,7 @@ use crate::document::Document;
 use crate::plan::Example;
 use crate::platform;
 
+/// Why an example that was planned to run did not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StopReason {
     Interrupted,
@@ -35,11 +36,12 @@ impl StopReason {
     }
 }
 
-/// Stops all jobs: under `--fail-fast`, or when docheck itself cannot go on.
+/// Decides which failures stop the run or need a second run. All jobs share it, and stop together
+/// under `--fail-fast` or when docheck itself cannot go on.
 pub struct RunControl<'b> {
     pub fail_fast: bool,
     baseline: &'b Baseline,
-    /// `--update` or `--pdb` acts on a failure even if it is known.
+    /// `--update` and `--pdb` act even on a failure that the baseline lists.
     uses_known_failures: bool,
     is_stopped: AtomicBool,
 }
@@ -54,7 +56,7 @@ impl<'b> RunControl<'b> {
         }
     }
 
-    /// One like it that nothing has pulled, and that stops no other job.
+    /// A copy with the same settings that is not stopped, and whose stopping affects no other job.
     pub fn independent_copy(&self) -> Self {
         Self::new(self.fail_fast, self.baseline, self.uses_known_failures)
     }
@@ -67,21 +69,21 @@ impl<'b> RunControl<'b> {
         self.is_stopped.load(Ordering::Relaxed)
     }
 
-    /// A known failure does not stop the run.
+    /// Whether this verdict stops the run. A failure that the baseline lists does not.
     pub fn stops_at(&self, document: &Document, example: &Example, verdict: &Verdict) -> bool {
         self.fail_fast
             && verdict.status.is_wrong()
             && !self.baseline.holds(document, example, verdict)
     }
 
-    /// For a verdict that is final.
+    /// Applies `--fail-fast`. The verdict must be final, with no second run to come.
     pub fn stop_if_failed(&self, document: &Document, example: &Example, verdict: &Verdict) {
         if self.stops_at(document, example, verdict) {
             self.stop();
         }
     }
 
-    /// Whether a verdict from a doubtful process is worth a second run.
+    /// Whether a verdict is worth a second run, given that its process may be to blame.
     pub fn needs_confirming(
         &self,
         document: &Document,

@@ -1,4 +1,7 @@
 //! Turns what a process reported, or its death, into a verdict.
+//!
+//! Rust judges, and not the worker, so that an example cannot patch the judge, and an example that
+//! never reports cannot pass.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
-//! Chooses the imports that a warm parent may hold for each document.
+//! Chooses the imports that a warm parent makes ahead for each document.
+//!
+//! Importing dominates most runs, and a fork gets its parent's imports for free. A parent holds
+//! only a document's leading imports, since those would have come first anyway.
 //!
 //! The choice depends on the documents' text alone, so `-j` and timing change no verdict.
 
@@ -7,8 +10,8 @@ use std::collections::HashMap;
 use super::leading_imports::leading_imports;
 use crate::schedule::task::Task;
 
-/// Among the documents with the same first import, one in so many must share a longer start for it
-/// to get a parent. That bounds how often the first import is made.
+/// A list of imports gets its own parent only if it is shared by at least one in this many of the
+/// documents with the same first import. That bounds how many parents repeat the first import.
 const MOST_PARENTS_FOR_ONE_IMPORT: usize = 4;
 
 /// For each task, the import statements that its parent runs.
@@ -23,7 +26,7 @@ pub fn choose_imports(tasks: &[Task], has_parent: impl Fn(&Task) -> bool) -> Vec
     shared_prefixes(&lists)
 }
 
-/// Takes from each list the longest start that enough others share to repay a parent.
+/// Cuts each list to its longest prefix that enough other lists share to be worth a parent.
 fn shared_prefixes(lists: &[Vec<String>]) -> Vec<Vec<String>> {
     let mut sharers: HashMap<&[String], usize> = HashMap::new();
     for list in lists {

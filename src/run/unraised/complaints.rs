@@ -5,7 +5,8 @@ pub enum Complaint<'t> {
     NeverAwaited {
         /// The coroutine's name, without its class or outer function.
         name: &'t str,
-        /// Where its last reference went, unless warnings are errors.
+        /// Where the coroutine's last reference was dropped. Python omits this if warnings are
+        /// errors.
         dropped_at: Option<Frame<'t>>,
     },
     Uncaught {
@@ -96,7 +97,7 @@ fn uncaught<'t>(raised_in: &'static str, lines: &[&'t str]) -> Option<Complaint<
     None
 }
 
-/// Pickle's words changed in Python 3.14.
+/// Whether pickle failed to find a name in `__main__`. Its message changed in Python 3.14.
 fn is_missing_from_main(line: &str) -> bool {
     let Some(message) = line.strip_prefix("AttributeError: ") else {
         return false;

@@ -31,7 +31,8 @@ pub fn find(outcomes: &[Outcome], stderr_at_exit: &str) -> Vec<Diagnostic> {
     warnings
 }
 
-/// A pool that cannot load its function breaks or hangs, and neither names the cause.
+/// Adds a hint to the failure of a `multiprocessing` pool that cannot load its function. Such a
+/// pool breaks or hangs without naming the cause.
 pub fn add_hints(outcomes: &mut [Outcome]) {
     for Outcome { verdict, .. } in outcomes {
         if complaints::read(&verdict.stderr).contains(&Complaint::PageNotImported)
@@ -46,7 +47,8 @@ fn has_run(outcome: &Outcome) -> bool {
     outcome.verdict.status != Status::Skipped
 }
 
-/// Then a complaint is compared like any other output.
+/// Whether the docs show the example's standard error. A complaint is then compared like any other
+/// output, and needs no warning.
 fn is_stderr_shown(example: &Example) -> bool {
     let is_compared = example.flags.contains(Flags::STDERR) && example.expected.is_some();
     is_compared || example.kind == Kind::Shell
@@ -126,7 +128,8 @@ fn forgotten_await(
         }
         return Some(example.place_of(index));
     }
-    // The worker releases only what had a name or was shown. A library answers for its own.
+    // No warning if the worker dropped the coroutine, since the page had then named or shown it,
+    // nor if a library defines it.
     let is_released_by_worker = frame.file.starts_with("<docheck ");
     let definition = format!("async def {name}(");
     let is_pages_own = all
