@@ -36,7 +36,7 @@ def read_bundle(descriptor: int, size: int) -> bytes:
 
 
 def text_in(bundle: bytes, name: str) -> str:
-    """Most modules are never loaded, so the bundle is not taken apart."""
+    """The source of one module. Most are never loaded, so the bundle is searched, not split."""
     wanted = name.encode()
     start = 0
     while True:
@@ -57,7 +57,7 @@ def boot() -> None:
     loaded: dict[str, object] = {}
 
     def load(name: str) -> object:
-        """Every module is in one folder, so its name is `folder.module`."""
+        """`name` is `folder.module`, since no module lies deeper than one folder."""
         if name not in loaded:
             module = new_module(name)
             vars(module).update(__builtins__=own_builtins, __bundle__=bundle)

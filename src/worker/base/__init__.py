@@ -1,1 +1,1 @@
-"""What every other part needs: the channel to docheck, and safe ways to the standard library."""
+"""What every other part needs: the channel to docheck, and safe use of the standard library."""

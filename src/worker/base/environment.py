@@ -13,7 +13,7 @@ _originals: Variables = {}
 
 
 def apply(variables: Variables) -> None:
-    """Takes back an earlier document's. A warm parent has done this already, before its imports."""
+    """Replaces an earlier document's variables, unless the same ones are set already."""
     global _applied, _originals
     if variables == _applied:
         return

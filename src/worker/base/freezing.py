@@ -22,7 +22,7 @@ _is_frozen = False
 
 
 class _Thawing:
-    """Stands in for one of `gc`'s functions, and looks like it."""
+    """Wraps a function of `gc` so that a call unfreezes first, and looks like that function."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         self.__wrapped__, self.__doc__ = function, function.__doc__
@@ -37,14 +37,17 @@ class _Thawing:
         return self.__wrapped__.__name__
 
     def __call__(self, *arguments: object, **named: object) -> object:
-        # Frozen objects are old, and matplotlib often has only the young ones collected.
+        # Collecting only young objects, as matplotlib often does, would skip frozen ones anyway.
         if arguments not in ((0,), (1,)):
             thaw()
         return self.__wrapped__(*arguments, **named)
 
 
 def watch_gc() -> None:
-    """Before the imports, since a module may keep these functions. They raise no audit event."""
+    """Wraps the functions of `gc` that could notice frozen objects and raise no audit event.
+
+    Call this before the project's imports, since a module may keep references to the functions.
+    """
     for name in "collect", "get_freeze_count", "freeze":
         thawing = _Thawing(getattr(gc, name))
         thawing.__module__ = "gc"

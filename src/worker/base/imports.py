@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 # Every name that was looked for, found or not.
 attempted: set[str] = set()
-# Those of this document: name, time and the size of sys.modules.
+# This document's import attempts: the name, the time, and the size of sys.modules at that time.
 timed_attempts: list[tuple[str, float, int]] = []
-# An import of so few modules is not worth reporting.
+# A document with no more import attempts than this has no slow import worth reporting.
 FEW_ATTEMPTS = 4
 _actions_after_import: dict[str, Callable[[Any], None]] = {}
 _interpreter_path = list(sys.path)
@@ -77,7 +77,10 @@ def enter(folder: str, path: list[str], reset_path: bool = False) -> None:
 
 
 def set_path(path: list[str], reset: bool = False) -> None:
-    """What has been added to sys.path stays, unless it is reset or `path` is another."""
+    """Puts `path` at the front of sys.path. Other additions stay only if `path` is unchanged.
+
+    `reset` removes those additions in any case.
+    """
     global _project_path
     if reset or path != _project_path:
         _project_path = path
@@ -93,7 +96,7 @@ def keep_path() -> None:
 
 
 def list_search_folders() -> None:
-    """Done once in a supervisor, this saves each session from listing them."""
+    """Fills the importer's caches of sys.path's folders, so that no session has to list them."""
     PathFinder.find_spec("__docheck__")
     # Python would remember that a folder is missing, though a document may yet make it.
     for folder, finder in list(sys.path_importer_cache.items()):
@@ -102,7 +105,10 @@ def list_search_folders() -> None:
 
 
 def _set_data_unless_new(loader: Any, path: str, data: bytes, **named: Any) -> None:
-    """A .pyc knows its file by size and whole seconds, so it could hide the very next edit."""
+    """Writes no bytecode for a source file that has only just changed.
+
+    A .pyc knows its source by size and whole seconds, so it could hide the very next edit.
+    """
     # PEP 552 gives the header: a magic number, flags, and the file's time.
     is_timed_bytecode = str(path).endswith(".pyc") and data[4:8] == bytes(4)
     if not is_timed_bytecode or time() - int.from_bytes(data[8:12], "little") > 2:

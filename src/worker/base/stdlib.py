@@ -95,7 +95,7 @@ class Pristine(Untracked):
 
 
 class Loading(Pristine):
-    """Around the import of one of the worker's modules. After the first time it does nothing.
+    """As `Pristine`, for importing a module of the worker. After the first time it does nothing.
 
     `Pristine` looks at every loaded module, which in a session copies much of the parent's memory.
     """

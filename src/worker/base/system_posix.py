@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # A project may have a module of this name.
 del sys.modules["select"]
 
-# So much goes into a pipe whole, whichever thread writes or dies.
+# A write of up to this many bytes reaches a pipe whole, whichever thread writes or dies.
 ATOMIC_WRITE = PIPE_BUF
 
 
@@ -36,16 +36,16 @@ def watch_for_data(*descriptors: int) -> Callable[[], bool]:
 
 
 def enable_stack_dumps(descriptor: int) -> None:
-    """The stack is written there at a time-out. Here docheck asks for it with a signal."""
+    """Has the stack written to `descriptor` at a time-out. On POSIX, docheck asks with a signal."""
     faulthandler.register(signal.SIGXCPU, descriptor)
 
 
 def set_usual_timeout(seconds: float | None) -> None:
-    """For `restart_clock`."""
+    """Sets the time-out that `restart_clock` uses when it is given none."""
 
 
 def restart_clock(seconds: float | None = None) -> None:
-    """docheck's time-out starts anew. That matters only where it cannot ask for the stack."""
+    """Restarts the timer that writes the stack at a time-out. Only Windows needs that timer."""
 
 
 class _TimeIsUp(BaseException):
@@ -57,7 +57,7 @@ def _stop_waiting(*_: object) -> None:
 
 
 def call_with_timeout(action: Callable[[], object], seconds: float) -> None:
-    """Waits no longer for it, and ignores what it raises."""
+    """Calls `action`, gives up on it after `seconds`, and ignores what it raises."""
     handler = signal.signal(signal.SIGALRM, _stop_waiting)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
     try:
@@ -83,15 +83,15 @@ def has_background_work() -> bool:
 
 
 def is_making_socket_pair() -> bool:
-    """Whether the socket in use is one of a pair. Here those have no address to be seen."""
+    """Whether `socket.socketpair` is connecting. On POSIX, a pair needs no connection."""
     return False
 
 
 def portable_path(path: str) -> str:
-    """As POSIX would spell it: `/` parts its names, and starts it if it is absolute."""
+    """The path in POSIX form: `/` separates its names, and starts it if it is absolute."""
     return path
 
 
 def native_path(path: str) -> str:
-    """The way back, for an absolute path."""
+    """Undoes `portable_path`, for an absolute path."""
     return path

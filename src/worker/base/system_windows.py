@@ -59,7 +59,7 @@ def restart_clock(seconds: float | None = None) -> None:
 
 
 def call_with_timeout(action: Callable[[], object], seconds: float) -> None:
-    """Nothing interrupts a thread that waits, so another one makes the call."""
+    """Windows cannot interrupt a waiting thread, so a second thread makes the call."""
     threading = sys.modules["threading"]
 
     def call() -> None:

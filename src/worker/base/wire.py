@@ -1,4 +1,4 @@
-"""The channel to docheck. `protocol.rs` describes it."""
+"""The channel to docheck. In `src/process`, `channel.rs` and `frames.rs` describe it."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def _read_exactly(size: int) -> bytes:
 
 
 def receive() -> Any:
-    """The caller knows which of `messages` is due."""
+    """Waits for docheck's next message. The caller knows which type of `messages` is due."""
     size = int.from_bytes(_read_exactly(4), "little")
     return parse_json(_read_exactly(size).decode())
 
@@ -75,7 +75,10 @@ def emit(tag: bytes, data: bytes) -> None:
 
 
 def announce_exit(status: int) -> None:
-    """A ready-made frame: after a fork, a supervisor pays for each memory page that it touches."""
+    """Reports a session's exit status.
+
+    The frame is ready-made, since after a fork a supervisor pays for each page that it touches.
+    """
     write(EVENTS, b'm\x10\0{"exited":%4d}\n' % status)
     write(BELL, b"!")
 

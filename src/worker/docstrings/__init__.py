@@ -1,1 +1,1 @@
-"""Finds an imported module's docstrings, and the files that spell them out."""
+"""Finds an imported module's docstrings, and the source files that hold their text."""

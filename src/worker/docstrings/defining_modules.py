@@ -24,7 +24,7 @@ def is_compiled(module: object) -> bool:
 
 
 def stated_module(value: object) -> ModuleType | None:
-    """The one that `__module__` names. Rust extensions say `builtins` for want of a name."""
+    """The module that `__module__` names. Rust extensions say `builtins` for want of a name."""
     name = getattr(value, "__module__", None)
     return sys.modules.get(name) if isinstance(name, str) else None
 
@@ -36,7 +36,7 @@ class DefiningModules:
         self._source_files = source_files
 
     def of(self, name: str, value: object, holder: ModuleType) -> ModuleType:
-        """The home of what the module `holder` has under `name`."""
+        """The module that defines `value`, which the module `holder` has under `name`."""
         stated = stated_module(value)
         is_stated_plausible = stated is not None and namespace_of(stated).get(name) is value
         if stated is not None and is_stated_plausible and self._binds(stated, name):
@@ -51,7 +51,7 @@ class DefiningModules:
 
     @cached_property
     def _addresses_by_module(self) -> list[tuple[ModuleType, set[int]]]:
-        """Python moves a module to the end when it has loaded, so importers come after homes."""
+        """In the order of sys.modules, where a module comes before the modules that import it."""
         return [
             (module, set(map(_address, list(namespace_of(module).values()))))
             for module in list(sys.modules.values())
@@ -59,7 +59,7 @@ class DefiningModules:
         ]
 
     def _binds(self, module: ModuleType, name: str) -> bool:
-        """Whether it may have got the name by other means than an import."""
+        """Whether the module may have got the name by other means than an import."""
         file = file_of(module)
         if not file or is_compiled(module):
             return is_compiled(module)

@@ -22,7 +22,7 @@ _SIGNS_OF_EXAMPLES = (">>>", "```", "~~~", "::", "$ ", "docheck")
 
 
 def load(name: str, file: str | None) -> ModuleType:
-    """Given `file`, it is that file's module, even if the name belongs to another."""
+    """Imports a module. Given `file`, returns that file's module, even if another has its name."""
     if not file:
         builtins.__import__(name)
         return sys.modules[name]

@@ -17,7 +17,7 @@ def stripped_lines(text: str) -> list[str]:
 
 
 def _fits(line: str, pieces: list[str]) -> bool:
-    """Whether `line` is what a template gives that has these pieces between its placeholders."""
+    """Whether `line` fits a template, given as the `pieces` between its placeholders."""
     if not line.startswith(pieces[0]) or not line.endswith(pieces[-1]):
         return False
     position = 0
@@ -31,7 +31,7 @@ def _fits(line: str, pieces: list[str]) -> bool:
 
 class ModuleText:
     def __init__(self, file: str) -> None:
-        """It is empty for a compiled module, and for a file that cannot be read."""
+        """The text is empty for a compiled module, and for a file that cannot be read."""
         self.text = ""
         if file.endswith((".py", ".pyi")):
             try:
@@ -46,12 +46,12 @@ class ModuleText:
         return any(binding and name in binding.groups() for binding in bindings)
 
     def share_of(self, lines: list[str]) -> float:
-        """How much it has of a docstring's stripped lines. A short one counts for little."""
+        """The fraction of a docstring's stripped lines that the file holds, weighted by length."""
         held = filter(self._has_line, lines)
         return sum(map(len, held)) / max(sum(map(len, lines)), 1)
 
     def share_of_prompts(self, prompts: list[str]) -> float:
-        """Quicker than `share_of` on a file's first use, and it sees through templates."""
+        """As `share_of`, but quicker on a file's first use, and a template counts as a match."""
         if not self._prompts:
             return 0
         held = [line for line in prompts if line in self._prompts or self._has_template_of(line)]
@@ -78,7 +78,7 @@ class ModuleText:
 
     @cached_property
     def _unescaped(self) -> set[str]:
-        """Its lines as a string that is not raw would have them, for the two commonest escapes."""
+        """The file's lines with the two commonest escapes resolved, as in a non-raw string."""
         text = self.text.replace("\\\n", "").replace("\\\\", "\\")
         return set(stripped_lines(text)) if text != self.text else set()
 

@@ -1,4 +1,4 @@
-"""Finds the file in which a docstring is spelt out, which need not be its module's."""
+"""Finds the source file that holds a docstring's text, which need not be its module's file."""
 
 from __future__ import annotations
 
@@ -61,27 +61,24 @@ def _code_files(holder: Any) -> Iterator[str]:
 
 
 class SourceFiles:
-    """The files that spell out the docstrings of one imported module.
+    """Finds the files that hold the docstrings of one imported module.
 
-    Make one for the module, and ask it about each docstring. The answer is what `Docstring`
-    has under "file", and docheck finds the lines there:
-
-        spellings = Spellings(module)
-        file = spellings.other_file(text, holder)
+    Make one for each module, and call `other_file` for each docstring. The answer goes under "file"
+    in `Docstring`, and docheck finds the docstring's lines in that file.
     """
 
     def __init__(self, module: ModuleType) -> None:
         self.module = module
         self.own_file = file_of(module)
         self._texts: dict[str, ModuleText] = {}
-        # A file that has spelt out one docstring often has the next.
+        # A file that held one docstring often holds the next.
         self._earlier_answers: list[str] = []
 
     def other_file(self, text: str, holder: object = None) -> str | None:
-        """None if it is the module's own file, or no file of its package.
+        """The docstring's file. None for the module's own file, or if no file of the package fits.
 
-        `holder` is the function, class or other object that has the docstring. Without it the
-        text alone decides, which takes longer.
+        `holder` is the function, class or other object that has the docstring. Without it the text
+        alone decides, which takes longer.
         """
         file = self.file(text, holder)
         return None if file == self.own_file else file
@@ -115,7 +112,7 @@ class SourceFiles:
         return self._texts[file]
 
     def is_in_package(self, file: str) -> bool:
-        """For a module that is in no package, the files beside it stand for one."""
+        """If the module is in no package, the files beside it count as its package."""
         if self._package_folders:
             return file.startswith(self._package_folders)
         return os.path.dirname(file) == os.path.dirname(self.own_file or "")
@@ -135,7 +132,7 @@ class SourceFiles:
 
     @cached_property
     def _package_files(self) -> list[str]:
-        """Those that have been imported, and the stubs that may describe the compiled ones."""
+        """The package's imported files, and the stubs that may describe its compiled modules."""
         files, folders = set(), set()
         for module in list(sys.modules.values()):
             file = file_of(module)

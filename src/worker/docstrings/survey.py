@@ -1,6 +1,6 @@
-"""All the docstrings of an imported module: those that `doctest` finds, and those that it misses.
+"""All the docstrings of an imported module: those that `doctest` reaches, and those it misses.
 
-This only tells where each stands. `src/plan/sharing.rs` decides which of them run.
+This only reports where each is written. `src/plan/docstrings/sharing.rs` decides which run.
 """
 
 from __future__ import annotations
@@ -22,13 +22,13 @@ if TYPE_CHECKING:
 
 
 def survey(module: ModuleType) -> list[Docstring]:
-    """Those that may hold an example. `doctest`'s come first, and each part is sorted by name."""
+    """The docstrings that may hold an example: first `doctest`'s, then the rest, each by name."""
     source_files = SourceFiles(module)
     defining_modules = DefiningModules(source_files)
     own = _Survey(module, source_files, defining_modules)
     found = [*own.reached(), *own.unreached()]
 
-    # A walk of folders finds no compiled module, so its package speaks for it.
+    # A walk of folders finds no compiled module, so its package reports its docstrings.
     for child in _compiled_children(module):
         child_survey = _Survey(child, SourceFiles(child), defining_modules)
         for docstring in [*child_survey.reached(), *child_survey.unreached()]:
@@ -69,7 +69,7 @@ def _own_docstring(value: Any) -> str:
 
 
 def _is_made_in_memory(module: object) -> bool:
-    """As the submodules that PyO3 and pybind11 add to an extension."""
+    """True for the submodules that PyO3 and pybind11 add to an extension."""
     return not file_of(module) and namespace_of(module).get("__spec__") is None
 
 
@@ -94,7 +94,7 @@ class _Survey:
         return sorted(found, key=lambda docstring: (docstring["name"], docstring["text"]))
 
     def unreached(self) -> list[Docstring]:
-        """To be called after `reached`."""
+        """The docstrings that `doctest` misses. Call `reached` first."""
         found: list[Docstring] = []
         for name, value in list(vars(self.module).items()):
             try:
@@ -106,7 +106,7 @@ class _Survey:
     def _docstring(
         self, name: str, text: str, file: str | None, defining_file: str | None
     ) -> Docstring:
-        """`file` spells the text out, and `defining_file` defines the object."""
+        """`file` holds the docstring's text, and `defining_file` defines its object."""
         place = file or defining_file
         return {
             "name": name,
@@ -117,7 +117,7 @@ class _Survey:
         }
 
     def _defining_file(self, name: str, source_file: str | None) -> str | None:
-        """Of what `doctest` has reached under that dotted name."""
+        """The file that defines the object which `doctest` has reached under this dotted name."""
         top_name = name.partition(".")[0]
         own_file = self.source_files.own_file
         if source_file == own_file or top_name not in vars(self.module):
@@ -131,7 +131,7 @@ class _Survey:
         return file if file and self.source_files.is_in_package(file) else own_file
 
     def _unreached_in(self, name: str, value: object) -> Iterator[Docstring]:
-        """Those of one global and of its members."""
+        """The docstrings that `doctest` misses in one global and in its members."""
         missed = [
             (member_name, text, holder)
             for member_name, text, holder in self._walk(name, value)
@@ -177,7 +177,7 @@ class _Survey:
                 continue
 
     def _is_other_modules_function(self, member: object) -> bool:
-        """A class may take a function as its method that has a home of its own."""
+        """Whether a class has taken, as its method, a top-level function of another module."""
         if not inspect.isfunction(member) or member.__globals__ is vars(self.module):
             return False
         return member.__globals__.get(member.__name__) is member

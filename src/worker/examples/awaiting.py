@@ -57,7 +57,7 @@ class AsyncRunner:
                 asyncio.set_event_loop(self.loop)
 
         async def evaluate() -> tuple[object, BaseException | None]:
-            # Carried out as a value, an exception gathers no frames of asyncio's.
+            # An exception that is returned, and not raised, gathers no frames of asyncio's.
             try:
                 value = self.evaluate(code)
                 if awaits:
@@ -72,6 +72,6 @@ class AsyncRunner:
         return value
 
     def close(self) -> None:
-        """Later groups see what this one set, as they do after a group that does not await."""
+        """Copies the group's context variables out, as a group that does not await leaves them."""
         for variable, value in self.context.items():
             variable.set(value)

@@ -18,7 +18,7 @@ def name_bound_by(alias: ast.alias) -> str:
 
 
 def bound_in(tree: ast.AST) -> set[str]:
-    """In any of its scopes, but without the parameters of functions."""
+    """The names bound in any scope of `tree`, except for the parameters of functions."""
     names = set()
     for node in ast.walk(tree):
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):

@@ -107,7 +107,8 @@ def _note_projects_underscore() -> None:
     current = vars(builtins).get("_", _ABSENT)
     if current is _last_shown:
         return
-    # Another display hook sets `_` unseen, and then only a function is taken for the project's.
+    # Another display hook may have set `_` to a shown value. Under such a hook, only a callable is
+    # taken to be the project's.
     if getattr(sys, "displayhook", None) is displayhook or callable(current):
         _projects_underscore = current
 
@@ -123,7 +124,7 @@ def forget_last_value() -> None:
 
 
 def claim_this_process() -> None:
-    """For a fork of docheck's own, as opposed to one that an example makes."""
+    """Marks this process as the session. Called after docheck's forks, but not an example's."""
     global _session_pid
     _session_pid = getpid()
 

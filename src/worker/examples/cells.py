@@ -1,4 +1,8 @@
-"""Runs code as IPython does. Importing IPython is slow, so only a cell that needs it does that."""
+"""Runs notebook cells and IPython transcripts as IPython would, but without a kernel.
+
+Starting a kernel takes longer than most notebooks' code. Importing IPython is slow too, so that
+waits until a cell needs it.
+"""
 
 from __future__ import annotations
 
@@ -73,7 +77,7 @@ class Cells:
         self.values: dict[int, object] = {}
         # The cells that could not run for want of IPython.
         self.unrun_sources: list[str] = []
-        # A window would wait for somebody to close it.
+        # With an interactive backend, matplotlib would wait for somebody to close its window.
         self.has_set_backend = "MPLBACKEND" not in os.environ
         if self.has_set_backend:
             os.environ["MPLBACKEND"] = "agg"
@@ -145,7 +149,7 @@ class Cells:
         self.values[self.count] = self.namespace[f"_{self.count}"] = value
 
     def skips_for_want_of_ipython(self, step: Step, error: BaseException) -> bool:
-        """The cell needs IPython itself, or a name from a cell that was skipped so."""
+        """Whether the cell needs the missing IPython, or a name from a cell that did."""
         is_skipped = isinstance(error, NoIPython) or self._lacks_name_of_unrun_cell(error)
         if is_skipped:
             self.unrun_sources.append(step["source"])

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from ..base.messages import Step, StepResult
 
-# docheck compares as these do, and knows more flags.
+# docheck's own comparison covers these modules' checkers, so they need not be asked.
 _STOCK_MODULES = ("doctest", "_pytest.doctest")
 _BLANK_LINE = re.compile(r"^[ \t]*\n", re.MULTILINE)
 _FLAG_COMMENT = re.compile(r"#\s*(?:doctest|docheck):([^\n'\"]*)$", re.MULTILINE)
@@ -105,7 +105,7 @@ def load_checker(name: str) -> Checker:
 def of_runner(
     runner: Any, examples: list[doctest.Example], chosen: Checker | None
 ) -> Checker | None:
-    """`chosen` comes from `--checker`, and wins. None if the runner's checker is nothing new."""
+    """The checker for a tool's runner, unless `--checker` has `chosen` one. None if it is stock."""
     checker = chosen.checker if chosen else runner._checker
     if _is_stock(checker):
         return None

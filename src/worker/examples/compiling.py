@@ -84,7 +84,7 @@ def _compile_on_true_lines(
 ) -> CodeType:
     """Padding with blank lines would be quadratic, and would change the text of a SyntaxError."""
     source = step["source"]
-    # A class records its first line in a constant, where shifting does not reach.
+    # A class records its first line in a constant, which `_shifted` would not change.
     if "lines" not in step and "class" not in source and not edit:
         return _shifted(compile(source, file, mode, flags, True), step["line"] - 1)
     tree = compile(source, file, mode, flags | ONLY_AST, True)

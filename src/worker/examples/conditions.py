@@ -26,7 +26,7 @@ _XDOCTEST_PLATFORMS = {
 
 
 class ConditionError(Exception):
-    """Never the exception that an example is expected to raise."""
+    """A condition could not be evaluated. This never counts as an example's expected exception."""
 
 
 class _Reason(str):

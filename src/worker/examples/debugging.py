@@ -47,7 +47,7 @@ def install() -> None:
 def after_step(
     error: BaseException | None, namespace: dict[str, Any], file: str, line: int
 ) -> None:
-    """docheck says whether the step has failed."""
+    """Opens the debugger if docheck replies that the step has failed."""
     wire.ring()
     if wire.receive():
         _post_mortem(error, namespace, file, line)
@@ -58,7 +58,7 @@ def after_step(
 def _post_mortem(
     error: BaseException | None, namespace: dict[str, Any], file: str, line: int
 ) -> None:
-    """Without an exception, it stops in the namespace, on the example's line."""
+    """Without an exception, the debugger stops on the example's line, in its namespace."""
     entry = error.__traceback__ if error else None
     while entry and entry.tb_frame.f_code.co_filename.startswith("<docheck"):
         entry = entry.tb_next

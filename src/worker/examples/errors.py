@@ -1,4 +1,4 @@
-"""Describes an exception. Importing `traceback` is slow, so expected ones do without."""
+"""Describes an exception. Importing `traceback` is slow, so an expected exception gets none."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _HIDDEN_FILES = ("<docheck", "<frozen importlib")
 
 
 def describe(error: BaseException, step: Step | None = None, file: str = "") -> Raised:
-    """If an example raised it, `step` is that example, which was compiled under the name `file`."""
+    """If an example raised `error`, `step` is that example and `file` its compiled file name."""
     error_class, text = type(error), _text(error)
     name = _qualified_name(error_class)
     is_expected = step is not None and error_class.__name__ in step.get("expects", "")
@@ -70,7 +70,7 @@ def _prints_more_than_its_text(error: BaseException) -> bool:
 
 
 def _failing_line(error: BaseException, step: Step, file: str) -> int | None:
-    """In the example's source, counted from 0."""
+    """The line that raised, counted from 0 in the example's source."""
     entry = error.__traceback__
     while entry and entry.tb_frame.f_code.co_filename != file:
         entry = entry.tb_next
@@ -107,7 +107,7 @@ def _add_traceback(raised: Raised, error: BaseException) -> None:
 
 
 def _messages(error: BaseException) -> list[str]:
-    """Its own message, then those of the exceptions that it holds."""
+    """The exception's message, then those of its members if it is an exception group."""
     import traceback
 
     lines = traceback.format_exception_only(type(error), error)

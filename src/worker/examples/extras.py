@@ -25,7 +25,7 @@ class Extras:
         self.namespace = namespace
         # By the condition's id. Each is evaluated once, where it first applies.
         self.reasons_to_skip: dict[int, str | None] = {}
-        # The examples of a block read on from one another.
+        # The examples of a block share one input, each reading on where the last stopped.
         self.stdin_by_block: dict[int, io.TextIOWrapper] = {}
         self.shell: Shell | None = None
         self.plots: Plots | None = None

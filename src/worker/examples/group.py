@@ -38,7 +38,7 @@ class Group:
         self.file = file
         self.is_debugged = False
         self.is_offline = False
-        # Otherwise they go when the group ends, as in doctest.
+        # If false, the namespace is cleared when the group ends, as in doctest.
         self.keeps_names = True
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
         self.checker: Checker | None = None
@@ -47,7 +47,7 @@ class Group:
         self._extras: Extras | None = None
         self.async_runner: AsyncRunner | None = None
         self.cells: Cells | None = None
-        # Kept only for the debugger, since its frames keep their objects alive.
+        # Kept only under the debugger, since an exception's frames keep their objects alive.
         self.last_error: BaseException | None = None
         self.start_clock()
 
@@ -60,7 +60,7 @@ class Group:
         return self._extras
 
     def run(self, steps: list[Step], run_step: RunStep | None = None) -> None:
-        """`run_step` replaces the usual way of running one."""
+        """`run_step`, if given, is called for each step instead of `self.run_step`."""
         capture.install()
         # As in doctest, a docstring shares its module's `from __future__ import annotations`.
         if type(self.namespace.get("annotations")).__module__ == "__future__":
@@ -98,7 +98,7 @@ class Group:
         self.started, self.clock = time(), perf_counter()
 
     def report(self, step: Step, result: StepResult | None) -> None:
-        """None means that the step ran and raised nothing."""
+        """Sends a step's result to docheck. None means that the step ran and raised nothing."""
         seconds = perf_counter() - self.clock
         capture.flush_replacements()
         capture.exit_if_forked()

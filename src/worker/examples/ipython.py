@@ -20,7 +20,7 @@ _BUILTINS_OF_IPYTHON = ("__IPYTHON__", "display", "get_ipython")
 
 
 def start(namespace: dict[str, Any]) -> EmbeddedIPython | None:
-    """None if IPython is not installed. One that is broken raises."""
+    """None if IPython is not installed. A broken installation raises."""
     try:
         import_module("IPython")
     except ModuleNotFoundError as error:

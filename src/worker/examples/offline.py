@@ -79,14 +79,14 @@ def _guarded(method: Callable[..., object]) -> Callable[..., object]:
 
 
 sys.addaudithook(_audit)
-# These resolve a host's name before they raise their audit event.
+# These methods look up a host's name before they raise their audit event, so the hook is too late.
 for _name in "connect", "connect_ex", "sendto", "sendmsg":
     if hasattr(socket.socket, _name):  # Windows has no `sendmsg`.
         setattr(socket.socket, _name, _guarded(getattr(socket.socket, _name)))
 
 
 class NetworkGuard:
-    """Runs the steps of one group."""
+    """Wraps a group's `run_step`, and skips each step that needs the network."""
 
     def __init__(self, run_step: Callable[[Step], StepResult | None]) -> None:
         self.run_unguarded = run_step

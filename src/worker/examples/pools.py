@@ -1,7 +1,7 @@
 """Makes a `multiprocessing.Pool` refuse what its processes could not load.
 
-A process that is not forked has no page in its `__main__`. One that is sent a function of the
-page's dies as it reads the task, and the pool then waits for the result for ever.
+A spawned process has no page in its `__main__`. If it is sent a function that the page defines, it
+dies as it reads the task, and the pool then waits for the result for ever.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def guard(module: Any) -> None:
-    """`module` is `multiprocessing.pool`. Should its private names change, a time-out remains."""
+    """Patches `multiprocessing.pool`. If its private names change, such a pool just times out."""
     start_processes = getattr(module.Pool, "_repopulate_pool", None)
     if start_processes is None:
         return
@@ -44,7 +44,7 @@ def _check_what_is_sent(pool: Any) -> None:
 
     _refuse_if_from_page(pool._initializer)
     send_bytes = pool._inqueue._writer.send_bytes
-    # The pool gives an error of this function's to whoever waits for the task.
+    # The pool passes an error from `_quick_put` on to whoever waits for the task.
     pool._quick_put = lambda task: send_bytes(Pickler.dumps(task))
 
 

@@ -17,7 +17,7 @@ _SCRIPT_FOLDERS = [os.path.dirname(sys.executable), sysconfig.get_path("scripts"
 
 
 def start_shell() -> Shell | None:
-    """None if the system has none."""
+    """None if the system has no POSIX shell."""
     program = find()
     return Shell(program) if program else None
 
@@ -32,7 +32,8 @@ class Shell:
         os.close(status_writer)
         self.last_status = 0
         self.has_ended = False
-        # Only where it is needed, since a shell counts its lines and shows the count in errors.
+        # No needless command is sent, since the shell counts its lines and shows the count in
+        # errors.
         if FIRST_COMMAND:
             self._await_start()
 
@@ -44,7 +45,7 @@ class Shell:
             said = said + more if more else b""
 
     def _ask(self, script: str) -> bytes:
-        """Empty if the shell has ended."""
+        """Sends a script, and returns the shell's answer. Empty if the shell has ended."""
         unsent = script.encode()
         try:
             while unsent:

@@ -20,7 +20,7 @@ def find() -> str | None:
 def start(
     program: str, environment: dict[str, str], command_reader: int, status_writer: int
 ) -> Callable[[], int]:
-    """Its standard error is its standard output. Gives a function that waits for its status."""
+    """Starts the shell, with standard error joined to output. Returns a function to wait for it."""
     # A number that neither pipe has, so that moving one cannot close the other.
     spare = max(command_reader, status_writer, STATUS_DESCRIPTOR) + 1
     actions = [

@@ -29,12 +29,13 @@ listed: set[str] = set()
 written: set[str] = set()
 # What the document made itself is no input, and no output if it is gone by the end.
 created: set[str] = set()
-# The same, but it may stay.
+# Temporary paths, which are no input either, and no output even if they stay.
 temporary: set[str] = set()
 first_doubt: Doubt | None = None
 
 
 def doubt(new: Doubt) -> None:
+    """Notes that the record of inputs is incomplete. Only the first reason is kept."""
     global first_doubt
     if "path" in new:
         new["path"] = native_path(new["path"])
@@ -191,7 +192,7 @@ def note_rename(old: Any, new: Any) -> None:
 
 
 def note_link(target: Any, link: Any, is_symbolic: bool) -> None:
-    """What is done through the link will look like the document's own business."""
+    """Counts the target as read, since reads through the link will seem to be of an own file."""
     link_path = absolute(link)
     if link_path and is_symbolic:
         target = joined(parent_of(link_path), as_path(fspath(target)))

@@ -51,7 +51,10 @@ def note_handled(name: str | bytes) -> None:
 
 
 def pytest_is_calling() -> bool:
-    """It handles every document's path, passes none to C, and looks for them anew in each run."""
+    """Whether pytest is the caller, whose use of a path does not make that path an input.
+
+    pytest handles every document's path, passes none to C, and looks for them anew in each run.
+    """
     frame = get_frame(2) if "_pytest" in sys.modules else None
     while frame and frame.f_back:
         frame = frame.f_back
@@ -131,7 +134,7 @@ def _before_wildcard(text: str) -> str:
 
 
 class MentionedInputs:
-    """The inputs that the mentions add up to."""
+    """The files and folders that count as inputs because Python code has mentioned them."""
 
     def __init__(self, module_files: set[str], searched: set[str]) -> None:
         self.present: set[str] = set()
@@ -197,7 +200,7 @@ class MentionedInputs:
             self.listed.add(folder)
 
     def _folders_passed_through(self, import_paths: set[str]) -> set[str]:
-        """Those that were handled only on the way to something else."""
+        """The folders that were handled only on the way to something inside them."""
         folders: set[str] = set()
         for path in {*import_paths, *working_folders, *accesses.created, *accesses.temporary}:
             folders.update(with_ancestors(path))
@@ -226,7 +229,7 @@ class MentionedInputs:
 
 
 def _entries_of(folder: str) -> list[str]:
-    """Without the hidden ones, such as `.git` and docheck's own cache."""
+    """The folder's entries, without hidden ones such as `.git` and docheck's own cache."""
     try:
         names = listdir(native_path(folder))
     except OSError:

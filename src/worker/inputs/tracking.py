@@ -1,4 +1,8 @@
-"""Watches what a document's run depends on, for the cache. When in doubt, it says so."""
+"""Watches what a document's run depends on, for the cache.
+
+Inputs are observed through audit hooks, so that nobody must declare them. What cannot be followed,
+such as a child process, is reported as a doubt, which prevents caching.
+"""
 
 from __future__ import annotations
 
@@ -156,7 +160,7 @@ def _note_database(target: Any) -> None:
 
 
 class _StandIn:
-    """Replaces a function of `os` that has no audit event. Like it, this never becomes a method."""
+    """Wraps a function of `os` that has no audit event. Like a builtin, it never binds `self`."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.__wrapped__ = function
@@ -260,12 +264,12 @@ def start() -> None:
 
 
 def ignore_folder(folder: str) -> None:
-    """For the document's temporary working directory."""
+    """Marks a temporary folder, whose contents are neither inputs nor outputs."""
     accesses.temporary.add(accesses.as_path(folder))
 
 
 def forget(files: set[str]) -> None:
-    """Until they are used again."""
+    """Stops counting these files as inputs, until they are read again."""
     accesses.present.difference_update(map(accesses.as_path, files))
 
 

@@ -21,7 +21,7 @@ def branch(fork: Callable[[], int], after_fork: list[Callable[[], object]]) -> i
     targets = [*wire.DESCRIPTORS, 1, 2]
     with stdlib.Untracked(), socket.socket(fileno=os.dup(wire.ACKS)) as acks:
         _, descriptors, _, _ = socket.recv_fds(acks, 1, len(targets))
-    # Python seeds it again in a child, and a conftest.py may have chosen the seed.
+    # Python reseeds `random` in a forked child, but a conftest.py may have chosen the seed.
     state = random.getstate()
     pid = fork()
     if pid == 0:
@@ -30,7 +30,8 @@ def branch(fork: Callable[[], int], after_fork: list[Callable[[], object]]) -> i
         capture.claim_this_process()
         os.setsid()
         orphans.adopt()
-        # What pytest and the project have registered runs once, when pytest ends.
+        # The exit handlers of pytest and the project must run only once, in the process that
+        # collected.
         forget_exit_handlers()
         after_fork.append(lambda: random.setstate(state))
     for descriptor in descriptors:

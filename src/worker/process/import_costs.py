@@ -8,7 +8,7 @@ _LEAST_SECONDS = 0.004
 
 
 def slow_imports(attempts: list[tuple[str, float, int]]) -> list[tuple[str, float]]:
-    """The outermost imports that count, from `imports.timed_attempts`."""
+    """The slow outermost imports with their seconds, from `imports.timed_attempts`."""
     # A module moves to the end of sys.modules when its import ends. The older ones are left alone,
     # since a look at each would copy the parent's memory.
     new_count = len(sys.modules) - attempts[0][2]

@@ -1,4 +1,7 @@
-"""Makes a supervisor that docheck did not start the parent of whatever its sessions abandon."""
+"""Lets a forked supervisor adopt the processes that its sessions leave behind.
+
+For a supervisor that docheck starts itself, the Rust side arranges the same.
+"""
 
 from __future__ import annotations
 

@@ -14,13 +14,13 @@ _saved_descriptors: list[int] = []
 
 
 def undo_earlier_document() -> None:
-    """Not under pytest, whose fixtures may have made such changes to last."""
+    """Not called under pytest, whose fixtures may have changed these on purpose."""
     stdlib.restore_builtins()
     sys.stdin, sys.argv = sys.__stdin__, ["docheck"]
 
 
 def reset_own_state() -> None:
-    """What docheck itself needs, to run another document and to hear from it."""
+    """Resets what the worker itself needs for another document: sources, and descriptors 0 to 2."""
     compiling.forget_sources()
     if not _saved_descriptors:
         _saved_descriptors.extend(os.dup(descriptor) for descriptor in range(3))

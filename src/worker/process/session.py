@@ -1,4 +1,4 @@
-"""The process that runs documents: it obeys docheck's commands until told to finish."""
+"""A session: the process that runs documents, on docheck's commands, until told to finish."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ class Parent:
     ) -> None:
         # What each session does first, such as seeding a random generator.
         self.after_fork: list[Callable[[], object]] = []
-        # These two serve the session in which pytest has collected.
+        # Only the session in which pytest has collected uses these two.
         self.fork_supervisor = fork_supervisor
         self.reason_not_to_fork = reason_not_to_fork
 
@@ -74,7 +74,7 @@ def _guard_pools(module: ModuleType) -> None:
 
 
 def prepare(track: bool) -> None:
-    """What is the same for every document, done before any of the project's code runs."""
+    """Sets up what is the same for every document, before any of the project's code runs."""
     global _unused_main
     wire.close_on_exec()
     if os.environ.get("PYTHONSAFEPATH") == "docheck":
@@ -99,7 +99,8 @@ class Session:
         self.module: ModuleType | None = None
         self.namespaces: list[dict[str, Any]] = []
         self.checker: Checker | None = None
-        # Thread pools then take no more work.
+        # Once threads are shut down, thread pools take no more work, so the process cannot be
+        # reused.
         self.has_shut_down_threads = False
         self.has_run_exit_handlers = False
         # The working directory that the previous document asked for.
@@ -146,7 +147,7 @@ class Session:
             reuse.undo_earlier_document()
             imports.enter(opening["folder"], opening["path"], reset_path=True)
             return
-        # A session's fixture may have chosen a folder, or added to the path.
+        # A session-scoped fixture of pytest's may have chosen a folder, or added to the path.
         imports.keep_path()
         if self.folder != previous_folder:
             os.chdir(self.folder)
@@ -215,7 +216,8 @@ class Session:
     def finish(self, finish: Finish) -> bool:
         """Ends the document. Returns whether the process stays for another."""
         if _has_pytest:
-            # Threads, processes and exit handlers may belong to a session's fixture.
+            # Threads, processes and exit handlers may belong to a session-scoped fixture of
+            # pytest's.
             if not finish["stay"]:
                 from ..pytest_host import session_end
 
@@ -233,12 +235,12 @@ class Session:
         return _has_pytest or not (self.has_shut_down_threads or reuse.has_background_work())
 
     def run_exit_handlers(self) -> None:
-        """And all else that the end of a program does."""
+        """Does what Python does as a program ends: stops threads, runs handlers, releases names."""
         if self.has_run_exit_handlers:
             return
         self.has_run_exit_handlers = True
-        # multiprocessing's exit handler would wait for these for ever. It ends the daemons itself,
-        # and a pool's must not be killed while they hold its lock.
+        # multiprocessing's exit handler would wait for ever for children that are not daemons. It
+        # ends the daemons itself, and a pool's daemons must not be killed while they hold its lock.
         active_children = getattr(sys.modules.get("multiprocessing"), "active_children", list)
         for process in active_children():
             if not process.daemon:
@@ -251,7 +253,7 @@ class Session:
         self._release_names()
 
     def _release_names(self) -> None:
-        """Files that the page left open are flushed, and its temporary ones removed."""
+        """Empties the namespaces, so that open files are flushed and temporary files removed."""
         for namespace in self.namespaces:
             for name in reversed(list(namespace)):
                 namespace.pop(name, None)
@@ -277,7 +279,7 @@ class Session:
 
 
 def _reply(session: Session, command: Command) -> Event:
-    """To `open` and `ask`. Both run the project's code, which may raise."""
+    """The reply to `open` or `ask`. Both run the project's code, which may raise."""
     try:
         if "ask" in command:
             return {"answer": session.answer(command["ask"])}
@@ -322,7 +324,7 @@ def _asks_for_pytest(command: Command) -> bool:
 
 
 def _handle_commands_inside_pytest(session: Session, command: Command) -> bool:
-    """pytest cannot be paused, so the conversation goes on inside it. False if it did not start."""
+    """Handles later commands inside pytest, which cannot be paused. False if it did not start."""
     from ..pytest_host import entry
 
     def answer(collected: Collected) -> None:

@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..base.messages import Preparation
 
-# It is also the id of the session's process group. 0 between sessions.
+# The running session's process id, which is also its process group's. 0 between sessions.
 _session_pid = 0
 
 
@@ -109,7 +109,7 @@ def _prepare_to_fork(preparation: Preparation) -> None:
 
 
 def _hide_from_gc(preparation: Preparation) -> None:
-    """Otherwise each session's first collection would copy every page of memory."""
+    """Keeps a session's first garbage collection from copying every page of the parent's memory."""
     imports.timed_attempts.clear()
     if preparation["imports"] or preparation["origin"]:
         from ..base import freezing
@@ -124,7 +124,7 @@ def _hide_from_gc(preparation: Preparation) -> None:
 
 
 def _wait_for_session() -> int:
-    """Its exit status, or minus the signal."""
+    """Returns the session's exit status, or minus the signal."""
     while True:
         ended_pid, status = os.wait()
         if ended_pid == _session_pid:
@@ -153,7 +153,7 @@ def _fork_supervisor() -> int:
 
 
 def _supervise_session(preparation: Preparation) -> int:
-    """From its start until all that it started has ended. Returns as `_wait_for_session` does."""
+    """Runs one session, and ends what it leaves running. Returns as `_wait_for_session` does."""
     global _session_pid
     if preparation["spawn"]:
         from . import spawning
@@ -178,7 +178,7 @@ def main() -> None:
     wire.send({"ready": None})
     wire.ring()
     wire.announce_exit(_supervise_session(preparation))
-    # There is more than one document. Each that raises, or imports, would compile these.
+    # More documents may follow. Loading these here saves each later session from compiling them.
     from ..examples import errors  # noqa: F401
     from . import import_costs  # noqa: F401
 

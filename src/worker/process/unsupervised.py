@@ -8,7 +8,7 @@ from . import session
 
 def main() -> None:
     session.prepare(track=False)
-    # What a supervisor would do ahead for its sessions, this one does when its document opens.
+    # The `Preparation` is ignored, since the session does that work when its document opens.
     wire.receive()
     wire.send({"ready": None})
     wire.ring()

@@ -1,7 +1,8 @@
-"""Imports modules in a supervisor, and makes sure that no session forked from it would notice.
+"""Makes a supervisor a warm parent, by running imports that its documents start with.
 
-Where one would, the supervisor tells docheck why it is unfit, and exits. docheck itself sees
-whether the imports print.
+A forked session must not be able to tell that the imports were made ahead. If it could, the
+supervisor tells docheck why it is unfit to fork from, and exits. docheck itself checks whether the
+imports print.
 """
 
 from __future__ import annotations
@@ -42,7 +43,7 @@ _is_audited = False
 def warm(
     statements: list[str], folder_varies: bool, fork: Callable[[], int]
 ) -> list[Callable[[], object]]:
-    """Returns what each session must do after its fork."""
+    """Runs the import statements. Returns what each session must call after its fork."""
     # How to read some state, its value before the imports, and what a change means.
     watched: list[tuple[Callable[[], object], object, str]] = []
 
@@ -78,7 +79,7 @@ def warm(
 
 
 def start_watching() -> None:
-    """For the effects of imports, and for a look at frozen objects. Neither can be undone."""
+    """Installs the hooks that see imports' effects and uses of `gc`. They cannot be removed."""
     global _is_audited
     if not _is_audited:
         _is_audited = True
@@ -87,7 +88,10 @@ def start_watching() -> None:
 
 
 def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
-    """For pytest's process, which may hold all else that it would hold without docheck."""
+    """Why the process in which pytest has collected cannot be forked, if it cannot.
+
+    This is less strict than `warm`, since collection has the same effects without docheck.
+    """
     if count_other_threads():
         return "collection leaves a thread running"
     if _has_child():
@@ -98,7 +102,10 @@ def reason_not_to_fork(fork: Callable[[], int]) -> str | None:
 
 
 def _has_child() -> bool:
-    """A fork could not wait for it. Where it can, this leaves an ended child's status unread."""
+    """Whether this process has a child, which a fork of it could not wait for.
+
+    `waitid` is preferred, since it leaves the status of an ended child unread.
+    """
     try:
         if hasattr(os, "waitid"):
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
@@ -142,7 +149,7 @@ def _run_imports(statements: list[str], folder_varies: bool) -> None:
 
 
 def _missing_from_main(name: str) -> NoReturn:
-    """In a session, `__main__.__file__` is the page."""
+    """`__getattr__` of `__main__` during the imports. Only a session knows its `__file__`."""
     # `inspect.getmodule` asks every module, only to index them.
     if name == "__file__" and get_frame(1).f_code.co_name != "getmodule":
         exit_as_unfit("reads `__main__.__file__`")
@@ -167,7 +174,8 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         if event in freezing.LISTING_EVENTS:
             freezing.thaw()
         return
-    # It has not happened yet. A document's own import must be the first to cause it.
+    # An audit event comes before its effect, so exiting here leaves the effect to the document's
+    # own import.
     effect = _effect_of(event, arguments)
     # The importer only writes bytecode.
     if effect and not get_frame(1).f_code.co_filename.startswith("<frozen importlib"):
@@ -189,7 +197,7 @@ def _descriptors() -> list[str]:
 
 
 def _shared_memory() -> object:
-    """What one session wrote there, the next would read."""
+    """Describes the memory that forks would share, through which sessions could pass data."""
     try:
         with stdlib.Untracked(), open("/proc/self/maps", "rb") as mappings:
             return [line for line in mappings if b" rw-s " in line]
@@ -214,7 +222,7 @@ def _has_threads_that_a_fork_loses(fork: Callable[[], int]) -> bool:
 
 
 def _other_system_threads() -> list[str]:
-    """Their IDs. The list is empty where the system does not tell."""
+    """The IDs of this process's other threads. Empty where the system does not tell."""
     with stdlib.Untracked():
         try:
             thread_ids = os.listdir("/proc/self/task")

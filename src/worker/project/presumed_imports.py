@@ -57,7 +57,7 @@ class Uses:
         self.is_called = False
 
     def fit(self, name: str, value: object) -> bool:
-        """Whether it could be `value`, rather than a variable that happens to have its name."""
+        """Whether these uses fit `value`, rather than a variable that happens to have its name."""
         if self.is_called and not callable(value):
             return False
         if self.attributes:
@@ -100,7 +100,7 @@ class Pages:
                     uses.is_called = True
 
     def candidates(self, name: str, packages: list[str]) -> Iterator[Import]:
-        """The likeliest first."""
+        """The imports that could bind `name`, the likeliest first."""
         for found, _ in self.imports[name].most_common():
             yield found
         for package in packages:

@@ -30,7 +30,7 @@ selected: set[pytest.Item] = set()
 
 
 class PageItem(pytest.DoctestItem):
-    """Has fixtures as any doctest does, for examples that docheck finds by itself."""
+    """An item that gives a doctest's fixtures to examples which docheck finds by itself."""
 
     def setup(self) -> None:
         if self.config.pluginmanager.has_plugin("doctest"):
@@ -92,7 +92,7 @@ def _outline(file: Path) -> CollectedFile:
 
 
 def _weight(items: list[Any]) -> int:
-    """As `Task::weight` counts it."""
+    """The length of the items' code, from which `Task::weight` in Rust guesses their time."""
     weight = 0
     for item in items:
         if is_sybils(item):
@@ -103,7 +103,7 @@ def _weight(items: list[Any]) -> int:
 
 
 def describe(path: str, is_known: bool) -> FileItems:
-    """Raises what collecting the file did."""
+    """The items collected from a file. If collecting the file raised, so does this."""
     file = Path(path)
     if file in errors:
         error = errors[file]

@@ -29,7 +29,7 @@ _OVERRULED: dict[str, object] = {
 
 
 def load_tool(config: pytest.Config, tool: str) -> None:
-    """Loads the preset's plugin, unless pytest has."""
+    """Loads the preset's plugin, unless pytest has loaded it already."""
     module = _PLUGIN_MODULES.get(tool)
     loaded = [getattr(plugin, "__name__", None) for plugin in config.pluginmanager.get_plugins()]
     if module and module not in loaded:
@@ -43,7 +43,7 @@ def turn_off_reports(options: Namespace) -> None:
 
 
 def forget_last_run(config: pytest.Config) -> None:
-    """These would select by the project's last pytest run, and overwrite its record."""
+    """Removes the plugins that would select by pytest's last run, and overwrite its record."""
     for name in "lfplugin", "lfplugin-collwrapper", "nfplugin", "stepwiseplugin":
         if config.pluginmanager.has_plugin(name):
             config.pluginmanager.unregister(name=name)

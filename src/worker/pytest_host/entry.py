@@ -23,7 +23,7 @@ def enter(
     answer: Callable[[Collected], None],
     go_on: Callable[[], None],
 ) -> None:
-    """`answer` and then `go_on` are called inside pytest, once that has collected."""
+    """Starts pytest. Once it has collected, calls `answer` and then `go_on` from inside it."""
     if not importlib.util.find_spec("pytest"):
         wire.send({"answer": {"absent": None}})
         return
@@ -31,7 +31,7 @@ def enter(
     documents_folder = os.getcwd()
 
     def resume_gc() -> None:
-        # A conftest.py may have chosen its own.
+        # A conftest.py may have set a threshold of its own.
         if gc.get_threshold()[0] == _RARE_GC:
             gc.set_threshold(usual_gc)
 
@@ -46,7 +46,8 @@ def enter(
         if gc.isenabled():
             gc.collect()
         go_on()
-        # pytest ends with several searches for garbage, and the one that counts has been made.
+        # pytest collects garbage several times as it ends. `session_end` has made the only
+        # collection that matters, so freezing makes the others quick.
         freezing.freeze()
 
     gc.set_threshold(_RARE_GC)

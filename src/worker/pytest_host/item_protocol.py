@@ -28,7 +28,10 @@ _real_run = doctest.DocTestRunner.run
 
 
 class ItemRun:
-    """`run_doctest` stands in for the item's doctest runner; None leaves the item to itself."""
+    """One item's passage through pytest's hooks.
+
+    `run_doctest` replaces the item's doctest runner. With None, the item runs as it usually would.
+    """
 
     current: ItemRun | None = None
 
@@ -41,7 +44,7 @@ class ItemRun:
 
     def run(self, kept: pytest.Collector | None) -> None:
         """The fixtures of `kept`, and of the collectors above it, are not torn down."""
-        # Which fixtures the previous document could keep was not known when it ended.
+        # The previous document left its fixtures up, since it could not know which this item needs.
         session_end.end_fixtures(kept=self.item)
         ItemRun.current = self
         try:

@@ -117,7 +117,7 @@ class Plugin:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_collection(self, session: pytest.Session) -> Wrapper:
         command_line.forget_last_run(session.config)
-        # pytest has pointed it at standard error.
+        # pytest has pointed `faulthandler` at standard error.
         faulthandler.enable(wire.STACK)
         # doctest refuses a docstring that names a flag which it does not know.
         for name in self.question["own_flags"]:
@@ -166,7 +166,7 @@ class Plugin:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Wrapper:
-        # Should an import hang or crash, docheck knows whose it was.
+        # Name each file first, so that docheck knows which import has hung or crashed.
         system.restart_clock()
         wire.send(
             {"collecting": str(collector.path) if isinstance(collector, pytest.File) else None}
@@ -205,7 +205,7 @@ class Plugin:
 
 
 def _choose_temporary_folder(config: pytest.Config, parent: str | None) -> None:
-    """pytest's usual one is numbered, and making it removes those of the user's last runs."""
+    """Gives `tmp_path` its own base. Making pytest's usual base removes those of earlier runs."""
     if getattr(config.option, "basetemp", "") is None:
         if parent:
             tracking.ignore_folder(parent)
@@ -214,7 +214,7 @@ def _choose_temporary_folder(config: pytest.Config, parent: str | None) -> None:
 
 
 def _make_temporary_folder(config: pytest.Config) -> None:
-    """Otherwise each document would make the base of `tmp_path`, and remove the others'."""
+    """Makes the base of `tmp_path` now, or each document would make it and remove the others'."""
     factory = getattr(config, "_tmp_path_factory", None)
     if factory:
         with stdlib.Untracked():

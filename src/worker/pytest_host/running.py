@@ -63,7 +63,7 @@ class _DoctestRun:
         if self.has_run and not result:
             result = item_run.result_of("call", self.leave, self.group.file)
             if self.failure:
-                # The examples have said so. What is new is whether pytest expected it.
+                # The examples have reported their failure. Only whether pytest expected it is new.
                 result = {"excused": result["skipped"]} if result and "skipped" in result else None
         self.group.report(self.leave, result)
 
@@ -89,7 +89,7 @@ class _DoctestRun:
             _fail_as_doctest_does(self.failure, runner, test, out)
 
     def report_unrun(self, item_run: ItemRun) -> None:
-        """Set-up failed or skipped, or the tool chose not to run the doctest."""
+        """Reports all steps when set-up failed or skipped, or the tool did not run the doctest."""
         file = self.group.file
         result = item_run.result_of("setup", self.enter, file)
         result = result or item_run.result_of("call", self.enter, file)
@@ -127,7 +127,7 @@ def _fail_as_doctest_does(
 
 
 def _with_tools_source(step: Step, test: doctest.DocTest) -> Step:
-    """doctestplus, for one, wraps an example's code."""
+    """The step with the tool's version of its source. doctestplus, for one, wraps the code."""
     index = step.get("hosted", {}).get("example")
     if index is None or test.examples[index].source.split() == step["source"].split():
         return step

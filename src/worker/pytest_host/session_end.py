@@ -1,4 +1,4 @@
-"""What happens in pytest's session between items and at its end, and what of that would fail it."""
+"""Tears down fixtures, ends pytest's session, and records the faults that would fail pytest."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def begin(session: pytest.Session) -> None:
 
 
 def end_fixtures(kept: pytest.Item | pytest.Collector | None) -> None:
-    """Tears down all but those of `kept` and of the collectors above it."""
+    """Tears down all fixtures but those of `kept` and of the collectors above it."""
     try:
         # No public hook does this without running an item.
         _session._setupstate.teardown_exact(kept)  # type: ignore[arg-type]
@@ -33,12 +33,12 @@ def end_fixtures(kept: pytest.Item | pytest.Collector | None) -> None:
 
 
 def end(ending: SessionEnd | None) -> None:
-    """All that pytest does after the last item, while there is still someone to tell."""
+    """Does now what pytest does after its last item, so that docheck still hears of any fault."""
     end_fixtures(None)
     _look_for_unraisables()
     if ending:
         _call_final_hooks(ending)
-    # pytest would call them again, or in a process that has run no item.
+    # Otherwise pytest would call the final hooks again, or in a process that has run no item.
     _session.config.hook.pytest_sessionfinish = lambda **_: None  # type: ignore[attr-defined]
 
 
@@ -58,7 +58,7 @@ def _look_for_unraisables() -> None:
 
 
 def _call_final_hooks(ending: SessionEnd) -> None:
-    # docheck answers for the examples. What counts here is what the hooks add.
+    # docheck reports the examples' failures itself, so only a status that the hooks set counts.
     _session.exitstatus = pytest.ExitCode.OK
     try:
         _session.config.hook.pytest_sessionfinish(session=_session, exitstatus=pytest.ExitCode.OK)
@@ -78,7 +78,7 @@ def note_failed_exit(error: BaseException) -> None:
 
 
 def _note(what: str, error: BaseException) -> None:
-    # pytest reports several as a group.
+    # pytest reports several errors as one exception group.
     members = getattr(error, "exceptions", None)
     if isinstance(members, tuple):
         for member in members:
@@ -111,6 +111,6 @@ def most_warnings() -> int | None:
 
 
 def take_warning_count() -> int:
-    """docheck adds up those of all the processes."""
+    """The number of warnings since the last call. docheck adds up the counts of all processes."""
     reporter = _session.config.pluginmanager.get_plugin("terminalreporter")
     return len(getattr(reporter, "stats", {}).pop("warnings", ()))
