@@ -1,5 +1,12 @@
-//! Supplies supervisors: started early, warmed for the documents at hand, and replaced when they
-//! fail.
+//! Starts the run's supervisors, and decides which documents share a process.
+//!
+//! By default each document gets its own process, so that nothing in memory passes between
+//! documents, whatever their order. A smaller unit would not work, since a page's blocks share
+//! names.
+//!
+//! The only other kind of isolation is one shared process for each job. Nothing lies between the
+//! two: an import made for a document before it asks is never quite its own import, and a choice
+//! made from measured time would differ between runs.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::Path;
@@ -9,11 +16,11 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::death::DeathCause;
 use super::interpreter::Interpreter;
 use super::protocol::{Collect, Event, Preparation};
-use super::pytests::Pytests;
-use super::silence::Silence;
-use super::supervisor::{Prepared, Supervisor};
+use super::pytest_processes::PytestProcesses;
+use super::supervisor::{ReadySupervisor, Supervisor};
 use crate::compare::capture::Capture;
 use crate::diagnostic::Diagnostic;
 use crate::error::{Fatal, Result};
@@ -24,7 +31,7 @@ use crate::settings::options::Isolation;
 use crate::settings::preset::Collection;
 use crate::settings::rules::Rules;
 
-/// For the interpreter to start, however short `--timeout` is.
+/// How long the interpreter may take to start, however short `--timeout` is.
 const STARTUP_LIMIT: Duration = Duration::from_secs(60);
 
 /// What all the processes of a run share.
@@ -32,25 +39,25 @@ pub struct Launcher<'r> {
     pub settings: &'r Settings,
     pub interpreter: Interpreter,
     pub observer: &'r dyn Observer,
-    /// Each document's inputs are recorded.
+    /// Whether the worker records what each document reads.
     pub tracks_inputs: bool,
-    /// A doc build has named the documents.
+    /// Whether the run is part of a doc build, which publishes the results.
     pub is_build: bool,
-    /// Started before they were needed, and not yet told anything.
+    /// Supervisors that were started ahead of need, and have had no `Preparation` yet.
     started_early: Mutex<VecDeque<Supervisor>>,
-    /// How many more are sure to be needed.
+    /// How many more supervisors the run is sure to need. Counted only where there is no fork.
     still_needed: AtomicUsize,
-    /// Those whose imports left a supervisor unfit to fork from.
+    /// Preparations whose imports left a supervisor unfit to fork from. They are not tried again.
     unfit: Mutex<HashSet<Preparation>>,
-    pytests: Mutex<BTreeMap<Collection, Pytests>>,
+    pytest_processes: Mutex<BTreeMap<Collection, PytestProcesses>>,
     pub timing: Arc<Timing>,
-    /// Last, so that it is removed after the processes have ended.
+    /// This field is last, so that the folder is removed after the processes have ended.
     temporary_folder: OnceLock<Option<TempDir>>,
 }
 
 pub(super) enum Launch {
     Ready(Box<Supervisor>),
-    /// Its imports leave it unfit to fork from, for this reason.
+    /// Why the supervisor is unfit to fork from.
     Unfit(String),
     Interrupted,
 }
@@ -74,7 +81,7 @@ impl<'r> Launcher<'r> {
             started_early: Mutex::default(),
             still_needed: AtomicUsize::new(0),
             unfit: Mutex::default(),
-            pytests: Mutex::default(),
+            pytest_processes: Mutex::default(),
             timing: Arc::default(),
             temporary_folder: OnceLock::new(),
         }
@@ -87,7 +94,7 @@ impl<'r> Launcher<'r> {
         Some(folder.path())
     }
 
-    /// A failure is left for `launch` to meet again and report.
+    /// Ignores a failure to start, since `launch` will meet the same failure and report it.
     pub fn start_early(&self, count: usize) {
         let mut started = locked(&self.started_early);
         while started.len() < count {
@@ -98,7 +105,8 @@ impl<'r> Launcher<'r> {
         }
     }
 
-    /// Without fork, each waits for an interpreter, so the next ones are started ahead.
+    /// Without fork, every isolated document would wait for a new interpreter. Given their number,
+    /// the launcher starts interpreters ahead.
     pub fn expect_isolated_documents(&self, count: usize) {
         if !platform::CAN_FORK {
             self.still_needed.store(count, Ordering::Relaxed);
@@ -119,44 +127,50 @@ impl<'r> Launcher<'r> {
             return chosen;
         }
         let is_run_by_tool = tool.is_some_and(|tool| tool != Collection::Docheck);
-        // A result that is stored, or shown on its page, must not depend on what else has run.
+        // pytest runs all documents in one process, so the suites of its tools are written for
+        // sharing. But a result that is cached, or published by a doc build, must not depend on
+        // what else ran.
         if is_run_by_tool && !self.tracks_inputs && !self.is_build {
             return Isolation::Worker;
         }
         Isolation::Document
     }
 
-    pub fn add_pytests(&self, pytests: Pytests) {
-        locked(&self.pytests).insert(pytests.collect.tool, pytests);
+    pub fn add_pytest_processes(&self, pytest_processes: PytestProcesses) {
+        locked(&self.pytest_processes).insert(pytest_processes.collect.tool, pytest_processes);
     }
 
-    pub(super) fn collect_of(&self, tool: Collection) -> Option<Arc<Collect>> {
-        Some(locked(&self.pytests).get(&tool)?.collect.clone())
+    pub(super) fn collect_question_of(&self, tool: Collection) -> Option<Arc<Collect>> {
+        Some(locked(&self.pytest_processes).get(&tool)?.collect.clone())
     }
 
     pub(super) fn can_fork(&self, tool: Collection) -> bool {
-        locked(&self.pytests)
+        locked(&self.pytest_processes)
             .get(&tool)
-            .is_some_and(Pytests::can_fork)
+            .is_some_and(PytestProcesses::can_fork)
     }
 
-    pub(super) fn add_idle(&self, tool: Collection, lasting: Prepared) {
-        if let Some(pytests) = locked(&self.pytests).get_mut(&tool) {
-            pytests.idle.push(lasting);
+    pub(super) fn add_idle(&self, tool: Collection, shared: ReadySupervisor) {
+        if let Some(pytest_processes) = locked(&self.pytest_processes).get_mut(&tool) {
+            pytest_processes.idle.push(shared);
         }
     }
 
-    pub(super) fn take_idle(&self, tool: Collection) -> Option<Prepared> {
-        locked(&self.pytests).get_mut(&tool)?.idle.pop()
+    pub(super) fn take_idle(&self, tool: Collection) -> Option<ReadySupervisor> {
+        locked(&self.pytest_processes).get_mut(&tool)?.idle.pop()
     }
 
-    /// Ends each tool's session. `warnings_of` counts those that pytest recorded in its documents.
-    pub fn retire_pytests(&self, warnings_of: impl Fn(Collection) -> usize) -> Vec<Diagnostic> {
-        let all = std::mem::take(&mut *locked(&self.pytests));
+    /// Ends pytest's session for each tool, and returns the problems found in doing so.
+    /// `warnings_of` counts the warnings that pytest recorded in a tool's documents.
+    pub fn end_pytest_sessions(
+        &self,
+        warnings_of: impl Fn(Collection) -> usize,
+    ) -> Vec<Diagnostic> {
+        let all = std::mem::take(&mut *locked(&self.pytest_processes));
         let mut problems = Vec::new();
-        for (tool, pytests) in all {
-            for problem in pytests.retire(warnings_of(tool)) {
-                // Each job meets the same fault of a session's fixture.
+        for (tool, pytest_processes) in all {
+            for problem in pytest_processes.end_session(warnings_of(tool)) {
+                // Every job reports the same fault of a session-scoped fixture.
                 if !problems.contains(&problem) {
                     problems.push(problem);
                 }
@@ -176,8 +190,8 @@ impl<'r> Launcher<'r> {
         ))
     }
 
-    /// No more processes are forked from a parent that is prepared in this way.
-    pub(super) fn distrust(&self, parent: &Preparation, reason: &str) {
+    /// Stops later documents from being forked from a parent with this preparation.
+    pub(super) fn mark_unfit(&self, parent: &Preparation, reason: &str) {
         if parent.is_warm() {
             if locked(&self.unfit).insert(parent.clone()) {
                 let imports = parent.imports.join("; ");
@@ -186,10 +200,10 @@ impl<'r> Launcher<'r> {
                 ));
             }
         } else if let Some(tool) = parent.origin
-            && let Some(pytests) = locked(&self.pytests).get_mut(&tool)
-            && !pytests.is_distrusted
+            && let Some(pytest_processes) = locked(&self.pytest_processes).get_mut(&tool)
+            && !pytest_processes.is_collector_unfit
         {
-            pytests.is_distrusted = true;
+            pytest_processes.is_collector_unfit = true;
             self.observer
                 .note(&format!("pytest starts again in each process: {reason}"));
         }
@@ -206,11 +220,13 @@ impl<'r> Launcher<'r> {
             Phase::Startup
         };
         self.timing.measure(phase, || {
-            let Some(origin) = preparation.origin else {
+            let Some(tool) = preparation.origin else {
                 return self.prepare(self.start()?, preparation, import_limit);
             };
-            let branched = locked(&self.pytests).get_mut(&origin).map(Pytests::branch);
-            match branched {
+            let forked = locked(&self.pytest_processes)
+                .get_mut(&tool)
+                .map(PytestProcesses::fork_supervisor);
+            match forked {
                 Some(Ok(supervisor)) => self.prepare(supervisor, preparation, import_limit),
                 Some(Err(cause)) => Ok(Launch::Unfit(cause.to_string())),
                 None => Ok(Launch::Unfit("its process has gone".to_owned())),
@@ -250,17 +266,17 @@ impl<'r> Launcher<'r> {
         let event = supervisor.next_event(limit, &mut |stream, bytes| capture.push(stream, bytes));
         let output = capture.text(|_| true);
 
-        if matches!(event, Err(Silence::Interrupted)) {
+        if matches!(event, Err(DeathCause::Interrupted)) {
             return Ok(Launch::Interrupted);
         }
         if preparation.is_cold() {
             return match event {
                 Ok(Event::Ready(())) => Ok(Launch::Ready(Box::new(supervisor))),
-                Err(silence) if output.is_empty() => Err(self.cannot_start(silence)),
+                Err(cause) if output.is_empty() => Err(self.cannot_start(cause)),
                 _ => Err(self.cannot_start(output.trim_end())),
             };
         }
-        Ok(match objection(event, &output) {
+        Ok(match reason_unfit(event, &output) {
             Some(reason) => Launch::Unfit(reason),
             None => Launch::Ready(Box::new(supervisor)),
         })
@@ -268,20 +284,21 @@ impl<'r> Launcher<'r> {
 }
 
 impl Drop for Launcher<'_> {
-    /// A run that ends early lets the project clean up too.
+    /// Ends pytest's sessions, so that the project's fixtures clean up even if the run ends early.
     fn drop(&mut self) {
-        self.retire_pytests(|_| 0);
+        self.end_pytest_sessions(|_| 0);
     }
 }
 
-/// Why a supervisor is unfit to fork from, going by its answer to some imports.
-fn objection(answer: std::result::Result<Event, Silence>, output: &str) -> Option<String> {
+/// Why a supervisor is unfit to fork from, going by its answer to its `Preparation`.
+fn reason_unfit(answer: std::result::Result<Event, DeathCause>, output: &str) -> Option<String> {
     Some(match answer {
         Ok(Event::Ready(())) if output.is_empty() => return None,
         Ok(Event::Unfit(reason)) => reason,
-        // What an import prints belongs to the document that makes it.
+        // What an import prints belongs to the document's output, and a fork would not print it
+        // again.
         Ok(_) => "an import prints".to_owned(),
-        Err(timeout @ Silence::TimedOut(_)) => format!("its imports {timeout}"),
+        Err(timeout @ DeathCause::TimedOut(_)) => format!("its imports {timeout}"),
         Err(_) => "an import ends Python".to_owned(),
     })
 }

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..base.messages import Step, StepResult, Stop
-    from .awaiting import Runner
+    from .awaiting import AsyncRunner
     from .cells import Cells
     from .checking import Checker
     from .extras import Extras
@@ -38,16 +38,16 @@ class Group:
         self.file = file
         self.is_debugged = False
         self.is_offline = False
-        # Otherwise they go when the group ends, as in doctest.
+        # If false, the namespace is cleared when the group ends, as in doctest.
         self.keeps_names = True
         self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
         self.checker: Checker | None = None
         self.get_fixture: Callable[[str], object] | None = None
         self.stop: Stop | None = None
         self._extras: Extras | None = None
-        self.async_runner: Runner | None = None
+        self.async_runner: AsyncRunner | None = None
         self.cells: Cells | None = None
-        # Kept only for the debugger, since its frames keep their objects alive.
+        # Kept only under the debugger, since an exception's frames keep their objects alive.
         self.last_error: BaseException | None = None
         self.start_clock()
 
@@ -60,20 +60,20 @@ class Group:
         return self._extras
 
     def run(self, steps: list[Step], run_step: RunStep | None = None) -> None:
-        """`run_step` replaces the usual way of running one."""
+        """`run_step`, if given, is called for each step instead of `self.run_step`."""
         capture.install()
         # As in doctest, a docstring shares its module's `from __future__ import annotations`.
         if type(self.namespace.get("annotations")).__module__ == "__future__":
             self.compiler_flags |= self.namespace["annotations"].compiler_flag
         if any(map(_may_need_loop, steps)):
             with stdlib.Loading("awaiting"):
-                from .awaiting import Runner
-            self.async_runner = Runner(self.namespace)
+                from .awaiting import AsyncRunner
+            self.async_runner = AsyncRunner(self.namespace)
         run_step = run_step or self.run_step
         if self.is_offline:
             with stdlib.Loading("offline"):
-                from .offline import Guard
-            run_step = Guard(run_step).run_step
+                from .offline import NetworkGuard
+            run_step = NetworkGuard(run_step).run_step
         for step in steps:
             self.start_clock(step.get("timeout"))
             if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):
@@ -98,7 +98,7 @@ class Group:
         self.started, self.clock = time(), perf_counter()
 
     def report(self, step: Step, result: StepResult | None) -> None:
-        """None means that the step ran and raised nothing."""
+        """Sends a step's result to docheck. None means that the step ran and raised nothing."""
         seconds = perf_counter() - self.clock
         capture.flush_replacements()
         capture.exit_if_forked()

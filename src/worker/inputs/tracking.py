@@ -1,4 +1,8 @@
-"""Watches what a document's run depends on, for the cache. When in doubt, it says so."""
+"""Watches what a document's run depends on, for the cache.
+
+Inputs are observed through audit hooks, so that nobody must declare them. What cannot be followed,
+such as a child process, is reported as a doubt, which prevents caching.
+"""
 
 from __future__ import annotations
 
@@ -156,7 +160,7 @@ def _note_database(target: Any) -> None:
 
 
 class _StandIn:
-    """Replaces a function of `os` that has no audit event. Like it, this never becomes a method."""
+    """Wraps a function of `os` that has no audit event. Like a builtin, it never binds `self`."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.__wrapped__ = function
@@ -260,12 +264,12 @@ def start() -> None:
 
 
 def ignore_folder(folder: str) -> None:
-    """For the document's temporary working directory."""
+    """Marks a temporary folder, whose contents are neither inputs nor outputs."""
     accesses.temporary.add(accesses.as_path(folder))
 
 
 def forget(files: set[str]) -> None:
-    """Until they are used again."""
+    """Stops counting these files as inputs, until they are read again."""
     accesses.present.difference_update(map(accesses.as_path, files))
 
 
@@ -274,7 +278,7 @@ def inputs() -> Inputs:
     module_files = _files_of(modules)
     search_entries = [*sys.path, *sys.path_importer_cache]
     searched = {path for path in map(accesses.outside_path, search_entries) if path}
-    mentioned = mentions.Mentioned(module_files, searched)
+    mentioned = mentions.MentionedInputs(module_files, searched)
     present = {
         accesses.as_path(sys.executable),
         *module_files,
@@ -289,7 +293,7 @@ def inputs() -> Inputs:
         accesses.doubt({"kind": "process"})
     if any(name in modules for name in _DATABASE_MODULES):
         accesses.doubt({"kind": "database"})
-    if _uses_private_database and mentions.spells_sql_that_opens_a_file():
+    if _uses_private_database and mentions.has_sql_that_opens_a_file():
         accesses.doubt({"kind": "database"})
     if not all(map(_is_utf8, [*present, *absent, *listed, *searched])):
         accesses.doubt({"kind": "odd_name"})

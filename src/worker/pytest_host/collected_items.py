@@ -11,9 +11,9 @@ from types import ModuleType
 import pytest
 from _pytest import doctest as pytests_doctest
 
-from ..docstrings.spelling import Spellings, file_of
+from ..docstrings.source_files import SourceFiles, file_of
 from . import session_end
-from .item_protocol import without_machinery
+from .item_protocol import without_pytest_frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ selected: set[pytest.Item] = set()
 
 
 class PageItem(pytest.DoctestItem):
-    """Has fixtures as any doctest does, for examples that docheck finds by itself."""
+    """An item that gives a doctest's fixtures to examples which docheck finds by itself."""
 
     def setup(self) -> None:
         if self.config.pluginmanager.has_plugin("doctest"):
@@ -91,7 +91,7 @@ def _outline(file: Path) -> CollectedFile:
 
 
 def _weight(items: list[Any]) -> int:
-    """As `Task::weight` counts it."""
+    """The length of the items' code, from which `Task::weight` in Rust guesses their time."""
     weight = 0
     for item in items:
         if is_sybils(item):
@@ -102,14 +102,14 @@ def _weight(items: list[Any]) -> int:
 
 
 def describe(path: str, is_known: bool) -> FileItems:
-    """Raises what collecting the file did."""
+    """The items collected from a file. If collecting the file raised, so does this."""
     file = Path(path)
     if file in errors:
         error = errors[file]
         # pytest wraps an ImportError or a SyntaxError in a report of its own.
         if isinstance(error, pytest.Collector.CollectError) and error.__cause__:
             error = error.__cause__
-        raise without_machinery(error)
+        raise without_pytest_frames(error)
     if is_known:
         return {"items": [], "docstrings": None}
     numbered = list(enumerate(by_file.get(file, [])))
@@ -125,7 +125,7 @@ def describe(path: str, is_known: bool) -> FileItems:
 
 def _docstring_items(file: Path, numbered: list[tuple[int, Any]]) -> FileItems:
     module = _module_of(file, numbered[0][1].dtest.name)
-    spellings = Spellings(module)
+    source_files = SourceFiles(module)
     items: dict[str, Item] = {}
     docstrings: list[Docstring] = []
     pages = []
@@ -139,7 +139,7 @@ def _docstring_items(file: Path, numbered: list[tuple[int, Any]]) -> FileItems:
             continue
         items[name] = {**_doctest(number, item), "docstring": name}
         text = item.dtest.docstring or ""
-        other_file = spellings.other_file(text, _object_named(name, module))
+        other_file = source_files.other_file(text, _object_named(name, module))
         docstrings.append({"name": name, "text": text, "skip": None, "file": other_file})
     return {"items": [*items.values(), *pages], "docstrings": docstrings}
 

@@ -1,8 +1,11 @@
 //! Deals the docstrings of a long module out among jobs whose processes are shared.
+//!
+//! Only a module that dominates the run is dealt out. A failure in any part costs a second run of
+//! the whole module in order, which is not worth risking while other documents keep the jobs busy.
 
 use std::sync::{Mutex, PoisonError};
 
-use super::ended::Ended;
+use super::results::DocumentResults;
 use crate::schedule::task::Task;
 
 /// In `Task::weight`'s unit: about 250 examples.
@@ -11,8 +14,8 @@ const LEAST_GROUPS_IN_PART: usize = 2;
 /// Docstrings differ much in time, and small parts let the jobs end together.
 const PARTS_FOR_EACH_JOB: usize = 6;
 
-/// The task's parts, in order. There are none if it is not worth spreading.
-pub fn cut(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
+/// The task's parts, in order. Empty if the task is not worth dealing out.
+pub fn split_into_parts(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
     let groups = &task.plan.groups;
     let count = (groups.len() / LEAST_GROUPS_IN_PART).min(PARTS_FOR_EACH_JOB * jobs);
     let weight = task.weight_of_plan();
@@ -27,25 +30,29 @@ pub fn cut(task: &Task, jobs: usize, weight_of_others: usize) -> Vec<Task> {
         .collect()
 }
 
-/// A module whose parts are on their way.
-pub struct Spread(Mutex<State>);
+/// Gathers the results of a module's parts from the jobs that run them.
+pub struct DealtModule(Mutex<State>);
 
 struct State {
-    /// With what came of loading it.
-    whole: Option<(Task, Ended)>,
-    parts: Vec<Option<Ended>>,
+    /// The whole module's task, and the results of loading it.
+    whole: Option<(Task, DocumentResults)>,
+    parts: Vec<Option<DocumentResults>>,
 }
 
-impl Spread {
-    pub fn new(task: Task, loaded: Ended, parts: usize) -> Self {
+impl DealtModule {
+    pub fn new(task: Task, loaded: DocumentResults, parts: usize) -> Self {
         Self(Mutex::new(State {
             whole: Some((task, loaded)),
             parts: (0..parts).map(|_| None).collect(),
         }))
     }
 
-    /// The last part to end gets the whole.
-    pub fn end_part(&self, number: usize, part: Ended) -> Option<(Task, Ended)> {
+    /// Records a part's results. For the last part to end, returns the whole module's results.
+    pub fn end_part(
+        &self,
+        number: usize,
+        part: DocumentResults,
+    ) -> Option<(Task, DocumentResults)> {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         state.parts[number] = Some(part);
         if state.parts.iter().any(Option::is_none) {

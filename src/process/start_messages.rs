@@ -1,4 +1,4 @@
-//! Turns a document's settings into what its supervisor and its process are told.
+//! Builds, from a document's settings, the first messages to its supervisor and to its process.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,17 +13,19 @@ use crate::paths;
 use crate::settings::options::{Start, Workdir};
 use crate::settings::rules::Rules;
 
-pub struct Orders {
+pub struct StartMessages {
+    /// For the supervisor.
     pub preparation: Preparation,
+    /// For the document's process.
     pub opening: Opening,
-    /// For `opening`, should the process have to start pytest.
+    /// Copied into `opening` if the process has to start pytest itself.
     pub collect: Option<Arc<Collect>>,
-    /// Removed when the orders are dropped.
+    /// The document's working directory, which is removed when this value is dropped.
     _temporary_folder: Option<TempDir>,
 }
 
-impl Orders {
-    /// `warm_imports` are the statements that its parent may run for it.
+impl StartMessages {
+    /// `warm_imports` are the import statements that a warm parent may run ahead of the document.
     pub fn new(
         launcher: &Launcher<'_>,
         document: &Document,
@@ -32,14 +34,14 @@ impl Orders {
         is_shared: bool,
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
-        let lasting_folder = match rules.workdir {
+        let permanent_folder = match rules.workdir {
             Workdir::Document if document.path.is_file() => paths::folder_of(&document.path),
             _ => root,
         };
         let temporary_folder = temporary_folder(rules)?;
         let folder = match &temporary_folder {
             Some(temporary) => paths::real(temporary.path()),
-            None => lasting_folder.to_owned(),
+            None => permanent_folder.to_owned(),
         };
         let path = search_path(root, document, rules);
         let preload = if rules.compile_only {
@@ -79,7 +81,7 @@ impl Orders {
                 origin,
                 spawn,
                 track: launcher.tracks_inputs,
-                folder: Folder(lasting_folder.to_owned()),
+                folder: Folder(permanent_folder.to_owned()),
                 folder_varies: temporary_folder.is_some(),
                 path: path.clone(),
                 environment: rules.environment.clone(),
@@ -108,22 +110,24 @@ impl Orders {
         })
     }
 
-    /// For a question about the project, which none of the documents' settings should sway.
-    pub fn keep_apart(&mut self) {
+    /// Leaves out pytest, `preload`, the checker and the warm parent, which must not sway the
+    /// answer to a question about the project.
+    pub fn disable_project_setup(&mut self) {
         self.collect = None;
         self.opening.preload.clear();
         self.opening.checker = None;
-        self.stay_cold();
+        self.disable_warm_parent();
     }
 
-    /// None of the project's code runs in its parent.
-    pub fn stay_cold(&mut self) {
+    /// Asks for a parent in which none of the project's code has run.
+    pub fn disable_warm_parent(&mut self) {
         self.preparation.imports.clear();
         self.preparation.origin = None;
     }
 }
 
-/// A shared process collects what the whole run did, and any other only its own document.
+/// How the document's process would start pytest. A shared process collects all the run's
+/// documents, and an isolated process only its own.
 fn collect_for(
     launcher: &Launcher<'_>,
     document: &Document,
@@ -132,7 +136,7 @@ fn collect_for(
 ) -> Option<Arc<Collect>> {
     let (pytest, tool) = (rules.pytest.as_ref()?, rules.preset.collection);
     if is_shared {
-        return launcher.collect_of(tool);
+        return launcher.collect_question_of(tool);
     }
     let folder = launcher.temporary_folder();
     let mut collect = Collect::new(tool, &pytest.arguments, launcher.settings, folder);

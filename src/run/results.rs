@@ -1,4 +1,4 @@
-//! What came of one run of a document, or of a part of one.
+//! The results of one run of a document, or of some of its groups.
 
 use std::sync::Arc;
 
@@ -8,27 +8,27 @@ use crate::diagnostic::Diagnostic;
 use crate::inputs::Inputs;
 use crate::outcome::CheckedDocument;
 use crate::plan::{Example, Facts, Group};
-use crate::process::doubt::Doubt;
+use crate::process::reason_to_confirm::ReasonToConfirm;
 use crate::schedule::task::Task;
 
 #[derive(Default)]
-pub struct Ended {
+pub struct DocumentResults {
     pub facts: Facts,
-    /// For each group of the plan that has ended, one for each of its examples.
+    /// A list for each group that has ended, with a verdict for each example.
     pub verdicts: Vec<Vec<Verdict>>,
-    /// As a group with one example.
+    /// A failed import of the document's module, reported as a group with one example.
     pub failed_import: Option<(Group, Verdict)>,
     pub problems: Vec<Diagnostic>,
-    /// About its last process.
-    pub doubt: Option<Doubt>,
+    /// Why the document's last process may be to blame for `failed_import` or `problems`.
+    pub reason_to_confirm: Option<ReasonToConfirm>,
     pub has_died: bool,
     pub inputs: Option<Arc<Inputs>>,
     pub stderr_at_exit: String,
-    /// Of what went wrong only the first time.
+    /// Warnings about failures that the second run did not repeat.
     first_run_warnings: Vec<Diagnostic>,
 }
 
-impl Ended {
+impl DocumentResults {
     /// Adds the next part of a module that was dealt out.
     pub fn join(&mut self, part: Self) {
         self.facts.pytest_warnings += part.facts.pytest_warnings;
@@ -52,7 +52,7 @@ impl Ended {
         Some((group.examples.first()?, verdict))
     }
 
-    /// Each example of `task` that has a verdict, with it.
+    /// Pairs the examples of `task` with the verdicts that they have so far.
     pub fn outcomes<'e>(
         &'e self,
         task: &'e Task,
@@ -69,7 +69,7 @@ impl Ended {
         }
         task.plan.diagnostics.extend(self.problems);
         let mut checked = task.into_checked(self.facts, verdicts);
-        // A result that took two runs is not one to store.
+        // Leaving out the inputs keeps a flaky result out of the cache.
         if self.first_run_warnings.is_empty() {
             checked.inputs = self.inputs;
         }

@@ -1,4 +1,7 @@
-//! Chooses the imports that a warm parent may hold for each document.
+//! Chooses the imports that a warm parent makes ahead for each document.
+//!
+//! Importing dominates most runs, and a fork gets its parent's imports for free. A parent holds
+//! only a document's leading imports, since those would have come first anyway.
 //!
 //! The choice depends on the documents' text alone, so `-j` and timing change no verdict.
 
@@ -7,8 +10,8 @@ use std::collections::HashMap;
 use super::leading_imports::leading_imports;
 use crate::schedule::task::Task;
 
-/// Among the documents with the same first import, one in so many must share a longer start for it
-/// to get a parent. That bounds how often the first import is made.
+/// A list of imports gets its own parent only if it is shared by at least one in this many of the
+/// documents with the same first import. That bounds how many parents repeat the first import.
 const MOST_PARENTS_FOR_ONE_IMPORT: usize = 4;
 
 /// For each task, the import statements that its parent runs.
@@ -20,18 +23,18 @@ pub fn choose_imports(tasks: &[Task], has_parent: impl Fn(&Task) -> bool) -> Vec
         leading_imports(task)
     };
     let lists: Vec<_> = tasks.iter().map(imports_of).collect();
-    shared_starts(&lists)
+    shared_prefixes(&lists)
 }
 
-/// Takes from each list the longest start that enough others share to repay a parent.
-fn shared_starts(lists: &[Vec<String>]) -> Vec<Vec<String>> {
+/// Cuts each list to its longest prefix that enough other lists share to be worth a parent.
+fn shared_prefixes(lists: &[Vec<String>]) -> Vec<Vec<String>> {
     let mut sharers: HashMap<&[String], usize> = HashMap::new();
     for list in lists {
         for length in 1..=list.len() {
             *sharers.entry(&list[..length]).or_default() += 1;
         }
     }
-    let shared_start = |list: &Vec<String>| {
+    let shared_prefix = |list: &Vec<String>| {
         let is_shared = |length: &usize| {
             let count = sharers[&list[..*length]];
             count > 1 && count * MOST_PARENTS_FOR_ONE_IMPORT >= sharers[&list[..1]]
@@ -39,7 +42,7 @@ fn shared_starts(lists: &[Vec<String>]) -> Vec<Vec<String>> {
         let length = (1..=list.len()).take_while(is_shared).count();
         list[..length].to_vec()
     };
-    lists.iter().map(shared_start).collect()
+    lists.iter().map(shared_prefix).collect()
 }
 
 #[cfg(test)]
@@ -54,7 +57,7 @@ mod tests {
     #[test]
     fn only_a_start_that_others_share_is_kept() {
         assert_eq!(
-            shared_starts(&lists(&["a b c", "a b c", "a b d", "a z", "z"])),
+            shared_prefixes(&lists(&["a b c", "a b c", "a b d", "a z", "z"])),
             lists(&["a b c", "a b c", "a b", "a", ""])
         );
     }
@@ -62,6 +65,6 @@ mod tests {
     #[test]
     fn a_start_that_few_of_many_share_gets_no_parent_of_its_own() {
         let all = [&["a b", "a b"][..], &["a"; 7]].concat();
-        assert_eq!(shared_starts(&lists(&all)), lists(&["a"; 9]));
+        assert_eq!(shared_prefixes(&lists(&all)), lists(&["a"; 9]));
     }
 }

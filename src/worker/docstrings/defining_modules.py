@@ -6,7 +6,7 @@ import sys
 from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
 
-from .spelling import Spellings, file_of, namespace_of
+from .source_files import SourceFiles, file_of, namespace_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,19 +24,19 @@ def is_compiled(module: object) -> bool:
 
 
 def stated_module(value: object) -> ModuleType | None:
-    """The one that `__module__` names. Rust extensions say `builtins` for want of a name."""
+    """The module that `__module__` names. Rust extensions say `builtins` for want of a name."""
     name = getattr(value, "__module__", None)
     return sys.modules.get(name) if isinstance(name, str) else None
 
 
-class Homes:
+class DefiningModules:
     """`__module__` cannot say where an object is from: it may be rewritten, wrong or missing."""
 
-    def __init__(self, spellings: Spellings) -> None:
-        self._spellings = spellings
+    def __init__(self, source_files: SourceFiles) -> None:
+        self._source_files = source_files
 
     def of(self, name: str, value: object, holder: ModuleType) -> ModuleType:
-        """The home of what the module `holder` has under `name`."""
+        """The module that defines `value`, which the module `holder` has under `name`."""
         stated = stated_module(value)
         is_stated_plausible = stated is not None and namespace_of(stated).get(name) is value
         if stated is not None and is_stated_plausible and self._binds(stated, name):
@@ -51,7 +51,7 @@ class Homes:
 
     @cached_property
     def _addresses_by_module(self) -> list[tuple[ModuleType, set[int]]]:
-        """Python moves a module to the end when it has loaded, so importers come after homes."""
+        """In the order of sys.modules, where a module comes before the modules that import it."""
         return [
             (module, set(map(_address, list(namespace_of(module).values()))))
             for module in list(sys.modules.values())
@@ -59,8 +59,8 @@ class Homes:
         ]
 
     def _binds(self, module: ModuleType, name: str) -> bool:
-        """Whether it may have got the name by other means than an import."""
+        """Whether the module may have got the name by other means than an import."""
         file = file_of(module)
         if not file or is_compiled(module):
             return is_compiled(module)
-        return self._spellings.text(file).binds(name)
+        return self._source_files.text(file).binds(name)

@@ -1,4 +1,4 @@
-//! Questions about the project, each put to a process of its own.
+//! Asks Python questions about the project, each in a process that runs no document.
 
 use std::path::{Path, PathBuf};
 
@@ -6,9 +6,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::launcher::Launcher;
+use super::pool::SupervisorPool;
 use super::protocol::Question;
-use super::session::{Answer, LEAST_PATIENCE, Session};
-use super::slot::Slot;
+use super::session::{Answer, LEAST_TIMEOUT, Session};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
@@ -32,7 +32,7 @@ pub fn evaluate_conf(launcher: &Launcher<'_>, conf: &Path) -> Result<Answer<Conf
     ask(launcher, conf, &rules_for(launcher, conf), question)
 }
 
-/// The module, and all those below it.
+/// Finds the module `name` and all its submodules.
 pub fn locate_module(launcher: &Launcher<'_>, name: &str) -> Result<Vec<Located>> {
     let root = &launcher.settings.root;
     let mut rules = rules_for(launcher, root);
@@ -64,14 +64,14 @@ pub fn checkers_flags(launcher: &Launcher<'_>, checker: &str) -> Result<Vec<Stri
     }
 }
 
-/// In the working directory that a page would have, which may be a temporary one.
+/// Asks in the working directory that a page would have, which may be a temporary folder.
 pub fn ask_as_a_page<T: DeserializeOwned>(
     launcher: &Launcher<'_>,
     question: Question<'_>,
 ) -> Result<Answer<T>> {
     let root = &launcher.settings.root;
     let mut rules = launcher.settings.rules_for(root, Adopted::default());
-    rules.timeout = rules.timeout.max(LEAST_PATIENCE);
+    rules.timeout = rules.timeout.max(LEAST_TIMEOUT);
     ask(launcher, root, &rules, question)
 }
 
@@ -81,7 +81,7 @@ fn rules_for(launcher: &Launcher<'_>, about: &Path) -> Rules {
         workdir: Workdir::Root,
         // Locating a module runs none of its code, so it may search even under `--static`.
         compile_only: false,
-        timeout: rules.timeout.max(LEAST_PATIENCE),
+        timeout: rules.timeout.max(LEAST_TIMEOUT),
         ..rules
     }
 }
@@ -92,9 +92,9 @@ fn ask<T: DeserializeOwned>(
     rules: &Rules,
     question: Question<'_>,
 ) -> Result<Answer<T>> {
-    let mut slot = Slot::new(launcher);
+    let mut pool = SupervisorPool::isolated(launcher);
     let document = Document::new(about.to_owned(), Format::Text);
-    let mut session = Session::new(&mut slot, &document, rules, &[])?;
-    session.keep_apart();
+    let mut session = Session::new(&mut pool, &document, rules, &[])?;
+    session.disable_project_setup();
     session.ask(question)
 }

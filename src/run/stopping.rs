@@ -1,4 +1,4 @@
-//! What keeps an example from running once the run has begun.
+//! Stops a run early, and says why the remaining examples did not run.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,8 +8,9 @@ use crate::document::Document;
 use crate::plan::Example;
 use crate::platform;
 
+/// Why an example that was planned to run did not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Halt {
+pub enum StopReason {
     Interrupted,
     EarlierFailure,
     EarlierDeath,
@@ -17,8 +18,8 @@ pub enum Halt {
     ImportFailed,
 }
 
-impl Halt {
-    pub fn reason(self) -> &'static str {
+impl StopReason {
+    pub fn message(self) -> &'static str {
         match self {
             Self::Interrupted => "the run was interrupted",
             Self::EarlierFailure => "the run stopped at an earlier failure",
@@ -29,59 +30,60 @@ impl Halt {
     }
 
     pub fn verdict(self) -> Verdict {
-        let mut verdict = Verdict::new(Status::Skipped, self.reason());
+        let mut verdict = Verdict::new(Status::Skipped, self.message());
         verdict.is_cut_short = true;
         verdict
     }
 }
 
-/// Stops all jobs: under `--fail-fast`, or when docheck itself cannot go on.
-pub struct Brake<'b> {
+/// Decides which failures stop the run or need a second run. All jobs share it, and stop together
+/// under `--fail-fast` or when docheck itself cannot go on.
+pub struct RunControl<'b> {
     pub fail_fast: bool,
     baseline: &'b Baseline,
-    /// `--update` or `--pdb` acts on a failure even if it is known.
+    /// `--update` and `--pdb` act even on a failure that the baseline lists.
     uses_known_failures: bool,
-    is_pulled: AtomicBool,
+    is_stopped: AtomicBool,
 }
 
-impl<'b> Brake<'b> {
+impl<'b> RunControl<'b> {
     pub fn new(fail_fast: bool, baseline: &'b Baseline, uses_known_failures: bool) -> Self {
         Self {
             fail_fast,
             baseline,
             uses_known_failures,
-            is_pulled: AtomicBool::new(false),
+            is_stopped: AtomicBool::new(false),
         }
     }
 
-    /// One like it that nothing has pulled, and that stops no other job.
-    pub fn released(&self) -> Self {
+    /// A copy with the same settings that is not stopped, and whose stopping affects no other job.
+    pub fn independent_copy(&self) -> Self {
         Self::new(self.fail_fast, self.baseline, self.uses_known_failures)
     }
 
-    pub fn pull(&self) {
-        self.is_pulled.store(true, Ordering::Relaxed);
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 
-    pub fn is_pulled(&self) -> bool {
-        self.is_pulled.load(Ordering::Relaxed)
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
     }
 
-    /// A known failure does not stop the run.
+    /// Whether this verdict stops the run. A failure that the baseline lists does not.
     pub fn stops_at(&self, document: &Document, example: &Example, verdict: &Verdict) -> bool {
         self.fail_fast
             && verdict.status.is_wrong()
             && !self.baseline.holds(document, example, verdict)
     }
 
-    /// For a verdict that is final.
-    pub fn note(&self, document: &Document, example: &Example, verdict: &Verdict) {
+    /// Applies `--fail-fast`. The verdict must be final, with no second run to come.
+    pub fn stop_if_failed(&self, document: &Document, example: &Example, verdict: &Verdict) {
         if self.stops_at(document, example, verdict) {
-            self.pull();
+            self.stop();
         }
     }
 
-    /// Whether a verdict from a doubtful process is worth a second run.
+    /// Whether a verdict is worth a second run, given that its process may be to blame.
     pub fn needs_confirming(
         &self,
         document: &Document,
@@ -95,12 +97,12 @@ impl<'b> Brake<'b> {
     }
 
     /// Why nothing more may start, if that is so.
-    pub fn halt(&self) -> Option<Halt> {
+    pub fn reason_to_stop(&self) -> Option<StopReason> {
         if platform::interruption().is_some() {
-            return Some(Halt::Interrupted);
+            return Some(StopReason::Interrupted);
         }
-        if self.is_pulled() {
-            return Some(Halt::EarlierFailure);
+        if self.is_stopped() {
+            return Some(StopReason::EarlierFailure);
         }
         None
     }

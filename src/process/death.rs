@@ -8,18 +8,18 @@ use crate::platform;
 /// The worker's exit status when an example has closed its channel.
 const CHANNEL_LOST: i32 = 97;
 
-/// Why no event came.
+/// Why docheck stopped waiting for a process's next event.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Silence {
+pub enum DeathCause {
     TimedOut(Duration),
-    /// With this status, which may stand for a signal or a crash.
+    /// The exit status, which may stand for a signal or a crash.
     Exited(i32),
     /// The supervisor is gone, or the channel holds nonsense.
     Lost,
     Interrupted,
 }
 
-impl fmt::Display for Silence {
+impl fmt::Display for DeathCause {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::TimedOut(limit) => write!(out, "timed out after {}s", limit.as_secs_f64()),
@@ -39,9 +39,9 @@ impl fmt::Display for Silence {
     }
 }
 
-/// The process is gone, or must be ended.
+/// The early end of a process: it has exited or crashed, or docheck has given up on it.
 pub struct Death {
-    pub silence: Silence,
+    pub cause: DeathCause,
     /// What `faulthandler` wrote, innermost frame first.
     pub stack: String,
 }
@@ -49,12 +49,12 @@ pub struct Death {
 impl Death {
     pub fn by_interruption() -> Self {
         Self {
-            silence: Silence::Interrupted,
+            cause: DeathCause::Interrupted,
             stack: String::new(),
         }
     }
 
     pub fn is_interruption(&self) -> bool {
-        self.silence == Silence::Interrupted
+        self.cause == DeathCause::Interrupted
     }
 }

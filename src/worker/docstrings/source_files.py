@@ -1,4 +1,4 @@
-"""Finds the file in which a docstring is spelt out, which need not be its module's."""
+"""Finds the source file that holds a docstring's text, which need not be its module's file."""
 
 from __future__ import annotations
 
@@ -60,28 +60,25 @@ def _code_files(holder: Any) -> Iterator[str]:
             continue
 
 
-class Spellings:
-    """The files that spell out the docstrings of one imported module.
+class SourceFiles:
+    """Finds the files that hold the docstrings of one imported module.
 
-    Make one for the module, and ask it about each docstring. The answer is what `Docstring`
-    has under "file", and docheck finds the lines there:
-
-        spellings = Spellings(module)
-        file = spellings.other_file(text, holder)
+    Make one for each module, and call `other_file` for each docstring. The answer goes under "file"
+    in `Docstring`, and docheck finds the docstring's lines in that file.
     """
 
     def __init__(self, module: ModuleType) -> None:
         self.module = module
         self.own_file = file_of(module)
         self._texts: dict[str, ModuleText] = {}
-        # A file that has spelt out one docstring often has the next.
+        # A file that held one docstring often holds the next.
         self._earlier_answers: list[str] = []
 
     def other_file(self, text: str, holder: object = None) -> str | None:
-        """None if it is the module's own file, or no file of its package.
+        """The docstring's file. None for the module's own file, or if no file of the package fits.
 
-        `holder` is the function, class or other object that has the docstring. Without it the
-        text alone decides, which takes longer.
+        `holder` is the function, class or other object that has the docstring. Without it the text
+        alone decides, which takes longer.
         """
         file = self.file(text, holder)
         return None if file == self.own_file else file
@@ -98,7 +95,7 @@ class Spellings:
 
         prompts = [line for line in examples if line.startswith(">>>")]
         best_file, best_shares = None, (_LEAST_SHARE, 1.0)
-        for file in chain(likely, self._suspects(text, examples, prompts)):
+        for file in chain(likely, self._candidate_files(text, examples, prompts)):
             of_examples = self.text(file).share_of(examples)
             of_prompts = self.text(file).share_of_prompts(prompts) if prompts else of_examples
             if (of_prompts, of_examples) > best_shares:
@@ -115,7 +112,7 @@ class Spellings:
         return self._texts[file]
 
     def is_in_package(self, file: str) -> bool:
-        """For a module that is in no package, the files beside it stand for one."""
+        """If the module is in no package, the files beside it count as its package."""
         if self._package_folders:
             return file.startswith(self._package_folders)
         return os.path.dirname(file) == os.path.dirname(self.own_file or "")
@@ -135,7 +132,7 @@ class Spellings:
 
     @cached_property
     def _package_files(self) -> list[str]:
-        """Those that have been imported, and the stubs that may describe the compiled ones."""
+        """The package's imported files, and the stubs that may describe its compiled modules."""
         files, folders = set(), set()
         for module in list(sys.modules.values()):
             file = file_of(module)
@@ -155,7 +152,7 @@ class Spellings:
         shared = sum(own == other for own, other in zip(own_parts, file.split(os.sep)))
         return -shared, file
 
-    def _suspects(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
+    def _candidate_files(self, text: str, examples: list[str], prompts: list[str]) -> Iterator[str]:
         """The package's files that have this docstring, its examples, or a template for them."""
         if not prompts and not any(sign in text for sign in _SIGNS_OF_BLOCKS):
             return
