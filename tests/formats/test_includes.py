@@ -136,7 +136,7 @@ def test_a_failure_points_into_the_included_file(project, name, page, part):
     project.write("parts/p.inc", part)
     run = project.run("--format", "short")
     assert run.stdout.splitlines()[:-1] == [
-        "parts/p.inc:3:1: failed: ZeroDivisionError: division by zero"
+        "parts/p.inc:3:1: failed: ZeroDivisionError: division by zero [exception]"
     ]
     [failed] = [example for example in run.examples if example["status"] == "failed"]
     assert (failed.get("at_path", failed["path"]), failed["at"]) == ("parts/p.inc", 3)

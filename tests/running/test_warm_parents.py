@@ -482,6 +482,7 @@ def test_after_a_thread_of_c_code_in_pytests_collection_each_job_collects(suite)
 
 
 def test_awkward_modules_give_the_same_verdicts_however_pages_start(project):
+    project.may_pass_on_second_run = True  # Some of the modules crash only in a fork.
     compile_pool(project)
     project.write("sub/inner.py", "")
     for name, (library, page) in AWKWARD.items():
