@@ -72,7 +72,13 @@ def _on_lifeline_closed(*_: object) -> None:
 
 def _fork() -> int:
     """Every fork is made here, since the cache disregards what this module does."""
-    return os.fork()
+    warnings = sys.modules.get("warnings")
+    if warnings is None or sys.version_info < (3, 15):
+        return os.fork()
+    # Python warns of any other thread, and under `-W error` it raises. `warming` knows which
+    # threads matter.
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return os.fork()
 
 
 def _fork_session() -> int:
