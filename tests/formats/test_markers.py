@@ -215,6 +215,13 @@ def test_a_condition_that_raises_is_never_a_quiet_skip(project):
     assert "NameError" in run.output
 
 
+def test_a_condition_that_raises_is_not_the_expected_exception(project):
+    project.write("a.md", fence("pass", 'python skipif="undefined" raises=Exception'))
+    run = project.run()
+    assert run.counts == {"error": 1}
+    assert "cannot be evaluated: NameError" in run.output
+
+
 HIDDEN = {
     "html": ("a.md", fence, lambda word, code: f"<!-- docheck: {word}\n{code}\n-->\n\n"),
     "myst": (

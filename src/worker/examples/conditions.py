@@ -12,6 +12,7 @@ from types import SimpleNamespace
 
 from ..base import stdlib
 from . import compiling, versions
+from .errors import ConditionError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,10 +24,6 @@ _XDOCTEST_PLATFORMS = {
     *("linux", "darwin", "win32", "aix", "freebsd", "cygwin", "posix", "nt", "java"),
     *("cpython", "pypy", "jython", "ironpython", "py2", "py3"),
 }
-
-
-class ConditionError(Exception):
-    """A condition could not be evaluated. This never counts as an example's expected exception."""
 
 
 class _Reason(str):

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 _HIDDEN_FILES = ("<docheck", "<frozen importlib")
 
 
+class ConditionError(Exception):
+    """A condition could not be evaluated. This never counts as an example's expected exception."""
+
+
 def describe(error: BaseException, step: Step | None = None, file: str = "") -> Raised:
     """If an example raised `error`, `step` is that example and `file` its compiled file name."""
     error_class, text = type(error), _text(error)
@@ -27,7 +31,7 @@ def describe(error: BaseException, step: Step | None = None, file: str = "") -> 
         "classes": [base.__name__ for base in error_class.__mro__],
         "line": _failing_line(error, step, file) if step else None,
         "skip": None if is_expected else _reason_to_skip(error),
-        "in_condition": name == "conditions.ConditionError",
+        "in_condition": isinstance(error, ConditionError),
     }
     if raised["skip"] or raised["in_condition"]:
         return raised
