@@ -183,8 +183,10 @@ def main() -> None:
     signal.signal(signal.SIGIO, _on_lifeline_closed)
     wire.send({"ready": None})
     wire.ring()
-    wire.announce_exit(_supervise_session(preparation))
-    # More documents may follow. Loading these here saves each later session from compiling them.
+    for _ in range(2):
+        wire.announce_exit(_supervise_session(preparation))
+    # Loading these here saves each later session from compiling them. After only one session, it
+    # would hold up the end of a run that has no more.
     from ..examples import errors  # noqa: F401
     from . import import_costs  # noqa: F401
 
