@@ -13,6 +13,7 @@ use crate::cache::Cache;
 use crate::compare::verdict::{Status, Verdict};
 use crate::discover::{self, Found, Projects};
 use crate::document::Document;
+use crate::edit::output;
 use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Observer, Report, drop_repeats};
 use crate::process::interpreter::Interpreter;
@@ -25,7 +26,7 @@ use crate::schedule::{choose, shared_docstrings};
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
 use crate::settings::rules::Rules;
-use crate::{api, autodoc, platform, report, run, severity, update};
+use crate::{api, autodoc, platform, report, run, severity};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -65,7 +66,7 @@ pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) ->
 
     let is_complete = report.signal.is_none();
     if wants_update && is_complete {
-        update::update(&mut report);
+        output::update(&mut report);
     }
     front.amend(&mut report);
     severity::apply(&mut report, settings);

@@ -13,6 +13,7 @@ pub mod compare;
 pub mod diagnostic;
 mod discover;
 pub mod document;
+mod edit;
 mod error;
 pub mod extract;
 pub mod flags;
@@ -34,4 +35,3 @@ mod severity;
 #[cfg(test)]
 mod testing;
 pub mod text;
-mod update;

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
-use super::change::Shifts;
 use super::correction::{Correction, output_place};
 use crate::compare::{self, exception};
+use crate::edit::change::Shifts;
 use crate::extract::Format;
 use crate::outcome::CheckedDocument;
 use crate::plan::{self, Document, Example, Facts, Kind, Plan, Style};

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use super::correction::Correction;
-use super::revise::{Revision, is_python, revise};
+use super::output::correction::Correction;
+use super::output::revise::{Revision, is_python, revise};
 use crate::paths;
 use crate::text::decode::{self, Charset};
 use crate::text::digest;

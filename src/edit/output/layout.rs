@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::change::Change;
 use super::correction::Correction;
 use super::fences::Fences;
-use super::page::{Page, split_at_character};
 use super::refusal::Refusal;
 use super::tail::stray_line_count;
 use crate::compare::text::printed_match;
+use crate::edit::change::Change;
+use crate::edit::page::{Page, split_at_character};
 use crate::plan::markers::inline::printed_lines;
 use crate::plan::{Example, OutputSpan, Style};
 

@@ -5,15 +5,12 @@
 //! (`verify`). The rest are saved, a file at a time.
 
 mod authorship;
-mod change;
-mod correction;
-mod edit;
+pub mod correction;
 mod fences;
-mod file;
-mod page;
+mod layout;
 mod prose;
 mod refusal;
-mod revise;
+pub mod revise;
 mod tail;
 mod verify;
 mod vet;
@@ -24,9 +21,9 @@ use std::sync::Arc;
 
 use crate::compare::verdict::Status;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::edit::change::Shifts;
 use crate::outcome::{Outcome, Report};
 use crate::text::Place;
-use change::Shifts;
 use correction::{corrections, output_place};
 use refusal::Refusal;
 

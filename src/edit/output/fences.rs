@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::change::Change;
-use super::page::{Page, split_at_character};
 use super::refusal::Refusal;
+use crate::edit::change::Change;
+use crate::edit::page::{Page, split_at_character};
 use crate::extract::markdown::fence::Fence;
 use crate::plan::OutputSpan;
 

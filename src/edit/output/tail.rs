@@ -4,10 +4,10 @@
 use std::collections::HashSet;
 
 use super::fences::fence_around;
-use super::page::{Page, split_at_character};
 use super::prose::{self, words};
 use super::refusal::Refusal;
 use crate::compare::text::BLANKLINE;
+use crate::edit::page::{Page, split_at_character};
 use crate::extract::plain::is_prompt;
 use crate::plan::{Expected, OutputSpan, Style};
 

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::change::{self, Change, Shifts};
 use super::correction::Correction;
-use super::edit;
 use super::fences::Fences;
-use super::page::Page;
+use super::layout;
 use super::refusal::Refusal;
 use super::verify::Verifier;
 use super::vet::vet;
+use crate::edit::change::{self, Change, Shifts};
+use crate::edit::page::Page;
 use crate::extract::docstring::{PythonFile, essence};
 use crate::outcome::CheckedDocument;
 use crate::paths;
@@ -71,7 +71,7 @@ pub fn revise(
             return Err(Refusal::Template);
         }
 
-        edit::changes(&page, &mut fences, correction)
+        layout::changes(&page, &mut fences, correction)
     };
 
     let mut decisions = Vec::new();
@@ -159,8 +159,8 @@ fn template_lines(checked: &CheckedDocument, text: &str) -> HashSet<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::edit::output::correction::corrections;
     use crate::testing::{checked, prints, report_of};
-    use crate::update::correction::corrections;
 
     /// The page after an update, given what each example printed.
     fn updated(name: &str, page: &str, outputs: &[&str]) -> String {
