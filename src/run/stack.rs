@@ -4,18 +4,20 @@ use crate::plan::{Example, Origin};
 
 /// Which line of the example's source a frame is on, counted from 0.
 pub fn index_in_source(example: &Example, file: &str, line: u32) -> Option<usize> {
-    let (own_file, first_line) = example.compiled_as();
+    let (own_file, _) = example.compiled_as();
     if file != own_file {
         return None;
     }
-    let index = match &example.origin {
-        Origin::Gapped(lines) => lines.iter().position(|own| *own == line)?,
-        _ => line.checked_sub(first_line)? as usize,
-    };
-    if index >= example.source.lines().count() {
-        return None;
+    compiled_lines(example).iter().position(|own| *own == line)
+}
+
+/// The number under which Python knows each line of the example's source.
+pub fn compiled_lines(example: &Example) -> Vec<u32> {
+    let count = example.source.lines().count();
+    match &example.origin {
+        Origin::Gapped(lines) => lines.iter().copied().take(count).collect(),
+        _ => (example.compiled_as().1..).take(count).collect(),
     }
-    Some(index)
 }
 
 /// The line numbers of the frames in `file`, in the order in which they are printed.

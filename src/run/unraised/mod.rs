@@ -4,4 +4,5 @@
 //! replaces no hook that an example could see.
 
 mod complaints;
+mod sources;
 pub mod warnings;

@@ -1,12 +1,14 @@
 //! Warns of failures that no example raised: Python only complained of them on standard error.
 
+use std::cell::LazyCell;
+
 use super::complaints::{self, Complaint, Frame};
+use super::sources::Sources;
 use crate::compare::verdict::Status;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::Flags;
 use crate::outcome::Outcome;
 use crate::plan::{Example, Kind};
-use crate::run::stack;
 use crate::text::Place;
 
 const PAGE_NOT_IMPORTED: &str = "a process that `multiprocessing` spawns cannot import the page; \
@@ -17,14 +19,16 @@ const MOST_FOR_ONE_EXAMPLE: usize = 20;
 
 /// `stderr_at_exit` was written after the last example, when the page's names were released.
 pub fn find(outcomes: &[Outcome], stderr_at_exit: &str) -> Vec<Diagnostic> {
+    // Few documents have a complaint.
+    let sources = LazyCell::new(|| Sources::of(outcomes));
     let mut warnings = Vec::new();
     for outcome in outcomes {
         if !is_stderr_shown(&outcome.example) {
-            warnings.extend(warnings_in(&outcome.verdict.stderr, outcome, outcomes));
+            warnings.extend(warnings_in(&outcome.verdict.stderr, outcome, &sources));
         }
     }
     if let Some(last) = outcomes.iter().rfind(|outcome| has_run(outcome)) {
-        warnings.extend(warnings_in(stderr_at_exit, last, outcomes));
+        warnings.extend(warnings_in(stderr_at_exit, last, &sources));
     }
     warnings.sort();
     warnings.dedup();
@@ -54,22 +58,26 @@ fn is_stderr_shown(example: &Example) -> bool {
     is_compared || example.kind == Kind::Shell
 }
 
-fn warnings_in(stderr: &str, running: &Outcome, all: &[Outcome]) -> Vec<Diagnostic> {
+fn warnings_in<'o>(
+    stderr: &str,
+    running: &Outcome,
+    sources: &LazyCell<Sources<'o>, impl FnOnce() -> Sources<'o>>,
+) -> Vec<Diagnostic> {
     let complaints = complaints::read(stderr).into_iter();
     complaints
         .take(MOST_FOR_ONE_EXAMPLE)
-        .filter_map(|complaint| warning_for(&complaint, running, all))
+        .filter_map(|complaint| warning_for(&complaint, running, sources))
         .collect()
 }
 
 fn warning_for(
     complaint: &Complaint<'_>,
     running: &Outcome,
-    all: &[Outcome],
+    sources: &Sources<'_>,
 ) -> Option<Diagnostic> {
     match complaint {
         Complaint::NeverAwaited { name, dropped_at } => {
-            let place = forgotten_await(name, *dropped_at, running, all)?;
+            let place = forgotten_await(name, *dropped_at, running, sources)?;
             let message = format!("the coroutine `{name}` was never awaited, so it did not run");
             Some(Diagnostic::at(Code::NeverAwaited, &place, message))
         }
@@ -78,7 +86,10 @@ fn warning_for(
             exception,
             frames,
         } => {
-            let innermost = frames.iter().rev().find_map(|frame| line_at(*frame, all));
+            let innermost = frames
+                .iter()
+                .rev()
+                .find_map(|frame| sources.line_at(*frame));
             let place = match innermost {
                 Some((example, index)) => example.place_of(index),
                 None => running.example.place.clone(),
@@ -96,22 +107,14 @@ fn warning_for(
     }
 }
 
-/// The example that holds a frame's line, and the line's index in its source.
-fn line_at<'o>(frame: Frame<'_>, all: &'o [Outcome]) -> Option<(&'o Example, usize)> {
-    all.iter().find_map(|Outcome { example, .. }| {
-        let index = stack::index_in_source(example, frame.file, frame.line)?;
-        Some((&**example, index))
-    })
-}
-
 /// Where an `await` is missing. `None` if the docs are about the coroutine object itself.
 fn forgotten_await(
     name: &str,
     dropped_at: Option<Frame<'_>>,
     running: &Outcome,
-    all: &[Outcome],
+    sources: &Sources<'_>,
 ) -> Option<Place> {
-    if let Some(place) = unused_result_of(name, all) {
+    if let Some(place) = sources.unused_result_of(name) {
         return Some(place);
     }
     if running.verdict.status != Status::Passed || explains_lost_coroutine(&running.example) {
@@ -120,7 +123,7 @@ fn forgotten_await(
     let Some(frame) = dropped_at else {
         return Some(running.example.place.clone());
     };
-    if let Some((example, index)) = line_at(frame, all) {
+    if let Some((example, index)) = sources.line_at(frame) {
         let line = example.source.lines().nth(index)?;
         let is_inspected = line.contains("iscoroutine(") || line.contains("isawaitable(");
         if is_inspected {
@@ -131,11 +134,7 @@ fn forgotten_await(
     // No warning if the worker dropped the coroutine, since the page had then named or shown it,
     // nor if a library defines it.
     let is_released_by_worker = frame.file.starts_with("<docheck ");
-    let definition = format!("async def {name}(");
-    let is_pages_own = all
-        .iter()
-        .any(|outcome| outcome.example.source.contains(&definition));
-    if is_released_by_worker || !is_pages_own {
+    if is_released_by_worker || !sources.defines_coroutine(name) {
         return None;
     }
     Some(running.example.place.clone())
@@ -148,37 +147,4 @@ fn explains_lost_coroutine(example: &Example) -> bool {
         || (example.kind == Kind::Prompt && !shown.is_empty())
         || shown.contains("coroutine")
         || shown.contains("Traceback")
-}
-
-/// A line `result = name(...)`, if nothing else in its group mentions `result`.
-fn unused_result_of(name: &str, all: &[Outcome]) -> Option<Place> {
-    for outcome in all.iter().filter(|outcome| has_run(outcome)) {
-        for (index, line) in outcome.example.source.lines().enumerate() {
-            let Some(result) = name_given_to_call(line, name) else {
-                continue;
-            };
-            let group = all.iter().filter(|other| other.group == outcome.group);
-            let words = group.flat_map(|other| other.example.source.split(is_not_in_name));
-            if words.filter(|word| *word == result).count() == 1 {
-                return Some(outcome.example.place_of(index));
-            }
-        }
-    }
-    None
-}
-
-/// `result`, if the line is `result = function(...)` or `result = owner.function(...)`.
-fn name_given_to_call<'l>(line: &'l str, function: &str) -> Option<&'l str> {
-    let (target, value) = line.split_once('=')?;
-    let (callee, _) = value.trim_start().split_once('(')?;
-    let is_that_call = callee.rsplit('.').next() == Some(function) && !callee.contains(' ');
-    let target = target.trim();
-    if !is_that_call || target.contains(is_not_in_name) {
-        return None;
-    }
-    Some(target)
-}
-
-fn is_not_in_name(character: char) -> bool {
-    !character.is_alphanumeric() && character != '_'
 }
