@@ -37,7 +37,8 @@ fn holds_wanted_line(block: &BlockInfo, document: &Document) -> bool {
         return true;
     }
     // The closing fence counts as part of the block.
-    let lines = block.place.line..=block.last_line + 1;
+    // The last line of included code has its number in another file, which may be any.
+    let lines = block.place.line..=block.place.line.max(block.last_line + 1);
     *block.place.path == *document.path && document.lines.iter().any(|line| lines.contains(line))
 }
 

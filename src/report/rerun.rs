@@ -29,6 +29,10 @@ fn spelt_as_options(key: &str, value: &Value) -> Vec<String> {
             .collect(),
         Value::Bool(true) => vec![format!("--{key}")],
         Value::Bool(false) => vec![format!("--{}", negation_of(key))],
+        // No quoting of a line end suits every shell, so Python is given it as an escape.
+        Value::String(code) if key == "setup" && code.contains(char::is_control) => {
+            vec![format!("--setup={}", quoted(&format!("exec({value})")))]
+        }
         Value::String(text) => vec![format!("--{key}={}", quoted(text))],
         number => vec![format!("--{key}={}", number.as_f64().unwrap_or_default())],
     }
@@ -67,7 +71,10 @@ pub fn selection(checked: &CheckedDocument, outcome: &Outcome) -> String {
             quoted(&example.block.title)
         );
     }
-    let path = paths::shown(&document.path);
+    let mut path = paths::shown(&document.path);
+    if path.starts_with('-') {
+        path.insert_str(0, "./");
+    }
     // A docstring that another file spells out has no line in this one.
     if document.module.is_some() && *example.block.place.path != *document.path {
         return format!("{} -k {}", quoted(&path), quoted(&example.block.title));
