@@ -3,8 +3,11 @@
 use std::collections::HashMap;
 
 use super::document::Outcome;
+use crate::compare::cause::Cause;
 use crate::compare::hints::missing_name;
+use crate::compare::verdict::Status;
 use crate::flags::Flags;
+use crate::python::bindings::bound_names;
 use crate::python::lexer::{Kind, Lexer};
 use crate::text::Place;
 
@@ -13,10 +16,26 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
     let mut first_failure: Option<Place> = None;
     // Each name in an example that raised, which that example may have failed to bind.
     let mut unbound: HashMap<String, Place> = HashMap::new();
+    // Each name that an example which raised was to bind. It may still have an older value.
+    let mut outdated: HashMap<String, Place> = HashMap::new();
     for outcome in outcomes {
         let example = &outcome.example;
-        let unbound_by =
+        let mut unbound_by =
             undefined_name(&outcome.verdict.message).and_then(|name| unbound.get(name).cloned());
+        let has_run = outcome.verdict.status != Status::Skipped;
+        let failed_line = line_that_raised(outcome);
+        if !outdated.is_empty() && has_run {
+            for (name, line) in bound_names(&example.source) {
+                if failed_line.is_none_or(|failed| line < failed) {
+                    outdated.remove(name);
+                }
+            }
+            if outcome.verdict.cause().is_some_and(may_come_from_old_value) {
+                let mut used = names_in(failed_code(&example.source, failed_line)).into_iter();
+                unbound_by =
+                    unbound_by.or_else(|| used.find_map(|name| outdated.get(name).cloned()));
+            }
+        }
         let Some(failure) = outcome.verdict.failure_mut() else {
             continue;
         };
@@ -34,8 +53,32 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
                     .entry(name.to_owned())
                     .or_insert_with(|| cause.clone());
             }
+            for (name, line) in bound_names(&example.source) {
+                if failed_line.is_some_and(|failed| line >= failed) {
+                    outdated.insert(name.to_owned(), cause.clone());
+                }
+            }
         }
     }
+}
+
+/// Its index in the example's source.
+fn line_that_raised(outcome: &Outcome) -> Option<usize> {
+    outcome.failure()?.raised.as_ref()?;
+    let mut indices = 0..outcome.example.source.lines().count();
+    let found = indices.find(|index| outcome.example.place_of(*index).line == outcome.at().line);
+    Some(found.unwrap_or(0))
+}
+
+fn failed_code(source: &str, failed_line: Option<usize>) -> &str {
+    match failed_line {
+        Some(index) => source.lines().nth(index).unwrap_or_default(),
+        None => source,
+    }
+}
+
+fn may_come_from_old_value(cause: Cause) -> bool {
+    matches!(cause, Cause::Exception | Cause::Output)
 }
 
 /// The name that a `NameError` anywhere in a verdict's message is about.

@@ -1,5 +1,6 @@
 //! Reads Python's text without running Python.
 
+pub mod bindings;
 mod fstring;
 pub mod lexer;
 pub mod likeness;
