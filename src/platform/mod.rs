@@ -10,6 +10,8 @@ use posix as system;
 #[cfg(windows)]
 use windows as system;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 pub use system::console::{
     Stream, prepare_console, read_line_unless_interrupted, write_unless_stalled,
 };
@@ -27,3 +29,14 @@ pub use system::python::{
     usual_pythons,
 };
 pub use system::signals::{interruption, signal_name};
+
+/// How many calls of `without_forced_exit` are under way.
+static UNFINISHED: AtomicUsize = AtomicUsize::new(0);
+
+/// For work that a signal must not cut short, such as the writing of a file.
+pub fn without_forced_exit<T>(work: impl FnOnce() -> T) -> T {
+    UNFINISHED.fetch_add(1, Ordering::SeqCst);
+    let result = work();
+    UNFINISHED.fetch_sub(1, Ordering::SeqCst);
+    result
+}

@@ -3,6 +3,8 @@
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
+use std::thread;
+use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -16,6 +18,7 @@ pub fn catch_signals() -> io::Result<()> {
     flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, had_ctrl_c.clone())?;
     flag::register(SIGINT, had_ctrl_c)?;
 
+    thread::Builder::new().spawn(exit_soon_after_signal)?;
     catch(SIGINT)?;
     catch(SIGTERM)?;
     // SAFETY: takes plain numbers.
@@ -24,6 +27,24 @@ pub fn catch_signals() -> io::Result<()> {
         return Ok(());
     }
     catch(SIGHUP)
+}
+
+/// Ends docheck if the orderly stop does not, as in a phase that never looks for a signal. The
+/// workers then end by their lifelines.
+fn exit_soon_after_signal() {
+    const TICK: Duration = Duration::from_millis(50);
+    const PATIENCE: Duration = Duration::from_millis(850);
+    let signal = loop {
+        match interruption() {
+            Some(signal) => break signal,
+            None => thread::sleep(TICK),
+        }
+    };
+    thread::sleep(PATIENCE);
+    while crate::platform::UNFINISHED.load(Ordering::SeqCst) > 0 {
+        thread::sleep(TICK);
+    }
+    signal_hook::low_level::exit(128 + i32::from(signal));
 }
 
 fn catch(signal: i32) -> io::Result<()> {
