@@ -819,3 +819,13 @@ def test_a_cached_page_keeps_the_warnings_that_running_it_gave(project):
     project.write("a.md", fence("async def check(): pass\ncheck()"))
     assert fill(project).output.count("`check` was never awaited") == 1
     assert [project.run("--cache", "--strict").exit for _ in range(2)] == [1, 1]
+
+
+def test_a_new_sitecustomize_runs_the_page_again(project):
+    project.write("a.md", fence("import builtins; assert not hasattr(builtins, 'late')"))
+    project.write("lib/other.py", "")
+    variables = {"PYTHONPATH": str(project.root / "lib")}
+    assert project.run("--cache", env=variables).exit == 0
+    assert project.run("--cache", env=variables).counts["cached"] == 1
+    project.write("lib/sitecustomize.py", "import builtins; builtins.late = 1")
+    assert project.run("--cache", env=variables).exit == 1

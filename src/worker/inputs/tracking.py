@@ -297,12 +297,14 @@ def inputs() -> Inputs:
         accesses.doubt({"kind": "database"})
     if not all(map(_is_utf8, [*present, *absent, *listed, *searched])):
         accesses.doubt({"kind": "odd_name"})
+    # Python looks for the last two at its start, before any hook can see it.
+    imported = [*modules, *imports.attempted, "sitecustomize", "usercustomize"]
     return {
         "present": _as_sent(present),
         "absent": _as_sent(absent),
         "listed": _as_sent(listed),
         "searched": _as_sent(searched),
-        "names": sorted({name.rpartition(".")[2] for name in [*modules, *imports.attempted]}),
+        "names": sorted({name.rpartition(".")[2] for name in imported}),
         "variables": sorted(_variables),
         "written": _as_sent(written),
         "doubt": accesses.first_doubt,
