@@ -1,5 +1,6 @@
 //! The sequence of a run, and its one ending. Every front end goes through `check`.
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,7 +14,6 @@ use crate::cache::Cache;
 use crate::compare::verdict::{Status, Verdict};
 use crate::discover::{self, Found, Projects};
 use crate::document::Document;
-use crate::edit::output;
 use crate::error::{Fatal, Result};
 use crate::outcome::{CheckedDocument, Observer, Report, drop_repeats};
 use crate::process::interpreter::Interpreter;
@@ -26,7 +26,7 @@ use crate::schedule::{choose, shared_docstrings};
 use crate::settings::Settings;
 use crate::settings::preset::{Collection, Preset};
 use crate::settings::rules::Rules;
-use crate::{api, autodoc, platform, report, run, severity};
+use crate::{api, autodoc, edit, platform, report, run, severity, steadiness};
 
 /// The deepest nesting that is allowed must fit, in a debug build too.
 const STACK_SIZE: usize = 16 << 20;
@@ -38,13 +38,15 @@ pub struct Request {
     pub documents: Option<Vec<Document>>,
     pub projects: Projects,
     pub list_only: bool,
-    pub update: bool,
+    pub edits: edit::Wanted,
     pub update_baseline: bool,
     /// Where results are cached, if they are.
     pub cache: Option<PathBuf>,
     /// Record each document's inputs even without a cache.
     pub track_inputs: bool,
     pub no_bytecode: bool,
+    /// For a second run: the documents to run, of all that are found.
+    pub only: Option<HashSet<PathBuf>>,
 }
 
 /// What differs between the command and the doc builds in how a run is shown.
@@ -59,21 +61,79 @@ pub trait FrontEnd {
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()>;
 }
 
-pub fn check(settings: &Settings, request: Request, front: &mut dyn FrontEnd) -> Result<Report> {
-    let (wants_update, wants_baseline) = (request.update, request.update_baseline);
+pub fn check(
+    settings: &Settings,
+    mut request: Request,
+    front: &mut dyn FrontEnd,
+) -> Result<Report> {
+    let started = Instant::now();
+    let (edits, wants_baseline) = (request.edits, request.update_baseline);
     let mut baseline = Baseline::load(settings, wants_baseline)?;
-    let mut report = examine(settings, request, &baseline, &front.progress())?;
-
+    let mut report = examine(settings, &mut request, &baseline, &front.progress())?;
+    if edits.fix {
+        report = fix_and_examine(settings, &mut request, &baseline, front, report)?;
+    }
+    // One diff cannot hold output that only the fixed text would give.
+    let wants_update = edits.update && !report.has_diff();
+    if wants_update || wants_baseline {
+        repeat_wrong_output(settings, request, &baseline, &front.progress(), &mut report)?;
+    }
     let is_complete = report.signal.is_none();
     if wants_update && is_complete {
-        output::update(&mut report);
+        edit::update(&mut report, edits);
     }
+    report.seconds = started.elapsed().as_secs_f64();
     front.amend(&mut report);
     severity::apply(&mut report, settings);
     if wants_baseline && is_complete {
         baseline.rewrite(&report)?;
     }
     conclude(settings, report, &baseline, front)
+}
+
+/// Returns the report of the mended docs.
+fn fix_and_examine(
+    settings: &Settings,
+    request: &mut Request,
+    baseline: &Baseline,
+    front: &dyn FrontEnd,
+    mut report: Report,
+) -> Result<Report> {
+    // A block that a fix has made run may have faults of its own to fix.
+    const MOST_ROUNDS: usize = 4;
+    for _ in 0..MOST_ROUNDS {
+        if report.signal.is_some() {
+            break;
+        }
+        let count = edit::fix(&mut report, request.edits);
+        if count == 0 || request.edits.diff {
+            break;
+        }
+        let fixed = report.fixed + count;
+        report = examine(settings, request, baseline, &front.progress())?;
+        report.fixed = fixed;
+    }
+    Ok(report)
+}
+
+/// Runs the documents with wrong output a second time, and marks the output that is the same.
+pub fn repeat_wrong_output(
+    settings: &Settings,
+    mut request: Request,
+    baseline: &Baseline,
+    observer: &dyn Observer,
+    report: &mut Report,
+) -> Result<()> {
+    let documents = steadiness::documents_to_repeat(report);
+    if documents.is_empty() || report.signal.is_some() {
+        return Ok(());
+    }
+    request.only = Some(documents);
+    steadiness::let_the_clock_move(report);
+    let second = examine(settings, &mut request, baseline, observer)?;
+    steadiness::mark_steady(report, &second);
+    report.signal = second.signal;
+    Ok(())
 }
 
 /// From verdicts to reports.
@@ -91,7 +151,9 @@ pub fn conclude(
         drop_repeats(&mut report.documents);
     }
     // A report file that cannot be written must not cost the user the results.
-    let written = report::files::write(&report, &settings.run, front.renderer());
+    let written = platform::without_forced_exit(|| {
+        report::files::write(&report, &settings.run, front.renderer())
+    });
     front.present(&report, baseline)?;
     written?;
     Ok(report)
@@ -100,7 +162,7 @@ pub fn conclude(
 /// From settings to verdicts.
 pub fn examine(
     settings: &Settings,
-    mut request: Request,
+    request: &mut Request,
     baseline: &Baseline,
     observer: &dyn Observer,
 ) -> Result<Report> {
@@ -118,14 +180,8 @@ pub fn examine(
         ..Report::default()
     };
     thread_pool(settings, &found.documents)?.install(|| -> Result<()> {
-        let launcher = start_python(settings, &request, observer, found.documents.len())?;
-        let mut tasks = plan_documents(
-            settings,
-            &mut request,
-            found,
-            launcher.as_ref(),
-            &mut report,
-        )?;
+        let launcher = start_python(settings, request, observer, found.documents.len())?;
+        let mut tasks = plan_documents(settings, request, found, launcher.as_ref(), &mut report)?;
         if let Some(launcher) = &launcher {
             report.timing = launcher.timing.clone();
         }
@@ -135,6 +191,11 @@ pub fn examine(
             report.may_be_empty |= tasks.iter().any(Task::needs_python);
             choose::keep_shard(&mut tasks, shard);
         }
+        if let Some(only) = &request.only {
+            tasks.retain(|task| only.contains(&task.document.path));
+        }
+        let read = tasks.iter().flat_map(|task| &task.plan.files);
+        report::files::refuse_to_overwrite(read.map(|file| &*file.path), &settings.run)?;
         if let Some(launcher) = &launcher
             && !tasks
                 .iter()
@@ -142,7 +203,7 @@ pub fn examine(
         {
             report.isolating_jobs = Some(rayon::current_num_threads());
         }
-        report.documents = run_tasks(tasks, &request, launcher.as_ref(), baseline)?;
+        report.documents = run_tasks(tasks, request, launcher.as_ref(), baseline)?;
         if let Some(launcher) = &launcher {
             setup::end_sessions(launcher, &mut report.documents);
         }
@@ -150,7 +211,7 @@ pub fn examine(
             api::skip_what_does_not_compile(&mut report);
         }
         match &launcher {
-            Some(launcher) if settings.run.api && !request.list_only => {
+            Some(launcher) if settings.run.api && !request.list_only && request.only.is_none() => {
                 api::check(&mut report, launcher)
             }
             _ => Ok(()),
@@ -161,12 +222,18 @@ pub fn examine(
         .documents
         .sort_by_cached_key(|checked| checked.document.path.clone());
     shared_docstrings::count_once(&mut report.documents);
-    report.warnings.extend(request.projects.warnings);
+    report
+        .warnings
+        .extend_from_slice(&request.projects.warnings);
     if report.documents.len() > 1 {
         report
             .warnings
             .extend(report.documents.iter().filter_map(choose::warn_if_empty));
     }
+    report
+        .other_inputs
+        .extend_from_slice(&request.projects.inputs);
+    edit::offer_continuations(&mut report);
     autodoc::warn_if_unchecked(&mut report, settings);
     report.warnings.sort();
     report.warnings.dedup();
@@ -325,7 +392,7 @@ fn run_tasks(
     };
     let Some(folder) = &request.cache else {
         // The long list grows in place, where a copy of it would set the run's peak of memory.
-        let mut fresh = run::run(tasks, launcher, baseline, request.update)?;
+        let mut fresh = run::run(tasks, launcher, baseline, request.edits.update)?;
         fresh.splice(..0, checked);
         return Ok(fresh);
     };
@@ -334,7 +401,7 @@ fn run_tasks(
     let (recalled, changed) = cache.recall_all(tasks);
     checked.extend(recalled);
     if !changed.is_empty() {
-        let mut fresh = run::run(changed, launcher, baseline, request.update)?;
+        let mut fresh = run::run(changed, launcher, baseline, request.edits.update)?;
         cache.remember(&mut fresh);
         checked.extend(fresh);
     }

@@ -32,6 +32,7 @@ mod run;
 mod schedule;
 pub mod settings;
 mod severity;
+mod steadiness;
 #[cfg(test)]
 mod testing;
 pub mod text;

@@ -119,7 +119,7 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         }
         if launcher.tracks_inputs {
             report
-                .api_inputs
+                .other_inputs
                 .extend(session.finish().ok().and_then(|finished| finished.inputs));
         }
     }

@@ -1,4 +1,7 @@
-//! The baseline file's format. Version 1 has only `known` tables, and no cause in them.
+//! The baseline file's format.
+//!
+//! Version 1 has only `known` tables, and no cause in them. Version 2 has no `missing` or `output`,
+//! and knows a problem by its `message` instead of its `code`. What an entry lacks holds for any.
 
 use std::path::Path;
 
@@ -7,11 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::entry::{Entry, Name, Subject, Terms, composed};
 use super::ledger::Ledger;
 use crate::compare::cause::{Cause, Symptom};
+use crate::diagnostic::Code;
 use crate::error::{Fatal, Result};
 use crate::paths;
-use crate::settings::files::read_toml;
+use crate::settings::files::{read_text, read_toml};
+use crate::text::Place;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const HEADER: &str =
     "# What is known to be wrong. `docheck --update-baseline` rewrites this file.\n";
 
@@ -44,11 +49,14 @@ struct ExampleKeys {
     digest: String,
     cause: Option<Cause>,
     exception: Option<String>,
+    missing: Option<String>,
+    output: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct ProblemKeys {
-    message: String,
+    code: Option<Code>,
+    message: Option<String>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     text: String,
 }
@@ -80,20 +88,30 @@ impl<Keys> Table<Keys> {
         }
     }
 
-    fn add_to(&self, ledger: &mut Ledger, subject: Subject, symptom: Option<Symptom>) {
+    fn add_to(&self, ledger: &mut Ledger, subject: Subject, terms: Terms) {
         let path = composed(&self.path);
-        let entry = Entry {
-            name: Name { path, subject },
-            terms: Terms {
-                symptom,
-                needs_build: self.build,
-            },
+        let terms = Terms {
+            needs_build: self.build,
+            ..terms
         };
-        ledger.add(entry, self.count);
+        ledger.add(Entry::new(Name { path, subject }, terms), self.count);
     }
 }
 
+fn refuse_merge_conflict(file: &Path) -> Result<()> {
+    let text = read_text(file)?;
+    let Some(index) = text.lines().position(|line| line.starts_with("<<<<<<<")) else {
+        return Ok(());
+    };
+    let place = Place::start_of(file).on_line(index as u32 + 1);
+    Err(Fatal(format!(
+        "{place}: the baseline holds a merge conflict; keep either side, and then run \
+         `docheck --update-baseline`"
+    )))
+}
+
 pub fn read(file: &Path) -> Result<Ledger> {
+    refuse_merge_conflict(file)?;
     // The version comes first, since a later one may have keys that this one refuses.
     #[derive(Deserialize)]
     struct Versioned {
@@ -112,20 +130,33 @@ pub fn read(file: &Path) -> Result<Ledger> {
             first_line: keys.example.clone(),
             digest: keys.digest.clone(),
         };
-        let exception = keys.exception.clone();
-        let symptom = keys.cause.map(|cause| Symptom { cause, exception });
-        table.add_to(&mut ledger, subject, symptom);
+        let symptom = keys.cause.map(|cause| Symptom {
+            cause,
+            exception: keys.exception.clone(),
+            missing: keys.missing.clone(),
+        });
+        let terms = Terms {
+            symptom,
+            output: keys.output.clone(),
+            ..Terms::default()
+        };
+        table.add_to(&mut ledger, subject, terms);
     }
     for table in &contents.problem {
-        let subject = Subject::Problem {
-            message: table.keys.message.clone(),
-            text: table.keys.text.clone(),
+        let text = table.keys.text.clone();
+        let subject = match (table.keys.code, table.keys.message.clone()) {
+            (Some(code), _) => Subject::Problem { code, text },
+            (None, Some(message)) => Subject::WordedProblem { message, text },
+            (None, None) => {
+                let cause = format!("a problem of {} has no `code`", table.path);
+                return Err(Fatal::io("read", file, cause));
+            }
         };
-        table.add_to(&mut ledger, subject, None);
+        table.add_to(&mut ledger, subject, Terms::default());
     }
     for table in &contents.finding {
         let name = table.keys.name.clone();
-        table.add_to(&mut ledger, Subject::Finding { name }, None);
+        table.add_to(&mut ledger, Subject::Finding { name }, Terms::default());
     }
     Ok(ledger)
 }
@@ -143,12 +174,26 @@ pub fn write(file: &Path, ledger: &Ledger) -> Result<()> {
                     example: first_line,
                     digest,
                     cause: symptom.as_ref().map(|symptom| symptom.cause),
-                    exception: symptom.and_then(|symptom| symptom.exception),
+                    exception: symptom.as_ref().and_then(|it| it.exception.clone()),
+                    missing: symptom.and_then(|it| it.missing),
+                    output: terms.output.clone(),
                 };
                 contents.known.push(Table::new(name, keys, terms, count));
             }
-            Subject::Problem { message, text } => {
-                let keys = ProblemKeys { message, text };
+            Subject::Problem { code, text } => {
+                let keys = ProblemKeys {
+                    code: Some(code),
+                    message: None,
+                    text,
+                };
+                contents.problem.push(Table::new(name, keys, terms, count));
+            }
+            Subject::WordedProblem { message, text } => {
+                let keys = ProblemKeys {
+                    code: None,
+                    message: Some(message),
+                    text,
+                };
                 contents.problem.push(Table::new(name, keys, terms, count));
             }
             Subject::Finding { name: used } => {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::entry::{Entry, Name, Terms};
-use crate::compare::cause::Symptom;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ledger(BTreeMap<Name, BTreeMap<Terms, usize>>);
@@ -29,19 +28,18 @@ impl Ledger {
         self.entries().next().is_none()
     }
 
-    pub fn holds(&self, name: &Name, symptom: Option<&Symptom>) -> bool {
-        let mut counts = self.0.get(name).into_iter().flatten();
-        counts.any(|(terms, _)| terms.symptom.is_none() || terms.symptom.as_ref() == symptom)
+    pub fn holds(&self, fault: &Entry) -> bool {
+        let mut counts = fault.names().filter_map(|name| self.0.get(name)).flatten();
+        counts.any(|(terms, _)| terms.hold_for(&fault.terms))
     }
 
     /// Uses up an entry that holds for the fault, if one is left.
     pub fn take(&mut self, fault: &Entry) -> bool {
-        // An entry for any failure is kept for one that has none of its own.
-        let is_exact = |terms: &Terms| terms.symptom == fault.terms.symptom;
-        self.take_if(&fault.name, is_exact).is_some()
-            || self
-                .take_if(&fault.name, |terms| terms.symptom.is_none())
+        let mut names = fault.names();
+        names.any(|name| {
+            self.take_if(name, |terms| terms.hold_for(&fault.terms))
                 .is_some()
+        })
     }
 
     /// Uses up any entry of this name.
@@ -49,9 +47,11 @@ impl Ledger {
         self.take_if(name, |_| true)
     }
 
+    /// Takes the strictest, so that a looser entry is kept for a fault that has no other.
     fn take_if(&mut self, name: &Name, is_wanted: impl Fn(&Terms) -> bool) -> Option<Terms> {
-        let mut counts = self.0.get_mut(name)?.iter_mut();
-        let (terms, count) = counts.find(|(terms, count)| **count > 0 && is_wanted(terms))?;
+        let counts = self.0.get_mut(name)?.iter_mut();
+        let wanted = counts.filter(|(terms, count)| **count > 0 && is_wanted(terms));
+        let (terms, count) = wanted.max_by_key(|(terms, _)| terms.strictness())?;
         *count -= 1;
         Some(terms.clone())
     }

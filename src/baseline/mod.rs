@@ -58,8 +58,8 @@ impl Baseline {
     }
 
     pub fn holds(&self, document: &Document, example: &Example, verdict: &Verdict) -> bool {
-        let name = Entries::of(document, &self.root).name(Subject::of_example(example));
-        self.known.holds(&name, verdict.symptom().as_ref())
+        let entries = Entries::of(document, &self.root);
+        self.known.holds(&entries.for_failure(example, verdict))
     }
 
     /// Marks the faults that are known, and warns of entries that no longer hold.
@@ -108,7 +108,7 @@ impl Baseline {
         for (name, terms, count) in old.entries() {
             if !reach.has_tested(name, terms) {
                 let (name, terms) = (name.clone(), terms.clone());
-                self.known.add(Entry { name, terms }, count);
+                self.known.add(Entry::new(name, terms), count);
             }
         }
         self.was_rewritten = true;
@@ -117,7 +117,14 @@ impl Baseline {
 
     fn entries_for(&self, checked: &CheckedDocument) -> Vec<Entry> {
         let entries = Entries::of(&checked.document, &self.root);
-        let mut all: Vec<_> = checked.wrong().map(|it| entries.for_failure(it)).collect();
+        let mut all = Vec::new();
+        for outcome in checked.wrong() {
+            let mut entry = entries.for_failure(&outcome.example, &outcome.verdict);
+            if !outcome.failure().is_some_and(|failure| failure.is_steady) {
+                entry.terms.output = None;
+            }
+            all.push(entry);
+        }
         all.extend(checked.errors().map(|it| entries.for_error(it)));
         all
     }
@@ -132,7 +139,9 @@ impl Baseline {
         }
         let mut errors = Vec::new();
         for (index, outcome) in checked.outcomes.iter_mut().enumerate() {
-            if !outcome.verdict.status.is_wrong() || !unused.take(&entries.for_failure(outcome)) {
+            if !outcome.verdict.status.is_wrong()
+                || !unused.take(&entries.for_failure(&outcome.example, &outcome.verdict))
+            {
                 continue;
             }
             if outcome.verdict.status == Status::Error {
@@ -148,10 +157,15 @@ impl Baseline {
         let entries = Entries::of(&checked.document, &self.root);
         for outcome in &mut checked.outcomes {
             if outcome.verdict.status.is_wrong()
-                && let Some(terms) = unused.take_any(&entries.for_failure(outcome).name)
+                && let Some(terms) =
+                    unused.take_any(&entries.for_failure(&outcome.example, &outcome.verdict).name)
                 && let Some(recorded) = terms.symptom
             {
-                let note = format!("the baseline knows it to fail in another way: {recorded}");
+                let note = if outcome.verdict.symptom().as_ref() == Some(&recorded) {
+                    "the baseline knows it to fail with another wrong output".to_owned()
+                } else {
+                    format!("the baseline knows it to fail in another way: {recorded}")
+                };
                 let failure = outcome.verdict.failure.get_or_insert_default();
                 failure.hint = Some(match failure.hint.take() {
                     Some(hint) => format!("{hint}\n{note}"),
@@ -165,7 +179,13 @@ impl Baseline {
 fn no_longer(Name { path, subject }: &Name) -> String {
     match subject {
         Subject::Example { first_line, .. } => format!("`{first_line}` in {path} no longer fails"),
-        Subject::Problem { message, .. } => {
+        Subject::Problem { code, text } if text.is_empty() => {
+            format!("{path} no longer has the problem `{code}`")
+        }
+        Subject::Problem { code, text } => {
+            format!("`{text}` in {path} no longer has the problem `{code}`")
+        }
+        Subject::WordedProblem { message, .. } => {
             format!("{path} no longer has the problem \"{message}\"")
         }
         Subject::Finding { name } => format!("`{name}` in {path} is no longer a finding"),

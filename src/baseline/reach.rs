@@ -44,8 +44,7 @@ impl<'r> Reach<'r> {
             let is_whole = was_read_whole(checked) && !report.is_listing && report.signal.is_none();
             // A new problem, such as a lost include, may hide text that is still there.
             let mut problems = checked.problems();
-            let hides_nothing =
-                problems.all(|problem| known.holds(&entries.for_error(problem).name, None));
+            let hides_nothing = problems.all(|problem| known.holds(&entries.for_error(problem)));
             let mut outcomes = checked.outcomes.iter();
             let ran_to_end =
                 !checked.rules.compile_only && !outcomes.any(|it| it.verdict.is_cut_short);
@@ -65,7 +64,9 @@ impl<'r> Reach<'r> {
             }
             if has_diagnostics {
                 for problem in severity::spared(checked) {
-                    reach.untested.insert(entries.for_error(&problem).name);
+                    reach
+                        .untested
+                        .extend(entries.for_error(&problem).names().cloned());
                 }
             }
         }
@@ -81,7 +82,7 @@ impl<'r> Reach<'r> {
         }
         match name.subject {
             Subject::Example { .. } => seen.failures,
-            Subject::Problem { .. } => seen.problems,
+            Subject::Problem { .. } | Subject::WordedProblem { .. } => seen.problems,
             Subject::Finding { .. } => seen.findings,
         }
     }

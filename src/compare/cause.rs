@@ -105,6 +105,8 @@ fn is_from_network(raised: &Raised) -> bool {
 pub struct Symptom {
     pub cause: Cause,
     pub exception: Option<String>,
+    /// The name, module or attribute that the exception says is not there.
+    pub missing: Option<String>,
 }
 
 impl Symptom {
@@ -112,6 +114,7 @@ impl Symptom {
         Self {
             cause: Cause::of_exception(raised),
             exception: raised.classes.first().cloned(),
+            missing: missing_in(raised.headline()),
         }
     }
 }
@@ -121,17 +124,32 @@ impl From<Cause> for Symptom {
         Self {
             cause,
             exception: None,
+            missing: None,
         }
     }
 }
 
 impl fmt::Display for Symptom {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.exception {
-            Some(class) => write!(out, "{} ({class})", self.cause.name()),
-            None => out.write_str(self.cause.name()),
+        let cause = self.cause.name();
+        match (&self.exception, &self.missing) {
+            (Some(class), Some(name)) => write!(out, "{cause} ({class}, for `{name}`)"),
+            (Some(class), None) => write!(out, "{cause} ({class})"),
+            (None, _) => out.write_str(cause),
         }
     }
+}
+
+/// Python 3.9 has these names only in its messages.
+fn missing_in(headline: &str) -> Option<String> {
+    let leads = [
+        "NameError: name '",
+        "No module named '",
+        "cannot import name '",
+        "has no attribute '",
+    ];
+    let (_, rest) = leads.iter().find_map(|lead| headline.split_once(lead))?;
+    Some(rest.split_once('\'')?.0.to_owned())
 }
 
 #[cfg(test)]

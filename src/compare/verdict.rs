@@ -1,11 +1,15 @@
 //! What became of an example.
 
+use std::borrow::Cow;
 use std::ops::{Deref, DerefMut};
+use std::sync::LazyLock;
 
 use compact_str::CompactString;
+use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
 use super::cause::{Cause, Symptom};
+use crate::diagnostic::Fix;
 use crate::plan::SkipReason;
 use crate::text::Place;
 
@@ -137,6 +141,11 @@ pub struct Failure {
     pub raised: Option<String>,
     /// The earlier failure that this one only follows from.
     pub follows: Option<Place>,
+    /// A second run gave the same wrong output.
+    pub is_steady: bool,
+    /// Why `--update` left it alone. The hint ends with this too.
+    pub refusal: Option<String>,
+    pub fix: Option<Fix>,
 }
 
 /// The expected and the actual text, where those differ.
@@ -176,6 +185,19 @@ impl Verdict {
             Some(failure) => failure.symptom.clone(),
             None => Cause::Exception.into(),
         })
+    }
+
+    /// The wrong output, with the docs' own `...` wherever those still match, and without addresses.
+    pub fn wrong_output(&self) -> Option<Cow<'_, str>> {
+        static ADDRESS: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(" at 0x[0-9a-fA-F]{7,}").expect("valid"));
+        let failure = self.failure.as_ref()?;
+        let output = match &failure.replacement {
+            Some(replacement) => replacement.as_str(),
+            None if failure.symptom.cause == Cause::Output => self.actual.as_str(),
+            None => return None,
+        };
+        Some(ADDRESS.replace_all(output, " at 0x"))
     }
 
     pub fn cause(&self) -> Option<Cause> {

@@ -21,17 +21,30 @@ pub struct Edit {
     pub new: String,
 }
 
+impl Edit {
+    pub fn new(place: Place, old: &str, new: &str) -> Self {
+        Self {
+            span: Span::of_text(place, old),
+            old: old.to_owned(),
+            new: new.to_owned(),
+        }
+    }
+}
+
 impl Fix {
     /// The wrong text stands at `place`.
     pub fn at(place: Place, suggestion: &Suggestion) -> Self {
-        let edit = Edit {
-            span: Span::of_text(place, &suggestion.wrong),
-            old: suggestion.wrong.clone(),
-            new: suggestion.right.clone(),
-        };
         Self {
-            edits: vec![edit],
+            edits: vec![Edit::new(place, &suggestion.wrong, &suggestion.right)],
             is_certain: suggestion.is_certain,
+        }
+    }
+
+    /// The one possible correction of the first `length` bytes of the line.
+    pub fn of_start(line: Line<'_>, length: usize, new: &str) -> Self {
+        Self {
+            edits: vec![Edit::new(line.place(), &line.text[..length], new)],
+            is_certain: true,
         }
     }
 

@@ -131,6 +131,14 @@ impl Diagnostic {
         self.standing == Standing::Open && self.severity == Severity::Error
     }
 
+    /// The fix that `--fix` would make. A notebook's lines are JSON, and are never edited.
+    pub fn certain_fix(&self) -> Option<&Fix> {
+        let is_editable = paths::extension(&self.place().path) != "ipynb";
+        self.fix
+            .as_ref()
+            .filter(|fix| fix.is_certain && is_editable)
+    }
+
     /// Whether both report the same fault, as when several documents include one file.
     pub fn repeats(&self, other: &Self) -> bool {
         let has_same_words = match &self.subject {
@@ -146,7 +154,7 @@ impl Diagnostic {
     }
 
     /// Gives each line that it names the number that `moved` returns.
-    pub fn move_lines(&mut self, moved: impl Fn(&Place) -> u32) {
+    pub fn move_lines(&mut self, mut moved: impl FnMut(&Place) -> u32) {
         let edits = self.fix.iter_mut().flat_map(|fix| &mut fix.edits);
         for span in edits.map(|edit| &mut edit.span).chain([&mut self.span]) {
             span.start.line = moved(&span.start);

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::conf_signs::{SuffixFolders, may_hold_settings};
 use super::files::Found;
@@ -10,6 +11,7 @@ use crate::document::Document;
 use crate::error::Result;
 use crate::extract::Format;
 use crate::flags::Flags;
+use crate::inputs::Inputs;
 use crate::paths;
 use crate::process::launcher::Launcher;
 use crate::process::questions;
@@ -44,6 +46,8 @@ pub struct Projects {
     pub hosting_sphinx: Option<SphinxProject>,
     pub hosting_book: Option<Book>,
     pub warnings: Vec<Diagnostic>,
+    /// What each conf.py read as it was evaluated, if inputs are tracked.
+    pub inputs: Vec<Arc<Inputs>>,
     /// As pytest itself has them, if it was asked.
     pytest_flags: Option<Flags>,
     registered_flags: Vec<String>,
@@ -248,7 +252,9 @@ impl Projects {
     }
 
     fn evaluate(&mut self, conf: &Path, launcher: &Launcher<'_>) -> Result<ConfValues> {
-        match questions::evaluate_conf(launcher, conf)? {
+        let (answer, inputs) = questions::evaluate_conf(launcher, conf)?;
+        self.inputs.extend(inputs);
+        match answer {
             Answer::Given(values) => Ok(values),
             Answer::Refused(cause) => {
                 let message = format!("its settings were not adopted, since it failed: {cause}");

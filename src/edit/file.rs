@@ -1,48 +1,90 @@
-//! Reads a file as the run saw it, and saves its revision.
+//! Reads a file as the run saw it, and saves its edited text or shows the difference.
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::output::correction::Correction;
-use super::output::revise::{Revision, is_python, revise};
+use similar::TextDiff;
+
+use super::Wanted;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::outcome::CheckedDocument;
 use crate::paths;
 use crate::text::decode::{self, Charset};
 use crate::text::digest;
 
 const CHANGED: &str = "it changed while the examples ran";
 
-/// There is at least one correction. An error says why the file as a whole was left alone.
-pub fn update_file(path: &Path, corrections: &[Correction<'_>]) -> Result<Revision, String> {
-    let mut versions = corrections[0].checked.files.iter();
-    let version = versions
-        .find(|file| *file.path == *path)
-        .ok_or("it is not a text file")?;
-    let bytes = fs::read(path).map_err(|cause| cause.to_string())?;
-    let (text, charset) =
-        decode::read(path, version.charset).map_err(|unreadable| unreadable.cause)?;
-    if digest(text.as_bytes()) != version.digest {
-        return Err(CHANGED.to_owned());
-    }
-    if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
-        return Err("it is read-only".to_owned());
+pub struct Original {
+    pub path: Arc<Path>,
+    pub text: String,
+    bytes: Vec<u8>,
+    charset: Charset,
+}
+
+/// Says why a file as a whole was left alone.
+pub fn left_alone(path: &Path, cause: &str) -> Diagnostic {
+    Diagnostic::after_name_of(Code::NotUpdated, path, format!("was not updated: {cause}"))
+}
+
+impl Original {
+    /// `reader` is a document that has read the file.
+    pub fn open(path: &Path, reader: &CheckedDocument) -> Result<Self, String> {
+        let mut versions = reader.files.iter();
+        let version = versions
+            .find(|file| *file.path == *path)
+            .ok_or("it is not a text file")?;
+        let bytes = fs::read(path).map_err(|cause| cause.to_string())?;
+        let (text, charset) = decode::decode(path, bytes.clone(), version.charset)
+            .map_err(|unreadable| unreadable.cause)?;
+        if digest(text.as_bytes()) != version.digest {
+            return Err(CHANGED.to_owned());
+        }
+        if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
+            return Err("it is read-only".to_owned());
+        }
+        Ok(Self {
+            path: path.into(),
+            text,
+            bytes,
+            charset,
+        })
     }
 
-    // A module's `coding: ascii` is read as Windows-1252, which holds more than Python accepts.
-    let only_ascii = is_python(path) && charset != Charset::default() && bytes.is_ascii();
-    let can_encode = |new: &str| charset.encode(new).is_some() && (new.is_ascii() || !only_ascii);
-    let revision = revise(path, &text, corrections, can_encode);
-    if revision.changes.is_empty() {
-        return Ok(revision);
+    pub fn can_hold(&self, text: &str) -> bool {
+        self.charset.holds(text)
     }
 
-    let is_lossless = charset.encode(&text).as_ref() == Some(&bytes);
-    let new_bytes = match charset.encode(&revision.text) {
-        Some(new_bytes) if is_lossless => new_bytes,
-        _ => return Err("its encoding would not survive".to_owned()),
-    };
-    if fs::read(path).ok() != Some(bytes) {
-        return Err(CHANGED.to_owned());
+    /// Under `--diff` it adds to `diff` instead.
+    pub fn replace(&self, text: &str, wanted: Wanted, diff: &mut String) -> Result<(), String> {
+        if text == self.text {
+            return Ok(());
+        }
+        let bytes = self.encode(text).ok_or("its encoding would not survive")?;
+        if wanted.diff {
+            diff.push_str(&self.difference(text));
+            return Ok(());
+        }
+        if fs::read(&self.path).ok().as_ref() != Some(&self.bytes) {
+            return Err(CHANGED.to_owned());
+        }
+        paths::rewrite(&self.path, &bytes).map_err(|cause| cause.to_string())
     }
-    paths::rewrite(path, &new_bytes).map_err(|cause| cause.to_string())?;
-    Ok(revision)
+
+    /// `None` unless the unchanged parts keep their bytes, and the next run would read `text`.
+    fn encode(&self, text: &str) -> Option<Vec<u8>> {
+        let is_lossless = self.charset.encode(&self.text)? == self.bytes;
+        let bytes = self.charset.encode(text)?;
+        let (read_back, _) = decode::decode(&self.path, bytes.clone(), self.charset).ok()?;
+        (is_lossless && read_back == text).then_some(bytes)
+    }
+
+    /// As `git apply` takes it.
+    fn difference(&self, text: &str) -> String {
+        let name = paths::shown(&self.path);
+        TextDiff::from_lines(self.text.as_str(), text)
+            .unified_diff()
+            .header(&format!("a/{name}"), &format!("b/{name}"))
+            .to_string()
+    }
 }

@@ -1,6 +1,25 @@
-//! Changes to the user's files.
+//! Changes to the user's files: `--update` is in `output`, and `--fix` in `fixes`.
+//!
+//! Both plan the edited text again before they keep a change, and both save through `file`.
 
 mod change;
+mod continuation;
 mod file;
-pub mod output;
+mod fixes;
+mod output;
 mod page;
+
+pub use continuation::offer_continuations;
+pub use fixes::fix;
+pub use output::update;
+
+/// What the command line asks for.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    pub update: bool,
+    pub fix: bool,
+    /// `--update` also replaces lines that it cannot show to be output.
+    pub force: bool,
+    /// The changes are printed, and not saved.
+    pub diff: bool,
+}

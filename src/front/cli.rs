@@ -1,15 +1,16 @@
 //! The `docheck` command.
 
-use std::io::stdout;
+use std::io::{stderr, stdout};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser};
 
 use super::console::{self, print};
 use super::{init, mdbook, sphinx, watch};
 use crate::baseline::Baseline;
 use crate::check::{FrontEnd, Request, check};
+use crate::edit;
 use crate::error::{EXIT_OK, Fatal, Result};
 use crate::outcome::Report;
 use crate::paths;
@@ -32,7 +33,8 @@ Exit status: 0 nothing wrong; 1 a failure, problem or finding; 2 docheck could n
 5 nothing was checked; 128 + the signal when interrupted.";
 
 /// The other modes, and what would leave a part of the project untried.
-const NOT_WITH_INIT: [&str; 12] = [
+const NOT_WITH_INIT: [&str; 13] = [
+    "fix",
     "list",
     "is_static",
     "api_only",
@@ -51,6 +53,7 @@ const NOT_WITH_INIT: [&str; 12] = [
 #[derive(Parser)]
 #[command(name = "docheck", bin_name = "docheck")]
 #[command(version, after_help = AFTER_HELP, args_override_self = true, max_term_width = 110)]
+#[command(group = ArgGroup::new("edits").multiple(true))]
 struct Arguments {
     #[command(flatten)]
     options: Options,
@@ -72,8 +75,20 @@ struct Arguments {
     api_only: bool,
 
     /// Rewrite wrong expected output in place
-    #[arg(long, conflicts_with = "watch", help_heading = MODES)]
+    #[arg(long, group = "edits", conflicts_with = "watch", help_heading = MODES)]
     update: bool,
+
+    /// Let --update also replace lines that it cannot show to be output
+    #[arg(long, requires = "update", help_heading = MODES)]
+    force: bool,
+
+    /// Make the fixes that are certain, and then check the mended docs
+    #[arg(long, group = "edits", conflicts_with_all = ["watch", "list"], help_heading = MODES)]
+    fix: bool,
+
+    /// Print what --update or --fix would change, write nothing, and exit 1 if there is a change
+    #[arg(long, requires = "edits", conflicts_with = "update_baseline", help_heading = MODES)]
+    diff: bool,
 
     /// Record today's failures as known
     #[arg(long, conflicts_with_all = ["watch", "fail_fast"], help_heading = MODES)]
@@ -166,7 +181,12 @@ impl Arguments {
     fn run(&self, settings: &Settings) -> Result<Report> {
         let request = Request {
             list_only: self.list,
-            update: self.update,
+            edits: edit::Wanted {
+                update: self.update,
+                fix: self.fix,
+                force: self.force,
+                diff: self.diff,
+            },
             update_baseline: self.update_baseline,
             cache: settings.cache_folder(self.watch),
             track_inputs: self.watch,
@@ -223,6 +243,15 @@ impl FrontEnd for CommandOutput<'_> {
 
     fn present(&mut self, report: &Report, baseline: &Baseline) -> Result<()> {
         self.resume_github_commands()?;
+        if let Some(diff) = &report.diff {
+            // Standard output holds only the diff, so that `git apply` can take it.
+            if self.terminal.is_read_by_github() {
+                print(stdout(), &github::shielded(diff.clone()))?;
+            } else {
+                print(stdout(), diff)?;
+            }
+            return print(stderr(), &self.terminal.render_beside_diff(report));
+        }
         let mut text = self.terminal.render(report);
         if baseline.was_rewritten {
             let (file, count) = (paths::shown(&baseline.file), baseline.count());

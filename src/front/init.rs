@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::console::{self, print};
 use crate::baseline::Baseline;
-use crate::check::{FrontEnd, conclude};
+use crate::check::{FrontEnd, Request, conclude, repeat_wrong_output};
 use crate::error::{EXIT_EMPTY, EXIT_OK, EXIT_WRONG, Fatal, Result};
 use crate::init::{Proposal, propose};
 use crate::outcome::{Report, drop_repeats};
@@ -28,10 +28,21 @@ pub fn init(present: &Settings, command_line: &Options) -> Result<u8> {
         mut report,
         warnings,
     } = propose(&present.root, command_line)?;
+    let mut baseline = Baseline::load(&settings, true)?;
+    let request = Request {
+        no_bytecode: true,
+        ..Request::default()
+    };
+    repeat_wrong_output(
+        &settings,
+        request,
+        &baseline,
+        &Progress::new(&settings.run),
+        &mut report,
+    )?;
     severity::apply(&mut report, &settings);
     let status = report.exit_status();
     let is_usable = status == EXIT_OK || status == EXIT_WRONG;
-    let mut baseline = Baseline::load(&settings, true)?;
     if status == EXIT_WRONG {
         baseline.rewrite(&report)?;
     }

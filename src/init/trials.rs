@@ -33,13 +33,18 @@ impl Trials<'_> {
 
     fn examine(&self, draft: &Draft, list_only: bool) -> Result<Report> {
         let settings = draft.settings(self.root)?;
-        let request = Request {
+        let mut request = Request {
             list_only,
             no_bytecode: true,
             ..Request::default()
         };
         let baseline = Baseline::load(&settings, true)?;
-        check::examine(&settings, request, &baseline, &Progress::new(&settings.run))
+        check::examine(
+            &settings,
+            &mut request,
+            &baseline,
+            &Progress::new(&settings.run),
+        )
     }
 
     pub fn ask<T: DeserializeOwned>(

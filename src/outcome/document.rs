@@ -48,6 +48,7 @@ impl Outcome {
         let span = Span::of_text(at.clone(), line.unwrap_or_default().1.trim_end());
         let code = self.verdict.cause().unwrap_or_default().code();
         Diagnostic {
+            fix: self.failure().and_then(|failure| failure.fix.clone()),
             help: self.failure().and_then(|failure| failure.hint.clone()),
             ..Diagnostic::new(code, span, &*self.verdict.message)
         }

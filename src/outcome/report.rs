@@ -34,14 +34,18 @@ pub struct Report {
     pub isolating_jobs: Option<usize>,
     /// Examples whose expected output `--update` rewrote.
     pub updated: usize,
+    /// The fixes that `--fix` made before this run.
+    pub fixed: usize,
+    /// Under `--diff`: what would have been saved.
+    pub diff: Option<String>,
     /// Nothing to check is no fault: the user said so, or other shards have the documents.
     pub may_be_empty: bool,
     /// `--list`: nothing was run.
     pub is_listing: bool,
     /// How many were passed over for want of `--also notebooks`.
     pub unopened_notebooks: usize,
-    /// What the API check read, if inputs are tracked.
-    pub api_inputs: Vec<Arc<Inputs>>,
+    /// What the API check and each `conf.py` read, if inputs are tracked.
+    pub other_inputs: Vec<Arc<Inputs>>,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -145,12 +149,18 @@ impl Report {
         summary
     }
 
+    pub fn has_diff(&self) -> bool {
+        self.diff.as_ref().is_some_and(|diff| !diff.is_empty())
+    }
+
     pub fn exit_status(&self) -> u8 {
         if let Some(signal) = self.signal {
             return EXIT_SIGNAL_BASE + signal;
         }
         let summary = self.summary();
-        if summary.failed + summary.error + summary.problems + summary.findings > 0 {
+        if summary.failed + summary.error + summary.problems + summary.findings > 0
+            || self.has_diff()
+        {
             return EXIT_WRONG;
         }
         let not_skipped = summary.passed + summary.compiled + summary.known + summary.pending;

@@ -36,7 +36,7 @@ pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
             return Ok(());
         }
     }
-    overwrite(&path, bytes)
+    platform::without_forced_exit(|| overwrite(&path, bytes))
 }
 
 /// A temporary file beside `path`, as like the `existing` one as it can be made.

@@ -227,11 +227,15 @@ impl<'b, 'a> Builder<'b, 'a> {
         if self.rules.preset.directives == Directives::Exact
             && let Some(first) = problems.first()
         {
-            self.plan.diagnostics.push(Diagnostic::new(
+            let warning = Diagnostic::new(
                 Code::MalformedDoctest,
                 first.span.clone(),
                 first.message.clone(),
-            ));
+            );
+            self.plan.diagnostics.push(Diagnostic {
+                fix: first.fix.clone(),
+                ..warning
+            });
             for example in &mut examples {
                 example.skip(SkipReason::Malformed(first.message.to_string().into()));
             }

@@ -1,6 +1,7 @@
 //! Asks Python questions about the project, each in a process that runs no document.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -12,6 +13,7 @@ use super::session::{Answer, LEAST_TIMEOUT, Session};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
 use crate::extract::Format;
+use crate::inputs::Inputs;
 use crate::settings::adopted::Adopted;
 use crate::settings::adopted::sphinx::ConfValues;
 use crate::settings::options::Workdir;
@@ -25,11 +27,22 @@ pub struct Located {
     pub file: Option<PathBuf>,
 }
 
-pub fn evaluate_conf(launcher: &Launcher<'_>, conf: &Path) -> Result<Answer<ConfValues>> {
+/// Also returns what the file read, if inputs are tracked.
+pub fn evaluate_conf(
+    launcher: &Launcher<'_>,
+    conf: &Path,
+) -> Result<(Answer<ConfValues>, Option<Arc<Inputs>>)> {
     let question = Question::Conf {
         file: conf.to_string_lossy(),
     };
-    ask(launcher, conf, &rules_for(launcher, conf), question)
+    with_session(launcher, conf, &rules_for(launcher, conf), |session| {
+        let answer = session.ask(question)?;
+        if !launcher.tracks_inputs || !session.is_open() {
+            return Ok((answer, None));
+        }
+        let inputs = session.finish().ok().and_then(|finished| finished.inputs);
+        Ok((answer, inputs))
+    })
 }
 
 /// Finds the module `name` and all its submodules.
@@ -92,9 +105,18 @@ fn ask<T: DeserializeOwned>(
     rules: &Rules,
     question: Question<'_>,
 ) -> Result<Answer<T>> {
+    with_session(launcher, about, rules, |session| session.ask(question))
+}
+
+fn with_session<T>(
+    launcher: &Launcher<'_>,
+    about: &Path,
+    rules: &Rules,
+    work: impl FnOnce(&mut Session<'_, '_>) -> Result<T>,
+) -> Result<T> {
     let mut pool = SupervisorPool::isolated(launcher);
     let document = Document::new(about.to_owned(), Format::Text);
     let mut session = Session::new(&mut pool, &document, rules, &[])?;
     session.disable_project_setup();
-    session.ask(question)
+    work(&mut session)
 }

@@ -1,5 +1,6 @@
 //! The one guess at how much some text looks like Python, where nothing says what it is.
 
+use super::lexer::{Kind, Lexer};
 use super::syntax::{self, is_assignment_sign, is_name, is_number, outside_brackets};
 
 /// From the least like a program to the most.
@@ -67,6 +68,40 @@ pub fn is_program(line: &str) -> bool {
 
 pub fn could_be_code(line: &str) -> bool {
     of_line(line) != Likeness::NotPython
+}
+
+/// Whether the code is one expression, whose value a prompt would show.
+pub fn is_expression(code: &str) -> bool {
+    let Some(lines) = syntax::tokens_of_block(code) else {
+        return false;
+    };
+    let [tokens] = &lines[..] else {
+        return false;
+    };
+    let outside = outside_brackets(tokens);
+    let is_other_statement = matches!(tokens[0], "del" | "pass" | "raise" | "try" | "global");
+    let has_statements_mark = outside
+        .iter()
+        .any(|token| is_assignment_sign(token) || *token == ":");
+    !is_other_statement
+        && !has_statements_mark
+        && (tokens[0] == "await" || !starts_with_keyword(tokens))
+}
+
+/// Whether the text is one value as `repr` writes it: a literal, or a call of a class.
+pub fn is_value(text: &str) -> bool {
+    let text = text.trim();
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let quoted = text.strip_prefix('b').unwrap_or(text);
+    // No set can hold a set, so two braces are a template's.
+    let starts_literal = is_number(digits)
+        || quoted.starts_with(['\'', '"'])
+        || (text.starts_with(['(', '[', '{']) && !text.starts_with("{{"));
+    let is_constant = matches!(text, "True" | "False" | "None");
+    let has_comment = Lexer::new(text).any(|token| token.kind == Kind::Comment);
+    (starts_literal || is_constant || called_at_start(text).is_some())
+        && !has_comment
+        && is_expression(text)
 }
 
 fn does_something(line: &[&str]) -> bool {

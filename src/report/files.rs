@@ -38,6 +38,25 @@ pub fn named(run: &RunSettings) -> Vec<&Path> {
         .collect()
 }
 
+/// `--html README.md` is more likely a forgotten file name than a wish.
+pub fn refuse_to_overwrite<'p>(
+    read: impl Iterator<Item = &'p Path>,
+    run: &RunSettings,
+) -> Result<()> {
+    let existing = named(run).into_iter().filter(|file| file.is_file());
+    let reports: Vec<_> = existing.map(paths::real).collect();
+    if reports.is_empty() {
+        return Ok(());
+    }
+    for file in read {
+        if reports.contains(&paths::real(file)) {
+            let cause = "it is one of the files that are being checked; name another";
+            return Err(Fatal::io("write a report to", file, cause));
+        }
+    }
+    Ok(())
+}
+
 /// Tries every file, even after one has failed, and returns the first error.
 pub fn write(report: &Report, run: &RunSettings, renderer: &Renderer) -> Result<()> {
     let input = Input {

@@ -1,6 +1,7 @@
 //! A run in a few words: its counts, and advice when it went badly as a whole.
 
 use super::escape;
+use super::fault::faults;
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Status;
 use crate::error::EXIT_EMPTY;
@@ -38,7 +39,11 @@ pub fn counts(report: &Report) -> String {
         return "no examples".to_owned();
     }
     let mut counts = parts.join(", ");
-    for (count, word) in [(summary.cached, "cached"), (report.updated, "updated")] {
+    for (count, word) in [
+        (summary.cached, "cached"),
+        (report.fixed, "fixed"),
+        (report.updated, "updated"),
+    ] {
         if count > 0 {
             counts += &format!(" ({count} {word})");
         }
@@ -156,6 +161,20 @@ pub fn repeated_imports(report: &Report) -> Option<String> {
         return None;
     }
     Some(format!("repeated imports: {}", words.join(", ")))
+}
+
+pub fn how_many_are_fixable(report: &Report) -> Option<String> {
+    let faults = faults(report, false);
+    let errors = faults.iter().map(|fault| &fault.diagnostic);
+    let fixable = errors
+        .chain(report.all_warnings())
+        .filter(|it| it.certain_fix().is_some());
+    match fixable.count() {
+        0 => None,
+        count => Some(format!(
+            "{count} fixable with --fix; --fix --diff shows how"
+        )),
+    }
 }
 
 /// For a long run that spent most of its time on importing the same modules for each document.

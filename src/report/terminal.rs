@@ -6,6 +6,7 @@ use super::fault::faults;
 use super::renderer::Renderer;
 use super::{also, digest, escape, github, summary};
 use crate::compare::verdict::Status;
+use crate::diagnostic::Code;
 use crate::error::EXIT_OK;
 use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::paths;
@@ -80,6 +81,7 @@ impl Terminal {
         lines.extend(self.slowest(report));
         if !self.quiet {
             let notes = [
+                summary::how_many_are_fixable(report),
                 also::what_more_could_run(report),
                 summary::advice_on_imports(report),
             ];
@@ -98,6 +100,34 @@ impl Terminal {
             text = github::shielded(text);
         }
         text + &annotations + &self.last_line(report)
+    }
+
+    /// What goes with the diff under `--diff`: the edits that it lacks, and the counts.
+    pub fn render_beside_diff(&self, report: &Report) -> String {
+        let mut lines = Vec::new();
+        for (_, outcome) in report.outcomes(|outcome| outcome.verdict.status.is_wrong()) {
+            if let Some(refusal) = outcome.failure().and_then(|it| it.refusal.as_ref()) {
+                lines.push(format!("{}: {refusal}", outcome.example.place));
+            }
+        }
+        let unsaved = report
+            .warnings
+            .iter()
+            .filter(|it| it.code == Code::NotUpdated);
+        lines.extend(unsaved.map(ToString::to_string));
+        lines.push(
+            if report.has_diff() {
+                "nothing was written"
+            } else {
+                "there is nothing to write"
+            }
+            .to_owned(),
+        );
+        let text: String = lines
+            .iter()
+            .map(|line| escape::one_line(line) + "\n")
+            .collect();
+        text + &self.last_line(report)
     }
 
     fn shows_digest(&self, report: &Report) -> bool {

@@ -27,6 +27,16 @@ const ADVICE: &str =
 pub struct Charset {
     encoding: &'static Encoding,
     has_byte_order_mark: bool,
+    repertoire: Repertoire,
+}
+
+/// The web reads ASCII and several ISO encodings as the code page of Windows that extends them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Repertoire {
+    Whole,
+    /// Without what Windows has put at the bytes 0x80 to 0x9F, such as the euro sign.
+    Iso,
+    Ascii,
 }
 
 impl Default for Charset {
@@ -40,6 +50,7 @@ impl Charset {
         Self {
             encoding,
             has_byte_order_mark: false,
+            repertoire: Repertoire::Whole,
         }
     }
 
@@ -59,12 +70,38 @@ impl Charset {
 
         for label in spellings {
             if let Some(encoding) = Encoding::for_label_no_replacement(label.as_bytes()) {
-                return Ok(Self::unmarked(encoding));
+                let is_read_as_windows = encoding
+                    .name()
+                    .strip_prefix("windows-")
+                    .is_some_and(|page| !name.contains(page));
+                let repertoire = if dashed.contains("ascii") {
+                    Repertoire::Ascii
+                } else if is_read_as_windows {
+                    Repertoire::Iso
+                } else {
+                    Repertoire::Whole
+                };
+                return Ok(Self {
+                    repertoire,
+                    ..Self::unmarked(encoding)
+                });
             }
         }
         Err(format!(
             "unknown encoding `{name}`; try a name such as `windows-1252`"
         ))
+    }
+
+    /// Whether Python and other programs would read the text back from this encoding.
+    pub fn holds(self, text: &str) -> bool {
+        let Some(bytes) = self.encode(text) else {
+            return false;
+        };
+        match self.repertoire {
+            Repertoire::Whole => true,
+            Repertoire::Iso => !bytes.iter().any(|byte| (0x80..0xa0).contains(byte)),
+            Repertoire::Ascii => text.is_ascii(),
+        }
     }
 
     /// `None` if the encoding cannot hold the text.
@@ -130,7 +167,11 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-fn decode(path: &Path, bytes: Vec<u8>, fallback: Charset) -> Result<(String, Charset), Unreadable> {
+pub fn decode(
+    path: &Path,
+    bytes: Vec<u8>,
+    fallback: Charset,
+) -> Result<(String, Charset), Unreadable> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         let message = "the file is UTF-32, which docheck does not read; save it as UTF-8";
         return Err(unreadable_at(path, 1, message.to_owned()));
@@ -171,8 +212,8 @@ fn to_text(path: &Path, mut bytes: Vec<u8>, charset: Charset) -> Result<String, 
 fn own_charset(path: &Path, bytes: &[u8]) -> Option<Charset> {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return Some(Charset {
-            encoding,
             has_byte_order_mark: true,
+            ..Charset::unmarked(encoding)
         });
     }
     if !matches!(paths::extension(path).as_str(), "py" | "pyi") {

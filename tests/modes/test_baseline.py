@@ -295,6 +295,35 @@ text = ".. include:: absent.rst"
 path = "b.rst"
 name = "shop.gone"
 """  # noqa: E501
+# The first release with version 3 wrote this for the same pages: never regenerate it.
+VERSION_3 = """\
+# What is known to be wrong. `docheck --update-baseline` rewrites this file.
+version = 3
+
+[[known]]
+path = "docs/a.md"
+example = "1 + 1"
+digest = "ac54a9c2fadc0cce"
+cause = "output"
+output = "fb95a7322f5da314"
+
+[[known]]
+path = "docs/a.md"
+example = "client.connect()"
+digest = "ded5b55505e1d00f"
+cause = "undefined-name"
+exception = "NameError"
+missing = "client"
+
+[[problem]]
+path = "b.rst"
+code = "bad-include"
+text = ".. include:: absent.rst"
+
+[[finding]]
+path = "b.rst"
+name = "shop.gone"
+"""
 FAULTY_PAGE = ">>> import shop\n>>> def later(): shop.gone()\n\n.. include:: absent.rst\n"
 API = ["--api", "--package", "shop"]
 
@@ -308,18 +337,25 @@ def faulty(project):
     return project
 
 
-def test_a_version_2_file_still_opens_and_is_written_the_same(faulty):
+@pytest.mark.parametrize("text", [VERSION_2, VERSION_3], ids=["2", "3"])
+def test_a_file_of_each_version_opens_and_is_rewritten_as_the_newest(faulty, text):
+    faulty.write(FILE, text)
     run = faulty.run(*API)
     assert (run.exit, run.counts, run.json["warnings"]) == (0, {"passed": 3, "known": 4}, [])
-    (faulty.root / FILE).unlink()
     faulty.run("--update-baseline", *API)
-    assert faulty.read(FILE) == VERSION_2
+    assert faulty.read(FILE) == VERSION_3
+
+
+def test_a_partial_rewrite_loses_no_entry_of_version_2(faulty):
+    faulty.run("--update-baseline", "docs/a.md:4")
+    run = faulty.run(*API)
+    assert (run.exit, run.counts, run.json["warnings"]) == (0, {"passed": 3, "known": 4}, [])
 
 
 def test_only_the_api_check_drops_a_finding(faulty):
     faulty.write("shop.py", "def gone(): ...")
     faulty.run("--update-baseline")
-    assert faulty.read(FILE) == VERSION_2
+    assert faulty.read(FILE) == VERSION_3
     assert "`shop.gone` in b.rst is no longer a finding" in faulty.run(*API).stdout
     faulty.run("--update-baseline", *API)
     assert "shop.gone" not in faulty.read(FILE)
@@ -329,3 +365,48 @@ def test_a_new_finding_fails(faulty):
     faulty.write("b.rst", FAULTY_PAGE.replace("gone()", "gone(shop.gone, shop.lost)"))
     run = faulty.run(*API)
     assert (run.exit, run.counts["findings"]) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("page", "before", "after", "note"),
+    [
+        (
+            ">>> import shop\n>>> shop.total\n3\n",
+            "total = 4",
+            "total = 400",
+            "another wrong output",
+        ),
+        (">>> import shop\n>>> shop.a, shop.b\n", "a = 1", "", "`b`"),
+        (">>> from shop import a, b\n", "a = 1", "", "`b`"),
+        (">>> from shop import *\n>>> a, b\n", "a = 1", "", "`b`"),
+    ],
+    ids=["output", "attribute", "import", "name"],
+)
+def test_an_entry_does_not_hide_another_fault_of_its_kind(project, page, before, after, note):
+    project.write("a.rst", page)
+    project.write("shop.py", before)
+    project.run("--update-baseline")
+    assert project.run().exit == 0
+    project.write("shop.py", after)
+    run = project.run()
+    assert run.exit == 1
+    assert note in run.examples[-1]["hint"].partition("the baseline knows")[2]
+
+
+def test_wrong_output_that_varies_stays_known(project):
+    project.write("a.rst", ">>> import os; os.urandom(8).hex()\n'0'\n")
+    project.run("--update-baseline")
+    assert project.run().counts == {"known": 1}
+
+
+def test_a_problem_with_a_temporary_name_stays_known(project):
+    project.write("shop.py", '""">>> 1\n1\n"""\nimport os; raise OSError(os.urandom(8).hex())\n')
+    project.run("--update-baseline", "shop.py")
+    assert project.run("shop.py").counts["known"] == 1
+
+
+def test_a_merge_conflict_is_named(recorded):
+    recorded.write(FILE, recorded.read(FILE) + "<<<<<<< ours\n=======\n>>>>>>> theirs\n")
+    run = recorded.run()
+    assert run.exit == 2
+    assert "merge conflict" in run.stderr

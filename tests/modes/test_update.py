@@ -63,7 +63,9 @@ def sides(template):
 def test_only_wrong_output_changes(project, name, newline):
     old, new = sides(PAGES[name].replace("\n", newline))
     project.write(name, old)
-    run = project.run("--update", name)
+    # Nothing shows that the lines under a statement which prints nothing were output.
+    force = ["--force"] if name == "remove.md" else []
+    run = project.run("--update", *force, name)
     assert project.read(name) == (new if newline in old else new.replace(newline, "\n"))
     assert run.exit == 0
 
@@ -153,8 +155,8 @@ def test_the_file_mode_and_links_survive(project, link):
 def test_a_file_that_changed_meanwhile_is_left_alone(project):
     page = ">>> with open('a.rst', 'a') as page: _ = page.write('\\nEdited.\\n')\n>>> 1\n2\n"
     project.write("a.rst", page)
-    run = project.run("--update")
-    assert (run.exit, project.read("a.rst")) == (1, f"{page}{os.linesep}Edited.{os.linesep}")
+    run = project.run("--update")  # It runs the page twice.
+    assert (run.exit, project.read("a.rst")) == (1, page + 2 * f"{os.linesep}Edited.{os.linesep}")
     assert "changed" in run.output
 
 
@@ -231,7 +233,7 @@ def test_updating_spoilt_pages_restores_them_byte_for_byte(project, suffix):
         )
         wanted[project.write(f"page{number}.{suffix}", spoilt)] = right
     assert project.run("--docstrings").exit == 1
-    assert project.run("--docstrings", "--update").exit == 0
+    assert project.run("--docstrings", "--update", "--force").exit == 0
     for path, right in wanted.items():
         assert path.read_bytes() == right, path.name
     assert set(project.run("--docstrings").counts) == {"passed"}
@@ -409,7 +411,8 @@ def test_no_word_of_prose_is_lost_and_what_was_updated_passes(project, suffix):
         assert re.findall(r"qq\w+", project.read(name)) == re.findall(r"qq\w+", page), page
     assert sum("updated" in example["message"] for example in first.examples) > 50
     for example in first.examples:
-        assert example["status"] == "passed" or "qq" in example["expected"], example
+        assert example["status"] == "passed" or "--force" in example["hint"], example
     second = project.run("--docstrings")
     assert second.having("passed") == first.having("passed")
     assert second.having("failed") == first.having("failed")
+    assert project.run("--docstrings", "--update", "--force").exit == 0

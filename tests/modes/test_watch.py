@@ -1,5 +1,6 @@
 """`--watch`, with real saves."""
 
+import shutil
 import signal
 import subprocess
 
@@ -202,3 +203,44 @@ def test_the_api_check_follows_a_library_outside_the_project(project, watch):
     running.shows("1 compiled")
     library.write_text("")
     running.shows("1 finding")
+
+
+def test_an_ignored_folder_is_watched_again_when_it_comes_back(project, watch):
+    project.write(".ignore", "data/\n")
+    project.write("data/n.txt", "1")
+    project.write("a.md", fence("assert open('data/n.txt').read() == '1'"))
+    running = watch()
+    running.shows("1 passed")
+    shutil.rmtree(project.root / "data")
+    running.shows("1 failed")
+    project.write("data/n.txt", "1")
+    running.shows("1 passed")
+    project.write("data/n.txt", "22")
+    running.shows("1 failed")
+
+
+@pytest.mark.not_wine("symbolic links")
+def test_the_target_of_a_link_is_watched(project, watch):
+    (project.root / "a.md").symlink_to(project.write("../outside/page.txt", fence("pass")))
+    running = watch()
+    running.shows("1 passed")
+    project.write("../outside/page.txt", fence("1 / 0"))
+    running.shows("1 failed")
+
+
+def test_what_conf_py_reads_is_watched(project, watch):
+    project.write("conf.py", "doctest_global_setup = open('setup.code').read()")
+    project.write("setup.code", "x = 1")
+    project.write("a.rst", ">>> x\n1\n")
+    running = watch("--compat", "sphinx")
+    running.shows("1 passed")
+    project.write("setup.code", "x = 22")
+    running.shows("1 failed")
+
+
+def test_a_missing_include_is_awaited(project, watch):
+    project.write("a.rst", ">>> 1\n1\n\n.. include:: parts/later.inc\n")
+    running = watch()
+    running.shows("1 problem")
+    project.write("parts/later.inc", ">>> 2\n2\n")
+    running.shows("2 passed")

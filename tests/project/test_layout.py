@@ -22,7 +22,7 @@ RUST_LAYERS = """
     changelogs plan
     compare
     outcome
-    process report schedule testing update
+    process report schedule steadiness testing edit
     cache discover
     api autodoc pytest
     severity

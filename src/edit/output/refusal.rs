@@ -7,8 +7,8 @@ use crate::text::Place;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Refusal {
-    /// The line at this place would be lost.
-    AuthorsWords(Place, Writing),
+    /// The line at this place would be lost, and may not be output. It may look like some writing.
+    Unproven(Place, Option<Writing>),
     /// The paragraph at this place is partly like the end of the output.
     StrayOutput(Place),
     OtherStream,
@@ -16,7 +16,9 @@ pub enum Refusal {
     Address,
     /// The example at this place did not do its part.
     AfterException(Place),
+    AfterSkip(Place),
     RunsDisagree,
+    Unsteady,
     NotInFile,
     FromIpython,
     Encoding,
@@ -28,7 +30,8 @@ pub enum Refusal {
 impl Refusal {
     pub fn place_mut(&mut self) -> Option<&mut Place> {
         match self {
-            Self::AuthorsWords(place, _)
+            Self::Unproven(place, _)
+            | Self::AfterSkip(place)
             | Self::StrayOutput(place)
             | Self::AfterException(place) => Some(place),
             _ => None,
@@ -39,13 +42,17 @@ impl Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let words = match self {
-            Self::AuthorsWords(place, writing) => {
+            Self::Unproven(place, Some(writing)) => {
                 let (what, remedy) = describe(*writing);
                 &format!(
                     "{place} looks like {what}, which would be lost. \
-                     If it is, {remedy}; if it is old output, delete it"
+                     If it is, {remedy}; if it is old output, --force replaces it"
                 )
             }
+            Self::Unproven(place, None) => &format!(
+                "{place} would be lost, and is like nothing that the example prints. \
+                 If it is old output, --force replaces it"
+            ),
             Self::StrayOutput(place) => &format!(
                 "{place} may be more of this output, after an empty line. \
                  If it is, write that line as `<BLANKLINE>`"
@@ -60,6 +67,12 @@ impl fmt::Display for Refusal {
             Self::Address => "the output holds an address, so the next run would fail again",
             Self::AfterException(place) => {
                 &format!("the output may be wrong only because {place} raised; mend that first")
+            }
+            Self::AfterSkip(place) => &format!(
+                "the output may be wrong only because {place} was skipped; --force writes it anyway"
+            ),
+            Self::Unsteady => {
+                "the output differs from run to run; write `...` for the part that varies"
             }
             Self::RunsDisagree => "it runs more than once, with different results",
             Self::NotInFile => "the module makes this docstring as it runs, from other text",

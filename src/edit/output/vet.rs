@@ -2,14 +2,15 @@
 
 use std::collections::HashSet;
 
-use super::authorship::{Surroundings, lost_writing};
 use super::correction::Correction;
+use super::proof::{Setting, Surroundings, unproven_line};
 use super::prose::words;
 use super::refusal::Refusal;
 use crate::compare::hints::holds_address;
 use crate::compare::text::ANY_ADDRESS;
 use crate::plan::markers::inline::printed_lines;
-use crate::plan::{Expected, Style};
+use crate::plan::{Expected, Kind, Style};
+use crate::python::likeness;
 use crate::text::Place;
 
 pub fn vet(correction: &Correction<'_>) -> Result<(), Refusal> {
@@ -32,8 +33,21 @@ pub fn vet(correction: &Correction<'_>) -> Result<(), Refusal> {
     if drops_true_output(&old.text, new, &uncompared) {
         return Err(Refusal::OtherStream);
     }
-    match lost_writing(&old.text, new, surroundings(old)) {
-        Some((index, writing)) => Err(Refusal::AuthorsWords(place_of(correction, index), writing)),
+    if !outcome.failure().is_some_and(|failure| failure.is_steady) {
+        return Err(Refusal::Unsteady);
+    }
+    if correction.is_forced {
+        return Ok(());
+    }
+    let example = &outcome.example;
+    let setting = Setting {
+        surroundings: surroundings(old),
+        is_under_expression: example.kind == Kind::Prompt
+            && likeness::is_expression(&example.source),
+        is_under_command: example.kind == Kind::Shell,
+    };
+    match unproven_line(&old.text, new, setting) {
+        Some((index, writing)) => Err(Refusal::Unproven(place_of(correction, index), writing)),
         None => Ok(()),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::names::{looks_like_code, meant_directive, meant_language, scrambled_opening};
-use crate::diagnostic::{Message, Wording};
+use crate::diagnostic::{Fix, Message, Wording};
 use crate::extract::rst::marks::split_directive;
 use crate::text::Line;
 
@@ -121,6 +121,18 @@ fn comment_for_directive(text: &str, head: &str, below: &[Line<'_>]) -> Option<S
         _ => "as it is written",
     };
     Some(is_a_comment(cause, name))
+}
+
+/// For a line that is a directive but for its second colon.
+pub fn second_colon(line: Line<'_>) -> Option<Fix> {
+    let line = line.trim_start();
+    let loose = LooseDirective::read(line.text)?;
+    let start = format!(".. {}:", loose.name);
+    let is_spelt_right = meant_directive(loose.name, loose.argument) == Some(loose.name);
+    if !is_spelt_right || loose.colons != ":" || !line.text.starts_with(&start) {
+        return None;
+    }
+    Some(Fix::of_start(line, start.len(), &format!("{start}:")))
 }
 
 fn is_a_comment(cause: &str, name: &str) -> String {

@@ -11,6 +11,6 @@ mod names;
 mod prose;
 
 pub(super) use blocks::{in_block, left_behind, unclosed_html, without_body};
-pub(super) use directives::{in_myst_name, in_rst_head};
+pub(super) use directives::{in_myst_name, in_rst_head, second_colon};
 pub(super) use fences::{Ending, lost_opening_fence, unclosed_fence};
 pub(super) use prose::{Markup, in_prose};

@@ -150,11 +150,12 @@ impl<'a> Scanner<'a> {
 
         let directive = split_directive(head.text);
         if !directive.is_some_and(|(name, _)| is_known(name)) {
-            self.note_near_miss(
-                opening,
-                Code::BrokenDirective,
-                markup_typos::in_rst_head(lines),
-            );
+            let warning = markup_typos::in_rst_head(lines).map(|message| {
+                let mut warning = opening.diagnostic(Code::BrokenDirective, message);
+                warning.fix = warning.fix.or(markup_typos::second_colon(opening));
+                warning
+            });
+            self.add_near_miss(warning);
         }
 
         let limit = if ends_at_blank_line(head.text) {

@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use regex_lite::Regex;
 
 use super::events::Events;
+use crate::diagnostic::Code;
 use crate::error::Result;
 use crate::extract::Format;
 use crate::extract::include::mkdocs;
@@ -23,7 +24,11 @@ pub struct Saves {
     /// What documents have included, imported or read. It only grows, since a run that crashes
     /// does not tell.
     inputs: HashSet<PathBuf>,
+    /// The folders that hold the inputs, and those above them.
+    input_folders: HashSet<PathBuf>,
     listed_folders: HashSet<PathBuf>,
+    /// An include was not found, and any new file may be the one.
+    awaits_include: bool,
     /// Reports, and what the examples of the last run were seen to write.
     outputs: HashSet<PathBuf>,
     /// Files that change during every run, so that no person can be saving them.
@@ -43,7 +48,9 @@ impl Saves {
                 .iter()
                 .map(|file| paths::absolute(paths::current(), file))
                 .collect(),
+            input_folders: HashSet::new(),
             listed_folders: HashSet::new(),
+            awaits_include: false,
             outputs: HashSet::new(),
             unseen_outputs: HashSet::new(),
             digests: HashMap::new(),
@@ -64,7 +71,26 @@ impl Saves {
                 }
             }
         }
+        self.watch_input_folders();
         Ok(())
+    }
+
+    /// Anew for each run, since a folder that was removed and made again has lost its watch.
+    fn watch_input_folders(&mut self) {
+        for folder in &self.input_folders {
+            // A folder outside the project that cannot be watched is no reason to stop.
+            let _ = self.events.watch_folder(folder);
+        }
+    }
+
+    /// With the folders above it, whose removal or making may change what the path leads to.
+    fn add_input(&mut self, path: PathBuf, root: &Path) {
+        for folder in path.ancestors().skip(1) {
+            if !self.input_folders.insert(folder.to_owned()) || root.starts_with(folder) {
+                break;
+            }
+        }
+        self.inputs.insert(path);
     }
 
     fn watch_project_folder(&mut self, folder: &Path) -> Result<()> {
@@ -81,30 +107,36 @@ impl Saves {
             .collect();
         let mut read = HashSet::new();
         let mut seen_inputs = HashSet::new();
-        for checked in &report.documents {
-            read.extend(checked.files.iter().map(|file| file.path.to_path_buf()));
-            // Cached documents share their inputs.
-            if let Some(inputs) = &checked.inputs
-                && seen_inputs.insert(Arc::as_ptr(inputs))
-            {
-                self.outputs.extend(inputs.written.iter().map(absolute));
-                self.listed_folders
-                    .extend(inputs.listed.iter().map(absolute));
-                read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
+        let of_documents = report.documents.iter().flat_map(|checked| &checked.inputs);
+        // Cached documents share their inputs.
+        for inputs in of_documents
+            .chain(&report.other_inputs)
+            .filter(|it| seen_inputs.insert(Arc::as_ptr(it)))
+        {
+            self.outputs.extend(inputs.written.iter().map(absolute));
+            self.listed_folders
+                .extend(inputs.listed.iter().map(absolute));
+            read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
+            // Python runs these at its start, if it finds them.
+            for folder in inputs.searched.iter().map(absolute) {
+                read.extend(["sitecustomize.py", "usercustomize.py"].map(|name| folder.join(name)));
             }
         }
-        for inputs in &report.api_inputs {
-            read.extend(inputs.present.iter().chain(&inputs.absent).map(absolute));
+        self.awaits_include = false;
+        for checked in &report.documents {
+            read.extend(checked.files.iter().map(|file| file.path.to_path_buf()));
+            self.awaits_include |= checked.errors().any(|it| it.code == Code::BadInclude);
         }
-        read.retain(|path| {
-            !self.inputs.contains(path) && !is_installed(path, &settings.root) && !path.is_dir()
-        });
-        let folders: HashSet<_> = read.iter().map(|path| paths::folder_of(path)).collect();
-        for folder in folders {
-            // A folder outside the project that cannot be watched is no reason to stop.
-            let _ = self.events.watch_folder(folder);
+        read.retain(|path| !is_installed(path, &settings.root) && !path.is_dir());
+        for path in read {
+            // The system tells of a change in the folder of a link's target, not in the link's.
+            let target = paths::real(&path);
+            if !is_installed(&target, &settings.root) {
+                self.add_input(target, &settings.root);
+            }
+            self.add_input(path, &settings.root);
         }
-        self.inputs.extend(read);
+        self.watch_input_folders();
     }
 
     /// Returns at the next save, or when docheck is interrupted.
@@ -156,7 +188,7 @@ impl Saves {
     }
 
     fn matters(&self, path: &Path, settings: &Settings) -> bool {
-        if self.inputs.contains(path) {
+        if self.inputs.contains(path) || self.input_folders.contains(path) {
             return true;
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -165,7 +197,7 @@ impl Saves {
             return false;
         }
         let folder = paths::folder_of(path);
-        if self.listed_folders.contains(folder) {
+        if self.listed_folders.contains(folder) || (self.awaits_include && !self.is_output(path)) {
             return true;
         }
         let could_be_read = Format::of(path) != Format::Text

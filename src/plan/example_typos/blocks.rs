@@ -21,9 +21,9 @@ pub fn in_block(block: &Block<'_>, rules: &Rules) -> Option<Diagnostic> {
     let first = block.lines.iter().find(|line| !is_blank_or_comment(line))?;
     if block.language.is_empty()
         && !repeats_short_prompt(&block.lines)
-        && let Some(message) = lookalike_prompt(first.text)
+        && let Some(warning) = lookalike_prompt(first)
     {
-        return Some(first.diagnostic(Code::BrokenPrompt, message));
+        return Some(warning);
     }
     if rules.shell && shell::is_shell_language(&block.language) && lacks_blank_after_dollar(first) {
         return Some(first.diagnostic(
@@ -134,8 +134,8 @@ fn in_unread_paragraph(
         return None;
     }
     for line in lines {
-        if let Some(message) = lookalike_prompt(line.text) {
-            return Some(line.diagnostic(Code::BrokenPrompt, message));
+        if let Some(warning) = lookalike_prompt(line) {
+            return Some(warning);
         }
         if has_prompt_after_text(line.text) {
             return Some(line.diagnostic(Code::BrokenPrompt, PROMPT_AFTER_TEXT));

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::diagnostic::{Code, Diagnostic, Fix};
 use crate::python::likeness::{could_be_code, is_statement};
+use crate::text::Line;
 
 pub const LOST_PROMPT: &str = "this code has no `>>>` prompt, so it is not checked";
 pub const PROMPT_AFTER_TEXT: &str = "a `>>>` prompt must start its line, so this is not checked";
@@ -39,8 +41,33 @@ pub fn why_no_blank(prompt: &str, rest: &str) -> String {
     }
 }
 
-/// Why the line is no prompt, if it was plainly meant as one.
-pub fn lookalike_prompt(text: &str) -> Option<String> {
+/// For a line that was plainly meant as a prompt, and is none.
+pub fn lookalike_prompt(line: &Line<'_>) -> Option<Diagnostic> {
+    let message = why_no_prompt(line.text)?;
+    Some(Diagnostic {
+        fix: prompt_fix(line),
+        ..line.diagnostic(Code::BrokenPrompt, message)
+    })
+}
+
+/// Puts `>>> ` in place of the marks before the line's code, and of one blank after them.
+pub fn prompt_fix(line: &Line<'_>) -> Option<Fix> {
+    let content = line.skip(line.margin().len());
+    let is_mark = |mark: char| ">＞›»⋙ ".contains(mark) || is_odd_blank(mark);
+    let code = content.text.trim_start_matches(is_mark);
+    let marks = content.text[..content.text.len() - code.len()].trim_end_matches(is_any_blank);
+    if marks.is_empty() || !could_be_code(code) {
+        return None;
+    }
+    let blank = content.text[marks.len()..]
+        .chars()
+        .next()
+        .filter(|next| is_any_blank(*next));
+    let length = marks.len() + blank.map_or(0, char::len_utf8);
+    Some(Fix::of_start(content, length, ">>> "))
+}
+
+fn why_no_prompt(text: &str) -> Option<String> {
     static LOOKALIKE: LazyLock<Regex> = LazyLock::new(|| {
         let marks = "> >>|>> >|> > >|(?:[>＞›»]|&gt;){2,5}|<<<|>>[.?<]|[.?<]>>|⋙";
         Regex::new(&format!(r"^({marks})[ \t\u{{a0}}]+(\S.*)")).expect("valid")

@@ -13,6 +13,6 @@ mod tests;
 
 pub use blocks::{in_block, in_statements};
 pub use code_comments::in_code_comments;
-pub use lookalike_prompts::why_no_blank;
+pub use lookalike_prompts::{prompt_fix, why_no_blank};
 pub use markers::{in_comment, in_info_string, in_unrun_info_string};
 pub use prose::in_prose;

@@ -108,8 +108,8 @@ fn in_line(line: &Line<'_>, following: &[Line<'_>], format: Format) -> Option<Di
     if is_quote {
         return None;
     }
-    if let Some(message) = lookalike_prompt(line.text) {
-        return Some(line.diagnostic(Code::BrokenPrompt, message));
+    if let Some(warning) = lookalike_prompt(line) {
+        return Some(warning);
     }
     if has_prompt_after_text(text) {
         return Some(line.diagnostic(Code::BrokenPrompt, PROMPT_AFTER_TEXT));

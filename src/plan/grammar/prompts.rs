@@ -4,7 +4,7 @@ use super::statement::{PROMPT_WIDTH, Statement};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::end_of;
 use crate::extract::plain::{is_prompt, prompt_runs};
-use crate::plan::example_typos::why_no_blank;
+use crate::plan::example_typos::{prompt_fix, why_no_blank};
 use crate::text::Line;
 
 /// `lines` must be indented with spaces.
@@ -88,7 +88,12 @@ fn find_fault(source: &[Line<'_>], output: &[Line<'_>], indent: usize) -> Option
         }
         let (prompt, rest) = line.text.trim_start().split_at(PROMPT_WIDTH - 1);
         if !rest.is_empty() && !rest.starts_with([' ', '\t']) {
-            return Some(line.diagnostic(Code::BadPrompt, why_no_blank(prompt, rest)));
+            // After `...`, the text may as well be output. More marks are a merge conflict's.
+            let is_certain = prompt == ">>>" && !rest.starts_with('>');
+            return Some(Diagnostic {
+                fix: prompt_fix(line).filter(|_| is_certain),
+                ..line.diagnostic(Code::BadPrompt, why_no_blank(prompt, rest))
+            });
         }
     }
     let outdented = output
