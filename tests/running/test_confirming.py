@@ -66,10 +66,17 @@ def test_what_passes_the_first_time_has_passed(shared):
 
 
 def test_a_known_failure_does_not_run_again(shared):
-    shared.write_victim("mile")
+    shared.write("b.py", module(f=f"{COUNTS}>>> 1\n2"))
     shared.run("--update-baseline")
     shared.write("runs", "")
     assert (shared.run().counts, shared.read("runs")) == ({"passed": 2, "known": 1}, "x")
+
+
+def test_a_known_failure_with_other_output_in_a_used_process_is_confirmed_as_known(shared):
+    shared.write_victim("mile")
+    shared.run("--update-baseline")
+    shared.write("runs", "")
+    assert (shared.run().counts, shared.read("runs")) == ({"passed": 2, "known": 1}, "xx")
 
 
 def test_a_failure_in_an_unused_process_does_not_run_again(shared):

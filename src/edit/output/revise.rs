@@ -160,16 +160,15 @@ fn template_lines(checked: &CheckedDocument, text: &str) -> HashSet<String> {
 mod tests {
     use super::*;
     use crate::edit::output::correction::corrections;
+    use crate::steadiness::mark_steady;
     use crate::testing::{checked, prints, report_of};
 
     /// The page after an update, given what each example printed.
     fn updated(name: &str, page: &str, outputs: &[&str]) -> String {
-        let report = report_of(checked(
-            name,
-            page,
-            outputs.iter().map(|output| prints(output)),
-        ));
-        let (path, corrections) = corrections(&report).by_file.pop_first().unwrap();
+        let run = || report_of(checked(name, page, outputs.iter().map(|it| prints(it))));
+        let mut report = run();
+        mark_steady(&mut report, &run());
+        let (path, corrections) = corrections(&report, false).by_file.pop_first().unwrap();
         revise(&path, page, &corrections, |_| true).text
     }
 

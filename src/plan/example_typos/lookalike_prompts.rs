@@ -161,7 +161,7 @@ mod tests {
             ("\u{200b}>>> a", "the character U+200B stands before"),
         ];
         for (text, start) in cases {
-            let message = lookalike_prompt(text).unwrap_or_default();
+            let message = why_no_prompt(text).unwrap_or_default();
             assert!(message.starts_with(start), "{text}: {message}");
         }
     }
@@ -176,7 +176,7 @@ mod tests {
             ">>>>",
             ">> a = 1;",
         ] {
-            assert_eq!(lookalike_prompt(text), None, "{text}");
+            assert_eq!(why_no_prompt(text), None, "{text}");
         }
     }
 }
