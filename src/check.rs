@@ -151,9 +151,7 @@ pub fn conclude(
         drop_repeats(&mut report.documents);
     }
     // A report file that cannot be written must not cost the user the results.
-    let written = platform::without_forced_exit(|| {
-        report::files::write(&report, &settings.run, front.renderer())
-    });
+    let written = report::files::write(&report, &settings.run, front.renderer());
     front.present(&report, baseline)?;
     written?;
     Ok(report)

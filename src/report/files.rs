@@ -8,8 +8,8 @@ use super::renderer::Renderer;
 use super::{html, json, log};
 use crate::error::{Fatal, Result};
 use crate::outcome::Report;
-use crate::paths;
 use crate::settings::run::RunSettings;
+use crate::{paths, platform};
 
 type Render<'r> = fn(&Input<'r>) -> io::Result<Vec<u8>>;
 
@@ -59,6 +59,15 @@ pub fn refuse_to_overwrite<'p>(
 
 /// Tries every file, even after one has failed, and returns the first error.
 pub fn write(report: &Report, run: &RunSettings, renderer: &Renderer) -> Result<()> {
+    // A pipe may wait for ever for its reader, so a signal must be able to end that.
+    let is_special = |file: &&Path| file.exists() && !file.is_file();
+    if named(run).iter().any(is_special) {
+        return write_each(report, run, renderer);
+    }
+    platform::without_forced_exit(|| write_each(report, run, renderer))
+}
+
+fn write_each(report: &Report, run: &RunSettings, renderer: &Renderer) -> Result<()> {
     let input = Input {
         report,
         run,

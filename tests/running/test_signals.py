@@ -218,3 +218,12 @@ def test_docheck_runs_under_a_caller_that_ignores_or_blocks_signals(project):
     project.write("b.md", fence("import time; time.sleep(120)", "python timeout=0.2"))
     assert project.run(preexec_fn=prepare).counts == {"passed": 1, "error": 2}
     assert_no_process_is_left(project)
+
+
+def test_a_signal_ends_a_phase_that_never_looks_for_one(project, start):
+    project.write("a.md", fence("open('started', 'w').close()"))
+    os.mkfifo(project.root / "unread.xml")
+    process = start("--junit", "unread.xml")
+    process.terminate()
+    finish(process)
+    assert process.returncode == 128 + signal.SIGTERM
