@@ -244,7 +244,7 @@ impl<'r> Launcher<'r> {
         };
         let one_fewer = |count: usize| count.checked_sub(1);
         let order = Ordering::Relaxed;
-        if let Ok(with_this_one) = self.still_needed.fetch_update(order, order, one_fewer) {
+        if let Ok(with_this_one) = self.still_needed.try_update(order, order, one_fewer) {
             self.start_early(rayon::current_num_threads().min(with_this_one - 1));
         }
         Ok(supervisor)

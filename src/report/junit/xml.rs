@@ -28,7 +28,7 @@ pub fn render(report: &Report, renderer: &Renderer, strict: bool) -> io::Result<
     if strict {
         attributes.retain(|(key, _)| *key != "skipped");
     }
-    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    let mut xml = Writer::new_with_indent(Vec::new(), ' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     element(&mut xml, "testsuites", attributes).write_inner_content(|xml| {
         suites
