@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use crate::baseline::Baseline;
 use crate::cache::Cache;
 use crate::compare::verdict::{Status, Verdict};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::discover::{self, Found, Projects};
 use crate::document::Document;
 use crate::error::{Fatal, Result};
@@ -39,6 +40,7 @@ pub struct Request {
     pub projects: Projects,
     pub list_only: bool,
     pub edits: edit::Wanted,
+    pub renames: Vec<edit::Rename>,
     pub update_baseline: bool,
     /// Where results are cached, if they are.
     pub cache: Option<PathBuf>,
@@ -101,9 +103,15 @@ fn fix_and_examine(
 ) -> Result<Report> {
     // A block that a fix has made run may have faults of its own to fix.
     const MOST_ROUNDS: usize = 4;
+    let mut unused: HashSet<_> = request.renames.iter().map(|it| it.old.clone()).collect();
     for _ in 0..MOST_ROUNDS {
         if report.signal.is_some() {
-            break;
+            return Ok(report);
+        }
+        for rename in &request.renames {
+            if rename.offer(&mut report) {
+                unused.remove(&rename.old);
+            }
         }
         let count = edit::fix(&mut report, request.edits);
         if count == 0 || request.edits.diff {
@@ -112,6 +120,14 @@ fn fix_and_examine(
         let fixed = report.fixed + count;
         report = examine(settings, request, baseline, &front.progress())?;
         report.fixed = fixed;
+    }
+    for rename in request.renames.iter().filter(|it| unused.contains(&it.old)) {
+        let message = format!(
+            "has no finding of `{}` to rename; --api and --references find them",
+            rename.old
+        );
+        let warning = Diagnostic::after_name_of(Code::NotUpdated, &settings.root, message);
+        report.warnings.push(warning);
     }
     Ok(report)
 }
@@ -208,8 +224,9 @@ pub fn examine(
         if settings.is_api_only() {
             api::skip_what_does_not_compile(&mut report);
         }
+        let asks_library = settings.run.api || settings.run.references;
         match &launcher {
-            Some(launcher) if settings.run.api && !request.list_only && request.only.is_none() => {
+            Some(launcher) if asks_library && !request.list_only && request.only.is_none() => {
                 api::check(&mut report, launcher)
             }
             _ => Ok(()),

@@ -27,6 +27,7 @@ mod platform;
 mod process;
 mod pytest;
 pub mod python;
+mod references;
 mod report;
 mod run;
 mod schedule;

@@ -1,4 +1,4 @@
-//! The API check: what the examples use, against the library as installed.
+//! The API check: what the examples use and what the prose refers to, against the library as installed.
 //!
 //! It works on plans, so it sees each kind of block and of document as a run does. It comes after
 //! the run, in one process that imports each package once, and the cache knows nothing of it, so
@@ -6,9 +6,13 @@
 //! time then exist, and the user's interpreter needs nothing installed.
 
 mod compiling;
+mod examples;
 mod inquiry;
+mod library;
+mod packages;
 mod placing;
 mod selection;
+mod stale_references;
 
 pub use compiling::skip_what_does_not_compile;
 pub use inquiry::check;

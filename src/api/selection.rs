@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use crate::also::Also;
+use crate::changelogs::is_heading_of_history;
 use crate::compare::exception;
 use crate::document::Document;
 use crate::plan::{Action, Example, Kind, Origin, Plan, SkipReason};
@@ -25,6 +26,8 @@ pub struct Planned<'d> {
     pub plan: Plan,
     /// The examples that a condition kept from running. They may be meant for another system.
     pub unmet_conditions: HashSet<&'d Place>,
+    /// The deprecation warnings of each example's run, with their lines from 0.
+    pub warnings: HashMap<&'d Place, Vec<(usize, String)>>,
 }
 
 /// The Python examples that share names, each list in the order of the page.
@@ -145,16 +148,17 @@ pub fn is_disowned(lines_above: &[&str]) -> bool {
     let is_break = |line: &&str| line.is_empty() || line.starts_with("```");
     let paragraph = lines.rsplit(is_break).next().unwrap_or_default().join(" ");
     let sentence = paragraph.rsplit(". ").next().unwrap_or_default();
-    DISOWNING.is_match(&sentence.replace('*', ""))
+    let sentence = sentence.replace('*', "");
+    let last_disowning = DISOWNING.find_iter(&sentence).last();
+    last_disowning.is_some_and(|words| !recommends(words.as_str(), &sentence[words.end()..]))
 }
 
-fn is_heading_of_history(heading: &str) -> bool {
-    static HISTORY: LazyLock<Regex> = LazyLock::new(|| {
-        let words = r"change ?log|release notes|what.s new|upgrading|migrating|porting|(upgrade|migration) (guide|notes|from|to)|(breaking|incompatible) changes?|deprecat\w+";
-        let release = r"^\[?(version |v)\d+\.\d+|^\[?\d+\.\d+\.\d+\]?($| [-(])";
-        Regex::new(&format!(r"(?i)\b({words})\b|{release}")).expect("valid")
-    });
-    HISTORY.is_match(heading)
+/// Whether the sentence turns, after the words that disown something, to what should be done.
+fn recommends(disowning: &str, rest: &str) -> bool {
+    static TURN: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?i)\b(now|instead)\b|[,;] (so )?use\b").expect("valid"));
+    let is_comparison = disowning.to_lowercase().ends_with("instead of");
+    TURN.is_match(rest) || (is_comparison && rest.contains(", "))
 }
 
 #[cfg(test)]
@@ -167,6 +171,10 @@ mod tests {
             ("Instead of\nthis:\n\n", true),
             ("Fine. This won't work:", true),
             ("**Before:**", true),
+            ("Instead of a cloth, you can do this:", false),
+            ("`lid` was removed, so use:", false),
+            ("Previously that was needed; now write:", false),
+            ("Previously, you had to write:", true),
             ("Use a lid instead of a cloth:", false),
             ("That no longer works. Write:", false),
             ("It no longer works\n\nWrite:", false),
@@ -176,21 +184,6 @@ mod tests {
                 expected,
                 "{above}"
             );
-        }
-    }
-
-    #[test]
-    fn history_is_told_by_its_heading() {
-        for heading in [
-            "Upgrading to 2.0",
-            "v1.2",
-            "[1.2.0] - 2020-01-01",
-            "Breaking changes",
-        ] {
-            assert!(is_heading_of_history(heading), "{heading}");
-        }
-        for heading in ["Importing", "1.2 Baskets", "1.2.3 Lids", "Saving changes"] {
-            assert!(!is_heading_of_history(heading), "{heading}");
         }
     }
 }

@@ -58,6 +58,10 @@ pub enum Subject {
     Finding {
         name: String,
     },
+    /// A finding of `--references`.
+    Reference {
+        name: String,
+    },
 }
 
 impl Subject {
@@ -215,6 +219,7 @@ impl<'d> Entries<'d> {
     /// For a problem or a finding.
     pub fn for_error(&self, error: &Diagnostic) -> Entry {
         let subject = match &error.subject {
+            Some(name) if error.code.is_of_reference() => Subject::Reference { name: name.clone() },
             Some(name) if error.category() == Category::Finding => {
                 Subject::Finding { name: name.clone() }
             }

@@ -30,6 +30,8 @@ struct Contents {
     problem: Vec<Table<ProblemKeys>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     finding: Vec<Table<FindingKeys>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    reference: Vec<Table<FindingKeys>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -158,6 +160,10 @@ pub fn read(file: &Path) -> Result<Ledger> {
         let name = table.keys.name.clone();
         table.add_to(&mut ledger, Subject::Finding { name }, Terms::default());
     }
+    for table in &contents.reference {
+        let name = table.keys.name.clone();
+        table.add_to(&mut ledger, Subject::Reference { name }, Terms::default());
+    }
     Ok(ledger)
 }
 
@@ -195,6 +201,12 @@ pub fn write(file: &Path, ledger: &Ledger) -> Result<()> {
                     text,
                 };
                 contents.problem.push(Table::new(name, keys, terms, count));
+            }
+            Subject::Reference { name: used } => {
+                let keys = FindingKeys { name: used };
+                contents
+                    .reference
+                    .push(Table::new(name, keys, terms, count));
             }
             Subject::Finding { name: used } => {
                 let keys = FindingKeys { name: used };

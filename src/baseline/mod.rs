@@ -188,7 +188,9 @@ fn no_longer(Name { path, subject }: &Name) -> String {
         Subject::WordedProblem { message, .. } => {
             format!("{path} no longer has the problem \"{message}\"")
         }
-        Subject::Finding { name } => format!("`{name}` in {path} is no longer a finding"),
+        Subject::Finding { name } | Subject::Reference { name } => {
+            format!("`{name}` in {path} is no longer a finding")
+        }
     }
 }
 

@@ -17,6 +17,7 @@ struct Seen {
     failures: bool,
     problems: bool,
     findings: bool,
+    references: bool,
 }
 
 pub struct Reach<'r> {
@@ -53,6 +54,7 @@ impl<'r> Reach<'r> {
                 // Some problems show only when the examples run.
                 problems: is_whole && hides_nothing && ran_to_end,
                 findings: is_whole && hides_nothing && report.has_api_check,
+                references: is_whole && hides_nothing && report.references.is_some(),
             };
             reach.documents.insert(entries.path().to_owned(), seen);
 
@@ -84,6 +86,7 @@ impl<'r> Reach<'r> {
             Subject::Example { .. } => seen.failures,
             Subject::Problem { .. } | Subject::WordedProblem { .. } => seen.problems,
             Subject::Finding { .. } => seen.findings,
+            Subject::Reference { .. } => seen.references,
         }
     }
 }

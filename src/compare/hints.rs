@@ -155,6 +155,15 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
                     make the value in a `setup` comment or the `setup` setting";
         return Some(hint.to_owned());
     }
+    if let Some(name) = missing_name(message)
+        && is_code
+        && example.source.contains(&format!("{name}."))
+    {
+        return Some(format!(
+            "define it in `setup`. If the block is marked `no_run`, \
+             the annotation `{name}: pkg.Class` there lets --api check its uses"
+        ));
+    }
     if is_code && raised.is_a("SystemExit") {
         let marker = marker(example, "raises=SystemExit");
         return Some(format!(

@@ -77,6 +77,12 @@ codes! {
         UnknownKeyword = "unknown-keyword",
         TooManyArguments = "too-many-arguments",
         MissingArgument = "missing-argument",
+        UnimportedSubmodule = "unimported-submodule",
+        MissingAwait = "missing-await",
+        UnsupportedOperation = "unsupported-operation",
+        DeadLink = "dead-link",
+        StaleSignature = "stale-signature",
+        StaleParameter = "stale-parameter",
     }
     NearMiss: {
         MisspeltLanguage = "misspelt-language",
@@ -96,6 +102,7 @@ codes! {
         Unchecked = "unchecked",
     }
     Warning: {
+        Deprecated = "deprecated",
         UncheckedAutodoc = "unchecked-autodoc",
         NoExample = "no-example",
         NotUpdated = "not-updated",
@@ -110,6 +117,14 @@ codes! {
 }
 
 impl Code {
+    /// Whether it is a finding of `--references`, and not of `--api`.
+    pub fn is_of_reference(self) -> bool {
+        matches!(
+            self,
+            Self::DeadLink | Self::StaleSignature | Self::StaleParameter
+        )
+    }
+
     pub fn named(name: &str) -> Result<Self, Message> {
         if let Some(code) = Self::ALL.iter().find(|code| code.name() == name) {
             return Ok(*code);

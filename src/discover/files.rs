@@ -61,6 +61,13 @@ pub fn starting_points(settings: &Settings) -> Vec<PathBuf> {
         .collect()
 }
 
+/// What a run with no path would find.
+pub fn all_in_project(settings: &Settings) -> Vec<Document> {
+    let mut found = Found::default();
+    found.add_folder(&settings.root, settings);
+    found.documents
+}
+
 /// Whatever their format.
 pub fn all_files(settings: &Settings) -> Vec<PathBuf> {
     let mut files = Vec::new();

@@ -9,7 +9,7 @@ mod packages;
 mod projects;
 mod walk;
 
-pub use files::{Found, all_files, document_at, find_files, starting_points};
+pub use files::{Found, all_files, all_in_project, document_at, find_files, starting_points};
 pub use modules::add_modules;
 pub use notebooks::pass_over_notebooks;
 pub use packages::{OwnPackages, own_packages};

@@ -1,13 +1,15 @@
 //! `--fix`: makes the fixes that are certain.
 
-use std::collections::{BTreeMap, HashSet};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::Wanted;
 use super::change::Change;
 use super::file::{Original, left_alone};
 use super::page::{Page, split_at_character};
-use crate::diagnostic::{Code, Diagnostic, Fix};
+use crate::diagnostic::{Code, Diagnostic, Edit, Fix};
 use crate::outcome::{CheckedDocument, Report};
 use crate::paths;
 use crate::plan::{self, Document, Facts};
@@ -63,45 +65,62 @@ fn fix_file(fixables: &[Fixable<'_>], wanted: Wanted, diff: &mut String) -> Resu
     let first = &fixables[0];
     let original = Original::open(&first.diagnostic.place().path, first.checked)?;
     let page = Page::new(&original.text, false);
-    let mut chosen = Vec::new();
-    let mut changed_lines = HashSet::new();
+    let mut chosen: Vec<&Fixable<'_>> = Vec::new();
+    // The columns that are edited, in each line.
+    let mut taken: HashMap<u32, Vec<RangeInclusive<u32>>> = HashMap::new();
     for fixable in fixables {
-        // Of two fixes for one line, the second gets its turn in the next run.
-        if let Some(changes) = changes_for(&fixable.fix, &page)
-            && changes
-                .iter()
-                .all(|change| !changed_lines.contains(&change.first_line))
-        {
-            changed_lines.extend(changes.iter().map(|change| change.first_line));
-            chosen.push((fixable, changes));
+        let edits = &fixable.fix.edits;
+        // Of two fixes for the same text, the second gets its turn in the next round.
+        let is_free = |edit: &Edit| {
+            let mut others = taken.get(&edit.span.start.line).into_iter().flatten();
+            let own = columns_of(edit);
+            !others.any(|other| other.start() <= own.end() && own.start() <= other.end())
+        };
+        if edits.iter().all(|edit| is_free(edit) && fits(edit, &page)) {
+            for edit in edits {
+                let columns = taken.entry(edit.span.start.line).or_default();
+                columns.push(columns_of(edit));
+            }
+            chosen.push(fixable);
         }
     }
-    let text_with = |chosen: &[(&Fixable<'_>, Vec<Change>)]| {
-        let mut changes: Vec<_> = chosen.iter().flat_map(|(_, own)| own.clone()).collect();
-        changes.sort_by_key(|change| change.first_line);
-        page.with(&changes)
-    };
-    let remaining = faults_in(first.checked, &original.path, &text_with(&chosen));
-    chosen.retain(|(Fixable { diagnostic, .. }, _)| {
+    let remaining = faults_in(first.checked, &original.path, &text_with(&chosen, &page));
+    chosen.retain(|Fixable { diagnostic, .. }| {
         !remaining.contains(&(diagnostic.code, diagnostic.place().line))
     });
-    original.replace(&text_with(&chosen), wanted, diff)?;
+    original.replace(&text_with(&chosen, &page), wanted, diff)?;
     Ok(chosen.len())
 }
 
-/// `None` if the file does not hold the text that the fix replaces, as where a docstring has escapes.
-fn changes_for(fix: &Fix, page: &Page<'_>) -> Option<Vec<Change>> {
+fn columns_of(edit: &Edit) -> RangeInclusive<u32> {
+    edit.span.start.column..=edit.span.end_column()
+}
+
+/// False if the file does not hold the text to be replaced, as where a docstring has escapes.
+fn fits(edit: &Edit, page: &Page<'_>) -> bool {
+    let start = &edit.span.start;
+    page.line(start.line).is_some_and(|line| {
+        let (_, rest) = split_at_character(line, start.column as usize - 1);
+        rest.starts_with(&edit.old)
+    })
+}
+
+fn text_with(fixables: &[&Fixable<'_>], page: &Page<'_>) -> String {
+    let mut edits: Vec<_> = fixables.iter().flat_map(|it| &it.fix.edits).collect();
+    // From the right, so that no edit moves the next.
+    edits.sort_by_key(|edit| (edit.span.start.line, Reverse(edit.span.start.column)));
     let mut changes = Vec::new();
-    for edit in &fix.edits {
-        let start = &edit.span.start;
-        let (before, rest) = split_at_character(page.line(start.line)?, start.column as usize - 1);
-        let after = rest.strip_prefix(&edit.old)?;
-        changes.push(Change::of_line(
-            start.line,
-            [before, &edit.new, after].concat(),
-        ));
+    for in_line in edits.chunk_by(|a, b| a.span.start.line == b.span.start.line) {
+        let number = in_line[0].span.start.line;
+        let mut line = page.line(number).unwrap_or_default().to_owned();
+        for edit in in_line {
+            let (before, _) = split_at_character(&line, edit.span.start.column as usize - 1);
+            let start = before.len();
+            line.replace_range(start..start + edit.old.len(), &edit.new);
+        }
+        changes.push(Change::of_line(number, line));
     }
-    Some(changes)
+    page.with(&changes)
 }
 
 /// The code and line of what the file at `path` would be faulted for if it held `text`. No fix adds

@@ -8,10 +8,12 @@ mod file;
 mod fixes;
 mod output;
 mod page;
+mod renames;
 
 pub use continuation::offer_continuations;
 pub use fixes::fix;
 pub use output::update;
+pub use renames::Rename;
 
 /// What the command line asks for.
 #[derive(Debug, Clone, Copy, Default)]

@@ -13,6 +13,7 @@ pub mod markdown;
 mod markup_typos;
 pub mod notebook;
 pub mod plain;
+pub mod prose;
 mod read_options;
 mod rst;
 mod scanner;

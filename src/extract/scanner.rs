@@ -7,6 +7,7 @@ use super::directive::plots::SharedNamespaces;
 use super::include::mkdocs::SnippetSettings;
 use super::item::{Block, Item};
 use super::markup_typos;
+use super::prose::Prose;
 use super::read_options::ReadOptions;
 use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::text::{Line, Texts};
@@ -20,6 +21,9 @@ pub struct Scanner<'a> {
     pub included_whole: Vec<PathBuf>,
     /// RST loses its tabs and the blanks at its line ends, as it does before Sphinx sees it.
     pub reads_like_docutils: bool,
+    /// Filled only if it is not `None`.
+    pub prose: Option<Vec<Prose<'a>>>,
+    pub(super) in_list_item: bool,
     pub(super) texts: &'a Texts,
     pub(super) read_options: &'a ReadOptions,
     /// The document, and then each include that is now being read.
@@ -47,6 +51,8 @@ impl<'a> Scanner<'a> {
             problems: Vec::new(),
             included_whole: Vec::new(),
             reads_like_docutils: false,
+            prose: None,
+            in_list_item: false,
             texts,
             read_options,
             open_files: Vec::new(),

@@ -86,6 +86,10 @@ struct Arguments {
     #[arg(long, group = "edits", conflicts_with_all = ["watch", "list"], help_heading = MODES)]
     fix: bool,
 
+    /// Let --fix rewrite the findings of the dotted name OLD, whose last part is now NEW
+    #[arg(long, value_name = "OLD=NEW", requires = "fix", help_heading = MODES)]
+    rename: Vec<edit::Rename>,
+
     /// Print what --update or --fix would change, write nothing, and exit 1 if there is a change
     #[arg(long, requires = "edits", conflicts_with = "update_baseline", help_heading = MODES)]
     diff: bool,
@@ -159,9 +163,12 @@ impl Arguments {
             ));
         }
         let mut options = self.options.clone();
-        if self.is_static && options.api == Some(true) {
-            let message = "--api imports the library, so it cannot be used with --static";
-            return Err(Fatal(message.to_owned()));
+        for (name, value) in [("--api", options.api), ("--references", options.references)] {
+            if self.is_static && value == Some(true) {
+                let message =
+                    format!("{name} imports the library, so it cannot be used with --static");
+                return Err(Fatal(message));
+            }
         }
         if self.update_baseline {
             options.fail_fast = Some(false);
@@ -187,6 +194,7 @@ impl Arguments {
                 force: self.force,
                 diff: self.diff,
             },
+            renames: self.rename.clone(),
             update_baseline: self.update_baseline,
             cache: settings.cache_folder(self.watch),
             track_inputs: self.watch,

@@ -230,17 +230,31 @@ impl Chooser<'_> {
     }
 
     fn choose_api(&mut self, report: &mut Report) {
-        if self.draft.is_given("api") {
+        let mut checks = vec![
+            (
+                "api",
+                "Also check the names and arguments that examples use, even where they cannot run.",
+            ),
+            (
+                "references",
+                "Also check the links, signatures and parameter lists in the prose.",
+            ),
+        ];
+        checks.retain(|(key, _)| !self.draft.is_given(key));
+        if checks.is_empty() {
             return;
         }
-        let reason =
-            "Also check the names and arguments that examples use, even where they cannot run.";
-        self.draft.choose("api", true, reason);
+        for (key, reason) in &checks {
+            self.draft.choose(key, true, *reason);
+        }
         if let Err(error) = self.trials.check_api(&self.draft, report) {
             self.warnings
                 .push(format!("the settings do without the API check: {error}"));
-            self.draft.withdraw("api");
+            for (key, _) in checks {
+                self.draft.withdraw(key);
+            }
             report.has_api_check = false;
+            report.references = None;
             for checked in &mut report.documents {
                 checked
                     .diagnostics

@@ -24,6 +24,7 @@ const LASTING_KEYS: &[&str] = &[
     "strict",
     "isolation",
     "api",
+    "references",
     "package",
     "baseline",
 ];

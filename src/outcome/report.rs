@@ -23,6 +23,8 @@ pub struct Report {
     pub is_build: bool,
     /// The API check was made, so what it did not find is not there.
     pub has_api_check: bool,
+    /// How many links, signatures and parameters were read, if `--references` is on.
+    pub references: Option<usize>,
     /// In order of path.
     pub documents: Vec<CheckedDocument>,
     /// Those that are no result of one document.
@@ -164,7 +166,7 @@ impl Report {
             return EXIT_WRONG;
         }
         let not_skipped = summary.passed + summary.compiled + summary.known + summary.pending;
-        if not_skipped == 0 && !self.may_be_empty {
+        if not_skipped + self.references.unwrap_or(0) == 0 && !self.may_be_empty {
             return EXIT_EMPTY;
         }
         EXIT_OK

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use super::api::ApiQuestion;
+use super::api::{ApiQuestion, ReferencesQuestion};
 use super::presumed_imports::RunExample;
 use super::step::Step;
 use crate::also::Also;
@@ -178,8 +178,12 @@ pub enum Question<'q> {
         name: &'q str,
         folders: &'q [Folder],
     },
+    /// Do not import these modules, each of which has hung or ended an earlier process.
+    Avoid(&'q [String]),
     /// Which of this document's uses of the packages are wrong?
     Api(ApiQuestion<'q>),
+    /// Which of this document's references are stale?
+    References(ReferencesQuestion<'q>),
     /// Which imports do the examples that lack a name take for granted?
     Presumed {
         packages: &'q [String],
@@ -274,6 +278,8 @@ pub enum Event {
     Opened(()),
     /// The file that pytest starts to collect, or `None` when it has finished with a file.
     Collecting(Option<PathBuf>),
+    /// The module that the API check starts to import, or `None` when it has finished with one.
+    Importing(Option<String>),
     /// The ID of the supervisor that `Command::Branch` asked for.
     Branched(u32),
     Debugger(DebuggerEvent),

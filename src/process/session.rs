@@ -74,6 +74,7 @@ struct ProcessHistory {
     /// `Command::Finish` has been sent already, along with the last group.
     is_finishing: bool,
     has_died: bool,
+    being_imported: Option<String>,
 }
 
 /// The process starts at the first command. After a death, the next command starts a new process.
@@ -126,6 +127,11 @@ impl<'s, 'r> Session<'s, 'r> {
 
     pub fn file_being_collected(&self) -> Option<PathBuf> {
         self.being_collected.clone()
+    }
+
+    /// By the API check. After a death, this is the module to blame.
+    pub fn module_being_imported(&self) -> Option<String> {
+        self.history.being_imported.clone()
     }
 
     /// Hands the supervisor to the caller, and leaves its child running.
@@ -347,8 +353,8 @@ impl<'s, 'r> Session<'s, 'r> {
         self.listen(limit).map_err(|cause| self.abandon(cause))
     }
 
-    /// Waits for the next event. Events of the debugger and of collection may come at any time, so
-    /// they are handled here.
+    /// Waits for the next event. Events of the debugger, of collection and of imports may come at any
+    /// time, so they are handled here.
     fn listen(&mut self, mut limit: Duration) -> Result<Event, DeathCause> {
         let observer = self.pool.launcher.observer;
         if self.start_messages.opening.pdb {
@@ -361,6 +367,7 @@ impl<'s, 'r> Session<'s, 'r> {
                 self.capture.push(stream, bytes);
             })?;
             match event {
+                Event::Importing(name) => self.history.being_imported = name,
                 Event::Collecting(file) => self.being_collected = file,
                 Event::Debugger(DebuggerEvent::Says(text)) => observer.debugger_says(&text),
                 Event::Debugger(DebuggerEvent::Asks(())) => self.tell(&observer.debugger_asks()),

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::escape;
-use super::fault::{FailedExample, Fault, faults};
+use super::fault::{Fault, faults};
+use super::gathering::gather;
 use super::renderer::Renderer;
 use super::triage::{Excuse, Likelihood, Triage};
 use crate::compare::cause::Cause;
 use crate::compare::hints::{missing_module, missing_name};
-use crate::diagnostic::{Category, Diagnostic};
 use crate::outcome::{Outcome, Report};
 use crate::paths;
 
@@ -33,7 +33,7 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
     let mut likely = Vec::new();
     let mut folds: BTreeMap<_, Fold<'_>> = BTreeMap::new();
     let mut shown = HashSet::new();
-    for fault in faults(report, true) {
+    for fault in gather(faults(report, true)) {
         match (triage.likelihood(&fault), &fault.example) {
             (Likelihood::Unlikely(excuse), Some(failed)) => {
                 let fold = folds.entry(excuse).or_default();
@@ -42,7 +42,6 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
             }
             // Several pages may include the same text.
             _ if !shown.insert(fault.in_one_line()) => {}
-            _ if repeats_finding(&fault) => likely.push(fault),
             (Likelihood::Likeliest(sign), _) => likeliest.entry(sign).or_default().push(fault),
             _ => likely.push(fault),
         }
@@ -91,20 +90,6 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
     lines
 }
 
-/// An exception on the line of a finding most likely says the same, in more lines.
-fn repeats_finding(fault: &Fault<'_>) -> bool {
-    let Some(FailedExample {
-        checked, outcome, ..
-    }) = &fault.example
-    else {
-        return false;
-    };
-    let at = outcome.at();
-    let mut places = checked.open(Category::Finding).map(Diagnostic::place);
-    outcome.verdict.cause() == Some(Cause::Exception)
-        && places.any(|place| place.path == at.path && place.line == at.line)
-}
-
 /// The first of each list, then the second of each, and so on, so that no kind crowds out another.
 fn by_turns<T>(lists: impl Iterator<Item = Vec<T>>) -> impl Iterator<Item = T> {
     let mut numbered: Vec<_> = lists
@@ -126,6 +111,9 @@ fn in_one_line(fault: &Fault<'_>) -> String {
     }
     if fault.follower_count() > 0 {
         line += &format!(" ({} more follow from it)", fault.follower_count());
+    }
+    if !fault.other_places.is_empty() {
+        line += &escape::one_line(&format!(" (also at {})", fault.list_other_places()));
     }
     format!("{line} [{}]", fault.diagnostic.code)
 }

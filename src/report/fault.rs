@@ -13,6 +13,10 @@ pub struct Fault<'r> {
     pub diagnostic: Diagnostic,
     /// Set for a failure.
     pub example: Option<FailedExample<'r>>,
+    /// Where else the same finding is, once findings are gathered.
+    pub other_places: Vec<Place>,
+    /// How many failures it stands for, which only say the same.
+    pub gathered_failures: usize,
 }
 
 pub struct FailedExample<'r> {
@@ -35,6 +39,8 @@ impl<'r> Fault<'r> {
                 outcome,
                 followers,
             }),
+            other_places: Vec::new(),
+            gathered_failures: 0,
         }
     }
 
@@ -42,6 +48,8 @@ impl<'r> Fault<'r> {
         Self {
             diagnostic: error.clone(),
             example: None,
+            other_places: Vec::new(),
+            gathered_failures: 0,
         }
     }
 
@@ -61,6 +69,16 @@ impl<'r> Fault<'r> {
         self.example
             .as_ref()
             .map_or(0, |failed| failed.followers.len())
+    }
+
+    pub fn list_other_places(&self) -> String {
+        const MOST: usize = 20;
+        let places = self.other_places.iter().take(MOST);
+        let list = places.map(Place::to_string).collect::<Vec<_>>().join(", ");
+        match self.other_places.len().saturating_sub(MOST) {
+            0 => list,
+            more => format!("{list}, and {more} more that --format short lists"),
+        }
     }
 
     /// The message and any details, for tools that show the place and source themselves.

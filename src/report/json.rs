@@ -16,6 +16,7 @@ struct Json<'r> {
     version: u32,
     interrupted: bool,
     summary: Summary,
+    references: Option<usize>,
     examples: Vec<Example<'r>>,
     problems: Vec<JsonProblem>,
     findings: Vec<JsonFinding<'r>>,
@@ -206,6 +207,7 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         version: 1,
         interrupted: report.signal.is_some(),
         summary: report.summary(),
+        references: report.references,
         examples: listed
             .into_iter()
             .map(|(_, outcome)| example(outcome))

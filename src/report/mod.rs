@@ -8,6 +8,7 @@ pub mod escape;
 mod excerpt;
 pub mod fault;
 pub mod files;
+mod gathering;
 pub mod github;
 mod html;
 mod json;

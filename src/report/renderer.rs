@@ -53,7 +53,7 @@ impl Renderer {
     pub fn fault(&self, fault: &Fault<'_>) -> String {
         match &fault.example {
             Some(failed) => self.failure(&fault.diagnostic, failed),
-            None => self.diagnostic(&fault.diagnostic),
+            None => self.with_notes(&fault.diagnostic, notes_on_gathered(fault)),
         }
     }
 
@@ -97,13 +97,21 @@ impl Renderer {
 
     /// For a problem or a finding.
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> String {
+        self.with_notes(diagnostic, Vec::new())
+    }
+
+    fn with_notes(&self, diagnostic: &Diagnostic, notes: Vec<Detail>) -> String {
         let (message, place) = (self.titled(diagnostic), diagnostic.place());
         let Some(quote) = diagnostic.quote.as_ref().filter(|it| !it.marked.is_empty()) else {
             // Without a gutter of line numbers, the arrow would lack its usual indentation.
             let rendered = self.render(message.element(pointer(place)));
             return rendered.replacen('\n', "\n ", 1);
         };
-        self.render(message.element(quotation(place, Excerpt::of_quote(quote, place))))
+        let mut message = message.element(quotation(place, Excerpt::of_quote(quote, place)));
+        for (label, text) in notes {
+            message = message.element(Level::NOTE.with_name(label).message(text));
+        }
+        self.render(message)
     }
 
     fn titled(&self, diagnostic: &Diagnostic) -> Group<'static> {
@@ -144,6 +152,22 @@ fn quotation(place: &Place, excerpt: Excerpt) -> Snippet<'static, Annotation<'st
         .line_start(excerpt.first_line)
         .path(shown_path(place))
         .annotation(AnnotationKind::Primary.span(excerpt.marked))
+}
+
+fn notes_on_gathered(fault: &Fault<'_>) -> Vec<Detail> {
+    let mut notes = Vec::new();
+    if !fault.other_places.is_empty() {
+        notes.push(("also at", escape::one_line(&fault.list_other_places())));
+    }
+    match fault.gathered_failures {
+        0 => {}
+        1 => notes.push(("note", "an example fails for this; -v shows it".to_owned())),
+        count => notes.push((
+            "note",
+            format!("{count} examples fail for this; -v shows them"),
+        )),
+    }
+    notes
 }
 
 fn note_on_followers(followers: &[&Outcome]) -> Detail {

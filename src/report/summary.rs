@@ -28,6 +28,11 @@ pub fn counts(report: &Report) -> String {
         (summary.compiled, "compiled", "compiled"),
         (summary.known, "known", "known"),
         (summary.skipped, "skipped", "skipped"),
+        (
+            report.references.unwrap_or(0),
+            "reference read",
+            "references read",
+        ),
     ] {
         match count {
             0 => {}

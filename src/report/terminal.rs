@@ -3,6 +3,7 @@
 use anstyle::AnsiColor;
 
 use super::fault::faults;
+use super::gathering::gather;
 use super::renderer::Renderer;
 use super::{also, digest, escape, github, summary};
 use crate::compare::verdict::Status;
@@ -56,7 +57,11 @@ impl Terminal {
         if self.shows_digest(report) {
             lines.extend(digest::render(report, &self.renderer));
         } else {
-            for fault in faults(report, self.style != Style::Short) {
+            let mut faults = faults(report, self.style != Style::Short);
+            if self.style == Style::Human && !self.verbose {
+                faults = gather(faults);
+            }
+            for fault in faults {
                 match self.style {
                     Style::Human => lines.push(self.renderer.fault(&fault) + "\n"),
                     Style::Short => lines.push(format!(

@@ -1,25 +1,5 @@
 //! Reads the stacks that Python prints.
 
-use crate::plan::{Example, Origin};
-
-/// Which line of the example's source a frame is on, counted from 0.
-pub fn index_in_source(example: &Example, file: &str, line: u32) -> Option<usize> {
-    let (own_file, _) = example.compiled_as();
-    if file != own_file {
-        return None;
-    }
-    compiled_lines(example).iter().position(|own| *own == line)
-}
-
-/// The number under which Python knows each line of the example's source.
-pub fn compiled_lines(example: &Example) -> Vec<u32> {
-    let count = example.source.lines().count();
-    match &example.origin {
-        Origin::Gapped(lines) => lines.iter().copied().take(count).collect(),
-        _ => (example.compiled_as().1..).take(count).collect(),
-    }
-}
-
 /// The line numbers of the frames in `file`, in the order in which they are printed.
 pub fn lines_in(stack: &str, file: &str) -> Vec<u32> {
     let prefix = format!("File \"{file}\", line ");

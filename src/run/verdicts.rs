@@ -108,7 +108,7 @@ fn symptom_of(death: &Death) -> Symptom {
 fn statement_running(example: &Example, dump: &str) -> Option<Place> {
     let (file, _) = example.compiled_as();
     let line = *stack::lines_in(dump, &file).last()?;
-    let index = stack::index_in_source(example, &file, line)?;
+    let index = example.index_of_frame(&file, line)?;
     Some(example.place_of(index))
 }
 

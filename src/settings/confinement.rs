@@ -66,6 +66,7 @@ pub fn distrust(options: &mut Options) {
     options.env.clear();
     options.cache = None;
     options.api = None;
+    options.references = None;
     for file in options.report_files() {
         *file = None;
     }

@@ -17,6 +17,7 @@ const COMMAND_LINE_ONLY: &[&str] = &[
     "update",
     "force",
     "fix",
+    "rename",
     "diff",
     "update-baseline",
     "list",

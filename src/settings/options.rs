@@ -186,7 +186,11 @@ pub struct Options {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
     pub api: Option<bool>,
 
-    /// A package for the API check [default: the project's own]
+    /// Also check the links, signatures and parameter lists in prose against the library
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MODES)]
+    pub references: Option<bool>,
+
+    /// A package for the API check and --references [default: the project's own]
     #[arg(long, value_name = "NAME", help_heading = MODES)]
     #[serde(deserialize_with = "one_or_many")]
     pub package: Vec<String>,

@@ -64,6 +64,7 @@ run_settings! { |layers, stack|
     /// `None` leaves it to the front end.
     cache: Option<bool> = stack.strongest(cache_choice);
     api: bool = stack.is_on(|layer| layer.api);
+    references: bool = stack.is_on(|layer| layer.references);
     packages: Vec<String> = stack.joined(|layer| &layer.package);
     baseline: PathBuf = baseline_file(layers, &stack);
     no_baseline: bool = stack.strongest(baseline_refusal).unwrap_or(false);

@@ -24,6 +24,7 @@ RUST_LAYERS = """
     outcome
     process report schedule steadiness testing edit
     cache discover
+    references
     api autodoc pytest
     severity
     baseline
@@ -35,7 +36,7 @@ RUST_LAYERS = """
 WORKER_LAYERS = """
     base
     inputs examples api
-    docstrings project
+    docstrings project references
     pytest_host
     process
 """

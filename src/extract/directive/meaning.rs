@@ -6,6 +6,7 @@ use crate::diagnostic::Code;
 use crate::extract::item::{Block, Form, Item, Role, is_python};
 use crate::extract::markdown::fence::Fence;
 use crate::extract::markup_typos;
+use crate::extract::prose::{DirectiveHead, Prose};
 use crate::extract::scanner::Scanner;
 use crate::text::{Line, dedent, end_of, trim_blank_lines};
 
@@ -134,6 +135,7 @@ impl<'a> Scanner<'a> {
     ) {
         let name = name.to_lowercase();
         self.note_highlight(&name, argument);
+        self.note_prose(|| Prose::Start(DirectiveHead::of_rst(&name, argument, lines)));
         match self.meaning_with_body(&name, lines) {
             // Its argument is the signature of a directive, which it describes.
             Meaning::Container if name == "rst:directive" => self.rst_nested(&mut lines[1..]),
@@ -154,6 +156,7 @@ impl<'a> Scanner<'a> {
             }
             _ => self.rst_leaf_directive(opening, &name, argument, &mut lines[1..]),
         }
+        self.note_prose(|| Prose::End);
     }
 
     fn rst_leaf_directive(
@@ -215,6 +218,8 @@ impl<'a> Scanner<'a> {
         let header = myst_options::read(&lines);
         lines.drain(..header.length);
         self.note_highlight(&name, argument);
+        let options = &header.options;
+        self.note_prose(|| Prose::Start(DirectiveHead::of_myst(&name, argument, opening, options)));
         match self.meaning_with_body(&name, &lines) {
             Meaning::Container if name == "glossary" => self.myst_glossary(opening, &mut lines),
             Meaning::Container => {
@@ -251,6 +256,7 @@ impl<'a> Scanner<'a> {
                 }
             }
         }
+        self.note_prose(|| Prose::End);
     }
 
     /// Sphinx takes the indented lines under each term for a body of their own.

@@ -8,6 +8,7 @@ use crate::extract::item::{Block, Form, Item};
 use crate::extract::markup_typos::{self, Ending};
 use crate::extract::notebook::cell_directives::apply_front_matter;
 use crate::extract::plain::is_prompt;
+use crate::extract::prose::Prose;
 use crate::extract::scanner::Scanner;
 use crate::paths;
 use crate::text::{Line, dedent};
@@ -116,11 +117,12 @@ impl<'a> Scanner<'a> {
     }
 
     /// What is underlined to CommonMark may be the start of a container with a `---` in it.
-    fn heading(&mut self, lines: &[Line<'a>], text: &str) -> usize {
+    fn heading(&mut self, lines: &[Line<'a>], text: &'a str) -> usize {
         let length = self.markdown_prose(lines);
         if length == 1 {
             let title = text.trim_matches(['#', ' ', '\t']);
             self.items.push(Item::Heading(title.to_owned()));
+            self.note_prose(|| Prose::Heading(title));
         }
         length
     }

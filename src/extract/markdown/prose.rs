@@ -130,6 +130,7 @@ impl<'a> Scanner<'a> {
         if text.starts_with("{/*") {
             return self.mdx_comment(opening, following);
         }
+        self.note_markdown_line(opening, lines[0].text[..margin.length] != margin.continued);
         self.add_near_miss(markup_typos::in_prose(
             opening,
             &lines[1..],

@@ -15,6 +15,7 @@ use crate::extract::item::{Block, Form, Item};
 use crate::extract::markdown::fence::Fence;
 use crate::extract::markup_typos::{self, Ending, Markup};
 use crate::extract::plain::is_prompt;
+use crate::extract::prose::Prose;
 use crate::extract::scanner::Scanner;
 use crate::text::{Line, dedent, end_of, join, trim_blank_lines};
 
@@ -252,7 +253,12 @@ impl<'a> Scanner<'a> {
             end
         };
         lines[0] = content;
+        if first.text.starts_with(':') && !self.in_list_item {
+            self.note_prose(|| Prose::Field(first));
+        }
+        let outer = std::mem::replace(&mut self.in_list_item, true);
         self.rst_nested(&mut lines[..end]);
+        self.in_list_item = outer;
         Some(end)
     }
 
@@ -275,6 +281,8 @@ impl<'a> Scanner<'a> {
             return None;
         }
         self.items.push(Item::Heading(title.text.trim().to_owned()));
+        self.note_prose(|| Prose::Heading(title.text.trim()));
+        self.note_prose(|| Prose::Paragraph(vec![*title]));
         Some(length)
     }
 
@@ -283,6 +291,7 @@ impl<'a> Scanner<'a> {
         let end = end_of(lines, 1, |line| {
             !is_unindented(line) || is_prompt(line.text) || self.opens_markdown(line)
         });
+        self.note_prose(|| Prose::Paragraph(lines[..end].to_vec()));
         let markup = if self.in_docstring {
             Markup::Docstring
         } else {

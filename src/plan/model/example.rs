@@ -230,6 +230,23 @@ impl Example {
         }
     }
 
+    /// The number under which Python knows each line of the source.
+    pub fn compiled_lines(&self) -> Vec<u32> {
+        let count = self.source.lines().count();
+        match &self.origin {
+            Origin::Gapped(lines) => lines.iter().copied().take(count).collect(),
+            _ => (self.compiled_as().1..).take(count).collect(),
+        }
+    }
+
+    /// Which line of the source a frame of Python's is on, counted from 0.
+    pub fn index_of_frame(&self, file: &str, line: u32) -> Option<usize> {
+        if file != self.compiled_as().0 {
+            return None;
+        }
+        self.compiled_lines().iter().position(|own| *own == line)
+    }
+
     pub fn new(kind: Kind, place: Place, source: String, block: Arc<BlockInfo>) -> Self {
         Self {
             kind,

@@ -6,7 +6,6 @@ use super::complaints::Frame;
 use crate::compare::verdict::Status;
 use crate::outcome::Outcome;
 use crate::plan::Example;
-use crate::run::stack;
 use crate::text::Place;
 
 #[derive(Default)]
@@ -31,7 +30,7 @@ impl<'o> Sources<'o> {
             let example = &*outcome.example;
             let (file, _) = example.compiled_as();
             let lines = sources.lines.entry(file.to_string()).or_default();
-            for (index, number) in stack::compiled_lines(example).into_iter().enumerate() {
+            for (index, number) in example.compiled_lines().into_iter().enumerate() {
                 lines.entry(number).or_insert((example, index));
             }
             for (index, line) in example.source.lines().enumerate() {

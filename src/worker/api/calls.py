@@ -6,7 +6,7 @@ import ast
 import inspect
 from functools import cache
 from types import FunctionType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import classes, sources, wording
 from .values import Class, Fault, Function
@@ -126,6 +126,29 @@ def unknown_keywords(callee: Function, arguments: Arguments) -> dict[str, Fault]
         return {}
     unknown = [name for name in others if name not in accepted]
     return {name: wording.no_keyword(callee.name, name, accepted) for name in unknown}
+
+
+def forbidden_fields(maker: Class, arguments: Arguments) -> dict[str, Fault]:
+    """A pydantic model takes `**data`, and says elsewhere which keywords it accepts."""
+    found = classes.find(maker.cls, "__init__")
+    if maker.additions or found is None or found[0].__module__ != "pydantic.main":
+        return {}
+    model: Any = maker.cls
+    if getattr(model, "model_config", {}).get("extra") != "forbid":
+        return {}
+    # Such a validator may rename or drop keywords.
+    validators = model.__pydantic_decorators__
+    if validators.root_validators or any(
+        each.info.mode != "after" for each in validators.model_validators.values()
+    ):
+        return {}
+    accepted: list[str] = []
+    for name, field in model.model_fields.items():
+        if not isinstance(field.validation_alias, (str, type(None))):
+            return {}
+        accepted += dict.fromkeys([field.validation_alias or name, name])
+    unknown = [name for name in arguments.keywords if name not in accepted]
+    return {name: wording.no_keyword(maker.name, name, accepted) for name in unknown}
 
 
 def wrong_count(callee: Function, arguments: Arguments) -> Fault | None:

@@ -1,7 +1,7 @@
 """The API check: compares what a document's examples use with the library as installed.
 
-No example runs. `api_parsing` parses each, `api_statements` and `api_uses` follow its names, and
-`api_library`, `api_classes` and `api_calls` ask the imported library about each use.
+No example runs. `parsing` parses each, `statements` and `uses` follow its names, and `library`,
+`classes` and `calls` ask the imported library about each use.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import os
 import sys
 import warnings
 
-from . import doubts, sources
+from . import doubts, importing, sources
 from .library import Library
 from .parsing import Parsed
 from .scopes import PageScope
@@ -29,29 +29,33 @@ def import_package(question: PackageQuestion) -> None:
     sys.path += [folder for folder in question["folders"] if folder not in sys.path]
     warnings.simplefilter("ignore")
     importlib.import_module(question["name"])
+    importing.at_start.update(sys.modules)
 
 
 def check(question: ApiQuestion) -> ApiAnswer:
     warnings.simplefilter("ignore")
-    library = Library(question["packages"])
+    library = Library(question["packages"], question["own_packages"])
     module, import_error = None, None
     if question["module"]:
         try:
-            module = _own_module(question["module"], question["file"])
+            module = own_module(question["module"], question["file"])
         except BaseException as error:
             import_error = f"{type(error).__name__}: {error}"
     setup: list[ApiExample] = [
-        {"source": code, "block": 0, "is_checked": False} for code in question["setup"]
+        {"source": code, "block": 0, "is_checked": False, "warnings": []}
+        for code in question["setup"]
     ]
     groups = [_check_group(setup + group, library, module) for group in question["groups"]]
     return {"groups": [group[len(setup) :] for group in groups], "import_error": import_error}
 
 
-def _own_module(name: str, file: str) -> Module | None:
+def own_module(name: str, file: str) -> Module | None:
     """The module whose names its docstrings see, unless the name leads to another file."""
     if name.rpartition(".")[2] == "__main__":
         return None
-    module = importlib.import_module(name)
+    module = importing.attempt(name)
+    if isinstance(module, BaseException):
+        raise module
     stems = [
         os.path.splitext(os.path.realpath(each))[0] for each in (sources.file_of(module), file)
     ]
@@ -76,6 +80,7 @@ def _check_group(
     )
     if module:
         page_names.bound.update(vars(module.module))
+        page_names.imported.update(module.name.split(".")[1:])
     findings = []
     block = None
     for example, parsed in zip(examples, all_parsed):
@@ -89,5 +94,7 @@ def _check_group(
         except RecursionError:
             # An expression of many hundred terms. What came before it has been checked.
             page.forget(doubts.names_bound_in(parsed.statements))
+        for line, text in example["warnings"] if example["is_checked"] else []:
+            uses.report_warning(line, text)
         findings.append(uses.findings)
     return findings

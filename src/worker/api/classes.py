@@ -82,12 +82,33 @@ def _code_of_methods(cls: type) -> list[CodeType]:
 
 
 @cache
+def _stores(code: CodeType, name: str) -> bool:
+    if name not in code.co_names:
+        return False
+    steps = dis.get_instructions(code)
+    return any(step.opname == "STORE_ATTR" and step.argval == name for step in steps)
+
+
+def possible_classes(owner: Instance) -> list[type]:
+    # A later block may reuse a name for a more special object, without showing that.
+    if owner.is_exact and not owner.is_from_earlier_block:
+        return [owner.cls]
+    return [owner.cls, *_subclasses(owner.cls)]
+
+
+def methods_that_set(owner: Instance, name: str) -> list[CodeType]:
+    """Empty also if a class may have a say in the attribute's value."""
+    bases = {id(base): base for cls in possible_classes(owner) for base in cls.__mro__}.values()
+    if any(name in vars(base) for base in bases) or is_written_in_python(owner.cls, "__setattr__"):
+        return []
+    return [code for base in bases for code in _code_of_methods(base) if _stores(code, name)]
+
+
+@cache
 def _is_set_by_a_method(cls: type, name: str) -> bool:
     for code in _code_of_methods(cls):
-        if name in code.co_names:
-            steps = dis.get_instructions(code)
-            if any(step.opname == "STORE_ATTR" and step.argval == name for step in steps):
-                return True
+        if _stores(code, name):
+            return True
         sets_by_name = code.co_name == "__init__" or _WAYS_TO_SET.intersection(code.co_names)
         if sets_by_name and name in [text for text in code.co_consts if isinstance(text, str)]:
             return True

@@ -17,12 +17,21 @@ _EXPECTS_ERROR = re.compile(r"\b(raises|assertRaises\w*|assert_raises\w*|suppres
 _ASKS_WHAT_EXISTS = re.compile(
     r"\b(hasattr|getattr|find_spec|TYPE_CHECKING|platform|os\.name|PY\d+)\b|(?i:version)"
 )
+_MOST_LINES_UNDER_LABEL = 200
 _NAMES_ERROR = re.compile(rf"#.*\b{_ERRORS}\b")
-_DISOWNS = re.compile(
-    rf"""\#\W*(before\W*$ | before\s+v?\d | (old|bad|wrong|incorrect|invalid|legacy|error)\b
-              | previously | instead\ of | don'?t\ do | do\ not\ do)
-       | \#.*(\b({_ERRORS} | deprecated | removed | no\ longer | fails | will\ (fail|raise)
-                | (not|won't|doesn't)\ (work|exist) | type:\ ignore)\b | ❌)""",
+# Such a comment is a label for all the code under it.
+_LABELS_AS_WRONG = re.compile(
+    r"""\#\W*(before\W*$ | before\s+v?\d | (old|bad|wrong|incorrect|invalid|legacy|error)\b
+             | previously | instead\ of(?!.*,\ (do|use|write|you)\b) | don'?t\ do | do\ not\ do
+             | deprecated\W*$)
+      | \#.*❌""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# Such a comment is about one statement. An exception of another class is no sign of a wrong use.
+_CALLS_IT_WRONG = re.compile(
+    rf"""\#.*\b({_ERRORS} | deprecated | removed | no\ longer | fails | will\ fail
+                | will\ raise(?!\ (an?\ )?\W*\w+(Error|Exception)\b)
+                | (not|won't|doesn't)\ (work|exist) | type:\ ignore)\b""",
     re.VERBOSE | re.IGNORECASE,
 )
 
@@ -37,6 +46,8 @@ class PageNames:
         self.registered: set[str] = set()
         # In its own classes, which may be what an annotation stands for.
         self.defined: set[str] = set()
+        # Each part of each name in an import statement.
+        self.imported: set[str] = set()
         for statement in statements:
             if getattr(statement, "decorator_list", None):
                 self.registered.update(sources.names_bound_by(statement))
@@ -45,7 +56,11 @@ class PageNames:
 
     def _note(self, node: ast.AST) -> None:
         self.bound.update(sources.names_bound_by(node))
-        if isinstance(node, ast.arg):
+        if isinstance(node, ast.alias):
+            self.imported.update(node.name.split("."))
+        elif isinstance(node, ast.ImportFrom):
+            self.imported.update((node.module or "").split("."))
+        elif isinstance(node, ast.arg):
             self.bound.add(node.arg)
         elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
             self.assigned.add(node.attr)
@@ -80,23 +95,32 @@ def asks_what_exists(test: ast.expr) -> bool:
 
 def is_disowned(lines: list[str], first: int, last: int) -> bool:
     """Whether a comment on these lines, or about them, calls them wrong. They count from 0."""
-    if any(_DISOWNS.search(line) for line in lines[first : last + 1]):
-        return True
+    for line in lines[first : last + 1]:
+        if _LABELS_AS_WRONG.search(line) or _CALLS_IT_WRONG.search(line):
+            return True
     for line in lines[last + 1 :]:
         if not line.lstrip().startswith("#"):
             break
         if _NAMES_ERROR.search(line):
             return True
-    # The nearest comment above speaks for the rest of its paragraph.
+    # Only the nearest comment above counts, and only within its paragraph.
     has_met_comment = False
-    for line in reversed(lines[:first]):
+    is_right_above = True
+    for line in reversed(lines[max(0, first - _MOST_LINES_UNDER_LABEL) : first]):
         is_comment = line.lstrip().startswith("#")
         if not line.strip() or (has_met_comment and not is_comment):
             break
-        if is_comment and _DISOWNS.search(line):
+        if not is_comment:
+            is_right_above = is_right_above and _goes_on(line)
+        elif _LABELS_AS_WRONG.search(line) or (is_right_above and _CALLS_IT_WRONG.search(line)):
             return True
         has_met_comment = has_met_comment or is_comment
     return False
+
+
+def _goes_on(line: str) -> bool:
+    """Whether the next line belongs to the same statement."""
+    return line.rstrip().endswith(tuple("([{,:\\")) or line.lstrip().startswith("@")
 
 
 def is_ellipsis(node: ast.AST) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import importlib.util
 import os
 import pkgutil
@@ -10,7 +9,7 @@ import sys
 from functools import cache
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType
 
-from . import platforms, sources, wording
+from . import contents, importing, platforms, sources, wording
 from .values import Class, Fault, Function, Instance, Module, Value
 
 # Importing these is an act in itself. A page's own modules are often called `test`.
@@ -22,7 +21,7 @@ def _is_within(name: str, package: str) -> bool:
 
 
 @cache
-def _is_in_stdlib(top: str) -> bool:
+def is_in_stdlib(top: str) -> bool:
     """Told without importing it."""
     if top in _NEVER_IMPORTED:
         return False
@@ -33,15 +32,12 @@ def _is_in_stdlib(top: str) -> bool:
     return origin in ("built-in", "frozen") or sources.is_stdlib_file(origin or "")
 
 
-@cache
-def _import(name: str) -> ModuleType | BaseException:
-    """A failure is remembered too, so that no module runs twice."""
-    if name.endswith(".__main__"):
-        return ImportError("it is a program")
-    try:
-        return importlib.import_module(name)
-    except BaseException as error:
-        return error
+def _attribute(module: ModuleType, name: str) -> object:
+    """A module's `__getattr__` is asked, since many only load lazily or explain a removal."""
+    if name in vars(module):
+        return getattr(module, name)
+    with importing.announced(f"{module.__name__}.{name}"):
+        return getattr(module, name)
 
 
 def _is_absent(name: str, result: object) -> bool:
@@ -61,9 +57,18 @@ def _may_gain_submodule(module: ModuleType, name: str) -> bool:
     return any(os.path.exists(os.path.join(folder, file)) for folder in folders for file in files)
 
 
+def public_name(cls: type) -> str:
+    top = cls.__module__.partition(".")[0]
+    is_exported = getattr(sys.modules.get(top), "__dict__", {}).get(cls.__qualname__) is cls
+    return f"{top if is_exported else cls.__module__}.{cls.__qualname__}"
+
+
 class Library:
-    def __init__(self, packages: list[str]) -> None:
+    def __init__(self, packages: list[str], own_packages: list[str]) -> None:
         self.packages = packages
+        # Those that the docs belong to, and so may take for granted.
+        self.own_packages = own_packages
+        self.tops = sorted({package.partition(".")[0] for package in packages})
 
     def holds(self, module_name: object) -> bool:
         """Whether the module is in one of the named packages."""
@@ -77,7 +82,7 @@ class Library:
         return (
             self.holds(module_name)
             or self.leads_to_package(module_name)
-            or _is_in_stdlib(module_name.partition(".")[0])
+            or is_in_stdlib(module_name.partition(".")[0])
         )
 
     def module(self, name: str) -> Module | Fault | None:
@@ -88,7 +93,7 @@ class Library:
         parent = self.module(parent_name) if parent_name else None
         if parent_name and not isinstance(parent, Module):
             return parent
-        result = _import(name)
+        result = importing.attempt(name)
         if isinstance(result, ModuleType):
             return Module(name, result)
         if not isinstance(parent, Module) or not _is_absent(name, result):
@@ -101,8 +106,7 @@ class Library:
         """What `from owner import name` finds."""
         module, full_name = owner.module, f"{owner.name}.{name}"
         try:
-            # A module's `__getattr__` is asked, since many only load lazily or explain a removal.
-            found = getattr(module, name)
+            found = _attribute(module, name)
         except AttributeError:
             pass
         except BaseException:
@@ -114,7 +118,7 @@ class Library:
         if not self._is_checked(real_name):
             return None
         if sources.folders_of(module):
-            result = _import(real_name)
+            result = importing.attempt(real_name)
             if isinstance(result, ModuleType):
                 return Module(full_name, result)
             if not _is_absent(real_name, result) or _may_gain_submodule(module, name):
@@ -127,12 +131,31 @@ class Library:
         ):
             return None
         known = [*vars(module), *vars(module).get("__all__", ()), *_submodules(module)]
-        return wording.no_member(owner.name, "attribute", name, known)
+        fault = wording.no_member(owner.name, "attribute", name, known)
+        home = self._only_home(module.__name__, name)
+        return wording.moved(fault, home) if home else fault
+
+    def _only_home(self, old_home: str, name: str) -> str | None:
+        """The shortest public module that has the package's one class or function of that name."""
+        if not self.holds(old_home) or name.startswith("_"):
+            return None
+        definers = contents.modules_that_define(old_home.partition(".")[0], name)
+        if len(definers) != 1:
+            return None
+        found = getattr(importing.attempt(definers[0]), "__dict__", {}).get(name)
+        parts = definers[0].split(".")
+        for length, part in enumerate(parts, 1):
+            if found is None or part.startswith("_"):
+                break
+            home = ".".join(parts[:length])
+            if vars(importing.attempt(home)).get(name) is found:
+                return home
+        return None
 
     def exported(self, name: str) -> Value:
         """What the name would be after a `from package import`, if only one package has it."""
         exporters = []
-        for package in self.packages:
+        for package in self.own_packages:
             members = getattr(sys.modules.get(package), "__dict__", {})
             if name in members and name in members.get("__all__", members):
                 exporters.append(Module(package, sys.modules[package]))
@@ -184,7 +207,4 @@ class Library:
         )
         if is_interface or not self.holds(declared.__module__):
             return None
-        top = declared.__module__.partition(".")[0]
-        is_exported = vars(sys.modules[top]).get(declared.__qualname__) is declared
-        name = f"{top if is_exported else declared.__module__}.{declared.__qualname__}"
-        return Instance(name, declared, is_exact=False)
+        return Instance(public_name(declared), declared, is_exact=False)

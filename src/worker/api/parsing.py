@@ -10,7 +10,10 @@ _FOREIGN_CELL = re.compile(r"\s*%%(?!(time|timeit|capture)\b)")
 # In `f(a=1, ...)`, which becomes `f(a=1, **_)`.
 _ELLIPSIS_AS_ARGUMENT = re.compile(r"(?<=[,(])(\s*)\.\.\.(?=\s*[,)])")
 _STARTS_STATEMENT = re.compile(r"(?!(else|elif|except|finally)\b)[\w@]")
-_MAY_BIND = re.compile(r"\b(?:as|def|class|for|import)\s+([\w, ]+)|([\w, ]+)(?::[^=\n]*)?=(?!=)")
+# The look-behind and the bound keep it linear on a long line of pasted numbers.
+_MAY_BIND = re.compile(
+    r"\b(?:as|def|class|for|import)\s+([\w, ]+)|(?<![\w, ])([\w, ]+)(?::[^=\n]{0,200})?=(?!=)"
+)
 # Bounds the time that a long block of another language takes.
 _MOST_PIECES_JOINED = 8
 

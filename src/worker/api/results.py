@@ -12,7 +12,7 @@ from types import FunctionType
 
 from . import calls, classes, sources
 from .library import Library
-from .values import Class, Coroutine, Function, Instance, Value
+from .values import Class, Coroutine, Function, Instance, Plain, Value
 
 
 def of_call(callee: Value, library: Library) -> Value:
@@ -24,9 +24,43 @@ def of_call(callee: Value, library: Library) -> Value:
     if "__wrapped__" in vars(callee.function):
         return None
     result = _of_function(callee, callee.function, library)
-    if result and inspect.iscoroutinefunction(callee.function):
-        return Coroutine(result)
+    if inspect.iscoroutinefunction(callee.function):
+        return Coroutine(callee.name, result if isinstance(result, Instance) else None)
     return result
+
+
+def of_attribute(owner: Instance, name: str, library: Library) -> Instance | None:
+    """For one that `__init__` sets to a new object, and that nothing else sets."""
+    setters = classes.methods_that_set(owner, name)
+    if len(setters) != 1 or setters[0].co_name != "__init__":
+        return None
+    tree = sources.tree_of_function(setters[0])
+    inits = (vars(base).get("__init__") for base in owner.cls.__mro__)
+    init = next((each for each in inits if getattr(each, "__code__", None) is setters[0]), None)
+    if tree is None or init is None:
+        return None
+    values = _values_assigned(tree, f"self.{name}")
+    if len(values) != 1 or not isinstance(values[0], ast.Call):
+        return None
+    maker = ast.unparse(values[0].func)
+    is_local = maker.partition(".")[0] in setters[0].co_varnames
+    if is_local or "(" in maker or sources.package_assigns(owner.cls.__module__, name, False):
+        return None
+    made = library.value_of(_look_up(maker, init.__globals__), maker)
+    if not isinstance(made, Class) or _of_class(made) is None:
+        return None
+    return library.instance_of(made.cls)
+
+
+def _values_assigned(tree: sources.FunctionNode, target: str) -> list[ast.expr | None]:
+    """One for each time that it is assigned. `None` where that is no plain assignment."""
+    values: list[ast.expr | None] = []
+    for node in ast.walk(tree):
+        for child in ast.iter_child_nodes(node):
+            is_stored = isinstance(child, ast.Attribute) and isinstance(child.ctx, ast.Store)
+            if is_stored and ast.unparse(child) == target:
+                values.append(node.value if isinstance(node, ast.Assign) else None)
+    return values
 
 
 def _of_class(maker: Class) -> Instance | None:
@@ -42,18 +76,28 @@ def _of_class(maker: Class) -> Instance | None:
     return None
 
 
-def _of_function(callee: Function, function: FunctionType, library: Library) -> Instance | None:
+def _of_function(callee: Function, function: FunctionType, library: Library) -> Value:
     if function.__name__ in ("__enter__", "__aenter__") and _returns_self(function):
         return callee.receiver
     try:
         declared = function.__annotations__.get("return")
     except Exception:
         return None
+    if _is_plain(declared) and library.holds(function.__module__):
+        return Plain(callee.name)
     if isinstance(declared, str):
         declared = _look_up(declared, function.__globals__)
     if declared == "Self" or getattr(declared, "_name", None) == "Self":
         return callee.receiver._replace(is_exact=False) if callee.receiver else None
     return library.instance_of(typing.get_origin(declared) or declared)
+
+
+def _is_plain(annotation: object) -> bool:
+    plain = (bool, bytes, dict, float, int, list, set, str, tuple)
+    if isinstance(annotation, str):
+        name = annotation.partition("[")[0]
+        return "|" not in annotation and name in [kind.__name__ for kind in plain]
+    return any((typing.get_origin(annotation) or annotation) is kind for kind in plain)
 
 
 def _look_up(annotation: str, namespace: dict[str, object]) -> object:

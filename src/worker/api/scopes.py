@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from .values import Class, Function, Instance, Module, Value
+from .values import Coroutine, Instance, Plain, Value
 
 
 class Scope:
@@ -14,6 +14,9 @@ class Scope:
 
     def get(self, name: str) -> Value:
         return self.names[name] if name in self.names else self.outer(name)
+
+    def known_names(self) -> list[str]:
+        return list(self.names)
 
     def forget(self, names: Iterable[str]) -> None:
         self.names.update(dict.fromkeys(names))
@@ -30,11 +33,15 @@ class Scope:
 
 
 class PageScope(Scope):
-    """The outermost one, which lasts from block to block."""
+    """The outermost one, which lasts from block to block. `names` are the present block's."""
 
-    def __init__(self, outer: Callable[[str], Value]) -> None:
-        super().__init__(outer)
+    def __init__(self, unbound: Callable[[str], Value]) -> None:
+        self.earlier_blocks = Scope(unbound)
+        super().__init__(self.earlier_blocks.get)
         self.first_meanings: dict[str, object] = {}
+
+    def known_names(self) -> list[str]:
+        return [*self.names, *self.earlier_blocks.names]
 
     def note_unknown_import(self, name: str) -> None:
         self.first_meanings[name] = None
@@ -42,9 +49,13 @@ class PageScope(Scope):
     def end_block(self) -> None:
         for name, value in self.names.items():
             if isinstance(value, Instance):
-                self.names[name] = value._replace(is_from_earlier_block=True)
-            elif isinstance(value, (Module, Class, Function)):
+                value = value._replace(is_from_earlier_block=True)
+            elif isinstance(value, (Coroutine, Plain)):
+                value = None  # A later block may reuse the name without showing that.
+            elif value is not None:
                 # A page that imports or defines a name in two ways may go on to mean either.
                 _spelling, meaning = value[:2]
                 if self.first_meanings.setdefault(name, meaning) is not meaning:
-                    self.first_meanings[name] = self.names[name] = None
+                    self.first_meanings[name] = value = None
+            self.earlier_blocks.names[name] = value
+        self.names.clear()

@@ -40,7 +40,7 @@ def folders_of(module: object) -> list[str]:
 
 
 @cache
-def _text(file: str) -> str:
+def text_of_file(file: str) -> str:
     try:
         with open(file, encoding="utf-8", errors="replace") as stream:
             return stream.read()
@@ -51,7 +51,7 @@ def _text(file: str) -> str:
 @cache
 def _tree(file: str) -> ast.Module:
     try:
-        return ast.parse(_text(file))
+        return ast.parse(text_of_file(file))
     except (SyntaxError, ValueError):
         return ast.Module([], [])
 
@@ -110,7 +110,7 @@ def _stubs_of(module: object) -> list[str]:
 
 def stub_declares(module: object, name: str) -> bool:
     for stub in _stubs_of(module):
-        if name in _text(stub):
+        if name in text_of_file(stub):
             nodes = ast.walk(_tree(stub))
             if any(name in names_bound_by(node) for node in nodes):
                 return True
@@ -122,12 +122,12 @@ def module_may_define(module: ModuleType, name: str) -> bool:
     file = file_of(module)
     if not file.endswith(".py"):
         return False
-    if name in _text(file):
-        if re.search(rf"^\s*global .*\b{name}\b", _text(file), re.MULTILINE):
+    if name in text_of_file(file):
+        if re.search(rf"^\s*global .*\b{name}\b", text_of_file(file), re.MULTILINE):
             return True
         if any(name in names_bound_by(node) for node in nodes_in_scope(_tree(file).body)):
             return True
-    if "import *" not in _text(file):
+    if "import *" not in text_of_file(file):
         return False
     return any(_star_may_bring(module, source, name) for source in _star_sources(module))
 
@@ -141,7 +141,9 @@ def imports_from_own_package(namespace: dict[str, object], name: str) -> bool:
 @cache
 def _imported_from(package: str, file: str) -> set[str]:
     statement = rf"^\s*from (?:\.|{package}\b)[\w.]* import (\([^)]*\)|.*)"
-    return set(re.findall(r"\w+", " ".join(re.findall(statement, _text(file), re.MULTILINE))))
+    return set(
+        re.findall(r"\w+", " ".join(re.findall(statement, text_of_file(file), re.MULTILINE)))
+    )
 
 
 def _star_sources(module: ModuleType) -> list[str]:
@@ -162,27 +164,28 @@ def _star_may_bring(module: ModuleType, source: str, name: str) -> bool:
     # It was not imported, so it needs something that is absent here.
     top, _, rest = source.partition(".")
     for folder in folders_of(sys.modules.get(top)):
-        text = _text(os.path.join(folder, *rest.split(".")) + ".py")
+        text = text_of_file(os.path.join(folder, *rest.split(".")) + ".py")
         if text:
             return re.search(rf"\b{name}\b", text) is not None
     return not is_stdlib(module.__name__)
 
 
 @cache
-def _files_of_package(top: str) -> list[str]:
+def files_of_package(top: str, suffixes: tuple[str, ...] = (".py",)) -> list[str]:
     module = sys.modules.get(top)
     files = [file_of(module)] if file_of(module).endswith(".py") else []
     for start in folders_of(module):
         for folder, inner, names in os.walk(start):
             inner[:] = [name for name in inner if name.isidentifier() and name != "tests"]
-            files += [os.path.join(folder, name) for name in names if name.endswith(".py")]
+            files += [os.path.join(folder, name) for name in names if name.endswith(suffixes)]
     return files
 
 
-def _package_has_line(module_name: str, word: str, pattern: str) -> bool:
-    for file in _files_of_package(module_name.partition(".")[0]):
-        if word in _text(file):
-            lines = (line for line in _text(file).splitlines(keepends=True) if word in line)
+@cache
+def _package_has_line(top: str, word: str, pattern: str) -> bool:
+    for file in files_of_package(top):
+        if word in text_of_file(file):
+            lines = (line for line in text_of_file(file).splitlines(keepends=True) if word in line)
             if any(re.search(pattern, line) for line in lines):
                 return True
     return False
@@ -190,7 +193,7 @@ def _package_has_line(module_name: str, word: str, pattern: str) -> bool:
 
 def package_quotes(module_name: str, name: str) -> bool:
     """Whether the module's package has the name as a string, by which it may set an attribute."""
-    return _package_has_line(module_name, name, f"[\"']{name}[\"']")
+    return _package_has_line(module_name.partition(".")[0], name, f"[\"']{name}[\"']")
 
 
 def package_assigns(module_name: str, attribute: str, counts_self: bool) -> bool:
@@ -199,4 +202,4 @@ def package_assigns(module_name: str, attribute: str, counts_self: bool) -> bool
     assignment = (
         rf"""{owner}\.{attribute}\s*(:[^=\n]+)?=[^=]|setattr\([^,]+,\s*["']{attribute}["']"""
     )
-    return _package_has_line(module_name, attribute, assignment)
+    return _package_has_line(module_name.partition(".")[0], attribute, assignment)

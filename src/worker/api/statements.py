@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 
-from . import classes, doubts, results
+from . import classes, doubts, results, wording
 from .parsing import Parsed
 from .scopes import PageScope, Scope
 from .sources import FunctionNode, names_bound_by
@@ -22,6 +22,7 @@ class Reader:
         # A function is read last, since it sees the names that are bound after it. Each has its
         # own scope, and whether it stands in guarded code.
         self.functions: list[tuple[FunctionNode, Scope, bool]] = []
+        self.is_in_function = False
 
     def read(self, parsed: Parsed) -> None:
         for part in parsed.parts:
@@ -29,6 +30,7 @@ class Reader:
                 self.page.forget(part)
             else:
                 self._statement(part, self.page)
+        self.is_in_function = True
         for function, scope, is_guarded in self.functions:
             with self.uses.guarded(is_guarded):
                 self._block(function.body, scope)
@@ -61,11 +63,19 @@ class Reader:
             self._try(node, scope)
         elif isinstance(node, (ast.With, ast.AsyncWith)):
             self._with(node, scope)
+        elif isinstance(node, ast.Expr):
+            self._expression(node.value, scope)
         elif isinstance(node, (ast.Global, ast.Nonlocal)):
             scope.forget(node.names)
             self.page.forget(node.names)
         else:
             self._any_other(node, scope)
+
+    def _expression(self, node: ast.expr, scope: Scope) -> None:
+        value = self.uses.value(node, scope)
+        # Outside a function, docs may be showing the coroutine itself.
+        if isinstance(value, Coroutine) and isinstance(node, ast.Call) and self.is_in_function:
+            self.uses.report_at_name(wording.not_awaited(value.name), node)
 
     def _any_other(self, node: ast.stmt, scope: Scope) -> None:
         """Such as a loop or a `match`, whose parts may run in any order or not at all."""
@@ -123,7 +133,7 @@ class Reader:
                     self.page.note_unknown_import(alias.asname or alias.name)
             elif module is None:
                 # It may bring any name, though hardly that of a checked package.
-                names = [name for name in scope.names if not self.library.holds(name)]
+                names = [name for name in scope.known_names() if not self.library.holds(name)]
                 scope.forget(names)
             else:
                 members = vars(module.module)
@@ -153,6 +163,7 @@ class Reader:
         method = "__enter__" if isinstance(node, ast.With) else "__aenter__"
         for item in node.items:
             manager = self.uses.value(item.context_expr, scope)
+            self.uses.check_operation(manager, method, item.context_expr)
             if not item.optional_vars:
                 continue
             with self.uses.guarded(True):

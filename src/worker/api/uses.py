@@ -6,16 +6,17 @@ import ast
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import CoroutineType
 from typing import Generic
 
-from . import calls, classes, doubts, results, wording
+from . import calls, classes, contents, deprecation, doubts, importing, operations, results, wording
 from .library import Library
 from .scopes import Scope
 from .values import Class, Coroutine, Fault, Function, Instance, Module, Property, Value
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..base.messages import WrongUse
+    from ..base.messages import Move, WrongUse
 
 # What a method's scope holds the value of `super()` under.
 SUPER = "super()"
@@ -36,6 +37,8 @@ class Uses:
         self.lines = lines
         self.findings: list[WrongUse] = []
         self.is_guarded = False
+        # For each line, from 0, the last class or function of the checked packages that it uses.
+        self.own_uses: dict[int, tuple[str, ast.stmt | ast.expr]] = {}
 
     @contextmanager
     def guarded(self, is_guarded: bool) -> Iterator[None]:
@@ -70,9 +73,52 @@ class Uses:
                 "code": fault.code,
                 "name": fault.name,
                 "nearest": fault.nearest,
+                "moved": self._move(fault, start),
                 "message": wording.with_python_version(fault),
             }
         )
+
+    def report_at_name(self, fault: Fault, node: ast.expr) -> None:
+        """At the last name in the expression that is no argument."""
+        while isinstance(node, ast.Call):
+            node = node.func
+        self.report(fault, getattr(node, "attr", None) or getattr(node, "id", ""), node)
+
+    def _move(self, fault: Fault, node: ast.AST) -> Move | None:
+        """How to make the node reach a name in its new home, if that takes no further import."""
+        if isinstance(node, ast.ImportFrom) and len(node.names) == 1 and node.module:
+            old, offset = node.module, node.col_offset + len("from ")
+        elif isinstance(node, ast.Attribute) and ast.unparse(node) == fault.name:
+            if fault.home not in importing.at_start:
+                return None
+            old, offset = ast.unparse(node.value), node.col_offset
+        else:
+            return None
+        line = node.lineno - 1
+        if not fault.home or not self.lines[line].encode().startswith(old.encode(), offset):
+            return None
+        return {"line": line, "offset": offset, "old": old, "new": fault.home}
+
+    def check_operation(self, value: Value, method: str, node: ast.expr) -> None:
+        fault = operations.fault_of(value, method, self.library)
+        names = self.page_names
+        if fault and method not in names.defined and method not in names.assigned:
+            self.report_at_name(fault, node)
+
+    def _note_use(self, value: Value, word: str, node: ast.stmt | ast.expr) -> None:
+        if isinstance(value, (Class, Function)) and self.library.holds(value.name):
+            for line in range(node.lineno - 1, node.end_lineno or node.lineno):
+                self.own_uses[line] = (value.name, node)
+        fault = deprecation.of_name(value, self.library)
+        if fault:
+            self.report(fault, word, node)
+
+    def report_warning(self, line: int, text: str) -> None:
+        """For a deprecation warning that Python gave at this line when the example ran."""
+        is_known = any(it["line"] == line and it["code"] == "deprecated" for it in self.findings)
+        if line in self.own_uses and not is_known:
+            name, node = self.own_uses[line]
+            self.report(wording.warns(name, text), name.rpartition(".")[2], node)
 
     def value(self, node: ast.AST, scope: Scope) -> Value:
         """Checks the expression, and gives what is known of its value."""
@@ -89,6 +135,7 @@ class Uses:
             return self._call(node, scope)
         if isinstance(node, ast.Await):
             awaited = self.value(node.value, scope)
+            self.check_operation(awaited, "__await__", node.value)
             return awaited.result if isinstance(awaited, Coroutine) else None
         if isinstance(node, ast.NamedExpr):
             scope.names[node.target.id] = self.value(node.value, scope)
@@ -121,18 +168,40 @@ class Uses:
         found: Value | Property | Fault = None
         if isinstance(owner, Module):
             found = self.library.member(owner, name)
+            if isinstance(node, ast.Attribute) and self._lacks_import(owner, name, found):
+                self.report(wording.not_imported(f"{owner.module.__name__}.{name}"), name, node)
+        elif isinstance(owner, Coroutine):
+            if isinstance(node, ast.Attribute) and not hasattr(CoroutineType, name):
+                self.report_at_name(wording.not_awaited(owner.name), node.value)
         elif isinstance(owner, (Class, Instance)):
             found = classes.member(owner, name, is_called)
             may_be_the_pages = isinstance(owner, Instance) and not owner.is_exact
             if may_be_the_pages and name in self.page_names.defined:
                 return None
+            if found is None and isinstance(owner, Instance) and not owner.additions:
+                return results.of_attribute(owner, name, self.library)
         if isinstance(found, Property):
+            self._note_use(found.getter, name, node)
             return results.of_call(found.getter, self.library)
         if not isinstance(found, Fault):
+            self._note_use(found, name, node)
             return found
         if name not in self.page_names.registered or isinstance(node, ast.ImportFrom):
             self.report(found, name, node)
         return None
+
+    def _lacks_import(self, owner: Module, name: str, found: object) -> bool:
+        """Whether it is a submodule that is there only because this check has imported it."""
+        full_name = f"{owner.module.__name__}.{name}"
+        top = full_name.partition(".")[0]
+        if not isinstance(found, Module) or found.module.__name__ != full_name:
+            return False
+        if full_name in importing.at_start or "__getattr__" in vars(owner.module):
+            return False
+        # A page that shows no import may take any for granted.
+        if top not in self.page_names.imported or name in self.page_names.imported:
+            return False
+        return self.library.holds(full_name) and not contents.may_import(top, name)
 
     def _call(self, call: ast.Call, scope: Scope) -> Value:
         if isinstance(call.func, ast.Attribute):
@@ -148,9 +217,17 @@ class Uses:
             # The page itself is not sure of the class.
             scope.forget([ast.unparse(call.args[0])])
 
+        self.check_operation(callee, "__call__", call.func)
+        if isinstance(callee, Class):
+            self._report_keywords(calls.forbidden_fields(callee, self._arguments(call)), call)
+        if isinstance(callee, (Class, Function)) and self.library.holds(callee.name):
+            self.own_uses[call.lineno - 1] = (callee.name, call.func)
         function = calls.constructor(callee) if isinstance(callee, Class) else callee
         if isinstance(function, Function):
             self._check_arguments(function, call)
+            warning = deprecation.of_call(function, self.library)
+            if warning:
+                self.report_at_name(warning, call)
         elif callee is None:
             self._check_unimported(call)
         return results.of_call(callee, self.library)
@@ -176,10 +253,13 @@ class Uses:
     def _check_keywords(self, function: Function, call: ast.Call) -> bool:
         """Returns whether all are known."""
         unknown = calls.unknown_keywords(function, self._arguments(call))
+        self._report_keywords(unknown, call)
+        return not unknown
+
+    def _report_keywords(self, unknown: dict[str, Fault], call: ast.Call) -> None:
         for keyword in call.keywords:
             if keyword.arg in unknown:
                 self.report(unknown[keyword.arg], keyword.arg, keyword)
-        return not unknown
 
     def _check_arguments(self, function: Function, call: ast.Call) -> None:
         # A misspelt keyword would also be reported as lacking.
@@ -188,8 +268,7 @@ class Uses:
         fault = calls.wrong_count(function, self._arguments(call))
         last = (call.end_lineno or call.lineno) - 1
         if fault and not doubts.is_disowned(self.lines, call.lineno - 1, last):
-            word = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
-            self.report(fault, word, call.func)
+            self.report_at_name(fault, call)
 
     def _arguments(self, call: ast.Call) -> calls.Arguments:
         plain = [

@@ -45,7 +45,14 @@ class Property(NamedTuple):
 
 
 class Coroutine(NamedTuple):
-    result: Instance
+    name: str  # Of the function that gave it.
+    result: Instance | None
+
+
+class Plain(NamedTuple):
+    """What a function or property gives that is declared to be a `str`, an `int` or their like."""
+
+    name: str  # Of the function or property.
 
 
 class Fault(NamedTuple):
@@ -56,6 +63,8 @@ class Fault(NamedTuple):
     message: str
     # The library's name that is most like the wrong one.
     nearest: str | None = None
+    # The module in which the name is now.
+    home: str | None = None
 
 
-Value = Union[Module, Class, Instance, Function, Coroutine, None]
+Value = Union[Module, Class, Instance, Function, Coroutine, Plain, None]

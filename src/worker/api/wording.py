@@ -12,14 +12,14 @@ from .values import Fault
 _MOST_KEYWORDS_LISTED = 12
 
 
-def _nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest_name(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     is_private = name.startswith("_")
     by_lowercase = {
         other.lower(): other
         for other in sorted(known)
         if other != name and (is_private or not other.startswith("_"))
     }
-    nearest = difflib.get_close_matches(name.lower(), by_lowercase, n=1)
+    nearest = difflib.get_close_matches(name.lower(), by_lowercase, n=1, cutoff=likeness)
     return by_lowercase[nearest[0]] if nearest else None
 
 
@@ -29,12 +29,43 @@ def is_nearly_one_of(name: str, known: Iterable[str]) -> bool:
 
 def no_member(owner: str, kind: str, name: str, known: Iterable[str]) -> Fault:
     message = f"`{owner}` has no {kind} `{name}`"
-    return Fault("unknown-name", f"{owner}.{name}", message, _nearest(name, known))
+    return Fault("unknown-name", f"{owner}.{name}", message, nearest_name(name, known))
+
+
+def moved(fault: Fault, home: str) -> Fault:
+    return fault._replace(message=f"{fault.message}; it is in `{home}`", nearest=None, home=home)
+
+
+def not_imported(module: str) -> Fault:
+    message = f"nothing imports `{module}`; add `import {module}`"
+    return Fault("unimported-submodule", module, message)
+
+
+def not_awaited(callee: str) -> Fault:
+    message = f"`{callee}` gives a coroutine, which needs `await`"
+    return Fault("missing-await", f"{callee}(not awaited)", message)
+
+
+def unsupported(name: str, subject: str, operation: str, other_way: str | None) -> Fault:
+    message = f"{subject} does not support {operation}"
+    if other_way:
+        message += f"; use {other_way}"
+    return Fault("unsupported-operation", f"{name}({operation.strip('`')})", message)
+
+
+def deprecated(name: str, advice: str) -> Fault:
+    advice = " ".join(advice.split())
+    message = f"`{name}` is deprecated: {advice}" if advice else f"`{name}` is deprecated"
+    return Fault("deprecated", name, message)
+
+
+def warns(name: str, text: str) -> Fault:
+    return Fault("deprecated", name, f"this use of `{name}` gives a {text}")
 
 
 def no_keyword(callee: str, name: str, known: list[str]) -> Fault:
     message = f"`{callee}` takes no keyword `{name}`"
-    nearest = _nearest(name, known)
+    nearest = nearest_name(name, known)
     if not nearest and 0 < len(known) <= _MOST_KEYWORDS_LISTED:
         message += f"; it takes {_listed(known)}"
     return Fault("unknown-keyword", f"{callee}({name}=)", message, nearest)

@@ -118,8 +118,25 @@ class PackageQuestion(TypedDict):
     folders: list[str]
 
 
+class ReferencesQuestion(TypedDict):
+    packages: list[str]
+    module: str | None
+    file: str
+    references: list[Reference]
+
+
+class Reference(TypedDict):
+    kind: Literal["link", "own_link", "absolute", "autodoc", "signature", "parameter"]
+    text: str
+    module: str | None
+    owner: list[str]  # The class or function around it, from the module down.
+    declares: Literal["function", "member"] | None
+    is_in_docstring: bool
+
+
 class ApiQuestion(TypedDict):
     packages: list[str]
+    own_packages: list[str]
     module: str | None
     file: str
     setup: list[str]
@@ -130,6 +147,7 @@ class ApiExample(TypedDict):
     source: str
     block: int
     is_checked: bool  # Otherwise it only binds names.
+    warnings: list[tuple[int, str]]  # Of deprecation, from its run: the line from 0, and the text.
 
 
 class RunExample(TypedDict):
@@ -149,7 +167,9 @@ Question = TypedDict(
         "skipif": SkipifQuestion,
         "conf": ConfQuestion,
         "package": PackageQuestion,
+        "avoid": list[str],
         "api": ApiQuestion,
+        "references": ReferencesQuestion,
         "locate": LocateQuestion,
         "presumed": PresumedQuestion,
         "flags": FlagsQuestion,
@@ -251,6 +271,7 @@ class Event(TypedDict, total=False):
     started: int  # The session's process id.
     opened: None
     collecting: str | None
+    importing: str | None
     branched: int
     debugger: DebuggerEvent
     answer: Answer
@@ -383,6 +404,25 @@ class WrongUse(TypedDict):
     name: str
     message: str
     nearest: str | None
+    moved: Move | None
+
+
+class Move(TypedDict):
+    line: int
+    offset: int
+    old: str
+    new: str
+
+
+class StaleReference(TypedDict):
+    index: int  # Among the question's references.
+    offset: int  # In bytes of its text.
+    word: str
+    code: str
+    name: str
+    message: str
+    nearest: str | None
+    home: str | None
 
 
 class PresumedImport(TypedDict):
@@ -448,6 +488,7 @@ Answer = Union[
     ConfValues,
     None,
     ApiAnswer,
+    list[StaleReference],
     list[Located],
     list[PresumedImport],
     list[str],

@@ -43,6 +43,15 @@ def answer(question: Question) -> Answer:
             return check.check(question["api"])
         check.import_package(question["package"])
         return None
+    if "avoid" in question:
+        with stdlib.Pristine():
+            from ..api import importing
+        importing.deadly[:] = question["avoid"]
+        return None
+    if "references" in question:
+        with stdlib.Pristine():
+            from ..references import check as references
+        return references.check(question["references"])
     if "presumed" in question:
         with stdlib.Pristine():
             from ..project import presumed_imports

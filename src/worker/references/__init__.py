@@ -1,0 +1,1 @@
+"""The check of references: links, signatures and parameter lists, against the library."""
