@@ -27,6 +27,7 @@ import timing
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 FLOOR = REPOSITORY / "benches/floor.py"
+REFERENCES = "the references of SQLAlchemy"
 
 
 @dataclass
@@ -150,6 +151,12 @@ def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) ->
     return timing.ratio(measures["docheck"], measures[faster])
 
 
+def time_references(docheck: Path, python: Path, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        contest = suites.references_contest(docheck, python, Path(scratch))
+        print_table(REFERENCES, timing.take_turns(contest, rounds), with_counts=True)
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -188,9 +195,10 @@ def main() -> None:
 
     workloads = [workload for workload in WORKLOADS if is_chosen(workload.name, "pages")]
     real_suites = [suite for suite in suites.SUITES if is_chosen(suite.name, "suites")]
-    if not workloads and not real_suites:
+    has_references = is_chosen(REFERENCES, "suites")
+    if not workloads and not real_suites and not has_references:
         names = [workload.name for workload in WORKLOADS] + [suite.name for suite in suites.SUITES]
-        sys.exit("no row is chosen; there are:\n  " + "\n  ".join(names))
+        sys.exit("no row is chosen; there are:\n  " + "\n  ".join([*names, REFERENCES]))
 
     if not arguments.docheck:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
@@ -208,6 +216,8 @@ def main() -> None:
         )
         for workload in workloads:
             time_pages(workload, setup)
+    if has_references:
+        time_references(docheck, given_python or suites.install(), arguments.rounds or 3)
     if real_suites:
         python = given_python or suites.install()
         suites.warn_of_other_versions(python)

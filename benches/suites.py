@@ -245,3 +245,15 @@ def contest(suite: Suite, docheck: Path, python: Path, scratch: Path) -> Contest
         **suite.variables,
     }
     return Contest(folder, commands, variables, may_fail=True)
+
+
+def references_contest(docheck: Path, python: Path, scratch: Path) -> Contest:
+    """The check of all of SQLAlchemy's pages and docstrings, beside the import of its ORM."""
+    folder = scratch / "project"
+    shutil.copytree(_unpacked_sdist(python, "sqlalchemy"), folder)
+    options = ["--api-only", "--references", "--docstrings", "doc/build", "lib/sqlalchemy"]
+    commands = {
+        "import": [str(python), "-c", "import sqlalchemy.orm"],
+        "docheck": [*_without_network(), str(docheck), "--python", str(python), *options],
+    }
+    return Contest(folder, commands, {"PYTHONPATH": str(folder / "lib")}, may_fail=True)

@@ -54,7 +54,7 @@ def measure(contest: Contest, tool: str) -> Measure:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read().decode(errors="replace")
-    summaries = [line for line in text.splitlines() if " passed" in line]
+    summaries = [line for line in text.splitlines() if " passed" in line or " compiled" in line]
     has_only_failures = contest.may_fail and process.returncode == 1 and summaries
     if process.returncode and not has_only_failures:
         sys.exit(f"{tool} exited with {process.returncode}:\n{text[-2000:]}")

@@ -60,7 +60,8 @@ fn role_ending(text: &str) -> Option<&str> {
     }
     let inside = text.strip_suffix(':')?;
     let word = &inside[inside.trim_end_matches(is_in_name).len()..];
-    word.trim_start_matches('-').strip_prefix(':')
+    word.strip_prefix(':')
+        .or_else(|| Some(word.split_once("-:")?.1))
 }
 
 /// Of `name`, `~name`, `name()` or `title <name>`.

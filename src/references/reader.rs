@@ -62,6 +62,8 @@ struct Context {
     /// The class or function, from the module down.
     owner: Vec<String>,
     has_parameters: bool,
+    /// Those in the directive's own signatures, which are checked there.
+    words_of_signature: Vec<String>,
     /// The owner is that of the docstring, and no directive's.
     is_docstring: bool,
     is_history: bool,
@@ -131,7 +133,12 @@ impl<'r> Reader<'r> {
     }
 
     fn parameter(&mut self, name: Line<'_>) {
-        if self.context.has_parameters {
+        let is_in_signature = self
+            .context
+            .words_of_signature
+            .iter()
+            .any(|it| it == name.text);
+        if self.context.has_parameters && !is_in_signature {
             self.claim(Kind::Parameter, &[name], None);
         }
     }
@@ -282,6 +289,12 @@ impl<'r> Reader<'r> {
         if let Some(name) = names.first() {
             self.enter(name);
         }
+        let is_break = |it: char| !it.is_alphanumeric() && it != '_';
+        let words = head
+            .arguments
+            .iter()
+            .flat_map(|line| line.text.split(is_break));
+        self.context.words_of_signature = words.map(str::to_owned).collect();
         // One list may describe the parameters of several functions.
         self.context.has_parameters = !names.is_empty() && names.iter().all(|it| *it == names[0]);
     }

@@ -5,7 +5,7 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from harness import fence
+from harness import SLOWNESS, fence
 from pythons import MODES
 
 SHOP = "def total(): ...\n"
@@ -192,11 +192,84 @@ def test_a_package_that_cannot_be_imported_stops_the_run(shop, code, cause):
     assert "cannot import `shop`" in run.stderr and cause in run.stderr
 
 
-def test_a_module_that_ends_python_stops_the_run_and_names_the_page(shop):
-    shop.write("shop/bomb.py", "import os; os._exit(3)")
-    shop.write("a.md", fence("import shop.bomb"))
-    run = shop.run("--api-only")
-    assert (run.exit, "cannot check the API in a.md" in run.stderr) == (2, True)
+@pytest.mark.parametrize("code", ["import os; os._exit(3)", "import time; time.sleep(300)"])
+def test_a_module_that_hangs_or_ends_python_is_only_its_own_silence(shop, code):
+    shop.write("shop/bomb.py", code)
+    shop.write("a.md", fence("import shop.bomb\nshop.bomb.anything\nshop.totl"))
+    run = shop.run("--api-only", "--timeout", 2 * SLOWNESS)
+    assert (run.exit, places(run)) == (1, ["a.md:4:6"])
+    assert "`shop.bomb` is not checked" in run.warnings[0]
+
+
+def test_a_submodule_needs_an_import_by_the_page_or_the_package(shop):
+    shop.write("shop/tax.py", "")
+    shop.write("shop/tills.py", "def open_all():\n    from . import doors\n")
+    shop.write("shop/doors.py", "")
+    shop.write("a.md", fence("import shop.tax\nshop.tax"))
+    shop.write("b.md", fence("import shop\nshop.tax, shop.doors"))
+    shop.write("c.md", fence("shop.tax"))
+    assert places(shop.run("--api-only")) == ["b.md:3:6"]
+
+
+def test_an_unbound_name_is_never_taken_for_another_packages(shop):
+    shop.write("lib/other.py", "def setup(name): ...")
+    shop.write("a.md", fence("setup(version=1)\ntotal(taks=1)"))
+    packages = ["--package", "other", "--package", "shop", "--python-path", "lib"]
+    assert places(shop.run("--api-only", *packages)) == ["a.md:3:7"]
+
+
+def test_a_sentence_that_recommends_a_block_does_not_silence_it(shop):
+    shop.write("a.md", f"Instead of this:\n\n{WRONG}Instead of that, you can do this:\n\n{WRONG}")
+    assert places(shop.run("--api-only")) == ["a.md:14:10"]
+
+
+DEPRECATING = """
+    import warnings
+    def always():
+        warnings.warn("use total", DeprecationWarning)
+    def sometimes(old=False):
+        if old:
+            warnings.warn("drop `old`", DeprecationWarning, stacklevel=2)
+    class Marked:
+        __deprecated__ = "use Basket"
+    class Heir(Marked): ...
+    """
+
+
+@pytest.mark.parametrize("options", [[], ["--cache"], ["--strict"]], ids=" ".join)
+def test_what_the_package_deprecates_gets_a_warning(shop, options):
+    shop.write("shop/__init__.py", DEPRECATING)
+    lines = [
+        "shop.always()",
+        "shop.sometimes()",
+        "shop.sometimes(True)",
+        "shop.Marked",
+        "shop.Heir",
+    ]
+    foreign = "warnings.warn('mine', DeprecationWarning)"
+    shop.write("a.md", fence("\n".join(["import shop, warnings", *lines, foreign])))
+    for _ in range(2):
+        run = shop.run("--api", *options)
+        assert (run.exit, [warning[:6] for warning in run.warnings]) == (
+            0,
+            ["a.md:3", "a.md:5", "a.md:6"],
+        )
+    assert shop.run("--api", "--deny", "deprecated").counts["problems"] == 3
+
+
+def test_a_model_that_forbids_extra_keywords_is_believed(shop):
+    shop.write(
+        "shop/__init__.py",
+        """
+        from pydantic import BaseModel, Field
+        class Lenient(BaseModel):
+            name: str = ""
+        class Item(BaseModel, extra="forbid"):
+            name: str = Field("", alias="title")
+        """,
+    )
+    shop.write("a.md", fence("shop.Lenient(size=1), shop.Item(title='')\nshop.Item(size=1)"))
+    assert places(shop.run("--api-only")) == ["a.md:3:11"]
 
 
 def test_static_never_imports_the_library(shop):

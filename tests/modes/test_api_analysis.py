@@ -99,6 +99,20 @@ LIBRARY = {
         def total(items, *, tax=0): ...
         def find_till() -> Till: ...
         async def fetch_till() -> Till: ...
+        def count() -> int: ...
+
+        class Door:
+            async def __aenter__(self): ...
+
+        class Client:
+            def __init__(self, backend=None):
+                self.till = Till()
+                self.door = Door()
+                self.backend = backend or Till()
+            def reset(self):
+                self.door = None
+
+        client = Client()
         """,
     "shop/__init__.pyi": "def only_in_stub() -> None: ...\n",
     "shop/__main__.py": "import os; os._exit(3)\n",
@@ -234,6 +248,32 @@ PAGES = {
         total(1, 2, 3), Basket.mine
         def f(Price):
             Price(mine=1)
+        """,
+    "awaiting and other operations": """
+        async def main():
+            await shop.fetch_till(), asyncio.run(shop.fetch_till())
+            shop.fetch_till()  #! shop.fetch_till(not awaited)
+            shop.fetch_till().ring()  #! shop.fetch_till(not awaited)
+            shop.fetch_till().close()
+            await shop.Till()  #! shop.Till(await)
+            await shop.count()  #! shop.count(await)
+            await shop.total([])
+            async with shop.Door(), shop.Basket():  #! shop.Basket(async with)
+                shop.client()  #! shop.Client(a call)
+        shop.fetch_till()
+        """,
+    "what `__init__` assigns": """
+        shop.Client().till.rign()  #! shop.Till.rign
+        shop.Client().door.anything, shop.Client().backend.anything
+        """,
+    "a comment is about one statement": """
+        # A negative size will raise a ValueError.
+        shop.a  #! shop.a
+
+        # This no longer works.
+        shop.total(
+            shop.b)
+        shop.c  #! shop.c
         """,
     "a block that does not compile": """
         basket = till = shop.Basket()

@@ -244,3 +244,13 @@ def test_a_missing_include_is_awaited(project, watch):
     running.shows("1 problem")
     project.write("parts/later.inc", ">>> 2\n2\n")
     running.shows("2 passed")
+
+
+def test_a_link_is_checked_again_when_the_library_changes(project, watch):
+    project.write("shop/__init__.py", "")
+    project.write("shop/tills.py", "class Till: ...")
+    project.write("a.rst", ":class:`shop.tills.Till`\n")
+    running = watch("--references")
+    running.shows("1 reference read")
+    project.write("shop/tills.py", "")
+    running.shows("1 finding")

@@ -312,3 +312,10 @@ def test_a_finding_is_a_warning_on_every_build(project, mdbook):
     for _ in range(2):
         build = mdbook.build()
         assert (build.exit, build.warnings) == (0, ["src/page.md:4"])
+
+
+def test_a_dead_link_is_a_warning_in_a_chapter_without_examples(project, mdbook):
+    mdbook.configure("references = true")
+    project.write("shop/__init__.py", "")
+    mdbook.chapter("# Title\n\nSee [this][shop.gone].\n")
+    assert mdbook.build().warnings == ["src/page.md:3"]

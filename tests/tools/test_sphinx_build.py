@@ -287,3 +287,10 @@ def test_a_finding_is_a_located_warning(project, sphinx):
     build = sphinx.build()
     assert (build.exit, build.warnings) == (0, ["docs/index.rst:4"])
     assert "[docheck.finding]" in build.stderr
+
+
+def test_a_dead_link_is_a_located_warning_on_a_page_without_examples(project, sphinx):
+    sphinx.configure(docheck_options={"references": True, "package": "shop"})
+    project.write("lib/shop.py", "")
+    project.write("docs/index.rst", "Title\n=====\n\nSee :func:`shop.gone`.\n")
+    assert sphinx.build().warnings == ["docs/index.rst:4"]

@@ -179,7 +179,10 @@ def _is_declared(cls: type, name: str) -> bool:
     except Exception:
         return True
     is_annotated = isinstance(annotations, dict) and name in annotations
-    return is_annotated or sources.stub_declares(sys.modules.get(cls.__module__), name)
+    module = sys.modules.get(cls.__module__)
+    if is_annotated or sources.stub_declares(module, name):
+        return True
+    return not sources.is_stdlib(cls.__module__) and sources.class_may_define(module, cls, name)
 
 
 def _subclasses(cls: type) -> list[type]:

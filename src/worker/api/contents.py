@@ -10,7 +10,10 @@ from functools import cache
 from . import sources
 
 _DEFINITION = re.compile(r"^(?:[ \t]*class|def|async def) (\w+)", re.MULTILINE)
-_DOCS_OR_COMMENT = re.compile(r"""\"{3}.*?\"{3} | '{3}.*?'{3} | \#[^\n]*""", re.VERBOSE | re.DOTALL)
+_STRING_OR_COMMENT = re.compile(
+    r""" \"{3}.*?\"{3} | '{3}.*?'{3} | \#[^\n]* | "(?:[^"\\\n]|\\.)*" | '(?:[^'\\\n]|\\.)*' """,
+    re.VERBOSE | re.DOTALL,
+)
 _IMPORT = re.compile(
     r"^[ \t]*(?:from [\w.]+ import (?:\([^)]*\)|.*)|import .*)|.*(?:import_module|__import__)\(.*",
     re.MULTILINE,
@@ -60,11 +63,16 @@ def modules_named(top: str, last_name: str) -> list[str]:
 
 @cache
 def words_in_code(top: str) -> set[str]:
-    """Short strings count, since names are made from them. Docstrings and comments do not."""
+    """A string without a blank counts, since names are made from such. Other text does not."""
     words = set(_by_last_name(top))
     for file in sources.files_of_package(top, (".py", ".pyi", ".pyx", ".pxd")):
-        words.update(re.findall(r"\w+", _DOCS_OR_COMMENT.sub("", sources.text_of_file(file))))
+        code = _STRING_OR_COMMENT.sub(_unless_prose, sources.text_of_file(file))
+        words.update(re.findall(r"\w+", code))
     return words
+
+
+def _unless_prose(text: re.Match[str]) -> str:
+    return " " if " " in text[0] or "`" in text[0] else text[0]
 
 
 def may_import(top: str, last_name: str) -> bool:

@@ -139,8 +139,9 @@ class Library:
         """The shortest public module that has the package's one class or function of that name."""
         if not self.holds(old_home) or name.startswith("_"):
             return None
-        definers = contents.modules_that_define(old_home.partition(".")[0], name)
-        if len(definers) != 1:
+        top = old_home.partition(".")[0]
+        definers = contents.modules_that_define(top, name)
+        if len(definers) != 1 or contents.modules_named(top, name):
             return None
         found = getattr(importing.attempt(definers[0]), "__dict__", {}).get(name)
         parts = definers[0].split(".")

@@ -132,6 +132,19 @@ def module_may_define(module: ModuleType, name: str) -> bool:
     return any(_star_may_bring(module, source, name) for source in _star_sources(module))
 
 
+def class_may_define(module: object, cls: type, name: str) -> bool:
+    """Whether its body binds the name in code that did not run, as under `if TYPE_CHECKING`."""
+    file = file_of(module)
+    if not file.endswith(".py") or name not in text_of_file(file):
+        return False
+    if not re.search(rf"(?m)^ +(?:def )?{name} ?[:=(]", text_of_file(file)):
+        return False
+    for node in nodes_in_scope(_tree(file).body):
+        if isinstance(node, ast.ClassDef) and node.name == cls.__name__:
+            return any(name in names_bound_by(each) for each in nodes_in_scope(node.body))
+    return False
+
+
 def imports_from_own_package(namespace: dict[str, object], name: str) -> bool:
     """Of the module that has these globals."""
     package = str(namespace.get("__name__")).partition(".")[0]

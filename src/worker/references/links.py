@@ -10,12 +10,22 @@ import builtins
 import importlib.util
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
-from ..api import contents, wording
+from ..api import classes, contents, wording
 from ..api.library import Library, public_name
 from ..api.values import Class, Fault, Module, Value
-from .names import Missing, Placed, absolute, follow, start_of
+from .names import (
+    Missing,
+    Placed,
+    after_first,
+    follow,
+    module_named,
+    owner_of,
+    plainly_at,
+    start_of,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +33,9 @@ if TYPE_CHECKING:
 
 
 class Reading(NamedTuple):
-    result: Value | Missing
+    """What the first part of a target may stand for."""
+
+    first: Value
     # Otherwise the target may as well be another library's, so this reading can only excuse it.
     is_ours: bool
 
@@ -31,79 +43,104 @@ class Reading(NamedTuple):
 def faults_of(link: Reference, library: Library) -> list[Placed]:
     target = link["text"].lstrip(".")
     parts = target.split(".")
-    # Sphinx then looks among the project's own names alone. No other library's name is private.
-    is_relative = link["text"].startswith(".")
     skipped = len(link["text"]) - len(target)
+    # After a dot, Sphinx looks among the project's own names alone.
+    is_relative = skipped > 0
+    # No other library's name is private, so this is the project's alias for one of its modules.
     if len(parts) > 1 and parts[0].startswith("_") and not _is_any_name(parts[0], library):
         skipped += len(parts.pop(0)) + 1
         is_relative = True
 
-    if len(parts) == 1 and link["kind"] != "autodoc":
-        fault = _fault_of_bare_name(parts[0], link, library)
-        return [Placed(skipped, parts[0], fault)] if fault else []
-    furthest: Missing | None = None
-    for result, is_ours in _readings(parts, link, is_relative, library):
+    missing: Missing | None = None
+    if len(parts) > 1:
+        missing = _missing_part(parts, link, is_relative, library)
+    elif link["kind"] == "autodoc":
+        missing = _missing_from_scope(parts[0], link, library)
+    if missing:
+        fault = missing.fault._replace(code="dead-link")
+        return [Placed(skipped + start_of(parts, missing.position), parts[missing.position], fault)]
+    unknown = _unknown_name(parts[0], link, library) if is_relative or len(parts) == 1 else None
+    return [Placed(skipped, parts[0], unknown)] if unknown else []
+
+
+def _missing_part(
+    parts: list[str], link: Reference, is_relative: bool, library: Library
+) -> Missing | None:
+    readings = []
+    for reading in _readings(parts, link, is_relative, library):
+        if plainly_at(reading.first, parts[1:], library):
+            return None
+        readings.append(reading)
+    # That another reading is merely possible does not excuse a name that is spelt in full.
+    if library.holds(".".join(parts)):
+        readings = readings[:1]
+    if not any(reading.is_ours for reading in readings):
+        return None
+    furthest = None
+    for first, is_ours in readings:
+        result = after_first(first, parts, library)
         if not isinstance(result, Missing):
-            return []
+            return None
         if is_ours and (furthest is None or result.position > furthest.position):
             furthest = result
-    if furthest is None:
-        fault = _fault_of_bare_name(parts[0], link, library) if is_relative else None
-        return [Placed(skipped, parts[0], fault)] if fault else []
-    start = skipped + start_of(parts, furthest.position)
-    return [Placed(start, parts[furthest.position], furthest.fault._replace(code="dead-link"))]
+    return furthest
 
 
 def _readings(
     parts: list[str], link: Reference, is_relative: bool, library: Library
 ) -> Iterator[Reading]:
-    is_absolute = library.holds(".".join(parts))
-    if is_absolute:
-        yield Reading(absolute(parts, library), True)
-    elif not is_relative and _is_foreign(parts[0]):
+    name = parts[0]
+    if library.holds(".".join(parts)):
+        yield Reading(module_named(name, library), True)
+    elif not is_relative and _is_foreign(name):
         yield Reading(None, False)
     if link["kind"] == "absolute":
         return
-    for scope in _scopes(link, library):
-        result = follow(scope, parts, library)
-        # autodoc imports what it names, so its scope is no mere suggestion.
-        is_ours = is_relative or link["kind"] == "autodoc"
-        if isinstance(result, Missing) and result.position == 0:
-            yield Reading(result, link["kind"] == "autodoc" and len(parts) == 1)
-        else:
-            yield Reading(result, is_ours or isinstance(follow(scope, parts[:1], library), Class))
-    if link["kind"] == "autodoc":
-        return
-    for top in library.tops:
-        for definer in [top, *contents.modules_that_define(top, parts[0])]:
-            first = absolute([*definer.split("."), parts[0]], library)
-            if isinstance(first, Class):
-                named = first._replace(name=public_name(first.cls))
-                yield Reading(_after_first(named, parts, library), True)
-            elif not isinstance(first, Missing):
-                yield Reading(_after_first(first, parts, library), is_relative)
-        for name in contents.modules_named(top, parts[0]):
-            module = library.module(name)
-            start = module if isinstance(module, Module) else None
-            yield Reading(_after_first(start, parts, library), is_relative)
+    scopes = _scopes(link, library)
+    # autodoc imports what it names, and so searches no further than its own scope.
+    is_autodoc = link["kind"] == "autodoc"
+    for scope in scopes if is_autodoc else chain(scopes, _definers(name, library)):
+        found = plainly_at(scope, [name], library)
+        if scope is None:
+            yield Reading(None, False)
+        elif found and isinstance(found.value, Class):
+            cls = found.value.cls
+            yield Reading(Class(public_name(cls), cls), True)
+        elif found:
+            yield Reading(found.value, is_relative or is_autodoc)
+    for top in [] if is_autodoc else library.tops:
+        for module in contents.modules_named(top, name):
+            yield Reading(module_named(module, library), is_relative)
 
 
-def _after_first(first: Value, parts: list[str], library: Library) -> Value | Missing:
-    result = follow(first, parts[1:], library)
-    return result._replace(position=result.position + 1) if isinstance(result, Missing) else result
-
-
-def _scopes(link: Reference, library: Library) -> Iterator[Value]:
-    """The classes around the link, innermost first, and then its module."""
+def _scopes(link: Reference, library: Library) -> Iterator[Class | Module | None]:
+    """The classes around the link, innermost first, then its module. `None` for an unknown one."""
     if not link["module"] or not library.holds(link["module"]):
         return
-    module, owner = link["module"].split("."), link["owner"]
-    for length in reversed(range(len(owner) + 1)):
-        scope = absolute([*module, *owner[:length]], library)
+    for depth in reversed(range(len(link["owner"]) + 1)):
+        scope = owner_of(link, depth, library)
         if isinstance(scope, (Module, Class)):
             yield scope
-        elif length == 0 or link["kind"] == "autodoc":  # Nothing is known of what it holds.
+        elif depth == 0 or link["kind"] == "autodoc":
             yield None
+
+
+def _definers(name: str, library: Library) -> Iterator[Module | None]:
+    for top in library.tops:
+        for module in [top, *contents.modules_that_define(top, name)]:
+            yield module_named(module, library)
+
+
+def _missing_from_scope(name: str, link: Reference, library: Library) -> Missing | None:
+    if _is_foreign(name):
+        return None
+    innermost = None
+    for scope in _scopes(link, library):
+        result = follow(scope, [name], library)
+        if not isinstance(result, Missing):
+            return None
+        innermost = innermost or result
+    return innermost
 
 
 @cache
@@ -125,20 +162,21 @@ def _is_any_name(name: str, library: Library) -> bool:
     )
 
 
-def _fault_of_bare_name(name: str, link: Reference, library: Library) -> Fault | None:
+def _unknown_name(name: str, link: Reference, library: Library) -> Fault | None:
+    """For a name that leads nowhere. Only in a docstring is it surely the project's own."""
     if link["kind"] != "own_link" or not link["module"] or name.startswith("__"):
         return None
+    if any(name in contents.words_in_code(top) for top in library.tops) or _is_foreign(name):
+        return None
     top = link["module"].partition(".")[0]
-    if any(name in contents.words_in_code(each) for each in library.tops) or _is_foreign(name):
-        return None
+    known = contents.defined_names(top)
     # A class may inherit it from another library, and a module may have it from compiled code.
-    package = library.module(top)
-    scopes = [*_scopes(link, library), package if isinstance(package, Module) else None]
-    results = [follow(scope, [name], library) for scope in scopes]
-    if not all(isinstance(result, Missing) for result in results):
-        return None
-    known = [*contents.defined_names(top)]
-    for scope in scopes:
-        known += dir(scope.cls) if isinstance(scope, Class) else []
+    for scope in [*_scopes(link, library), module_named(top, library)]:
+        if scope is None or plainly_at(scope, [name], library):
+            return None
+        if isinstance(scope, Class):
+            if not name[0].isupper() and classes.find(scope.cls, "__getattr__"):
+                return None
+            known += dir(scope.cls)
     nearest = wording.nearest_name(name, known, likeness=0.8)
     return Fault("dead-link", name, f"nothing in `{top}` is called `{name}`", nearest)

@@ -10,7 +10,7 @@ from ..api.library import Library
 from ..api.values import Class, Fault, Value
 from . import functions
 from .functions import Callee
-from .names import Missing, Placed, absolute
+from .names import Placed, owner_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,9 +19,8 @@ if TYPE_CHECKING:
 
 def faults_of(entry: Reference, library: Library) -> list[Placed]:
     name = entry["text"]
-    module = entry["module"].split(".") if entry["module"] else []
-    owner = absolute([*module, *entry["owner"]], library)
-    if isinstance(owner, Missing) or name in ("self", "cls"):
+    owner = owner_of(entry, len(entry["owner"]), library)
+    if name in ("self", "cls"):
         return []
     callee = functions.callee_of(owner)
     if callee is None or functions.may_take(callee, name) or _may_mean_another(owner, callee, name):
