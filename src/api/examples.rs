@@ -13,18 +13,30 @@ use crate::compare::verdict::Status;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::Result;
 use crate::outcome::{CheckedDocument, Outcome};
-use crate::plan;
+use crate::plan::{self, Plan};
 use crate::process::api::{ApiAnswer, ApiExample, ApiQuestion};
 use crate::process::protocol::Question;
 use crate::text::FileLines;
 
-pub fn has_any(checked: &CheckedDocument) -> bool {
-    !checked.outcomes.is_empty() && !selection::groups_of(&plan_of(checked)).is_empty()
+/// A run gives up its plans to save memory, so this plans again, with what the run has learned.
+/// `None` if there is no example to check.
+pub fn plan_again(checked: &CheckedDocument) -> Option<Plan> {
+    if checked.outcomes.is_empty() {
+        return None;
+    }
+    let plan = plan::plan(&checked.document, &checked.rules, &checked.facts);
+    let planned = with_results(plan, checked);
+    let has_examples = !selection::groups_of(&planned).is_empty();
+    has_examples.then_some(planned.plan)
 }
 
-pub fn check(checked: &mut CheckedDocument, library: &mut Library<'_, '_, '_>) -> Result<()> {
+pub fn check(
+    checked: &mut CheckedDocument,
+    plan: Plan,
+    library: &mut Library<'_, '_, '_>,
+) -> Result<()> {
     let path = &checked.document.path;
-    let planned = plan_of(checked);
+    let planned = with_results(plan, checked);
     let groups = selection::groups_of(&planned);
     let packages = library.packages;
     let Some(answer) = library.ask::<ApiAnswer>(path, || question(&planned, &groups, packages))?
@@ -61,8 +73,7 @@ fn deprecation_warnings(outcome: &Outcome) -> Vec<(usize, String)> {
     warnings
 }
 
-/// A run gives up its plans to save memory, so this plans again, with what the run has learned.
-fn plan_of(checked: &CheckedDocument) -> Planned<'_> {
+fn with_results(plan: Plan, checked: &CheckedDocument) -> Planned<'_> {
     let mut unmet_conditions = HashSet::new();
     let mut warnings = HashMap::new();
     for outcome in &checked.outcomes {
@@ -76,7 +87,7 @@ fn plan_of(checked: &CheckedDocument) -> Planned<'_> {
     Planned {
         document: &checked.document,
         rules: &checked.rules,
-        plan: plan::plan(&checked.document, &checked.rules, &checked.facts),
+        plan,
         unmet_conditions,
         warnings,
     }

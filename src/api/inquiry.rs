@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
 use crate::paths;
+use crate::plan::Plan;
 use crate::process::launcher::Launcher;
 use crate::process::pool::SupervisorPool;
 use crate::process::session::Session;
@@ -27,7 +28,7 @@ use crate::settings::rules::Rules;
 /// A document, and what there is to ask about it.
 struct Waiting<'r> {
     checked: &'r mut CheckedDocument,
-    has_examples: bool,
+    plan: Option<Plan>,
     claims: Vec<Claim>,
 }
 
@@ -35,6 +36,11 @@ struct Waiting<'r> {
 pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
     let settings = launcher.settings;
     report.has_api_check = settings.run.api;
+    let in_run = report
+        .documents
+        .iter()
+        .map(|it| it.document.path.clone())
+        .collect();
     let (mut waiting, declared) = choose(&mut report.documents, launcher);
     if settings.run.references {
         report.references = Some(waiting.iter().map(|it| it.claims.len()).sum());
@@ -47,7 +53,7 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         report.warnings.push(warning);
         report.references = report.references.and(Some(0));
     }
-    let mut declarations = stale_references::Declarations::new(declared, settings);
+    let mut declarations = stale_references::Declarations::new(declared, in_run, settings);
 
     // Documents that import from other folders may mean another copy of the library.
     while let Some(first) = waiting.first() {
@@ -62,8 +68,8 @@ pub fn check(report: &mut Report, launcher: &Launcher<'_>) -> Result<()> {
         let root = Document::new(settings.root.clone(), Format::Text);
         let mut library = Library::new(&packages, Session::new(&mut pool, &root, &rules, &[])?);
         for it in batch {
-            if it.has_examples {
-                examples::check(it.checked, &mut library)?;
+            if let Some(plan) = it.plan {
+                examples::check(it.checked, plan, &mut library)?;
             }
             stale_references::check(it.checked, &it.claims, &mut declarations, &mut library)?;
         }
@@ -89,19 +95,23 @@ fn choose<'r>(
         checked
             .diagnostics
             .retain(|it| it.code.class() != Class::Finding && it.code != Code::Deprecated);
-        let has_examples = settings.run.api && examples::has_any(checked);
+        let plan = settings
+            .run
+            .api
+            .then(|| examples::plan_again(checked))
+            .flatten();
         let references = settings
             .run
             .references
             .then(|| stale_references::read(checked));
-        (checked, has_examples, references.unwrap_or_default())
+        (checked, plan, references.unwrap_or_default())
     };
     let all: Vec<_> = documents.par_iter_mut().map(read).collect();
     let mut waiting = Vec::new();
     let mut declared = Declared::default();
-    for (checked, has_examples, references) in all {
+    for (checked, plan, references) in all {
         declared.extend(references.declared);
-        if !has_examples && references.claims.is_empty() {
+        if plan.is_none() && references.claims.is_empty() {
             continue;
         }
         if is_history(&checked.document, &settings.root) {
@@ -112,7 +122,7 @@ fn choose<'r>(
         }
         waiting.push(Waiting {
             checked,
-            has_examples,
+            plan,
             claims: references.claims,
         });
     }

@@ -1,5 +1,8 @@
 //! Asks the library about a document's links, signatures and parameter lists.
 
+use std::collections::HashSet;
+use std::path::PathBuf;
+
 use rayon::prelude::*;
 
 use super::library::Library;
@@ -32,12 +35,14 @@ pub struct Declarations<'s> {
     declared: Declared,
     /// `None` once the whole project has been read.
     unread: Option<&'s Settings>,
+    in_run: HashSet<PathBuf>,
 }
 
 impl<'s> Declarations<'s> {
-    pub fn new(in_run: Declared, settings: &'s Settings) -> Self {
+    pub fn new(declared: Declared, in_run: HashSet<PathBuf>, settings: &'s Settings) -> Self {
         Self {
-            declared: in_run,
+            declared,
+            in_run,
             unread: Some(settings),
         }
     }
@@ -48,9 +53,11 @@ impl<'s> Declarations<'s> {
         {
             let read = |document: Document| {
                 let rules = settings.rules_for(&document.path, Adopted::default());
-                references::read(&document.texts(), &document, &rules.reading).declared
+                references::declared_in(&document, &rules.reading)
             };
-            let documents = discover::all_in_project(settings).into_par_iter();
+            let mut documents = discover::all_in_project(settings);
+            documents.retain(|document| !self.in_run.contains(&document.path));
+            let documents = documents.into_par_iter();
             for declared in documents.map(read).collect::<Vec<_>>() {
                 self.declared.extend(declared);
             }
@@ -93,6 +100,7 @@ pub fn check(
     let mut findings = Vec::new();
     for stale in answer.unwrap_or_default() {
         if let Some(claim) = claims.get(stale.index)
+            && !claim.is_told_as_history()
             && !declarations.excuse(claim, &stale)
         {
             findings.push(placing::stale_reference(&mut lines, claim, stale));

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::directive::plots::SharedNamespaces;
 use super::include::mkdocs::SnippetSettings;
 use super::item::{Block, Item};
-use super::markup_typos;
+use super::markup_typos::{self, Markup};
 use super::prose::Prose;
 use super::read_options::ReadOptions;
 use crate::diagnostic::{Code, Diagnostic, Message};
@@ -71,6 +71,13 @@ impl<'a> Scanner<'a> {
     pub(super) fn add_block(&mut self, block: Block<'a>) {
         self.add_near_miss(markup_typos::in_block(&block));
         self.items.push(Item::Block(block));
+    }
+
+    pub(super) fn look_for_typo(&mut self, line: Line<'a>, below: &[Line<'a>], markup: Markup) {
+        // That takes most of a scan's time, and the check of references has no use for it.
+        if self.prose.is_none() {
+            self.add_near_miss(markup_typos::in_prose(line, below, markup));
+        }
     }
 
     /// `message` is the answer of one of `near_miss`'s checks.

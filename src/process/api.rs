@@ -77,8 +77,8 @@ pub struct Reference {
     pub module: Option<String>,
     /// The class or function around it, from the module down.
     pub owner: Vec<String>,
-    /// For a signature whose absence from the code is a fault.
-    pub declares: Option<Declares>,
+    /// For a signature: that of a method or an attribute.
+    pub is_member: bool,
     /// For a parameter: it stands in its owner's docstring, and not under a directive.
     pub is_in_docstring: bool,
 }
@@ -96,13 +96,6 @@ pub enum ReferenceKind {
     Autodoc,
     Signature,
     Parameter,
-}
-
-#[derive(Debug, Clone, Copy, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Declares {
-    Function,
-    Member,
 }
 
 #[derive(Debug, Deserialize)]

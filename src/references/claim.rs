@@ -1,5 +1,8 @@
 //! One thing that the docs say about the code, with the place of its text.
 
+use std::sync::Arc;
+
+use crate::changelogs::tells_of_what_is_gone;
 use crate::process::api::Reference;
 use crate::text::{Line, Place};
 
@@ -7,9 +10,16 @@ pub struct Claim {
     pub reference: Reference,
     /// For each line of the reference's text: the byte at which it starts, and its place.
     pub(super) starts: Vec<(usize, Place)>,
+    /// The text around a link.
+    pub(super) paragraph: Option<Arc<str>>,
 }
 
 impl Claim {
+    /// Whether the docs say themselves that it is gone. That is slow to tell, so ask it last.
+    pub fn is_told_as_history(&self) -> bool {
+        self.paragraph.as_deref().is_some_and(tells_of_what_is_gone)
+    }
+
     /// The place of a byte of the reference's text.
     pub fn place_of(&self, offset: usize) -> Place {
         let later = self.starts.partition_point(|(start, _)| *start <= offset);

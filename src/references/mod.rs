@@ -12,4 +12,4 @@ mod tests;
 
 pub use claim::Claim;
 pub use declared::Declared;
-pub use reader::{References, read};
+pub use reader::{References, declared_in, read};

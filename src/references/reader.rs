@@ -1,21 +1,36 @@
 //! Goes through a document's prose, and keeps track of the module and class that it is about.
 
+use std::sync::Arc;
+
 use super::claim::{Claim, Joined};
 use super::declared::Declared;
 use super::links::{is_dotted_name, links_in};
 use super::parameters::{name_in_field, names_in_sections};
-use crate::changelogs::{is_heading_of_history, tells_of_what_is_gone};
+use crate::changelogs::is_heading_of_history;
 use crate::document::Document;
 use crate::extract::docstring::{Owner, PythonFile};
 use crate::extract::prose::{DirectiveHead, Prose};
 use crate::extract::{Format, ReadOptions, Scanner};
-use crate::process::api::{Declares, Reference, ReferenceKind as Kind};
+use crate::process::api::{Reference, ReferenceKind as Kind};
 use crate::text::{Line, Texts};
 
 #[derive(Default)]
 pub struct References {
     pub claims: Vec<Claim>,
     pub declared: Declared,
+}
+
+pub fn declared_in(document: &Document, options: &ReadOptions) -> Declared {
+    let texts = document.texts();
+    // Few modules hold a directive, and finding their docstrings takes long.
+    let is_plain_module = document.module.is_some()
+        && texts
+            .read(&document.path, options.charset)
+            .is_ok_and(|text| !text.contains(".. "));
+    if is_plain_module {
+        return Declared::default();
+    }
+    read(&texts, document, options).declared
 }
 
 /// What cannot be read gives nothing here, since planning has reported it.
@@ -66,6 +81,8 @@ struct Context {
     words_of_signature: Vec<String>,
     /// The owner is that of the docstring, and no directive's.
     is_docstring: bool,
+    /// The directive is that of a method or an attribute.
+    is_member: bool,
     is_history: bool,
     /// Each line names something, as in `autosummary`.
     lists_names: bool,
@@ -112,7 +129,7 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn claim(&mut self, kind: Kind, lines: &[Line<'_>], declares: Option<Declares>) {
+    fn claim(&mut self, kind: Kind, lines: &[Line<'_>]) {
         if self.context.is_history || self.is_under_history {
             return;
         }
@@ -126,10 +143,14 @@ impl<'r> Reader<'r> {
             text,
             module: self.context.module.clone(),
             owner: self.context.owner.clone(),
-            declares,
+            is_member: self.context.is_member,
             is_in_docstring: self.context.is_docstring,
         };
-        self.found.claims.push(Claim { reference, starts });
+        self.found.claims.push(Claim {
+            reference,
+            starts,
+            paragraph: None,
+        });
     }
 
     fn parameter(&mut self, name: Line<'_>) {
@@ -139,7 +160,7 @@ impl<'r> Reader<'r> {
             .iter()
             .any(|it| it == name.text);
         if self.context.has_parameters && !is_in_signature {
-            self.claim(Kind::Parameter, &[name], None);
+            self.claim(Kind::Parameter, &[name]);
         }
     }
 
@@ -155,9 +176,7 @@ impl<'r> Reader<'r> {
         }
         let joined = Joined::new(lines);
         let links = links_in(&joined.text);
-        if links.is_empty() || tells_of_what_is_gone(&joined.text) {
-            return;
-        }
+        let first_claim = self.found.claims.len();
         for link in links {
             let kind = match link.role.map(|role| self.python_name(role)) {
                 None => Kind::Absolute,
@@ -171,7 +190,11 @@ impl<'r> Reader<'r> {
                 Some(_) => continue,
             };
             let target = joined.part(link.target.start, link.target.len());
-            self.claim(kind, &[target], None);
+            self.claim(kind, &[target]);
+        }
+        let paragraph: Arc<str> = joined.text.into();
+        for claim in &mut self.found.claims[first_claim..] {
+            claim.paragraph = Some(paragraph.clone());
         }
     }
 
@@ -182,7 +205,7 @@ impl<'r> Reader<'r> {
             && name.contains('.')
             && is_dotted_name(name)
         {
-            self.claim(Kind::Absolute, &[line.skip("::: ".len())], None);
+            self.claim(Kind::Absolute, &[line.skip("::: ".len())]);
         }
         if let Some((label, _)) = text.strip_prefix('[').and_then(|it| it.split_once("]:")) {
             self.found.declared.add(label.trim_matches('`'));
@@ -197,7 +220,7 @@ impl<'r> Reader<'r> {
             let line = line.trim_start();
             let name = first_word(line.skip(usize::from(line.text.starts_with('~'))));
             if is_dotted_name(name.text) && name.text == line.text.trim().trim_start_matches('~') {
-                self.claim(Kind::Autodoc, &[name], None);
+                self.claim(Kind::Autodoc, &[name]);
             }
         }
     }
@@ -222,17 +245,15 @@ impl<'r> Reader<'r> {
             | "version-changed" | "version-removed" | "version-deprecated" => {
                 self.context.is_history = true;
             }
-            "function" | "coroutinefunction" | "decorator" => {
-                self.signatures(head, Some(Declares::Function));
-            }
             "method" | "classmethod" | "staticmethod" | "coroutinemethod" | "decoratormethod"
-            | "attribute" | "property" => self.signatures(head, Some(Declares::Member)),
-            "class" | "exception" | "data" | "type" => self.signatures(head, None),
+            | "attribute" | "property" => self.signatures(head, true),
+            "function" | "coroutinefunction" | "decorator" | "class" | "exception" | "data"
+            | "type" => self.signatures(head, false),
             "autoclass" | "autoexception" | "autofunction" | "autodecorator" | "automethod"
             | "autoattribute" | "autoproperty" | "autodata"
                 if is_dotted_name(argument.text) =>
             {
-                self.claim(Kind::Autodoc, &[argument], None);
+                self.claim(Kind::Autodoc, &[argument]);
                 self.enter(argument.text);
             }
             _ => {}
@@ -242,7 +263,7 @@ impl<'r> Reader<'r> {
     fn set_module(&mut self, directive: &str, name: Line<'_>) {
         let is_name = is_dotted_name(name.text) && name.text != "None";
         if is_name && directive == "automodule" {
-            self.claim(Kind::Absolute, &[name], None);
+            self.claim(Kind::Absolute, &[name]);
         } else if is_name && !directive.ends_with("currentmodule") {
             self.found.declared.add(name.text);
         }
@@ -256,7 +277,8 @@ impl<'r> Reader<'r> {
     }
 
     /// A directive may have several, each of which may go on over lines.
-    fn signatures(&mut self, head: &DirectiveHead<'_>, declares: Option<Declares>) {
+    fn signatures(&mut self, head: &DirectiveHead<'_>, is_member: bool) {
+        self.context.is_member = is_member;
         let mut open_brackets = 0;
         let goes_on = |line: &Line<'_>, _: &Line<'_>| {
             open_brackets += line.text.matches('(').count() as isize;
@@ -282,7 +304,7 @@ impl<'r> Reader<'r> {
             if kept.is_none() {
                 self.context.module = None;
             }
-            self.claim(Kind::Signature, lines, declares);
+            self.claim(Kind::Signature, lines);
             self.context = outer;
             names.push(name);
         }

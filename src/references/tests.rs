@@ -22,7 +22,11 @@ fn claims(name: &str, text: &str) -> Vec<String> {
         let (line, column) = (place.line, place.column);
         format!("{line}:{column} {:?} {context} {}", it.kind, it.text)
     };
-    found.claims.iter().map(describe).collect()
+    let claims = found.claims.iter();
+    claims
+        .filter(|it| !it.is_told_as_history())
+        .map(describe)
+        .collect()
 }
 
 #[test]

@@ -85,7 +85,7 @@ DOCUMENTS = {
                             tax=5) #! shop.total(default of tax)
 
         .. function:: sums.send(to=None)
-        .. function:: subtotal() #! shop.subtotal
+        .. function:: your_callback()
         .. class:: Basket(size=1, lid="round")
 
            .. method:: clear(*, soft=True) #! shop.Basket.clear(soft=)

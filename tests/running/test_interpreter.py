@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 from harness import VENV_PYTHON, fence
 
@@ -24,7 +25,9 @@ def make_environments(project, *names):
 def chosen(project, *arguments, cwd=".", **env):
     project.write(f"{cwd}/a.md", fence(TELLS_PREFIX))
     assert project.run("a.md", *arguments, cwd=cwd, env=env).counts == {"passed": 1}
-    return os.path.relpath(project.read(f"{cwd}/prefix"), project.root).replace(os.sep, "/")
+    prefix = Path(project.read(f"{cwd}/prefix"))
+    is_on_same_drive = prefix.anchor == project.root.anchor
+    return Path(os.path.relpath(prefix, project.root) if is_on_same_drive else prefix).as_posix()
 
 
 def test_the_interpreter_is_chosen_in_the_documented_order(project):

@@ -243,7 +243,7 @@ def test_wildcards_that_the_shell_leaves_alone_are_expanded(project):
 
 BASELINE_FROM_LINUX = """\
 # What is known to be wrong. `docheck --update-baseline` rewrites this file.
-version = 2
+version = 3
 
 [[known]]
 path = "docs/Guide/a.md"

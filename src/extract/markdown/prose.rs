@@ -131,11 +131,7 @@ impl<'a> Scanner<'a> {
             return self.mdx_comment(opening, following);
         }
         self.note_markdown_line(opening, lines[0].text[..margin.length] != margin.continued);
-        self.add_near_miss(markup_typos::in_prose(
-            opening,
-            &lines[1..],
-            Markup::Markdown,
-        ));
+        self.look_for_typo(opening, &lines[1..], Markup::Markdown);
         if !self.follows_near_miss() {
             self.note_near_miss(
                 opening,

@@ -298,7 +298,7 @@ impl<'a> Scanner<'a> {
             Markup::Rst
         };
         for (index, &line) in lines[..end].iter().enumerate() {
-            self.add_near_miss(markup_typos::in_prose(line, &lines[index + 1..], markup));
+            self.look_for_typo(line, &lines[index + 1..], markup);
         }
         let Some(&next) = lines.get(end) else {
             return end;

@@ -6,6 +6,7 @@ No example runs. `parsing` parses each, `statements` and `uses` follow its names
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import sys
@@ -29,6 +30,8 @@ def import_package(question: PackageQuestion) -> None:
     sys.path += [folder for folder in question["folders"] if folder not in sys.path]
     warnings.simplefilter("ignore")
     importlib.import_module(question["name"])
+    # Syntax trees hold no cycles, and each collection would walk all that the library has made.
+    gc.set_threshold(200_000)
     importing.at_start.update(sys.modules)
 
 

@@ -172,6 +172,7 @@ def _may_have_any_name(cls: type) -> bool:
     return is_written_in_python(cls, "__getattribute__")
 
 
+@cache
 def _is_declared(cls: type, name: str) -> bool:
     try:
         # From Python 3.14 on, annotations are computed when they are asked for.
@@ -179,10 +180,7 @@ def _is_declared(cls: type, name: str) -> bool:
     except Exception:
         return True
     is_annotated = isinstance(annotations, dict) and name in annotations
-    module = sys.modules.get(cls.__module__)
-    if is_annotated or sources.stub_declares(module, name):
-        return True
-    return not sources.is_stdlib(cls.__module__) and sources.class_may_define(module, cls, name)
+    return is_annotated or sources.stub_declares(sys.modules.get(cls.__module__), name)
 
 
 def _subclasses(cls: type) -> list[type]:
@@ -210,6 +208,8 @@ def _may_have(owner: Instance, name: str) -> bool:
         setters = (base for base in cls.__mro__ if _methods_that_set_by_name(base))
         if any(sources.package_quotes(base.__module__, name) for base in setters):
             return True
+    if any(sources.class_may_define(base, name) for base in owner.cls.__mro__):
+        return True
     modules = {str(base.__module__) for base in owner.cls.__mro__}
     return any(sources.package_assigns(each, name, not owner.is_exact) for each in modules)
 

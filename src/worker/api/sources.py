@@ -132,10 +132,10 @@ def module_may_define(module: ModuleType, name: str) -> bool:
     return any(_star_may_bring(module, source, name) for source in _star_sources(module))
 
 
-def class_may_define(module: object, cls: type, name: str) -> bool:
+def class_may_define(cls: type, name: str) -> bool:
     """Whether its body binds the name in code that did not run, as under `if TYPE_CHECKING`."""
-    file = file_of(module)
-    if not file.endswith(".py") or name not in text_of_file(file):
+    file = file_of(sys.modules.get(cls.__module__))
+    if not file.endswith(".py") or is_stdlib_file(file) or name not in text_of_file(file):
         return False
     if not re.search(rf"(?m)^ +(?:def )?{name} ?[:=(]", text_of_file(file)):
         return False
@@ -207,6 +207,10 @@ def _package_has_line(top: str, word: str, pattern: str) -> bool:
 def package_quotes(module_name: str, name: str) -> bool:
     """Whether the module's package has the name as a string, by which it may set an attribute."""
     return _package_has_line(module_name.partition(".")[0], name, f"[\"']{name}[\"']")
+
+
+def is_class_attribute_in_package(module_name: str, name: str) -> bool:
+    return _package_has_line(module_name.partition(".")[0], name, rf"^    {name}(: [^=]+)? = ")
 
 
 def package_assigns(module_name: str, attribute: str, counts_self: bool) -> bool:

@@ -130,7 +130,7 @@ class Reference(TypedDict):
     text: str
     module: str | None
     owner: list[str]  # The class or function around it, from the module down.
-    declares: Literal["function", "member"] | None
+    is_member: bool  # For a signature: that of a method or an attribute.
     is_in_docstring: bool
 
 

@@ -37,7 +37,7 @@ def answer(question: Question) -> Answer:
         checking.load_checker(question["flags"]["checker"])
         return checking.registered_flags()
     if "package" in question or "api" in question:
-        with stdlib.Pristine():
+        with stdlib.Loading("api"):
             from ..api import check
         if "api" in question:
             return check.check(question["api"])
@@ -49,7 +49,7 @@ def answer(question: Question) -> Answer:
         importing.deadly[:] = question["avoid"]
         return None
     if "references" in question:
-        with stdlib.Pristine():
+        with stdlib.Loading("references"):
             from ..references import check as references
         return references.check(question["references"])
     if "presumed" in question:

@@ -165,7 +165,7 @@ class Session:
             return None
         if "import" in question:
             return self._import(**question["import"])
-        with stdlib.Pristine():
+        with stdlib.Loading("questions"):
             from . import questions
         return questions.answer(question)
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import ast
 import re
 
+from ..api import sources
 from ..api.library import Library
-from ..api.values import Class, Fault, Module
+from ..api.values import Class, Fault
 from . import functions
 from .functions import Callee
 from .names import Missing, Placed, absolute, start_of
@@ -32,9 +33,7 @@ def faults_of(signature: Reference, library: Library) -> list[Placed]:
     parts = [*module, *signature["owner"], *written]
     found = absolute(parts, library)
     if isinstance(found, Missing):
-        # A class that does not exist is a protocol for readers to implement.
-        owner_kind = {"function": Module, "member": Class}.get(signature["declares"] or "")
-        if found.position < len(parts) - 1 or type(found.owner) is not owner_kind:
+        if found.position < len(parts) - 1 or not _must_have(found, signature, written[-1]):
             return []
         fault = found.fault._replace(code=_CODE, home=None)
         return [Placed(start_of(written, len(written) - 1), written[-1], fault)]
@@ -49,6 +48,14 @@ def faults_of(signature: Reference, library: Library) -> list[Placed]:
         if stale and place:
             faults.append(Placed(place.start(1), name, stale))
     return faults
+
+
+def _must_have(missing: Missing, signature: Reference, name: str) -> bool:
+    """A class or function that does not exist is one for readers to implement."""
+    if not signature["is_member"] or not isinstance(missing.owner, Class):
+        return False
+    # A base class's docs also describe the attributes that its subclasses may set.
+    return not sources.is_class_attribute_in_package(missing.owner.cls.__module__, name)
 
 
 def _arguments_in(text: str) -> ast.arguments | None:
