@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from types import CodeType
+from types import CodeType, FunctionType
 
 from ..api import classes, wording
 from ..api.library import Library
@@ -43,9 +43,14 @@ def _has_in_docstring(owner: Value, callee: Callee, name: str) -> bool:
 
 
 def _may_mean_another(owner: Value, callee: Callee, name: str) -> bool:
-    """A list may describe the callable that is returned, or a class's attributes."""
+    """A list may describe the callable that is returned, or a class's attributes or methods."""
     if isinstance(owner, Class):
-        return bool(classes.find(owner.cls, "__call__") or classes.find(owner.cls, name))
+        if classes.find(owner.cls, "__call__") or classes.find(owner.cls, name):
+            return True
+        methods = [each for each in vars(owner.cls).values() if isinstance(each, FunctionType)]
+        if any(name in each.__code__.co_varnames for each in methods):
+            return True
+        return bool(classes.methods_that_set(classes.instance_made_by(owner), name))
     if any("fixture" in text for text in functions.decorators_of(callee)):
         return True
     for tree in functions.trees_of(callee):
