@@ -191,6 +191,7 @@ pub fn examine(
         is_build,
         is_listing: request.list_only,
         may_be_empty: settings.run.allow_empty,
+        fail_under: settings.run.fail_under,
         ..Report::default()
     };
     thread_pool(settings, &found.documents)?.install(|| -> Result<()> {
@@ -369,8 +370,7 @@ fn plan_documents(
             _ => last_rules.insert(Arc::new(rules)),
         };
         if mode.runs_examples() && rules.pytest.is_some() {
-            // Its plan depends on what pytest says.
-            return Task::unplanned(document, rules.clone());
+            return Task::planned_later(document, rules.clone());
         }
         Task::new(document, rules.clone())
     };

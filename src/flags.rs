@@ -4,7 +4,7 @@ use crate::diagnostic::Message;
 
 bitflags::bitflags! {
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-    pub struct Flags: u32 {
+    pub struct Flags: u64 {
         const DONT_ACCEPT_TRUE_FOR_1 = 1;
         const DONT_ACCEPT_BLANKLINE = 1 << 1;
         const NORMALIZE_WHITESPACE = 1 << 2;
@@ -40,6 +40,10 @@ bitflags::bitflags! {
         const DONT_ELIDE_NUMBERS = 1 << 29;
         const KEEP_SUGGESTIONS = 1 << 30;
         const CELL_OUTPUT = 1 << 31;
+        const OPTIONAL_OUTPUT = 1 << 32;
+        const SHOW_ASSIGNED = 1 << 33;
+        const BY_VALUE = 1 << 34;
+        const COMMENT_OUTPUT = 1 << 35;
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Capture {
     /// Indexed by `Stream`.
     buffers: [Buffer; STREAMS],
     order: Vec<Stretch>,
+    /// At each: how much every stream had received.
+    boundaries: Vec<[usize; STREAMS]>,
 }
 
 /// All that one stream received.
@@ -76,6 +78,25 @@ impl Capture {
             *dropped += middle.len();
             bytes.drain(middle);
         }
+    }
+
+    pub fn mark_boundary(&mut self) {
+        let lengths = self.buffers.each_ref().map(|buffer| buffer.bytes.len());
+        self.boundaries.push(lengths);
+    }
+
+    /// The parts of `text` between the first two boundaries, between the next two, and so on.
+    pub fn between_boundaries(&self, wanted: impl Fn(Stream) -> bool) -> Vec<String> {
+        use Stream::{RawErr, RawOut, Stderr, Stdout, Value};
+        let text = self.text(&wanted);
+        let offset = |lengths: &[usize; STREAMS]| -> usize {
+            let streams = [Stdout, Value, Stderr, RawOut, RawErr].into_iter();
+            let own = streams.filter(|stream| wanted(*stream));
+            text.floor_char_boundary(own.map(|stream| lengths[stream as usize]).sum())
+        };
+        let (pairs, _) = self.boundaries.as_chunks();
+        let part = |[start, end]: &[_; 2]| text[offset(start)..offset(end)].to_owned();
+        pairs.iter().map(part).collect()
     }
 
     fn buffer(&self, stream: Stream) -> &Buffer {

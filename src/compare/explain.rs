@@ -7,6 +7,7 @@ use super::hints;
 use super::mismatch::{Comparison, Mismatch};
 use super::observed::compared_streams;
 use super::restate::keep_matching_lines;
+use super::scripts::split_at_traceback;
 use super::styles::{as_written, output_matches};
 use super::text::printed_match;
 use super::verdict::{Difference, Failure, Status, Verdict};
@@ -54,7 +55,11 @@ pub fn explain(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>, verdict: &m
             failure.hint = hints::for_output(example, &verdict.actual);
         }
     }
-    let message = message(comparison, mismatch);
+    let mut message = message(comparison, mismatch);
+    if let Some(raised) = unshown_exception_of_script(example, &verdict.actual) {
+        failure.symptom = Cause::Exception.into();
+        message = format!("the script raised {raised}");
+    }
     verdict.message = match example.kind {
         Kind::Setup => format!("setup failed: {message}"),
         Kind::Cleanup => format!("cleanup failed: {message}"),
@@ -66,6 +71,19 @@ pub fn explain(comparison: &Comparison<'_>, mismatch: &Mismatch<'_>, verdict: &m
         Status::Failed
     };
     verdict.failure = Some(Box::new(failure));
+}
+
+/// Its message's first line.
+fn unshown_exception_of_script(example: &Example, output: &str) -> Option<String> {
+    let expected = example
+        .expected
+        .as_ref()
+        .map_or("", |expected| &expected.text);
+    if !example.runs_script() || split_at_traceback(expected).is_some() {
+        return None;
+    }
+    let (_, message) = split_at_traceback(output)?;
+    message.lines().next().map(str::to_owned)
 }
 
 fn symptom(mismatch: &Mismatch<'_>) -> Symptom {
@@ -136,9 +154,12 @@ fn add_output_diff(failure: &mut Failure, comparison: &Comparison<'_>, actual: &
     let Some(expected) = &example.expected else {
         return;
     };
+    if expected.style == Style::Commented {
+        return comparison.explain_comments(failure);
+    }
     let mut got = restated(expected, output_to_show(comparison), example.flags);
     let exit_status = comparison.observed.exit_status;
-    if exit_status != 0 {
+    if exit_status != 0 && !example.runs_script() {
         got.push_str(&format!("[{exit_status}]\n"));
     }
     if failure.at.is_none() && expected.style == Style::Printed {
@@ -150,7 +171,10 @@ fn add_output_diff(failure: &mut Failure, comparison: &Comparison<'_>, actual: &
     } else {
         expected.text.to_string()
     };
-    failure.replacement = Some(got.clone());
+    // `--update` never writes down a script's exception.
+    if !example.runs_script() || split_at_traceback(&got).is_none() {
+        failure.replacement = Some(got.clone());
+    }
     failure.diff = Some(Difference { want, got });
 }
 
@@ -159,6 +183,10 @@ fn output_to_show(comparison: &Comparison<'_>) -> String {
     let example = comparison.example;
     let capture = &comparison.observed.capture;
     let output = capture.text(compared_streams(example, example.flags));
+    // What an assignment prints is more likely to be what the docs show than its value is.
+    if example.shown_target().is_some() && capture.has(Stream::Stdout) {
+        return capture.text(|stream| stream == Stream::Stdout);
+    }
     if example.style() != Some(Style::Loose) {
         return output;
     }

@@ -11,9 +11,10 @@ use crate::extract::plain::is_prompt;
 use crate::flags::Flags;
 use crate::plan::docstrings::escapes::MAKE_IT_RAW;
 use crate::plan::{Example, Kind, Style};
+use crate::python::statements::assigned_target;
 
 /// Narrowest first. Flags that would accept any output are never advised.
-const CANDIDATES: [Flags; 12] = [
+const CANDIDATES: [Flags; 13] = [
     Flags::STDERR,
     Flags::FD,
     Flags::NORMALIZE_WHITESPACE,
@@ -21,6 +22,7 @@ const CANDIDATES: [Flags; 12] = [
     Flags::ELLIPSIS,
     Flags::ALLOW_UNICODE,
     Flags::ALLOW_BYTES,
+    Flags::BY_VALUE,
     Flags::FLOAT_CMP,
     Flags::NUMBER,
     Flags::IGNORE_WHITESPACE,
@@ -104,6 +106,16 @@ pub fn for_output(example: &Example, got: &str) -> Option<String> {
         .map_or("", |expected| &expected.text);
     if holds_address(want) && holds_address(got) {
         return Some(WRITE_NO_ADDRESS.to_owned());
+    }
+    if example.style() == Some(Style::Prompt) && !example.flags.contains(Flags::SHOW_ASSIGNED) {
+        if got.is_empty() && assigned_target(&example.source).is_some() {
+            return Some(
+                "to compare this with the assigned value, use `-o SHOW_ASSIGNED`".to_owned(),
+            );
+        }
+        if want.is_empty() {
+            return Some("if the docs leave such output out, use `-o OPTIONAL_OUTPUT`".to_owned());
+        }
     }
     for_empty_line(example, got)
 }

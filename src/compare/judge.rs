@@ -5,20 +5,30 @@ use super::mismatch::Comparison;
 use super::observed::{Observed, captured};
 use super::verdict::{Status, Verdict};
 use crate::plan::{Action, Example, Kind};
+use crate::settings::replacement::Replacement;
 
 /// Judges the examples of one group in order.
 #[derive(Default)]
-pub struct Judge {
+pub struct Judge<'r> {
+    replacements: &'r [Replacement],
     /// Under xdoctest, the output of the statements since the last expected text.
     unclaimed: Vec<String>,
 }
 
-impl Judge {
+impl<'r> Judge<'r> {
+    pub fn new(replacements: &'r [Replacement]) -> Self {
+        Self {
+            replacements,
+            unclaimed: Vec::new(),
+        }
+    }
+
     pub fn judge(&mut self, example: &Example, observed: &Observed) -> Verdict {
         let comparison = Comparison {
             example,
             observed,
             unclaimed: &self.unclaimed,
+            replacements: self.replacements,
         };
         let mut verdict = captured(example, &observed.capture);
         match comparison.check(example.flags) {

@@ -3,9 +3,12 @@
 use super::capture::Stream;
 use super::exception::{self, Raised, Shown};
 use super::observed::{Observed, compared_streams};
+use super::scripts::script_matches;
 use super::styles::output_matches;
+use super::text;
 use crate::flags::Flags;
 use crate::plan::{Action, Example, Expected, Kind, Style};
+use crate::settings::replacement::{self, Replacement};
 
 pub enum Mismatch<'e> {
     Output,
@@ -25,6 +28,7 @@ pub struct Comparison<'e> {
     pub observed: &'e Observed,
     /// Under xdoctest, the output of the statements since the last expected text.
     pub unclaimed: &'e [String],
+    pub replacements: &'e [Replacement],
 }
 
 impl<'e> Comparison<'e> {
@@ -55,7 +59,8 @@ impl<'e> Comparison<'e> {
             if let Some(shown) = self.shown_exception() {
                 let expected = example.expected.as_ref();
                 let tab_column = expected.map_or(0, |expected| expected.tab_column());
-                let is_same = shown.matches(raised, flags, tab_column);
+                let is_same = shown.matches(raised, flags, tab_column)
+                    || self.is_same_once_replaced(&shown, raised, flags);
                 return require(is_same, Mismatch::OtherException(raised, shown));
             }
             if example.raises.is_none() && !example.may_raise() {
@@ -79,6 +84,34 @@ impl<'e> Comparison<'e> {
         }
     }
 
+    /// Whether `is_match` holds for the texts as they are, or after the setting `replace`.
+    pub(super) fn as_is_or_replaced(
+        &self,
+        want: &str,
+        got: &str,
+        is_match: impl Fn(&str, &str) -> bool,
+    ) -> bool {
+        let replaced = |text| replacement::apply(self.replacements, text);
+        is_match(want, got)
+            || (!self.replacements.is_empty() && is_match(&replaced(want), &replaced(got)))
+    }
+
+    /// No replacement makes an exception one of another class.
+    fn is_same_once_replaced(&self, shown: &Shown<'_>, raised: &Raised, flags: Flags) -> bool {
+        let got = shown.counterpart(raised);
+        exception::bare_class(&shown.message) == exception::bare_class(&got)
+            && !self.replacements.is_empty()
+            && self.as_is_or_replaced(&shown.message, &got, |want, got| {
+                text::matches(want, got, flags, 0)
+            })
+    }
+
+    fn text_matches(&self, expected: &Expected, want: &str, got: &str, flags: Flags) -> bool {
+        self.as_is_or_replaced(want, got, |want, got| {
+            output_matches(expected, want, got.to_owned(), flags)
+        })
+    }
+
     /// The exception whose traceback is the expected output. A command's is only text.
     pub fn shown_exception(&self) -> Option<Shown<'e>> {
         if self.example.kind == Kind::Shell {
@@ -93,20 +126,52 @@ impl<'e> Comparison<'e> {
     }
 
     fn check_output(&self, expected: &Expected, flags: Flags) -> Result<(), Mismatch<'e>> {
+        let is_left_out = expected.style == Style::Prompt && expected.text.is_empty();
+        if is_left_out && flags.contains(Flags::OPTIONAL_OUTPUT) {
+            return Ok(());
+        }
         let capture = &self.observed.capture;
         let is_compared = compared_streams(self.example, flags);
         if capture.is_cut(&is_compared) && !flags.contains(Flags::IGNORE_OUTPUT) {
             return Err(Mismatch::TooLong);
         }
         let got = capture.text(&is_compared);
+        if self.example.runs_script() {
+            return self.check_script(expected, &got, flags);
+        }
         if self.example.kind == Kind::Shell {
             return self.check_command(expected, &got, flags);
         }
-        let is_match = if expected.style == Style::Loose {
-            self.matches_as_in_xdoctest(expected, got, flags)
-        } else {
-            output_matches(expected, &expected.text, got, flags)
+        let matches = |got: &str| self.text_matches(expected, &expected.text, got, flags);
+        let is_match = match expected.style {
+            Style::Loose => self.matches_as_in_xdoctest(expected, got, flags),
+            Style::Commented => self.comments_match(flags),
+            // The docs may show what it prints, or the value, or both.
+            _ if self.example.shown_target().is_some() => {
+                let printed = capture.text(|stream| stream != Stream::Value && is_compared(stream));
+                let value = capture.text(|stream| stream == Stream::Value);
+                matches(&got) || matches(&value) || (!printed.is_empty() && matches(&printed))
+            }
+            _ => matches(&got),
         };
+        require(is_match, Mismatch::Output)
+    }
+
+    /// Tutorials show a script's complaints without its exit status, so that counts only if stated.
+    fn check_script(
+        &self,
+        expected: &Expected,
+        got: &str,
+        flags: Flags,
+    ) -> Result<(), Mismatch<'e>> {
+        let matches = |want: &str| {
+            script_matches(want, got, |want, got| {
+                self.text_matches(expected, want, got, flags)
+            })
+        };
+        let stated = Transcript::of(&expected.text);
+        let has_stated_status = stated.exit_status == self.observed.exit_status;
+        let is_match = matches(&expected.text) || (has_stated_status && matches(stated.output));
         require(is_match, Mismatch::Output)
     }
 
@@ -116,7 +181,7 @@ impl<'e> Comparison<'e> {
         got: &str,
         flags: Flags,
     ) -> Result<(), Mismatch<'e>> {
-        let matches = |want: &str| output_matches(expected, want, got.to_owned(), flags);
+        let matches = |want: &str| self.text_matches(expected, want, got, flags);
         let stated = Transcript::of(&expected.text);
         if stated.exit_status == self.observed.exit_status {
             // A last line of `[0]` may be output rather than a status.
@@ -137,7 +202,7 @@ impl<'e> Comparison<'e> {
 
     /// The expected text may be the value, all of the output, or what the last statements printed.
     fn matches_as_in_xdoctest(&self, expected: &Expected, got: String, flags: Flags) -> bool {
-        let matches = |got| output_matches(expected, &expected.text, got, flags);
+        let matches = |got: String| self.text_matches(expected, &expected.text, &got, flags);
         let capture = &self.observed.capture;
         let value = capture.text(|stream| stream == Stream::Value);
         if !value.is_empty() && (matches(value) || matches(got)) {

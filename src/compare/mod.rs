@@ -4,6 +4,7 @@
 
 pub mod capture;
 pub mod cause;
+mod commented;
 pub mod exception;
 mod explain;
 pub mod hints;
@@ -13,8 +14,10 @@ mod normalise;
 mod numbers;
 mod observed;
 mod restate;
+mod scripts;
 mod styles;
 pub mod text;
+mod values;
 pub mod verdict;
 
 pub use judge::Judge;

@@ -16,6 +16,7 @@ pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags
         Style::Printed => {
             flags.contains(Flags::IGNORE_OUTPUT) || text::printed_match(want, &got, flags)
         }
+        Style::Commented => text::commented_match(want, &got, flags),
         Style::Loose => text::loose_match(want, &got, flags, expected.tab_column()),
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::normalise::{self, is_blank, map_lines};
-use super::numbers;
+use super::{numbers, values};
 use crate::flags::Flags;
 use crate::text::expand_tabs;
 
@@ -19,6 +19,9 @@ pub fn matches(want: &str, got: &str, flags: Flags, tab_column: usize) -> bool {
     }
     let expanded = expand_tabs(want, tab_column);
     if normalised_match(&expanded, got, flags) {
+        return true;
+    }
+    if flags.contains(Flags::BY_VALUE) && values::are_equal(want, got) {
         return true;
     }
     let has_tabs = got.contains('\t') || want.contains('\t');
@@ -147,6 +150,23 @@ fn ellipsis_match_of_floats(want: &str, got: &str, flags: Flags) -> bool {
     flags.contains(Flags::NUMBER)
         && !flags.contains(Flags::DONT_ELIDE_NUMBERS)
         && is_within(numbers::last_digit)
+}
+
+/// Line breaks and spacing do not count, except that they keep two words apart.
+pub fn commented_match(want: &str, got: &str, flags: Flags) -> bool {
+    let is_match = |want: &str, got: &str| matches(want, got, flags, 0);
+    is_match(want, got) || is_match(&without_spacing(want), &without_spacing(got))
+}
+
+fn without_spacing(text: &str) -> String {
+    let mut tight = String::new();
+    for word in text.split_whitespace() {
+        if tight.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric) {
+            tight.push(' ');
+        }
+        tight.push_str(word);
+    }
+    tight
 }
 
 /// Each line of `want` must be a line of `got`, in order.

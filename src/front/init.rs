@@ -12,7 +12,7 @@ use crate::outcome::{Report, drop_repeats};
 use crate::report::progress::Progress;
 use crate::report::renderer::Renderer;
 use crate::report::terminal::Terminal;
-use crate::report::{escape, summary};
+use crate::report::{coverage, escape, summary};
 use crate::settings::Settings;
 use crate::settings::options::Options;
 use crate::{paths, severity};
@@ -111,6 +111,17 @@ impl InitOutput<'_> {
     }
 }
 
+fn what_was_checked(report: &Report) -> String {
+    const MOST_REASONS: usize = 3;
+    let mut lines = coverage::unrun(report, MOST_REASONS);
+    if !lines.is_empty() {
+        lines.insert(0, "Not run:".to_owned());
+    }
+    lines.push(coverage::in_one_line(report));
+    lines.extend(coverage::best_step(report));
+    format!("\n{}\n", lines.join("\n"))
+}
+
 impl FrontEnd for InitOutput<'_> {
     fn progress(&self) -> Progress {
         Progress::new(&self.settings.run)
@@ -126,6 +137,7 @@ impl FrontEnd for InitOutput<'_> {
             for warning in &self.warnings {
                 text += &format!("warning: {}\n", escape::one_line(warning));
             }
+            text += &what_was_checked(report);
         }
         print(stdout(), &text)
     }

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::draft::Draft;
 use super::imports;
 use super::places::Places;
-use super::tools::{ToolInUse, tool_in_use};
+use super::styles::{self, Choice, Effect, Plain};
+use super::tools::{SphinxInUse, ToolInUse, sphinx_as_second_tool, tool_in_use};
 use super::trials::Trials;
 use crate::compare::cause::Cause;
 use crate::compare::verdict::Lack;
@@ -14,6 +15,7 @@ use crate::diagnostic::Category;
 use crate::discover::{OwnPackages, own_packages};
 use crate::error::{EXIT_EMPTY, Result};
 use crate::outcome::{Outcome, Report};
+use crate::plan::Kind;
 use crate::process::presumed_imports::PresumedImport;
 use crate::process::protocol::Question;
 use crate::process::session::Answer;
@@ -60,9 +62,16 @@ pub fn propose(root: &Path, command_line: &Options) -> Result<Proposal> {
     chooser.choose_places(may_test_any_file)?;
     chooser.take_precautions(tool.is_some());
     let is_importable = chooser.choose_python_path()?;
+    let has_tool = tool.is_some();
     let mut report = chooser.run_with_tool(tool)?;
     if report.signal.is_none() {
-        report = chooser.choose_setup(report)?;
+        // Under a tool that is in use, the docs are written for that tool.
+        report = if has_tool {
+            let report = chooser.add_second_tool(report)?;
+            chooser.choose_setup(report)?
+        } else {
+            chooser.choose_styles_and_setup(report)?
+        };
     }
     if is_importable && report.signal.is_none() {
         chooser.choose_api(&mut report);
@@ -93,7 +102,10 @@ impl Chooser<'_> {
 
     fn take_precautions(&mut self, has_tool: bool) {
         let reason = "Each document runs in an empty folder. With \"root\", it could use the project's files.";
-        self.draft.choose("workdir", "temp", reason);
+        // Examples that a tool runs today may count on its working folder.
+        if !has_tool {
+            self.draft.choose("workdir", "temp", reason);
+        }
         self.draft.choose(
             "no-network",
             true,
@@ -159,10 +171,10 @@ impl Chooser<'_> {
 
     fn run_with_tool(&mut self, tool: Option<ToolInUse>) -> Result<Report> {
         let Some(ToolInUse { preset, file }) = tool else {
-            return self.trials.run(&self.draft);
+            return self.trials.run(&self.draft, "as they are");
         };
         if self.draft.is_given("compat") {
-            return self.trials.run(&self.draft);
+            return self.trials.run(&self.draft, "as they are");
         }
         let without_tool = self.draft.clone();
         match preset {
@@ -175,7 +187,7 @@ impl Chooser<'_> {
                 self.draft.choose("conftest", true, reason);
             }
         }
-        let obstacle = match self.trials.run(&self.draft) {
+        let obstacle = match self.trials.run(&self.draft, "as they are") {
             Ok(report) if report.exit_status() != EXIT_EMPTY => return Ok(report),
             Ok(_) => "it runs no example".to_owned(),
             Err(error) => error.to_string(),
@@ -184,13 +196,92 @@ impl Chooser<'_> {
             "the settings do without the tool that {file} uses: {obstacle}"
         ));
         self.draft = without_tool;
-        self.trials.run(&self.draft)
+        self.trials.run(&self.draft, "as they are")
+    }
+
+    /// A project may test its docstrings with one tool, and its Sphinx pages with Sphinx.
+    fn add_second_tool(&mut self, before: Report) -> Result<Report> {
+        let Some(SphinxInUse { folder, file }) = sphinx_as_second_tool(self.trials.root) else {
+            return Ok(before);
+        };
+        if self.draft.is_given("compat") {
+            return Ok(before);
+        }
+        let mut table = toml::Table::new();
+        table.insert(
+            "paths".to_owned(),
+            vec![format!("/{}", globset::escape(&folder))].into(),
+        );
+        table.insert("compat".to_owned(), "sphinx".into());
+        let reason = format!("These pages are tested by Sphinx, as {file} shows.");
+        self.draft.choose("override", vec![table], reason);
+        match self
+            .trials
+            .run(&self.draft, "with Sphinx's rules for its pages")
+        {
+            Ok(after) if after.summary().passed >= before.summary().passed => Ok(after),
+            _ => {
+                self.draft.withdraw("override");
+                Ok(before)
+            }
+        }
+    }
+
+    /// Returns the report for the settings that it leaves.
+    fn choose_styles_and_setup(&mut self, plain_report: Report) -> Result<Report> {
+        let plain = Plain::of(&plain_report);
+        let passed_plainly = plain_report.summary().passed;
+        drop(plain_report);
+        styles::choose(&styles::ALL, &mut self.draft);
+        let report = self
+            .trials
+            .run(&self.draft, "with scripts, literal blocks and house styles")?;
+        // A block may pass only once it has the imports that its page takes for granted.
+        let mut report = self.choose_setup(report)?;
+        let effects = styles::ALL.map(|choice| (choice, choice.effect(&report, &plain)));
+        let gains = effects.iter().filter(|(_, effect)| *effect == Effect::Gain);
+        let mut kept: Vec<_> = gains.map(|(choice, _)| *choice).collect();
+        let mut is_outdated = effects.iter().any(|(_, effect)| *effect == Effect::NoGain);
+        // The blocks that now run too may have spoilt more than they gained.
+        let has_harmed = 2 * report.summary().passed < passed_plainly;
+        if has_harmed && !kept.contains(&Choice::Scripts) {
+            kept.retain(|choice| !matches!(choice, Choice::Also(_)));
+            is_outdated = true;
+        }
+        styles::choose(&kept, &mut self.draft);
+        if is_outdated && report.signal.is_none() {
+            report = self
+                .trials
+                .run(&self.draft, "with the settings that helped")?;
+        }
+        self.choose_isolation(report)
+    }
+
+    /// Some pages hold a series of whole programs, each of which trips over what the last has left.
+    fn choose_isolation(&mut self, before: Report) -> Result<Report> {
+        let may_be_spoilt = |it: &Outcome| {
+            let is_later_block = it.example.kind == Kind::Code && it.example.block.index > 1;
+            is_later_block && matches!(it.verdict.cause(), Some(Cause::Exception | Cause::Output))
+        };
+        if before.signal.is_some() || before.outcomes(may_be_spoilt).is_empty() {
+            return Ok(before);
+        }
+        self.draft
+            .choose("isolated", true, "Each block is a program of its own.");
+        let after = self
+            .trials
+            .run(&self.draft, "with a namespace for each block")?;
+        if after.signal.is_some() || after.summary().passed > before.summary().passed {
+            return Ok(after);
+        }
+        self.draft.withdraw("isolated");
+        Ok(before)
     }
 
     /// Returns the report for the settings that it leaves.
     fn choose_setup(&mut self, before: Report) -> Result<Report> {
         let undefined = imports::count_undefined(&before);
-        if undefined == 0 {
+        if undefined == 0 || before.signal.is_some() {
             return Ok(before);
         }
         let question = Question::Presumed {
@@ -210,7 +301,9 @@ impl Chooser<'_> {
             let reason = "Imports that the pages take for granted. They run before each group.";
             self.draft
                 .choose("setup", imports::statements(&presumed), reason);
-            let after = self.trials.run(&self.draft)?;
+            let after = self
+                .trials
+                .run(&self.draft, "with the imports that pages take for granted")?;
             if after.signal.is_some() {
                 return Ok(after);
             }

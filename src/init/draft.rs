@@ -23,6 +23,7 @@ const LASTING_KEYS: &[&str] = &[
     "module",
     "strict",
     "isolation",
+    "fail-under",
     "api",
     "references",
     "package",

@@ -7,6 +7,7 @@ mod choosing;
 mod draft;
 mod imports;
 mod places;
+mod styles;
 mod tools;
 mod trials;
 

@@ -31,7 +31,15 @@ const SIGNS: [(&str, &[&str]); 7] = [
         &["--doctest-plus", "doctest_plus =", "doctest_plus="],
     ),
     ("xdoctest", &["--xdoctest", "-m xdoctest", "run xdoctest"]),
-    ("pytest", &["--doctest-modules", "--doctest-glob"]),
+    (
+        "pytest",
+        &[
+            "--doctest-modules",
+            "--doctest-glob",
+            "DoctestModule",
+            "DoctestTextfile",
+        ],
+    ),
     (
         "sphinx",
         &["-b doctest", "-M doctest", "make doctest", "docs doctest"],
@@ -39,7 +47,7 @@ const SIGNS: [(&str, &[&str]); 7] = [
     ("doctest", &["-m doctest"]),
 ];
 /// pytest-markdown-docs has no preset, and needs only the project's fixtures.
-const SIGN_OF_FIXTURES: &str = "--markdown-docs";
+const SIGNS_OF_FIXTURES: &[&str] = &["--markdown-docs", "def pytest_markdown_docs_globals"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct ToolInUse {
@@ -48,7 +56,28 @@ pub struct ToolInUse {
     pub file: String,
 }
 
+pub struct SphinxInUse {
+    /// That of `conf.py`, from the project root.
+    pub folder: String,
+    pub file: String,
+}
+
 pub fn tool_in_use(root: &Path) -> Option<ToolInUse> {
+    tools_in_use(root).into_iter().next()
+}
+
+pub fn sphinx_as_second_tool(root: &Path) -> Option<SphinxInUse> {
+    let mut others = tools_in_use(root).into_iter().skip(1);
+    let ToolInUse { file, .. } = others.find(|tool| tool.preset == Some("sphinx"))?;
+    let mut folders = entries_of(root)
+        .into_iter()
+        .flat_map(|it| [it.join("source"), it]);
+    let folder = folders.find(|folder| folder.join("conf.py").is_file())?;
+    let folder = paths::relative(&folder, root);
+    Some(SphinxInUse { folder, file })
+}
+
+fn tools_in_use(root: &Path) -> Vec<ToolInUse> {
     let mut texts = Vec::new();
     for file in telling_files(root) {
         if let Ok(text) = read_text(&file) {
@@ -56,15 +85,15 @@ pub fn tool_in_use(root: &Path) -> Option<ToolInUse> {
         }
     }
     let presets = SIGNS.map(|(preset, signs)| (Some(preset), signs));
-    for (preset, signs) in presets.into_iter().chain([(None, &[SIGN_OF_FIXTURES][..])]) {
-        for (file, text) in &texts {
-            if signs.iter().any(|sign| text.contains(sign)) {
-                let file = file.clone();
-                return Some(ToolInUse { preset, file });
-            }
+    let mut tools = Vec::new();
+    for (preset, signs) in presets.into_iter().chain([(None, SIGNS_OF_FIXTURES)]) {
+        let shows_it = |(_, text): &&(String, String)| signs.iter().any(|sign| text.contains(sign));
+        if let Some((file, _)) = texts.iter().find(shows_it) {
+            let file = file.clone();
+            tools.push(ToolInUse { preset, file });
         }
     }
-    None
+    tools
 }
 
 fn telling_files(root: &Path) -> Vec<PathBuf> {

@@ -10,6 +10,7 @@ use crate::baseline::Baseline;
 use crate::check::{self, Request};
 use crate::error::Result;
 use crate::outcome::Report;
+use crate::platform;
 use crate::process::interpreter::Interpreter;
 use crate::process::launcher::Launcher;
 use crate::process::protocol::Question;
@@ -27,7 +28,13 @@ impl Trials<'_> {
         self.examine(draft, true)
     }
 
-    pub fn run(&self, draft: &Draft) -> Result<Report> {
+    /// `manner` completes "running the examples". Without a terminal, that is all that shows progress.
+    pub fn run(&self, draft: &Draft, manner: &str) -> Result<Report> {
+        if !draft.settings(self.root)?.run.quiet {
+            let line = format!("running the examples {manner}\n");
+            // Progress that cannot be shown is no reason to stop.
+            let _ = platform::write_unless_stalled(std::io::stderr(), line.as_bytes());
+        }
         self.examine(draft, false)
     }
 

@@ -1,6 +1,7 @@
 //! The results of a run, which are all that reporters see.
 
 mod consequences;
+mod coverage;
 mod document;
 mod not_cached;
 mod observer;
@@ -12,6 +13,7 @@ mod timing;
 use std::time::SystemTime;
 
 pub use consequences::fold_consequences;
+pub use coverage::Coverage;
 pub use document::{CheckedDocument, Outcome};
 pub use not_cached::NotCached;
 pub use observer::Observer;

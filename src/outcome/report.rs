@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::coverage::Coverage;
 use super::document::{CheckedDocument, Outcome};
 use super::timing::Timing;
 use crate::compare::verdict::{Status, Verdict};
@@ -42,6 +43,8 @@ pub struct Report {
     pub diff: Option<String>,
     /// Nothing to check is no fault: the user said so, or other shards have the documents.
     pub may_be_empty: bool,
+    /// The percentage of the examples that must pass.
+    pub fail_under: Option<f64>,
     /// `--list`: nothing was run.
     pub is_listing: bool,
     /// How many were passed over for want of `--also notebooks`.
@@ -151,6 +154,11 @@ impl Report {
         summary
     }
 
+    pub fn falls_short(&self) -> bool {
+        let is_below = |least| Coverage::of_run(self).percent_passed() < least;
+        !self.is_listing && self.fail_under.is_some_and(is_below)
+    }
+
     pub fn has_diff(&self) -> bool {
         self.diff.as_ref().is_some_and(|diff| !diff.is_empty())
     }
@@ -162,6 +170,7 @@ impl Report {
         let summary = self.summary();
         if summary.failed + summary.error + summary.problems + summary.findings > 0
             || self.has_diff()
+            || self.falls_short()
         {
             return EXIT_WRONG;
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::classify::Content;
 use super::example_typos;
+use super::grammar::comment_results::{Stated, stated_results};
 use super::grammar::statement::{Statement, is_blank_or_comment};
 use super::grammar::{prompts, shell, xdoctest};
 use super::markers::inline::{InlineFlags, UnknownFlags, printed_lines, without_flags};
@@ -124,6 +125,13 @@ impl<'a> BlockReader<'_, 'a> {
             marks.add(&next_run);
         }
         self.apply_marks(&mut example, marks, &inline);
+
+        if kind == Kind::Code && example.flags.contains(Flags::COMMENT_OUTPUT) {
+            example.expected = example
+                .expected
+                .take()
+                .or_else(|| commented_output(&example.source));
+        }
 
         let is_plain_code = kind == Kind::Code && !is_test_directive && !self.marks.run;
         if is_plain_code && self.rules.code_blocks == CodeBlocks::Compile {
@@ -291,6 +299,11 @@ fn read_statement_flags(
             .map_err(|cause| line.diagnostic(Code::BadFlag, cause))?;
     }
     Ok(())
+}
+
+fn commented_output(source: &str) -> Option<Expected> {
+    let text: String = stated_results(source).iter().map(Stated::text).collect();
+    (!text.is_empty()).then(|| Expected::unwritten(Style::Commented, text))
 }
 
 /// The output that the code states in `#>` comments, if it has any.

@@ -51,6 +51,16 @@ impl<'a> Builder<'_, 'a> {
         let role = directive::role(&block, self.rules);
         let is_removed = self.apply_directive_options(&mut block, &mut marks);
         let Classified { content, skip } = self.classify_block(&mut block, &mut marks);
+        // Only its own marker makes a file of a block that would otherwise be skipped.
+        if (skip.is_none() || marks.save_as.is_some())
+            && let Some(name) = self.file_named_by(&block, &marks, content)
+        {
+            self.add_file(&block, start, &marks, name);
+            return;
+        }
+        if content == Content::Nothing && self.add_script_commands(&block, start, &marks) {
+            return;
+        }
         if content != Content::Nothing {
             self.plan.diagnostics.extend(info_string_fault);
         } else if marks.run && !self.document_marks.run && marks.skip.is_none() {
@@ -104,6 +114,9 @@ impl<'a> Builder<'_, 'a> {
                 self.scope.last_code = Some(LastCode::Entry(self.scope.entries.len()));
             }
             _ => {}
+        }
+        if content == Content::Code && marks.hidden.is_none() {
+            self.scope.files.last_python = Some(self.scope.entries.len());
         }
         let examples = if block.on_request.is_some() {
             self.examples_on_request(&block, start, &marks, content)

@@ -13,6 +13,7 @@ use super::model::example::{BlockInfo, Condition, Example, Kind};
 use super::model::group_id::{GroupId, GroupKind};
 use super::model::plan::{Facts, Plan};
 use super::model::skip_reason::SkipReason;
+use super::scripts::PageFiles;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::{Block, Form, Scanner};
 use crate::settings::preset::{Directives, Grammar};
@@ -43,6 +44,7 @@ pub struct ScopeState<'a> {
     pub has_run_marker: bool,
     /// The last block, if an `output` block may follow it.
     pub last_code: Option<LastCode<'a>>,
+    pub files: PageFiles,
     pub last_unskipped: Option<LastUnskipped>,
     /// The docstring's Python name; `None` on a page.
     docstring: Option<Arc<str>>,
@@ -90,6 +92,9 @@ impl<'b, 'a> Builder<'b, 'a> {
     pub fn start_scope(&mut self, docstring: Option<String>, skip: Option<SkipReason>) {
         let mut marks = self.document_marks.clone();
         marks.skip = marks.skip.or(skip);
+        if self.rules.isolated && docstring.is_none() {
+            marks.group.get_or_insert(GroupChoice::Isolated);
+        }
         let docstring: Option<Arc<str>> = docstring.map(Arc::from);
         self.scope = ScopeState {
             marks: MarksInForce::starting_with(marks),
@@ -183,7 +188,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         Membership::Group(GroupId { docstring, kind })
     }
 
-    fn next_block_info(&mut self, start: Line<'a>, lines: &[Line<'a>]) -> Arc<BlockInfo> {
+    pub fn next_block_info(&mut self, start: Line<'a>, lines: &[Line<'a>]) -> Arc<BlockInfo> {
         self.blocks_seen += 1;
         let last_line = lines
             .iter()

@@ -21,6 +21,7 @@ mod pages;
 mod planning;
 mod pytest;
 mod scope;
+mod scripts;
 mod select;
 #[cfg(test)]
 mod testing;
@@ -28,9 +29,11 @@ mod walk;
 
 pub use docstrings::listing::is_stub_wanted;
 pub use docstrings::sharing::runs_repeats_once;
+pub use grammar::comment_results::{Stated, stated_results};
 pub use model::cell_run::{CellRun, CellStyle, IpythonNeed};
 pub use model::example::{Action, BlockInfo, Condition, Example, Hosted, Kind, Origin, PlotStep};
 pub use model::expected::{Expected, OutputSpan, Style};
+pub use model::file_step::FileStep;
 pub use model::group_id::{GroupId, GroupKind};
 pub use model::plan::{Facts, Group, Plan};
 pub use model::skip_reason::SkipReason;

@@ -137,6 +137,7 @@ pub struct Opening {
     pub namespace: Namespace,
     pub top_level_await: bool,
     pub no_network: bool,
+    pub allowed_hosts: Vec<String>,
     /// The process may have run other documents.
     pub reused: bool,
     pub track: bool,
@@ -285,6 +286,8 @@ pub enum Event {
     Debugger(DebuggerEvent),
     Answer(serde_json::Value),
     Refused(Box<Exception>),
+    /// A statement whose output is stated starts or ends here.
+    Boundary(()),
     Step(StepResult),
     Finished(Finished),
     /// The exit status, or minus the signal.

@@ -353,7 +353,7 @@ impl<'s, 'r> Session<'s, 'r> {
         self.listen(limit).map_err(|cause| self.abandon(cause))
     }
 
-    /// Waits for the next event. Events of the debugger, of collection and of imports may come at any
+    /// Waits for the next event. Those that only tell of progress, and the debugger's, may come at any
     /// time, so they are handled here.
     fn listen(&mut self, mut limit: Duration) -> Result<Event, DeathCause> {
         let observer = self.pool.launcher.observer;
@@ -368,6 +368,7 @@ impl<'s, 'r> Session<'s, 'r> {
             })?;
             match event {
                 Event::Importing(name) => self.history.being_imported = name,
+                Event::Boundary(()) => self.capture.mark_boundary(),
                 Event::Collecting(file) => self.being_collected = file,
                 Event::Debugger(DebuggerEvent::Says(text)) => observer.debugger_says(&text),
                 Event::Debugger(DebuggerEvent::Asks(())) => self.tell(&observer.debugger_asks()),

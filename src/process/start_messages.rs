@@ -101,6 +101,7 @@ impl StartMessages {
                 namespace: rules.preset.namespace,
                 top_level_await: rules.preset.top_level_await,
                 no_network: rules.no_network,
+                allowed_hosts: rules.allowed_hosts.clone(),
                 reused: is_shared,
                 track: launcher.tracks_inputs,
                 collect: None,

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::flags::Flags;
-use crate::plan::{Action, CellStyle, Example, Hosted, IpythonNeed, Kind, Origin, PlotStep, Style};
+use crate::plan::{
+    Action, CellStyle, Example, FileStep, Hosted, IpythonNeed, Kind, Origin, PlotStep, Stated,
+    Style, stated_results,
+};
 use crate::settings::rules::Rules;
 
 /// Keys that hold their default are left out, since most steps need only two.
@@ -71,6 +74,11 @@ impl<'s> Check<'s> {
             Style::Prompt | Style::Block | Style::ExactBlock
         );
         if !may_have_checker || !is_plain || !is_whole_output || example.kind == Kind::Shell {
+            return None;
+        }
+        // No other checker knows these, so docheck itself judges.
+        let house_styles = Flags::OPTIONAL_OUTPUT | Flags::SHOW_ASSIGNED | Flags::BY_VALUE;
+        if example.flags.intersects(house_styles) || !rules.replacements.is_empty() {
             return None;
         }
         // The tool's own example starts with the tool's own flags.
@@ -146,6 +154,35 @@ struct Extras<'s> {
     warnings: Option<&'static str>,
     in_loop: bool,
     plot: Option<&'s PlotStep>,
+    file_step: Option<&'s FileStep>,
+    /// An expression whose value is shown afterwards.
+    shown: Option<&'s str>,
+    /// The statements whose output is told apart from the rest.
+    stated: Vec<StatedLines>,
+}
+
+#[derive(Debug, Serialize)]
+struct StatedLines {
+    start: usize,
+    end: usize,
+    is_expression: bool,
+}
+
+impl StatedLines {
+    fn all_in(example: &Example) -> Vec<Self> {
+        if example.style() != Some(Style::Commented) || example.action != Action::Run {
+            return Vec::new();
+        }
+        let lines_of = |stated: Stated<'_>| Self {
+            start: stated.lines.start,
+            end: stated.lines.end,
+            is_expression: stated.is_expression,
+        };
+        stated_results(&example.source)
+            .into_iter()
+            .map(lines_of)
+            .collect()
+    }
 }
 
 #[derive(Debug, Serialize)]
@@ -245,6 +282,11 @@ impl<'s> Extras<'s> {
             warnings: warnings_action(example.flags),
             in_loop: example.flags.contains(Flags::ASYNC),
             plot: example.plot.as_deref(),
+            file_step: example.file_step.as_deref(),
+            shown: example
+                .shown_target()
+                .filter(|_| example.action == Action::Run),
+            stated: StatedLines::all_in(example),
         };
         let is_needed = example.kind == Kind::Shell
             || !extras.conditions.is_empty()
@@ -252,6 +294,9 @@ impl<'s> Extras<'s> {
             || extras.merge_descriptors
             || extras.warnings.is_some()
             || extras.plot.is_some()
+            || extras.file_step.is_some()
+            || extras.shown.is_some()
+            || !extras.stated.is_empty()
             || extras.in_loop;
         if is_needed { Some(extras) } else { None }
     }

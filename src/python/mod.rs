@@ -6,4 +6,5 @@ pub mod lexer;
 pub mod likeness;
 pub mod literal;
 pub mod outline;
+pub mod statements;
 mod syntax;

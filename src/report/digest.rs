@@ -19,6 +19,9 @@ const LINES_AIMED_AT: usize = 280;
 const FEWEST_LINES_IN_FULL: usize = 40;
 const MOST_LINES_IN_FULL: usize = 180;
 const MOST_CHARACTERS_IN_LINE: usize = 200;
+/// `--init` must fit on a screen or two.
+const LINES_IN_FULL_AT_FIRST: usize = 36;
+const MOST_LIKELY_AT_FIRST: usize = 16;
 const MOST_SUBJECTS: usize = 4;
 
 pub fn is_needed(report: &Report) -> bool {
@@ -27,7 +30,7 @@ pub fn is_needed(report: &Report) -> bool {
 }
 
 /// The lines that stand for all of the run's faults.
-pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
+pub fn render(report: &Report, renderer: &Renderer, is_first_run: bool) -> Vec<String> {
     let mut triage = Triage::new(report);
     let mut likeliest: BTreeMap<_, Vec<_>> = BTreeMap::new();
     let mut likely = Vec::new();
@@ -52,6 +55,10 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
     let mut room = LINES_AIMED_AT
         .saturating_sub(other_lines)
         .clamp(FEWEST_LINES_IN_FULL, MOST_LINES_IN_FULL);
+    if is_first_run {
+        room = LINES_IN_FULL_AT_FIRST;
+    }
+    let first_of_likeliest = likely.len();
     for fault in by_turns(likeliest.into_values()) {
         let text = if room == 0 {
             String::new()
@@ -59,7 +66,7 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
             renderer.fault(&fault) + "\n"
         };
         let length = text.split('\n').count();
-        if length <= room || in_full.is_empty() {
+        if length <= room || (in_full.is_empty() && !is_first_run) {
             room = room.saturating_sub(length);
             in_full.push((fault.place().clone(), text));
         } else {
@@ -67,6 +74,13 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
         }
     }
     in_full.sort();
+    let mut left_out = 0;
+    if is_first_run {
+        left_out = likely.len();
+        likely.rotate_left(first_of_likeliest);
+        keep_one_of_each_kind(&mut likely);
+        left_out -= likely.len();
+    }
     likely.sort_by(|a, b| a.place().cmp(b.place()));
 
     let mut lines: Vec<_> = in_full.into_iter().map(|(_, text)| text).collect();
@@ -78,6 +92,11 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
         };
         lines.push(format!("{start} to be faults:"));
         lines.extend(likely.iter().map(in_one_line));
+        if left_out > 0 {
+            lines.push(format!(
+                "and {left_out} more, which `docheck --no-baseline` shows"
+            ));
+        }
         lines.push(String::new());
     }
     if !folds.is_empty() {
@@ -88,6 +107,19 @@ pub fn render(report: &Report, renderer: &Renderer) -> Vec<String> {
         lines.push(String::new());
     }
     lines
+}
+
+/// The first few that say something which no earlier one does.
+fn keep_one_of_each_kind(faults: &mut Vec<Fault<'_>>) {
+    let mut said = HashSet::new();
+    faults.retain(|fault| {
+        let difference = fault
+            .example
+            .as_ref()
+            .and_then(|it| short_difference(it.outcome));
+        said.insert((fault.diagnostic.message.to_string(), difference))
+    });
+    faults.truncate(MOST_LIKELY_AT_FIRST);
 }
 
 /// The first of each list, then the second of each, and so on, so that no kind crowds out another.

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::details::{Detail, details};
 use super::renderer::Renderer;
-use super::{diff, escape, summary};
+use super::{coverage, diff, escape, summary};
 use crate::compare::cause::Cause;
 use crate::diagnostic::Diagnostic;
 use crate::outcome::{CheckedDocument, Outcome, Report, head_and_tail};
@@ -18,6 +18,8 @@ struct PageData {
     seconds: f64,
     interrupted: bool,
     warnings: Vec<String>,
+    coverage: coverage::Table,
+    best_step: Option<String>,
     rows: Vec<Row>,
 }
 
@@ -105,6 +107,8 @@ pub fn render(report: &Report, renderer: &Renderer) -> std::io::Result<Vec<u8>> 
             .all_warnings()
             .map(|warning| text(&warning.to_string()))
             .collect(),
+        coverage: coverage::Table::of(report),
+        best_step: coverage::best_step(report),
         rows,
     };
     // Without a `<`, nothing in the data can end its script element.

@@ -17,6 +17,7 @@ struct Json<'r> {
     interrupted: bool,
     summary: Summary,
     references: Option<usize>,
+    coverage: super::coverage::Table,
     examples: Vec<Example<'r>>,
     problems: Vec<JsonProblem>,
     findings: Vec<JsonFinding<'r>>,
@@ -208,6 +209,7 @@ pub fn render(report: &Report) -> std::io::Result<Vec<u8>> {
         interrupted: report.signal.is_some(),
         summary: report.summary(),
         references: report.references,
+        coverage: super::coverage::Table::of(report),
         examples: listed
             .into_iter()
             .map(|(_, outcome)| example(outcome))

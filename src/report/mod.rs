@@ -1,6 +1,7 @@
 //! Reporters. They see the results of a run, and nothing of how it was done.
 
 pub mod also;
+pub mod coverage;
 pub mod details;
 mod diff;
 mod digest;

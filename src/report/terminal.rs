@@ -5,7 +5,7 @@ use anstyle::AnsiColor;
 use super::fault::faults;
 use super::gathering::gather;
 use super::renderer::Renderer;
-use super::{also, digest, escape, github, summary};
+use super::{also, coverage, digest, escape, github, summary};
 use crate::compare::verdict::Status;
 use crate::diagnostic::Code;
 use crate::error::EXIT_OK;
@@ -13,6 +13,8 @@ use crate::outcome::{CheckedDocument, Outcome, Report};
 use crate::paths;
 use crate::settings::Settings;
 use crate::settings::options::Style;
+
+const MOST_WARNINGS_AT_FIRST: usize = 4;
 
 pub struct Terminal {
     pub renderer: Renderer,
@@ -22,6 +24,7 @@ pub struct Terminal {
     quiet: bool,
     verbose: bool,
     durations: usize,
+    shows_coverage: bool,
     has_settings_file: bool,
 }
 
@@ -34,6 +37,7 @@ impl Terminal {
             quiet: settings.run.quiet,
             verbose: settings.run.verbose,
             durations: settings.run.durations,
+            shows_coverage: settings.run.show_coverage,
             has_settings_file: settings.has_file(),
         }
     }
@@ -55,7 +59,7 @@ impl Terminal {
         }
         let mut annotations = String::new();
         if self.shows_digest(report) {
-            lines.extend(digest::render(report, &self.renderer));
+            lines.extend(digest::render(report, &self.renderer, self.is_first_run));
         } else {
             let mut faults = faults(report, self.style != Style::Short);
             if self.style == Style::Human && !self.verbose {
@@ -75,7 +79,12 @@ impl Terminal {
                 }
             }
         }
-        for warning in report.all_warnings() {
+        let most_warnings = if self.is_first_run && !self.verbose {
+            MOST_WARNINGS_AT_FIRST
+        } else {
+            usize::MAX
+        };
+        for warning in report.all_warnings().take(most_warnings) {
             let label = self.painted(AnsiColor::Yellow, "warning");
             lines.push(format!(
                 "{label}: {} [{}]",
@@ -83,11 +92,26 @@ impl Terminal {
                 warning.code
             ));
         }
+        let unshown = report.all_warnings().count().saturating_sub(most_warnings);
+        if unshown > 0 {
+            lines.push(format!("{unshown} more warnings; `docheck` shows them all"));
+        }
         lines.extend(self.slowest(report));
+        if self.shows_coverage && !report.is_listing {
+            lines.extend(coverage::Table::of(report).lines());
+            lines.extend(coverage::best_step(report));
+        }
+        if let Some(shortfall) = coverage::shortfall(report) {
+            lines.push(format!(
+                "{}: {shortfall}",
+                self.painted(AnsiColor::Red, "error")
+            ));
+        }
         if !self.quiet {
             let notes = [
                 summary::how_many_are_fixable(report),
                 also::what_more_could_run(report),
+                coverage::note_on_comments(report),
                 summary::advice_on_imports(report),
             ];
             for note in notes.into_iter().flatten() {

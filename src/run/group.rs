@@ -45,7 +45,7 @@ impl GroupRun<'_> {
     /// A verdict for each example of a group whose steps have been sent, even if the process dies.
     pub fn follow(self, group: &Group, session: &mut Session<'_, '_>) -> Vec<Verdict> {
         let mut all: Vec<Verdict> = Vec::with_capacity(group.examples.len());
-        let mut judge = Judge::default();
+        let mut judge = Judge::new(&self.rules.replacements);
         let mut after_death = StopReason::EarlierDeath.verdict();
         let mut is_stopped = false;
         let may_fail = matches!(group.item, Some(Hosted::Enter { may_fail: true, .. }));

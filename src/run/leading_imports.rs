@@ -25,8 +25,8 @@ pub fn leading_imports(task: &Task) -> Vec<String> {
         }
         return imports;
     }
-    // A `:skipif:` is evaluated before the first example.
-    if !plan.questions.is_empty() {
+    // A `:skipif:` is evaluated before the first example, and an import may mean the page's file.
+    if !plan.questions.is_empty() || plan.writes_files() {
         return imports;
     }
     let Some(first_group) = plan.groups.first() else {

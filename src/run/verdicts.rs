@@ -25,7 +25,7 @@ const TIMEOUT_HINT: &str =
     "if it only needs longer, raise `--timeout` or mark its block `timeout=SECONDS`";
 
 pub fn of_step(
-    judge: &mut Judge,
+    judge: &mut Judge<'_>,
     example: &Example,
     result: StepResult,
     capture: Capture,

@@ -11,6 +11,7 @@ use crate::plan::docstrings::peers::Peers;
 use crate::plan::{self, Action, Example, Facts, Group, Plan};
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
+use crate::settings::options::Workdir;
 use crate::settings::rules::{CollectedFile, Rules};
 
 /// In characters of code.
@@ -49,7 +50,27 @@ impl Task {
     pub fn new(document: Document, rules: impl Into<Arc<Rules>>) -> Self {
         let mut task = Self::unplanned(document, rules.into());
         task.plan = plan::plan(&task.document, &task.rules, &Facts::default());
+        if task.plan.writes_files() {
+            task.move_to_temporary_folder();
+        }
         task
+    }
+
+    /// For a document whose plan depends on what pytest says. Its folder is chosen before that.
+    pub fn planned_later(document: Document, rules: Arc<Rules>) -> Self {
+        let mut task = Self::unplanned(document, rules);
+        let Self {
+            document, rules, ..
+        } = &task;
+        let is_page = document.module.is_none();
+        if is_page && plan::plan(document, rules, &Facts::default()).writes_files() {
+            task.move_to_temporary_folder();
+        }
+        task
+    }
+
+    fn move_to_temporary_folder(&mut self) {
+        Arc::make_mut(&mut self.rules).workdir = Workdir::Temp;
     }
 
     pub fn unplanned(document: Document, rules: Arc<Rules>) -> Self {

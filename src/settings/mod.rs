@@ -9,6 +9,7 @@ pub mod layers;
 pub mod negations;
 pub mod options;
 pub mod preset;
+pub mod replacement;
 pub mod rules;
 pub mod run;
 mod stack;

@@ -9,8 +9,9 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::replacement::Replacement;
 use super::values::{
-    AlsoWords, ClassName, CodeWords, Encoding, FlagWords, Seconds, Shard, one_or_many,
+    AlsoWords, ClassName, CodeWords, Encoding, FlagWords, Percent, Seconds, Shard, one_or_many,
 };
 use super::variable::{self, Variable};
 
@@ -58,6 +59,15 @@ pub struct Options {
     /// Run `$ ` transcripts, even without the `run` marker
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
     pub shell: Option<bool>,
+
+    /// Save the blocks that name a file, and check the `$ ` commands that run the page's scripts
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = CHOOSING)]
+    pub scripts: Option<bool>,
+
+    /// Under --scripts, let `$ NAME ARGS` run the Python block above it
+    #[arg(long, value_name = "NAME", help_heading = CHOOSING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub script_command: Vec<String>,
 
     /// What to do with plain Python blocks [default: run]
     #[arg(long, value_name = "ACTION", help_heading = CHOOSING)]
@@ -160,6 +170,15 @@ pub struct Options {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub no_network: Option<bool>,
 
+    /// Let examples reach this host under --no-network
+    #[arg(long, value_name = "HOST", help_heading = RUNNING)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub allow_host: Vec<String>,
+
+    /// Give each block of a page its own namespace
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub isolated: Option<bool>,
+
     /// A process for each document, or one shared by each job [default: worker under
     /// the pytest presets, else document]
     #[arg(long, value_name = "UNIT", help_heading = RUNNING)]
@@ -239,6 +258,14 @@ pub struct Options {
     #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
     pub verbose: Option<bool>,
 
+    /// Show how many of each document's examples passed, and how many stated outputs matched
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = REPORTING)]
+    pub show_coverage: Option<bool>,
+
+    /// Exit 1 if a smaller share of the examples passed
+    #[arg(long, value_name = "PERCENT", help_heading = REPORTING)]
+    pub fail_under: Option<Percent>,
+
     /// List the N slowest examples
     #[arg(long, value_name = "N", help_heading = REPORTING)]
     pub durations: Option<usize>,
@@ -246,6 +273,9 @@ pub struct Options {
     /// When to use colour [default: auto]
     #[arg(long, value_name = "WHEN", help_heading = REPORTING)]
     pub color: Option<Color>,
+
+    #[arg(skip)]
+    pub replace: Vec<Replacement>,
 
     #[arg(skip)]
     pub fail_build: Option<bool>,
@@ -263,6 +293,9 @@ pub const RERUN_KEYS: &[&str] = &[
     "also",
     "compat",
     "shell",
+    "scripts",
+    "script-command",
+    "isolated",
     "code-blocks",
     "encoding",
     "timeout",
@@ -273,6 +306,7 @@ pub const RERUN_KEYS: &[&str] = &[
     "preload",
     "workdir",
     "no-network",
+    "allow-host",
     "no-baseline",
     "start",
     "flags",
@@ -291,11 +325,16 @@ pub const OVERRIDE_KEYS: &[&str] = &[
     "code-blocks",
     "compat",
     "shell",
+    "scripts",
+    "script-command",
+    "isolated",
     "encoding",
     "timeout",
     "workdir",
     "python-path",
     "no-network",
+    "allow-host",
+    "replace",
     "serial",
     "strict",
     "ignore",

@@ -10,6 +10,7 @@ use super::adopted::sphinx::PlotSettings;
 use super::layers::Layers;
 use super::options::{CodeBlocks, Options, Tool, Workdir};
 use super::preset::{self, Collection, Preset};
+use super::replacement::Replacement;
 use super::stack::Stack;
 pub use super::values::Snippet;
 use super::values::Variables;
@@ -17,7 +18,7 @@ use crate::diagnostic::{Class, Code};
 use crate::extract::{Format, ReadOptions};
 use crate::flags::Flags;
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Rules {
     pub preset: &'static Preset,
     pub reading: ReadOptions,
@@ -29,6 +30,10 @@ pub struct Rules {
     /// Runs at the start of each group that has an `ipython` directive.
     pub ipython_setup: Option<Snippet>,
     pub shell: bool,
+    pub scripts: bool,
+    pub script_commands: Vec<String>,
+    pub isolated: bool,
+    pub replacements: Vec<Replacement>,
     /// `--static` or `--api-only`: everything is compiled and nothing is run.
     pub compile_only: bool,
     pub setup: Vec<Snippet>,
@@ -40,6 +45,7 @@ pub struct Rules {
     pub python_path: Vec<PathBuf>,
     pub environment: Variables,
     pub no_network: bool,
+    pub allowed_hosts: Vec<String>,
     pub serial: bool,
     pub strict: bool,
     /// The codes that `ignore` and `deny` name.
@@ -81,7 +87,7 @@ impl Rules {
     }
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct PytestRules {
     pub arguments: Vec<String>,
     /// The tool has collected the document's examples. Otherwise pytest only gives fixtures.
@@ -199,6 +205,10 @@ impl Rules {
             plots: PlotSettings::default(),
             ipython_setup: None,
             shell: all.is_on(|layer| layer.shell),
+            scripts: all.is_on(|layer| layer.scripts),
+            script_commands: all.joined(|layer| &layer.script_command),
+            isolated: all.is_on(|layer| layer.isolated),
+            replacements: all.joined(|layer| &layer.replace),
             compile_only: layers.is_static || layers.is_api_only,
             setup: user.setup(),
             cleanup: Vec::new(),
@@ -208,6 +218,7 @@ impl Rules {
             python_path: user.python_path(),
             environment: Variables::new(),
             no_network: all.is_on(|layer| layer.no_network),
+            allowed_hosts: all.joined(|layer| &layer.allow_host),
             serial: all.is_on(|layer| layer.serial),
             strict: all.is_on(|layer| layer.strict),
             levels: levels(&all),

@@ -80,6 +80,8 @@ run_settings! { |layers, stack|
     quiet: bool = stack.is_on(|layer| layer.quiet) && layers.command_line.options.verbose != Some(true);
     verbose: bool =
         stack.is_on(|layer| layer.verbose) && layers.command_line.options.quiet != Some(true);
+    show_coverage: bool = stack.is_on(|layer| layer.show_coverage);
+    fail_under: Option<f64> = stack.strongest(|layer| Some(layer.fail_under?.0));
     durations: usize = stack.with_default(|layer| layer.durations);
     color: Color = stack.with_default(|layer| layer.color);
     fail_build: bool = stack.is_on(|layer| layer.fail_build);

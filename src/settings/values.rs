@@ -145,6 +145,30 @@ impl FromStr for Seconds {
     }
 }
 
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Percent(pub f64);
+
+const NOT_PERCENT: &str = "a percentage is a number from 0 to 100";
+
+impl TryFrom<f64> for Percent {
+    type Error = &'static str;
+    fn try_from(number: f64) -> Result<Self, Self::Error> {
+        if (0.0..=100.0).contains(&number) {
+            Ok(Self(number))
+        } else {
+            Err(NOT_PERCENT)
+        }
+    }
+}
+
+impl FromStr for Percent {
+    type Err = &'static str;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse::<f64>().map_err(|_| NOT_PERCENT)?.try_into()
+    }
+}
+
 /// Lets a list of one be written as a plain string.
 pub fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     input: D,

@@ -218,6 +218,14 @@ def test_an_unbound_name_is_never_taken_for_another_packages(shop):
     assert places(shop.run("--api-only", *packages)) == ["a.md:3:7"]
 
 
+def test_a_name_on_a_page_about_a_library_that_is_absent_may_be_that_librarys(shop):
+    use = fence("total(taks=1)")
+    shop.write("a.md", fence("import not_installed") + use)
+    shop.write("b.md", fence("import not_installed, shop") + use)
+    for options in [], ["--setup", "from shop import total"]:
+        assert places(shop.run("--api-only", *options)) == ["b.md:6:7"]
+
+
 def test_a_sentence_that_recommends_a_block_does_not_silence_it(shop):
     shop.write("a.md", f"Instead of this:\n\n{WRONG}Instead of that, you can do this:\n\n{WRONG}")
     assert places(shop.run("--api-only")) == ["a.md:14:10"]

@@ -1,5 +1,6 @@
 """`--init`: from nothing to a green run."""
 
+import re
 import subprocess
 
 import pytest
@@ -48,6 +49,7 @@ def test_it_shows_true_faults_records_the_rest_and_leaves_nothing_else(shop):
         "python-path": ["src"],
         "setup": ["import shop"],
         "api": True,
+        "references": True,
     }
     after = shop.run()
     assert (after.exit, after.counts, after.json["warnings"]) == (0, run.counts, [])
@@ -179,3 +181,53 @@ def test_an_interruption_writes_nothing(project):
     command = ["sh", "-c", 'PID=$$ exec "$@"', "sh", *project.command("--init")]
     process = subprocess.run(command, cwd=project.root, env=environment(), capture_output=True)
     assert (process.returncode, files(project)) == (130, {"a.md"})
+
+
+def chosen_settings(project):
+    assert project.run("--init").exit == 0
+    return tomllib.loads(project.read("docheck.toml"))
+
+
+def test_it_keeps_the_styles_that_the_docs_are_written_in_and_no_other(project):
+    project.write(
+        "a.rst", "So::\n\n  import sys\n  print(sys.argv[1])\n\nRun::\n\n  $ python a.py x\n  x\n"
+    )
+    project.write("b.md", fence("print(1 + 1)  # 2") + fence(">>> 'left out'"))
+    settings = chosen_settings(project)
+    assert (settings["also"], settings["scripts"]) == (["literal"], True)
+    assert settings["flags"] == ["COMMENT_OUTPUT", "OPTIONAL_OUTPUT"]
+    assert project.run().counts == {"passed": 3, "compiled": 1}
+
+
+def test_comments_are_not_compared_if_few_of_them_match(project):
+    project.write("a.md", fence("print(1)  # 1") + 4 * fence("print(1)  # 2"))
+    assert "flags" not in chosen_settings(project)
+    assert project.run().counts == {"passed": 5}
+
+
+def test_blocks_that_trip_over_each_other_are_isolated(project):
+    project.write("a.md", fence("list = []") + fence("list('a')"))
+    assert chosen_settings(project)["isolated"]
+
+
+def test_it_prints_at_most_100_lines_and_ends_with_what_was_checked(project):
+    for number in range(40):
+        faults = fence("raise SystemExit(0)") + fence(f">>> print('a', {number}, sep=chr(10))\nb")
+        project.write(f"docs/{number}.md", faults + fence("pass", "pyhton"))
+    project.write("docs/crash.md", fence("import os; os._exit(1)") + 9 * fence("pass"))
+    run = project.run("--init")
+    assert len(run.output.splitlines()) <= 100
+    assert "running the examples" in run.stderr
+    assert re.search(r"Not run:\n +9 .*\ncoverage: 0 of 90 examples passed", run.stdout)
+
+
+def test_sphinx_keeps_its_pages_beside_another_tool(project):
+    project.write(
+        "tox.ini", "commands = python -m doctest README.md\n  sphinx-build -b doctest docs out"
+    )
+    project.write("pytest.ini", "[pytest]\naddopts = --doctest-glob=README.md")
+    project.write("README.md", ">>> 1\n1\n")
+    project.write("docs/conf.py", "doctest_global_setup = 'rate = 20'")
+    project.write("docs/index.rst", ">>> rate\n20\n")
+    assert chosen_settings(project)["override"] == [{"compat": "sphinx", "paths": ["/docs"]}]
+    assert project.run().counts == {"passed": 2}

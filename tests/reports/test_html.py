@@ -76,8 +76,8 @@ def test_examples_can_be_ordered_by_duration_and_opened(show):
     page = show(PAGE)
     page.get_by_role("combobox", name="order").select_option("slowest")
     expect(places(page).first).to_have_text("a.md:7")
-    page.locator("summary").first.click()
-    expect(page.locator("details").first.locator("pre").first).to_contain_text("time.sleep")
+    page.locator("#rows summary").first.click()
+    expect(page.locator("#rows details").first.locator("pre").first).to_contain_text("time.sleep")
 
 
 def test_the_colours_follow_the_readers_scheme(show):
@@ -126,3 +126,18 @@ def test_failures_can_be_filtered_by_cause(show):
     expect(places(page)).to_have_text(["a.rst:3", "a.rst:4"])
     page.get_by_role("searchbox").fill("absent")
     expect(places(page)).to_have_text(["a.rst:4"])
+
+
+def test_coverage_is_summed_up_and_opens_to_a_table_by_document(project, show):
+    project.write("b.md", "```python\ndb.clear()\n```\n")
+    coverage = show(PAGE).locator("#coverage")
+    expect(coverage.locator("summary")).to_contain_text("2 of 5 examples passed, and 1 of 2 stated")
+    expect(coverage.locator("table")).to_be_hidden()
+    coverage.locator("summary").click()
+    rows = [row.locator("td").all_inner_texts() for row in coverage.locator("tr").all()[1:]]
+    assert rows == [
+        ["a.md", "4", "2 (50%)", "2", "1 (50%)"],
+        ["b.md", "1", "0 (0%)", "0", "0"],
+        ["total", "5", "2 (40%)", "2", "1 (50%)"],
+    ]
+    expect(coverage.locator("p")).to_contain_text("define `db`")

@@ -10,7 +10,7 @@ use crate::compare::text::printed_match;
 use crate::edit::change::Change;
 use crate::edit::page::{Page, split_at_character};
 use crate::plan::markers::inline::printed_lines;
-use crate::plan::{Example, OutputSpan, Style};
+use crate::plan::{Example, OutputSpan, Style, stated_results};
 
 const COMMENT_END: &str = "-->";
 
@@ -22,6 +22,9 @@ pub fn changes(
     let Correction { old, new, .. } = correction;
     if old.style == Style::Printed {
         return printed_comments(page, &correction.outcome.example, new);
+    }
+    if old.style == Style::Commented {
+        return result_comments(page, &correction.outcome.example, new);
     }
     let mut span = old.span.clone().ok_or(Refusal::Unwritable)?;
     span.count += stray_line_count(page, &span, old, new)?;
@@ -166,6 +169,31 @@ fn printed_comments(page: &Page<'_>, example: &Example, new: &str) -> Result<Vec
             .rsplit_once(old_comment.trim_end())
             .ok_or(Refusal::Unwritable)?;
         let line = format!("{code}#> {}", page.escaped_for(number, new));
+        changes.push(Change::of_line(number, line.trim_end().to_owned()));
+    }
+    Ok(changes)
+}
+
+/// Only where each comment has one line to take. Its marks and its spacing stay.
+fn result_comments(page: &Page<'_>, example: &Example, new: &str) -> Result<Vec<Change>, Refusal> {
+    let results = stated_results(&example.source);
+    let comments: Vec<_> = results.iter().flat_map(|it| &it.comments).collect();
+    if comments.len() != new.lines().count() {
+        return Err(Refusal::UnpairedComments);
+    }
+    let mut changes = Vec::new();
+    for ((index, old), new) in comments.into_iter().zip(new.lines()) {
+        if *old == new {
+            continue;
+        }
+        let number = example.place_of(*index).line;
+        let line = page.line(number).ok_or(Refusal::Unwritable)?;
+        let before = line
+            .trim_end()
+            .strip_suffix(old)
+            .ok_or(Refusal::Unwritable)?;
+        let blank = if before.ends_with('#') { " " } else { "" };
+        let line = format!("{before}{blank}{}", page.escaped_for(number, new));
         changes.push(Change::of_line(number, line.trim_end().to_owned()));
     }
     Ok(changes)

@@ -79,7 +79,7 @@ impl fmt::Display for Refusal {
             Self::FromIpython => "it does not rewrite notebooks and IPython transcripts",
             Self::Encoding => "the file's encoding cannot hold this output",
             Self::Template => "the module formats this docstring, which would change the output",
-            Self::UnpairedComments => "its `#>` comments cannot be paired with the printed lines",
+            Self::UnpairedComments => "its comments cannot be paired with the printed lines",
             Self::Unwritable => "this output cannot be written here and read back the same",
         };
         out.write_str(words)

@@ -9,6 +9,7 @@ use crate::edit::change::Shifts;
 use crate::extract::Format;
 use crate::outcome::CheckedDocument;
 use crate::plan::{self, Document, Example, Facts, Kind, Plan, Style};
+use crate::python::lexer::{self, Lexer};
 use crate::text::Place;
 
 /// What is wrong with an edited text. Corrections are given by their index.
@@ -151,6 +152,10 @@ fn examples_by_place(plan: &Plan) -> HashMap<Place, Vec<&Example>> {
 
 /// The source without its `#>` comments, which are output.
 fn code(example: &Example) -> String {
+    if example.style() == Some(Style::Commented) {
+        let tokens = Lexer::new(&example.source).filter(|it| it.kind != lexer::Kind::Comment);
+        return tokens.map(|token| token.text).collect();
+    }
     example
         .source
         .lines()
@@ -174,7 +179,8 @@ fn fulfils(example: &Example, correction: &Correction<'_>) -> bool {
         return false;
     };
     let is_plain_output = example.kind != Kind::Shell
-        && expected.style != Style::Loose
+        && !matches!(expected.style, Style::Loose | Style::Commented)
+        && example.shown_target().is_none()
         && exception::shown_in(correction.new).is_none();
     if is_plain_output {
         let actual = correction.outcome.verdict.actual.to_string();

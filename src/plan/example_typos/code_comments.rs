@@ -9,6 +9,7 @@ use crate::diagnostic::{Code, Diagnostic, Message};
 use crate::flags::{FlagChange, Flags};
 use crate::plan::markers::inline::FLAG_COMMENT;
 use crate::plan::model::example::{Example, Kind};
+use crate::plan::model::expected::Style;
 use crate::python::lexer;
 
 pub fn in_code_comments(example: &Example) -> Vec<Diagnostic> {
@@ -19,7 +20,9 @@ pub fn in_code_comments(example: &Example) -> Vec<Diagnostic> {
     let lines: Vec<_> = example.source.lines().collect();
     for (index, comment) in lexer::comments(&example.source) {
         let follows_print = index > 0 && lines[index - 1].trim_start().starts_with("print(");
-        let may_be_output = example.kind == Kind::Code && follows_print;
+        let may_be_output = example.kind == Kind::Code
+            && follows_print
+            && example.style() != Some(Style::Commented);
         let place = example.place_of(index);
         if may_be_output && is_lookalike_output(comment) {
             let message = "this output is not compared; its comment must start with `#> `";

@@ -1,5 +1,6 @@
 //! The kinds of prompt, each of which divides a block into statements.
 
+pub mod comment_results;
 pub mod ipython;
 pub mod prompts;
 pub mod shell;

@@ -22,6 +22,7 @@ pub struct Marks {
     pub continues: bool,
     pub timeout: Option<Duration>,
     pub stdin: Option<Arc<str>>,
+    pub save_as: Option<Arc<str>>,
     pub conditions: Vec<Arc<Condition>>,
     pub serial: bool,
     pub flags: FlagChange,
@@ -153,6 +154,7 @@ impl Marks {
         self.raises = later.raises.clone().or(self.raises.take());
         self.group = later.group.clone().or(self.group.take());
         self.stdin = later.stdin.clone().or(self.stdin.take());
+        self.save_as = later.save_as.clone().or(self.save_as.take());
         self.timeout = later.timeout.or(self.timeout);
         self.hidden = later.hidden.or(self.hidden);
         self.conditions.extend(later.conditions.iter().cloned());

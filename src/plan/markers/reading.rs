@@ -10,9 +10,9 @@ use crate::plan::model::skip_reason::SkipReason;
 use crate::settings::values::Seconds;
 use crate::text::Line;
 
-const NAMES: [&str; 14] = [
+const NAMES: [&str; 15] = [
     "ignore", "no_run", "run", "raises", "isolated", "group", "output", "timeout", "stdin",
-    "requires", "skipif", "serial", "setup", "cleanup",
+    "requires", "skipif", "serial", "setup", "cleanup", "save_as",
 ];
 
 const SERIAL_MISPLACED: &str = "`serial` covers a whole document: write `docheck-file: serial`";
@@ -88,10 +88,14 @@ fn read_own_comment<'a>(
     if reach == Reach::Block && marks.serial {
         return Err(first.diagnostic(Code::BadMarker, SERIAL_MISPLACED).into());
     }
-    if reach == Reach::Document && marks.output {
-        return Err(first
-            .diagnostic(Code::BadMarker, "`output` marks one block, not a document")
-            .into());
+    for (name, is_set) in [
+        ("output", marks.output),
+        ("save_as", marks.save_as.is_some()),
+    ] {
+        if reach == Reach::Document && is_set {
+            let message = format!("`{name}` marks one block, not a document");
+            return Err(first.diagnostic(Code::BadMarker, message).into());
+        }
     }
     Ok(Instruction::Mark(reach, marks))
 }
@@ -164,10 +168,11 @@ fn read_word(word: &Word, marks: &mut Marks) -> Result<(), Message> {
         ("cleanup", None) => marks.hidden = Some(Kind::Cleanup),
         ("raises", class) => marks.raises = Some(class.unwrap_or("").into()),
         ("stdin", Some(text)) => marks.stdin = Some(text.into()),
-        ("group" | "timeout" | "stdin" | "requires" | "skipif", None | Some("")) => {
+        ("group" | "timeout" | "stdin" | "requires" | "skipif" | "save_as", None | Some("")) => {
             return Err(format!("the marker `{name}` needs a value, as in `{name}=...`").into());
         }
         ("group", Some(group)) => marks.group = Some(GroupChoice::Named(group.to_owned())),
+        ("save_as", Some(file)) => marks.save_as = Some(file.into()),
         ("timeout", Some(seconds)) => {
             let seconds = seconds
                 .parse::<Seconds>()

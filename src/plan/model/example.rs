@@ -9,9 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::cell_run::{CellRun, IpythonNeed};
 use super::expected::{Expected, Style, are_consecutive};
+use super::file_step::FileStep;
 use super::skip_reason::SkipReason;
 use crate::flags::{FlagChange, Flags};
 use crate::paths;
+use crate::python::statements::assigned_target;
 use crate::text::{Line, Place};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,6 +73,7 @@ pub struct Unusual {
     pub hosted: Option<Hosted>,
     /// `None` for plain Python.
     pub cell: Option<CellRun>,
+    pub file_step: Option<Arc<FileStep>>,
 }
 
 static NOTHING_UNUSUAL: Unusual = Unusual {
@@ -84,6 +87,7 @@ static NOTHING_UNUSUAL: Unusual = Unusual {
     fixtures: Vec::new(),
     hosted: None,
     cell: None,
+    file_step: None,
 };
 
 impl Unusual {
@@ -102,6 +106,7 @@ impl Unusual {
                 fixtures,
                 hosted: None,
                 cell: None,
+                file_step: None,
             } if conditions.is_empty() && fixtures.is_empty()
         )
     }
@@ -313,6 +318,21 @@ impl Example {
         }
     }
 
+    /// It is a command that runs one of the page's scripts, with no shell.
+    pub fn runs_script(&self) -> bool {
+        self.kind == Kind::Shell && self.file_step.is_some()
+    }
+
+    /// Under `SHOW_ASSIGNED`: what it assigns to, if the docs state output under it.
+    pub fn shown_target(&self) -> Option<&str> {
+        let expected = self.expected.as_ref()?;
+        let is_wanted = self.flags.contains(Flags::SHOW_ASSIGNED) && !expected.text.is_empty();
+        if !is_wanted || expected.style != Style::Prompt || self.cell.is_some() {
+            return None;
+        }
+        assigned_target(&self.source)
+    }
+
     /// Whether an exception is allowed although nothing says that it raises one.
     pub fn may_raise(&self) -> bool {
         self.cell.is_some_and(|cell| cell.may_raise)
@@ -349,7 +369,7 @@ impl Example {
         let (first_prompt, later_prompt) = match self.kind {
             Kind::Prompt if self.cell.is_some() => (&*input, &*dots),
             Kind::Prompt => (">>> ", "... "),
-            Kind::Shell if self.style() == Some(Style::Shell) => ("$ ", "> "),
+            Kind::Shell if self.style() == Some(Style::Shell) || self.runs_script() => ("$ ", "> "),
             _ => ("", ""),
         };
         let (first_prompt, later_prompt) = (first_prompt.to_owned(), later_prompt.to_owned());

@@ -31,6 +31,8 @@ pub enum Style {
     Shell,
     /// `#>` comments.
     Printed,
+    /// Any comments, under `COMMENT_OUTPUT`.
+    Commented,
 }
 
 /// The lines of a file that hold expected output, or between which it would go.

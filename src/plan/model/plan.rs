@@ -49,6 +49,11 @@ impl Plan {
         }
     }
 
+    /// Such a page runs in a temporary folder.
+    pub fn writes_files(&self) -> bool {
+        self.examples().any(|example| example.file_step.is_some())
+    }
+
     pub fn problems(&self) -> impl Iterator<Item = &Diagnostic> {
         self.diagnostics.iter().filter(|it| it.is_problem())
     }

@@ -6,11 +6,13 @@ No example runs. `parsing` parses each, `statements` and `uses` follow its names
 
 from __future__ import annotations
 
+import ast
 import gc
 import importlib
 import os
 import sys
 import warnings
+from importlib.util import find_spec
 
 from . import doubts, importing, sources
 from .library import Library
@@ -23,6 +25,10 @@ from .values import Module, Value
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..base.messages import ApiAnswer, ApiExample, ApiQuestion, PackageQuestion, WrongUse
+
+
+# The block that the code from `setup` counts as. A page's own are numbered from 1.
+_SETUP = 0
 
 
 def import_package(question: PackageQuestion) -> None:
@@ -45,7 +51,7 @@ def check(question: ApiQuestion) -> ApiAnswer:
         except BaseException as error:
             import_error = f"{type(error).__name__}: {error}"
     setup: list[ApiExample] = [
-        {"source": code, "block": 0, "is_checked": False, "warnings": []}
+        {"source": code, "block": _SETUP, "is_checked": False, "warnings": []}
         for code in question["setup"]
     ]
     groups = [_check_group(setup + group, library, module) for group in question["groups"]]
@@ -66,6 +72,22 @@ def own_module(name: str, file: str) -> Module | None:
     return Module(name, module) if is_same else None
 
 
+def _is_about_other_library(code: list[Parsed], library: Library) -> bool:
+    """Whether a page imports a library that is not here, and none of the checked packages.
+
+    A name that it takes for granted may then be that library's.
+    """
+    imported: set[str] = set()
+    for statement in (each for parsed in code for each in parsed.statements):
+        if isinstance(statement, ast.Import):
+            imported.update(alias.name.partition(".")[0] for alias in statement.names)
+        elif isinstance(statement, ast.ImportFrom) and statement.module and not statement.level:
+            imported.add(statement.module.partition(".")[0])
+    if imported.intersection(library.tops):
+        return False
+    return any(name not in sys.modules and find_spec(name) is None for name in imported)
+
+
 def _check_group(
     examples: list[ApiExample], library: Library, module: Module | None
 ) -> list[list[WrongUse]]:
@@ -81,13 +103,18 @@ def _check_group(
     page_names = doubts.PageNames(
         [statement for parsed in all_parsed for statement in parsed.statements]
     )
+    own_code = [it for each, it in zip(examples, all_parsed) if each["block"] != _SETUP]
     if module:
         page_names.bound.update(vars(module.module))
         page_names.imported.update(module.name.split(".")[1:])
+    is_about_other_library = module is None and _is_about_other_library(own_code, library)
+    page_names.may_be_guessed = not is_about_other_library
     findings = []
     block = None
     for example, parsed in zip(examples, all_parsed):
         if example["block"] != block:
+            if block == _SETUP and is_about_other_library:
+                page.forget([name for name in page.names if not library.holds(name)])
             page.end_block()
             block = example["block"]
         uses = Uses(library, page_names, parsed.lines)

@@ -41,6 +41,8 @@ class PageNames:
 
     def __init__(self, statements: list[ast.stmt]) -> None:
         self.bound: set[str] = set(dir(builtins))
+        # A name that it never binds may be one that the project's package exports.
+        self.may_be_guessed = True
         self.assigned: set[str] = set()
         # As by `register("name")`, or by a decorator.
         self.registered: set[str] = set()

@@ -228,7 +228,7 @@ class Uses:
             warning = deprecation.of_call(function, self.library)
             if warning:
                 self.report_at_name(warning, call)
-        elif callee is None:
+        elif callee is None and self.page_names.may_be_guessed:
             self._check_unimported(call)
         return results.of_call(callee, self.library)
 

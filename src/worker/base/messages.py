@@ -53,6 +53,7 @@ class Opening(TypedDict):
     namespace: Literal["module", "main", "anonymous"]
     top_level_await: bool
     no_network: bool
+    allowed_hosts: list[str]
     reused: bool
     track: bool
     collect: CollectQuestion | None  # How to start pytest, if this process may have to.
@@ -237,6 +238,21 @@ class StepExtras(TypedDict):
     warnings: Literal["show", "ignore"] | None
     in_loop: bool
     plot: PlotStep | None
+    file_step: FileStep | None
+    shown: str | None  # An expression whose value is shown afterwards.
+    stated: list[StatedLines]  # The statements whose output is told apart from the rest.
+
+
+class FileStep(TypedDict):
+    name: str | None  # The file to write first, from the page's folder.
+    text: str
+    arguments: list[str] | None  # For a command: those to start Python with.
+
+
+class StatedLines(TypedDict):
+    start: int
+    end: int
+    is_expression: bool
 
 
 class PlotStep(TypedDict):
@@ -276,6 +292,7 @@ class Event(TypedDict, total=False):
     debugger: DebuggerEvent
     answer: Answer
     refused: Raised
+    boundary: None  # A statement whose output is stated starts or ends here.
     step: StepResult
     finished: Finished
     exited: int  # The session's exit status, or minus the signal.

@@ -1,4 +1,4 @@
-"""What only some steps need: conditions, input, warnings and the shell."""
+"""What only some steps need: conditions, input, warnings, files and the shell."""
 
 from __future__ import annotations
 
@@ -9,20 +9,22 @@ import warnings
 from contextlib import ExitStack
 
 from ..base import stdlib
+from . import capture, stated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ..base.messages import Condition, Step, StepExtras, StepResult
+    from ..base.messages import Condition, Opening, Step, StepExtras, StepResult
     from .plots import Plots
     from .shell import Shell
 
 
 class Extras:
-    def __init__(self, namespace: dict[str, Any]) -> None:
+    def __init__(self, namespace: dict[str, Any], opening: Opening) -> None:
         self.namespace = namespace
+        self.opening = opening
         # By the condition's id. Each is evaluated once, where it first applies.
         self.reasons_to_skip: dict[int, str | None] = {}
         # The examples of a block share one input, each reading on where the last stopped.
@@ -36,14 +38,25 @@ class Extras:
             reason = self._reason_to_skip(condition)
             if reason:
                 return {"skipped": reason}
+        file_step = extras["file_step"]
+        if file_step:
+            with stdlib.Loading("files"):
+                from . import files
+            files.save(file_step, self.opening)
+            if file_step["arguments"]:
+                return files.run(file_step["arguments"], extras["stdin"], self.opening)
         if step.get("mode") in ("shell", "script"):
             return self._run_in_shell(step)
         with ExitStack() as undo:
             self._redirect(extras, undo)
             if extras["plot"]:
                 self._started_plots().run(extras["plot"], lambda: execute(step, extras["in_loop"]))
+            elif extras["stated"]:
+                stated.run(step, lambda part: execute(part, extras["in_loop"]))
             else:
                 execute(step, extras["in_loop"])
+        if extras["shown"]:
+            capture.show_value(eval(extras["shown"], self.namespace))
         return None
 
     def _redirect(self, extras: StepExtras, undo: ExitStack) -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
 
-    from ..base.messages import Step, StepResult, Stop
+    from ..base.messages import Opening, Step, StepResult, Stop
     from .awaiting import AsyncRunner
     from .cells import Cells
     from .checking import Checker
@@ -33,14 +33,14 @@ def _may_need_loop(step: Step) -> bool:
 
 
 class Group:
-    def __init__(self, namespace: dict[str, Any], file: str, top_level_await: bool) -> None:
+    def __init__(self, namespace: dict[str, Any], opening: Opening) -> None:
         self.namespace = namespace
-        self.file = file
-        self.is_debugged = False
-        self.is_offline = False
+        self.opening = opening
+        self.file = opening["file"]
+        self.is_debugged = opening["pdb"]
         # If false, the namespace is cleared when the group ends, as in doctest.
         self.keeps_names = True
-        self.compiler_flags = compiling.TOP_LEVEL_AWAIT if top_level_await else 0
+        self.compiler_flags = compiling.TOP_LEVEL_AWAIT if opening["top_level_await"] else 0
         self.checker: Checker | None = None
         self.get_fixture: Callable[[str], object] | None = None
         self.stop: Stop | None = None
@@ -56,7 +56,7 @@ class Group:
         if not self._extras:
             with stdlib.Loading("extras"):
                 from .extras import Extras
-            self._extras = Extras(self.namespace)
+            self._extras = Extras(self.namespace, self.opening)
         return self._extras
 
     def run(self, steps: list[Step], run_step: RunStep | None = None) -> None:
@@ -70,10 +70,10 @@ class Group:
                 from .awaiting import AsyncRunner
             self.async_runner = AsyncRunner(self.namespace)
         run_step = run_step or self.run_step
-        if self.is_offline:
+        if self.opening["no_network"]:
             with stdlib.Loading("offline"):
                 from .offline import NetworkGuard
-            run_step = NetworkGuard(run_step).run_step
+            run_step = NetworkGuard(run_step, self.opening["allowed_hosts"]).run_step
         for step in steps:
             self.start_clock(step.get("timeout"))
             if self.stop and not (self.stop["run_cleanup"] and "cleanup" in step):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import socket
 import sys
@@ -28,17 +29,28 @@ _MOST_ATTEMPTS = 3
 # What the running example has tried. None between examples.
 _attempts: list[str] | None = None
 _example_thread = get_ident()
+# Those of `--allow-host`, and the addresses that they have.
+_allowed: set[object] = set()
 
 
 class _GivingUp(BaseException):
     """Leaves a loop that catches `OSError` and tries again."""
 
 
-def _refuse(what_it_does: str) -> None:
+def _allow_only(hosts: list[str]) -> None:
+    _allowed.clear()
+    for host in hosts:
+        _allowed.update([host, host.encode()])
+        with contextlib.suppress(OSError, UnicodeError):
+            _allowed.update(found[4][0] for found in socket.getaddrinfo(host, None))
+
+
+def _refuse(verb: str, host: object) -> None:
     attempts = _attempts
-    if attempts is None or system.is_making_socket_pair():
+    is_allowed = isinstance(host, (str, bytes)) and host in _allowed
+    if attempts is None or is_allowed or system.is_making_socket_pair():
         return
-    attempts.append(what_it_does)
+    attempts.append(f"{verb} {host}")
     if len(attempts) > _MOST_ATTEMPTS and get_ident() == _example_thread:
         raise _GivingUp
     raise OSError(errno.ENETUNREACH, f"Network is unreachable, since {_SUFFIX}")
@@ -60,14 +72,14 @@ def _is_name(host: object) -> bool:
 def _refuse_sending(sender: socket.socket, address: object) -> None:
     # Unix sockets stay open, since `multiprocessing` and logging use them.
     if sender.family in (AF_INET, AF_INET6) and isinstance(address, tuple) and address:
-        _refuse(f"connects to {address[0]}")
+        _refuse("connects to", address[0])
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if event in _SENDING:
         _refuse_sending(*arguments[:2])
     elif event in _LOOKING_UP_ADDRESS or (event in _LOOKING_UP and _is_name(arguments[0])):
-        _refuse(f"looks up {arguments[0]}")
+        _refuse("looks up", arguments[0])
 
 
 def _guarded(method: Callable[..., object]) -> Callable[..., object]:
@@ -88,7 +100,8 @@ for _name in "connect", "connect_ex", "sendto", "sendmsg":
 class NetworkGuard:
     """Wraps a group's `run_step`, and skips each step that needs the network."""
 
-    def __init__(self, run_step: Callable[[Step], StepResult | None]) -> None:
+    def __init__(self, run_step: Callable[[Step], StepResult | None], allowed: list[str]) -> None:
+        _allow_only(allowed)
         self.run_unguarded = run_step
         # Names that a skipped example was to bind.
         self.unbound: set[str] = set()

@@ -181,9 +181,7 @@ class Session:
     def run_group(self, run: Run) -> None:
         steps = run["steps"]
         namespace = self._new_namespace(steps[0].get("globals_of", ""))
-        new_group = group.Group(namespace, self.opening["file"], self.opening["top_level_await"])
-        new_group.is_debugged = self.opening["pdb"]
-        new_group.is_offline = self.opening["no_network"]
+        new_group = group.Group(namespace, self.opening)
         new_group.checker = self.checker
         is_hosted = "hosted" in steps[0]
         # Each docstring has a copy of its module's globals, so keeping all would be quadratic.
