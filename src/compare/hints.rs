@@ -22,10 +22,10 @@ const CANDIDATES: [Flags; 13] = [
     Flags::ELLIPSIS,
     Flags::ALLOW_UNICODE,
     Flags::ALLOW_BYTES,
-    Flags::BY_VALUE,
     Flags::FLOAT_CMP,
     Flags::NUMBER,
     Flags::IGNORE_WHITESPACE,
+    Flags::BY_VALUE,
     Flags::IGNORE_STDOUT,
     Flags::IGNORE_EXCEPTION_DETAIL,
 ];

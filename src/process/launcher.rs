@@ -119,7 +119,10 @@ impl<'r> Launcher<'r> {
             .pytest
             .as_ref()
             .is_some_and(|pytest| pytest.starts_alone);
-        !starts_alone && self.isolation_under(rules.pytests_tool()) == Isolation::Worker
+        if starts_alone || rules.writes_files {
+            return false;
+        }
+        self.isolation_under(rules.pytests_tool()) == Isolation::Worker
     }
 
     pub fn isolation_under(&self, tool: Option<Collection>) -> Isolation {

@@ -70,7 +70,9 @@ impl Task {
     }
 
     fn move_to_temporary_folder(&mut self) {
-        Arc::make_mut(&mut self.rules).workdir = Workdir::Temp;
+        let rules = Arc::make_mut(&mut self.rules);
+        rules.workdir = Workdir::Temp;
+        rules.writes_files = true;
     }
 
     pub fn unplanned(document: Document, rules: Arc<Rules>) -> Self {

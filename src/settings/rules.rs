@@ -42,6 +42,8 @@ pub struct Rules {
     pub bare_group: Option<String>,
     pub timeout: Duration,
     pub workdir: Workdir,
+    /// The page saves files. What it imports of them must not reach another document.
+    pub writes_files: bool,
     pub python_path: Vec<PathBuf>,
     pub environment: Variables,
     pub no_network: bool,
@@ -215,6 +217,7 @@ impl Rules {
             bare_group: Some("default".to_owned()),
             timeout: all.with_default(|layer| layer.timeout).duration(),
             workdir,
+            writes_files: false,
             python_path: user.python_path(),
             environment: Variables::new(),
             no_network: all.is_on(|layer| layer.no_network),

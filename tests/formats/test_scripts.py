@@ -92,7 +92,8 @@ def test_an_exception_passes_only_where_it_is_shown(project, stated, status):
 
 def test_a_script_sees_the_project_80_columns_and_no_folder_name(project):
     project.write("shop.py", "name = 'shop'")
-    code = "import os, shop, shutil\nprint(shop.name, shutil.get_terminal_size()[0], os.path.abspath('x'))"
+    code = "import os, shop, shutil\n"
+    code += "print(shop.name, shutil.get_terminal_size()[0], os.path.abspath('x'))"
     project.write("a.md", fence(code) + console("$ tool\nshop 80 x"))
     assert project.run("--scripts", "--script-command", "tool").counts["passed"] == 1
 

@@ -222,9 +222,7 @@ def test_it_prints_at_most_100_lines_and_ends_with_what_was_checked(project):
 
 
 def test_sphinx_keeps_its_pages_beside_another_tool(project):
-    project.write(
-        "tox.ini", "commands = python -m doctest README.md\n  sphinx-build -b doctest docs out"
-    )
+    project.write("tox.ini", "[testenv]\ncommands = sphinx-build -b doctest docs out")
     project.write("pytest.ini", "[pytest]\naddopts = --doctest-glob=README.md")
     project.write("README.md", ">>> 1\n1\n")
     project.write("docs/conf.py", "doctest_global_setup = 'rate = 20'")

@@ -25,7 +25,8 @@ def use_recipe(project, heading):
         ("Seed", ">>> import random\n>>> random.random()\n0.8444218515250481\n"),
         (
             "Answer",
-            ">>> import requests\n>>> requests.get('https://shop.example/figs').json()\n{'stock': 3}\n",
+            ">>> import requests\n"
+            ">>> requests.get('https://shop.example/figs').json()\n{'stock': 3}\n",
         ),
     ],
 )

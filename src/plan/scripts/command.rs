@@ -21,7 +21,7 @@ pub fn read(text: &str, script_commands: &[String]) -> Option<Command> {
     if needs_shell(text) {
         return None;
     }
-    let words = shlex::split(text)?;
+    let words = shlex::split(&text.replace("\\\n", ""))?;
     let mut words: &[String] = &words;
     let command = |target, arguments: &[String]| {
         let arguments = arguments.to_vec();

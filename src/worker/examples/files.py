@@ -63,10 +63,9 @@ def _make_importable(path: str, folder: str) -> None:
     if folder not in sys.path:
         sys.path.insert(0, folder)
     importlib.invalidate_caches()
-    # A page may show a file again, changed.
-    for name, module in list(sys.modules.items()):
-        if getattr(module, "__dict__", {}).get("__file__") == path:
-            del sys.modules[name]
+    # A page may show a file again, changed, or one with the name of a module of the project.
+    name = os.path.relpath(path, folder).removesuffix(".py").replace(os.sep, ".")
+    sys.modules.pop(name.removesuffix(".__init__"), None)
 
 
 def run(arguments: list[str], stdin: str | None, opening: Opening) -> StepResult:
