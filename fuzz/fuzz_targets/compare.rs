@@ -3,7 +3,7 @@
 use docheck::compare::{exception, text};
 use docheck::flags::Flags;
 
-libfuzzer_sys::fuzz_target!(|input: (u32, &str, &str)| {
+libfuzzer_sys::fuzz_target!(|input: (u64, &str, &str)| {
     let (bits, want, got) = input;
     let flags = Flags::from_bits_truncate(bits) - Flags::IGNORE_OUTPUT;
     let matched = text::matches(want, got, flags, 0);

@@ -44,8 +44,9 @@ fn closing_backticks(text: &str, mut position: usize, marks: usize) -> Option<us
     loop {
         position += text[position..].find('`')?;
         let found = backticks_at(text, position);
-        if found == marks {
-            return Some(position);
+        // In RST, the text of a ``literal`` may end with a backtick.
+        if found == marks || (marks == 2 && found == 3) {
+            return Some(position + found - marks);
         }
         position += found;
     }

@@ -115,7 +115,7 @@ def test_markup_in_documents_stays_text(show):
 
 def test_problems_are_listed(show):
     page = show("<!-- docheck: ingore -->\n```python\npass\n```\n")
-    expect(page.locator("details").first).to_contain_text("ingore")
+    expect(page.locator("#rows details").first).to_contain_text("ingore")
 
 
 def test_failures_can_be_filtered_by_cause(show):

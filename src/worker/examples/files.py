@@ -31,9 +31,16 @@ def guard(event, arguments):
         host = arguments[0]
     else:
         return
-    is_own_pair = sys._getframe(1).f_code.co_name.endswith("socketpair")
-    if host and host not in allowed and not is_own_pair:
+    if host and host not in allowed:
         os._exit({_NEEDS_NETWORK})
+def socketpair(*arguments, make=socket.socketpair, **options):
+    # Windows makes a pair by connecting to itself, as asyncio's loop needs.
+    allowed.append("127.0.0.1")
+    try:
+        return make(*arguments, **options)
+    finally:
+        allowed.pop()
+socket.socketpair = socketpair
 sys.addaudithook(guard)
 if first == "-m":
     sys.path.insert(0, os.getcwd())
