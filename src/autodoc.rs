@@ -3,7 +3,7 @@
 use crate::diagnostic::{Code, Diagnostic};
 use crate::discover;
 use crate::outcome::{Outcome, Report};
-use crate::plan::{Action, SkipReason};
+use crate::plan::SkipReason;
 use crate::settings::Settings;
 use crate::settings::preset::Directives;
 use crate::settings::run::RunSettings;
@@ -23,7 +23,7 @@ pub fn warn_if_unchecked(report: &mut Report, settings: &Settings) {
         return;
     }
     let is_autodoc =
-        |outcome: &Outcome| outcome.example.action == Action::Skip(SkipReason::Autodoc);
+        |outcome: &Outcome| outcome.example.skip_reason() == Some(&SkipReason::Autodoc);
     let mut directives = report.outcomes(is_autodoc);
     // Under `--strict` each is a problem.
     directives.retain(|(checked, _)| {

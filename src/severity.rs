@@ -9,7 +9,7 @@ use crate::compare::verdict::Lack;
 use crate::diagnostic::{Code, Diagnostic, Extent, Quote, Severity, Span, Standing};
 use crate::extract::Format;
 use crate::outcome::{CheckedDocument, Report};
-use crate::plan::{Action, SkipReason};
+use crate::plan::SkipReason;
 use crate::schedule::task;
 use crate::settings::Settings;
 use crate::settings::adopted::Adopted;
@@ -98,9 +98,8 @@ fn unchecked_blocks(checked: &CheckedDocument, checks_docstrings: bool) -> Vec<D
     for outcome in &checked.outcomes {
         let example = &outcome.example;
         let lack = outcome.verdict.lacks.and_then(Lack::skip_reason);
-        let reason = match (&example.action, &lack) {
-            (Action::Skip(reason), _) | (_, Some(reason)) => reason,
-            _ => continue,
+        let Some(reason) = example.skip_reason().or(lack.as_ref()) else {
+            continue;
         };
         // The docstrings that autodoc shows are then checked in their modules.
         let is_checked_elsewhere = *reason == SkipReason::Autodoc && checks_docstrings;

@@ -9,7 +9,7 @@ use crate::also::Also;
 use crate::changelogs::is_heading_of_history;
 use crate::compare::exception;
 use crate::document::Document;
-use crate::plan::{Action, Example, Kind, Origin, Plan, SkipReason};
+use crate::plan::{Example, Kind, Origin, Plan, SkipReason};
 use crate::settings::rules::Rules;
 use crate::text::Place;
 
@@ -90,13 +90,13 @@ fn is_checked(example: &Example, planned: &Planned<'_>) -> bool {
     if is_meant_to_raise || may_be_for_elsewhere || is_under_history {
         return false;
     }
-    match &example.action {
-        Action::Run | Action::Compile => true,
+    match example.skip_reason() {
+        None => true,
         // In a docstring, that is often a formula which borrows the module's names.
-        Action::Skip(SkipReason::NeedsAlso(Also::Literal)) => !is_in_docstring,
+        Some(SkipReason::NeedsAlso(Also::Literal)) => !is_in_docstring,
         // Such as `pycon+sql`.
-        Action::Skip(SkipReason::OtherLanguage(language)) => language.starts_with("py"),
-        Action::Skip(reason) => only_keeps_from_running(reason),
+        Some(SkipReason::OtherLanguage(language)) => language.starts_with("py"),
+        Some(reason) => only_keeps_from_running(reason),
     }
 }
 

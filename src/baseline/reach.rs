@@ -7,7 +7,7 @@ use super::entry::{Entries, Name, Subject, Terms};
 use super::ledger::Ledger;
 use crate::compare::verdict::Status;
 use crate::outcome::{CheckedDocument, Outcome, Report};
-use crate::plan::{Action, SkipReason};
+use crate::plan::SkipReason;
 use crate::settings::options::CodeBlocks;
 use crate::settings::rules::Rules;
 use crate::severity;
@@ -93,8 +93,8 @@ impl<'r> Reach<'r> {
 
 /// False if it ran, or if the page itself says that it never will.
 fn may_run_another_time(outcome: &Outcome, rules: &Rules) -> bool {
-    match (outcome.verdict.status, &outcome.example.action) {
-        (Status::Skipped, Action::Skip(SkipReason::Marked(_))) => false,
+    match (outcome.verdict.status, outcome.example.skip_reason()) {
+        (Status::Skipped, Some(SkipReason::Marked(_))) => false,
         (Status::Compiled, _) => rules.compile_only || rules.code_blocks != CodeBlocks::Run,
         (status, _) => matches!(status, Status::Skipped | Status::Pending),
     }

@@ -26,6 +26,7 @@ pub struct Capture {
     order: Vec<Stretch>,
     /// At each: how much every stream had received.
     boundaries: Vec<[usize; STREAMS]>,
+    is_cleared_by_next_write: bool,
 }
 
 /// All that one stream received.
@@ -63,6 +64,9 @@ pub fn compared(flags: Flags) -> impl Fn(Stream) -> bool {
 
 impl Capture {
     pub fn push(&mut self, stream: Stream, written: &[u8]) {
+        if self.is_cleared_by_next_write {
+            self.clear(false);
+        }
         let Buffer { bytes, dropped } = &mut self.buffers[stream as usize];
         let is_in_head = bytes.len() < KEPT;
         bytes.extend_from_slice(written);
@@ -77,6 +81,15 @@ impl Capture {
             let middle = KEPT..bytes.len() - KEPT;
             *dropped += middle.len();
             bytes.drain(middle);
+        }
+    }
+
+    /// As IPython's `clear_output`, which may wait until there is something new to show.
+    pub fn clear(&mut self, waits: bool) {
+        if waits {
+            self.is_cleared_by_next_write = true;
+        } else {
+            *self = Self::default();
         }
     }
 

@@ -6,6 +6,7 @@ use super::observed::{Observed, compared_streams};
 use super::scripts::script_matches;
 use super::styles::output_matches;
 use super::text;
+use super::tolerance::is_close;
 use crate::flags::Flags;
 use crate::plan::{Action, Example, Expected, Kind, Style};
 use crate::settings::replacement::{self, Replacement};
@@ -72,7 +73,8 @@ impl<'e> Comparison<'e> {
         }
         // A command's way to raise is its exit status.
         let has_failed = self.observed.exit_status != 0;
-        if example.raises.is_some() && self.observed.raised.is_none() && !has_failed {
+        let must_raise = example.raises.is_some() && !example.may_raise();
+        if must_raise && self.observed.raised.is_none() && !has_failed {
             return Err(Mismatch::NotRaised);
         }
         match &example.expected {
@@ -112,9 +114,9 @@ impl<'e> Comparison<'e> {
         })
     }
 
-    /// The exception whose traceback is the expected output. A command's is only text.
+    /// The exception whose traceback is the expected output. A command's or a notebook's is only text.
     pub fn shown_exception(&self) -> Option<Shown<'e>> {
-        if self.example.kind == Kind::Shell {
+        if self.example.kind == Kind::Shell || self.example.style() == Some(Style::Stored) {
             return None;
         }
         let expected = self.example.expected.as_ref()?;
@@ -141,6 +143,9 @@ impl<'e> Comparison<'e> {
         }
         if self.example.kind == Kind::Shell {
             return self.check_command(expected, &got, flags);
+        }
+        if let Some(tolerance) = self.example.cell.and_then(|cell| cell.tolerance) {
+            return require(is_close(&expected.text, &got, tolerance), Mismatch::Output);
         }
         let matches = |got: &str| self.text_matches(expected, &expected.text, got, flags);
         let is_match = match expected.style {

@@ -17,6 +17,7 @@ mod restate;
 mod scripts;
 mod styles;
 pub mod text;
+mod tolerance;
 mod values;
 pub mod verdict;
 

@@ -4,7 +4,7 @@ use super::capture::{self, Capture, Stream};
 use super::exception::Raised;
 use super::verdict::Verdict;
 use crate::flags::Flags;
-use crate::plan::{Example, Kind};
+use crate::plan::{Example, Kind, Style};
 
 /// What the worker saw.
 #[derive(Debug, Default)]
@@ -20,6 +20,10 @@ pub struct Observed {
 pub fn compared_streams(example: &Example, mut flags: Flags) -> impl Fn(Stream) -> bool + use<> {
     if example.kind == Kind::Shell {
         flags |= Flags::FD | Flags::STDERR;
+    }
+    // A kernel also stores what child processes and C code write.
+    if example.style() == Some(Style::Stored) {
+        flags |= Flags::FD;
     }
     capture::compared(flags)
 }

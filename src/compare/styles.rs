@@ -1,5 +1,9 @@
 //! The styles in which docs write expected output: how each is compared, and how it is written.
 
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
 use super::text::{self, BLANKLINE};
 use crate::flags::Flags;
 use crate::plan::{Expected, Style};
@@ -13,6 +17,7 @@ pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags
             matches(&trim_blank_lines(want), &trim_blank_lines(&got))
                 || matches(want, &with_newline(got))
         }
+        Style::Stored => stored_match(want, &got, flags),
         Style::Printed => {
             flags.contains(Flags::IGNORE_OUTPUT) || text::printed_match(want, &got, flags)
         }
@@ -21,13 +26,29 @@ pub fn output_matches(expected: &Expected, want: &str, got: String, flags: Flags
     }
 }
 
+/// `ELLIPSIS` only lets one address stand for another, since no address is the same twice.
+fn stored_match(want: &str, got: &str, flags: Flags) -> bool {
+    static ADDRESS: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r" at 0x[0-9a-fA-F]{6,}").expect("valid"));
+    let plain = |text: &str| {
+        if flags.contains(Flags::ELLIPSIS) {
+            trim_blank_lines(&ADDRESS.replace_all(text, " at 0x"))
+        } else {
+            trim_blank_lines(text)
+        }
+    };
+    let literal = Flags::DONT_ACCEPT_BLANKLINE | Flags::DONT_ACCEPT_TRUE_FOR_1;
+    let flags = (flags | literal) - Flags::ELLIPSIS;
+    text::matches(&plain(want), &plain(got), flags, 0)
+}
+
 /// Output as it would be written in the document.
 pub fn as_written(got: &str, style: Style, flags: Flags) -> String {
     match style {
         Style::Prompt | Style::Loose if !flags.contains(Flags::DONT_ACCEPT_BLANKLINE) => {
             with_blank_lines_marked(got)
         }
-        Style::Block | Style::Shell => trim_blank_lines(got),
+        Style::Block | Style::Shell | Style::Stored => trim_blank_lines(got),
         _ => with_newline(got.to_owned()),
     }
 }

@@ -103,6 +103,7 @@ codes! {
     }
     Warning: {
         Deprecated = "deprecated",
+        StoredError = "stored-error",
         UncheckedAutodoc = "unchecked-autodoc",
         NoExample = "no-example",
         NotUpdated = "not-updated",

@@ -4,6 +4,7 @@ use super::projects::Projects;
 use crate::also::Also;
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::document::Document;
+use crate::extract::notebook::quarto::is_left_out_by_project;
 use crate::settings::Settings;
 
 /// Takes those that were not asked for out of `documents`, and returns how many they were. Under
@@ -14,13 +15,16 @@ pub fn pass_over_notebooks(
     settings: &Settings,
     projects: &Projects,
 ) -> usize {
+    let was_only_found = |document: &Document| {
+        document.format.is_notebook()
+            && !document.is_named
+            && !settings.run.include.covers(&document.path, false)
+    };
+    documents.retain(|it| !was_only_found(it) || !is_left_out_by_project(&it.path));
     let count_before = documents.len();
     documents.retain(|document| {
         let path = &document.path;
-        if !document.format.is_notebook()
-            || document.is_named
-            || settings.run.include.covers(path, false)
-        {
+        if !was_only_found(document) {
             return true;
         }
         let rules = projects.rules_for(document, settings);

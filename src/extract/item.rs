@@ -27,6 +27,15 @@ pub enum Item<'a> {
     NearMiss(Box<Diagnostic>),
 }
 
+impl<'a> Item<'a> {
+    pub(super) fn block_mut(&mut self) -> Option<&mut Block<'a>> {
+        match self {
+            Self::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Block<'a> {
     /// The fence or directive line, or else the first line.
@@ -92,6 +101,8 @@ pub enum OnRequest {
     JupyterCell {
         group: String,
         script: Option<Script>,
+        /// The name of its kernel, if that does not show it to be Python's.
+        unknown_kernel: Option<String>,
     },
 }
 

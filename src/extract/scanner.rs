@@ -7,6 +7,7 @@ use super::directive::plots::SharedNamespaces;
 use super::include::mkdocs::SnippetSettings;
 use super::item::{Block, Item};
 use super::markup_typos::{self, Markup};
+use super::notebook::policy::Surroundings;
 use super::prose::Prose;
 use super::read_options::ReadOptions;
 use crate::diagnostic::{Code, Diagnostic, Message};
@@ -23,6 +24,9 @@ pub struct Scanner<'a> {
     pub reads_like_docutils: bool,
     /// Filled only if it is not `None`.
     pub prose: Option<Vec<Prose<'a>>>,
+    pub surroundings: Surroundings,
+    /// `None` until that matters.
+    pub(super) is_in_docusaurus_site: Option<bool>,
     pub(super) in_list_item: bool,
     pub(super) texts: &'a Texts,
     pub(super) read_options: &'a ReadOptions,
@@ -52,6 +56,8 @@ impl<'a> Scanner<'a> {
             included_whole: Vec::new(),
             reads_like_docutils: false,
             prose: None,
+            surroundings: Surroundings::default(),
+            is_in_docusaurus_site: None,
             in_list_item: false,
             texts,
             read_options,

@@ -85,6 +85,15 @@ impl<'y> Node<'y> {
         self.untagged().is_mapping()
     }
 
+    pub fn keys(self) -> Vec<&'y str> {
+        let keys = self
+            .untagged()
+            .as_mapping()
+            .into_iter()
+            .flat_map(|it| it.keys());
+        keys.filter_map(|key| Node(key).text()).collect()
+    }
+
     /// The items of a list. Anything else is its own only item.
     pub fn items(self) -> Vec<Self> {
         match self.untagged().as_sequence() {

@@ -10,7 +10,7 @@ use crate::compare::output_matches;
 use crate::compare::verdict::Status;
 use crate::flags::Flags;
 use crate::outcome::{Outcome, Report};
-use crate::plan::{Action, SkipReason, Style};
+use crate::plan::{SkipReason, Style};
 use crate::text::Place;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -134,7 +134,7 @@ impl Plain {
             .iter()
             .flat_map(|checked| &checked.outcomes)
         {
-            if let Action::Skip(SkipReason::NeedsAlso(kind)) = outcome.example.action {
+            if let Some(&SkipReason::NeedsAlso(kind)) = outcome.example.skip_reason() {
                 waiting.insert((kind, outcome.example.block.place.clone()));
             } else if outcome.verdict.status == Status::Passed {
                 passed.insert(outcome.example.place.clone());

@@ -224,6 +224,8 @@ impl<'a> BlockReader<'_, 'a> {
         example.flags = marks.flags.apply(self.rules.flags);
         example.timeout = marks.timeout;
         example.stdin = marks.stdin;
+        example.before = marks.before;
+        example.after = marks.after;
         example.fixtures = marks.fixtures;
         example.conditions = marks.conditions;
 

@@ -8,7 +8,7 @@ use super::grammar::ipython::Shape;
 use super::grammar::shell;
 use super::groups::{Membership, Part};
 use super::markers::marks::{GroupChoice, Marks};
-use super::markers::{foreign, reading};
+use super::markers::{foreign, reading, titles};
 use super::model::example::Kind;
 use super::model::expected::{Expected, Style};
 use super::model::skip_reason::SkipReason;
@@ -29,6 +29,7 @@ struct Marked<'a> {
 
 impl<'a> Builder<'_, 'a> {
     pub fn add_block(&mut self, mut block: Block<'a>) {
+        block.attributes = titles::without_title(&block, &self.rules.reading.project_root);
         let Marked {
             start,
             mut marks,

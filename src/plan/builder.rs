@@ -1,6 +1,7 @@
 //! The state of a plan while it is built. `comments` and `blocks` add to it.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::block_examples::BlockReader;
@@ -45,6 +46,8 @@ pub struct ScopeState<'a> {
     /// The last block, if an `output` block may follow it.
     pub last_code: Option<LastCode<'a>>,
     pub files: PageFiles,
+    /// The programs that it has included whole, each with the index of its entry.
+    pub whole_files: BTreeMap<PathBuf, usize>,
     pub last_unskipped: Option<LastUnskipped>,
     /// The docstring's Python name; `None` on a page.
     docstring: Option<Arc<str>>,

@@ -26,11 +26,12 @@ mod select;
 #[cfg(test)]
 mod testing;
 mod walk;
+mod whole_files;
 
 pub use docstrings::listing::is_stub_wanted;
 pub use docstrings::sharing::runs_repeats_once;
 pub use grammar::comment_results::{Stated, stated_results};
-pub use model::cell_run::{CellRun, CellStyle, IpythonNeed};
+pub use model::cell_run::{CellRun, CellStyle, IpythonNeed, Tolerance};
 pub use model::example::{Action, BlockInfo, Condition, Example, Hosted, Kind, Origin, PlotStep};
 pub use model::expected::{Expected, OutputSpan, Style};
 pub use model::file_step::FileStep;

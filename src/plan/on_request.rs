@@ -9,6 +9,7 @@ use super::grammar::ipython::Shape;
 use super::markers::marks::{GroupChoice, Marks, python_string};
 use super::model::example::{Action, Example, PlotStep};
 use super::model::skip_reason::SkipReason;
+use super::whole_files::is_include;
 use crate::also::Also;
 use crate::diagnostic::Code;
 use crate::extract::notebook::cell::{Cell, Host};
@@ -31,6 +32,10 @@ fn code_of(block: &Block<'_>) -> String {
     join(&lines)
 }
 
+fn holds_include(block: &Block<'_>) -> bool {
+    holds_snippet(&block.lines) || block.lines.iter().any(is_include)
+}
+
 /// The kind of `--also` that the block needs, if any. `content` is what it holds without that.
 fn kind_of(block: &Block<'_>, content: Content, also_snippets: bool) -> Option<Also> {
     match block.on_request {
@@ -48,7 +53,7 @@ fn kind_of(block: &Block<'_>, content: Content, also_snippets: bool) -> Option<A
             let may_be_example = block.is_python() || block.language.is_empty();
             let is_example = content == Content::Code || (also_snippets && may_be_example);
             let is_read = matches!(block.form, Form::Fence | Form::CodeDirective);
-            if is_example && is_read && holds_snippet(&block.lines) {
+            if is_example && is_read && holds_include(block) {
                 Some(Also::Snippets)
             } else {
                 None
@@ -93,7 +98,7 @@ impl<'a> Builder<'_, 'a> {
             && classified.content == Content::Code
         {
             let mut cell = Cell::new(Host::Myst);
-            cell.execution.allows_errors = block.option("raises") == Some("");
+            cell.policy.allowed_errors = block.option("raises").map(str::to_owned);
             block.cell = Some(Box::new(cell));
             classified.content = Content::Ipython(Shape::Cell);
         }
@@ -116,6 +121,7 @@ impl<'a> Builder<'_, 'a> {
                 marks.add(&Marks::skipping_if_inert(expression, reason));
                 Ok(())
             }
+            Also::Snippets if !holds_snippet(&block.lines) => self.read_whole_files(block, marks),
             Also::Snippets => self.read_snippets(block),
             _ => self.complete_directive(block, marks),
         }
@@ -144,6 +150,14 @@ impl<'a> Builder<'_, 'a> {
         let Some(on_request) = block.on_request.clone() else {
             return Ok(());
         };
+        if let OnRequest::JupyterCell {
+            unknown_kernel: Some(name),
+            ..
+        } = &on_request
+            && !marks.run
+        {
+            return Err(SkipReason::UnknownKernel(name.as_str().into()));
+        }
         if let Some(script) = on_request.script()
             && let Err(message) = self.includer.read_script(block, script)
         {
@@ -151,12 +165,6 @@ impl<'a> Builder<'_, 'a> {
                 .diagnostics
                 .push(block.opening.diagnostic(Code::BadInclude, &*message));
             return Err(SkipReason::Malformed(message.into()));
-        }
-        if let OnRequest::JupyterCell { .. } = on_request
-            && let Some(classes) = block.option("raises")
-            && !classes.is_empty()
-        {
-            marks.raises.get_or_insert(classes.into());
         }
         marks.group.get_or_insert(match on_request.group() {
             Some(name) => GroupChoice::Named(name.to_owned()),
@@ -204,6 +212,7 @@ impl<'a> Builder<'_, 'a> {
         for (index, example) in running.iter_mut().enumerate() {
             example.plot = Some(Arc::new(PlotStep {
                 pre_code: settings.pre_code.clone(),
+                file: file.to_string_lossy().into_owned(),
                 folder: folder.to_string_lossy().into_owned(),
                 enters_folder: self.rules.workdir != Workdir::Temp,
                 shares_figures: block.option("context").is_some(),
@@ -287,6 +296,8 @@ mod tests {
                 "19 code in (plot context 2)",
                 "24 code in (kernel)",
                 "29 code in (kernel 2)",
+                "34 code, skipped: the kernel `ir` may not be Python's; \
+                 if it is, mark the cell `run`",
             ]
         );
     }

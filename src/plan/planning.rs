@@ -85,6 +85,10 @@ pub fn plan_from<'a>(
     plan.questions.sort();
     plan.questions.dedup();
     plan.included_whole = reader.scanner.included_whole;
+    let surroundings = reader.scanner.surroundings;
+    if surroundings.folder.is_some() || !surroundings.variables.is_empty() {
+        plan.surroundings = Some(Box::new(surroundings));
+    }
     plan.files = texts.versions();
     if let Some(items) = &facts.items {
         hosting::fit_to_items(&mut plan, items, document, rules);

@@ -288,6 +288,8 @@ pub enum Event {
     Refused(Box<Exception>),
     /// A statement whose output is stated starts or ends here.
     Boundary(()),
+    /// A cell called `clear_output`, with this as its `wait`.
+    Clear(bool),
     Step(StepResult),
     Finished(Finished),
     /// The exit status, or minus the signal.

@@ -368,6 +368,7 @@ impl<'s, 'r> Session<'s, 'r> {
             })?;
             match event {
                 Event::Importing(name) => self.history.being_imported = name,
+                Event::Clear(waits) => self.capture.clear(waits),
                 Event::Boundary(()) => self.capture.mark_boundary(),
                 Event::Collecting(file) => self.being_collected = file,
                 Event::Debugger(DebuggerEvent::Says(text)) => observer.debugger_says(&text),

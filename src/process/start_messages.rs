@@ -35,7 +35,7 @@ impl StartMessages {
     ) -> Result<Self> {
         let (root, run) = (&launcher.settings.root, &launcher.settings.run);
         let permanent_folder = match rules.workdir {
-            Workdir::Document if document.path.is_file() => paths::folder_of(&document.path),
+            Workdir::Document if document.path.is_file() => rules.folder_of(&document.path),
             _ => root,
         };
         let temporary_folder = temporary_folder(rules)?;

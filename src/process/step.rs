@@ -155,6 +155,8 @@ struct Extras<'s> {
     in_loop: bool,
     plot: Option<&'s PlotStep>,
     file_step: Option<&'s FileStep>,
+    before: Option<&'s str>,
+    after: Option<&'s str>,
     /// An expression whose value is shown afterwards.
     shown: Option<&'s str>,
     /// The statements whose output is told apart from the rest.
@@ -198,7 +200,6 @@ struct Condition<'s> {
 #[derive(Debug, Serialize)]
 struct Cell {
     style: CellStyle,
-    wants_ipython: bool,
     needs_ipython: bool,
     may_raise: bool,
     number: Option<u32>,
@@ -206,11 +207,10 @@ struct Cell {
 
 impl Cell {
     fn of(example: &Example) -> Option<Self> {
-        let (cell, need) = (example.cell?, example.need_of_ipython());
+        let cell = example.cell?;
         Some(Self {
             style: cell.style,
-            wants_ipython: need >= IpythonNeed::Preferred,
-            needs_ipython: need >= IpythonNeed::Names,
+            needs_ipython: cell.need >= IpythonNeed::Names,
             may_raise: cell.may_raise,
             number: cell.number,
         })
@@ -274,6 +274,7 @@ impl<'s> Extras<'s> {
             reason: &condition.reason,
             is_inert: condition.is_inert,
         });
+        let runs = example.action == Action::Run;
         let extras = Self {
             conditions: conditions.collect(),
             stdin: example.stdin.as_deref(),
@@ -283,9 +284,9 @@ impl<'s> Extras<'s> {
             in_loop: example.flags.contains(Flags::ASYNC),
             plot: example.plot.as_deref(),
             file_step: example.file_step.as_deref(),
-            shown: example
-                .shown_target()
-                .filter(|_| example.action == Action::Run),
+            before: example.before.as_deref().filter(|_| runs),
+            after: example.after.as_deref().filter(|_| runs),
+            shown: example.shown_target().filter(|_| runs),
             stated: StatedLines::all_in(example),
         };
         let is_needed = example.kind == Kind::Shell
@@ -295,6 +296,8 @@ impl<'s> Extras<'s> {
             || extras.warnings.is_some()
             || extras.plot.is_some()
             || extras.file_step.is_some()
+            || extras.before.is_some()
+            || extras.after.is_some()
             || extras.shown.is_some()
             || !extras.stated.is_empty()
             || extras.in_loop;

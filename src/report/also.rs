@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use crate::also::Also;
 use crate::outcome::Report;
-use crate::plan::{Action, SkipReason};
+use crate::plan::SkipReason;
 
 /// Such as `--also literal would run 2 more blocks, --also plots 1`.
 pub fn what_more_could_run(report: &Report) -> Option<String> {
@@ -41,7 +41,7 @@ fn waiting_blocks(report: &Report) -> BTreeMap<Also, usize> {
     for checked in &report.documents {
         let mut counted_blocks = HashSet::new();
         for outcome in &checked.outcomes {
-            if let Action::Skip(SkipReason::NeedsAlso(kind)) = outcome.example.action
+            if let Some(&SkipReason::NeedsAlso(kind)) = outcome.example.skip_reason()
                 && counted_blocks.insert(outcome.example.block.index)
             {
                 *counts.entry(kind).or_default() += 1;

@@ -11,7 +11,7 @@ use crate::compare::hints::{missing_module, missing_name};
 use crate::compare::verdict::{Lack, Status};
 use crate::outcome::{Coverage, Outcome, Report};
 use crate::paths;
-use crate::plan::{Action, SkipReason};
+use crate::plan::SkipReason;
 
 /// As JSON and HTML have it.
 #[derive(Serialize)]
@@ -107,7 +107,7 @@ pub fn best_step(report: &Report) -> Option<String> {
 
 fn step_for(outcome: &Outcome) -> Option<String> {
     let verdict = &outcome.verdict;
-    if let Action::Skip(SkipReason::NeedsAlso(kind)) = &outcome.example.action {
+    if let Some(SkipReason::NeedsAlso(kind)) = outcome.example.skip_reason() {
         return Some(format!("add --also {kind}"));
     }
     if verdict.lacks == Some(Lack::Network) {

@@ -1,7 +1,7 @@
 //! Reads the imports that a document starts with.
 
 use crate::flags::Flags;
-use crate::plan::{Action, Example, IpythonNeed, Kind};
+use crate::plan::{Action, Example, Kind};
 use crate::python::lexer::{Kind as TokenKind, Lexer};
 use crate::schedule::task::Task;
 
@@ -47,8 +47,8 @@ pub fn leading_imports(task: &Task) -> Vec<String> {
 fn runs_plainly(example: &Example) -> bool {
     let changes_surroundings = Flags::SHOW_WARNINGS | Flags::IGNORE_WARNINGS | Flags::ASYNC;
     example.kind != Kind::Shell
-        && example.need_of_ipython() == IpythonNeed::None
-        && !example.may_raise()
+        && example.cell.is_none()
+        && example.before.is_none()
         && !example.flags.intersects(changes_surroundings)
         && example.conditions.is_empty()
         && example.fixtures.is_empty()

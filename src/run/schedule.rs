@@ -11,7 +11,6 @@ use super::warm_parents;
 use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::outcome::CheckedDocument;
-use crate::paths;
 use crate::process::launcher::Launcher;
 use crate::schedule::task::Task;
 use crate::settings::options::Workdir;
@@ -85,7 +84,7 @@ fn order_for_speed(documents: &mut [Scheduled]) {
         // A warm parent serves one working directory, so documents are also kept together by
         // folder.
         let folder = match task.rules.workdir {
-            Workdir::Document => Some(paths::folder_of(&task.document.path).to_owned()),
+            Workdir::Document => Some(task.rules.folder_of(&task.document.path).to_owned()),
             Workdir::Root | Workdir::Temp => None,
         };
         (

@@ -6,6 +6,7 @@ use crate::compare::verdict::{Status, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::document::Document;
 use crate::extract::Format;
+use crate::extract::notebook::policy::Folder;
 use crate::outcome::{self, CheckedDocument, Outcome};
 use crate::plan::docstrings::peers::Peers;
 use crate::plan::{self, Action, Example, Facts, Group, Plan};
@@ -45,34 +46,47 @@ pub fn add_problem(documents: &mut Vec<CheckedDocument>, problem: Diagnostic, se
     }
 }
 
+/// A document may say where it runs.
+fn adapt_rules(rules: &mut Arc<Rules>, plan: &Plan) {
+    if let Some(surroundings) = &plan.surroundings {
+        let rules = Arc::make_mut(rules);
+        match &surroundings.folder {
+            _ if rules.user_chose_workdir => {}
+            Some(Folder::OfDocument) => rules.workdir = Workdir::Document,
+            Some(Folder::At(folder)) => rules.notebook_folder = Some(folder.clone()),
+            Some(Folder::Temporary) => rules.workdir = Workdir::Temp,
+            None => {}
+        }
+        for (name, value) in &surroundings.variables {
+            if std::env::var_os(name).is_none() {
+                rules.environment.insert(name.clone(), Some(value.clone()));
+            }
+        }
+    }
+    if plan.writes_files() {
+        let rules = Arc::make_mut(rules);
+        rules.workdir = Workdir::Temp;
+        rules.writes_files = true;
+    }
+}
+
 impl Task {
     /// Reads and plans the document.
     pub fn new(document: Document, rules: impl Into<Arc<Rules>>) -> Self {
         let mut task = Self::unplanned(document, rules.into());
         task.plan = plan::plan(&task.document, &task.rules, &Facts::default());
-        if task.plan.writes_files() {
-            task.move_to_temporary_folder();
-        }
+        adapt_rules(&mut task.rules, &task.plan);
         task
     }
 
     /// For a document whose plan depends on what pytest says. Its folder is chosen before that.
     pub fn planned_later(document: Document, rules: Arc<Rules>) -> Self {
         let mut task = Self::unplanned(document, rules);
-        let Self {
-            document, rules, ..
-        } = &task;
-        let is_page = document.module.is_none();
-        if is_page && plan::plan(document, rules, &Facts::default()).writes_files() {
-            task.move_to_temporary_folder();
+        if task.document.module.is_none() {
+            let plan = plan::plan(&task.document, &task.rules, &Facts::default());
+            adapt_rules(&mut task.rules, &plan);
         }
         task
-    }
-
-    fn move_to_temporary_folder(&mut self) {
-        let rules = Arc::make_mut(&mut self.rules);
-        rules.workdir = Workdir::Temp;
-        rules.writes_files = true;
     }
 
     pub fn unplanned(document: Document, rules: Arc<Rules>) -> Self {

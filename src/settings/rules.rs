@@ -17,6 +17,7 @@ use super::values::Variables;
 use crate::diagnostic::{Class, Code};
 use crate::extract::{Format, ReadOptions};
 use crate::flags::Flags;
+use crate::paths;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rules {
@@ -42,6 +43,10 @@ pub struct Rules {
     pub bare_group: Option<String>,
     pub timeout: Duration,
     pub workdir: Workdir,
+    /// A setting has named `workdir`, so that no notebook may choose another.
+    pub user_chose_workdir: bool,
+    /// Under `Workdir::Document`, a folder that stands for the document's own.
+    pub notebook_folder: Option<PathBuf>,
     /// The page saves files. What it imports of them must not reach another document.
     pub writes_files: bool,
     pub python_path: Vec<PathBuf>,
@@ -81,6 +86,12 @@ impl Rules {
 
     pub fn denies(&self, code: Code) -> bool {
         self.level_of(code) == Some(Level::Deny)
+    }
+
+    /// The working directory under `Workdir::Document`.
+    pub fn folder_of<'p>(&'p self, document: &'p Path) -> &'p Path {
+        let own = paths::folder_of(document);
+        self.notebook_folder.as_deref().unwrap_or(own)
     }
 
     /// The tool for which pytest runs the document, if it does.
@@ -180,10 +191,10 @@ impl Rules {
         let all = Stack([&built_in.0[..], &user.stack().0].concat());
         let flags = with_adopted_flags(built_in.change_flags(Flags::empty()), preset, adopted);
         let encoding = all.strongest(|layer| layer.encoding.as_ref());
+        let chosen_workdir = user.stack().strongest(|layer| layer.workdir);
         let mut workdir = all.with_default(|layer| layer.workdir);
         if Format::of(document).is_notebook() {
-            let chosen = user.stack().strongest(|layer| layer.workdir);
-            workdir = chosen.unwrap_or(Workdir::Document);
+            workdir = chosen_workdir.unwrap_or(Workdir::Document);
         }
         let mut rules = Self {
             preset,
@@ -217,6 +228,8 @@ impl Rules {
             bare_group: Some("default".to_owned()),
             timeout: all.with_default(|layer| layer.timeout).duration(),
             workdir,
+            user_chose_workdir: chosen_workdir.is_some(),
+            notebook_folder: None,
             writes_files: false,
             python_path: user.python_path(),
             environment: Variables::new(),

@@ -72,6 +72,8 @@ DIRECTIVES = {
     "doctest": (directive("@doctest\nIn [1]: 1\nOut[1]: 1\n\nIn [2]: 2", argument=""), "pp"),
     "wrong_doctest": (directive("@doctest\nIn [1]: 1\nOut[1]: 2", argument=""), "f"),
     "float": (directive("@doctest float\nIn [1]: 0.1 + 0.2\nOut[1]: 0.3", argument=""), "p"),
+    "near": (directive("@doctest float 0.01 0\nIn [1]: 22 / 7\nOut[1]: 3.14", argument=""), "p"),
+    "far": (directive("@doctest float 0 0.001\nIn [1]: 22 / 7\nOut[1]: 3.14", argument=""), "f"),
     "verbatim_input": (directive("In [1]: 1\n\n@verbatim\nIn [2]: a.<TAB>", argument=""), "ps"),
 }
 
@@ -113,7 +115,7 @@ def test_each_place_is_counted_and_runs_on_request(project):
 
 def test_what_ran_without_the_option_runs_as_before(project):
     project.write("a.md", fence("In [1]: 1\nOut[1]: 1", "python"))
-    project.write("b.md", fence(":tags: [raises-exception]\n1 / 0", "{code-cell} python"))
+    project.write("b.md", fence("%time 1", "{code-cell} python"))
     project.write("c.rst", directive(">>> 1\n2"))
     assert statuses(project.run()) == "fff"
     assert statuses(project.run(*ALSO)) == "ppf"
@@ -181,9 +183,42 @@ def test_a_transcript_that_waits_uses_up_no_marker_of_the_next_example(project):
     [
         ("kernelspec: {language: python}", "f"),
         ("kernelspec: {language: R}", "s"),
+        ("mystnb: {execution_allow_errors: true}", "p"),
+        ("mystnb: {execution_mode: 'off'}", "s"),
+        ("skip_execution: true", "s"),
         ("execution: {allow_errors: true}", "p"),
     ],
 )
 def test_a_myst_notebooks_front_matter(project, front_matter, expected):
     project.write("a.md", f"---\n{front_matter}\n---\n" + fence("1 / 0", "{code-cell}"))
     assert statuses(project.run(*ALSO)) == expected
+
+
+def test_a_python_cells_tags_count_without_an_option(project):
+    cells = [f":tags: [{tag}]\n1 / 0" for tag in ("raises-exception", "skip-execution", "b")]
+    project.write("a.md", "".join(fence(cell, "{code-cell} python") for cell in cells))
+    assert statuses(project.run()) == "psf"
+
+
+def test_a_myst_notebook_runs_only_its_cells_in_its_own_folder(project):
+    page = "---\nfile_format: mystnb\n---\n" + fence("rate = 2")
+    page += fence("open('data').close()", "{code-cell} ipython3") + fence("rate", "{code-cell}")
+    project.write("docs/a.md", page)
+    project.write("docs/data", "")
+    assert project.run("--also", "notebooks").counts == {"skipped": 1, "passed": 1, "failed": 1}
+    assert project.run(*ALSO, "--workdir", "root").counts == {"skipped": 1, "failed": 2}
+
+
+def test_a_jupytext_page_is_a_notebook(project):
+    page = "---\njupyter:\n  jupytext: {}\n---\n" + fence("%time a = 1")
+    for info in ".noeval", 'active="md"', 'tags=["b", "raises-exception"]':
+        page += fence("1 / 0", f"python {info}")
+    page += f"<!-- #region -->\n{fence('1 / 0')}<!-- #endregion -->\n\n" + fence("a")
+    project.write("a.md", page)
+    assert project.run("--also", "notebooks").counts == {"passed": 3, "skipped": 3}
+
+
+def test_a_prompt_sees_the_last_value_of_a_transcript(project):
+    page = fence("In [1]: 1\nOut[1]: 1", "ipython") + fence(">>> _ + 1\n2\n>>> _\n2", "pycon")
+    project.write("a.md", page)
+    assert statuses(project.run(*ALSO)) == "ppp"

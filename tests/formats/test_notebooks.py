@@ -61,6 +61,17 @@ KERNEL_CELLS = [
     "class Own(Exception): pass\nraise Own",
     "1 +",
     "__name__",
+    "__file__",
+    "asyncio.run(asyncio.sleep(0))",
+    "1",
+    "2",
+    "_, __",
+    "print('Loading...', 'Traceback (most recent call last):', '<BLANKLINE>', sep='\\n')",
+    "total = 3\n%store total",
+    "get_ipython().events.register('pre_run_cell', lambda info: print('event'))",
+    "import matplotlib.pyplot as plt\nplt.plot([1, 2]);",
+    "get_ipython().ast_node_interactivity = 'all'",
+    "1\n2",
 ]
 
 
@@ -155,10 +166,12 @@ def test_each_notebook_runs_in_its_own_folder_with_its_own_shell(project, mode):
     assert project.run(*ALSO, "--workdir", "root").exit == 1
 
 
-def test_plain_cells_do_not_import_ipython(project):
-    project.write("a.ipynb", notebook_text("import sys\nassert 'IPython' not in sys.modules"))
-    assert statuses(project.run("a.ipynb")) == "p"
-    assert statuses(project.run("a.ipynb", "--python", OLDEST)) == "p"
+def test_without_ipython_a_cell_still_has_a_running_loop_and_no_file(project, tmp_path):
+    cells = ["import asyncio\nasyncio.get_running_loop()", "__file__", "await asyncio.sleep(0)"]
+    project.write("a.ipynb", notebook_text(*cells))
+    assert statuses(project.run("a.ipynb", "--python", OLDEST)) == "pfp"
+    python = python_without_ipython(tmp_path / "venv")
+    assert statuses(project.run("a.ipynb", "--python", python)) == "pfp"
 
 
 def test_without_ipython_magics_and_what_depends_on_them_are_skipped(project, tmp_path):
@@ -313,3 +326,41 @@ def test_notebooks_that_are_asked_for_run_under_a_preset(project, preset):
     project.write("a.ipynb", notebook_text(code("1", outputs=[value("1")]), "1 / 0"))
     run = project.run(*ALSO, "--compat", preset, "-o", "CELL_OUTPUT")
     assert run.counts == {"passed": 1, "failed": 1}, run.output
+
+
+@pytest.mark.parametrize(
+    ("metadata", "expected"),
+    [
+        ({"nbsphinx": {"execute": "never"}}, "marked `nbsphinx.execute: never`"),
+        ({"mystnb": {"execution_mode": "off"}}, "marked `mystnb.execution_mode: off`"),
+        ({"execute": {"skip": True}}, "marked `execute.skip: true`"),
+        ({"nbsphinx": {"execute": "soon"}}, "docheck cannot tell what `nbsphinx.execute: soon`"),
+        ({"execution": {"timeout": "long"}}, "docheck cannot tell what `execution.timeout: long`"),
+    ],
+)
+def test_metadata_that_may_turn_a_notebook_off_skips_its_cells(project, metadata, expected):
+    project.write("a.ipynb", notebook_text("#| eval: true\n1 / 0", **metadata))
+    run = project.run("a.ipynb", "--strict")
+    assert statuses(run) == "s"
+    assert run.examples[0]["message"].startswith(expected)
+    assert bool(run.problems) == ("cannot tell" in expected)
+
+
+def test_a_notebooks_own_time_out_applies(project):
+    project.write("a.ipynb", notebook_text("while True: pass", execution={"timeout": 1}))
+    assert "timed out after 1s" in project.run("a.ipynb", "--timeout", "600").stdout
+
+
+def test_a_notebook_may_ask_for_a_temporary_folder(project):
+    project.write("a.ipynb", notebook_text("open('made', 'w')", mystnb={"execution_in_temp": True}))
+    assert statuses(project.run("a.ipynb")) == "p"
+    assert not (project.root / "made").exists()
+
+
+def test_a_stored_error_needs_a_tag_to_pass_without_a_warning(project):
+    stored = [error("ZeroDivisionError")]
+    cells = code("1 / 0", outputs=stored), code("2 / 0", "raises-exception", outputs=stored)
+    project.write("a.ipynb", notebook_text(*cells))
+    run = project.run("a.ipynb")
+    assert statuses(run) == "pp"
+    assert [each["code"] for each in run.json["diagnostics"]] == ["stored-error"]

@@ -143,3 +143,22 @@ def test_a_jupyter_cell_may_hold_magics_and_need_not_raise(project):
     project.write("a.rst", page + directive("jupyter-execute::\n   :raises:", "assert total"))
     run = project.run("--also", "plots")
     assert (run.counts, run.having("passed")) == ({"passed": 2}, ["a.rst:3", "a.rst:8"])
+
+
+def test_a_jupyter_cell_need_not_raise_what_it_lists(project):
+    project.write("a.rst", directive("jupyter-execute::\n   :raises: KeyError", "1"))
+    assert project.run("--also", "plots").counts == {"passed": 1}
+
+
+def test_the_cells_of_a_kernel_of_unknown_language_are_counted(project):
+    page = directive("jupyter-kernel:: docs") + directive("jupyter-execute::", "1 / 0")
+    project.write("a.rst", page)
+    assert project.run("--also", "plots", "--strict").counts == {"skipped": 1, "problems": 1}
+    project.write("a.rst", page.replace(".. jupyter-e", ".. docheck: run\n\n.. jupyter-e"))
+    assert project.run().counts == {"failed": 1}
+
+
+def test_a_script_is_its_own_argv_and_has_no_file(project):
+    project.write("s.py", "import sys\nassert sys.argv[0].endswith('s.py')\n__file__\n")
+    project.write("a.rst", directive("plot:: s.py"))
+    assert "name '__file__' is not defined" in project.run("--also", "plots").stdout

@@ -1,8 +1,12 @@
 """`--also notebooks` on Quarto's pages."""
 
+import subprocess
+import sys
+
 import pytest
-from harness import fence
+from harness import environment, fence
 from notebooks import statuses
+from tools import tool
 
 ALSO = ("--also", "notebooks")
 
@@ -17,6 +21,9 @@ PAGES = {
     "error": (cell("#|error: true\n1 / 0") + cell("#| error: true\n1"), "pp"),
     "nested_option": (cell("#| a:\n#|   eval: false\n1 / 0"), "f"),
     "knitr": (fence("1 / 0", "{python, eval=FALSE}"), "s"),
+    "knitr_short": (fence("1 / 0", "{python, eval=F}"), "s"),
+    "inline": (cell("a = 1") + "`{python} a`, ``{python} b`` and `{python} c`.\n", "ppf"),
+    "ojs": (cell("ojs_define(a=1)"), "p"),
     "cell_magic": (cell("#| echo: false\n\n%%time\na = 1") + cell("a"), "pp"),
     "shown": (
         "".join(fence("1 / 0", info) for info in ["python", "{.python}", "{{python}}"]),
@@ -71,3 +78,60 @@ def test_update_leaves_the_page_alone(project):
     page = cell("print(1)") + fence("2", "output")
     project.write("a.qmd", page)
     assert (project.run(*ALSO, "--update").exit, project.read("a.qmd")) == (1, page)
+
+
+def test_an_option_that_is_not_understood_skips_its_cell(project):
+    project.write("a.qmd", cell("#| eval: !expr is_ci\n1 / 0"))
+    assert "cannot tell what `eval: !expr is_ci`" in project.run(*ALSO, "--strict").problems[0]
+
+
+MARK = "open('ran-NAME', 'w').close()"
+PROJECT = {
+    "_quarto.yml": "project:\n  execute-dir: project\nformat: markdown\n",
+    "_environment": "# Prices\nSHOP='fig tree'\n",
+    "off.yml": "execute:\n  eval: false\n",
+    "sub/_metadata.yml": "execute:\n  enabled: false\n",
+}
+IN_FORMAT = "format:\n  markdown:\n    execute:\n      eval: {}"
+# Each page's front matter, its text, and whether its code runs.
+SITE = {
+    "variable": ("", cell(f"import os\nif os.environ['SHOP'] == 'fig tree': {MARK}"), True),
+    "format_on": ("execute:\n  eval: false\n" + IN_FORMAT.format("true"), cell(MARK), True),
+    "format_off": (IN_FORMAT.format("false"), cell(MARK), False),
+    "files": ("execute:\n  eval: true\nmetadata-files: [off.yml]", cell(MARK), False),
+    "blank": ("", cell(f"\n#| eval: false\n{MARK}"), False),
+    "class": ("", fence(MARK, "{python .wide}"), True),
+    "comment": ("", f"<!--\n{cell(MARK)}-->\n", True),
+    "inline": ("", cell("1") + f"It is `{{python}} {MARK}`.\n", True),
+    "_draft": ("", cell(MARK), False),
+    "sub/disabled": ("", cell(f"#| eval: true\n{MARK}"), False),
+    "sub/enabled": ("execute:\n  enabled: true", cell(MARK), True),
+}
+
+
+def write_site(project):
+    for name, text in PROJECT.items():
+        project.write(name, text)
+    for name, (settings, text, _) in SITE.items():
+        text = text.replace("NAME", name.removeprefix("sub/"))
+        project.write(f"{name}.qmd", f"---\ntitle: T\n{settings}\n---\n\n{text}")
+
+
+def assert_that_the_right_pages_ran(project):
+    ran = {path.name.removeprefix("ran-") for path in project.root.glob("ran-*")}
+    assert ran == {name.removeprefix("sub/") for name, (*_, runs) in SITE.items() if runs}
+
+
+def test_a_projects_settings_choose_what_runs_and_where(project):
+    write_site(project)
+    assert project.run(*ALSO, "--strict").exit == 0
+    assert_that_the_right_pages_ran(project)
+
+
+@pytest.mark.needs_all
+def test_quarto_runs_the_same_pages(project):
+    write_site(project)
+    command = ["micromamba", "run", "--prefix", tool("quarto"), "quarto", "render"]
+    variables = environment(QUARTO_PYTHON=sys.executable)
+    subprocess.run(command, cwd=project.root, env=variables, check=True)
+    assert_that_the_right_pages_ran(project)

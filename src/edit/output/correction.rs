@@ -127,7 +127,7 @@ fn is_skipped_python(outcome: &Outcome) -> bool {
     match &example.action {
         // Any other skipped block is text that docheck only counts, such as a directive of autodoc's.
         Action::Skip(reason) => {
-            example.kind == Kind::Prompt || matches!(reason, SkipReason::Marked(_))
+            example.kind == Kind::Prompt || matches!(**reason, SkipReason::Marked(_))
         }
         Action::Run | Action::Compile => true,
     }

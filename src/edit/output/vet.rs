@@ -91,7 +91,7 @@ fn surroundings(expected: &Expected) -> Surroundings {
         .as_ref()
         .is_some_and(|span| span.fence.is_some());
     match expected.style {
-        Style::Block | Style::ExactBlock | Style::Printed | Style::Commented => {
+        Style::Block | Style::ExactBlock | Style::Stored | Style::Printed | Style::Commented => {
             Surroundings::Output
         }
         Style::Prompt | Style::Loose if !is_fenced => Surroundings::Prose,

@@ -17,7 +17,7 @@ use crate::text::{Line, join};
 pub(crate) struct SharedNamespaces {
     context_resets: usize,
     kernels_started: usize,
-    kernel_is_foreign: bool,
+    unknown_kernel: Option<String>,
 }
 
 fn has_prompts(lines: &[Line<'_>]) -> bool {
@@ -81,13 +81,10 @@ impl<'a> Scanner<'a> {
     pub(crate) fn jupyter_kernel(&mut self, name: &str) {
         let name = name.to_lowercase();
         self.shared.kernels_started += 1;
-        self.shared.kernel_is_foreign = !name.is_empty() && !name.contains("py");
+        self.shared.unknown_kernel = (!name.is_empty() && !name.contains("py")).then_some(name);
     }
 
     pub(crate) fn jupyter_execute(&mut self, directive: Directive<'a>) {
-        if self.shared.kernel_is_foreign {
-            return;
-        }
         let mut script = None;
         if !directive.argument.is_empty() {
             script = Some(Script {
@@ -99,6 +96,7 @@ impl<'a> Scanner<'a> {
         let on_request = OnRequest::JupyterCell {
             group: group_name("kernel", self.shared.kernels_started),
             script,
+            unknown_kernel: self.shared.unknown_kernel.clone(),
         };
         self.add_code_on_request(directive, on_request);
     }

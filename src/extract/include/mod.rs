@@ -7,3 +7,4 @@ pub mod mkdocs;
 mod selection;
 pub mod snippet_notation;
 pub mod snippets;
+pub mod whole_files;

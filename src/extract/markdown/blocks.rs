@@ -1,28 +1,22 @@
 //! Markdown: goes through CommonMark's blocks, and hands the lines between to `markdown_prose`.
 
+use super::dialect::is_quarto;
 use super::fence::Fence;
 use super::front_matter;
 use super::leaves::{Leaf, LeafKind, Leaves};
 use crate::diagnostic::Code;
 use crate::extract::item::{Block, Form, Item};
 use crate::extract::markup_typos::{self, Ending};
-use crate::extract::notebook::cell_directives::apply_front_matter;
 use crate::extract::plain::is_prompt;
 use crate::extract::prose::Prose;
 use crate::extract::scanner::Scanner;
-use crate::paths;
 use crate::text::{Line, dedent};
 
 /// Each level of nesting holds a copy of its body, so depth alone does not bound memory.
 const MAX_NESTED_BYTES: usize = 256 << 20;
 
-pub(crate) fn is_mdx(line: Line<'_>) -> bool {
-    paths::extension(line.path) == "mdx"
-}
-
-/// There, a colon fence is never a directive.
-pub(crate) fn is_quarto(line: Line<'_>) -> bool {
-    paths::extension(line.path) == "qmd"
+fn opens_cell(line: &Line<'_>) -> bool {
+    line.text.starts_with("```{")
 }
 
 impl<'a> Scanner<'a> {
@@ -31,7 +25,7 @@ impl<'a> Scanner<'a> {
         let first_item = self.items.len();
         let lines = self.expand_links(lines);
         self.markdown(&lines);
-        apply_front_matter(&front_matter, &mut self.items[first_item..]);
+        self.apply_front_matter(&front_matter, first_item);
     }
 
     pub(crate) fn markdown_nested(&mut self, opening: Line<'a>, lines: &[Line<'a>]) {
@@ -102,6 +96,10 @@ impl<'a> Scanner<'a> {
                 self.fenced_block(opening, leaf.content, ending);
             }
             LeafKind::Indented => self.indented_code(opening, leaf.content),
+            // Quarto runs a cell before it looks for comments.
+            LeafKind::Html if is_quarto(opening) && leaf.content.iter().skip(1).any(opens_cell) => {
+                self.markdown_nested(opening, &leaf.content[1..]);
+            }
             LeafKind::Html => {
                 self.note_near_miss(
                     opening,
@@ -143,7 +141,7 @@ impl<'a> Scanner<'a> {
     pub(crate) fn inside_indented_code(&mut self, opening: Line<'a>, scan: impl FnOnce(&mut Self)) {
         let outer = self.in_indented_code;
         // MDX has no indented code.
-        self.in_indented_code = !is_mdx(opening);
+        self.in_indented_code = !self.is_mdx(opening);
         scan(self);
         self.in_indented_code = outer;
     }

@@ -1,6 +1,5 @@
 //! Markdown's comments: HTML's `<!-- -->`, MDX's `{/* */}` and MyST's `%`.
 
-use super::blocks::is_mdx;
 use crate::extract::item::{Block, Form, Item};
 use crate::extract::plain::is_prompt;
 use crate::extract::scanner::Scanner;
@@ -54,7 +53,7 @@ impl<'a> Scanner<'a> {
             }
             comment.push(line);
             // Outside MDX nothing makes the writer close it, so it ends with its line.
-            if !is_mdx(opening) {
+            if !self.is_mdx(opening) {
                 break;
             }
         }

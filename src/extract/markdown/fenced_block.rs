@@ -33,6 +33,10 @@ impl<'a> Scanner<'a> {
             self.myst_directive(opening, name, argument, lines);
             return;
         }
+        // Docusaurus renders what this fence holds.
+        if info == "mdx-code-block" && !self.in_indented_code {
+            return self.markdown_nested(opening, &lines);
+        }
         let is_stray = info.is_empty() && self.follows_near_miss();
         if !is_stray {
             self.note_near_miss(

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod comments;
+pub mod dialect;
 pub mod fence;
 mod fenced_block;
 pub mod front_matter;

@@ -6,10 +6,11 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use super::blocks::is_quarto;
+use super::dialect::is_quarto;
 use super::fence::Fence;
 use crate::diagnostic::Code;
 use crate::extract::chain::run_length;
+use crate::extract::include::whole_files::FileInclude;
 use crate::extract::item::{Block, Form};
 use crate::extract::markup_typos::{self, Ending, Markup};
 use crate::extract::scanner::Scanner;
@@ -104,6 +105,7 @@ impl<'a> Scanner<'a> {
         if opens_mkdocs_body(text) {
             return self.mkdocs_body(opening, following);
         }
+        // In Quarto, a colon fence is never a directive.
         if !self.in_indented_code
             && let Some(fence) = Fence::starting(text)
             && opens_colon_directive(fence, text)
@@ -129,6 +131,16 @@ impl<'a> Scanner<'a> {
         }
         if text.starts_with("{/*") {
             return self.mdx_comment(opening, following);
+        }
+        if text.starts_with("{*") && FileInclude::of(text).is_some() && !self.in_indented_code {
+            self.add_block(Block {
+                language: "python".to_owned(),
+                ..Block::new(opening, Form::Fence, vec![opening])
+            });
+            return 1;
+        }
+        if text.contains("`{python}") && is_quarto(opening) {
+            self.quarto_inline_code(opening);
         }
         self.note_markdown_line(opening, lines[0].text[..margin.length] != margin.continued);
         self.look_for_typo(opening, &lines[1..], Markup::Markdown);

@@ -1,13 +1,18 @@
 //! Code that IPython runs, and what its document says about running it.
 
+use super::policy::Policy;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::text::Line;
+use crate::text::{Line, end_of};
 
 #[derive(Debug, Clone)]
 pub struct Cell {
     pub host: Host,
     pub tags: Vec<String>,
-    pub execution: Execution,
+    /// Without what its tags say.
+    pub policy: Policy,
+    /// Python that its tool runs just before it, and just after it.
+    pub before: Option<String>,
+    pub after: Option<String>,
     /// `None` unless the notebook holds the result of running it.
     pub stored: Option<Stored>,
     /// The language of the kernel, if that is not Python.
@@ -18,17 +23,10 @@ pub struct Cell {
 pub enum Host {
     /// An `.ipynb` file or a Quarto page.
     Notebook,
-    /// MyST's `{code-cell}`.
+    /// MyST's `{code-cell}`, or a fence of Jupytext's.
     Myst,
     /// Sphinx's `ipython` directive.
     Directive,
-}
-
-/// Quarto's `eval` and `error`. Other tools allow errors under other names.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Execution {
-    pub is_off: bool,
-    pub allows_errors: bool,
 }
 
 /// The text among a cell's stored outputs.
@@ -58,10 +56,20 @@ impl Cell {
         Self {
             host,
             tags: Vec::new(),
-            execution: Execution::default(),
+            policy: Policy::default(),
+            before: None,
+            after: None,
             stored: None,
             foreign_kernel: None,
         }
+    }
+
+    pub fn policy_with_tags(&self) -> Policy {
+        let mut policy = self.policy.clone();
+        for tag in &self.tags {
+            policy.read_tag(tag, tag);
+        }
+        policy
     }
 
     pub(crate) fn set_kernel(&mut self, language: &str) {
@@ -73,12 +81,17 @@ impl Cell {
 
     /// Takes Quarto's `#| key: value` lines off the top of a cell's code.
     pub(crate) fn take_options(&mut self, lines: &mut Vec<Line<'_>>) {
-        let entries: Vec<_> = lines.iter().map_while(option_entry).collect();
-        lines.drain(..entries.len());
+        let start = end_of(lines, 0, |line| !line.is_blank());
+        let entries: Vec<_> = lines[start..].iter().map_while(option_entry).collect();
+        if !entries.is_empty() {
+            lines.drain(..start + entries.len());
+        }
         for entry in entries {
             // An indented entry belongs to the value of another option.
-            if let Some((key, value)) = entry.split_once(':') {
-                self.execution.set(key.trim_end(), value);
+            if let Some((key, value)) = entry.split_once([':', '=']) {
+                let value = value.split(" #").next().unwrap_or_default();
+                let value = value.trim_matches([' ', ',', '"', '\'']);
+                self.policy.read_option(key.trim_end(), value);
             }
         }
     }
@@ -88,21 +101,6 @@ fn option_entry<'a>(line: &Line<'a>) -> Option<&'a str> {
     let comment = line.text.trim_start().strip_prefix('#')?;
     let entry = comment.trim_start().strip_prefix('|')?;
     Some(entry.strip_prefix(' ').unwrap_or(entry))
-}
-
-impl Execution {
-    /// Any other key, and any value but a boolean, changes nothing.
-    pub(crate) fn set(&mut self, key: &str, value: &str) {
-        let word = value.split_whitespace().next().unwrap_or_default();
-        let Ok(is_on) = word.to_lowercase().parse::<bool>() else {
-            return;
-        };
-        match key {
-            "eval" => self.is_off = !is_on,
-            "error" => self.allows_errors = is_on,
-            _ => {}
-        }
-    }
 }
 
 /// `language` must be in lower case.

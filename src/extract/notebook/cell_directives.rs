@@ -4,12 +4,11 @@ use std::path::Path;
 
 use super::cell::{Cell, Host, is_ipython};
 use crate::also::Also;
-use crate::extract::item::{Block, Form, Item};
+use crate::extract::item::{Block, Form};
 use crate::extract::plain::is_prompt;
 use crate::extract::scanner::Scanner;
-use crate::extract::yaml::{Node, Yaml};
 use crate::paths;
-use crate::text::{Line, join};
+use crate::text::Line;
 
 impl<'a> Scanner<'a> {
     /// `>>>` examples in an `ipython` directive are checked as in any other directive. Those in a
@@ -55,40 +54,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// A MyST notebook's front matter names its kernel, and may allow errors in every cell.
-pub(crate) fn apply_front_matter(front_matter: &[Line<'_>], items: &mut [Item<'_>]) {
-    let mut cells = Vec::new();
-    for item in items {
-        if let Item::Block(block) = item
-            && let Some(cell) = &mut block.cell
-            && cell.host == Host::Myst
-        {
-            cells.push(cell);
-        }
-    }
-    if cells.is_empty() {
-        return;
-    }
-    let [_, entries @ .., _] = front_matter else {
-        return;
-    };
-    // Front matter may be TOML too, and is the renderer's to judge.
-    let Ok(yaml) = Yaml::parse(&join(entries)) else {
-        return;
-    };
-    let value = |table, key| yaml.root()?.get(table)?.get(key).and_then(Node::text);
-    for cell in cells {
-        if let Some(language) = value("kernelspec", "language") {
-            cell.set_kernel(language);
-        }
-        if let Some(text) = value("execution", "allow_errors") {
-            cell.execution.set("error", text);
-        }
-    }
-}
-
 /// A YAML list of plain words, in either of its spellings.
-fn tags_in(list: &str) -> Vec<String> {
+pub(super) fn tags_in(list: &str) -> Vec<String> {
     let words = list.split([' ', ',', '[', ']', '"', '\'']);
     let tags = words.filter(|word| !matches!(*word, "" | "-"));
     tags.map(str::to_owned).collect()

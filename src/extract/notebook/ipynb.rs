@@ -2,6 +2,8 @@
 
 use super::cell::{Cell, Host, Stored, StoredStream, StoredText, merge_conflict};
 use super::json::{JsonCell, Metadata, Multiline, Notebook, unquote, with_finite_numbers};
+use super::policy::Policy;
+use super::text_notebooks::folder_in;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::item::{Block, Form, Item};
 use crate::extract::scanner::Scanner;
@@ -74,6 +76,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn cells(&mut self, file: Line<'a>, cells: &[JsonCell<'a>], metadata: &Metadata) {
+        self.surroundings.folder = Some(folder_in(|key| metadata.value_at(key)));
         let mut cursor = Cursor::at_start_of(file);
         let mut heading = String::new();
         for (json, number) in cells.iter().zip(1..) {
@@ -161,8 +164,11 @@ fn code_cell<'a>(
     let mut cell = Cell::new(Host::Notebook);
     cell.tags = json.metadata.tags.clone().unwrap_or_default();
     cell.stored = stored_output(json);
-    cell.execution.allows_errors = metadata.allows_errors();
+    cell.after = json.metadata.code_after();
+    cell.policy = Policy::of_metadata(|key| metadata.value_at(key));
+    let notebook_is_off = cell.policy.off.clone();
     cell.take_options(&mut lines);
+    cell.policy.off = notebook_is_off.or(cell.policy.off);
     if let Some(language) = metadata.language() {
         cell.set_kernel(language);
     }
@@ -184,7 +190,7 @@ fn stored_output(json: &JsonCell<'_>) -> Option<Stored> {
         let (stream, text) = match (output.output_type.as_str(), output.name.as_deref()) {
             ("stream", Some("stderr")) => (StoredStream::Stderr, output.text.as_ref()),
             ("stream", _) => (StoredStream::Stdout, output.text.as_ref()),
-            ("execute_result", _) => (StoredStream::Value, plain),
+            ("execute_result" | "display_data", _) => (StoredStream::Value, plain),
             ("error", _) => {
                 stored.error.clone_from(&output.ename);
                 continue;

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer, IgnoredAny};
+use serde_json::Value;
 use serde_json::value::RawValue;
 
 #[derive(Deserialize)]
@@ -18,9 +19,12 @@ pub(crate) struct Notebook<'t> {
 pub(crate) struct Metadata {
     kernelspec: Option<Kernel>,
     language_info: Option<LanguageInfo>,
-    /// Read by nbmake and MyST-NB.
-    execution: Option<ErrorPolicy>,
-    nbsphinx: Option<ErrorPolicy>,
+    // The rest may hold the state of widgets, which is large.
+    execution: Value,
+    nbsphinx: Value,
+    mystnb: Value,
+    execute: Value,
+    skip_execution: Value,
 }
 
 #[derive(Deserialize)]
@@ -33,12 +37,6 @@ struct LanguageInfo {
     name: Option<String>,
 }
 
-#[derive(Deserialize)]
-struct ErrorPolicy {
-    #[serde(default)]
-    allow_errors: bool,
-}
-
 impl Metadata {
     pub fn language(&self) -> Option<&str> {
         let of_kernel = self.kernelspec.iter().map(|kernel| &kernel.language);
@@ -47,9 +45,21 @@ impl Metadata {
         names.find(|name| !name.is_empty()).map(String::as_str)
     }
 
-    pub fn allows_errors(&self) -> bool {
-        let mut policies = self.execution.iter().chain(&self.nbsphinx);
-        policies.any(|policy| policy.allow_errors)
+    pub fn value_at(&self, dotted_key: &str) -> Option<String> {
+        let mut keys = dotted_key.split('.');
+        let table = match keys.next()? {
+            "execution" => &self.execution,
+            "nbsphinx" => &self.nbsphinx,
+            "mystnb" => &self.mystnb,
+            "execute" => &self.execute,
+            "skip_execution" => &self.skip_execution,
+            _ => return None,
+        };
+        match keys.try_fold(table, |value, key| value.get(key))? {
+            Value::Null => None,
+            Value::String(text) => Some(text.clone()),
+            other => Some(other.to_string()),
+        }
     }
 }
 
@@ -68,6 +78,28 @@ pub(crate) struct JsonCell<'t> {
 #[derive(Default, Deserialize)]
 pub(crate) struct CellMetadata {
     pub tags: Option<Vec<String>>,
+    nbmake: Option<Nbmake>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Nbmake {
+    mock: serde_json::Map<String, Value>,
+    post_cell_execute: Vec<String>,
+}
+
+impl CellMetadata {
+    /// The Python that nbmake runs after the cell.
+    pub fn code_after(&self) -> Option<String> {
+        let nbmake = self.nbmake.as_ref()?;
+        let mut lines = Vec::new();
+        for (name, value) in &nbmake.mock {
+            let literal = Value::from(value.to_string());
+            lines.push(format!("{name} = __import__('json').loads({literal})"));
+        }
+        lines.extend_from_slice(&nbmake.post_cell_execute);
+        Some(lines.join("\n"))
+    }
 }
 
 #[derive(Deserialize)]

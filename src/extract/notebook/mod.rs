@@ -4,4 +4,6 @@ pub mod cell;
 pub mod cell_directives;
 mod ipynb;
 mod json;
-mod quarto;
+pub mod policy;
+pub mod quarto;
+mod text_notebooks;

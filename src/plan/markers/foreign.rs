@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::marks::{Instruction, Marks, Reach, python_string};
+use super::marks::{GroupChoice, Instruction, Marks, Reach, python_string};
 use super::words::Word;
 use crate::flags::{FlagChange, Flags};
 use crate::plan::model::example::Kind;
@@ -25,6 +25,27 @@ pub fn read_word(word: &Word) -> Option<Marks> {
             ..Marks::default()
         }),
         _ => None,
+    }
+}
+
+/// markdown-exec runs a block in its session or else alone, and writes the output itself.
+pub fn markdown_exec(words: &[Word]) -> Marks {
+    let value_of = |name| {
+        words
+            .iter()
+            .find(|word| word.name == name)?
+            .value
+            .as_deref()
+    };
+    let is_off = |value: &str| ["", "no", "off", "false", "0"].contains(&&*value.to_lowercase());
+    if value_of("exec").is_none_or(is_off) {
+        return Marks::default();
+    }
+    let session = value_of("session").filter(|name| !name.is_empty());
+    Marks {
+        group: Some(session.map_or(GroupChoice::Isolated, |it| GroupChoice::Named(it.into()))),
+        flags: FlagChange::on(Flags::OPTIONAL_OUTPUT),
+        ..Marks::default()
     }
 }
 

@@ -29,6 +29,9 @@ pub struct Marks {
     /// The code is setup or cleanup.
     pub hidden: Option<Kind>,
     pub fixtures: Vec<Arc<str>>,
+    /// As in `Unusual`.
+    pub before: Option<Arc<str>>,
+    pub after: Option<Arc<str>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -155,6 +158,8 @@ impl Marks {
         self.group = later.group.clone().or(self.group.take());
         self.stdin = later.stdin.clone().or(self.stdin.take());
         self.save_as = later.save_as.clone().or(self.save_as.take());
+        self.before = later.before.clone().or(self.before.take());
+        self.after = later.after.clone().or(self.after.take());
         self.timeout = later.timeout.or(self.timeout);
         self.hidden = later.hidden.or(self.hidden);
         self.conditions.extend(later.conditions.iter().cloned());

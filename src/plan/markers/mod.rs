@@ -6,4 +6,5 @@ pub mod marks;
 pub mod marks_in_force;
 pub mod reading;
 mod requirements;
+pub mod titles;
 pub mod words;

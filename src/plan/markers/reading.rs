@@ -102,8 +102,9 @@ fn read_own_comment<'a>(
 
 /// Words that are neither markers nor nearly so belong to the renderer.
 pub fn read_info_string(attributes: &str) -> Result<Marks, Message> {
-    let mut marks = Marks::default();
-    for mut word in split_words(attributes) {
+    let words = split_words(attributes);
+    let mut marks = foreign::markdown_exec(&words);
+    for mut word in words {
         word.name = word.name.trim_start_matches('.').to_owned();
         if let Some(foreign_marks) = foreign::read_word(&word) {
             marks.add(&foreign_marks);

@@ -10,6 +10,14 @@ pub struct CellRun {
     pub may_raise: bool,
     /// The number in its `In [1]:` prompt, by which later input refers to its value.
     pub number: Option<u32>,
+    pub tolerance: Option<Tolerance>,
+}
+
+/// How far the numbers in its output may be from those in the docs.
+#[derive(Debug, Clone, Copy)]
+pub struct Tolerance {
+    pub relative: f64,
+    pub absolute: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -21,12 +29,10 @@ pub enum CellStyle {
     Directive,
 }
 
-/// How much the code depends on IPython itself, which is slow to import and may be absent.
+/// How much the code depends on IPython itself, which may be absent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum IpythonNeed {
     None,
-    /// It may ask whether it runs in IPython.
-    Preferred,
     /// It is valid Python, but uses names that IPython provides.
     Names,
     /// It is not valid Python.

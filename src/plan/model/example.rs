@@ -36,7 +36,8 @@ impl Kind {
 pub enum Action {
     Run,
     Compile,
-    Skip(SkipReason),
+    /// Boxed, since a run holds an `Action` for every example.
+    Skip(Box<SkipReason>),
 }
 
 /// A run keeps every example for the reports, so what few of them have stands apart, in `Unusual`.
@@ -74,6 +75,9 @@ pub struct Unusual {
     /// `None` for plain Python.
     pub cell: Option<CellRun>,
     pub file_step: Option<Arc<FileStep>>,
+    /// Python that the page does not show, which runs just before it and just after it.
+    pub before: Option<Arc<str>>,
+    pub after: Option<Arc<str>>,
 }
 
 static NOTHING_UNUSUAL: Unusual = Unusual {
@@ -88,6 +92,8 @@ static NOTHING_UNUSUAL: Unusual = Unusual {
     hosted: None,
     cell: None,
     file_step: None,
+    before: None,
+    after: None,
 };
 
 impl Unusual {
@@ -107,6 +113,8 @@ impl Unusual {
                 hosted: None,
                 cell: None,
                 file_step: None,
+                before: None,
+                after: None,
             } if conditions.is_empty() && fixtures.is_empty()
         )
     }
@@ -151,6 +159,8 @@ pub enum Hosted {
 pub struct PlotStep {
     /// `plot_pre_code`, which runs before a group's first plot; `None` for matplotlib's default.
     pub pre_code: Option<String>,
+    /// The script or page, which is `sys.argv[0]`.
+    pub file: String,
     /// It comes first in `sys.path`.
     pub folder: String,
     pub enters_folder: bool,
@@ -272,11 +282,15 @@ impl Example {
     }
 
     pub fn skip(&mut self, reason: SkipReason) {
-        let earlier = match &self.action {
-            Action::Skip(earlier) => Some(earlier.clone()),
+        let earlier = self.skip_reason().cloned();
+        self.action = Action::Skip(Box::new(SkipReason::prevailing(earlier, reason)));
+    }
+
+    pub fn skip_reason(&self) -> Option<&SkipReason> {
+        match &self.action {
+            Action::Skip(reason) => Some(reason),
             Action::Run | Action::Compile => None,
-        };
-        self.action = Action::Skip(SkipReason::prevailing(earlier, reason));
+        }
     }
 
     pub(crate) fn only_compile(&mut self) {
@@ -308,16 +322,6 @@ impl Example {
         matches!(self.action, Action::Skip(_))
     }
 
-    /// IPython shows values in its own way, so output that is compared should come from it.
-    pub fn need_of_ipython(&self) -> IpythonNeed {
-        match self.cell {
-            Some(_) if self.action == Action::Compile => IpythonNeed::None,
-            Some(cell) if self.expected.is_some() => cell.need.max(IpythonNeed::Preferred),
-            Some(cell) => cell.need,
-            None => IpythonNeed::None,
-        }
-    }
-
     /// It is a command that runs one of the page's scripts, with no shell.
     pub fn runs_script(&self) -> bool {
         self.kind == Kind::Shell && self.file_step.is_some()
@@ -333,7 +337,7 @@ impl Example {
         assigned_target(&self.source)
     }
 
-    /// Whether an exception is allowed although nothing says that it raises one.
+    /// Whether an exception is allowed, and not required. `raises` may limit its class.
     pub fn may_raise(&self) -> bool {
         self.cell.is_some_and(|cell| cell.may_raise)
     }

@@ -29,6 +29,8 @@ pub enum Style {
     /// A block of its own, compared as Sphinx does.
     ExactBlock,
     Shell,
+    /// The text that a notebook stores, which nobody wrote, so that it holds no wildcard.
+    Stored,
     /// `#>` comments.
     Printed,
     /// Any comments, under `COMMENT_OUTPUT`.

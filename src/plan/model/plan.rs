@@ -11,6 +11,7 @@ use super::group_id::GroupId;
 use super::skip_reason::SkipReason;
 use crate::diagnostic::Diagnostic;
 use crate::extract::docstring::Docstring;
+use crate::extract::notebook::policy::Surroundings;
 use crate::plan::docstrings::peers::Standings;
 use crate::plan::pytest::tool_items::ToolItem;
 use crate::text::FileVersion;
@@ -31,6 +32,8 @@ pub struct Plan {
     pub files: Vec<FileVersion>,
     /// The documents that became part of this one from first line to last.
     pub included_whole: Vec<PathBuf>,
+    /// What a notebook says about where it runs.
+    pub surroundings: Option<Box<Surroundings>>,
 }
 
 impl Plan {

@@ -64,6 +64,10 @@ pub enum SkipReason {
     UnreachedDocstring,
     LooseString,
     RemoteSnippet,
+    /// A setting of its notebook, which may turn it off.
+    NotUnderstood(Arc<str>),
+    /// The name of its Jupyter kernel does not tell the language.
+    UnknownKernel(Arc<str>),
     /// The worker finds this out.
     NoIpython,
     /// This too.
@@ -93,6 +97,8 @@ impl SkipReason {
             | Self::UnreachedDocstring
             | Self::LooseString
             | Self::RemoteSnippet
+            | Self::NotUnderstood(_)
+            | Self::UnknownKernel(_)
             | Self::NoIpython
             | Self::NoShell
             | Self::Autodoc
@@ -207,6 +213,12 @@ impl fmt::Display for SkipReason {
             }
             Self::LooseString => {
                 "no object of the checked modules has this string as its docstring"
+            }
+            Self::NotUnderstood(setting) => {
+                &format!("docheck cannot tell what `{setting}` means for this cell")
+            }
+            Self::UnknownKernel(name) => {
+                &format!("the kernel `{name}` may not be Python's; if it is, mark the cell `run`")
             }
             Self::NoIpython => "it depends on IPython, which is not installed",
             Self::NoShell => "it needs a POSIX shell, and no `bash` or `sh` was found",

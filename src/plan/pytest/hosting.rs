@@ -165,7 +165,7 @@ fn match_prompts(groups: &mut [&mut Group], item: &ToolItem, tool_decides: bool)
     let mut forgiven = Vec::new();
     let mut next = 0;
     for (example, source) in prompts.into_iter().zip(&ours) {
-        if example.action == Action::Skip(SkipReason::PromptBehindMark) {
+        if example.skip_reason() == Some(&SkipReason::PromptBehindMark) {
             continue;
         }
         let is_same =
@@ -197,14 +197,14 @@ fn is_same_or_wrapped(tools: &ToolExample, tools_essence: &str, essence: &str) -
 /// Returns the fault that docheck had seen in the example, if it had.
 fn follow_tool(example: &mut Example, tools: &ToolExample, tool_decides: bool) -> Option<Arc<str>> {
     let mut fault = None;
-    match &example.action {
-        Action::Skip(SkipReason::Malformed(message)) => {
+    match example.skip_reason() {
+        Some(SkipReason::Malformed(message)) => {
             fault = Some(message.clone());
             example.action = Action::Run;
         }
         // docheck's own marker holds whatever the tool.
-        Action::Skip(SkipReason::Marked(marker)) if &**marker == "ignore" => {}
-        Action::Skip(_) if tool_decides && !tools.is_skipped => example.action = Action::Run,
+        Some(SkipReason::Marked(marker)) if &**marker == "ignore" => {}
+        Some(_) if tool_decides && !tools.is_skipped => example.action = Action::Run,
         _ => {}
     }
     if tool_decides {

@@ -13,7 +13,7 @@ use crate::plan::classify::Content;
 use crate::plan::grammar::shell;
 use crate::plan::groups::Part;
 use crate::plan::markers::marks::Marks;
-use crate::plan::model::example::{Action, Example, Kind};
+use crate::plan::model::example::{Example, Kind};
 use crate::plan::model::file_step::FileStep;
 use crate::plan::model::skip_reason::SkipReason;
 use crate::text::{Line, dedent, join, trim_blank_lines};
@@ -169,7 +169,7 @@ impl<'a> Builder<'_, 'a> {
             return None;
         };
         let script = examples.first_mut()?;
-        if let Action::Skip(reason) = &script.action {
+        if let Some(reason) = script.skip_reason() {
             return Some(Err(reason.clone()));
         }
         if script.expected.is_none() {

@@ -224,7 +224,6 @@ class Check(TypedDict):
 
 class Cell(TypedDict):
     style: Literal["notebook", "console", "directive"]
-    wants_ipython: bool
     needs_ipython: bool
     may_raise: bool
     number: int | None
@@ -239,6 +238,8 @@ class StepExtras(TypedDict):
     in_loop: bool
     plot: PlotStep | None
     file_step: FileStep | None
+    before: str | None  # Python that the page does not show.
+    after: str | None
     shown: str | None  # An expression whose value is shown afterwards.
     stated: list[StatedLines]  # The statements whose output is told apart from the rest.
 
@@ -257,6 +258,7 @@ class StatedLines(TypedDict):
 
 class PlotStep(TypedDict):
     pre_code: str | None
+    file: str
     folder: str
     enters_folder: bool
     shares_figures: bool
@@ -293,6 +295,7 @@ class Event(TypedDict, total=False):
     answer: Answer
     refused: Raised
     boundary: None  # A statement whose output is stated starts or ends here.
+    clear: bool  # A cell called `clear_output`, with this as its `wait`.
     step: StepResult
     finished: Finished
     exited: int  # The session's exit status, or minus the signal.

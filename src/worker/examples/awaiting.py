@@ -49,6 +49,19 @@ class AsyncRunner:
         return self.context.run(eval, code, self.namespace)
 
     def evaluate_in_loop(self, code: CodeType, awaits: bool) -> object:
+        return self._run_in_loop(lambda: self.evaluate(code), awaits)
+
+    def finish_in_loop(self, coroutine: Coroutine[Any, Any, object]) -> object:
+        return self._run_in_loop(lambda: coroutine, awaits=True)
+
+    def finish_without_loop(self, coroutine: Coroutine[Any, Any, object]) -> None:
+        """For one that awaits nothing."""
+        try:  # noqa: SIM105
+            self.context.run(coroutine.send, None)
+        except StopIteration:
+            pass
+
+    def _run_in_loop(self, start: Callable[[], Any], awaits: bool) -> object:
         if not self.loop or self.loop.is_closed():
             with stdlib.Pristine():
                 import asyncio
@@ -59,7 +72,7 @@ class AsyncRunner:
         async def evaluate() -> tuple[object, BaseException | None]:
             # An exception that is returned, and not raised, gathers no frames of asyncio's.
             try:
-                value = self.evaluate(code)
+                value = start()
                 if awaits:
                     value = await _InContext(value, self.context)
                 return value, None

@@ -1,7 +1,7 @@
-"""Runs notebook cells and IPython transcripts as IPython would, but without a kernel.
+"""Runs notebook cells and IPython transcripts, without a kernel.
 
-Starting a kernel takes longer than most notebooks' code. Importing IPython is slow too, so that
-waits until a cell needs it.
+Starting a kernel takes longer than most notebooks' code, so IPython's shell runs them in this
+process. Where IPython is not installed, the cells that are plain Python still run.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..base.messages import Step
+    from .awaiting import AsyncRunner
     from .compiling import Edit
     from .ipython import EmbeddedIPython
 
@@ -69,56 +70,59 @@ def _each_statement(step: Step) -> list[Step]:
 class Cells:
     """The cells of one group."""
 
-    def __init__(self, namespace: dict[str, Any]) -> None:
+    def __init__(self, namespace: dict[str, Any], runner: AsyncRunner) -> None:
         self.namespace = namespace
+        self.runner = runner
         self.ipython: EmbeddedIPython | None = None
-        self.has_looked_for_ipython = False
+        self.has_started = False
         self.count = 0
-        self.values: dict[int, object] = {}
         # The cells that could not run for want of IPython.
         self.unrun_sources: list[str] = []
-        # With an interactive backend, matplotlib would wait for somebody to close its window.
-        self.has_set_backend = "MPLBACKEND" not in os.environ
-        if self.has_set_backend:
-            os.environ["MPLBACKEND"] = "agg"
-            if "matplotlib" in sys.modules:
-                sys.modules["matplotlib"].use("agg")
 
-    def run(self, step: Step, execute: Callable[[Step, Edit], None]) -> None:
+    def run(
+        self, step: Step, file: str, in_loop: bool, execute: Callable[[Step, Edit], None]
+    ) -> None:
+        """`execute` runs plain Python, for when there is no IPython."""
         cell = step["cell"]
         if "compile_only" in step:
             execute(step, _keeping_last_value(step["source"]))
             return
-        self.count = cell["number"] or self.count + 1
-        self.namespace.setdefault("Out", self.values)
-        if cell["wants_ipython"]:
-            self._start_ipython()
+        if not self.has_started:
+            self._start(is_notebook=cell["style"] == "notebook")
         if cell["needs_ipython"] and not self.ipython:
             raise NoIPython
         if self.ipython:
-            step = self.ipython.begin_cell(step)
+            step = self.ipython.as_python(step)
+        self.count = cell["number"] or self.count + 1
 
-        if cell["style"] == "directive":
-            self._run_as_directive(step, execute)
-        elif cell["style"] == "console":
-            self._run_and_echo(step, execute)
-        else:
-            try:
-                self._run_and_echo(step, execute)
-            finally:
-                # As Jupyter's inline backend does, so that each cell draws on new figures.
-                if "matplotlib.pyplot" in sys.modules:
-                    sys.modules["matplotlib.pyplot"].close("all")
+        def run_part(part: Step) -> None:
+            if not self.ipython:
+                self._run_without_ipython(part, execute)
+            elif in_loop or self.ipython.awaits(part["source"]):
+                self.ipython.run(part, file, self.count, self.runner.finish_in_loop)
+            else:
+                self.ipython.run(part, file, self.count, self.runner.finish_without_loop)
 
-    def _start_ipython(self) -> None:
-        if self.has_looked_for_ipython:
-            return
+        own_file = self.namespace.pop("__file__", None)
+        try:
+            if cell["style"] == "directive":
+                self._run_as_directive(step, run_part)
+            else:
+                run_part(step)
+        finally:
+            if own_file:
+                self.namespace.setdefault("__file__", own_file)
+
+    def _start(self, is_notebook: bool) -> None:
         with stdlib.Pristine():
             from . import ipython
-        self.ipython = ipython.start(self.namespace)
-        self.has_looked_for_ipython = True
+        self.ipython = ipython.start(self.namespace, is_notebook)
+        self.has_started = True
+        # docheck's default is Agg, which draws nothing. A kernel's is to draw after each cell.
+        if self.ipython and is_notebook and os.environ.get("MPLBACKEND", "").lower() == "agg":
+            self.ipython.draw_figures_inline()
 
-    def _run_as_directive(self, step: Step, execute: Callable[[Step, Edit], None]) -> None:
+    def _run_as_directive(self, step: Step, run_part: Callable[[Step], None]) -> None:
         """Sphinx enters one statement after another, and goes on after an allowed exception."""
         for name, statement in _DIRECTIVE_IMPORTS.items():
             if name not in self.namespace and f"{name}." in step["source"]:
@@ -129,24 +133,25 @@ class Cells:
         *earlier, last = _each_statement(step)
         for part in earlier:
             try:
-                self._run_and_echo(part, execute)
+                run_part(part)
             except Exception:
                 if not step["cell"]["may_raise"]:
                     raise
-        self._run_and_echo(last, execute)
+        run_part(last)
 
-    def _run_and_echo(self, step: Step, execute: Callable[[Step, Edit], None]) -> None:
-        execute(step, _keeping_last_value(step["source"]))
+    def _run_without_ipython(self, step: Step, execute: Callable[[Step, Edit], None]) -> None:
+        values = self.namespace.setdefault("Out", {})
+        try:
+            execute(step, _keeping_last_value(step["source"]))
+        finally:
+            # As Jupyter's inline backend does, so that each cell draws on new figures.
+            if step["cell"]["style"] == "notebook" and "matplotlib.pyplot" in sys.modules:
+                sys.modules["matplotlib.pyplot"].close("all")
         value = self.namespace.pop(_VALUE, None)
-        if self.ipython:
-            self.ipython.raise_what_a_magic_caught()
-        if value is None:
-            return
-        text = self.ipython.text_of(value) if self.ipython else repr(value)
-        if text is not None:
-            capture.show_text(text)
-        capture.keep_last_value(value)
-        self.values[self.count] = self.namespace[f"_{self.count}"] = value
+        if value is not None:
+            capture.show_value(value)
+            capture.keep_last_value(value)
+            values[self.count] = self.namespace[f"_{self.count}"] = value
 
     def skips_for_want_of_ipython(self, step: Step, error: BaseException) -> bool:
         """Whether the cell needs the missing IPython, or a name from a cell that did."""
@@ -167,5 +172,3 @@ class Cells:
     def close(self) -> None:
         if self.ipython:
             self.ipython.close()
-        if self.has_set_backend:
-            os.environ.pop("MPLBACKEND", None)

@@ -72,7 +72,8 @@ def _renumber(tree: Any, numbers: list[int]) -> None:
         if isinstance(node, list):
             waiting.extend(node)
         elif hasattr(node, "_fields"):
-            waiting.extend(vars(node).values())
+            # Only its fields: a library may have given the shared operator nodes a `parent`.
+            waiting.extend(getattr(node, name, None) for name in node._fields)
             for attribute in "lineno", "end_lineno":
                 line = getattr(node, attribute, None)
                 if line:
@@ -109,6 +110,21 @@ def compile_step(
     _not_yet_cached.append((file, step))
     _fill_linecache()
     return code
+
+
+def parse_step(step: Step, file: str) -> Any:
+    """The syntax tree, for another compiler."""
+    try:
+        tree = compile(step["source"], file, "exec", TOP_LEVEL_AWAIT | ONLY_AST, True)
+    except SyntaxError:
+        tree = None
+    if tree is None:
+        # This raises the error on its true line.
+        compile_step(step, file, "exec", TOP_LEVEL_AWAIT)
+    _renumber(tree, line_numbers(step))
+    _not_yet_cached.append((file, step))
+    _fill_linecache()
+    return tree
 
 
 imports.after("linecache", _on_linecache_imported)

@@ -47,6 +47,7 @@ class Extras:
                 return files.run(file_step["arguments"], extras["stdin"], self.opening)
         if step.get("mode") in ("shell", "script"):
             return self._run_in_shell(step)
+        self._run_unshown(extras["before"])
         with ExitStack() as undo:
             self._redirect(extras, undo)
             if extras["plot"]:
@@ -55,9 +56,14 @@ class Extras:
                 stated.run(step, lambda part: execute(part, extras["in_loop"]))
             else:
                 execute(step, extras["in_loop"])
+        self._run_unshown(extras["after"])
         if extras["shown"]:
             capture.show_value(eval(extras["shown"], self.namespace))
         return None
+
+    def _run_unshown(self, code: str | None) -> None:
+        if code:
+            exec(compile(code, "<metadata>", "exec", dont_inherit=True), self.namespace)
 
     def _redirect(self, extras: StepExtras, undo: ExitStack) -> None:
         if extras["stdin"] is not None:

@@ -27,7 +27,7 @@ CO_COROUTINE = 0x80
 
 
 def _may_need_loop(step: Step) -> bool:
-    if "extras" in step and step["extras"]["in_loop"]:
+    if "cell" in step or ("extras" in step and step["extras"]["in_loop"]):
         return True
     return "await" in step["source"] or "async" in step["source"]
 
@@ -172,17 +172,21 @@ class Group:
             self._evaluate(step, code, mode, in_loop)
 
     def _execute_cell(self, step: Step, in_loop: bool) -> None:
+        assert self.async_runner
         if not self.cells:
             with stdlib.Loading("cells"):
                 from .cells import Cells
-            self.cells = Cells(self.namespace)
+            self.cells = Cells(self.namespace, self.async_runner)
+        file = step.get("file", self.file)
+        # A kernel's event loop is always running, and a console's is not.
+        in_loop = in_loop or step["cell"]["style"] == "notebook"
 
         def execute(part: Step, edit: compiling.Edit) -> None:
             flags = self.compiler_flags | compiling.TOP_LEVEL_AWAIT
-            code = compiling.compile_step(part, step.get("file", self.file), "exec", flags, edit)
+            code = compiling.compile_step(part, file, "exec", flags, edit)
             self._evaluate(part, code, "exec", in_loop)
 
-        self.cells.run(step, execute)
+        self.cells.run(step, file, in_loop, execute)
 
     def _evaluate(self, step: Step, code: CodeType, mode: str, in_loop: bool) -> None:
         self.compiler_flags |= code.co_flags & compiling.FUTURE_FEATURES

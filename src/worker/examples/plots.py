@@ -49,6 +49,10 @@ class Plots:
             os.chdir(plot["folder"])
         undo.callback(setattr, sys, "path", sys.path)
         sys.path = [plot["folder"], *sys.path]
+        undo.callback(setattr, sys, "argv", sys.argv)
+        sys.argv = [plot["file"]]
+        if "__file__" in self.namespace:
+            undo.callback(self.namespace.setdefault, "__file__", self.namespace.pop("__file__"))
 
         def show(*arguments: object, **named: object) -> None:
             """Ends the figures so far, as if a user had closed their windows."""

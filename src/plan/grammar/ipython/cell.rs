@@ -1,13 +1,11 @@
 //! What a cell's tags, comments and stored output ask for.
 
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
+use std::sync::Arc;
 
 use super::input::Input;
 use crate::extract::notebook::cell::{Cell, Stored, StoredStream};
+use crate::extract::notebook::policy::Off;
 use crate::flags::{FlagChange, Flags};
-use crate::plan::markers::marks::Marks;
 use crate::plan::model::cell_run::CellStyle;
 use crate::plan::model::skip_reason::SkipReason;
 use crate::text::Line;
@@ -17,14 +15,9 @@ pub fn input_of<'a>(cell: Option<&Cell>, lines: &[Line<'a>]) -> Input<'a> {
     let Some(cell) = cell else {
         return input;
     };
-    input.may_raise = cell.execution.allows_errors;
-    if let Some(language) = &cell.foreign_kernel {
-        input.marks = Marks::skipping(SkipReason::OtherKernel(language.as_str().into()));
-    } else if cell.execution.is_off {
-        input.marks = Marks::skipping(SkipReason::Marked("eval: false".into()));
-    }
+    let mut policy = cell.policy_with_tags();
     for tag in &cell.tags {
-        apply_tag(tag, tag, &mut input);
+        read_output_tag(tag, &mut input);
     }
     // nbval spells each of its tags as a comment too.
     for line in lines {
@@ -32,30 +25,39 @@ pub fn input_of<'a>(cell: Option<&Cell>, lines: &[Line<'a>]) -> Input<'a> {
             && let marker = comment.trim_start_matches('#').trim()
             && (marker.starts_with("NBVAL_") || marker.starts_with("PYTEST_VALIDATE_"))
         {
-            apply_tag(&marker.to_lowercase().replace('_', "-"), marker, &mut input);
+            let tag = marker.to_lowercase().replace('_', "-");
+            policy.read_tag(&tag, marker);
+            read_output_tag(&tag, &mut input);
         }
     }
 
-    let stored_error = cell
-        .stored
-        .as_ref()
-        .and_then(|stored| stored.error.as_deref());
-    match stored_error {
-        // That was the author's doing, and not the code's.
-        Some("KeyboardInterrupt") | None => {}
-        Some(_) if input.may_raise => {}
-        Some(class) => input.marks.raises = Some(class.into()),
-    }
+    let marks = &mut input.marks;
+    marks.skip = match (&cell.foreign_kernel, policy.off) {
+        (Some(language), _) => Some(SkipReason::OtherKernel(language.as_str().into())),
+        (None, Some(Off::Asked(how))) => Some(SkipReason::Marked(how.into())),
+        (None, Some(Off::NotUnderstood(what))) => Some(SkipReason::NotUnderstood(what.into())),
+        (None, None) => None,
+    };
+    marks.timeout = policy.timeout;
+    marks.before = cell.before.as_deref().map(Arc::from);
+    marks.after = cell.after.as_deref().map(Arc::from);
+    input.may_raise = policy.allowed_errors.is_some();
+    marks.raises = match policy.allowed_errors {
+        Some(classes) => (!classes.is_empty()).then(|| classes.into()),
+        None => stored_error(cell).map(Arc::from),
+    };
     input
 }
 
-fn apply_tag(tag: &str, as_written: &str, input: &mut Input<'_>) {
+/// The class of the exception that the notebook stores for the cell.
+pub fn stored_error(cell: &Cell) -> Option<&str> {
+    let class = cell.stored.as_ref()?.error.as_deref()?;
+    // That was the author's doing, and not the code's.
+    (class != "KeyboardInterrupt").then_some(class)
+}
+
+fn read_output_tag(tag: &str, input: &mut Input<'_>) {
     match tag {
-        "skip-execution" | "nbval-skip" => {
-            let reason = SkipReason::Marked(as_written.into());
-            input.marks.add(&Marks::skipping(reason));
-        }
-        "raises-exception" | "nbval-raises-exception" => input.may_raise = true,
         "nbval-check-output" => input.turn_on(Flags::CELL_OUTPUT),
         "nbval-ignore-output" | "pytest-validate-ignore-output" => {
             input.marks.flags = input.marks.flags.then(FlagChange::off(Flags::CELL_OUTPUT));
@@ -75,11 +77,5 @@ pub fn stored_text(stored: &Stored, flags: Flags) -> String {
             StoredStream::Value => text.extend([&part.text, "\n"]),
         }
     }
-    if !flags.contains(Flags::ELLIPSIS) {
-        return text;
-    }
-    // Nobody can write `...` into stored output, and no address is the same twice.
-    static ADDRESS: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r" at 0x[0-9a-fA-F]{6,}").expect("valid"));
-    ADDRESS.replace_all(&text, " at 0x...").into_owned()
+    text
 }

@@ -8,7 +8,7 @@ use super::transcript::{self, Exchange};
 use crate::extract::Block;
 use crate::flags::Flags;
 use crate::plan::markers::marks::Marks;
-use crate::plan::model::cell_run::CellStyle;
+use crate::plan::model::cell_run::{CellStyle, Tolerance};
 use crate::plan::model::skip_reason::SkipReason;
 use crate::text::{Line, end_of};
 
@@ -26,13 +26,21 @@ const DECORATORS: [&str; 6] = [
 struct Decorator<'a> {
     name: &'a str,
     argument: &'a str,
+    /// The two numbers after `@doctest float`.
+    tolerance: Option<Tolerance>,
 }
 
 fn decorator<'a>(line: &Line<'a>) -> Option<Decorator<'a>> {
     let mut words = line.text.trim_start().strip_prefix('@')?.split_whitespace();
     let name = words.next().filter(|name| DECORATORS.contains(name))?;
     let argument = words.next().unwrap_or_default();
-    Some(Decorator { name, argument })
+    let mut number = || words.next()?.parse().ok();
+    let numbers = number().zip(number());
+    Some(Decorator {
+        name,
+        argument,
+        tolerance: numbers.map(|(relative, absolute)| Tolerance { relative, absolute }),
+    })
 }
 
 /// The directive's options hold for every input, and a decorator for one.
@@ -77,6 +85,7 @@ pub fn parse<'a>(block: &Block<'a>, lines: &[Line<'a>]) -> Vec<Input<'a>> {
                 .iter()
                 .any(|own| own.argument == "float")
             {
+                input.tolerance = requests.decorators.iter().find_map(|own| own.tolerance);
                 input.turn_on(Flags::FLOAT_CMP | Flags::NORMALIZE_WHITESPACE);
             }
         }

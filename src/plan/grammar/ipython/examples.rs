@@ -3,6 +3,7 @@
 use super::input::Input;
 use super::recognise::Shape;
 use super::{cell, directive, syntax, transcript};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::flags::Flags;
 use crate::plan::block_examples::{BlockReader, printed_output, read_code_flags};
 use crate::plan::grammar::statement::is_blank_or_comment;
@@ -41,6 +42,7 @@ impl<'a> BlockReader<'_, 'a> {
             && self.marks.raises.is_some()
         {
             last.marks.raises.clone_from(&self.marks.raises);
+            last.may_raise = false;
         }
         let inputs = inputs.into_iter();
         inputs.map(|input| self.example_of_input(input)).collect()
@@ -64,10 +66,12 @@ impl<'a> BlockReader<'_, 'a> {
             need: syntax::need_of(&example.source),
             may_raise: input.may_raise,
             number: input.number,
+            tolerance: input.tolerance,
         });
 
         let mut marks = self.marks.clone();
         marks.add(&input.marks);
+        marks.timeout = self.marks.timeout.or(marks.timeout);
         let mut inline = InlineFlags::default();
         if let Err(fault) = read_code_flags(&example.source, &lines, self.rules, &mut inline)
             && marks.skip.is_none()
@@ -79,7 +83,24 @@ impl<'a> BlockReader<'_, 'a> {
             example.only_compile();
         }
         example.expected = self.expected_of(&example, input.output);
+        self.warn_of_stored_error(&example);
         example
+    }
+
+    /// The cell passes if it raises that again, though its readers may be looking at an accident.
+    fn warn_of_stored_error(&mut self, example: &Example) {
+        let Some(class) = self.block.cell.as_deref().and_then(cell::stored_error) else {
+            return;
+        };
+        if example.may_raise() || example.is_skipped() || self.marks.raises.is_some() {
+            return;
+        }
+        let message = format!(
+            "the notebook stores {class:.60} as this cell's result; \
+             if it is meant to raise, give it the tag `raises-exception`"
+        );
+        self.warnings
+            .push(Diagnostic::at(Code::StoredError, &example.place, message));
     }
 
     /// None of it has a span, so `--update` leaves it alone.
@@ -92,7 +113,7 @@ impl<'a> BlockReader<'_, 'a> {
             && let Some(stored) = &cell.stored
         {
             let text = cell::stored_text(stored, example.flags);
-            return Some(Expected::unwritten(Style::Block, text));
+            return Some(Expected::unwritten(Style::Stored, text));
         }
         if example.kind == Kind::Code {
             return printed_output(&example.source);

@@ -2,7 +2,7 @@
 
 use crate::flags::{FlagChange, Flags};
 use crate::plan::markers::marks::Marks;
-use crate::plan::model::cell_run::CellStyle;
+use crate::plan::model::cell_run::{CellStyle, Tolerance};
 use crate::text::Line;
 
 /// Code that is entered at once, which becomes one example.
@@ -19,6 +19,7 @@ pub struct Input<'a> {
     pub may_raise: bool,
     /// `None` if none is compared.
     pub output: Option<String>,
+    pub tolerance: Option<Tolerance>,
 }
 
 impl<'a> Input<'a> {
@@ -31,6 +32,7 @@ impl<'a> Input<'a> {
             marks: Marks::default(),
             may_raise: false,
             output: None,
+            tolerance: None,
         }
     }
 

@@ -27,9 +27,8 @@ pub fn recognise(
 ) -> Option<(Shape, Option<SkipReason>)> {
     let also = rules.reading.also;
     let host = block.cell.as_ref().map(|cell| cell.host);
-    let is_python_cell = host == Some(Host::Myst) && !is_for_kernel(block);
-    let is_kind_asked =
-        also.contains(Also::Ipython) || (is_python_cell && also.contains(Also::Notebooks));
+    let is_kind_asked = also.contains(Also::Ipython)
+        || (host == Some(Host::Myst) && also.contains(Also::Notebooks));
     let is_asked = is_kind_asked || marks.run;
     let has_python_prompts = block.lines.iter().any(|line| is_prompt(line.text));
     let shape = match host {
@@ -39,6 +38,14 @@ pub fn recognise(
         // A notebook is opened only if it was asked for.
         Some(Host::Notebook) => return Some((Shape::Cell, None)),
         Some(Host::Directive) => Shape::Directive,
+        // What a page says about running a cell holds whether or not cells were asked for.
+        Some(Host::Myst)
+            if !is_for_kernel(block)
+                && rules.code_blocks != CodeBlocks::Skip
+                && is_bound_by_policy(block, has_python_prompts) =>
+        {
+            return Some((Shape::Cell, None));
+        }
         // Unasked, a block in a Python language is plain Python, whatever it holds.
         _ if !is_asked && (block.is_python() || has_python_prompts) && !is_for_kernel(block) => {
             return None;
@@ -65,6 +72,14 @@ pub fn recognise(
         Some(SkipReason::NeedsAlso(Also::Ipython))
     };
     Some((shape, skip))
+}
+
+fn is_bound_by_policy(block: &Block<'_>, has_python_prompts: bool) -> bool {
+    let Some(cell) = &block.cell else {
+        return false;
+    };
+    let policy = cell.policy_with_tags();
+    policy.off.is_some() || (policy.allowed_errors.is_some() && !has_python_prompts)
 }
 
 /// A `{code-cell}` that names IPython, or leaves the language to the page's kernel.

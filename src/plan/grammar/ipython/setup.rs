@@ -17,6 +17,7 @@ pub fn as_setup(mut example: Example) -> Example {
         need: syntax::need_of(&example.source),
         may_raise: false,
         number: None,
+        tolerance: None,
     });
     example
 }

@@ -64,8 +64,6 @@ fn need_of_statement(tokens: &[Token<'_>]) -> IpythonNeed {
     };
     if calls("get_ipython") || calls("display") {
         IpythonNeed::Names
-    } else if words.contains(&"IPython") {
-        IpythonNeed::Preferred
     } else {
         IpythonNeed::None
     }
@@ -93,7 +91,7 @@ mod tests {
 
     #[test]
     fn only_ipythons_own_syntax_and_names_need_it() {
-        let cases: [(IpythonNeed, &[&str]); 4] = [
+        let cases: [(IpythonNeed, &[&str]); 3] = [
             (
                 IpythonNeed::Syntax,
                 &[
@@ -110,7 +108,6 @@ mod tests {
                 ],
             ),
             (IpythonNeed::Names, &["display(a)", "get_ipython().magic"]),
-            (IpythonNeed::Preferred, &["from IPython import embed"]),
             (
                 IpythonNeed::None,
                 &[
