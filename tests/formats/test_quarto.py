@@ -129,6 +129,7 @@ def test_a_projects_settings_choose_what_runs_and_where(project):
 
 
 @pytest.mark.needs_all
+@pytest.mark.not_wine("the other tool is installed only for Linux")
 def test_quarto_runs_the_same_pages(project):
     write_site(project)
     command = ["micromamba", "run", "--prefix", tool("quarto"), "quarto", "render"]

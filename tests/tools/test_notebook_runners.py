@@ -69,6 +69,7 @@ def test_what_is_broken_for_readers_fails(project, isolation):
 
 
 @pytest.mark.needs_all
+@pytest.mark.not_wine("the other tool is installed only for Linux")
 def test_nbmake_fails_the_same_notebooks(project):
     failing = write_awkward_notebooks(project)
     assert set(re.findall(r"(?m)^FAILED (\w+\.ipynb)", run_pytest(project, "--nbmake"))) == failing
@@ -80,6 +81,7 @@ def test_stored_output_is_literal_and_includes_displays(project):
 
 
 @pytest.mark.needs_all
+@pytest.mark.not_wine("the other tool is installed only for Linux")
 def test_nbval_compares_in_the_same_way(project):
     expected = write_stored_output(project)
     verdicts = re.findall(r"Cell \d+ ([PF])", run_pytest(project, "--nbval"))
