@@ -567,13 +567,13 @@ def reasons(run):
 
 
 def test_a_page_that_fail_fast_cut_short_is_not_cached(project):
-    """a.md fails once b.md is running, and b.md goes on once a.md's cleanup has shown that."""
+    """a.md fails once b.md is running, and b.md goes on once a.md's process ends.
+
+    docheck lets that process end only after it has stopped the run.
+    """
     wait = "import os, time\nwhile not os.path.exists({!r}): time.sleep(0.01)"
-    project.write(
-        "a.md",
-        fence(wait.format("started") + "\n1 / 0")
-        + "<!-- docheck: cleanup\nopen('failed', 'w').close()\n-->\n",
-    )
+    at_exit = "import atexit\natexit.register(open, 'failed', 'w')\n"
+    project.write("a.md", fence(at_exit + wait.format("started") + "\n1 / 0"))
     project.write(
         "b.md",
         fence("open('started', 'w').close()\n" + wait.format("failed") + "\nos.remove('started')")
