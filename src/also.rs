@@ -42,7 +42,7 @@ impl Also {
             Self::Literal => "Python in a literal block",
             Self::Ipython => "IPython input",
             Self::Notebooks => "a notebook's cell",
-            Self::Snippets => "a block with a MkDocs snippet",
+            Self::Snippets => "a block that includes a file",
             Self::Plots => "the code of a plot or a Jupyter directive",
         }
     }

@@ -1,11 +1,13 @@
 """`--also notebooks` on Quarto's pages."""
 
+import json
 import subprocess
 import sys
 
 import pytest
 from harness import environment, fence
-from notebooks import statuses
+from nbformat import v4
+from notebooks import notebook_text, statuses
 from tools import tool
 
 ALSO = ("--also", "notebooks")
@@ -87,15 +89,19 @@ def test_an_option_that_is_not_understood_skips_its_cell(project):
 
 MARK = "open('ran-NAME', 'w').close()"
 PROJECT = {
-    "_quarto.yml": "project:\n  execute-dir: project\nformat: markdown\n",
-    "_environment": "# Prices\nSHOP='fig tree'\n",
+    "_quarto.yml": "project:\n  execute-dir: project\nformat: markdown\nprofile:\n  default: a\n",
+    "_quarto-a.yml": "title: T\n",
+    "_environment": "# Prices\nSHOP='fig tree'\nA=fig\nB=$A/${A}/${UNSET:-c}\nC='$A'\nD=1\n",
+    "_environment-a": "D=2\n",
     "off.yml": "execute:\n  eval: false\n",
     "sub/_metadata.yml": "execute:\n  enabled: false\n",
 }
 IN_FORMAT = "format:\n  markdown:\n    execute:\n      eval: {}"
+EXPANDED = "[os.environ[name] for name in 'BCD'] == ['fig/fig/c', '$A', '2']"
 # Each page's front matter, its text, and whether its code runs.
 SITE = {
     "variable": ("", cell(f"import os\nif os.environ['SHOP'] == 'fig tree': {MARK}"), True),
+    "expanded": ("", cell(f"import os\nif {EXPANDED}: {MARK}"), True),
     "format_on": ("execute:\n  eval: false\n" + IN_FORMAT.format("true"), cell(MARK), True),
     "format_off": (IN_FORMAT.format("false"), cell(MARK), False),
     "files": ("execute:\n  eval: true\nmetadata-files: [off.yml]", cell(MARK), False),
@@ -128,11 +134,68 @@ def test_a_projects_settings_choose_what_runs_and_where(project):
     assert_that_the_right_pages_ran(project)
 
 
+def run_quarto(project, action):
+    command = ["micromamba", "run", "--prefix", tool("quarto"), "quarto", action]
+    variables = environment(QUARTO_PYTHON=sys.executable)
+    return subprocess.check_output(command, cwd=project.root, env=variables)
+
+
 @pytest.mark.needs_all
 @pytest.mark.not_wine("the other tool is installed only for Linux")
 def test_quarto_runs_the_same_pages(project):
     write_site(project)
-    command = ["micromamba", "run", "--prefix", tool("quarto"), "quarto", "render"]
-    variables = environment(QUARTO_PYTHON=sys.executable)
-    subprocess.run(command, cwd=project.root, env=variables, check=True)
+    run_quarto(project, "render")
     assert_that_the_right_pages_ran(project)
+
+
+LISTED_PAGES = ["a", "b", "old/a", "sub/a", "sub/old/b"]
+# Each value of `project.render`, and the pages that it takes.
+RENDER_LISTS = {
+    "[a.qmd]": ["a"],
+    "[sub]": ["sub/a", "sub/old/b"],
+    "['*.qmd', '!old/']": ["a", "b", "sub/a"],
+    "['/*.qmd', 'old/*.qmd', '!/b.qmd']": ["a", "old/a", "sub/old/b"],
+}
+
+
+def write_render_list(project, patterns):
+    project.write("_quarto.yml", f"project:\n  render: {patterns}\n")
+    for name in LISTED_PAGES:
+        project.write(f"{name}.qmd", cell("1"))
+    return {f"{name}.qmd" for name in RENDER_LISTS[patterns]}
+
+
+@pytest.mark.parametrize("patterns", RENDER_LISTS)
+def test_a_search_finds_only_the_pages_that_the_project_renders(project, patterns):
+    rendered = write_render_list(project, patterns)
+    passed = project.run(*ALSO).having("passed")
+    assert {place.partition(":")[0] for place in passed} == rendered
+    assert project.run("b.qmd").counts == {"passed": 1}
+
+
+@pytest.mark.needs_all
+@pytest.mark.not_wine("the other tool is installed only for Linux")
+@pytest.mark.parametrize("patterns", RENDER_LISTS)
+def test_quarto_reads_the_list_in_the_same_way(project, patterns):
+    rendered = write_render_list(project, patterns)
+    inputs = json.loads(run_quarto(project, "inspect"))["files"]["input"]
+    assert {name.removeprefix(f"{project.root}/") for name in inputs} == rendered
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ("title: T", "ff"),
+        ("execute:\n  eval: false", "sf"),
+        ("execute:\n  enabled: false", "ss"),
+        ("execute:\n  error: true", "pp"),
+        ("skip_exec: true", "ss"),
+        ("title: a: b", "ff"),
+    ],
+)
+@pytest.mark.parametrize("new_cell", [v4.new_raw_cell, v4.new_markdown_cell])
+def test_front_matter_counts_in_a_notebooks_first_cell(project, new_cell, settings, expected):
+    cells = [new_cell(f"---\n{settings}\n---"), "1 / 0", "#| eval: true\n1 / 0"]
+    project.write("a.ipynb", notebook_text(*cells))
+    run = project.run(*ALSO, "--strict")
+    assert (statuses(run), run.problems) == (expected, [])

@@ -19,6 +19,14 @@ pub(crate) fn length(lines: &[Line<'_>]) -> usize {
     }
 }
 
+/// The lines between the front matter's marks.
+pub(crate) fn entries<'l, 'a>(lines: &'l [Line<'a>]) -> &'l [Line<'a>] {
+    match &lines[..length(lines)] {
+        [_, entries @ .., _] => entries,
+        _ => &[],
+    }
+}
+
 /// Between two rules there may be a page's text instead.
 fn is_data(mark: &str, body: &[Line<'_>]) -> bool {
     let starts_blank = body.first().is_some_and(Line::is_blank);

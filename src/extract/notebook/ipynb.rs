@@ -3,11 +3,14 @@
 use super::cell::{Cell, Host, Stored, StoredStream, StoredText, merge_conflict};
 use super::json::{JsonCell, Metadata, Multiline, Notebook, unquote, with_finite_numbers};
 use super::policy::Policy;
-use super::text_notebooks::folder_in;
+use super::quarto::Execution;
+use super::text_notebooks::{folder_in, value_at};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::extract::item::{Block, Form, Item};
+use crate::extract::markdown::front_matter;
 use crate::extract::scanner::Scanner;
-use crate::text::{Line, split_lines};
+use crate::extract::yaml::Yaml;
+use crate::text::{Line, join, split_lines};
 
 const NBFORMAT: u64 = 4;
 /// A message of the JSON parser quotes the value that it refuses, which may be an image.
@@ -78,6 +81,7 @@ impl<'a> Scanner<'a> {
     fn cells(&mut self, file: Line<'a>, cells: &[JsonCell<'a>], metadata: &Metadata) {
         self.surroundings.folder = Some(folder_in(|key| metadata.value_at(key)));
         let mut cursor = Cursor::at_start_of(file);
+        let execution = self.execution_of(file, cells, metadata);
         let mut heading = String::new();
         for (json, number) in cells.iter().zip(1..) {
             let lines = self.source_lines(&json.source, &mut cursor);
@@ -93,7 +97,7 @@ impl<'a> Scanner<'a> {
             let start = self.items.len();
             self.items.push(Item::Heading(heading.clone()));
             match json.cell_type.as_str() {
-                "code" => self.add_block(code_cell(json, first, lines, metadata)),
+                "code" => self.add_block(code_cell(json, first, lines, metadata, &execution)),
                 "markdown" => self.markdown_nested(first, &lines),
                 "raw" => {}
                 other => {
@@ -116,6 +120,37 @@ impl<'a> Scanner<'a> {
                 }
             }
         }
+    }
+
+    /// What the notebook says of all its cells: in its metadata, and in front matter in its first cell.
+    fn execution_of(
+        &mut self,
+        file: Line<'a>,
+        cells: &[JsonCell<'a>],
+        metadata: &Metadata,
+    ) -> Execution {
+        let lines = match cells.first() {
+            Some(first) if first.cell_type != "code" => {
+                self.source_lines(&first.source, &mut Cursor::at_start_of(file))
+            }
+            _ => Vec::new(),
+        };
+        let entries = front_matter::entries(&lines);
+        // Front matter may be TOML too, and is the renderer's to judge.
+        let yaml = Yaml::parse(&join(entries)).ok();
+        let root = yaml.as_ref().and_then(Yaml::root);
+        let own =
+            Policy::of_metadata(|key| metadata.value_at(key).or_else(|| value_at(root?, key)));
+        let mut execution = match root {
+            Some(_) => self.read_quarto_settings(None, file, entries),
+            None => Execution::default(),
+        };
+        execution.disabled = own.off.or(execution.disabled);
+        execution.policy.timeout = own.timeout;
+        if own.allowed_errors.is_some() {
+            execution.policy.allowed_errors = own.allowed_errors;
+        }
+        execution
     }
 
     /// A string may hold several lines, and a line may run on through several strings.
@@ -160,15 +195,15 @@ fn code_cell<'a>(
     opening: Line<'a>,
     mut lines: Vec<Line<'a>>,
     metadata: &Metadata,
+    execution: &Execution,
 ) -> Block<'a> {
     let mut cell = Cell::new(Host::Notebook);
     cell.tags = json.metadata.tags.clone().unwrap_or_default();
     cell.stored = stored_output(json);
     cell.after = json.metadata.code_after();
-    cell.policy = Policy::of_metadata(|key| metadata.value_at(key));
-    let notebook_is_off = cell.policy.off.clone();
+    cell.policy = execution.policy.clone();
     cell.take_options(&mut lines);
-    cell.policy.off = notebook_is_off.or(cell.policy.off);
+    cell.policy.off = execution.disabled.clone().or(cell.policy.off);
     if let Some(language) = metadata.language() {
         cell.set_kernel(language);
     }

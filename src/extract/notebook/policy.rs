@@ -45,8 +45,8 @@ enum Meaning {
     Timeout,
 }
 
-/// The keys of nbmake, nbsphinx, MyST-NB and mystmd.
-const METADATA: [(&str, Meaning); 10] = [
+/// The keys of nbmake, nbsphinx, MyST-NB, mystmd and nbdev.
+const METADATA: [(&str, Meaning); 11] = [
     ("execution.allow_errors", Meaning::AllowsErrors),
     ("execution.timeout", Meaning::Timeout),
     ("nbsphinx.allow_errors", Meaning::AllowsErrors),
@@ -63,6 +63,7 @@ const METADATA: [(&str, Meaning); 10] = [
     ),
     ("execute.skip", Meaning::Skips),
     ("skip_execution", Meaning::Skips),
+    ("skip_exec", Meaning::Skips),
 ];
 
 /// In YAML's, JSON's and R's spellings.

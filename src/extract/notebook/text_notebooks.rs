@@ -11,7 +11,7 @@ use crate::extract::scanner::Scanner;
 use crate::extract::yaml::{Node, Yaml};
 use crate::text::{Line, join};
 
-fn value_at(metadata: Node<'_>, dotted_key: &str) -> Option<String> {
+pub(super) fn value_at(metadata: Node<'_>, dotted_key: &str) -> Option<String> {
     let node = dotted_key.split('.').try_fold(metadata, Node::get)?;
     let text = node.text().unwrap_or("[...]");
     (!matches!(text, "" | "~" | "null")).then(|| text.to_owned())

@@ -58,11 +58,7 @@ impl<'a> Scanner<'a> {
     pub(crate) fn quarto_page(&mut self, lines: Vec<Line<'a>>) {
         let folder = paths::folder_of(lines[0].path);
         let root = self.quarto_root(folder);
-        let front_matter = match &lines[..front_matter::length(&lines)] {
-            [_, entries @ .., _] => entries,
-            _ => &[],
-        };
-        let execution = self.read_quarto_settings(root, lines[0], front_matter);
+        let execution = self.read_quarto_settings(root, lines[0], front_matter::entries(&lines));
 
         let lines = self.with_quarto_includes(lines, root.unwrap_or(folder), folder);
         self.markdown_page(lines);

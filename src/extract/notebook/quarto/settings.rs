@@ -1,8 +1,9 @@
 //! Quarto's settings, from the project's down to the page's front matter.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::environment::variables_in;
+use super::inputs::yaml_file;
 use crate::diagnostic::Code;
 use crate::extract::notebook::policy::{Folder, Off, Policy, boolean};
 use crate::extract::scanner::Scanner;
@@ -10,29 +11,9 @@ use crate::extract::yaml::{Node, Yaml};
 use crate::paths;
 use crate::text::{Line, join};
 
-fn yaml_file(folder: &Path, stem: &str) -> Option<PathBuf> {
-    let mut paths = ["yml", "yaml"]
-        .into_iter()
-        .map(|extension| folder.join(format!("{stem}.{extension}")));
-    paths.find(|path| path.is_file())
-}
-
-/// Quarto renders no file whose path in its project has a part that starts with `_`.
-pub fn is_left_out_by_project(path: &Path) -> bool {
-    let mut has_underscore = false;
-    for part in path.ancestors() {
-        if part != path && yaml_file(part, "_quarto").is_some() {
-            return has_underscore;
-        }
-        let name = part.file_name().unwrap_or_default();
-        has_underscore |= name.as_encoded_bytes().starts_with(b"_");
-    }
-    false
-}
-
 /// What the settings say about the page's cells, in one output format.
 #[derive(Clone, Default)]
-pub(super) struct Execution {
+pub(crate) struct Execution {
     pub policy: Policy,
     /// `execute.enabled`, which no cell's own option overrules.
     pub disabled: Option<Off>,
@@ -121,7 +102,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `page` is the page's first line, and `front_matter` the lines between its marks.
-    pub(super) fn read_quarto_settings(
+    pub(crate) fn read_quarto_settings(
         &mut self,
         root: Option<&Path>,
         page: Line<'a>,
@@ -149,12 +130,10 @@ impl<'a> Scanner<'a> {
             self.add_file_layers(&file, page, layers);
         }
         let project = layers.first().and_then(Yaml::root);
-        for name in project
-            .map(default_profiles)
-            .unwrap_or_default()
-            .iter()
-            .rev()
-        {
+        let mut profiles = project.map(default_profiles).unwrap_or_default();
+        // The first profile is the strongest.
+        profiles.reverse();
+        for name in &profiles {
             if let Some(file) = yaml_file(root, &format!("_quarto-{name}")) {
                 self.add_file_layers(&file, page, layers);
             }
@@ -164,9 +143,12 @@ impl<'a> Scanner<'a> {
         if folder == Some("project") {
             self.surroundings.folder = Some(Folder::At(root.to_owned()));
         }
-        for name in ["_environment", "_environment.local"] {
-            if root.join(name).is_file() {
-                let lines = self.read_settings_file(&root.join(name), page);
+        let mut names = vec!["_environment".to_owned()];
+        names.extend(profiles.iter().map(|it| format!("_environment-{it}")));
+        names.push("_environment.local".to_owned());
+        for file in names.iter().map(|name| root.join(name)) {
+            if file.is_file() {
+                let lines = self.read_settings_file(&file, page);
                 self.surroundings.variables.extend(variables_in(&lines));
             }
         }
@@ -217,26 +199,4 @@ impl<'a> Scanner<'a> {
             }
         }
     }
-}
-
-/// The `NAME=value` lines of an `_environment` file.
-fn variables_in(lines: &[Line<'_>]) -> BTreeMap<String, String> {
-    let mut variables = BTreeMap::new();
-    for line in lines {
-        let text = line.text.trim();
-        let text = text.strip_prefix("export ").unwrap_or(text);
-        if let Some((name, value)) = text.split_once('=')
-            && !name.trim().is_empty()
-            && !text.starts_with('#')
-            && !text.contains('\0')
-        {
-            let value = value.trim();
-            let value = match value.chars().next() {
-                Some(quote @ ('"' | '\'')) => value.split(quote).nth(1),
-                _ => value.split(" #").next().map(str::trim_end),
-            };
-            variables.insert(name.trim().to_owned(), value.unwrap_or("").to_owned());
-        }
-    }
-    variables
 }
