@@ -68,6 +68,8 @@ pub struct Verdict {
 pub enum Lack {
     Ipython,
     Shell,
+    /// Its stored output holds a display that any later cell may have replaced.
+    Frontend,
     /// Under `--no-network`.
     Network,
 }
@@ -78,6 +80,7 @@ impl Lack {
         match self {
             Self::Ipython => Some(SkipReason::NoIpython),
             Self::Shell => Some(SkipReason::NoShell),
+            Self::Frontend => Some(SkipReason::UpdatableDisplay),
             Self::Network => None,
         }
     }

@@ -202,6 +202,7 @@ struct Cell {
     style: CellStyle,
     needs_ipython: bool,
     may_raise: bool,
+    has_stored_output: bool,
     number: Option<u32>,
 }
 
@@ -212,6 +213,7 @@ impl Cell {
             style: cell.style,
             needs_ipython: cell.need >= IpythonNeed::Names,
             may_raise: cell.may_raise,
+            has_stored_output: example.style() == Some(Style::Stored),
             number: cell.number,
         })
     }

@@ -29,6 +29,7 @@ RUN = {
     "file": (["__file__"], False),
     "loop": (["import asyncio", "asyncio.run(asyncio.sleep(0))"], False),
     "task": (["import asyncio\nt = asyncio.create_task(asyncio.sleep(0))", "await t"], True),
+    "kernel_magic": (["%autosave 0"], True),
     "mock": ([with_nbmake("n = 500", mock={"n": 2}), "assert n == 2"], True),
     "after": ([with_nbmake("n = 1", post_cell_execute=["assert n == 2"])], False),
 }
@@ -94,3 +95,21 @@ def test_cleared_output_is_left_out_and_a_child_processes_is_not(project):
     cells = [code(source, outputs=[stream(text)]) for source, text in cells]
     project.write("a.ipynb", notebook_text(*cells))
     assert statuses(project.run("a.ipynb", "-o", "CELL_OUTPUT")) == "pfp"
+
+
+def test_a_display_that_can_be_updated_is_run_but_not_compared(project):
+    cells = [
+        code("shown = display(1, display_id=True)", outputs=[displayed("2")]),
+        code("shown.update(2)", outputs=[]),
+        code("display(1, display_id=True)\n1 / 0", outputs=[displayed("1")]),
+    ]
+    project.write("a.ipynb", notebook_text(*cells))
+    assert statuses(project.run("a.ipynb")) == "ppf"
+    run = project.run("a.ipynb", "-o", "CELL_OUTPUT")
+    assert statuses(run) == "spf"
+    assert "can be updated later" in run.examples[0]["message"]
+
+
+def test_a_magic_that_no_kernel_has_fails(project):
+    project.write("a.ipynb", notebook_text("%autosafe 0"))
+    assert "`%autosafe` not found" in project.run("a.ipynb").examples[0]["message"]

@@ -72,6 +72,8 @@ pub enum SkipReason {
     NoIpython,
     /// This too.
     NoShell,
+    /// And this.
+    UpdatableDisplay,
     Autodoc,
     IndentedFence,
     FenceInComment,
@@ -101,6 +103,7 @@ impl SkipReason {
             | Self::UnknownKernel(_)
             | Self::NoIpython
             | Self::NoShell
+            | Self::UpdatableDisplay
             | Self::Autodoc
             | Self::IndentedFence
             | Self::FenceInComment
@@ -222,6 +225,9 @@ impl fmt::Display for SkipReason {
             }
             Self::NoIpython => "it depends on IPython, which is not installed",
             Self::NoShell => "it needs a POSIX shell, and no `bash` or `sh` was found",
+            Self::UpdatableDisplay => {
+                "it ran, but its display can be updated later, so its stored output is not compared"
+            }
             Self::RemoteSnippet => {
                 "it includes a snippet from a URL, and docheck downloads nothing"
             }

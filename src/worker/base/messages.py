@@ -226,6 +226,7 @@ class Cell(TypedDict):
     style: Literal["notebook", "console", "directive"]
     needs_ipython: bool
     may_raise: bool
+    has_stored_output: bool  # What it shows is compared with what its notebook stores.
     number: int | None
 
 
@@ -315,7 +316,8 @@ class StepResult(TypedDict, total=False):
     started: float
     seconds: float
     skipped: str
-    lacks: Literal["ipython", "shell", "network"]  # docheck words the skip for the first two.
+    # docheck words the skip for all but the network.
+    lacks: Literal["ipython", "shell", "frontend", "network"]
     raised: Raised
     exit_status: int
 

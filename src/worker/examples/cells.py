@@ -153,6 +153,11 @@ class Cells:
             capture.keep_last_value(value)
             values[self.count] = self.namespace[f"_{self.count}"] = value
 
+    def cannot_be_compared(self, step: Step) -> bool:
+        """Whether the notebook may store something else than the cell that has just run showed."""
+        is_updatable = bool(self.ipython and self.ipython.has_updatable_display)
+        return is_updatable and step["cell"]["has_stored_output"]
+
     def skips_for_want_of_ipython(self, step: Step, error: BaseException) -> bool:
         """Whether the cell needs the missing IPython, or a name from a cell that did."""
         is_skipped = isinstance(error, NoIPython) or self._lacks_name_of_unrun_cell(error)

@@ -133,10 +133,14 @@ class Group:
             if self.get_fixture:
                 for name in step.get("fixtures", ()):
                     self.namespace[name] = self.get_fixture(name)
+            result = None
             if "extras" in step:
-                return self.extras.run_step(step, self._execute)
-            self._execute(step)
-            return None
+                result = self.extras.run_step(step, self._execute)
+            else:
+                self._execute(step)
+            if not result and self.cells and "cell" in step and self.cells.cannot_be_compared(step):
+                return {"skipped": "", "lacks": "frontend"}
+            return result
         except BaseException as error:
             if self.cells and "cell" in step and self.cells.skips_for_want_of_ipython(step, error):
                 return {"skipped": "", "lacks": "ipython"}

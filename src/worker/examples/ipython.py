@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import builtins
 import os
+import re
 import sys
 import tempfile
 from difflib import SequenceMatcher
 from importlib import import_module
+from importlib.util import find_spec
 
 from ..base import wire
 from . import capture, compiling
@@ -79,7 +81,7 @@ class _OnTrueLines:
 
 
 def _show(data: dict[str, Any], *arguments: object, **options: object) -> None:
-    if "text/plain" in data and not options.get("update"):
+    if "text/plain" in data:
         capture.show_text(str(data["text/plain"]))
 
 
@@ -110,7 +112,10 @@ def _from_cell_on(error: BaseException, file: str) -> BaseException:
 class EmbeddedIPython:
     def __init__(self, namespace: dict[str, Any], is_notebook: bool) -> None:
         self.namespace = namespace
+        self.is_notebook = is_notebook
         self.backend_before: str | None = None
+        # Whether the last cell showed something that a later call may replace.
+        self.has_updatable_display = False
         self.folder = tempfile.TemporaryDirectory(prefix="docheck-")
         self.added_builtins = [name for name in _BUILTINS_OF_IPYTHON if name not in vars(builtins)]
         names_before = dict(namespace)
@@ -122,7 +127,7 @@ class EmbeddedIPython:
 
         self.shell.displayhook.write_output_prompt = _do_nothing
         self.shell.displayhook.write_format_data = _show
-        self.shell.display_pub.publish = _show
+        self.shell.display_pub.publish = self._publish
         self.shell.display_pub.clear_output = _clear_output
         self.shell.extension_manager.load_extension("storemagic")
         if is_notebook:
@@ -147,6 +152,13 @@ class EmbeddedIPython:
             compiler_class=type("Compiler", (_OnTrueLines, compiler), {}),
         )
 
+    def _publish(self, data: dict[str, Any], *arguments: object, **options: Any) -> None:
+        if options.get("update"):
+            return
+        if "display_id" in (options.get("transient") or {}):
+            self.has_updatable_display = True
+        _show(data)
+
     def draw_figures_inline(self) -> None:
         self.backend_before = os.environ["MPLBACKEND"]
         # As it is imported, matplotlib reads this and connects itself to the shell.
@@ -159,7 +171,15 @@ class EmbeddedIPython:
         python = self.shell.transform_cell(step["source"]).rstrip("\n") + "\n"
         if python == step["source"]:
             return step
+        if self.is_notebook:
+            self._add_magics_of_kernel(python)
         return {**step, "source": python, "lines": _true_lines(step, python)}
+
+    def _add_magics_of_kernel(self, python: str) -> None:
+        """Such as `%autosave`. They are slow to import, so this waits for an unknown magic."""
+        names = re.findall(r"\.run_line_magic\('(\w+)'", python)
+        if not all(map(self.shell.find_line_magic, names)) and find_spec("ipykernel"):
+            self.shell.register_magics(import_module("ipykernel.zmqshell").KernelMagics)
 
     def awaits(self, python: str) -> bool:
         return bool(self.shell.should_run_async(python, transformed_cell=python))
@@ -174,6 +194,7 @@ class EmbeddedIPython:
         """`step` is plain Python. `finish` runs a coroutine to its end."""
         self.shell.compile.waiting = file, compiling.parse_step(step, file)
         self.shell.execution_count = number
+        self.has_updatable_display = False
         # IPython keeps `_` in the namespace, and a `>>>` example after this one in the builtins.
         capture.forget_last_value()
         if "_" not in vars(builtins):
