@@ -27,7 +27,7 @@ mod platform;
 mod process;
 mod pytest;
 pub mod python;
-mod references;
+pub mod references;
 mod report;
 mod run;
 mod schedule;

@@ -303,3 +303,45 @@ fn notebooks() {
     }
     assert!(checked > rounds());
 }
+
+const SCRIPTS: &str = "```python¦```python title=a.py¦```toml save_as=é/a.toml¦```py save_as=../a¦```¦```¦\
+    ```console¦# a.py¦$ python a.py 'é¦$ python -m a \\¦$ tool \"a b\" | c¦$ A=1 uv run ./a.py¦$¦out¦\
+    Traceback (most recent call last):¦print(1)  # 1¦é # => '漢¦# Output:¦# [1,¦#  2]¦f() # prints: é";
+
+#[test]
+fn scripts_and_results_in_comments() {
+    check_in(&Project::written_for_readers(), Format::Markdown, |rng| {
+        page(rng, &[SCRIPTS, SCRIPTS, CODE], MARKDOWN_MARKS, ("", ""))
+    });
+}
+
+const REFERENCES: &str = "é :func:`~a.b()`¦:py:class:`the¦box <.Box>`¦{meth}`a.é`¦[é][a.b]¦[`a.b`][]¦\
+    ::: a.b¦.. function:: f(a,¦.. class:: É(b) \\¦.. method:: m¦.. currentmodule:: a¦:param int é: b¦\
+    .. autosummary::¦.. autoclass:: a.B¦~a.b¦```{py:function} g(é)¦```¦Args:¦    *é (int): b¦\
+    Parameters¦----------¦a, é : int¦`¦¦¦";
+
+#[test]
+fn links_signatures_and_parameters() {
+    let project = Project::new();
+    let mut checked = 0;
+    for seed in 0..rounds() {
+        let mut rng = Rng::with_seed(seed);
+        let text = page(&mut rng, &[REFERENCES], RST_MARKS, ("", ""));
+        checked += project.check_references(Format::Markdown, &text);
+        checked += project.check_references(Format::Rst, &text);
+        let module = format!("def f():\n    r\"\"\"{text}\"\"\"\n");
+        checked += project.check_references(Format::Python, &module);
+    }
+    assert!(checked as u64 > rounds());
+}
+
+const DIALECTS: &str = "```python Structured output¦```py title=\"é\" {1}¦```python exec=\"1\" session=\"a¦\
+    ````mdx-code-block¦````¦```¦```¦<Tab title=\"é\">¦</Tab>¦import A from 'a'¦{/* docheck: no_run */}¦{/*¦\
+    {* part.py ln[1:2,6] hl[1] *}¦{* part.py ln[9:0] *}¦{!part.py!}¦{!> nowhere !}";
+
+#[test]
+fn dialects_of_doc_sites() {
+    check_in(&Project::mdx_site(), Format::Markdown, |rng| {
+        page(rng, &[DIALECTS, CODE], MARKDOWN_MARKS, ("", ""))
+    });
+}

@@ -13,6 +13,7 @@ libfuzzer_sys::fuzz_target!(|input: (u64, &str, &str)| {
     );
     text::loose_match(want, got, flags, 0);
     text::printed_match(want, got, flags);
+    text::commented_match(want, got, flags);
     if let Some(shown) = exception::shown_in(want) {
         shown.matches(
             &exception::Raised {

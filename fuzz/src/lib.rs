@@ -12,6 +12,8 @@ use support::{PRESETS, Project};
 
 static PROJECT: LazyLock<Project> = LazyLock::new(Project::new);
 static ASKING_FOR_ALL: LazyLock<Project> = LazyLock::new(Project::asking_for_all);
+static FOR_READERS: LazyLock<Project> = LazyLock::new(Project::written_for_readers);
+static MDX_SITE: LazyLock<Project> = LazyLock::new(Project::mdx_site);
 
 pub fn check(format: Format, text: &str) {
     check_in(&PROJECT, format, text);
@@ -20,6 +22,24 @@ pub fn check(format: Format, text: &str) {
 /// As under `--also all --strict`.
 pub fn check_all_kinds(format: Format, text: &str) {
     check_in(&ASKING_FOR_ALL, format, text);
+}
+
+/// As under `--scripts -o COMMENT_OUTPUT`.
+pub fn check_scripts_and_comments(format: Format, text: &str) {
+    check_in(&FOR_READERS, format, text);
+}
+
+pub fn check_mdx(text: &str) {
+    check_in(&MDX_SITE, Format::Markdown, text);
+}
+
+pub fn check_references(format: Format, text: &str) {
+    PROJECT.check_references(format, text);
+}
+
+/// For when a saved file may have problems, whose places `check_all_kinds` cannot look up.
+pub fn plan_only(format: Format, text: &str) {
+    ASKING_FOR_ALL.plan(format, None, text, None);
 }
 
 /// Saves a file beside the page of `check_all_kinds`, and returns their folder.

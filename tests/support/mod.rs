@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use docheck::extract::Format;
+use docheck::extract::ReadOptions;
 use docheck::extract::docstring::Docstring;
 use docheck::plan::{Document, Example, Facts, Kind, Module, Plan, plan_from};
 use docheck::settings::Settings;
 use docheck::settings::options::{Options, Tool};
-use docheck::text::{Texts, split_lines};
+use docheck::text::{Drafts, Texts, split_lines};
 
 pub const PRESETS: [Option<Tool>; 4] = [
     None,
@@ -19,6 +20,7 @@ pub const PRESETS: [Option<Tool>; 4] = [
 /// A project that holds only the files which documents may include.
 pub struct Project {
     pub folder: tempfile::TempDir,
+    markdown_page: &'static str,
 }
 
 const PARTS: [(&str, &str); 4] = [
@@ -40,26 +42,78 @@ impl Project {
         for (name, text) in PARTS {
             std::fs::write(folder.path().join(name), text).unwrap();
         }
-        Self { folder }
+        Self {
+            folder,
+            markdown_page: "page.md",
+        }
     }
 
     /// Asks for every kind of example, and for near misses to be problems.
     pub fn asking_for_all() -> Self {
         let project = Self::new();
-        let settings = "shell = true\nalso = 'all'\nstrict = true\n";
-        std::fs::write(project.folder.path().join("docheck.toml"), settings).unwrap();
+        project.set("shell = true\nalso = 'all'\nstrict = true\n");
         project
+    }
+
+    /// Takes results from comments, and runs the commands that start a page's scripts.
+    pub fn written_for_readers() -> Self {
+        let project = Self::new();
+        project.set("scripts = true\nscript-command = ['tool']\nflags = ['COMMENT_OUTPUT']\n");
+        project
+    }
+
+    /// A Mintlify site, whose Markdown is MDX.
+    pub fn mdx_site() -> Self {
+        let mut project = Self::asking_for_all();
+        project.markdown_page = "page.mdx";
+        std::fs::write(project.folder.path().join("docs.json"), "{}").unwrap();
+        project
+    }
+
+    fn set(&self, settings: &str) {
+        std::fs::write(self.folder.path().join("docheck.toml"), settings).unwrap();
     }
 
     fn path(&self, format: Format) -> PathBuf {
         self.folder.path().join(match format {
-            Format::Markdown => "page.md",
+            Format::Markdown => self.markdown_page,
             Format::Rst => "page.rst",
             Format::Notebook => "page.ipynb",
             Format::Quarto => "page.qmd",
             Format::Text => "page.txt",
             Format::Python => "page.py",
         })
+    }
+
+    fn document(&self, format: Format) -> Document {
+        let module = (format == Format::Python).then(|| Module {
+            name: "page".to_owned(),
+            import_root: None,
+        });
+        Document {
+            module,
+            ..Document::new(self.path(format), format)
+        }
+    }
+
+    /// Panics unless each link, signature and parameter starts at its place. Returns how many there are.
+    pub fn check_references(&self, format: Format, text: &str) -> usize {
+        let document = self.document(format);
+        let texts = Texts::new(Drafts::default().with(&document.path, text));
+        let claims = docheck::references::read(&texts, &document, &ReadOptions::default()).claims;
+        // An escape or a joined string moves the rest of a docstring's line.
+        let is_moved =
+            format == Format::Python && (text.contains('\\') || has_joined_strings(text));
+        for claim in &claims {
+            let (place, claimed) = (claim.place_of(0), &claim.reference.text);
+            let (line, _) = split_lines(text).nth(place.line as usize - 1).unwrap();
+            let found = line.chars().nth(place.column as usize - 1);
+            assert!(
+                is_moved || found == claimed.chars().next(),
+                "{claimed:?} is not at {place:?} in {text:?}"
+            );
+        }
+        claims.len()
     }
 
     /// `docstrings` are what importing the module would have told.
@@ -83,17 +137,9 @@ impl Project {
         )
         .unwrap();
         let rules = settings.rules_for(&path, Default::default());
-        let module = (format == Format::Python).then(|| Module {
-            name: "page".to_owned(),
-            import_root: None,
-        });
-        let document = Document {
-            module,
-            ..Document::new(path.clone(), format)
-        };
         plan_from(
-            &Texts::new(docheck::text::Drafts::default().with(&path, text)),
-            &document,
+            &Texts::new(Drafts::default().with(&path, text)),
+            &self.document(format),
             &rules,
             &Facts {
                 docstrings,
@@ -125,9 +171,11 @@ impl Project {
         for diagnostic in &plan.diagnostics {
             line_at(&diagnostic.place().path, diagnostic.place().line);
         }
+        // A saved file that is not Python is shown as a comment with its name.
+        let saves_file = |example: &Example| example.source.starts_with("# ");
         // These rewrite a line, so that only its number can be checked.
         let rewrites = |example: &Example| {
-            example.kind == Kind::Setup && text.contains("->")
+            example.kind == Kind::Setup && (text.contains("->") || saves_file(example))
                 || format == Format::Notebook
                 || format == Format::Python && (text.contains('\\') || has_joined_strings(text))
                 || ["{{", "hidelines=", "prepend:", "append:"]
