@@ -6,7 +6,6 @@ import json
 from pathlib import Path
 
 LOOP = 1_500_000
-NOTEBOOK_KINDS = ("notebooks", "magics")
 SYBIL_CONFTEST = """\
 from sybil import Sybil
 from sybil.parsers.rest import DocTestParser
@@ -52,8 +51,8 @@ def _page(kind: str, number: int) -> str:
     return f"Page {number}\n==========" + prose + prose.join(blocks) + "\n"
 
 
-def _notebook(number: int, has_magic: bool) -> str:
-    sources = ["%precision 3"] if has_magic else []
+def _notebook(number: int) -> str:
+    sources = []
     for seed in range(number, number + 4):
         sources += [
             f"items = list(range({seed}, {seed + 5}))\nsum(items)",
@@ -74,10 +73,10 @@ def _notebook(number: int, has_magic: bool) -> str:
 
 def write(folder: Path, kind: str, count: int) -> list[str]:
     """Returns the pages' names."""
-    if kind in NOTEBOOK_KINDS:
+    if kind == "notebooks":
         names = [f"page{number}.ipynb" for number in range(count)]
         for number, name in enumerate(names):
-            (folder / name).write_text(_notebook(number, has_magic=kind == "magics"))
+            (folder / name).write_text(_notebook(number))
         return names
     (folder / "index.rst").write_text("Index\n=====\n")
     names = [f"page{number}.rst" for number in range(count)]

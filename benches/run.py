@@ -28,6 +28,7 @@ import timing
 REPOSITORY = Path(__file__).resolve().parent.parent
 FLOOR = REPOSITORY / "benches/floor.py"
 REFERENCES = "the references of SQLAlchemy"
+INIT = "--init on 100 pages, ten of them wrong"
 
 
 @dataclass
@@ -52,7 +53,6 @@ WORKLOADS = [
     Workload("2,000 pages", "cheap", 2_000, most_rounds=2),
     Workload("20,000 pages", "cheap", 20_000, most_rounds=2),
     Workload("20 notebooks", "notebooks", 20, ("--also", "notebooks"), most_rounds=3),
-    Workload("20 notebooks with a magic", "magics", 20, ("--also", "notebooks"), most_rounds=3),
 ]
 
 
@@ -82,7 +82,7 @@ def commands(workload: Workload, setup: Setup, names: list[str]) -> dict[str, li
     """The first tool is the one that the others are measured against."""
     module = [str(setup.python), "-m"]
     docheck = [str(setup.docheck), "--python", str(setup.python), *workload.options]
-    if workload.kind in pages.NOTEBOOK_KINDS:
+    if workload.kind == "notebooks":
         nbmake = [*module, "pytest", "-q", "-p", "no:cacheprovider", "--nbmake"]
         in_parallel = [*nbmake, "-n", str(os.cpu_count())]
         return {"nbmake": nbmake, "nbmake-xdist": in_parallel, "docheck": docheck}
@@ -129,7 +129,7 @@ def time_pages(workload: Workload, setup: Setup) -> None:
         folder = Path(name)
         tools = commands(workload, setup, pages.write(folder, workload.kind, workload.count))
         contest = timing.Contest(folder, tools)
-        if workload.kind not in pages.NOTEBOOK_KINDS:
+        if workload.kind != "notebooks":
             # pytest must not pay for whatever plugins the environment happens to hold.
             contest.variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         measures = timing.take_turns(contest, min(setup.rounds, workload.most_rounds))
@@ -138,6 +138,19 @@ def time_pages(workload: Workload, setup: Setup) -> None:
         print_share(measures, "floor")
     if "other build" in measures:
         print_share(measures, "other build")
+
+
+def time_init(setup: Setup) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for page in pages.write(folder, "cheap", 100)[::10]:
+            (folder / page).write_text((folder / page).read_text() + "\n>>> 1 + 1\n3\n")
+        # Each run starts without the files that `--init` wrote before.
+        afresh = ["sh", "-c", 'rm -f docheck*.toml; exec "$@"', "sh"]
+        plain = [*afresh, str(setup.docheck), "--python", str(setup.python)]
+        tools = {"a plain run": plain, "--init": [*plain, "--init"]}
+        measures = timing.take_turns(timing.Contest(folder, tools, may_fail=True), setup.rounds)
+    print_table(INIT, measures, with_counts=False)
 
 
 def time_suite(suite: suites.Suite, docheck: Path, python: Path, rounds: int) -> float:
@@ -196,9 +209,10 @@ def main() -> None:
     workloads = [workload for workload in WORKLOADS if is_chosen(workload.name, "pages")]
     real_suites = [suite for suite in suites.SUITES if is_chosen(suite.name, "suites")]
     has_references = is_chosen(REFERENCES, "suites")
-    if not workloads and not real_suites and not has_references:
+    has_init = is_chosen(INIT, "pages")
+    if not (workloads or real_suites or has_references or has_init):
         names = [workload.name for workload in WORKLOADS] + [suite.name for suite in suites.SUITES]
-        sys.exit("no row is chosen; there are:\n  " + "\n  ".join([*names, REFERENCES]))
+        sys.exit("no row is chosen; there are:\n  " + "\n  ".join([*names, REFERENCES, INIT]))
 
     if not arguments.docheck:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
@@ -216,6 +230,8 @@ def main() -> None:
         )
         for workload in workloads:
             time_pages(workload, setup)
+        if has_init:
+            time_init(setup)
     if has_references:
         time_references(docheck, given_python or suites.install(), arguments.rounds or 3)
     if real_suites:
