@@ -18,10 +18,12 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
     let mut unbound: HashMap<String, Place> = HashMap::new();
     // Each name that an example which raised was to bind. It may still have an older value.
     let mut outdated: HashMap<String, Place> = HashMap::new();
+    // An example that raised before its `import *` was done, which may have bound any name.
+    let mut unfinished_star: Option<Place> = None;
     for outcome in outcomes {
         let example = &outcome.example;
-        let mut unbound_by =
-            undefined_name(&outcome.verdict.message).and_then(|name| unbound.get(name).cloned());
+        let mut unbound_by = undefined_name(&outcome.verdict.message)
+            .and_then(|name| unbound.get(name).or(unfinished_star.as_ref()).cloned());
         let has_run = outcome.verdict.status != Status::Skipped;
         let failed_line = line_that_raised(outcome);
         if !outdated.is_empty() && has_run {
@@ -48,6 +50,10 @@ pub fn fold_consequences(outcomes: &mut [Outcome]) {
         let cause = failure.follows.as_ref().unwrap_or(&example.place);
         first_failure.get_or_insert_with(|| cause.clone());
         if failure.raised.is_some() {
+            let mut unrun = example.source.lines().skip(failed_line.unwrap_or(0));
+            if unrun.any(|line| line.contains(" import *")) {
+                unfinished_star.get_or_insert_with(|| cause.clone());
+            }
             for name in names_in(&example.source) {
                 unbound
                     .entry(name.to_owned())
@@ -117,5 +123,17 @@ mod tests {
             .map(|outcome| Some(outcome.failure()?.follows.as_ref()?.line))
             .collect();
         assert_eq!(causes, [None, Some(2), Some(2), None]);
+    }
+
+    #[test]
+    fn any_missing_name_may_come_from_a_star_import_that_failed() {
+        for (first, cause) in [("from a import *", Some(2)), ("from a import b", None)] {
+            let page = format!("```pycon\n>>> {first}\n>>> c\n```\n");
+            let missing = raises("NameError: name 'c' is not defined");
+            let mut outcomes = checked("a.md", &page, [raises("OSError"), missing]).outcomes;
+            fold_consequences(&mut outcomes);
+            let follows = outcomes[1].failure().unwrap().follows.as_ref();
+            assert_eq!(follows.map(|place| place.line), cause);
+        }
     }
 }

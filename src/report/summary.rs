@@ -66,6 +66,7 @@ pub fn with_interruption(report: &Report, counts: &str) -> String {
 
 fn looks_like_fragment(outcome: &Outcome) -> bool {
     outcome.example.kind == Kind::Code
+        && !outcome.example.is_notebook_cell()
         && outcome.verdict.status == Status::Failed
         && outcome
             .verdict

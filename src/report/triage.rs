@@ -81,7 +81,8 @@ impl<'r> Triage<'r> {
             Cause::Syntax if outcome.example.kind == Kind::Prompt => Sign::MalformedTranscript,
             Cause::Exception if self.involves_own_package(checked, outcome) => Sign::OwnPackage,
             Cause::UndefinedName if self.is_raised_in_package(outcome) => Sign::OwnPackage,
-            cause if cause.suggests_fragment() => {
+            // A notebook's cell was written to run.
+            cause if cause.suggests_fragment() && !outcome.example.is_notebook_cell() => {
                 return Likelihood::Unlikely(Excuse::Fragment(cause));
             }
             _ => return Likelihood::Likely,

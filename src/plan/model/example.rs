@@ -7,7 +7,7 @@ use std::time::Duration;
 use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
-use super::cell_run::{CellRun, IpythonNeed};
+use super::cell_run::{CellRun, CellStyle, IpythonNeed};
 use super::expected::{Expected, Style, are_consecutive};
 use super::file_step::FileStep;
 use super::skip_reason::SkipReason;
@@ -338,6 +338,11 @@ impl Example {
     }
 
     /// Whether an exception is allowed, and not required. `raises` may limit its class.
+    pub fn is_notebook_cell(&self) -> bool {
+        self.cell
+            .is_some_and(|cell| cell.style == CellStyle::Notebook)
+    }
+
     pub fn may_raise(&self) -> bool {
         self.cell.is_some_and(|cell| cell.may_raise)
     }
