@@ -222,3 +222,13 @@ def test_a_prompt_sees_the_last_value_of_a_transcript(project):
     page = fence("In [1]: 1\nOut[1]: 1", "ipython") + fence(">>> _ + 1\n2\n>>> _\n2", "pycon")
     project.write("a.md", page)
     assert statuses(project.run(*ALSO)) == "ppp"
+
+
+@pytest.mark.parametrize(
+    ("kernel", "label", "expected"),
+    [("python3", "none", "f"), ("python3", "bash", "f"), ("ir", "r", "s")],
+)
+def test_the_pages_kernel_runs_a_cell_whatever_its_label(project, kernel, label, expected):
+    front_matter = f"---\nkernelspec:\n  name: {kernel}\n---\n"
+    project.write("a.md", front_matter + fence("1 / 0", f"{{code-cell}} {label}"))
+    assert statuses(project.run("--also", "notebooks")) == expected

@@ -364,3 +364,28 @@ def test_a_stored_error_needs_a_tag_to_pass_without_a_warning(project):
     run = project.run("a.ipynb")
     assert statuses(run) == "pp"
     assert [each["code"] for each in run.json["diagnostics"]] == ["stored-error"]
+
+
+OFF_FOR_NBDEV = {
+    "no colon": notebook_text("#| eval false\n1 / 0"),
+    "after a magic": notebook_text("%%time\n#| eval: false\n1 / 0"),
+    "flag": notebook_text("#|notest\n1 / 0"),
+    "cell": notebook_text(v4.new_code_cell("1 / 0", metadata={"nbdev": {"eval": "false"}})),
+    "notebook": notebook_text("1 / 0", nbdev={"skip_exec": "true"}),
+    "list": notebook_text(v4.new_markdown_cell("# T\n> About\n- skip_exec: true"), "1 / 0"),
+}
+
+
+@pytest.mark.parametrize("text", OFF_FOR_NBDEV.values(), ids=OFF_FOR_NBDEV)
+def test_what_nbdev_turns_off_does_not_run(project, text):
+    project.write("a.ipynb", text)
+    run = project.run("a.ipynb", "--strict")
+    assert (statuses(run), run.problems) == ("s", [])
+
+
+def test_failing_cells_are_not_taken_for_fragments(project):
+    project.write("a.ipynb", notebook_text(*(f"missing{number}" for number in range(25))))
+    project.write("b.ipynb", notebook_text("import nowhere\nfrom math import *", "pi", "e"))
+    report = project.run("--also", "notebooks").stdout
+    assert "`no_run`" not in report
+    assert "No module named 'nowhere' (2 more follow from it)" in report

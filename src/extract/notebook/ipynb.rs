@@ -2,6 +2,7 @@
 
 use super::cell::{Cell, Host, Stored, StoredStream, StoredText, merge_conflict};
 use super::json::{JsonCell, Metadata, Multiline, Notebook, unquote, with_finite_numbers};
+use super::nbdev;
 use super::policy::Policy;
 use super::quarto::Execution;
 use super::text_notebooks::{folder_in, value_at};
@@ -139,8 +140,10 @@ impl<'a> Scanner<'a> {
         // Front matter may be TOML too, and is the renderer's to judge.
         let yaml = Yaml::parse(&join(entries)).ok();
         let root = yaml.as_ref().and_then(Yaml::root);
-        let own =
-            Policy::of_metadata(|key| metadata.value_at(key).or_else(|| value_at(root?, key)));
+        let own = Policy::of_metadata(|key| {
+            let value = metadata.value_at(key).or_else(|| value_at(root?, key));
+            value.or_else(|| nbdev::listed_setting(&lines, key))
+        });
         let mut execution = match root {
             Some(_) => self.read_quarto_settings(None, file, entries),
             None => Execution::default(),
@@ -202,8 +205,13 @@ fn code_cell<'a>(
     cell.stored = stored_output(json);
     cell.after = json.metadata.code_after();
     cell.policy = execution.policy.clone();
+    let off_for_nbdev = nbdev::option_that_skips(&lines);
+    if let Some(value) = json.metadata.eval_for_nbdev() {
+        cell.policy.read_option("eval", &value);
+    }
     cell.take_options(&mut lines);
-    cell.policy.off = execution.disabled.clone().or(cell.policy.off);
+    let own_off = cell.policy.off.or(off_for_nbdev);
+    cell.policy.off = execution.disabled.clone().or(own_off);
     if let Some(language) = metadata.language() {
         cell.set_kernel(language);
     }

@@ -25,6 +25,7 @@ pub(crate) struct Metadata {
     mystnb: Value,
     execute: Value,
     skip_execution: Value,
+    nbdev: Value,
 }
 
 #[derive(Deserialize)]
@@ -53,13 +54,18 @@ impl Metadata {
             "mystnb" => &self.mystnb,
             "execute" => &self.execute,
             "skip_execution" => &self.skip_execution,
+            "skip_exec" => &self.nbdev["skip_exec"],
             _ => return None,
         };
-        match keys.try_fold(table, |value, key| value.get(key))? {
-            Value::Null => None,
-            Value::String(text) => Some(text.clone()),
-            other => Some(other.to_string()),
-        }
+        text_of(keys.try_fold(table, |value, key| value.get(key))?)
+    }
+}
+
+fn text_of(value: &Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::String(text) => Some(text.clone()),
+        other => Some(other.to_string()),
     }
 }
 
@@ -79,6 +85,8 @@ pub(crate) struct JsonCell<'t> {
 pub(crate) struct CellMetadata {
     pub tags: Option<Vec<String>>,
     nbmake: Option<Nbmake>,
+    #[serde(default)]
+    nbdev: Value,
 }
 
 #[derive(Default, Deserialize)]
@@ -89,6 +97,10 @@ struct Nbmake {
 }
 
 impl CellMetadata {
+    pub fn eval_for_nbdev(&self) -> Option<String> {
+        text_of(&self.nbdev["eval"])
+    }
+
     /// The Python that nbmake runs after the cell.
     pub fn code_after(&self) -> Option<String> {
         let nbmake = self.nbmake.as_ref()?;

@@ -4,6 +4,7 @@ pub mod cell;
 pub mod cell_directives;
 mod ipynb;
 mod json;
+mod nbdev;
 pub mod policy;
 pub mod quarto;
 mod text_notebooks;

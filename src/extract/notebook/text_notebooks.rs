@@ -65,6 +65,20 @@ fn make_jupytext_cells(items: &mut [Item<'_>]) {
     }
 }
 
+/// The label of a `{code-cell}` only chooses its colours: the page's `kernel` runs it all the same.
+fn make_cells_of_other_labels(items: &mut [Item<'_>], kernel: Option<&str>) {
+    for block in items.iter_mut().filter_map(Item::block_mut) {
+        if block.cell.is_some() || !block.opening.text.contains("{code-cell}") {
+            continue;
+        }
+        let mut cell = Cell::new(Host::Myst);
+        cell.tags = tags_in(block.option("tags").unwrap_or_default());
+        cell.set_kernel(kernel.unwrap_or(&block.language));
+        block.cell = Some(Box::new(cell));
+        block.language = "python".to_owned();
+    }
+}
+
 impl Scanner<'_> {
     /// Applies a page's front matter to its items, which start at `first_item`.
     pub(crate) fn apply_front_matter(&mut self, front_matter: &[Line<'_>], first_item: usize) {
@@ -89,6 +103,16 @@ impl Scanner<'_> {
         }
 
         let value_of = |key: &str| value_at(metadata, key);
+        let also = self.read_options.also;
+        let is_asked = also.contains(Also::Notebooks) || also.contains(Also::Ipython);
+        let is_notebook = metadata.get("kernelspec").is_some()
+            || metadata.get("jupytext").is_some()
+            || value_of("file_format").as_deref() == Some("mystnb");
+        if is_notebook && is_asked {
+            let kernel = value_of("kernelspec.language").or(value_of("kernelspec.name"));
+            make_cells_of_other_labels(items, kernel.as_deref());
+        }
+
         let policy = Policy::of_metadata(value_of);
         let mut has_cells = false;
         for block in items.iter_mut().filter_map(Item::block_mut) {
@@ -106,11 +130,6 @@ impl Scanner<'_> {
             }
         }
 
-        let also = self.read_options.also;
-        let is_notebook = metadata.get("kernelspec").is_some()
-            || metadata.get("jupytext").is_some()
-            || value_of("file_format").as_deref() == Some("mystnb");
-        let is_asked = also.contains(Also::Notebooks) || also.contains(Also::Ipython);
         if !(has_cells && is_notebook && is_asked) {
             return;
         }
