@@ -89,14 +89,15 @@ pub fn propose(root: &Path, command_line: &Options) -> Result<Proposal> {
 
 impl Chooser<'_> {
     fn choose_places(&mut self, has_tool: bool) -> Result<()> {
-        let mut with_docstrings = self.draft.clone();
-        with_docstrings.choose("docstrings", true, "");
+        let mut with_all_files = self.draft.clone();
+        with_all_files.choose("docstrings", true, "");
+        with_all_files.choose("also", vec!["notebooks"], "");
         let places = Places {
             root: self.trials.root,
             own: &self.own,
             has_tool,
         };
-        places.choose(&self.trials.list(&with_docstrings)?, &mut self.draft);
+        places.choose(&self.trials.list(&with_all_files)?, &mut self.draft);
         Ok(())
     }
 
@@ -193,10 +194,10 @@ impl Chooser<'_> {
             Err(error) => error.to_string(),
         };
         self.warnings.push(format!(
-            "the settings do without the tool that {file} uses: {obstacle}"
+            "the settings do without the tool that {file} uses, since that did not work: {obstacle}"
         ));
         self.draft = without_tool;
-        self.trials.run(&self.draft, "as they are")
+        self.trials.run(&self.draft, "without the project's tool")
     }
 
     /// A project may test its docstrings with one tool, and its Sphinx pages with Sphinx.

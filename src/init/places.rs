@@ -7,7 +7,7 @@ use super::draft::Draft;
 use crate::discover::OwnPackages;
 use crate::outcome::{CheckedDocument, Report};
 use crate::plan::Kind;
-use crate::{changelogs, paths};
+use crate::{changelogs, paths, references};
 
 const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
 /// Others' code, and build output.
@@ -30,7 +30,7 @@ pub struct Places<'p> {
 }
 
 impl Places<'_> {
-    /// `listing` was made with docstrings.
+    /// `listing` was made with docstrings and notebooks.
     pub fn choose(&self, listing: &Report, draft: &mut Draft) {
         // These three hold top-level files and folders.
         let mut included = BTreeSet::new();
@@ -50,7 +50,10 @@ impl Places<'_> {
                 .into_owned();
             let is_module = document.module.is_some();
             if !self.is_wanted(checked) {
-                if is_module && !path.ends_with("conf.py") && !path.ends_with("conftest.py") {
+                // pytest imports every module that it is given, even one without examples.
+                let is_harmless =
+                    path.ends_with("conftest.py") || (path.ends_with("conf.py") && !self.has_tool);
+                if is_module && !is_harmless {
                     with_scripts.insert(top);
                 }
             } else if !document.is_named
@@ -77,7 +80,7 @@ impl Places<'_> {
 
         if !draft.is_given("paths") && !draft.is_given("module") {
             included.extend(self.front_pages());
-            let reason = "The files and folders that hold the docs.";
+            let reason = "The files and folders that hold the docs. Only these are checked, so add new ones.";
             draft.choose("paths", Vec::from_iter(included), reason);
         }
         if !excluded.is_empty() {
@@ -95,7 +98,14 @@ impl Places<'_> {
         let document = &checked.document;
         // Checking a docstring imports its file, which a script may not bear.
         let is_script = document.module.is_some() && !self.is_in_own_package(&document.path);
-        has_examples && (!is_script || self.has_tool || document.is_named)
+        if has_examples {
+            return !is_script || self.has_tool || document.is_named;
+        }
+        let options = &checked.rules.reading;
+        document.module.is_none()
+            && !references::read(&document.texts(), document, options)
+                .claims
+                .is_empty()
     }
 
     fn is_in_own_package(&self, file: &Path) -> bool {

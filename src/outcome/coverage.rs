@@ -6,7 +6,7 @@ use super::document::{CheckedDocument, Outcome};
 use super::report::Report;
 use crate::compare::verdict::Status;
 use crate::flags::Flags;
-use crate::plan::{Kind, stated_results};
+use crate::plan::{Kind, SkipReason, stated_results};
 
 #[derive(Debug, Default, Clone, Copy, Serialize)]
 pub struct Coverage {
@@ -18,23 +18,45 @@ pub struct Coverage {
     pub compared: usize,
 }
 
+/// Which outcomes of a run are examples to be covered.
+#[derive(Clone, Copy)]
+pub struct CoverageScope {
+    has_docstrings: bool,
+}
+
+impl CoverageScope {
+    pub fn of(report: &Report) -> Self {
+        let mut documents = report.documents.iter();
+        Self {
+            has_docstrings: documents.any(|it| it.document.module.is_some()),
+        }
+    }
+
+    /// An autodoc directive stands for docstrings, so it counts only if the run has none.
+    pub fn holds(self, outcome: &Outcome) -> bool {
+        let is_autodoc = matches!(outcome.example.skip_reason(), Some(SkipReason::Autodoc));
+        outcome.is_counted() && !(is_autodoc && self.has_docstrings)
+    }
+}
+
 impl Coverage {
-    pub fn of_document(checked: &CheckedDocument) -> Self {
+    pub fn of_document(checked: &CheckedDocument, scope: CoverageScope) -> Self {
         let mut coverage = Self::default();
-        coverage.add(checked);
+        coverage.add(checked, scope);
         coverage
     }
 
     pub fn of_run(report: &Report) -> Self {
+        let scope = CoverageScope::of(report);
         let mut coverage = Self::default();
         for checked in &report.documents {
-            coverage.add(checked);
+            coverage.add(checked, scope);
         }
         coverage
     }
 
-    fn add(&mut self, checked: &CheckedDocument) {
-        for outcome in checked.outcomes.iter().filter(|it| it.is_counted()) {
+    fn add(&mut self, checked: &CheckedDocument, scope: CoverageScope) {
+        for outcome in checked.outcomes.iter().filter(|it| scope.holds(it)) {
             self.examples += 1;
             self.passed += usize::from(outcome.verdict.status == Status::Passed);
             self.stated += usize::from(outcome.states_output() || outcome.has_unread_results());

@@ -13,7 +13,7 @@ mod timing;
 use std::time::SystemTime;
 
 pub use consequences::fold_consequences;
-pub use coverage::Coverage;
+pub use coverage::{Coverage, CoverageScope};
 pub use document::{CheckedDocument, Outcome};
 pub use not_cached::NotCached;
 pub use observer::Observer;

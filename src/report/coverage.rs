@@ -9,7 +9,7 @@ use super::escape;
 use crate::compare::cause::Cause;
 use crate::compare::hints::{missing_module, missing_name};
 use crate::compare::verdict::{Lack, Status};
-use crate::outcome::{Coverage, Outcome, Report};
+use crate::outcome::{Coverage, CoverageScope, Outcome, Report};
 use crate::paths;
 use crate::plan::SkipReason;
 
@@ -30,9 +30,10 @@ struct Row {
 
 impl Table {
     pub fn of(report: &Report) -> Self {
+        let scope = CoverageScope::of(report);
         let mut documents = Vec::new();
         for checked in &report.documents {
-            let coverage = Coverage::of_document(checked);
+            let coverage = Coverage::of_document(checked, scope);
             if coverage.examples > 0 {
                 let path = paths::shown(&checked.document.path);
                 documents.push(Row { path, coverage });
@@ -124,16 +125,19 @@ fn step_for(outcome: &Outcome) -> Option<String> {
         return Some(format!("install `{module}`"));
     }
     match verdict.cause()? {
-        Cause::Output => Some("mend the stated output; --update --diff shows how".to_owned()),
+        Cause::Output => Some(
+            "mend the stated output, or the code; --update --diff shows each difference".to_owned(),
+        ),
         _ => Some(format!("mend the cause of `{}`", verdict.message)),
     }
 }
 
 /// The commonest reasons for which examples did not run, each with its count.
 pub fn unrun(report: &Report, most: usize) -> Vec<String> {
-    let skipped = report.outcomes(|it| it.is_counted() && it.verdict.status == Status::Skipped);
+    let scope = CoverageScope::of(report);
+    let skipped = report.outcomes(|it| scope.holds(it) && it.verdict.status == Status::Skipped);
     let counts = count_by(skipped.iter().map(|(_, it)| it.verdict.message.to_string()));
-    let line = |(reason, count): (String, usize)| escape::one_line(&format!("{count:5} {reason}"));
+    let line = |(reason, count): (String, usize)| escape::one_line(&format!("{count:5}: {reason}"));
     counts.into_iter().take(most).map(line).collect()
 }
 

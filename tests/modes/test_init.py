@@ -6,6 +6,7 @@ import subprocess
 import pytest
 import tomllib
 from harness import environment, fence
+from notebooks import notebook_text
 
 SETTINGS, BASELINE = "docheck.toml", "docheck-baseline.toml"
 
@@ -218,7 +219,7 @@ def test_it_prints_at_most_100_lines_and_ends_with_what_was_checked(project):
     run = project.run("--init")
     assert len(run.output.splitlines()) <= 100
     assert "running the examples" in run.stderr
-    assert re.search(r"Not run:\n +9 .*\ncoverage: 0 of 90 examples passed", run.stdout)
+    assert re.search(r"Not run:\n +9: .*\ncoverage: 0 of 90 examples passed", run.stdout)
 
 
 def test_sphinx_keeps_its_pages_beside_another_tool(project):
@@ -229,3 +230,33 @@ def test_sphinx_keeps_its_pages_beside_another_tool(project):
     project.write("docs/index.rst", ">>> rate\n20\n")
     assert chosen_settings(project)["override"] == [{"compat": "sphinx", "paths": ["/docs"]}]
     assert project.run().counts == {"passed": 2}
+
+
+def test_folders_with_only_notebooks_or_only_links_are_kept(shop):
+    shop.write("README.md", fence("import shop"))
+    shop.write("docs/a.rst", "See :func:`shop.gone`.\n")
+    shop.write("gallery/a.ipynb", notebook_text("1 / 0"))
+    shop.write("notes/a.md", "Only prose.\n")
+    run = shop.run("--init")
+    assert "[dead-link]" in run.stdout
+    assert "--also notebooks" in run.stdout
+    assert tomllib.loads(shop.read(SETTINGS))["paths"] == ["README.md", "docs", "gallery"]
+    assert shop.run("--also", "notebooks").having("failed")[0].startswith("gallery/a.ipynb")
+
+
+def test_autodoc_directives_do_not_lower_the_coverage_of_checked_docstrings(shop):
+    shop.write("docs/a.rst", ".. autofunction:: shop.extra.f\n\n>>> 1\n1\n")
+    shop.write("src/shop/extra.py", 'def f():\n    """\n    >>> 1\n    1\n    """\n')
+    run = shop.run("--init")
+    assert "coverage: 2 of 2 examples passed" in run.stdout
+    assert "autodoc" not in run.stdout
+    assert shop.run("docs").json["coverage"]["examples"] == 2
+
+
+def test_pytest_is_not_given_the_conf_py_beside_the_pages(shop):
+    shop.write("pytest.ini", "[pytest]\naddopts = --doctest-modules\ntestpaths = src\n")
+    shop.write("src/shop/extra.py", '"""\n>>> 1\n1\n"""\n')
+    shop.write("docs/conf.py", "import theme_that_is_absent\n")
+    shop.write("docs/a.rst", ":func:`shop.total`\n")
+    assert init(shop)["paths"] == ["docs", "src"]
+    assert BASELINE not in files(shop)
