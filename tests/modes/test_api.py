@@ -300,3 +300,10 @@ def test_a_cached_page_is_checked_against_the_library_as_it_is_now(shop):
 def test_a_finding_moves_with_the_output_that_update_rewrites(shop):
     shop.write("a.md", fence(">>> print('1\\n2')\n1", "pycon") + WRONG)
     assert places(shop.run("--api", "--update")) == ["a.md:10:10"]
+
+
+def test_a_variable_that_is_named_like_the_package_does_not_hide_it_from_later_blocks(shop):
+    shop.write("shop/__init__.py", "class Basket: ...\n")
+    blocks = ["from shop import Basket\nshop = Basket()", "shop.Basket\nshop.gone"]
+    shop.write("a.md", "".join(map(fence, blocks)))
+    assert places(shop.run("--api-only")) == ["a.md:8:6"]

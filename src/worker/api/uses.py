@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CoroutineType
@@ -174,6 +175,8 @@ class Uses:
             if isinstance(node, ast.Attribute) and not hasattr(CoroutineType, name):
                 self.report_at_name(wording.not_awaited(owner.name), node.value)
         elif isinstance(owner, (Class, Instance)):
+            if self._may_mean_package(owner, name, node):
+                return None
             found = classes.member(owner, name, is_called)
             may_be_the_pages = isinstance(owner, Instance) and not owner.is_exact
             if may_be_the_pages and name in self.page_names.defined:
@@ -189,6 +192,15 @@ class Uses:
         if name not in self.page_names.registered or isinstance(node, ast.ImportFrom):
             self.report(found, name, node)
         return None
+
+    def _may_mean_package(self, owner: Value, name: str, node: ast.stmt | ast.expr) -> bool:
+        """After `shop = Basket()` in an earlier block, `shop.Basket` is still the package's."""
+        if not isinstance(owner, Instance) or not owner.is_from_earlier_block:
+            return False
+        if not isinstance(node, ast.Attribute) or not isinstance(node.value, ast.Name):
+            return False
+        variable = node.value.id
+        return self.library.holds(variable) and hasattr(sys.modules.get(variable), name)
 
     def _lacks_import(self, owner: Module, name: str, found: object) -> bool:
         """Whether it is a submodule that is there only because this check has imported it."""
