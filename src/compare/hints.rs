@@ -10,7 +10,7 @@ use crate::extract::Format;
 use crate::extract::plain::is_prompt;
 use crate::flags::Flags;
 use crate::plan::docstrings::escapes::MAKE_IT_RAW;
-use crate::plan::{Example, Kind, Style};
+use crate::plan::{Example, Kind, Style, stated_results};
 use crate::python::statements::assigned_target;
 
 /// Narrowest first. Flags that would accept any output are never advised.
@@ -113,6 +113,12 @@ pub fn for_output(example: &Example, got: &str) -> Option<String> {
                 "to compare this with the assigned value, use `-o SHOW_ASSIGNED`".to_owned(),
             );
         }
+        // `OPTIONAL_OUTPUT` would let such a result pass unread.
+        if want.is_empty() && !stated_results(&example.source).is_empty() {
+            let hint =
+                "a comment after a prompt is not compared; write the result on the next line";
+            return Some(hint.to_owned());
+        }
         if want.is_empty() {
             return Some("if the docs leave such output out, use `-o OPTIONAL_OUTPUT`".to_owned());
         }
@@ -163,8 +169,8 @@ pub fn for_exception(example: &Example, raised: &Raised) -> Option<String> {
         return Some("this is IPython's transcript, which `--also ipython` runs".to_owned());
     }
     if missing_name(message) == Some("getfixture") {
-        let hint = "pytest's fixtures are out of reach; \
-                    make the value in a `setup` comment or the `setup` setting";
+        let hint = "pytest's fixtures need `--conftest` or `--compat pytest`; \
+                    or make the value in a `setup` comment";
         return Some(hint.to_owned());
     }
     if let Some(name) = missing_name(message)
@@ -269,6 +275,11 @@ mod tests {
             ),
             (prompt, prints("'a b'\n\nc\n"), Some("`<BLANKLINE>`")),
             (prompt, prints("other\n"), None),
+            (
+                "```pycon\n>>> f()  # 3\n```\n",
+                prints("2\n"),
+                Some("on the next line"),
+            ),
             (prompt, prints("10%\r'a b'\n"), Some("progress display")),
             (prompt, prints("other\r\n"), None),
             (prompt, raises("KeyError: 1"), None),

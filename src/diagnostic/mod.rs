@@ -168,6 +168,7 @@ impl fmt::Display for Diagnostic {
         let path = paths::shown(&self.place().path);
         let message = &self.message;
         match self.span.extent {
+            Extent::FileAsSubject if path == "." => write!(out, "this folder {message}"),
             Extent::FileAsSubject => write!(out, "{path} {message}"),
             Extent::File => write!(out, "{path}: {message}"),
             Extent::Characters(_) => write!(out, "{path}:{}: {message}", self.place().line),

@@ -47,10 +47,11 @@ class Figs(http.server.BaseHTTPRequestHandler):
 def test_what_was_recorded_is_replayed_without_the_server(project):
     use_recipe(project, "Record")
     with http.server.HTTPServer(("127.0.0.1", 0), Figs) as server:
-        threading.Thread(target=server.handle_request, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}"
-        project.write(
-            "a.rst", f">>> import requests\n>>> requests.get('{address}').text\n'3 figs'\n"
-        )
-        assert project.run(env={"no_proxy": "*"}).counts == {"passed": 2}
-    assert project.run("--no-network", env={"no_proxy": "*"}).counts == {"passed": 2}
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        for name in "ab":
+            address = f"http://127.0.0.1:{server.server_port}/{name}"
+            page = f">>> import requests\n>>> requests.get('{address}').text\n'3 figs'\n"
+            project.write(f"{name}.rst", page)
+        assert project.run(env={"no_proxy": "*"}).counts == {"passed": 4}
+        server.shutdown()
+    assert project.run("--no-network", env={"no_proxy": "*"}).counts == {"passed": 4}
