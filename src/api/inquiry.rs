@@ -95,11 +95,8 @@ fn choose<'r>(
         checked
             .diagnostics
             .retain(|it| it.code.class() != Class::Finding && it.code != Code::Deprecated);
-        let plan = settings
-            .run
-            .api
-            .then(|| examples::plan_again(checked))
-            .flatten();
+        let needs_plan = settings.run.api && !is_history(&checked.document, &settings.root);
+        let plan = needs_plan.then(|| examples::plan_again(checked)).flatten();
         let references = settings
             .run
             .references
@@ -111,13 +108,15 @@ fn choose<'r>(
     let mut declared = Declared::default();
     for (checked, plan, references) in all {
         declared.extend(references.declared);
-        if plan.is_none() && references.claims.is_empty() {
-            continue;
-        }
-        if is_history(&checked.document, &settings.root) {
+        let has_examples = settings.run.api && !checked.outcomes.is_empty();
+        let has_claims = !references.claims.is_empty();
+        if (has_examples || has_claims) && is_history(&checked.document, &settings.root) {
             let path = paths::shown(&checked.document.path);
             let note = format!("the API check passes over {path}, which tells of old releases");
             launcher.observer.note(&note);
+            continue;
+        }
+        if plan.is_none() && !has_claims {
             continue;
         }
         waiting.push(Waiting {

@@ -79,9 +79,13 @@ impl<'a> Scanner<'a> {
         self.items.push(Item::Block(block));
     }
 
+    /// That takes most of a scan's time, and the check of references has no use for it.
+    pub(super) fn looks_for_typos(&self) -> bool {
+        self.prose.is_none()
+    }
+
     pub(super) fn look_for_typo(&mut self, line: Line<'a>, below: &[Line<'a>], markup: Markup) {
-        // That takes most of a scan's time, and the check of references has no use for it.
-        if self.prose.is_none() {
+        if self.looks_for_typos() {
             self.add_near_miss(markup_typos::in_prose(line, below, markup));
         }
     }

@@ -150,7 +150,7 @@ impl<'a> Scanner<'a> {
         }
 
         let directive = split_directive(head.text);
-        if !directive.is_some_and(|(name, _)| is_known(name)) {
+        if self.looks_for_typos() && !directive.is_some_and(|(name, _)| is_known(name)) {
             let warning = markup_typos::in_rst_head(lines).map(|message| {
                 let mut warning = opening.diagnostic(Code::BrokenDirective, message);
                 warning.fix = warning.fix.or(markup_typos::second_colon(opening));

@@ -61,16 +61,16 @@ pub(crate) fn option_mark(text: &str) -> Option<ItemMark> {
 pub(crate) fn item_mark(text: &str) -> Option<ItemMark> {
     static MARK: LazyLock<Regex> = LazyLock::new(|| {
         let number = r"(?:\d+|#|[a-zA-Z]|[ivxlcdm]+|[IVXLCDM]+)";
-        let field = r":[^: ](?:[^:\\]|\\.|:[^ `])*:";
         Regex::new(&format!(
-            r"^(?:[-+*•‣⁃]|{number}[.)]|\({number}\)|{field})(?:[ \t]+|$)"
+            r"^(?:[-+*•‣⁃]|{number}[.)]|\({number}\))(?:[ \t]+|$)"
         ))
         .expect("valid")
     });
+    if text.starts_with(':') {
+        return field_mark(text);
+    }
     let first_word = text.split([' ', '\t']).next()?;
-    let kind = if first_word.starts_with(':') {
-        ItemKind::Field
-    } else if first_word.ends_with(['.', ')']) {
+    let kind = if first_word.ends_with(['.', ')']) {
         ItemKind::Number
     } else if first_word.ends_with(['-', '+', '*', '•', '‣', '⁃']) {
         ItemKind::Bullet
@@ -81,6 +81,31 @@ pub(crate) fn item_mark(text: &str) -> Option<ItemMark> {
         kind,
         length: MARK.find(text)?.end(),
     })
+}
+
+/// `:name:`. Docs have so many fields and roles that a regex here took a third of a scan.
+fn field_mark(text: &str) -> Option<ItemMark> {
+    let mut characters = text.strip_prefix(':')?.chars();
+    characters
+        .next()
+        .filter(|first| !matches!(first, ':' | ' '))?;
+    while let Some(character) = characters.next() {
+        let rest = characters.as_str();
+        if character == ':' && (rest.is_empty() || rest.starts_with([' ', '\t'])) {
+            return Some(ItemMark {
+                kind: ItemKind::Field,
+                length: text.len() - rest.trim_start_matches([' ', '\t']).len(),
+            });
+        }
+        // That makes it a role.
+        if character == ':' && rest.starts_with('`') {
+            return None;
+        }
+        if matches!(character, ':' | '\\') {
+            characters.next();
+        }
+    }
+    None
 }
 
 /// Whether `head`, the text after `..`, is a target, or a marker of Sybil's or doctestplus'.
@@ -121,4 +146,25 @@ pub(crate) fn split_directive(text: &str) -> Option<(&str, &str)> {
 pub(crate) fn announces_literal(text: &str) -> bool {
     let text = text.trim_end();
     text.ends_with("::") && !text.ends_with("\\::")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_field_ends_at_the_first_colon_before_a_blank() {
+        for (text, length) in [
+            (":a:", Some(3)),
+            (":param é:  b: c", Some(12)),
+            (":a:b: c", Some(6)),
+            (r":a\: b: c", Some(8)),
+            (":class:`a`: b", None),
+            (":a:: b", None),
+            (": a: b", None),
+            ("::", None),
+        ] {
+            assert_eq!(item_mark(text).map(|mark| mark.length), length, "{text}");
+        }
+    }
 }
