@@ -199,3 +199,11 @@ def test_front_matter_counts_in_a_notebooks_first_cell(project, new_cell, settin
     project.write("a.ipynb", notebook_text(*cells))
     run = project.run(*ALSO, "--strict")
     assert (statuses(run), run.problems) == (expected, [])
+
+
+@pytest.mark.parametrize("pattern", ["@(a|b).qmd", "[a.qmd"])
+def test_a_render_list_that_is_not_understood_leaves_no_page_out(project, pattern):
+    project.write("_quarto.yml", f"project:\n  render: [ok.qmd, '{pattern}']\n")
+    project.write("ok.qmd", cell("1"))
+    project.write("a.qmd", cell("1 / 0"))
+    assert project.run(*ALSO).counts == {"passed": 1, "failed": 1}

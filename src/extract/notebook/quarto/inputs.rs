@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use globset::GlobBuilder;
+use globset::{Glob, GlobBuilder};
 
 use crate::extract::yaml::{Node, Yaml};
 use crate::paths;
@@ -38,7 +38,10 @@ fn render_list(settings: &Path) -> Option<Vec<String>> {
     let list = yaml.root()?.get("project")?.get("render")?;
     let patterns = list.items().into_iter().filter_map(Node::text);
     let patterns: Vec<_> = patterns.filter(|it| !it.is_empty()).collect();
-    (!patterns.is_empty()).then(|| patterns.into_iter().map(str::to_owned).collect())
+    // Quarto also knows groups such as `@(a|b)`. A list that is not understood leaves no page out.
+    let is_understood = |pattern: &&str| !pattern.contains('(') && Glob::new(pattern).is_ok();
+    let is_usable = !patterns.is_empty() && patterns.iter().all(is_understood);
+    is_usable.then(|| patterns.into_iter().map(str::to_owned).collect())
 }
 
 fn is_listed(page: &str, patterns: &[String]) -> bool {
